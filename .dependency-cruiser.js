@@ -1,0 +1,43 @@
+/** What each folder may import beside itself. `cli/`, `bench/`, `index.ts` and tests may import anything. */
+const mayImport = {
+  numerics: [],
+  filter: ['numerics'],
+  risk: ['numerics', 'filter'],
+  ingest: ['numerics'],
+  simulator: ['numerics', 'filter', 'ingest'],
+  monitor: ['numerics', 'filter', 'risk', 'ingest'],
+};
+
+const tests = '(\\.test\\.ts$|^test/)';
+const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
+
+module.exports = {
+  forbidden: [
+    ...Object.entries(mayImport).map(([folder, allowed]) =>
+      forbid(
+        `${folder}-layer`,
+        { path: `^${folder}/`, pathNot: tests },
+        { dependencyTypes: ['local'], pathNot: `^(${[folder, ...allowed].join('|')})/` },
+      ),
+    ),
+    forbid(
+      'numerical-core-does-no-io',
+      { path: '^(numerics|filter|risk)/', pathNot: [tests, '^filter/simd/load-kernel\\.ts$'] },
+      { dependencyTypesNot: ['local'] },
+    ),
+    forbid('kafkajs-behind-one-module', { pathNot: [tests, '^monitor/kafka/'] }, { path: 'node_modules/kafkajs/' }),
+    forbid('no-test-code-in-source', { pathNot: tests }, { path: tests }),
+    forbid(
+      'no-development-package-in-source',
+      { path: '\\.ts$', pathNot: tests },
+      { dependencyTypes: ['npm-dev'], pathNot: 'node_modules/@types/' },
+    ),
+    forbid('no-cycles', {}, { circular: true }),
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    exclude: { path: '^(dist|\\.services)/' },
+    tsPreCompilationDeps: true,
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['require', 'node', 'default'] },
+  },
+};

@@ -1,0 +1,121 @@
+import type { Command } from 'commander';
+import { restrictTo } from '../../filter/models';
+import { Files } from '../../ingest/files/read-files';
+import { InputError, type Reading } from '../../ingest/input';
+import { DAY_MS, LATEST_MS } from '../../ingest/time';
+import { publish } from '../../monitor/kafka/publisher';
+import { checkSeed, DEFAULT_MODEL, SettingsError, wholeNumber } from '../../monitor/settings';
+import { historyTicks } from '../../simulator/history';
+import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
+import { paced } from '../../simulator/pace';
+import * as parse from '../flag-values';
+import {
+  configFlag,
+  flag,
+  type Format,
+  formatFlag,
+  loadParameters,
+  type ModelFlags,
+  modelFlags,
+  readingFlags,
+} from '../flags';
+import { counted, describeRejection, examples, note } from '../messages';
+import { printTicks } from '../tick-text';
+
+interface Flags extends ModelFlags, Reading {
+  readonly symbols: number;
+  readonly steps: number;
+  readonly start: number;
+  readonly interval?: number;
+  readonly truth?: boolean;
+  readonly from?: string;
+  readonly speed: number;
+  readonly brokers?: string[];
+  readonly topic?: string;
+  readonly format?: Format;
+}
+
+const SYNTHETIC_ONLY = ['model', 'params', 'symbols', 'steps', 'start', 'interval', 'truth'];
+const MINUTE_MS = 60_000;
+
+export function addSimulate(program: Command): void {
+  const command = program
+    .command('simulate')
+    .description('Produce returns, from a model or from a file of history, to standard output or to Kafka.')
+    .addHelpText(
+      'after',
+      examples(
+        'tailwatch simulate --symbols 3 --steps 1000 > market.jsonl',
+        'tailwatch simulate --model svl --truth --format csv > market.csv',
+        'tailwatch simulate --start now --interval 1s --speed 1x --brokers localhost:9092 --topic returns',
+        'tailwatch simulate --from minutes.csv --speed 60x --brokers localhost:9092 --topic returns',
+      ),
+    )
+    .action(simulate);
+  const options = [
+    configFlag(),
+    ...modelFlags(),
+    flag('Model', '--symbols <n>', 'how many independent symbols', parse.number).default(1),
+    flag('Model', '--steps <n>', 'returns for each symbol', parse.number).default(1000),
+    flag('Model', '--start <time>', 'the first time, or "now"', parse.timeMs).default(
+      Date.UTC(2000, 0, 3),
+      '2000-01-03',
+    ),
+    flag(
+      'Model',
+      '--interval <length>',
+      '1d skips weekends (default: 1d, or 1m if that would pass 2261)',
+      parse.durationMs,
+    ),
+    flag('Model', '--truth', 'add the hidden volatility and jumps'),
+    flag('Input', '--from <file>', 'send the returns of this file instead of simulating'),
+    ...readingFlags(),
+    flag('Output', '--speed <speed>', '60x plays an hour of market time in a minute', parse.speed).default(
+      Infinity,
+      'max',
+    ),
+    flag('Output', '--brokers <list>', 'send to Kafka: HOST:PORT, or several with commas', parse.brokers),
+    flag('Output', '--topic <name>', 'the topic to send to', parse.topic),
+    formatFlag('jsonl'),
+  ];
+  for (const option of options) command.addOption(option);
+}
+
+async function simulate(flags: Flags, command: Command): Promise<void> {
+  const { from, brokers, topic } = flags;
+  const needless = SYNTHETIC_ONLY.find((name) => command.getOptionValueSource(name) === 'cli');
+  if (from !== undefined && needless)
+    throw new SettingsError(`--${needless} does not apply to history sent with --from`);
+  if (!brokers !== !topic) throw new SettingsError('sending to Kafka needs both --brokers and --topic');
+
+  const ticks = paced(from === undefined ? synthetic(flags) : recorded(from, flags), flags.speed);
+  if (!brokers || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
+  note(`sent ${counted(await publish(brokers, topic, ticks), 'return')} to topic ${topic}`);
+}
+
+async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {
+  let found = false;
+  const inputs = new Files([path], reading).inputs();
+  for await (const ticks of historyTicks(inputs, ({ reason, origin }) => note(describeRejection(reason, origin)))) {
+    found = true;
+    yield ticks;
+  }
+  if (!found) throw new InputError(`found no returns in ${path}`);
+}
+
+function synthetic(flags: Flags): Generator<Tick[]> {
+  const { model, start: startMs, truth = false } = flags;
+  const parameters =
+    loadParameters(flags)?.parameters ?? restrictTo(model === 'auto' ? DEFAULT_MODEL : model, TYPICAL_SHARE);
+  const count = wholeNumber('symbols', flags.symbols, 1, 100_000);
+  const steps = wholeNumber('steps', flags.steps, 1, 1e12);
+
+  const fits = (intervalMs: number) => timeOfStep({ startMs, intervalMs }, steps - 1) <= LATEST_MS;
+  const intervalMs = flags.interval ?? (fits(DAY_MS) ? DAY_MS : MINUTE_MS);
+  if (!fits(intervalMs))
+    throw new SettingsError(`${steps} steps would run past the year 2261; use a shorter --interval`);
+
+  const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
+  const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
+  return simulateMarket({ instruments, steps, startMs, intervalMs, seed: checkSeed(flags.seed), truth });
+}

@@ -1,0 +1,55 @@
+import { InvalidArgumentError } from 'commander';
+import { parseTime } from '../ingest/time';
+
+const UNITS_MS: Partial<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+export function number(text: string): number {
+  if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
+  return Number(text);
+}
+
+export function numbers(text: string): number[] {
+  return text.split(',').map(number);
+}
+
+export function seconds(text: string): number {
+  if (number(text) < 0) throw new InvalidArgumentError('Expected a number of seconds, 0 or more.');
+  return number(text);
+}
+
+export function durationMs(text: string): number {
+  const [, count = '', unit = ''] = /^(\d+)(\w+)$/.exec(text) ?? [];
+  const ms = Number(count) * (UNITS_MS[unit] ?? NaN);
+  if (!(ms > 0)) throw new InvalidArgumentError('Expected a length of time such as 250ms, 1s, 5m, 1h or 1d.');
+  return ms;
+}
+
+export function timeMs(text: string): number {
+  const ms = text === 'now' ? Date.now() : parseTime(text);
+  if (Number.isNaN(ms)) throw new InvalidArgumentError('Expected "now" or a time such as 2024-01-31T09:30:00Z.');
+  return ms;
+}
+
+export function speed(text: string): number {
+  const factor = text === 'max' ? Infinity : Number(text.replace(/x$/, ''));
+  if (!(factor > 0)) throw new InvalidArgumentError('Expected "max" or a multiple of real time such as 60x.');
+  return factor;
+}
+
+export function brokers(text: string): string[] {
+  return text.split(',').map((each) => {
+    const port = Number(/^[^\s:/@]+:(\d+)$/.exec(each.trim())?.[1]);
+    if (!(port > 0 && port < 65_536)) throw new InvalidArgumentError('Expected HOST:PORT, or several with commas.');
+    return each.trim();
+  });
+}
+
+export function topic(text: string): string {
+  if (/^[\w.-]{1,249}$/.test(text)) return text;
+  throw new InvalidArgumentError('A topic has up to 249 letters, digits, dots, hyphens and underscores.');
+}
+
+export function name(text: string): string {
+  if (/^\P{Cc}+$/u.test(text)) return text;
+  throw new InvalidArgumentError('Expected a name on one line.');
+}

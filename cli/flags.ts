@@ -1,0 +1,96 @@
+import { Option } from 'commander';
+import type { ModelName } from '../filter/models';
+import { ParameterError, type ParameterFile, readParameters } from '../filter/parameter-file';
+import { VALUE_KINDS } from '../ingest/input';
+import { CHOICES, DEFAULTS, type MonitorOptions, resolveSettings, type Settings } from '../monitor/settings';
+import * as parse from './flag-values';
+import { readJsonFile } from './json-file';
+
+const FORMATS = ['table', 'jsonl', 'csv'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export interface ModelFlags {
+  readonly model: 'auto' | ModelName;
+  readonly params?: string;
+  readonly seed: number;
+}
+
+export type FilterFlags = ModelFlags & Omit<MonitorOptions, 'parameters'>;
+
+/** An option whose text `read` turns into its value, listed in the help under `group`. */
+export function flag(group: string, flags: string, description: string, read?: (text: string) => unknown): Option {
+  const option = new Option(flags, description).helpGroup(`${group}:`);
+  return read ? option.argParser(read) : option;
+}
+
+export function formatFlag(defaultDescription: string): Option {
+  return flag('Output', '--format <format>', `default: ${defaultDescription}`).choices(FORMATS);
+}
+
+export function configFlag(): Option {
+  return new Option('--config <file>', 'JSON with defaults for these flags; TAILWATCH_* variables override it');
+}
+
+export function modelFlags(): Option[] {
+  return [
+    flag('Model', '--model <model>', 'auto is the model of --params, or svj')
+      .choices(CHOICES.model)
+      .default(DEFAULTS.model),
+    flag('Model', '--params <file>', 'a parameter file'),
+    flag('Model', '--seed <n>', 'the same seed and input give the same output', parse.number).default(DEFAULTS.seed),
+  ];
+}
+
+export function filterFlags(): Option[] {
+  return [
+    ...modelFlags(),
+    flag('Model', '--learn <method>', 'none keeps --params fixed').choices(CHOICES.learn).default(DEFAULTS.learn),
+    flag('Model', '--particles <n>', 'for each symbol', parse.number).default(DEFAULTS.particles),
+    flag('Model', '--lag <n>', 'smooth each period this many returns later; 0 is off', parse.number).default(
+      DEFAULTS.lag,
+    ),
+    flag('Model', '--levels <list>', 'confidence levels', parse.numbers).default(
+      DEFAULTS.levels,
+      DEFAULTS.levels.join(),
+    ),
+    flag('Model', '--backend <name>', 'auto is simd').choices(CHOICES.backend).default(DEFAULTS.backend),
+    flag('Model', '--periods-per-year <n>', 'for volatilityAnnual (default: inferred from the times)', parse.number),
+    flag('Model', '--max-symbols <n>', `reject symbols beyond this (default: ${DEFAULTS.maxSymbols})`, parse.number),
+  ];
+}
+
+export function readingFlags(): Option[] {
+  return [
+    flag('Input', '--values <kind>', 'what the values are; default: as their name says').choices(VALUE_KINDS),
+    flag('Input', '--column <name>', 'the column or field that holds the values'),
+    flag('Input', '--symbol <name>', "for input that names none (default: the file's name, or the message's key)"),
+  ];
+}
+
+/** Reads --params, if it was given, and names the file in any complaint. */
+export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof readParameters> | undefined {
+  if (params === undefined) return undefined;
+  try {
+    return readParameters(readJsonFile(params), model === 'auto' ? undefined : model);
+  } catch (error) {
+    throw error instanceof ParameterError ? new ParameterError(`${params}: ${error.message}`) : error;
+  }
+}
+
+export function settingsOf(flags: FilterFlags): Settings {
+  const { model, learn, particles, lag, levels, seed, backend, periodsPerYear, maxSymbols } = flags;
+  const given = loadParameters(flags);
+  const parameters: ParameterFile | undefined = given && { model: given.model, ...given.parameters };
+  return resolveSettings({
+    model,
+    parameters,
+    learn,
+    particles,
+    lag,
+    levels,
+    seed,
+    backend,
+    periodsPerYear,
+    maxSymbols,
+  });
+}

@@ -1,0 +1,27 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { unreadable } from '../ingest/files/read-files';
+import { decodeText } from '../ingest/files/lines';
+import { InputError } from '../ingest/input';
+
+const LARGEST_BYTES = 1_048_576;
+
+/** A config or parameter file, in any encoding that the data files may have. */
+export function readJsonFile(path: string): unknown {
+  const bytes = Buffer.alloc(LARGEST_BYTES + 1);
+  let length = 0;
+  try {
+    const descriptor = openSync(path, 'r');
+    for (let read = 1; read > 0; length += read)
+      read = readSync(descriptor, bytes, length, bytes.length - length, null);
+    closeSync(descriptor);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+  if (length > LARGEST_BYTES) throw new InputError(`${path} is larger than the limit of ${LARGEST_BYTES} bytes`);
+  const text = decodeText(bytes.subarray(0, length), path);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`${path} is not valid JSON: ${(error as Error).message.replace(/[\s\p{Cc}]+/gu, ' ')}`);
+  }
+}

@@ -1,0 +1,65 @@
+import { dirname, resolve } from 'node:path';
+import { type Command, InvalidArgumentError, type Option } from 'commander';
+import { quoted } from '../ingest/input';
+import { SettingsError } from '../monitor/settings';
+import { readJsonFile } from './json-file';
+
+/** In a config file these are paths, and relative to that file. */
+const PATH_OPTIONS = ['params', 'from'];
+
+/** Fills in the flags that were not given: from a TAILWATCH_* variable, or else from the config file. */
+export function applyLayers(program: Command, command: Command): void {
+  const configPath = command.opts<{ config?: string }>().config ?? variable('TAILWATCH_CONFIG');
+  const config = configPath === undefined ? undefined : readConfig(configPath, program);
+  for (const option of command.options) {
+    const key = option.attributeName();
+    if (command.getOptionValueSource(key) === 'cli') continue;
+    const name = `TAILWATCH_${option.name().toUpperCase().replaceAll('-', '_')}`;
+    const [fromEnvironment, fromConfig] = [variable(name), config?.get(key)];
+    if (fromEnvironment !== undefined) {
+      command.setOptionValueWithSource(key, parse(option, fromEnvironment, name), 'env');
+    } else if (fromConfig !== undefined) {
+      command.setOptionValueWithSource(key, parse(option, fromConfig, `"${key}" in ${configPath ?? ''}`), 'config');
+    }
+  }
+}
+
+/** An empty variable counts as unset, as Docker Compose passes them. */
+export function variable(name: string): string | undefined {
+  return process.env[name] === '' ? undefined : process.env[name];
+}
+
+/** Values as they would be typed after their flags. One file can serve every command. */
+function readConfig(path: string, program: Command): Map<string, string> {
+  const file = readJsonFile(path);
+  if (typeof file !== 'object' || file === null || Array.isArray(file)) {
+    throw new SettingsError(`${path} must hold a JSON object, such as {"particles": 2048}`);
+  }
+  const options = program.commands.flatMap((command) => command.options).filter((option) => option.name() !== 'config');
+  const config = new Map<string, string>();
+  for (const [key, value] of Object.entries(file as Record<string, unknown>)) {
+    const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
+    if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
+    if (value === null) continue;
+    const parts = [value].flat() as (string | number | boolean | object)[];
+    if (!parts.every((part) => typeof part !== 'object')) {
+      throw new SettingsError(`${path}: "${key}" must be text, a number, true or false, or a list of those`);
+    }
+    const text = parts.join(',');
+    config.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
+  }
+  return config;
+}
+
+function parse(option: Option, text: string, source: string): unknown {
+  if (option.isBoolean()) {
+    if (/^(true|false|1|0)$/i.test(text)) return /^(true|1)$/i.test(text);
+    throw new SettingsError(`${source} must be true or false, not ${quoted(text)}`);
+  }
+  try {
+    return option.parseArg ? option.parseArg<unknown>(text, undefined) : text;
+  } catch (error) {
+    if (!(error instanceof InvalidArgumentError)) throw error;
+    throw new SettingsError(`${source} is invalid: ${quoted(text)}. ${error.message}`);
+  }
+}

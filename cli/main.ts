@@ -1,0 +1,60 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command, CommanderError } from 'commander';
+import { ParameterError } from '../filter/parameter-file';
+import { InputError } from '../ingest/input';
+import { ServiceError } from '../monitor/retry';
+import { SettingsError } from '../monitor/settings';
+import { addDemo } from './commands/demo';
+import { addMonitor } from './commands/monitor';
+import { addReplay } from './commands/replay';
+import { addSimulate } from './commands/simulate';
+import { applyLayers } from './layers';
+import { examples, note } from './messages';
+
+const EXIT = { done: 0, failed: 1, badUsage: 2 };
+
+function createProgram(): Command {
+  const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
+  const program = new Command('tailwatch')
+    .description('Volatility, jump probability, VaR and expected shortfall for streams of market returns.')
+    .version(version)
+    .configureOutput({
+      outputError: (text) =>
+        note(
+          text
+            .replace(/^error: /, '')
+            .trim()
+            .replaceAll('\n', ' '),
+        ),
+    })
+    .exitOverride()
+    .hook('preAction', applyLayers)
+    .addHelpText('after', examples('tailwatch demo', 'tailwatch replay prices.csv', 'tailwatch monitor --help'));
+  for (const add of [addDemo, addReplay, addMonitor, addSimulate]) add(program);
+  return program;
+}
+
+function exitCodeOf(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badUsage;
+  // The reader of standard output has seen enough, as `head` does.
+  if ((error as NodeJS.ErrnoException).code === 'EPIPE') return EXIT.done;
+  const badUsage = error instanceof InputError || error instanceof SettingsError || error instanceof ParameterError;
+  const expected = badUsage || error instanceof ServiceError || (error instanceof Error && 'syscall' in error);
+  note(expected ? error.message : String(error instanceof Error ? error.stack : error));
+  return badUsage ? EXIT.badUsage : EXIT.failed;
+}
+
+// Every write awaits its own callback, which is where a failure is handled.
+process.stdout.on('error', () => undefined);
+// kafkajs sets a timer to a negative delay, harmlessly, and Node 21 and later warn about it.
+process.removeAllListeners('warning').on('warning', (warning) => {
+  if (warning.name !== 'TimeoutNegativeWarning') note(`${warning.name}: ${warning.message}`);
+});
+
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    process.exitCode = exitCodeOf(error);
+  });

@@ -1,0 +1,25 @@
+import { SingleBar } from 'cli-progress';
+import type { Sink } from '../monitor/pipeline';
+
+export interface Progress extends Sink {
+  /** Removes the bar. */
+  close(): void;
+}
+
+/** A bar on standard error, if that is a terminal. `share` is how much of the input is read, where that is known. */
+export function showProgress(share: () => number | undefined): Progress {
+  const format = share() === undefined ? '{returns} returns' : '{bar} {percentage}%  {returns} returns';
+  // `linewrap: true` leaves the terminal's modes alone, so an interrupted run has nothing to restore.
+  const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 30, linewrap: true, hideCursor: false };
+  const bar = new SingleBar({ format, clearOnComplete: true, stream: process.stderr, ...style });
+  let returns = 0;
+  bar.start(1000, 0, { returns });
+  return {
+    write(records) {
+      for (const { type } of records) if (type === 'risk') returns++;
+      bar.update(Math.floor(1000 * (share() ?? 0)), { returns: returns.toLocaleString('en-US') });
+      return Promise.resolve();
+    },
+    close: () => bar.stop(),
+  };
+}

@@ -1,0 +1,105 @@
+import { LATTICE_PERIOD } from '../numerics/lattice';
+import type { RandomStream } from '../numerics/random';
+import type { Coefficients } from './coefficients';
+import { FORECAST_BINS } from './limits';
+
+/**
+ * Holds the particle clouds of many symbols and advances a batch of them by one period. Only summaries cross this
+ * interface, and they come back asynchronously, so a back end may keep its particles on another device.
+ */
+export interface Engine {
+  /** Returns the new cloud's number. Its first step must be an `openingPeriod`. */
+  addCloud(): number;
+  /** A cloud appears at most once in a batch. Results are in the order of the requests. */
+  step(requests: readonly StepRequest[]): Promise<StepResult[]>;
+}
+
+export interface EngineShape {
+  /** A multiple of 4. */
+  readonly particles: number;
+  /** The lags, each at least 1, at which every cloud smooths. */
+  readonly lags: readonly number[];
+}
+
+export interface StepRequest {
+  readonly cloud: number;
+  /** How many steps this cloud has taken. */
+  readonly step: number;
+  readonly period: Coefficients;
+  readonly draws: Draws;
+  /** For each of the engine's lags, the period that many steps back, or undefined to skip smoothing it. */
+  readonly lagged: readonly (Coefficients | undefined)[];
+}
+
+/** All the randomness of one step. */
+export interface Draws {
+  /** In (0, 1): the offset of systematic resampling. */
+  readonly resampling: number;
+  /** Where to start reading the normal lattice. */
+  readonly normalStart: number;
+  /** In units of 2^-32: the first of the uniforms that decide which particles jumped. */
+  readonly uniformStart: number;
+}
+
+export function drawsAt(random: RandomStream, step: number): Draws {
+  return {
+    resampling: random.uniform(step, 0),
+    normalStart: Math.floor(random.uniform(step, 1) * LATTICE_PERIOD),
+    uniformStart: Math.floor(random.uniform(step, 2) * 2 ** 32),
+  };
+}
+
+/** The period just observed, given returns up to and including its own. */
+export interface Filtered {
+  /** In the units of the period's coefficients. */
+  readonly volatility: number;
+  readonly jumpProbability: number;
+  readonly effectiveSampleSize: number;
+}
+
+export interface StepResult {
+  readonly filtered: Filtered;
+  /** One entry for each of `lagged`. */
+  readonly smoothed: readonly (SmoothedMoments | undefined)[];
+  /** The law of the next period's log variance: the bins that hold any particle, in ascending order. */
+  readonly bins: readonly Bin[];
+}
+
+export interface Bin {
+  readonly weight: number;
+  readonly logVariance: number;
+}
+
+/**
+ * Expectations for an earlier period, in the units of its coefficients, given returns up to the present. With
+ * `level` x = h - theta, `innovation` n = (h' - theta) - (1 - kappa) x, the return's `shock` e, `volatility` s, and
+ * `jumpSize` zero where there was no jump.
+ */
+export type SmoothedMoments = Readonly<ReturnType<typeof momentsFrom>>;
+
+/** Names the moments in the order that a kernel writes them. */
+export function momentsFrom(values: Float64Array) {
+  return {
+    volatility: values[0],
+    jump: values[1],
+    jumpSize: values[2],
+    jumpSizeSquared: values[3],
+    level: values[4],
+    levelSquared: values[5],
+    innovation: values[6],
+    innovationSquared: values[7],
+    innovationByLevel: values[8],
+    shock: values[9],
+    shockSquared: values[10],
+    shockByLevel: values[11],
+    shockByInnovation: values[12],
+    precision: values[13],
+    shockOverVolatility: values[14],
+    innovationOverVolatility: values[15],
+  };
+}
+
+/** Particles are ordered by counting them into buckets, about two to a bucket. A forecast bin is a run of buckets. */
+export function bucketsPerBin(particles: number): number {
+  return Math.ceil(particles / (2 * FORECAST_BINS));
+}

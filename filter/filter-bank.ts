@@ -1,0 +1,79 @@
+import { RandomStream } from '../numerics/random';
+import { type BackendName, BACKENDS } from './backends';
+import type { Engine, StepRequest, StepResult } from './engine';
+import { fixedParameters } from './learning/learner';
+import { EM_LAG, OnlineEm } from './learning/online-em';
+import type { ModelName, Parameters } from './models';
+import { type FilterUpdate, type LagPlan, SymbolFilter } from './symbol-filter';
+
+export type Learning =
+  | { readonly method: 'em'; readonly start: Parameters | undefined }
+  | { readonly method: 'none'; readonly start: Parameters };
+
+export interface FilterSettings {
+  readonly model: ModelName;
+  readonly learning: Learning;
+  /** A multiple of 4. */
+  readonly particles: number;
+  /** 0 turns smoothing off. */
+  readonly lag: number;
+  readonly seed: number;
+  readonly backend: BackendName;
+}
+
+export interface SymbolReturn {
+  readonly symbol: string;
+  readonly value: number;
+}
+
+/** One particle filter for each symbol. A symbol's results depend on its own returns and the settings alone. */
+export class FilterBank {
+  private readonly filters = new Map<string, SymbolFilter>();
+  private readonly plan: LagPlan;
+  private readonly engine: Engine;
+
+  constructor(private readonly settings: FilterSettings) {
+    this.plan = planLags(settings);
+    this.engine = new BACKENDS[settings.backend]({ particles: settings.particles, lags: this.plan.lags });
+  }
+
+  /** A symbol appears at most once in a batch, and one batch ends before the next begins. */
+  async update(batch: readonly SymbolReturn[]): Promise<FilterUpdate[]> {
+    const filters = batch.map(({ symbol }) => this.filterOf(symbol));
+
+    const openings = filters.map((filter, i) => filter.opening(batch[i].value));
+    if (openings.some(Boolean)) {
+      for (const [i, result] of (await this.step(openings)).entries()) if (result) filters[i].opened(result.bins);
+    }
+    const results = await this.step(filters.map((filter, i) => filter.request(batch[i].value)));
+    return filters.map((filter, i) => filter.complete(batch[i].value, results[i]));
+  }
+
+  private async step(requests: readonly (StepRequest | undefined)[]): Promise<(StepResult | undefined)[]> {
+    const results = await this.engine.step(requests.filter((request) => request !== undefined));
+    let next = 0;
+    return requests.map((request) => request && results[next++]);
+  }
+
+  private filterOf(symbol: string): SymbolFilter {
+    let filter = this.filters.get(symbol);
+    if (!filter) {
+      const { model, learning, seed } = this.settings;
+      const learner = learning.method === 'em' ? new OnlineEm(model, learning.start) : fixedParameters(learning.start);
+      filter = new SymbolFilter(this.engine.addCloud(), new RandomStream(seed, `filter:${symbol}`), learner, this.plan);
+      this.filters.set(symbol, filter);
+    }
+    return filter;
+  }
+}
+
+/** What one symbol's particles and their ancestry take up as 32-bit values. */
+export function bytesPerSymbol(settings: FilterSettings): number {
+  return 4 * settings.particles * planLags(settings).lags.reduce((rows, lag) => rows + 2 * lag + 2, 1);
+}
+
+function planLags({ lag, learning }: FilterSettings): LagPlan {
+  const learningLag = learning.method === 'em' ? EM_LAG : 0;
+  const lags = [...new Set([lag, learningLag])].filter((each) => each > 0);
+  return { lags, smoothing: lags.indexOf(lag), learning: lags.indexOf(learningLag) };
+}

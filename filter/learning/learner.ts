@@ -1,0 +1,17 @@
+import type { SmoothedMoments } from '../engine';
+import type { Parameters } from '../models';
+
+/** Supplies one symbol's parameters, period by period. */
+export interface Learner {
+  /** The parameters for the next period. Undefined until some return has shown the series' scale. */
+  readonly parameters: Parameters | undefined;
+  readonly warmingUp: boolean;
+  /** Takes every return, after the filter has. */
+  observe(value: number): void;
+  /** Takes the smoothed moments of an earlier period, and the parameters that the filter used for it. */
+  learn(moments: SmoothedMoments, used: Parameters): void;
+}
+
+export function fixedParameters(parameters: Parameters): Learner {
+  return { parameters, warmingUp: false, observe: () => undefined, learn: () => undefined };
+}

@@ -1,0 +1,91 @@
+import type { SmoothedMoments } from '../engine';
+import type { ModelName, Parameters } from '../models';
+import type { Learner } from './learner';
+import { maximise } from './maximise';
+import { defaultCentre, ScaleEstimate } from './prior';
+import { type Group, GROUPS, impliedBy, type Statistics, statisticsOf } from './statistics';
+
+/** The lag of the smoothed statistics that EM learns from. It is fixed, so `--lag` cannot change a forecast. */
+export const EM_LAG = 20;
+
+/** Returns. Older evidence fades by a factor of e over this many. */
+const MEMORY = 10_000;
+
+/** Given parameters count as this many returns already seen. */
+const GIVEN_RETURNS = 1000;
+
+const WARM_UP_RETURNS = 100;
+/** For this many moves, the cloud is redrawn around the scale seen so far, and nothing else is learned. */
+const SETTLING_MOVES = 20;
+
+/**
+ * An EM step covers only a share of the way to the optimum: the share of the complete data's information that the
+ * returns alone hold. For sigma that is about sigma / 20, so plain online EM would need millions of returns.
+ * Averaging each group of statistics faster by the inverse of its share leaves the fixed point where it is.
+ */
+function overRelaxation({ sigma }: Parameters): Record<Group, number> {
+  const floored = Math.max(sigma, 0.05);
+  return { drift: 1.5, level: 1.5, reversion: 6, leverage: 8 / floored, residual: 20 / floored, jump: 3 };
+}
+
+/** The first steps are as small as if this many returns had gone before. */
+const DAMPING_RETURNS = 100;
+const LARGEST_STEP = 0.2;
+
+/**
+ * Online EM on fixed-lag smoothed statistics (Olsson and Strojby 2011). It keeps running averages of
+ * the complete-data sufficient statistics, and after every period sets the parameters to their posterior mode.
+ */
+export class OnlineEm implements Learner {
+  parameters: Parameters | undefined;
+  private returns = 0;
+  private readonly scale = new ScaleEstimate(MEMORY);
+  private periods = 0;
+  private averages: Statistics | undefined;
+
+  constructor(
+    private readonly model: ModelName,
+    private readonly given?: Parameters,
+  ) {
+    this.parameters = given;
+    if (given) this.periods = GIVEN_RETURNS;
+  }
+
+  get warmingUp(): boolean {
+    return !this.given && (this.returns <= WARM_UP_RETURNS || this.scale.moves <= SETTLING_MOVES);
+  }
+
+  observe(value: number): void {
+    this.returns++;
+    if (this.given) return;
+    this.scale.add(value);
+    if (this.scale.moves > 0 && !this.averages) this.parameters = this.settling();
+  }
+
+  learn(moments: SmoothedMoments, used: Parameters): void {
+    if (!this.given && this.scale.moves <= SETTLING_MOVES + EM_LAG) return;
+    const centre = this.given ?? defaultCentre(this.model, this.scale.theta);
+    const current = this.parameters ?? centre;
+    const averages = (this.averages ??= impliedBy(centre));
+    const latest = statisticsOf(moments, used, averages.level[2]);
+    this.periods++;
+    const step = 1 / Math.min(this.periods + DAMPING_RETURNS, MEMORY);
+    const factors = overRelaxation(current);
+    for (const group of GROUPS) {
+      const rate = Math.min(factors[group] * step, LARGEST_STEP);
+      const [average, news] = [averages[group], latest[group]];
+      for (let i = 0; i < average.length; i++) average[i] += rate * (news[i] - average[i]);
+    }
+    this.parameters = maximise(this.model, averages, Math.min(this.periods, MEMORY), centre, current);
+  }
+
+  /** Reverts quickly, and as widely as the scale is still uncertain, until it hands over to the prior. */
+  private settling(): Parameters {
+    const centre = defaultCentre(this.model, this.scale.theta);
+    const { moves } = this.scale;
+    if (moves >= SETTLING_MOVES) return centre;
+    const kappa = Math.min(1, 3 / moves);
+    const variance = centre.sigma ** 2 / (2 * centre.kappa) + 2 / moves;
+    return { ...centre, kappa, sigma: Math.sqrt(variance * kappa * (2 - kappa)) };
+  }
+}

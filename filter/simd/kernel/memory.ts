@@ -1,0 +1,33 @@
+// AssemblyScript. The host owns the memory and lays out these two records; see ../simd-engine.ts.
+
+/** `Coefficients`, as 32-bit floats. */
+@unmanaged
+export class Period {
+  theta: f32;
+  deviation: f32;
+  jumpRate: f32;
+  jumpMean: f32;
+  jumpVariance: f32;
+  persistence: f32;
+  leverage: f32;
+  residualVariance: f32;
+}
+
+/** Sizes, and the addresses of the working space that all clouds share. */
+@unmanaged
+export class Workspace {
+  /** Of one value for each particle. */
+  bytes: usize;
+  bucketCount: u32;
+  /** 64-bit floats for the host to read. */
+  results: usize;
+  normals: usize;
+  weights: usize;
+  volatilities: usize;
+  jumpShares: usize;
+  ancestors: usize;
+  moved: usize;
+  buckets: usize;
+  bucketEnds: usize;
+  parents: usize;
+}

@@ -1,0 +1,230 @@
+// AssemblyScript: one filter step, four particles at a time.
+import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
+import { HALF_LOG2_E, Lanes } from './lanes';
+import { Period, Workspace } from './memory';
+
+/** Results: volatility, jump probability, effective sample size. Leaves the weights summing to one. */
+export function weigh(space: Workspace, period: Period, cloud: usize, highest: f32): void {
+  const bytes = space.bytes;
+  const weights = space.weights;
+  const volatilities = space.volatilities;
+  const jumpShares = space.jumpShares;
+  const jumps = period.jumpRate > 0;
+  const excess = period.deviation - period.jumpMean;
+
+  const one = Lanes.of(1);
+  const range = Lanes.of(<f32>LOG_VARIANCE_RANGE);
+  const theta = Lanes.of(period.theta);
+  const calmRate = Lanes.of(1 - period.jumpRate);
+  const jumpRate = Lanes.of(period.jumpRate);
+  const jumpVariance = Lanes.of(period.jumpVariance);
+  const calmExponent = Lanes.of(-HALF_LOG2_E * period.deviation * period.deviation);
+  const jumpExponent = Lanes.of(-HALF_LOG2_E * excess * excess);
+
+  // The same operations as in the loop, so that the highest particle's exponent cancels exactly however large it is.
+  const topLevel = Lanes.clamp(f32x4.sub(Lanes.of(highest), theta), f32x4.neg(range), range);
+  const top = Lanes.exp2(f32x4.mul(topLevel, Lanes.of(HALF_LOG2_E)));
+  const topInverse = f32x4.div(one, top);
+  let offset = Lanes.of(-Infinity);
+  if (period.jumpRate < 1) offset = f32x4.mul(f32x4.mul(calmExponent, topInverse), topInverse);
+  if (jumps) {
+    offset = f32x4.pmax(offset, f32x4.mul(jumpExponent, f32x4.div(one, Lanes.affine(top, top, jumpVariance))));
+  }
+
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const level = Lanes.clamp(f32x4.sub(v128.load(cloud + at), theta), f32x4.neg(range), range);
+    v128.store(volatilities + at, Lanes.exp2(f32x4.mul(level, Lanes.of(HALF_LOG2_E))));
+  }
+  // Short loops keep their constants in registers and let the processor overlap more particles.
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const inverse = f32x4.div(one, v128.load(volatilities + at));
+    const exponent = f32x4.sub(f32x4.mul(f32x4.mul(calmExponent, inverse), inverse), offset);
+    v128.store(weights + at, f32x4.mul(f32x4.mul(calmRate, inverse), Lanes.boundedExp2(exponent)));
+  }
+  let jumpSum = Lanes.of(0);
+  if (!jumps) memory.fill(jumpShares, 0, bytes);
+  for (let at: usize = 0; jumps && at < bytes; at += 16) {
+    const volatility = v128.load(volatilities + at);
+    const precision = f32x4.div(one, Lanes.affine(volatility, volatility, jumpVariance));
+    const exponent = f32x4.sub(f32x4.mul(jumpExponent, precision), offset);
+    const jump = f32x4.mul(f32x4.mul(jumpRate, f32x4.sqrt(precision)), Lanes.boundedExp2(exponent));
+    const weight = f32x4.add(v128.load(weights + at), jump);
+    v128.store(weights + at, weight);
+    v128.store(jumpShares + at, f32x4.div(jump, weight));
+    jumpSum = f32x4.add(jumpSum, jump);
+  }
+
+  let sum = Lanes.of(0);
+  for (let at: usize = 0; at < bytes; at += 16) sum = f32x4.add(sum, v128.load(weights + at));
+  const total = Lanes.sum(sum);
+  const normaliser = Lanes.of(<f32>(1 / total));
+  let squares = Lanes.of(0);
+  let volatilitySum = Lanes.of(0);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const weight = f32x4.mul(v128.load(weights + at), normaliser);
+    v128.store(weights + at, weight);
+    squares = Lanes.affine(weight, weight, squares);
+    volatilitySum = Lanes.affine(weight, v128.load(volatilities + at), volatilitySum);
+  }
+  store<f64>(space.results, Lanes.sum(volatilitySum));
+  store<f64>(space.results, Lanes.sum(jumpSum) / total, 8);
+  store<f64>(space.results, 1 / Lanes.sum(squares), 16);
+}
+
+export function resample(space: Workspace, resampling: f32): void {
+  const bytes = space.bytes;
+  const weights = space.weights;
+  const ancestors = space.ancestors;
+  const cumulative = space.buckets;
+  const count = <i32>(bytes >> 2);
+  const zero = i32x4.splat(0);
+
+  // Weights are summed as integers: a running sum of 32-bit floats would drift, and could even fall.
+  let carry = zero;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    let sums = i32x4.trunc_sat_f32x4_s(f32x4.mul(v128.load(weights + at), Lanes.of(<f32>(1 << 30))));
+    sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 3, 4, 5, 6));
+    sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 2, 3, 4, 5));
+    v128.store(cumulative + at, i32x4.add(sums, carry));
+    carry = i32x4.add(carry, i32x4.shuffle(sums, sums, 3, 3, 3, 3));
+  }
+
+  // Rounded up, so that the last particle with any weight takes the last place.
+  const scale = Lanes.of(<f32>((1.0000002 * <f64>count) / <f64>i32x4.extract_lane(carry, 0)));
+  const last = i32x4.splat(count);
+  memory.fill(ancestors, 0, bytes);
+  for (let at: usize = 0, i = 0; at < bytes; at += 16, i += 4) {
+    const position = Lanes.affine(f32x4.convert_i32x4_s(v128.load(cumulative + at)), scale, Lanes.of(resampling));
+    const starts = i32x4.shl(i32x4.min_s(i32x4.trunc_sat_f32x4_s(position), last), 2);
+    store<i32>(ancestors + i32x4.extract_lane(starts, 0), i + 1);
+    store<i32>(ancestors + i32x4.extract_lane(starts, 1), i + 2);
+    store<i32>(ancestors + i32x4.extract_lane(starts, 2), i + 3);
+    store<i32>(ancestors + i32x4.extract_lane(starts, 3), i + 4);
+  }
+
+  carry = zero;
+  for (let at: usize = 0; at < bytes; at += 16) {
+    let marks = v128.load(ancestors + at);
+    marks = i32x4.max_s(marks, i32x4.shuffle(zero, marks, 3, 4, 5, 6));
+    marks = i32x4.max_s(marks, i32x4.shuffle(zero, marks, 2, 3, 4, 5));
+    v128.store(ancestors + at, i32x4.max_s(marks, carry));
+    carry = i32x4.max_s(carry, i32x4.shuffle(marks, marks, 3, 3, 3, 3));
+  }
+}
+
+export function move(
+  space: Workspace,
+  period: Period,
+  cloud: usize,
+  normalStart: u32,
+  uniformStart: u32,
+  uniformStride: u32,
+): void {
+  const bytes = space.bytes;
+  const ancestors = space.ancestors;
+  const volatilities = space.volatilities;
+  const jumpShares = space.jumpShares;
+  const moved = space.moved;
+  const normals = space.normals + (normalStart << 2);
+
+  const range = Lanes.of(<f32>LOG_VARIANCE_RANGE);
+  const largestShock = Lanes.of(<f32>LARGEST_SHOCK);
+  const theta = Lanes.of(period.theta);
+  const deviation = Lanes.of(period.deviation);
+  const persistence = Lanes.of(period.persistence);
+  const leverage = Lanes.of(period.leverage);
+  const calmSd = Lanes.of(sqrt(period.residualVariance));
+  const stride = i32x4.splat(uniformStride << 2);
+  let bits = i32x4.add(i32x4.splat(uniformStart), i32x4.mul(i32x4(0, 1, 2, 3), i32x4.splat(uniformStride)));
+
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const volatility = Lanes.gather(volatilities, ancestors + at);
+    const uniform = f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), Lanes.of(1 / <f32>(1 << 24)));
+    const jumped = f32x4.lt(uniform, Lanes.gather(jumpShares, ancestors + at));
+    bits = i32x4.add(bits, stride);
+    let shock = f32x4.div(deviation, volatility);
+    let sd = calmSd;
+    if (v128.any_true(jumped)) {
+      const jumpVariance = Lanes.of(period.jumpVariance);
+      const precision = f32x4.div(Lanes.of(1), Lanes.affine(volatility, volatility, jumpVariance));
+      const mean = f32x4.mul(f32x4.mul(volatility, Lanes.of(period.deviation - period.jumpMean)), precision);
+      const spread = f32x4.mul(f32x4.mul(leverage, leverage), f32x4.mul(jumpVariance, precision));
+      shock = v128.bitselect(mean, shock, jumped);
+      sd = v128.bitselect(f32x4.sqrt(f32x4.add(Lanes.of(period.residualVariance), spread)), sd, jumped);
+    }
+    const before = Lanes.clamp(f32x4.sub(Lanes.gather(cloud, ancestors + at), theta), f32x4.neg(range), range);
+    let level = f32x4.mul(sd, v128.load(normals + at));
+    level = Lanes.affine(leverage, Lanes.clamp(shock, f32x4.neg(largestShock), largestShock), level);
+    level = Lanes.affine(persistence, before, level);
+    v128.store(moved + at, f32x4.add(theta, Lanes.clamp(level, f32x4.neg(range), range)));
+  }
+}
+
+/** Sorts the moved particles back into the cloud, and returns the highest. */
+export function order(space: Workspace, cloud: usize): f32 {
+  const bytes = space.bytes;
+  const moved = space.moved;
+  const buckets = space.buckets;
+  const bucketEnds = space.bucketEnds;
+  const bucketBytes: usize = space.bucketCount << 2;
+  const ancestors = space.ancestors;
+  const parents = space.parents;
+
+  let low = Lanes.of(Infinity);
+  let high = Lanes.of(-Infinity);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    low = f32x4.pmin(low, v128.load(moved + at));
+    high = f32x4.pmax(high, v128.load(moved + at));
+  }
+  low = f32x4.pmin(low, f32x4.shuffle(low, low, 2, 3, 0, 1));
+  low = f32x4.pmin(low, f32x4.shuffle(low, low, 1, 0, 3, 2));
+  high = f32x4.pmax(high, f32x4.shuffle(high, high, 2, 3, 0, 1));
+  high = f32x4.pmax(high, f32x4.shuffle(high, high, 1, 0, 3, 2));
+  const scale = f32x4.div(Lanes.of(<f32>space.bucketCount - 0.5), f32x4.pmax(f32x4.sub(high, low), Lanes.of(1e-6)));
+
+  // `buckets` holds the address of each particle's counter.
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const bucket = i32x4.trunc_sat_f32x4_s(f32x4.mul(f32x4.sub(v128.load(moved + at), low), scale));
+    v128.store(buckets + at, i32x4.add(i32x4.shl(bucket, 2), i32x4.splat(<i32>bucketEnds)));
+  }
+  memory.fill(bucketEnds, 0, bucketBytes);
+  for (let at: usize = 0; at < bytes; at += 4) {
+    const counter = load<usize>(buckets + at);
+    store<u32>(counter, load<u32>(counter) + 4);
+  }
+  for (let at: usize = 0, start: u32 = 0; at < bucketBytes; at += 4) {
+    const size = load<u32>(bucketEnds + at);
+    store<u32>(bucketEnds + at, start);
+    start += size;
+  }
+  for (let at: usize = 0; at < bytes; at += 4) {
+    const counter = load<usize>(buckets + at);
+    const place = load<u32>(counter);
+    store<u32>(counter, place + 4);
+    store<u32>(cloud + place, load<u32>(moved + at));
+    store<u32>(parents + place, load<u32>(ancestors + at));
+  }
+  return f32x4.extract_lane(high, 0);
+}
+
+/** Results: the weight and mean log variance of each bin that holds a particle. Returns how many do. */
+export function bin(space: Workspace, cloud: usize): i32 {
+  const stride: usize = (space.bucketCount / FORECAST_BINS) << 2;
+  let filled = 0;
+  for (let index: usize = 1, start: usize = 0; index <= <usize>FORECAST_BINS; index++) {
+    const end = load<usize>(space.bucketEnds + index * stride - 4);
+    if (end === start) continue;
+    // Summed from the bin's first value, so that thousands of nearly equal ones lose no precision.
+    const first = load<f32>(cloud + start);
+    let sums = Lanes.of(0);
+    let at = start;
+    for (; at + 16 <= end; at += 16) sums = f32x4.add(sums, f32x4.sub(v128.load(cloud + at), Lanes.of(first)));
+    let sum = Lanes.sum(sums);
+    for (; at < end; at += 4) sum += load<f32>(cloud + at) - first;
+    store<f64>(space.results + (filled << 4), <f64>(end - start) / <f64>space.bytes);
+    store<f64>(space.results + (filled << 4), first + sum / <f64>((end - start) >> 2), 8);
+    filled++;
+    start = end;
+  }
+  return filled;
+}

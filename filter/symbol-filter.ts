@@ -1,0 +1,152 @@
+import { clamp } from '../numerics/clamp';
+import type { NormalMixture } from '../numerics/normal-mixture';
+import type { RandomStream } from '../numerics/random';
+import { type Coefficients, observedPeriod, openingPeriod, unobservedPeriod } from './coefficients';
+import { type Bin, drawsAt, type StepRequest, type StepResult } from './engine';
+import type { Learner } from './learning/learner';
+import type { Parameters } from './models';
+import { predictiveMixture } from './predictive';
+
+export interface Estimate {
+  /** The mean of the diffusive standard deviation, in the units of the returns. */
+  readonly volatility: number;
+  readonly jumpProbability: number;
+}
+
+export interface FilterUpdate {
+  /** Undefined while every return has been zero. */
+  readonly filtered: (Estimate & { readonly effectiveSampleSize: number }) | undefined;
+  /** The period `smoothingLag` returns back. */
+  readonly smoothed: Estimate | undefined;
+  /** The law that this return was drawn from, given earlier returns alone. */
+  readonly before: NormalMixture | undefined;
+  /** The law of the next return. */
+  readonly after: NormalMixture | undefined;
+  /** Those behind `after`. */
+  readonly parameters: Parameters | undefined;
+  readonly warmingUp: boolean;
+}
+
+/** The engine's lags, and which of them serves which purpose: an index, or -1 for none. */
+export interface LagPlan {
+  readonly lags: readonly number[];
+  readonly smoothing: number;
+  readonly learning: number;
+}
+
+/**
+ * From this many zero returns in a row, the price is taken to be stale rather than calm. The model's density at zero
+ * grows without bound as volatility falls, so a holiday filled with one price would otherwise drive VaR to nothing.
+ */
+const STALE_RUN = 3;
+
+interface Period {
+  readonly parameters: Parameters;
+  readonly coefficients: Coefficients;
+  readonly stale: boolean;
+}
+
+/** All that is kept for one symbol outside the engine. It asks for engine steps and interprets their results. */
+export class SymbolFilter {
+  private steps = 0;
+  /** The first theta. Measured from it, the particles of a rescaled series are the very same 32-bit numbers. */
+  private origin = 0;
+  private zerosInRow = 0;
+  /** A ring: the period of step k is at k mod its length. The opening step has none. */
+  private readonly periods: (Period | undefined)[];
+  private predictive: NormalMixture | undefined;
+  /** Whether the learner has had the current return already, to find the scale. */
+  private observedEarly = false;
+
+  constructor(
+    private readonly cloud: number,
+    private readonly random: RandomStream,
+    private readonly learner: Learner,
+    private readonly plan: LagPlan,
+  ) {
+    this.periods = Array.from({ length: Math.max(0, ...plan.lags) + 1 }, () => undefined);
+  }
+
+  /** The step that draws the first cloud, if it is due before this return. Hand its bins to `opened`. */
+  opening(value: number): StepRequest | undefined {
+    if (this.steps > 0) return undefined;
+    this.observedEarly = !this.learner.parameters;
+    if (this.observedEarly) this.learner.observe(value);
+    const { parameters } = this.learner;
+    if (!parameters) return undefined;
+    this.origin = parameters.theta;
+    return this.requestFor(openingPeriod(parameters));
+  }
+
+  opened(bins: readonly Bin[]): void {
+    this.steps++;
+    // A cloud that was scaled by the coming return is no forecast of it.
+    if (!this.observedEarly && this.learner.parameters) {
+      this.predictive = predictiveMixture(bins, this.origin, this.learner.parameters);
+    }
+  }
+
+  /** The step that takes in a return, or undefined while there is no cloud. Hand its result to `complete`. */
+  request(value: number): StepRequest | undefined {
+    const { parameters } = this.learner;
+    if (!parameters) return undefined;
+    this.zerosInRow = value === 0 ? this.zerosInRow + 1 : 0;
+    const stale = this.zerosInRow >= STALE_RUN;
+    const coefficients = stale
+      ? unobservedPeriod(parameters, this.origin)
+      : observedPeriod(parameters, this.origin, value);
+    this.periods[this.steps % this.periods.length] = { parameters, coefficients, stale };
+    return this.requestFor(coefficients);
+  }
+
+  complete(value: number, result: StepResult | undefined): FilterUpdate {
+    const { learner, plan } = this;
+    const now = this.periodAt(0);
+    const revised = this.smoothedAt(plan.smoothing, result);
+    const lesson = this.smoothedAt(plan.learning, result);
+    if (!this.observedEarly) learner.observe(value);
+    this.observedEarly = false;
+    if (lesson && !lesson.period.stale) learner.learn(lesson.moments, lesson.period.parameters);
+
+    const { parameters, warmingUp } = learner;
+    const before = this.predictive;
+    if (result && parameters) {
+      this.steps++;
+      this.predictive = predictiveMixture(result.bins, this.origin, parameters);
+    }
+    return {
+      filtered: now &&
+        result && {
+          ...estimate(now, result.filtered.volatility, result.filtered.jumpProbability),
+          effectiveSampleSize: result.filtered.effectiveSampleSize,
+        },
+      smoothed: revised && estimate(revised.period, revised.moments.volatility, revised.moments.jump),
+      before,
+      after: this.predictive,
+      parameters,
+      warmingUp,
+    };
+  }
+
+  private requestFor(period: Coefficients): StepRequest {
+    const lagged = this.plan.lags.map((lag) => this.periodAt(lag)?.coefficients);
+    return { cloud: this.cloud, step: this.steps, period, draws: drawsAt(this.random, this.steps), lagged };
+  }
+
+  private periodAt(lag: number): Period | undefined {
+    return this.steps > lag ? this.periods[(this.steps - lag) % this.periods.length] : undefined;
+  }
+
+  private smoothedAt(index: number, result: StepResult | undefined) {
+    const moments = index < 0 ? undefined : result?.smoothed[index];
+    const period = moments && this.periodAt(this.plan.lags[index]);
+    return moments && period && { moments, period };
+  }
+}
+
+function estimate({ parameters, stale }: Period, volatility: number, jumpProbability: number): Estimate {
+  return {
+    volatility: volatility * Math.exp(parameters.theta / 2),
+    jumpProbability: stale ? 0 : clamp(jumpProbability, 0, 1),
+  };
+}

@@ -1,0 +1,90 @@
+import { InputError, quoted, type Reading, type ValueKind } from '../input';
+import { parseTime } from '../time';
+import type { Line } from './lines';
+import { type Row, RowSplitter } from './rows';
+
+const DELIMITERS = [',', ';', '\t', '|'];
+
+// In order of preference, and spelled as `plain` leaves them.
+const TIME_NAMES = ['datetime', 'timestamp', 'date', 'time', 'observationdate', 'tradedate', 'day'];
+const SYMBOL_NAMES = ['symbol', 'ticker', 'instrument'];
+const PRICE_NAMES = ['adjclose', 'adjustedclose', 'close', 'closelast', 'closeprice', 'price', 'last'];
+const RETURN_NAMES = ['logreturn', 'logreturns', 'return', 'returns'];
+
+/** Where things are in a CSV file. Columns are indices into a row's cells. */
+export interface Columns {
+  readonly delimiter: string;
+  readonly headerRow: number;
+  readonly names: readonly string[];
+  readonly time: number;
+  /** The time of day, where it has a column of its own. */
+  readonly clock: number | undefined;
+  readonly symbol: number | undefined;
+  readonly value: number;
+  readonly kind: ValueKind;
+}
+
+/** Finds the header among the first lines of a file, under any title. Also returns the rows below it. */
+export function findColumns(head: readonly Line[], reading: Reading, file: string): [Columns, Row[]] {
+  const headers = DELIMITERS.flatMap((delimiter) => {
+    const rows = new RowSplitter(delimiter).split(head, true);
+    return findHeader(rows).map((header) => ({ delimiter, ...header }));
+  });
+  const header = headers.sort((a, b) => b.names.length - a.names.length).at(0);
+  if (!header) {
+    throw new InputError(
+      `${file}: found no header above rows that start with dates; the first line is ${quoted(head[0].text)}. ` +
+        'Expected a header such as "date,close", and dates such as 2024-01-31',
+    );
+  }
+
+  const { delimiter, headerRow, names, time, rows } = header;
+  const symbol = indexOf(names, SYMBOL_NAMES);
+  const clock = plain(names[time]).endsWith('date') ? indexOf(names, ['time']) : undefined;
+  const others = names.flatMap((name, i) => (name && ![time, clock, symbol].includes(i) ? [i] : []));
+  const value = valueColumn(names, others, reading, file);
+  const kind = reading.values ?? (RETURN_NAMES.includes(plain(names[value])) ? 'log-returns' : 'prices');
+  return [{ delimiter, headerRow, names, time, clock, symbol, value, kind }, rows];
+}
+
+/** The header is the last row before the first date that names a time column, or else the row just above that date. */
+function findHeader(rows: readonly Row[]) {
+  const dateColumn = ({ cells = [] }: Row) => (cells.length > 1 ? cells.findIndex(isTime) : -1);
+  const namesTime = ({ cells = [] }: Row) => cells.length > 1 && indexOf(cells, TIME_NAMES) !== undefined;
+  const named = rows.findIndex((row) => namesTime(row) && dateColumn(row) < 0);
+  const at = named >= 0 ? named : rows.findIndex((row) => dateColumn(row) >= 0) - 1;
+  const names = at < 0 ? undefined : rows[at].cells;
+  if (!names || names.length < 2) return [];
+  const time = indexOf(names, TIME_NAMES) ?? dateColumn(rows[at + 1]);
+  return time < names.length ? [{ headerRow: rows[at].row, names, time, rows: rows.slice(at + 1) }] : [];
+}
+
+function valueColumn(names: readonly string[], others: readonly number[], { column, values }: Reading, file: string) {
+  const choices = others.slice(0, 12).map((i) => quoted(names[i]));
+  const listed = `its columns of values are ${choices.join(', ') || 'none'}${others.length > 12 ? ' and more' : ''}`;
+  const usual = values ? (values.endsWith('returns') ? RETURN_NAMES : PRICE_NAMES) : [...PRICE_NAMES, ...RETURN_NAMES];
+  const exact = column === undefined ? -1 : names.indexOf(column);
+  const found = exact >= 0 ? exact : indexOf(names, column === undefined ? usual : [plain(column)]);
+  if (found === undefined) {
+    if (column !== undefined) throw new InputError(`${file} has no column ${quoted(column)}; ${listed}`);
+    if (others.length === 1) return others[0];
+    throw new InputError(`${file}: choose the prices or returns with --column; ${listed}`);
+  }
+  if (names.lastIndexOf(names[found]) !== found) {
+    throw new InputError(`${file} has several columns named ${quoted(names[found])}; give them different names`);
+  }
+  return found;
+}
+
+function isTime(cell: string): boolean {
+  return !Number.isNaN(parseTime(cell, 'day-first')) || !Number.isNaN(parseTime(cell, 'month-first'));
+}
+
+function plain(name: string): string {
+  return name.toLowerCase().replace(/[^\p{L}\p{N}%]/gu, '');
+}
+
+function indexOf(names: readonly string[], wanted: readonly string[]): number | undefined {
+  const plainNames = names.map(plain);
+  return wanted.map((name) => plainNames.indexOf(name)).find((index) => index >= 0);
+}

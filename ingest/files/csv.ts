@@ -1,0 +1,99 @@
+import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../input';
+import { type Notation, toQuote } from '../quote';
+import { type Columns, findColumns } from './columns';
+import type { Line } from './lines';
+import { dayOrderOf, decimalMarkOf } from './notation';
+import { type Row, RowSplitter } from './rows';
+
+/** The layout and the notation are settled from this many lines. */
+export const SAMPLE_LINES = 1000;
+
+/** A file that runs newest first is turned round in memory. */
+const MOST_REVERSED_ROWS = 1_000_000;
+
+/** `head` holds at least `SAMPLE_LINES` lines, or the whole file. */
+export async function* readCsv(
+  head: readonly Line[],
+  rest: AsyncIterable<Line[]>,
+  reading: Reading,
+  file: string,
+): AsyncGenerator<Input[]> {
+  const [columns, sample] = findColumns(head.slice(0, SAMPLE_LINES), reading, file);
+  const column = (index: number) => sample.map(({ cells }) => cells?.[index] ?? '');
+  const notation: Notation = {
+    kind: columns.kind,
+    dayOrder: dayOrderOf(column(columns.time), file),
+    decimalMark: decimalMarkOf(column(columns.value), columns.delimiter, file),
+  };
+  const read = (row: Row) => readRow(row, columns, notation, reading, file);
+  const quotes = sample.map(read).filter((input): input is Quote => !isRejection(input));
+  if (!reading.values) checkKind(quotes, columns, file);
+
+  const splitter = new RowSplitter(columns.delimiter);
+  async function* inFileOrder() {
+    const belowHeader = splitter.split(head, false).filter(({ row }) => row > columns.headerRow);
+    yield belowHeader.map(read);
+    for await (const lines of rest) yield splitter.split(lines, false).map(read);
+    yield splitter.split([], true).map(read);
+  }
+  yield* runsNewestFirst(quotes) ? reversed(inFileOrder(), file) : inFileOrder();
+}
+
+function readRow({ row, cells }: Row, columns: Columns, notation: Notation, reading: Reading, file: string): Input {
+  const origin = { file, row };
+  if (!cells) return { reason: 'its quotes do not balance', origin };
+  const { names, time, clock, symbol, value } = columns;
+  // An unquoted 1,234.5 shifts every later cell, and would be read as 1.
+  const width = cells.findLastIndex(Boolean) + 1;
+  if (width > names.length) return { reason: `it has ${width} cells, but the header has ${names.length}`, origin };
+  const fields = {
+    symbol: symbol === undefined ? reading.symbol : cells.at(symbol),
+    time: clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`,
+    value: cells.at(value),
+  };
+  return toQuote(fields, notation, origin);
+}
+
+/** Returns read as prices, or percentages read as decimals, would give numbers that look right and are not. */
+function checkKind(quotes: readonly Quote[], { names, value, kind }: Columns, file: string): void {
+  const where = `${file}: column ${quoted(names[value])}`;
+  const share = (holds: (value: number) => boolean) => {
+    const count = quotes.filter((quote) => holds(quote.value)).length;
+    return count < 5 ? 0 : count / quotes.length;
+  };
+  if (kind === 'prices' && share((price) => price < 0) > 0.2) {
+    throw new InputError(
+      `${where} is too often negative for prices; say what it holds with --values ` +
+        'log-returns, simple-returns, percent-returns or levels',
+    );
+  }
+  if (kind === 'log-returns' && share((size) => Math.abs(size) > 0.25) > 0.2) {
+    throw new InputError(`${where} looks like percentages; confirm with --values percent-returns or log-returns`);
+  }
+}
+
+function runsNewestFirst(quotes: readonly Quote[]): boolean {
+  const latest = new Map<string, number>();
+  let rises = 0;
+  let falls = 0;
+  for (const { symbol, timeMs } of quotes) {
+    const previous = latest.get(symbol) ?? timeMs;
+    if (timeMs > previous) rises++;
+    if (timeMs < previous) falls++;
+    latest.set(symbol, timeMs);
+  }
+  return falls > 4 * rises;
+}
+
+async function* reversed(batches: AsyncIterable<Input[]>, file: string): AsyncGenerator<Input[]> {
+  const held: Input[][] = [];
+  let rows = 0;
+  for await (const batch of batches) {
+    rows += batch.length;
+    if (rows > MOST_REVERSED_ROWS) {
+      throw new InputError(`${file} runs newest first and has over ${MOST_REVERSED_ROWS} rows; sort it oldest first`);
+    }
+    held.push(batch.reverse());
+  }
+  yield* held.reverse();
+}

@@ -1,0 +1,104 @@
+import { createReadStream, statSync } from 'node:fs';
+import { parse } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
+import { type Input, InputError, type Reading } from '../input';
+import { parseMessage } from '../message';
+import { readCsv, SAMPLE_LINES } from './csv';
+import { type Line, readLines } from './lines';
+
+const STANDARD_INPUT = '-';
+
+/** CSV or JSON Lines files, read in turn as streams. Rows that name no symbol take their file's name. */
+export class Files {
+  /** Undefined where a pipe is among the files. */
+  readonly totalBytes: number | undefined;
+  bytesRead = 0;
+
+  /** Checks every path at once, so that a mistyped one stops the run before any output. */
+  constructor(
+    private readonly paths: readonly string[],
+    private readonly reading: Reading,
+  ) {
+    const total = paths.reduce((sum, path) => sum + sizeOf(path), 0);
+    this.totalBytes = Number.isNaN(total) ? undefined : total;
+    const names = paths.map(symbolOf);
+    const twice = names.find((name, i) => names.indexOf(name) !== i);
+    if (twice !== undefined && reading.symbol === undefined) {
+      throw new InputError(`two files would both be the symbol ${twice}; rename one, or join them with --symbol`);
+    }
+  }
+
+  async *inputs(): AsyncGenerator<Input[]> {
+    for (const path of this.paths) {
+      const file = path === STANDARD_INPUT ? 'standard input' : path;
+      const reading = { ...this.reading, symbol: this.reading.symbol ?? symbolOf(path) };
+      yield* readInputs(this.chunksOf(path), reading, file);
+    }
+  }
+
+  private async *chunksOf(path: string): AsyncGenerator<Buffer> {
+    const stream: AsyncIterable<Buffer> = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
+    try {
+      for await (const chunk of stream) {
+        this.bytesRead += chunk.length;
+        yield chunk;
+      }
+    } catch (error) {
+      throw unreadable(path, error);
+    }
+  }
+}
+
+/** The content decides the format, not the file's name. */
+export async function* readInputs(
+  chunks: AsyncIterable<Buffer>,
+  reading: Reading,
+  file: string,
+): AsyncGenerator<Input[]> {
+  const lines = readLines(chunks, file);
+  try {
+    let head: Line[] = [];
+    // JSON Lines need no sample, so a live pipe is answered line by line.
+    const isJson = () => head.slice(0, 5).some(({ text }) => text.trimStart().startsWith('{'));
+    while (head.length < SAMPLE_LINES && !isJson()) {
+      const next = await lines.next();
+      if (next.done) break;
+      head = head.concat(next.value);
+    }
+    if (head.length === 0) throw new InputError(`${file} is empty`);
+    if (/^\s*(\[\s*(\{|$)|\{\s*$)/.test(head[0].text)) {
+      throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
+    }
+    if (!isJson()) {
+      yield* readCsv(head, lines, reading, file);
+      return;
+    }
+
+    const read = ({ row, text }: Line) => parseMessage(text, reading, { file, row });
+    yield head.map(read);
+    for await (const batch of lines) yield batch.map(read);
+  } finally {
+    await lines.return(undefined);
+  }
+}
+
+export function unreadable(path: string, error: unknown): InputError {
+  const { errno, message } = error as NodeJS.ErrnoException;
+  return new InputError(`cannot read ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
+}
+
+function symbolOf(path: string): string {
+  return path === STANDARD_INPUT ? 'stdin' : parse(path).name;
+}
+
+function sizeOf(path: string): number {
+  if (path === STANDARD_INPUT) return NaN;
+  let stats;
+  try {
+    stats = statSync(path);
+  } catch (error) {
+    throw unreadable(path, error);
+  }
+  if (stats.isDirectory()) throw new InputError(`cannot read ${path}: it is a folder`);
+  return stats.isFile() ? stats.size : NaN;
+}

@@ -1,0 +1,57 @@
+export const VALUE_KINDS = ['prices', 'log-returns', 'simple-returns', 'percent-returns', 'levels'] as const;
+export type ValueKind = (typeof VALUE_KINDS)[number];
+
+/** Where an input came from: a file and row, a place in Kafka, or nothing for a library call. */
+export interface Origin {
+  readonly file?: string;
+  /** The line of the file, counted from 1. */
+  readonly row?: number;
+  readonly topic?: string;
+  readonly partition?: number;
+  /** Decimal digits: offsets can outgrow a JavaScript number. */
+  readonly offset?: string;
+}
+
+/** A well-formed row or message. Whether it fits its series is for `ReturnSeries` to say. */
+export interface Quote {
+  readonly symbol: string;
+  readonly timeMs: number;
+  readonly kind: ValueKind;
+  /** Finite. */
+  readonly value: number;
+  readonly origin: Origin;
+}
+
+export interface Rejection {
+  readonly reason: string;
+  readonly symbol?: string;
+  readonly timeMs?: number;
+  readonly origin: Origin;
+}
+
+export type Input = Quote | Rejection;
+
+export function isRejection(input: object): input is Rejection {
+  return 'reason' in input;
+}
+
+/** How the user says their data is to be read. */
+export interface Reading {
+  readonly values?: ValueKind | undefined;
+  /** The column or field that holds the values. */
+  readonly column?: string | undefined;
+  /** For rows and messages that name no symbol. */
+  readonly symbol?: string | undefined;
+}
+
+/** A whole input cannot be read, as opposed to one row of it. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+}
+
+/** A short rendering of a user's value that is safe to print in a terminal. */
+export function quoted(value: unknown): string {
+  if (typeof value === 'object' && value !== null) return Array.isArray(value) ? 'a list' : 'an object';
+  if (typeof value !== 'string') return String(value);
+  return JSON.stringify(value.length > 40 ? `${value.slice(0, 40)}...` : value).replace(/\p{Cc}/gu, '?');
+}

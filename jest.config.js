@@ -1,0 +1,11 @@
+module.exports = {
+  testEnvironment: 'node',
+  testMatch: ['**/*.test.ts'],
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/dist/', '<rootDir>/test/validation/'],
+  modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.services/'],
+  transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+  setupFiles: ['<rootDir>/test/support/seed-properties.ts'],
+  // Globals are looked up through an interceptor in Jest's sandbox, which slows numerical loops many times over.
+  sandboxInjectedGlobals: ['Math'],
+  testTimeout: 60_000,
+};

@@ -1,0 +1,30 @@
+import { Partitioners } from 'kafkajs';
+import { kafkaClient, kafkaFailure, RETRY } from './client';
+
+/** A broker that is creating a topic has no leader for it for a moment, which takes more tries than a lost request. */
+const SEND_RETRIES = 5;
+
+/** Sends messages as JSON, keyed by symbol so that each symbol keeps its order. Returns how many were sent. */
+export async function publish(
+  brokers: readonly string[],
+  topic: string,
+  batches: AsyncIterable<readonly { readonly symbol: string }[]>,
+): Promise<number> {
+  const producer = kafkaClient(brokers).producer({
+    createPartitioner: Partitioners.DefaultPartitioner,
+    retry: { ...RETRY, retries: SEND_RETRIES },
+  });
+  const failed = (error: unknown) => Promise.reject(kafkaFailure(brokers, error));
+  let sent = 0;
+  try {
+    await producer.connect().catch(failed);
+    for await (const batch of batches) {
+      const messages = batch.map((message) => ({ key: message.symbol, value: JSON.stringify(message) }));
+      await producer.send({ topic, messages, acks: -1 }).catch(failed);
+      sent += messages.length;
+    }
+    return sent;
+  } finally {
+    await producer.disconnect();
+  }
+}

@@ -1,0 +1,70 @@
+import { concatMap, filter, firstValueFrom, type OperatorFunction, share, Subject } from 'rxjs';
+import type { Input } from '../ingest/input';
+import type { Assessor } from './assessor';
+import type { MonitorRecord } from './records';
+
+/** The most inputs that a source pushes at once. It bounds memory, and the time between heartbeats. */
+export const BATCH_SIZE = 500;
+
+/** Resolves once every sink has the batch's records, and rejects if the pipeline has failed. */
+export type Push = (inputs: readonly Input[]) => Promise<void>;
+
+/**
+ * Feeds the pipeline until its input ends. RxJS has no backpressure, so a source waits for each push before it reads
+ * on, and only then may it tell its own supplier that the inputs are dealt with.
+ */
+export type Source = (push: Push) => Promise<void>;
+
+export interface Sink {
+  /** Resolves once the records are stored or handed on. */
+  write(records: readonly MonitorRecord[]): Promise<void>;
+}
+
+interface Batch {
+  readonly inputs: readonly Input[];
+}
+
+interface AssessedBatch {
+  readonly batch: Batch;
+  readonly records: readonly MonitorRecord[];
+}
+
+/** The one path of every command: live monitoring, replay and the demo differ only in their source and sinks. */
+export async function runPipeline(source: Source, assessor: Assessor, sinks: readonly Sink[]): Promise<void> {
+  const batches = new Subject<Batch>();
+  const delivered = batches.pipe(
+    assessWith(assessor),
+    deliverTo(sinks),
+    share({ resetOnError: false, resetOnRefCountZero: false }),
+  );
+  try {
+    await source(async (inputs) => {
+      const batch = { inputs };
+      const done = firstValueFrom(delivered.pipe(filter((each) => each === batch)));
+      batches.next(batch);
+      await done;
+    });
+  } finally {
+    batches.complete();
+  }
+}
+
+export function sourceOf(batches: AsyncIterable<readonly Input[]> | Iterable<readonly Input[]>): Source {
+  return async (push) => {
+    for await (const inputs of batches) {
+      for (let start = 0; start < inputs.length; start += BATCH_SIZE)
+        await push(inputs.slice(start, start + BATCH_SIZE));
+    }
+  };
+}
+
+function assessWith(assessor: Assessor): OperatorFunction<Batch, AssessedBatch> {
+  return concatMap(async (batch) => ({ batch, records: await assessor.assess(batch.inputs) }));
+}
+
+function deliverTo(sinks: readonly Sink[]): OperatorFunction<AssessedBatch, Batch> {
+  return concatMap(async ({ batch, records }) => {
+    await Promise.all(sinks.map((sink) => sink.write(records)));
+    return batch;
+  });
+}

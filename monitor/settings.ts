@@ -1,0 +1,130 @@
+import { BACKEND_NAMES, type BackendName } from '../filter/backends';
+import { bytesPerSymbol, type FilterSettings, type Learning } from '../filter/filter-bank';
+import { MODEL_NAMES, type ModelName } from '../filter/models';
+import { type ParameterFile, readParameters } from '../filter/parameter-file';
+import { quoted } from '../ingest/input';
+
+export interface MonitorOptions {
+  /** `auto`, the default, is the model of `parameters` if there are any, and otherwise `svj`. */
+  readonly model?: 'auto' | ModelName | undefined;
+  /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
+  readonly parameters?: ParameterFile | undefined;
+  /** Default `em`. */
+  readonly learn?: 'em' | 'none' | undefined;
+  /** From 16 to 262,144, rounded down to a multiple of 4. Default 1,024. */
+  readonly particles?: number | undefined;
+  /** How many returns later a period is smoothed, up to 1,000. Default 20; 0 is off. */
+  readonly lag?: number | undefined;
+  /** Confidence levels. Default 0.99, 0.975 and 0.95. */
+  readonly levels?: readonly number[] | undefined;
+  /** Default 1. */
+  readonly seed?: number | undefined;
+  /** `auto`, the default, is `simd`. */
+  readonly backend?: 'auto' | BackendName | undefined;
+  /** For `volatilityAnnual`. By default it is inferred from each symbol's times. */
+  readonly periodsPerYear?: number | undefined;
+  /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
+  readonly maxSymbols?: number | undefined;
+}
+
+export interface Settings extends FilterSettings {
+  readonly levels: readonly number[];
+  readonly periodsPerYear: number | undefined;
+  readonly maxSymbols: number;
+}
+
+export class SettingsError extends Error {
+  override readonly name = 'SettingsError';
+}
+
+export const DEFAULTS = {
+  model: 'auto',
+  parameters: undefined,
+  learn: 'em',
+  particles: 1024,
+  lag: 20,
+  levels: [0.99, 0.975, 0.95],
+  seed: 1,
+  backend: 'auto',
+  periodsPerYear: undefined,
+  maxSymbols: 10_000,
+} as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
+
+export const DEFAULT_MODEL = 'svj';
+export const CHOICES = {
+  model: ['auto', ...MODEL_NAMES],
+  learn: ['em', 'none'],
+  backend: ['auto', ...BACKEND_NAMES],
+} as const;
+
+const MOST_LEVELS = 10;
+/** WebAssembly addresses 4 GiB. */
+const PARTICLE_MEMORY_BYTES = 3.5 * 2 ** 30;
+
+/** Validates options and fills in the defaults. Callers need not be typed, so nothing is taken on trust. */
+export function resolveSettings(options: MonitorOptions): Settings {
+  const unknown = Object.keys(options).find((key) => !Object.hasOwn(DEFAULTS, key));
+  if (unknown !== undefined) {
+    throw new SettingsError(`there is no option ${quoted(unknown)}; there are ${Object.keys(DEFAULTS).join(', ')}`);
+  }
+  const model = oneOf('model', options.model ?? DEFAULTS.model, CHOICES.model);
+  const backend = oneOf('backend', options.backend ?? DEFAULTS.backend, CHOICES.backend);
+  const named = model === 'auto' ? undefined : model;
+  const given = options.parameters === undefined ? undefined : readParameters(options.parameters, named);
+
+  let learning: Learning = { method: 'em', start: given?.parameters };
+  if (oneOf('learn', options.learn ?? DEFAULTS.learn, CHOICES.learn) === 'none') {
+    if (!given) throw new SettingsError('with learning off, parameters must be given (--params FILE)');
+    learning = { method: 'none', start: given.parameters };
+  }
+
+  const filter: FilterSettings = {
+    model: given?.model ?? named ?? DEFAULT_MODEL,
+    learning,
+    particles: 4 * Math.floor(wholeNumber('particles', options.particles ?? DEFAULTS.particles, 16, 262_144) / 4),
+    lag: wholeNumber('lag', options.lag ?? DEFAULTS.lag, 0, 1000),
+    seed: checkSeed(options.seed ?? DEFAULTS.seed),
+    backend: backend === 'auto' ? 'simd' : backend,
+  };
+  const { periodsPerYear } = options;
+  if (periodsPerYear !== undefined && !(Number.isFinite(periodsPerYear) && periodsPerYear > 0)) {
+    throw new SettingsError(`periods per year must be a positive number, not ${quoted(periodsPerYear)}`);
+  }
+  const levels = checkLevels(options.levels ?? DEFAULTS.levels);
+  return { ...filter, levels, periodsPerYear, maxSymbols: symbolLimit(options.maxSymbols, filter) };
+}
+
+export function checkSeed(seed: number): number {
+  return wholeNumber('seed', seed, 0, Number.MAX_SAFE_INTEGER);
+}
+
+export function wholeNumber(name: string, value: number, lowest: number, highest: number): number {
+  if (Number.isInteger(value) && value >= lowest && value <= highest) return value;
+  throw new SettingsError(`${name} must be a whole number from ${lowest} to ${highest}, not ${quoted(value)}`);
+}
+
+function oneOf<T extends string>(name: string, value: T, choices: readonly T[]): T {
+  if (choices.includes(value)) return value;
+  throw new SettingsError(`${name} must be one of ${choices.join(', ')}, not ${quoted(value)}`);
+}
+
+function checkLevels(levels: unknown): number[] {
+  if (!Array.isArray(levels) || levels.length === 0 || levels.length > MOST_LEVELS) {
+    throw new SettingsError(`levels must be a list of 1 to ${MOST_LEVELS} numbers`);
+  }
+  return [...new Set<unknown>(levels)].map((level) => {
+    if (typeof level === 'number' && level > 0.5 && level <= 0.999999) return level;
+    throw new SettingsError(
+      `a level must be above 0.5 and at most 0.999999, as 0.99 for 99% VaR, not ${quoted(level)}`,
+    );
+  });
+}
+
+function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {
+  const fitting = Math.floor(PARTICLE_MEMORY_BYTES / bytesPerSymbol(filter));
+  if (wanted === undefined) return Math.min(DEFAULTS.maxSymbols, fitting);
+  if (wanted > fitting) {
+    throw new SettingsError(`at most ${fitting} symbols fit in memory with these particles and lag, not ${wanted}`);
+  }
+  return wholeNumber('max symbols', wanted, 1, fitting);
+}

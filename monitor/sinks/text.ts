@@ -1,0 +1,48 @@
+import type { Writable } from 'node:stream';
+import type { Sink } from '../pipeline';
+import type { MonitorRecord } from '../records';
+import { type FieldValue, riskFields } from './fields';
+
+/** Resolves once the stream has taken the lines, so a slow reader slows the writer instead of filling memory. */
+export function writeLines(stream: Writable, lines: readonly string[]): Promise<void> {
+  if (lines.length === 0) return Promise.resolve();
+  return new Promise((resolve, reject) => {
+    stream.write(`${lines.join('\n')}\n`, (error) => (error ? reject(error) : resolve()));
+  });
+}
+
+export function csvLine(cells: readonly (string | FieldValue)[]): string {
+  return cells.map((cell) => (typeof cell === 'string' ? csvText(cell) : String(cell ?? ''))).join(',');
+}
+
+/** A leading apostrophe stops a spreadsheet from running the text as a formula. */
+function csvText(text: string): string {
+  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /[",;\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) => boolean = () => true): Sink {
+  return {
+    write: (records) =>
+      writeLines(
+        stream,
+        records.filter(wanted).map((record) => JSON.stringify(record)),
+      ),
+  };
+}
+
+/** One row for each risk record. A table has one shape, so the other types are left out. */
+export function csvSink(stream: Writable, levels: readonly number[]): Sink {
+  const fields = riskFields(levels);
+  let header = [csvLine(['symbol', 'time', ...fields.map(([name]) => name)])];
+  return {
+    write(records) {
+      const rows = records
+        .filter((record) => record.type === 'risk')
+        .map((record) => csvLine([record.symbol, record.time, ...fields.map(([, read]) => read(record))]));
+      const lines = [...header, ...rows];
+      header = [];
+      return writeLines(stream, lines);
+    },
+  };
+}

@@ -1,0 +1,28 @@
+import { type Input, isRejection, type Rejection } from '../ingest/input';
+import { ReturnSeries } from '../ingest/return-series';
+import { isoTime } from '../ingest/time';
+import type { Tick } from './market';
+
+/** Recorded quotes as ticks of returns, so that a monitor sees what a replay of the same file would. */
+export async function* historyTicks(
+  batches: AsyncIterable<readonly Input[]>,
+  onRejected: (rejection: Rejection) => void,
+): AsyncGenerator<Tick[]> {
+  const series = new ReturnSeries(Infinity);
+  for await (const inputs of batches) {
+    const ticks: Tick[] = [];
+    for (const input of inputs) {
+      const accepted = series.accept(input);
+      if (!accepted) continue;
+      if (isRejection(accepted)) onRejected(accepted);
+      else
+        ticks.push({
+          type: 'observation',
+          symbol: accepted.symbol,
+          time: isoTime(accepted.timeMs),
+          return: accepted.value,
+        });
+    }
+    if (ticks.length > 0) yield ticks;
+  }
+}
