@@ -20,7 +20,7 @@ export interface Notation {
 export function toQuote(fields: Fields, { kind, decimalMark, dayOrder }: Notation, origin: Origin): Input {
   if (isMissing(fields.symbol)) return { reason: 'symbol is missing', origin };
   if (typeof fields.symbol !== 'string') return { reason: `symbol must be text, not ${quoted(fields.symbol)}`, origin };
-  const symbol = fields.symbol.trim();
+  const symbol = fields.symbol.trim().normalize();
   const fault = symbolFault(symbol);
   if (fault) return { reason: `symbol ${quoted(symbol)} ${fault}`, origin };
 

@@ -11,6 +11,8 @@ const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]\s*(.+))?$/i;
 export const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T ]\s*(.+))?$/i;
 const CLOCK = /^(\d\d?)(?::?(\d\d))(?::?(\d\d)(?:[.,](\d+))?)?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+])(\d\d)(?::?(\d\d))?)?$/i;
+const MONTH_IN_WORDS = /^(?:(\d\d?)[- ]([a-z]{3,9})|([a-z]{3,9}) (\d\d?),?)[- ](\d{4})(?: (.+))?$/i;
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 /** Shorter numbers could be a compact date, a year or a spreadsheet's day count. */
 const EPOCH = /^-?\d{9,19}(\.\d+)?$/;
 
@@ -49,6 +51,13 @@ function fromText(text: string, order: DayOrder | undefined): number {
   if (yearLast) {
     const [month, day] = order === 'day-first' ? [yearLast[2], yearLast[1]] : [yearLast[1], yearLast[2]];
     return dateMs(yearLast[3], month, day) + clockMs(yearLast.at(4));
+  }
+  const inWords: (string | undefined)[] | null = MONTH_IN_WORDS.exec(text);
+  if (inWords) {
+    const [, dayBefore, monthAfter, month = monthAfter ?? '', day = dayBefore ?? '', year = '', clock] = inWords;
+    return (
+      dateMs(year, String(MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1), day) + clockMs(clock)
+    );
   }
   return EPOCH.test(text) ? fromEpoch(Number(text)) : NaN;
 }

@@ -8,7 +8,7 @@ import { simulateMarket, TYPICAL_SHARE } from '../../simulator/market';
 import * as parse from '../flag-values';
 import { configFlag, type FilterFlags, filterFlags, flag, type Format, formatFlag, settingsOf } from '../flags';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
-import { counted, examples, note } from '../messages';
+import { examples } from '../messages';
 import { run } from '../run';
 
 type Flags = FilterFlags & InfluxFlags & { readonly steps: number; readonly format?: Format };
@@ -52,7 +52,10 @@ async function demo(flags: Flags): Promise<void> {
     }
   }
   const output = flags.format ?? 'table';
-  if (output === 'table') note(`simulating ${counted(steps, 'day')} of a share, oil, and a currency without jumps\n`);
   await run({ source: sourceOf(inputs()), settings, flags, output, share: () => sent / (steps * INSTRUMENTS.size) });
-  if (output === 'table') process.stderr.write('\nFor your own data, see: tailwatch replay --help\n');
+  if (output === 'table') {
+    process.stderr.write(
+      '\nThat was a simulated share, oil, and a currency without jumps. Next: tailwatch replay --help\n',
+    );
+  }
 }

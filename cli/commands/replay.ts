@@ -33,7 +33,7 @@ export function addReplay(program: Command): void {
 
 async function replay(paths: string[], flags: Flags): Promise<void> {
   const settings = settingsOf(flags);
-  const files = new Files(paths, flags);
+  const files = new Files(paths, flags, note);
   const output = flags.format ?? (process.stdout.isTTY || flags.influx !== undefined ? 'table' : 'jsonl');
   const share = () => (files.totalBytes ? files.bytesRead / files.totalBytes : undefined);
   const { symbols, rejected, firstRejections } = await run({

@@ -95,7 +95,7 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
 
 async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {
   let found = false;
-  const inputs = new Files([path], reading).inputs();
+  const inputs = new Files([path], reading, note).inputs();
   for await (const ticks of historyTicks(inputs, ({ reason, origin }) => note(describeRejection(reason, origin)))) {
     found = true;
     yield ticks;

@@ -29,7 +29,7 @@ function overRelaxation({ sigma }: Parameters): Record<Group, number> {
 }
 
 /** The first steps are as small as if this many returns had gone before. */
-const DAMPING_RETURNS = 100;
+const DAMPING_RETURNS = 400;
 const LARGEST_STEP = 0.2;
 
 /**

@@ -14,7 +14,7 @@ export const PRIOR_WEIGHT = {
   /** Returns of typical volatility: mu has a standard deviation of 0.05 volatilities. */
   mu: 400,
   /** The shape of a gamma prior. */
-  kappa: 1,
+  kappa: 2,
   /** A precision: theta has a standard deviation of 1. */
   theta: 1,
   /** Periods with h and the shock known. Returns reveal so little of either that this is worth about a hundred. */

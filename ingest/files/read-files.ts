@@ -4,7 +4,7 @@ import { getSystemErrorMap } from 'node:util';
 import { type Input, InputError, type Reading } from '../input';
 import { parseMessage } from '../message';
 import { readCsv, SAMPLE_LINES } from './csv';
-import { type Line, readLines } from './lines';
+import { type Line, readLines, type Warn } from './lines';
 
 const STANDARD_INPUT = '-';
 
@@ -18,6 +18,7 @@ export class Files {
   constructor(
     private readonly paths: readonly string[],
     private readonly reading: Reading,
+    private readonly warn: Warn,
   ) {
     const total = paths.reduce((sum, path) => sum + sizeOf(path), 0);
     this.totalBytes = Number.isNaN(total) ? undefined : total;
@@ -32,7 +33,7 @@ export class Files {
     for (const path of this.paths) {
       const file = path === STANDARD_INPUT ? 'standard input' : path;
       const reading = { ...this.reading, symbol: this.reading.symbol ?? symbolOf(path) };
-      yield* readInputs(this.chunksOf(path), reading, file);
+      yield* readInputs(this.chunksOf(path), reading, file, this.warn);
     }
   }
 
@@ -54,8 +55,9 @@ export async function* readInputs(
   chunks: AsyncIterable<Buffer>,
   reading: Reading,
   file: string,
+  warn: Warn,
 ): AsyncGenerator<Input[]> {
-  const lines = readLines(chunks, file);
+  const lines = readLines(chunks, file, warn);
   try {
     let head: Line[] = [];
     // JSON Lines need no sample, so a live pipe is answered line by line.

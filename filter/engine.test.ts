@@ -1,0 +1,66 @@
+import { RandomStream } from '../numerics/random';
+import { mean, simulatedReturns } from '../test/support/series';
+import { BACKEND_NAMES, BACKENDS } from './backends';
+import { observedPeriod, openingPeriod } from './coefficients';
+import { drawsAt } from './engine';
+
+const TRUTH = { mu: 0, kappa: 0.2, theta: -9, sigma: 0.4, rho: -0.6, jumpRate: 0.1, jumpMean: -0.01, jumpSd: 0.03 };
+const LAG = 5;
+
+async function smoothedMoments(backend, returns, particles) {
+  const engine = new BACKENDS[backend]({ particles, lags: [LAG] });
+  const cloud = engine.addCloud();
+  const random = new RandomStream(1, 'engine');
+  const periods = [openingPeriod(TRUTH), ...returns.map((value) => observedPeriod(TRUTH, TRUTH.theta, value))];
+  const moments = [];
+  for (const [step, period] of periods.entries()) {
+    const lagged = [step > LAG ? periods[step - LAG] : undefined];
+    const [{ smoothed }] = await engine.step([{ cloud, step, period, draws: drawsAt(random, step), lagged }]);
+    if (smoothed[0]) moments.push(smoothed[0]);
+  }
+  return moments;
+}
+
+// Averaged over data from the model, a conditional expectation is the unconditional one, which has a closed form.
+test.each(BACKEND_NAMES)('on %s, the smoothed moments average to those of the model', async (backend) => {
+  const { kappa, sigma, rho, jumpRate } = TRUTH;
+  const [jumpMean, jumpSd] = [TRUTH.jumpMean, TRUTH.jumpSd].map((size) => size / Math.exp(TRUTH.theta / 2));
+  const variance = sigma ** 2 / (1 - (1 - kappa) ** 2);
+  const expected = {
+    volatility: Math.exp(variance / 8),
+    jump: jumpRate,
+    jumpSize: jumpRate * jumpMean,
+    jumpSizeSquared: jumpRate * (jumpMean ** 2 + jumpSd ** 2),
+    level: 0,
+    levelSquared: variance,
+    innovation: 0,
+    innovationSquared: sigma ** 2,
+    innovationByLevel: 0,
+    shock: 0,
+    shockSquared: 1,
+    shockByLevel: 0,
+    shockByInnovation: sigma * rho,
+    precision: Math.exp(variance / 2),
+    shockOverVolatility: 0,
+    innovationOverVolatility: 0,
+  };
+  const moments = await smoothedMoments(backend, simulatedReturns(TRUTH, 10_000 + LAG), 256);
+  expect(Object.keys(moments[0])).toEqual(Object.keys(expected));
+  const outliers = Object.keys(expected).filter((name) => {
+    const blocks = Array.from({ length: 50 }, (_, i) =>
+      mean(moments.slice(200 * i, 200 * i + 200).map((m) => m[name])),
+    );
+    const standardError = Math.sqrt(mean(blocks.map((block) => (block - mean(blocks)) ** 2)) / 49);
+    return !(Math.abs(mean(blocks) - expected[name]) < 4 * standardError);
+  });
+  expect(outliers).toEqual([]);
+});
+
+test('the back ends agree on every moment until rounding first selects another particle', async () => {
+  const returns = [0.01, -0.06, 0.002, -0.015, 0.03, 0, -0.004, 0.008];
+  const [simd, scalar] = await Promise.all(['simd', 'scalar'].map((backend) => smoothedMoments(backend, returns, 64)));
+  expect(simd).toHaveLength(3);
+  simd.forEach((moments, t) => {
+    for (const name in moments) expect(Math.abs(moments[name] - scalar[t][name])).toBeLessThan(1e-4);
+  });
+});

@@ -1,0 +1,132 @@
+import { join } from 'node:path';
+import fc from 'fast-check';
+import * as library from './index';
+import { ROOT, tailwatch } from './test/support/cli';
+import { INDEX, mean, messagesOf, ofType, simulatedReturns } from './test/support/series';
+
+const { createMonitor } = library;
+const small = (options = {}) => createMonitor({ particles: 32, ...options });
+const series = (symbol, count, seed = 1) => messagesOf(symbol, simulatedReturns(INDEX, count, seed));
+
+test('the library exports one function', () => {
+  expect(Object.keys(library)).toEqual(['createMonitor']);
+});
+
+test('the example runs against the built package, and reports its crash', async () => {
+  const { status, stdout } = await tailwatch([], { script: join(ROOT, 'examples/watch-prices.mjs') });
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/^2025-12-31 ACME returned -16.25% against a VaR of \d\.\d\d%; jump probability 1.00$/m);
+});
+
+test('each return gives one risk record, tested against the forecast before it', async () => {
+  const messages = series('A', 130);
+  const risk = ofType('risk', await small().observe(messages));
+  expect(risk.map(({ symbol, time, return: value }) => ({ symbol, time, return: value }))).toEqual(messages);
+  expect(Object.keys(risk[0]).join(' ')).toBe(
+    'type symbol time return volatility volatilityAnnual jumpProbability logLikelihood pit ess warmingUp tested next',
+  );
+  expect(risk[0]).toMatchObject({ tested: null, pit: null, logLikelihood: null });
+  risk.slice(1).forEach((record, t) => {
+    const expected = Object.entries(risk[t].next).map(([level, next]) => [
+      level,
+      { ...next, breach: record.return < -next.var },
+    ]);
+    expect(record.tested).toEqual(Object.fromEntries(expected));
+  });
+  expect(Object.keys(risk[1].tested)).toEqual(['0.99', '0.975', '0.95']);
+});
+
+test('smoothed records name the period they revise', async () => {
+  const returns = simulatedReturns(INDEX, 60).with(40, -0.2);
+  const messages = messagesOf('A', returns);
+  const smoothed = ofType('smoothed', await small({ lag: 7 }).observe(messages));
+  expect(smoothed.map(({ time, lag }) => [time, lag])).toEqual(messages.slice(0, -7).map(({ time }) => [time, 7]));
+  expect(smoothed[40].jumpProbability).toBeGreaterThan(0.99);
+  expect(ofType('smoothed', await small({ lag: 0 }).observe(messages))).toEqual([]);
+});
+
+test('learned parameters come every 20 returns after the warm-up, and can start another monitor', async () => {
+  const messages = series('A', 170);
+  const learned = ofType('parameters', await small({ model: 'svl' }).observe(messages));
+  expect(learned.map(({ time }) => time)).toEqual([119, 139, 159].map((t) => messages[t].time));
+
+  const restarted = await small({ parameters: learned[2], learn: 'none' }).observe(messages);
+  expect(ofType('parameters', restarted)).toEqual([{ ...learned[2], time: messages[0].time }]);
+  expect(restarted[0]).toMatchObject({ warmingUp: false, tested: { 0.99: { var: expect.any(Number) } } });
+});
+
+test('annual volatility follows the calendar of the data, unless told otherwise', async () => {
+  const factor = async (options) => {
+    const { volatility, volatilityAnnual } = ofType('risk', await small(options).observe(series('A', 30))).at(-1);
+    return (volatilityAnnual / volatility) ** 2;
+  };
+  expect(await factor({})).toBeCloseTo(365, 9);
+  expect(await factor({ periodsPerYear: 250 })).toBeCloseTo(250, 9);
+});
+
+test('with the true parameters, PITs are uniform and losses beyond VaR average to ES', async () => {
+  const model = { ...INDEX, jumpRate: 0.02, jumpSd: 0.03 };
+  const monitor = createMonitor({
+    parameters: { model: 'svj', ...model },
+    learn: 'none',
+    particles: 128,
+    lag: 0,
+    levels: [0.95],
+  });
+  const risk = ofType('risk', await monitor.observe(messagesOf('A', simulatedReturns(model, 20_000))));
+  const pits = risk.map(({ pit }) => pit).sort((a, b) => a - b);
+  // The Kolmogorov-Smirnov bound at 1%.
+  expect(Math.max(...pits.map((pit, i) => Math.abs(pit - i / pits.length)))).toBeLessThan(
+    1.63 / Math.sqrt(pits.length),
+  );
+  const breaches = risk.filter(({ tested }) => tested[0.95].breach);
+  expect(Math.abs(breaches.length - 1000)).toBeLessThan(3 * Math.sqrt(950));
+  expect(Math.abs(mean(breaches.map((record) => -record.return / record.tested[0.95].es)) - 1)).toBeLessThan(0.07);
+});
+
+test.each(['simd', 'scalar'])(
+  "on %s, a symbol's records ignore batching, other symbols and bad messages",
+  async (backend) => {
+    const streams = [series('A', 70, 1), series('B', 70, 2), messagesOf('C', [0, 0, 0.01, 0, 0, 0, 0.02])];
+    const alone = await Promise.all(streams.map((messages) => small({ backend }).observe(messages)));
+    const bad = [
+      null,
+      { symbol: 'A', time: '2030-01-01', price: -1 },
+      { symbol: 'B', time: '2030-01-01', return: NaN },
+    ];
+    const plan = fc.array(fc.array(fc.nat(3), { maxLength: 40 }), { maxLength: 12 });
+    await fc.assert(
+      fc.asyncProperty(plan, async (batches) => {
+        const left = streams.map((messages) => [...messages]);
+        const monitor = small({ backend });
+        // The calls are not awaited one by one.
+        const calls = batches.map((picks) => monitor.observe(picks.map((k, i) => left[k]?.shift() ?? bad[i % 3])));
+        const records = (await Promise.all([...calls, monitor.observe(left.flat())])).flat();
+        const accepted = records.filter(({ type }) => type !== 'rejected');
+        expect(['A', 'B', 'C'].map((name) => accepted.filter(({ symbol }) => symbol === name))).toEqual(alone);
+      }),
+      { numRuns: 15 },
+    );
+  },
+);
+
+test('the seed changes the draws', async () => {
+  const [first, second] = await Promise.all([1, 2].map((seed) => small({ seed }).observe(series('A', 5))));
+  expect(first.at(-1).volatility).not.toBe(second.at(-1).volatility);
+});
+
+test.each([
+  [{ partcles: 100 }, /there is no option "partcles"/],
+  [{ particles: 1e9 }, /particles must be a whole number from 16 to 262144, not 1000000000/],
+  [{ lag: -1 }, /lag must be a whole number/],
+  [{ seed: 0.5 }, /seed must be a whole number/],
+  [{ levels: [99] }, /as 0.99 for 99% VaR, not 99/],
+  [{ levels: [0.01] }, /above 0.5/],
+  [{ levels: [] }, /levels must be a list/],
+  [{ model: 'garch' }, /model must be one of auto, sv, svl, svj, not "garch"/],
+  [{ learn: 'none' }, /parameters must be given/],
+  [{ periodsPerYear: 0 }, /periods per year must be a positive number/],
+  [{ maxSymbols: 1e6 }, /at most \d+ symbols fit in memory/],
+])('refuses the options %j', (options, message) => {
+  expect(() => createMonitor(options)).toThrow(message);
+});

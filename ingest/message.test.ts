@@ -1,0 +1,67 @@
+import fc from 'fast-check';
+import { parseMessage } from './message';
+
+const good = { symbol: 'A', time: '2024-01-31', price: 10 };
+const read = (message, reading = {}) => parseMessage(JSON.stringify(message), reading, { row: 3 });
+
+test('reads a price or a return, as a number or as text', () => {
+  expect(read(good)).toEqual({
+    symbol: 'A',
+    timeMs: Date.UTC(2024, 0, 31),
+    kind: 'prices',
+    value: 10,
+    origin: { row: 3 },
+  });
+  expect(read({ ...good, price: null, return: '-0.02' })).toMatchObject({ kind: 'log-returns', value: -0.02 });
+});
+
+test('the reading supplies a symbol, and chooses between fields', () => {
+  expect(read({ ...good, symbol: undefined }, { symbol: 'KEY' })).toMatchObject({ symbol: 'KEY' });
+  expect(read(good, { symbol: 'KEY' })).toMatchObject({ symbol: 'A' });
+  expect(read({ ...good, return: 2 }, { values: 'percent-returns' })).toMatchObject({
+    kind: 'percent-returns',
+    value: 2,
+  });
+  expect(read({ ...good, mid: 11 }, { column: 'mid' })).toMatchObject({ kind: 'prices', value: 11 });
+});
+
+test.each([
+  [[good], /expected an object .* not a list/],
+  [{ ...good, symbol: ' ' }, /symbol is missing/],
+  [{ ...good, symbol: 7203 }, /symbol must be text, not 7203/],
+  [{ ...good, symbol: 'x'.repeat(129) }, /longer than 128/],
+  [{ ...good, symbol: 'A\nrisk var=0' }, /control character/],
+  [{ ...good, symbol: 'A\\' }, /backslash/],
+  [{ ...good, time: undefined }, /time is missing/],
+  [{ ...good, time: 'noon' }, /time "noon" is not an ISO 8601 date/],
+  [{ ...good, price: undefined }, /neither a return nor a price/],
+  [{ ...good, return: 0.01 }, /both a return and a price/],
+  [{ ...good, price: 'NaN' }, /price "NaN" is not a finite number/],
+  [{ ...good, price: true }, /price true is not a finite number/],
+])('rejects %j', (message, reason) => {
+  expect(read(message)).toMatchObject({ reason: expect.stringMatching(reason), origin: { row: 3 } });
+});
+
+test('a price is not read as a return because of --values', () => {
+  expect(read(good, { values: 'log-returns' }).reason).toMatch(/it has a price, but --values log-returns/);
+});
+
+test('any text gives a finite quote or a reason on one line', () => {
+  const field = fc.oneof(fc.jsonValue(), fc.constantFrom('A', '2024-01-31', 1.5));
+  const nearly = fc.record({ symbol: field, time: field, price: field, return: field }, { requiredKeys: [] });
+  fc.assert(
+    fc.property(
+      fc.oneof(
+        fc.string({ unit: 'binary' }),
+        fc.json(),
+        nearly.map((each) => JSON.stringify(each)),
+      ),
+      (text) => {
+        const input = parseMessage(text, {}, {});
+        if ('reason' in input) expect(input.reason).toMatch(/^\P{Cc}+$/u);
+        else expect([input.value, input.timeMs].every(Number.isFinite)).toBe(true);
+      },
+    ),
+    { numRuns: 1000 },
+  );
+});

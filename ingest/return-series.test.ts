@@ -1,0 +1,72 @@
+import { ReturnSeries } from './return-series';
+
+/** For each [time, value, kind, symbol]: its return, its reason for rejection, or undefined. */
+function outcomes(quotes, maxSymbols = 10) {
+  const series = new ReturnSeries(maxSymbols);
+  return quotes.map(([timeMs, value, kind = 'prices', symbol = 'A']) => {
+    const accepted = series.accept({ symbol, timeMs, kind, value, origin: {} });
+    return accepted?.reason ?? accepted?.value;
+  });
+}
+const near = (value) => expect.closeTo(value, 12);
+const reason = expect.stringMatching;
+
+test.each([
+  ['prices', [100, 110], [undefined, near(0.0953101798043249)]],
+  ['levels', [0.25, -0.5], [undefined, -0.75]],
+  ['log-returns', [0.1, -0.2], [0.1, -0.2]],
+  ['simple-returns', [0.1, -1], [near(0.0953101798043249), reason(/loses everything/)]],
+  ['percent-returns', [1.5, -200], [0.015, -2]],
+])('converts %s', (kind, values, expected) => {
+  expect(outcomes(values.map((value, time) => [time, value, kind]))).toEqual(expected);
+});
+
+test('a rejected quote leaves no trace, and the next return spans it', () => {
+  expect(
+    outcomes([
+      [5, 100],
+      [9, -36.98],
+      [9, 0],
+      [4, 500],
+      [5, 500],
+      [6, 200],
+    ]),
+  ).toEqual([
+    undefined,
+    'price -36.98 has no log return; use --values levels to model changes instead',
+    reason(/price 0 has no log return/),
+    reason(/time goes backwards: the latest was 1970-01-01T00:00:00.005Z/),
+    reason(/time repeats/),
+    near(Math.LN2),
+  ]);
+});
+
+test('a return between two prices is not counted twice', () => {
+  expect(
+    outcomes([
+      [1, 100],
+      [2, Math.LN2, 'log-returns'],
+      [3, 200],
+    ]),
+  ).toEqual([undefined, Math.LN2, near(0)]);
+});
+
+test('a return past the limit is rejected, even one that overflows', () => {
+  expect(
+    outcomes([
+      [1, 1e-300],
+      [2, 1e300],
+      [3, 2e12, 'log-returns'],
+    ]).slice(1),
+  ).toEqual(Array(2).fill(reason(/beyond the limit/)));
+});
+
+test('symbols past the limit are rejected, and a rejected one takes no place', () => {
+  const quotes = [
+    [1, -1, 'prices', 'BAD'],
+    [1, 1],
+    [1, 1, 'prices', 'B'],
+    [2, 1],
+  ];
+  expect(outcomes(quotes, 1).slice(1)).toEqual([undefined, reason(/limit of 1 symbols/), 0]);
+});

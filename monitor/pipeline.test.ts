@@ -1,0 +1,47 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Assessor } from './assessor';
+import { BATCH_SIZE, runPipeline, sourceOf } from './pipeline';
+import { resolveSettings } from './settings';
+
+const quote = (timeMs) => ({ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, origin: {} });
+const assessor = () => new Assessor(resolveSettings({ particles: 16, lag: 0 }));
+
+test('the source is not read on until the slowest sink has the batch', async () => {
+  const events = [];
+  function* batches() {
+    for (const time of [1, 2]) {
+      events.push(`read ${time}`);
+      yield [quote(time)];
+    }
+  }
+  const quick = { write: async () => void events.push('quick') };
+  const slow = { write: () => nextTurn().then(() => void events.push('slow')) };
+  await runPipeline(sourceOf(batches()), assessor(), [slow, quick]);
+  expect(events).toEqual(['read 1', 'quick', 'slow', 'read 2', 'quick', 'slow']);
+});
+
+test('a large input reaches the sinks in bounded batches', async () => {
+  const sizes = [];
+  const sink = { write: async (records) => void sizes.push(records.filter(({ type }) => type === 'risk').length) };
+  await runPipeline(sourceOf([Array.from({ length: BATCH_SIZE + 7 }, (_, time) => quote(time))]), assessor(), [sink]);
+  expect(sizes).toEqual([BATCH_SIZE, 7]);
+});
+
+test("a sink's failure fails that push and every later one, and nothing more is written", async () => {
+  const write = jest.fn().mockRejectedValue(new Error('disk full'));
+  const source = async (push) => {
+    await expect(push([quote(1)])).rejects.toThrow('disk full');
+    await push([quote(2)]);
+  };
+  await expect(runPipeline(source, assessor(), [{ write }])).rejects.toThrow('disk full');
+  expect(write).toHaveBeenCalledTimes(1);
+});
+
+test('overlapping pushes are each answered when their own records are written', async () => {
+  const events = [];
+  const sink = { write: ([{ time }]) => nextTurn().then(() => void events.push(`wrote ${Date.parse(time)}`)) };
+  const source = (push) =>
+    Promise.all([1, 2].map((time) => push([quote(time)]).then(() => events.push(`done ${time}`))));
+  await runPipeline(source, assessor(), [sink]);
+  expect(events).toEqual(['wrote 1', 'done 1', 'wrote 2', 'done 2']);
+});

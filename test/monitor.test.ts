@@ -1,0 +1,162 @@
+import { createServer, request } from 'node:http';
+import { CompressionTypes } from 'kafkajs';
+import { createMonitor } from '../index';
+import { launch, listen, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
+import {
+  BROKER,
+  committed,
+  describeWith,
+  evictMembers,
+  expectStored,
+  INFLUX,
+  keyed,
+  query,
+  send,
+  uniqueName,
+} from './support/services';
+
+const file = scratchFiles();
+const messages = messagesOf('A', simulatedReturns(INDEX, 200));
+const monitorOf = (name, ...flags) => ['monitor', '--brokers', BROKER, '--topic', name, '--group', name, ...flags];
+const UNTIL_IDLE = ['--exit-when-idle', 0.5];
+
+/** Stands before the real InfluxDB, and cuts off writes while `down` is set. */
+async function faultyLink() {
+  const link = { down: false, refused: 0 };
+  const server = createServer((incoming, outgoing) => {
+    if (link.down && incoming.method === 'POST') {
+      link.refused++;
+      return incoming.socket.destroy();
+    }
+    const options = { method: incoming.method, headers: incoming.headers };
+    incoming.pipe(
+      request(INFLUX + incoming.url, options, (answer) =>
+        answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
+      ),
+    );
+  }).unref();
+  return Object.assign(link, { url: `http://127.0.0.1:${await listen(server)}` });
+}
+
+describeWith(BROKER, INFLUX)('monitor, from the real broker to the real InfluxDB', () => {
+  test('20 symbols arrive with the values that replay gives', async () => {
+    const name = uniqueName();
+    const market = ['simulate', '--symbols', 20, '--steps', 300];
+    const sent = await tailwatch([...market, '--brokers', BROKER, '--topic', name]);
+    expect(sent).toMatchObject({ status: 0, stderr: `tailwatch: sent 6,000 returns to topic ${name}\n` });
+
+    const ran = await tailwatch(monitorOf(name, '--influx', INFLUX, '--influx-database', name, ...UNTIL_IDLE));
+    expect(ran).toMatchObject({
+      status: 0,
+      stdout: '',
+      stderr: expect.stringContaining('6,000 returns of 20 symbols'),
+    });
+    await expectStored(name, await recordsOf(['replay', '-'], { input: (await tailwatch(market)).stdout }));
+    expect(await committed(name, name)).toBe(6000);
+  }, 120_000);
+
+  test('an offset is committed only once its points are written, and an outage loses nothing', async () => {
+    const [name, link] = [uniqueName(), await faultyLink()];
+    await send(name, keyed(messages.slice(0, 120)));
+    const { child, done } = launch(monitorOf(name, '--influx', link.url, '--influx-database', name));
+    await until(async () => (await committed(name, name)) === 120);
+
+    link.down = true;
+    await send(name, keyed(messages.slice(120)));
+    await until(() => link.refused >= 3);
+    expect(await committed(name, name)).toBe(120);
+    expect(await query(name, 'SELECT count(ess) FROM risk')).toMatchObject([{ count: 120 }]);
+
+    link.down = false;
+    await until(async () => (await committed(name, name)) === 200);
+    child.kill('SIGTERM');
+    expect(await done).toMatchObject({
+      status: 0,
+      stderr: expect.stringMatching(/cannot reach InfluxDB at .*; retrying/),
+    });
+    await expectStored(name, await createMonitor().observe(messages));
+  });
+
+  test('a write that never succeeds ends the run uncommitted, and the next run takes the same messages', async () => {
+    const [name, link] = [uniqueName(), await faultyLink()];
+    await send(name, keyed(messages));
+    const args = monitorOf(name, '--influx', link.url, '--influx-database', name, '--retry-for', 0, ...UNTIL_IDLE);
+    link.down = true;
+    expect(await tailwatch(args)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`cannot reach InfluxDB at ${link.url}`),
+    });
+    expect(await committed(name, name)).toBe(0);
+
+    link.down = false;
+    expect((await tailwatch(args)).status).toBe(0);
+    await expectStored(name, await createMonitor().observe(messages));
+  });
+
+  test('messages sent again after a rebalance are not filtered twice', async () => {
+    const [name, link] = [uniqueName(), await faultyLink()];
+    await send(name, keyed(messages));
+    link.down = true;
+    const first = launch(monitorOf(name, '--influx', link.url, '--influx-database', name, '--format', 'jsonl'));
+    await until(() => link.refused > 0);
+
+    // The monitor is put out of its group while the write is held, so its commit comes too late.
+    expect(await evictMembers(name)).toBe(1);
+    link.down = false;
+    await until(async () => (await committed(name, name)) === 200);
+    first.child.kill('SIGTERM');
+    const { stdout, stderr } = await first.done;
+    expect(stderr.match(/watching topic/g)).toHaveLength(2);
+    expect(parseLines(stdout)).toEqual(await createMonitor().observe(messages));
+  });
+});
+
+describeWith(BROKER)('monitor, from the real broker', () => {
+  test('bad messages are rejected with their offsets, and never touch the filter', async () => {
+    const name = uniqueName();
+    const bad = [
+      '{"symbol":',
+      null,
+      Buffer.from([0xff, 0xfe, 0]),
+      JSON.stringify({ ...messages[0], note: 'x'.repeat(70_000) }),
+      JSON.stringify({ symbol: 'A', time: '2030-01-01', price: 0 }),
+      JSON.stringify(messages[3]),
+    ];
+    const all = keyed(messages).toSpliced(50, 0, ...bad.map((value) => ({ key: 'A', value })));
+    // The key stands in for a missing symbol.
+    all[0].value = JSON.stringify({ ...messages[0], symbol: undefined });
+    await send(name, all, { compression: CompressionTypes.GZIP });
+
+    const records = await recordsOf(monitorOf(name, ...UNTIL_IDLE));
+    const reasons = [/not valid JSON/, /no value/, /not valid JSON/, /limit is 65536/, /no log return/, /backwards/];
+    expect(ofType('rejected', records)).toMatchObject(
+      reasons.map((reason, i) => ({ topic: name, offset: String(50 + i), reason: expect.stringMatching(reason) })),
+    );
+    expect(records.filter(({ type }) => type !== 'rejected')).toEqual(await createMonitor().observe(messages));
+    expect(await recordsOf(monitorOf(name, ...UNTIL_IDLE))).toEqual([]);
+  });
+
+  test('waits for its topic, then follows history that is sent at a pace', async () => {
+    const name = uniqueName();
+    const rows = Array.from(
+      { length: 40 },
+      (_, minute) => `2024-01-02 10:${String(minute).padStart(2, '0')},${100 + Math.sin(minute)}`,
+    );
+    const history = file('minutes.csv', ['time,price', ...rows].join('\n'));
+    const { child, printed, done } = launch(monitorOf(name));
+    await until(() => printed.stderr.includes('waiting for it'));
+    await recordsOf(['simulate', '--from', history, '--speed', '3000x', '--brokers', BROKER, '--topic', name]);
+    await until(async () => (await committed(name, name)) === 39);
+    child.kill('SIGINT');
+    const { status, stdout } = await done;
+    expect(status).toBe(0);
+    expect(parseLines(stdout)).toEqual(await recordsOf(['replay', history]));
+  });
+
+  test('a batch run on a topic that does not exist fails, naming it', async () => {
+    const name = uniqueName();
+    const { status, stderr } = await tailwatch(monitorOf(name, '--exit-when-idle', 0));
+    expect({ status, stderr }).toEqual({ status: 1, stderr: `tailwatch: Kafka at ${BROKER} has no topic ${name}\n` });
+  });
+});

@@ -1,0 +1,7 @@
+module.exports = {
+  ...require('../../jest.config.js'),
+  rootDir: '../..',
+  testMatch: ['<rootDir>/test/validation/*.test.ts'],
+  testPathIgnorePatterns: [],
+  testTimeout: 900_000,
+};
