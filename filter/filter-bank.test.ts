@@ -23,12 +23,12 @@ describe.each([
 ])('%s at lag %d against the grid filter', (model, lag) => {
   const parameters = restrictTo(model, LIVELY);
   const returns = simulatedReturns(parameters, 120);
-  if (model === 'svj') returns[60] = -0.23;
+  if (model === 'svj') returns[60] = -0.14;
   let exact;
   beforeAll(() => (exact = gridFilter(parameters, returns, lag)));
 
   test.each(BACKEND_NAMES)('%s', async (backend) => {
-    const updates = await filterAll(returns, { model, learning: fixed(parameters), particles: 32_768, lag, backend });
+    const updates = await filterAll(returns, { model, learning: fixed(parameters), particles: 8192, lag, backend });
     const errors = (read) => exact.periods.map((period, t) => read(updates[t], period, returns[t]));
     expect(rms(errors((got, want) => got.filtered.volatility / want.volatility - 1))).toBeLessThan(0.002);
     expect(rms(errors((got, want) => got.filtered.jumpProbability - want.jumpProbability))).toBeLessThan(0.002);

@@ -49,9 +49,9 @@ export function maximise(
 
 function jumpMode(averages: Statistics, count: number, centre: Parameters) {
   const [jumps, size, sizeSquared] = averages.jump.map((average) => count * average);
-  const rate = (jumps + PRIOR_WEIGHT.jump) / (count + PRIOR_WEIGHT.jump / centre.jumpRate);
-  const jumpMean = (size + PRIOR_WEIGHT.jumpMean * centre.jumpMean) / (jumps + PRIOR_WEIGHT.jumpMean);
+  const rate = (jumps + PRIOR_WEIGHT.jumpRate) / (count + PRIOR_WEIGHT.jumpRate / centre.jumpRate);
+  const jumpMean = (size + PRIOR_WEIGHT.jumpSize * centre.jumpMean) / (jumps + PRIOR_WEIGHT.jumpSize);
   const scatter = Math.max(sizeSquared - 2 * jumpMean * size + jumps * jumpMean * jumpMean, 0);
-  const jumpSd = Math.sqrt((scatter + PRIOR_WEIGHT.jump * centre.jumpSd ** 2) / (jumps + PRIOR_WEIGHT.jump));
+  const jumpSd = Math.sqrt((scatter + PRIOR_WEIGHT.jumpSize * centre.jumpSd ** 2) / (jumps + PRIOR_WEIGHT.jumpSize));
   return { jumpRate: Math.min(rate, LARGEST_JUMP_RATE), jumpMean, jumpSd };
 }

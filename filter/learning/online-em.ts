@@ -20,12 +20,14 @@ const SETTLING_MOVES = 20;
 
 /**
  * An EM step covers only a share of the way to the optimum: the share of the complete data's information that the
- * returns alone hold. For sigma that is about sigma / 20, so plain online EM would need millions of returns.
+ * returns alone hold. For sigma that is about sigma / 35, so plain online EM would need millions of returns.
  * Averaging each group of statistics faster by the inverse of its share leaves the fixed point where it is.
  */
-function overRelaxation({ sigma }: Parameters): Record<Group, number> {
+function overRelaxation({ theta, sigma, jumpMean, jumpSd }: Parameters): Record<Group, number> {
   const floored = Math.max(sigma, 0.05);
-  return { drift: 1.5, level: 1.5, reversion: 6, leverage: 8 / floored, residual: 20 / floored, jump: 3 };
+  // Jumps that stand far out from the diffusion are all but observed.
+  const jump = Math.min(1 + (60 * Math.exp(theta)) / (jumpMean * jumpMean + jumpSd * jumpSd), 5);
+  return { drift: 1.5, level: 1.5, reversion: 7, leverage: 10 / floored, residual: 35 / floored, jump };
 }
 
 /** The first steps are as small as if this many returns had gone before. */

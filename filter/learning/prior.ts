@@ -19,10 +19,10 @@ export const PRIOR_WEIGHT = {
   theta: 1,
   /** Periods with h and the shock known. Returns reveal so little of either that this is worth about a hundred. */
   innovation: 1,
-  /** Jumps, for the rate and the variance of their size. */
-  jump: 1,
-  /** Jumps. */
-  jumpMean: 1,
+  /** Jumps, each with the calm periods that the centre's rate implies. */
+  jumpRate: 0.5,
+  /** Jumps, for the mean and the variance of their size. */
+  jumpSize: 1,
 };
 
 /** E log(e^2) for a standard normal e. */
