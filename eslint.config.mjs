@@ -7,7 +7,7 @@ const tests = ['**/*.test.ts', 'test/**/*.ts'];
 const kernel = ['filter/simd/kernel/*.ts'];
 
 export default defineConfig(
-  { ignores: ['dist', '.services'] },
+  { ignores: ['dist', '.services', '.bench'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   { files: ['**/*.ts'], extends: [tseslint.configs.recommended] },

@@ -110,6 +110,23 @@ test.each(['simd', 'scalar'])(
   },
 );
 
+test('changing a record changes nothing in the monitor', async () => {
+  const [first, second] = series('A', 2);
+  const monitor = small();
+  const [{ next }] = await monitor.observe(first);
+  const forecast = next[0.99].var;
+  next[0.99].var *= 100;
+  expect((await monitor.observe(second))[0].tested[0.99].var).toBe(forecast);
+});
+
+test('closing waits for earlier calls, and refuses later ones', async () => {
+  const monitor = small();
+  const earlier = monitor.observe(series('A', 3));
+  await monitor.close();
+  expect(await earlier).toHaveLength(3);
+  await expect(monitor.observe([])).rejects.toThrow('the monitor is closed');
+});
+
 test('the seed changes the draws', async () => {
   const [first, second] = await Promise.all([1, 2].map((seed) => small({ seed }).observe(series('A', 5))));
   expect(first.at(-1).volatility).not.toBe(second.at(-1).volatility);
@@ -118,6 +135,8 @@ test('the seed changes the draws', async () => {
 test.each([
   [{ partcles: 100 }, /there is no option "partcles"/],
   [{ particles: 1e9 }, /particles must be a whole number from 16 to 262144, not 1000000000/],
+  [{ workers: 0 }, /workers must be a whole number from 1/],
+  [{ workers: 2, backend: 'gpu' }, /runs from one thread/],
   [{ lag: -1 }, /lag must be a whole number/],
   [{ seed: 0.5 }, /seed must be a whole number/],
   [{ levels: [99] }, /as 0.99 for 99% VaR, not 99/],

@@ -18,10 +18,19 @@ export interface Monitor {
    * an error, and a symbol's first price gives nothing. Calls take effect in the order they are made.
    */
   observe(messages: Message | readonly Message[]): Promise<MonitorRecord[]>;
+  /** Waits for the calls already made, then frees any worker threads and GPU. An open GPU keeps the process alive. */
+  close(): Promise<void>;
 }
 
 /** Throws an error that names the cause if an option is invalid. */
 export function createMonitor(options: MonitorOptions = {}): Monitor {
-  const assessor = new Assessor(resolveSettings(options));
-  return { observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, {}, {}))) };
+  const notices = {
+    inform: () => undefined,
+    warn: (message: string) => process.emitWarning(message, 'TailwatchWarning'),
+  };
+  const assessor = new Assessor(resolveSettings(options), notices);
+  return {
+    observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, {}, {}))),
+    close: () => assessor.close(),
+  };
 }

@@ -2,7 +2,7 @@ module.exports = {
   testEnvironment: 'node',
   testMatch: ['**/*.test.ts'],
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/dist/', '<rootDir>/test/validation/'],
-  modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.services/'],
+  modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/.services/', '<rootDir>/.bench/'],
   transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
   setupFiles: ['<rootDir>/test/support/seed-properties.ts'],
   // Globals are looked up through an interceptor in Jest's sandbox, which slows numerical loops many times over.

@@ -53,7 +53,10 @@ export function filterFlags(): Option[] {
       DEFAULTS.levels,
       DEFAULTS.levels.join(),
     ),
-    flag('Model', '--backend <name>', 'auto is simd').choices(CHOICES.backend).default(DEFAULTS.backend),
+    flag('Model', '--backend <name>', 'auto is simd, or gpu for a hardware adapter and a large batch')
+      .choices(CHOICES.backend)
+      .default(DEFAULTS.backend),
+    flag('Model', '--workers <n>', 'threads that share the symbols', parse.number).default(DEFAULTS.workers),
     flag('Model', '--periods-per-year <n>', 'for volatilityAnnual (default: inferred from the times)', parse.number),
     flag('Model', '--max-symbols <n>', `reject symbols beyond this (default: ${DEFAULTS.maxSymbols})`, parse.number),
   ];
@@ -78,7 +81,7 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
 }
 
 export function settingsOf(flags: FilterFlags): Settings {
-  const { model, learn, particles, lag, levels, seed, backend, periodsPerYear, maxSymbols } = flags;
+  const { model, learn, particles, lag, levels, seed, backend, workers, periodsPerYear, maxSymbols } = flags;
   const given = loadParameters(flags);
   const parameters: ParameterFile | undefined = given && { model: given.model, ...given.parameters };
   return resolveSettings({
@@ -90,6 +93,7 @@ export function settingsOf(flags: FilterFlags): Settings {
     levels,
     seed,
     backend,
+    workers,
     periodsPerYear,
     maxSymbols,
   });

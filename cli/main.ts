@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
+import { BackendError } from '../filter/engine';
 import { ParameterError } from '../filter/parameter-file';
 import { InputError } from '../ingest/input';
 import { ServiceError } from '../monitor/retry';
@@ -41,7 +42,11 @@ function exitCodeOf(error: unknown): number {
   // The reader of standard output has seen enough, as `head` does.
   if ((error as NodeJS.ErrnoException).code === 'EPIPE') return EXIT.done;
   const badUsage = error instanceof InputError || error instanceof SettingsError || error instanceof ParameterError;
-  const expected = badUsage || error instanceof ServiceError || (error instanceof Error && 'syscall' in error);
+  const expected =
+    badUsage ||
+    error instanceof ServiceError ||
+    error instanceof BackendError ||
+    (error instanceof Error && 'syscall' in error);
   note(expected ? error.message : String(error instanceof Error ? error.stack : error));
   return badUsage ? EXIT.badUsage : EXIT.failed;
 }

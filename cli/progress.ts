@@ -13,9 +13,12 @@ export function showProgress(share: () => number | undefined): Progress {
   const style = { barCompleteChar: '█', barIncompleteChar: '░', barsize: 30, linewrap: true, hideCursor: false };
   const bar = new SingleBar({ format, clearOnComplete: true, stream: process.stderr, ...style });
   let returns = 0;
-  bar.start(1000, 0, { returns });
+  let started = false;
   return {
     write(records) {
+      // Not before the first records, so that the notes of start-up have lines of their own.
+      if (!started) bar.start(1000, 0, { returns });
+      started = true;
       for (const { type } of records) if (type === 'risk') returns++;
       bar.update(Math.floor(1000 * (share() ?? 0)), { returns: returns.toLocaleString('en-US') });
       return Promise.resolve();

@@ -1,6 +1,7 @@
 import type { Reading } from '../ingest/input';
 import { Assessor } from '../monitor/assessor';
 import { runPipeline, type Sink, type Source } from '../monitor/pipeline';
+import { ServiceError } from '../monitor/retry';
 import type { Settings } from '../monitor/settings';
 import { InfluxSink } from '../monitor/sinks/influx';
 import { Summary } from '../monitor/sinks/summary';
@@ -33,12 +34,21 @@ export async function run({ source, settings, flags, output, share }: Run): Prom
   if (output === 'rejections') sinks.push(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
   if (output === 'csv') sinks.push(csvSink(stdout, levels), REJECTIONS_TO_STDERR);
 
+  if (flags.values === undefined) sinks.push(percentageWatch());
+
   const progress = output === 'table' && share ? showProgress(share) : undefined;
   if (progress) sinks.push(progress);
+  const assessor = new Assessor(settings, { inform: note, warn: note });
   try {
-    await runPipeline(source, new Assessor(settings), sinks);
+    await assessor.ready();
+    await runPipeline(source, assessor, sinks);
+  } catch (error) {
+    // A reader may leave early, as `head` does, but that must not pass for a database that has everything.
+    if (!target || (error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
+    throw new ServiceError(`standard output was closed, so InfluxDB at ${target.url} has only part of the records`);
   } finally {
     progress?.close();
+    await assessor.close();
   }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
@@ -51,3 +61,23 @@ const REJECTIONS_TO_STDERR: Sink = {
     return Promise.resolve();
   },
 };
+
+/** Decimal returns are hardly ever this volatile, and percentages usually are. */
+const SUSPECT_VOLATILITY = 0.3;
+
+/** A stream cannot be sampled ahead as a file can, so this warns, once, after the warm-up. */
+function percentageWatch(): Sink {
+  let warned = false;
+  return {
+    write(records) {
+      for (const record of records) {
+        if (warned || record.type !== 'parameters' || Math.exp(record.theta / 2) < SUSPECT_VOLATILITY) continue;
+        note(
+          `${record.symbol} moves by over 30% a period; if its returns are percentages, use --values percent-returns`,
+        );
+        warned = true;
+      }
+      return Promise.resolve();
+    },
+  };
+}

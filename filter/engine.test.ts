@@ -1,14 +1,15 @@
 import { RandomStream } from '../numerics/random';
-import { mean, simulatedReturns } from '../test/support/series';
-import { BACKEND_NAMES, BACKENDS } from './backends';
+import { CPU_BACKENDS, mean, simulatedReturns } from '../test/support/series';
+import { openEngine, SILENT } from './backends';
 import { observedPeriod, openingPeriod } from './coefficients';
 import { drawsAt } from './engine';
+import { SimdEngine } from './simd/simd-engine';
 
 const TRUTH = { mu: 0, kappa: 0.2, theta: -9, sigma: 0.4, rho: -0.6, jumpRate: 0.1, jumpMean: -0.01, jumpSd: 0.03 };
 const LAG = 5;
 
 async function smoothedMoments(backend, returns, particles) {
-  const engine = new BACKENDS[backend]({ particles, lags: [LAG] });
+  const engine = await openEngine({ backend, shape: { particles, lags: [LAG] }, symbols: 1 }, SILENT);
   const cloud = engine.addCloud();
   const random = new RandomStream(1, 'engine');
   const periods = [openingPeriod(TRUTH), ...returns.map((value) => observedPeriod(TRUTH, TRUTH.theta, value))];
@@ -22,7 +23,7 @@ async function smoothedMoments(backend, returns, particles) {
 }
 
 // Averaged over data from the model, a conditional expectation is the unconditional one, which has a closed form.
-test.each(BACKEND_NAMES)('on %s, the smoothed moments average to those of the model', async (backend) => {
+test.each(CPU_BACKENDS)('on %s, the smoothed moments average to those of the model', async (backend) => {
   const { kappa, sigma, rho, jumpRate } = TRUTH;
   const [jumpMean, jumpSd] = [TRUTH.jumpMean, TRUTH.jumpSd].map((size) => size / Math.exp(TRUTH.theta / 2));
   const variance = sigma ** 2 / (1 - (1 - kappa) ** 2);
@@ -63,4 +64,28 @@ test('the back ends agree on every moment until rounding first selects another p
   simd.forEach((moments, t) => {
     for (const name in moments) expect(Math.abs(moments[name] - scalar[t][name])).toBeLessThan(1e-4);
   });
+});
+
+test.each([12, 13, 15, 19])('a cloud restored at step %d smooths along the saved paths', async (step) => {
+  const engine = new SimdEngine({ particles: 16, lags: [2, LAG] });
+  // Every particle's ancestor k periods back has the log variance k / 10.
+  const paths = Float32Array.from({ length: 16 * (LAG + 1) }, (_, i) => Math.floor(i / 16) / 10);
+  engine.restore(engine.addCloud(), { step, paths });
+  const period = observedPeriod(TRUTH, TRUTH.theta, 0.01);
+  const levels = [];
+  for (let k = 0; k <= 2; k++) {
+    const request = {
+      cloud: 0,
+      step: step + k,
+      period,
+      draws: drawsAt(new RandomStream(1, ''), k),
+      lagged: [period, period],
+    };
+    levels.push((await engine.step([request]))[0].smoothed.map(({ level }) => Math.round(10 * level)));
+  }
+  expect(levels).toEqual([
+    [2, 5],
+    [1, 4],
+    [0, 3],
+  ]);
 });

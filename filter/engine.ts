@@ -12,6 +12,15 @@ export interface Engine {
   addCloud(): number;
   /** A cloud appears at most once in a batch. Results are in the order of the requests. */
   step(requests: readonly StepRequest[]): Promise<StepResult[]>;
+  /** Whether steps run elsewhere, so that a large one does not hold up the calling thread. */
+  readonly offloads?: boolean;
+  /** Frees a device, if the engine holds one. */
+  close?(): Promise<void>;
+}
+
+/** The back end that was asked for cannot run here. */
+export class BackendError extends Error {
+  override readonly name = 'BackendError';
 }
 
 export interface EngineShape {
@@ -19,6 +28,19 @@ export interface EngineShape {
   readonly particles: number;
   /** The lags, each at least 1, at which every cloud smooths. */
   readonly lags: readonly number[];
+}
+
+/** How many generations a particle's path holds, itself included. */
+export function pathDepth({ lags }: EngineShape): number {
+  return Math.max(1, ...lags) + 1;
+}
+
+/** A cloud in a form that no back end owns. */
+export interface SavedCloud {
+  /** How many steps it has taken. */
+  readonly step: number;
+  /** `pathDepth` runs of one value for each particle: the cloud in ascending order, then their parents, and so on. */
+  readonly paths: Float32Array;
 }
 
 export interface StepRequest {

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { gridFilter } from '../test/support/grid-filter';
-import { filterAll, fixed, INDEX, mean, rms, simulatedReturns } from '../test/support/series';
-import { BACKEND_NAMES } from './backends';
+import { CPU_BACKENDS, filterAll, fixed, INDEX, mean, rms, simulatedReturns } from '../test/support/series';
 import { MODEL_NAMES, restrictTo } from './models';
 
 const LIVELY = {
@@ -27,7 +26,7 @@ describe.each([
   let exact;
   beforeAll(() => (exact = gridFilter(parameters, returns, lag)));
 
-  test.each(BACKEND_NAMES)('%s', async (backend) => {
+  test.each(CPU_BACKENDS)('%s', async (backend) => {
     const updates = await filterAll(returns, { model, learning: fixed(parameters), particles: 8192, lag, backend });
     const errors = (read) => exact.periods.map((period, t) => read(updates[t], period, returns[t]));
     expect(rms(errors((got, want) => got.filtered.volatility / want.volatility - 1))).toBeLessThan(0.002);
@@ -43,7 +42,7 @@ describe.each([
   });
 });
 
-describe.each(BACKEND_NAMES)('on %s', (backend) => {
+describe.each(CPU_BACKENDS)('on %s', (backend) => {
   test("constant volatility gives Merton's model exactly", async () => {
     const merton = { ...LIVELY, mu: 0, sigma: 0, theta: Math.log(0.01 ** 2), jumpMean: 0, jumpSd: Math.sqrt(8e-4) };
     const [{ filtered }] = await filterAll([-0.03], { learning: fixed(merton), backend });
@@ -128,4 +127,14 @@ test('a long run of stale prices does not talk the risk down', async () => {
   expect(updates.at(-1).parameters).toEqual(updates[630].parameters);
   expect(updates.at(-1).filtered.jumpProbability).toBe(0);
   expect(updates.at(-1).smoothed.jumpProbability).toBe(0);
+});
+
+test("weekends filled with Friday's price leave the forecasts for trading days about as they were", async () => {
+  const returns = simulatedReturns(INDEX, 1500);
+  const filled = returns.flatMap((value, t) => (t % 5 === 4 ? [value, 0, 0] : [value]));
+  const plain = await filterAll(returns, { particles: 256 });
+  const trading = (await filterAll(filled, { particles: 256 })).filter((_, t) => filled[t] !== 0);
+  const ratios = plain.map(({ filtered }, t) => trading[t].filtered.volatility / filtered.volatility).slice(100);
+  expect(Math.abs(mean(ratios) - 1)).toBeLessThan(0.05);
+  expect(trading.at(-1).parameters.jumpRate).toBeLessThan(0.02);
 });

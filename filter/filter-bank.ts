@@ -1,6 +1,6 @@
 import { RandomStream } from '../numerics/random';
-import { type BackendName, BACKENDS } from './backends';
-import type { Engine, StepRequest, StepResult } from './engine';
+import type { BackendName } from './backends';
+import type { Engine, EngineShape, StepRequest, StepResult } from './engine';
 import { fixedParameters } from './learning/learner';
 import { EM_LAG, OnlineEm } from './learning/online-em';
 import type { ModelName, Parameters } from './models';
@@ -30,11 +30,13 @@ export interface SymbolReturn {
 export class FilterBank {
   private readonly filters = new Map<string, SymbolFilter>();
   private readonly plan: LagPlan;
-  private readonly engine: Engine;
 
-  constructor(private readonly settings: FilterSettings) {
+  /** The engine must have the shape `shapeOf(settings)`. */
+  constructor(
+    private readonly settings: FilterSettings,
+    private readonly engine: Engine,
+  ) {
     this.plan = planLags(settings);
-    this.engine = new BACKENDS[settings.backend]({ particles: settings.particles, lags: this.plan.lags });
   }
 
   /** A symbol appears at most once in a batch, and one batch ends before the next begins. */
@@ -65,6 +67,10 @@ export class FilterBank {
     }
     return filter;
   }
+}
+
+export function shapeOf(settings: FilterSettings): EngineShape {
+  return { particles: settings.particles, lags: planLags(settings).lags };
 }
 
 /** What one symbol's particles and their ancestry take up as 32-bit values. */

@@ -6,6 +6,7 @@ import { type Bin, drawsAt, type StepRequest, type StepResult } from './engine';
 import type { Learner } from './learning/learner';
 import type { Parameters } from './models';
 import { predictiveMixture } from './predictive';
+import { Staleness } from './staleness';
 
 export interface Estimate {
   /** The mean of the diffusive standard deviation, in the units of the returns. */
@@ -34,12 +35,6 @@ export interface LagPlan {
   readonly learning: number;
 }
 
-/**
- * From this many zero returns in a row, the price is taken to be stale rather than calm. The model's density at zero
- * grows without bound as volatility falls, so a holiday filled with one price would otherwise drive VaR to nothing.
- */
-const STALE_RUN = 3;
-
 interface Period {
   readonly parameters: Parameters;
   readonly coefficients: Coefficients;
@@ -51,7 +46,7 @@ export class SymbolFilter {
   private steps = 0;
   /** The first theta. Measured from it, the particles of a rescaled series are the very same 32-bit numbers. */
   private origin = 0;
-  private zerosInRow = 0;
+  private readonly staleness = new Staleness();
   /** A ring: the period of step k is at k mod its length. The opening step has none. */
   private readonly periods: (Period | undefined)[];
   private predictive: NormalMixture | undefined;
@@ -90,8 +85,7 @@ export class SymbolFilter {
   request(value: number): StepRequest | undefined {
     const { parameters } = this.learner;
     if (!parameters) return undefined;
-    this.zerosInRow = value === 0 ? this.zerosInRow + 1 : 0;
-    const stale = this.zerosInRow >= STALE_RUN;
+    const stale = this.staleness.isStale(value);
     const coefficients = stale
       ? unobservedPeriod(parameters, this.origin)
       : observedPeriod(parameters, this.origin, value);

@@ -22,6 +22,7 @@ test('the reading supplies a symbol, and chooses between fields', () => {
     kind: 'percent-returns',
     value: 2,
   });
+  expect(read({ ...good, log_return: 0.1 }, { column: 'log_return' })).toMatchObject({ kind: 'log-returns' });
   expect(read({ ...good, mid: 11 }, { column: 'mid' })).toMatchObject({ kind: 'prices', value: 11 });
 });
 

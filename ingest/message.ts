@@ -1,4 +1,5 @@
 import { type Input, type Origin, quoted, type Reading } from './input';
+import { kindNamed } from './names';
 import { isMissing, toQuote } from './quote';
 
 export const LARGEST_MESSAGE_BYTES = 65_536;
@@ -23,7 +24,7 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin):
   const hasPrice = !isMissing(fields.price);
   const wantsReturns = reading.values?.endsWith('returns') ?? false;
   const field = reading.column ?? (hasReturn && (wantsReturns || !hasPrice) ? 'return' : 'price');
-  const kind = reading.values ?? (field === 'return' ? 'log-returns' : 'prices');
+  const kind = reading.values ?? kindNamed(field);
 
   const input = toQuote(
     { symbol: fields.symbol ?? reading.symbol, time: fields.time, value: fields[field] },

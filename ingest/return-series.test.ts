@@ -70,3 +70,15 @@ test('symbols past the limit are rejected, and a rejected one takes no place', (
   ];
   expect(outcomes(quotes, 1).slice(1)).toEqual([undefined, reason(/limit of 1 symbols/), 0]);
 });
+
+test.each(['prices', 'levels'])('%s that differ by rounding alone have not moved', (kind) => {
+  expect(
+    outcomes([
+      [1, 0.3, kind],
+      [2, 0.1 + 0.2, kind],
+      [3, 0.3000000001, kind],
+    ])
+      .slice(1)
+      .map(Math.sign),
+  ).toEqual([0, 1]);
+});

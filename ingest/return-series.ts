@@ -61,9 +61,9 @@ export class ReturnSeries {
 function returnOf({ kind, value }: Quote, previous: number | undefined): number | undefined {
   switch (kind) {
     case 'prices':
-      return previous === undefined ? undefined : Math.log(value / previous);
+      return previous === undefined ? undefined : withoutRounding(Math.log(value / previous), 1);
     case 'levels':
-      return previous === undefined ? undefined : value - previous;
+      return previous === undefined ? undefined : withoutRounding(value - previous, value);
     case 'log-returns':
       return value;
     case 'simple-returns':
@@ -71,4 +71,9 @@ function returnOf({ kind, value }: Quote, previous: number | undefined): number 
     case 'percent-returns':
       return value / 100;
   }
+}
+
+/** A price that differs only in its last bits has not moved, and must not pass for a very calm market. */
+function withoutRounding(change: number, size: number): number {
+  return Math.abs(change) <= 8 * Number.EPSILON * Math.abs(size) ? 0 : change;
 }

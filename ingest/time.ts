@@ -9,7 +9,7 @@ export type DayOrder = 'day-first' | 'month-first';
 
 const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?$/i;
 const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]\s*(.+))?$/i;
-export const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T ]\s*(.+))?$/i;
+const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T ]\s*(.+))?$/i;
 const CLOCK = /^(\d\d?)(?::?(\d\d))(?::?(\d\d)(?:[.,](\d+))?)?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+])(\d\d)(?::?(\d\d))?)?$/i;
 const MONTH_IN_WORDS = /^(?:(\d\d?)[- ]([a-z]{3,9})|([a-z]{3,9}) (\d\d?),?)[- ](\d{4})(?: (.+))?$/i;
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');

@@ -1,59 +1,60 @@
-import { FilterBank } from '../filter/filter-bank';
+import type { Notices } from '../filter/backends';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
 import type { MonitorRecord, RejectedRecord } from './records';
 import type { Settings } from './settings';
+import { LocalShard } from './shards/local-shard';
+import { Pool } from './shards/pool';
 import { SymbolReporter } from './symbol-reporter';
 
 /**
  * Inputs in, records out: all the state of a run, keyed by symbol. Records come in the order of their inputs, and do
- * not depend on how the inputs were batched.
+ * not depend on how the inputs were batched or on the number of workers.
  */
 export class Assessor {
   private readonly series: ReturnSeries;
-  private readonly filters: FilterBank;
+  private readonly shard: LocalShard | Pool;
   private readonly reporters = new Map<string, SymbolReporter>();
   private previous: Promise<unknown> = Promise.resolve();
+  private closed: Promise<void> | undefined;
 
-  constructor(private readonly settings: Settings) {
+  constructor(
+    private readonly settings: Settings,
+    notices: Notices,
+  ) {
     this.series = new ReturnSeries(settings.maxSymbols);
-    this.filters = new FilterBank(settings);
+    this.shard = settings.workers > 1 ? new Pool(settings, notices) : new LocalShard(settings, notices);
+  }
+
+  /** Fails now, rather than at the first return, if a GPU is required and there is none. */
+  async ready(): Promise<void> {
+    if (this.settings.backend === 'gpu' && this.shard instanceof LocalShard) await this.shard.open(0);
   }
 
   /** Calls take effect in the order they are made. Once one has failed the state is unknown, so all later ones fail. */
   assess(inputs: readonly Input[]): Promise<MonitorRecord[]> {
-    const records = this.previous.then(() => this.assessNow(inputs));
-    this.previous = records;
-    return records;
+    if (this.closed) return Promise.reject(new Error('the monitor is closed'));
+    const entries = inputs.map((input) => this.series.accept(input)).filter((entry) => entry !== undefined);
+    const observations = entries.filter((entry): entry is Observation => !isRejection(entry));
+    // The shard gets its work at once, so workers are busy while earlier records are still being written.
+    const computed = observations.length > 0 ? this.shard.assess(observations) : [];
+    const reported = Promise.all([computed, this.previous]).then(([outcomes]) => {
+      const records: MonitorRecord[] = [];
+      let next = 0;
+      for (const entry of entries) {
+        if (isRejection(entry)) records.push(rejectedRecord(entry));
+        else this.reporterOf(entry.symbol).report(entry, outcomes[next++], records);
+      }
+      return records;
+    });
+    this.previous = reported;
+    return reported;
   }
 
-  private async assessNow(inputs: readonly Input[]): Promise<MonitorRecord[]> {
-    const records: MonitorRecord[][] = [];
-    // Round k holds each symbol's k-th return, so the engine takes as many symbols at once as it can.
-    const rounds: { observations: Observation[]; places: number[] }[] = [];
-    const counts = new Map<string, number>();
-    for (const input of inputs) {
-      const accepted = this.series.accept(input);
-      if (!accepted) continue;
-      if (isRejection(accepted)) {
-        records.push([rejectedRecord(accepted)]);
-        continue;
-      }
-      const count = counts.get(accepted.symbol) ?? 0;
-      counts.set(accepted.symbol, count + 1);
-      rounds[count] ??= { observations: [], places: [] };
-      rounds[count].observations.push(accepted);
-      rounds[count].places.push(records.push([]) - 1);
-    }
-
-    for (const { observations, places } of rounds) {
-      const updates = await this.filters.update(observations);
-      observations.forEach((observation, i) => {
-        records[places[i]] = this.reporterOf(observation.symbol).report(observation, updates[i]);
-      });
-    }
-    return records.flat();
+  /** Lets the calls already made finish, then frees the threads and the device. */
+  close(): Promise<void> {
+    return (this.closed ??= this.previous.catch(() => undefined).then(() => this.shard.close()));
   }
 
   private reporterOf(symbol: string): SymbolReporter {
@@ -63,7 +64,7 @@ export class Assessor {
   }
 }
 
-export function rejectedRecord({ reason, symbol, timeMs, origin }: Rejection): RejectedRecord {
+function rejectedRecord({ reason, symbol, timeMs, origin }: Rejection): RejectedRecord {
   return {
     type: 'rejected',
     symbol: symbol ?? null,

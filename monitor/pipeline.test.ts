@@ -1,23 +1,35 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { SILENT } from '../filter/backends';
 import { Assessor } from './assessor';
-import { BATCH_SIZE, runPipeline, sourceOf } from './pipeline';
+import { BATCH_SIZE, READ_AHEAD, runPipeline, sourceOf } from './pipeline';
 import { resolveSettings } from './settings';
 
 const quote = (timeMs) => ({ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, origin: {} });
-const assessor = () => new Assessor(resolveSettings({ particles: 16, lag: 0 }));
+const assessor = () => new Assessor(resolveSettings({ particles: 16, lag: 0 }), SILENT);
 
-test('the source is not read on until the slowest sink has the batch', async () => {
-  const events = [];
+test('the source is never more than its read-ahead before the slowest sink', async () => {
+  const leads = [];
+  let written = 0;
   function* batches() {
-    for (const time of [1, 2]) {
-      events.push(`read ${time}`);
-      yield [quote(time)];
+    for (let read = 1; read <= 20; read++) {
+      leads.push(read - written);
+      yield [quote(read)];
     }
   }
-  const quick = { write: async () => void events.push('quick') };
-  const slow = { write: () => nextTurn().then(() => void events.push('slow')) };
+  const quick = { write: async () => undefined };
+  const slow = { write: () => nextTurn().then(() => void written++) };
   await runPipeline(sourceOf(batches()), assessor(), [slow, quick]);
-  expect(events).toEqual(['read 1', 'quick', 'slow', 'read 2', 'quick', 'slow']);
+  expect({ lead: Math.max(...leads), written }).toEqual({ lead: READ_AHEAD, written: 20 });
+});
+
+test('what was read before an input failed is still written', async () => {
+  const write = jest.fn(() => nextTurn());
+  function* batches() {
+    yield* [[quote(1)], [quote(2)]];
+    throw new Error('unreadable');
+  }
+  await expect(runPipeline(sourceOf(batches()), assessor(), [{ write }])).rejects.toThrow('unreadable');
+  expect(write).toHaveBeenCalledTimes(2);
 });
 
 test('a large input reaches the sinks in bounded batches', async () => {

@@ -1,4 +1,4 @@
-import { concatMap, filter, firstValueFrom, type OperatorFunction, share, Subject } from 'rxjs';
+import { concatMap, filter, firstValueFrom, mergeMap, type OperatorFunction, share, Subject } from 'rxjs';
 import type { Input } from '../ingest/input';
 import type { Assessor } from './assessor';
 import type { MonitorRecord } from './records';
@@ -6,12 +6,14 @@ import type { MonitorRecord } from './records';
 /** The most inputs that a source pushes at once. It bounds memory, and the time between heartbeats. */
 export const BATCH_SIZE = 500;
 
+export const READ_AHEAD = 4;
+
 /** Resolves once every sink has the batch's records, and rejects if the pipeline has failed. */
 export type Push = (inputs: readonly Input[]) => Promise<void>;
 
 /**
- * Feeds the pipeline until its input ends. RxJS has no backpressure, so a source waits for each push before it reads
- * on, and only then may it tell its own supplier that the inputs are dealt with.
+ * Feeds the pipeline until its input ends. RxJS has no backpressure, so a source bounds how many of its pushes are
+ * unanswered. Only after the answer may it tell its own supplier that the inputs are dealt with.
  */
 export type Source = (push: Push) => Promise<void>;
 
@@ -49,17 +51,28 @@ export async function runPipeline(source: Source, assessor: Assessor, sinks: rea
   }
 }
 
+/** A source with nothing to commit. It keeps `READ_AHEAD` batches under way, so reading, filtering and writing overlap. */
 export function sourceOf(batches: AsyncIterable<readonly Input[]> | Iterable<readonly Input[]>): Source {
   return async (push) => {
-    for await (const inputs of batches) {
-      for (let start = 0; start < inputs.length; start += BATCH_SIZE)
-        await push(inputs.slice(start, start + BATCH_SIZE));
+    const underWay: Promise<void>[] = [];
+    try {
+      for await (const inputs of batches) {
+        for (let start = 0; start < inputs.length; start += BATCH_SIZE) {
+          const written = push(inputs.slice(start, start + BATCH_SIZE));
+          // A failure is raised when this batch's turn comes; until then it must not count as unhandled.
+          written.catch(() => undefined);
+          if (underWay.push(written) >= READ_AHEAD) await underWay.shift();
+        }
+      }
+    } finally {
+      await Promise.all(underWay);
     }
   };
 }
 
+/** Starts on each batch as it comes, and emits them in order: the assessor keeps the order of its calls. */
 function assessWith(assessor: Assessor): OperatorFunction<Batch, AssessedBatch> {
-  return concatMap(async (batch) => ({ batch, records: await assessor.assess(batch.inputs) }));
+  return mergeMap(async (batch) => ({ batch, records: await assessor.assess(batch.inputs) }));
 }
 
 function deliverTo(sinks: readonly Sink[]): OperatorFunction<AssessedBatch, Batch> {

@@ -1,6 +1,9 @@
 import type { ParameterFile } from '../filter/parameter-file';
 import type { Origin } from '../ingest/input';
-import type { ByLevel, TailRisk, TestedRisk } from '../risk/forecast';
+import type { TailRisk, TestedRisk } from '../risk/forecast';
+
+/** Keyed by confidence level, such as "0.99". */
+export type ByLevel<T> = Readonly<Record<string, T>>;
 
 /** One for every accepted return. Times are ISO 8601, in UTC. */
 export interface RiskRecord {

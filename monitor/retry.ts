@@ -27,7 +27,9 @@ export async function withRetries<T>(attempt: () => Promise<T>, { retryForMs, wa
       return await attempt();
     } catch (error) {
       const leftMs = deadlineMs === undefined ? retryForMs : deadlineMs - performance.now();
-      if (!(error instanceof ServiceError && error.retryable) || leftMs <= 0) throw error;
+      if (!(error instanceof ServiceError && error.retryable)) throw error;
+      // No longer retryable, or a caller with retries of its own would start the wait again.
+      if (leftMs <= 0) throw new ServiceError(error.message);
       if (deadlineMs === undefined) warn(`${error.message}; retrying for ${retryForMs / 1000} s`);
       deadlineMs ??= performance.now() + retryForMs;
       await new Promise((resume) => setTimeout(resume, Math.min(delayMs, leftMs)));

@@ -19,8 +19,10 @@ export interface MonitorOptions {
   readonly levels?: readonly number[] | undefined;
   /** Default 1. */
   readonly seed?: number | undefined;
-  /** `auto`, the default, is `simd`. */
-  readonly backend?: 'auto' | BackendName | undefined;
+  /** `auto`, the default, is `simd`, or `gpu` for a hardware adapter and a large first batch. */
+  readonly backend?: BackendName | undefined;
+  /** How many threads share the symbols, up to 256. Default 1: the calling thread. It changes no record. */
+  readonly workers?: number | undefined;
   /** For `volatilityAnnual`. By default it is inferred from each symbol's times. */
   readonly periodsPerYear?: number | undefined;
   /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
@@ -28,6 +30,7 @@ export interface MonitorOptions {
 }
 
 export interface Settings extends FilterSettings {
+  readonly workers: number;
   readonly levels: readonly number[];
   readonly periodsPerYear: number | undefined;
   readonly maxSymbols: number;
@@ -46,6 +49,7 @@ export const DEFAULTS = {
   levels: [0.99, 0.975, 0.95],
   seed: 1,
   backend: 'auto',
+  workers: 1,
   periodsPerYear: undefined,
   maxSymbols: 10_000,
 } as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
@@ -54,7 +58,7 @@ export const DEFAULT_MODEL = 'svj';
 export const CHOICES = {
   model: ['auto', ...MODEL_NAMES],
   learn: ['em', 'none'],
-  backend: ['auto', ...BACKEND_NAMES],
+  backend: BACKEND_NAMES,
 } as const;
 
 const MOST_LEVELS = 10;
@@ -69,6 +73,9 @@ export function resolveSettings(options: MonitorOptions): Settings {
   }
   const model = oneOf('model', options.model ?? DEFAULTS.model, CHOICES.model);
   const backend = oneOf('backend', options.backend ?? DEFAULTS.backend, CHOICES.backend);
+  const workers = wholeNumber('workers', options.workers ?? DEFAULTS.workers, 1, 256);
+  if (backend === 'gpu' && workers > 1)
+    throw new SettingsError('the gpu back end runs from one thread; leave workers at 1');
   const named = model === 'auto' ? undefined : model;
   const given = options.parameters === undefined ? undefined : readParameters(options.parameters, named);
 
@@ -84,14 +91,14 @@ export function resolveSettings(options: MonitorOptions): Settings {
     particles: 4 * Math.floor(wholeNumber('particles', options.particles ?? DEFAULTS.particles, 16, 262_144) / 4),
     lag: wholeNumber('lag', options.lag ?? DEFAULTS.lag, 0, 1000),
     seed: checkSeed(options.seed ?? DEFAULTS.seed),
-    backend: backend === 'auto' ? 'simd' : backend,
+    backend: backend === 'auto' && workers > 1 ? 'simd' : backend,
   };
   const { periodsPerYear } = options;
   if (periodsPerYear !== undefined && !(Number.isFinite(periodsPerYear) && periodsPerYear > 0)) {
     throw new SettingsError(`periods per year must be a positive number, not ${quoted(periodsPerYear)}`);
   }
   const levels = checkLevels(options.levels ?? DEFAULTS.levels);
-  return { ...filter, levels, periodsPerYear, maxSymbols: symbolLimit(options.maxSymbols, filter) };
+  return { ...filter, workers, levels, periodsPerYear, maxSymbols: symbolLimit(options.maxSymbols, filter) };
 }
 
 export function checkSeed(seed: number): number {

@@ -13,34 +13,29 @@ export interface TestedRisk extends TailRisk {
   readonly breach: boolean;
 }
 
-/** Keyed by confidence level, such as "0.99". */
-export type ByLevel<T> = Readonly<Record<string, T>>;
-
 export interface Forecast {
   readonly distribution: NormalMixture;
-  readonly risk: ByLevel<TailRisk>;
+  /** One for each level. */
+  readonly risks: readonly TailRisk[];
 }
 
 export interface Score {
   readonly logLikelihood: number;
   readonly pit: number;
-  readonly tested: ByLevel<TestedRisk>;
+  /** One for each level. */
+  readonly tested: readonly TestedRisk[];
 }
 
 export function forecastOf(distribution: NormalMixture, levels: readonly number[]): Forecast {
-  const risk: Record<string, TailRisk> = {};
-  for (const level of levels) {
+  const risks = levels.map((level) => {
     const { quantile, mean } = distribution.lowerTail(1 - level);
-    risk[level] = { var: -quantile, es: -mean };
-  }
-  return { distribution, risk };
+    return { var: -quantile, es: -mean };
+  });
+  return { distribution, risks };
 }
 
 /** Every part of the score comes from the one distribution, so a breach and a PIT below 1 - level are the same event. */
-export function score({ distribution, risk }: Forecast, value: number): Score {
-  const tested: Record<string, TestedRisk> = {};
-  for (const level in risk) {
-    tested[level] = { var: risk[level].var, es: risk[level].es, breach: value < -risk[level].var };
-  }
+export function score({ distribution, risks }: Forecast, value: number): Score {
+  const tested = risks.map((risk) => ({ var: risk.var, es: risk.es, breach: value < -risk.var }));
   return { logLikelihood: distribution.logDensity(value), pit: distribution.cdf(value), tested };
 }

@@ -75,6 +75,23 @@ describe('replay', () => {
     expect(stderr).toMatch(/3 rows rejected, starting with .* row 102/);
   });
 
+  test('keeps files of one name apart', async () => {
+    const namesake = file('acme.txt', 'date,close\n2030-01-01,5\n2030-01-02,6');
+    const records = await recordsOf(['replay', prices, namesake]);
+    expect([...new Set(records.map(({ symbol }) => symbol))]).toEqual([prices, namesake]);
+  });
+
+  test('warns when a stream of returns looks like percentages', async () => {
+    const input = messagesOf(
+      'A',
+      returns.map((value) => 100 * value),
+    )
+      .map((each) => JSON.stringify(each))
+      .join('\n');
+    expect((await tailwatch(['replay', '-'], { input })).stderr.match(/--values percent-returns/g)).toHaveLength(1);
+    expect((await tailwatch(['replay', prices])).stderr).toBe('tailwatch: back end simd\n');
+  });
+
   test('answers a live pipe line by line', async () => {
     const { child, printed, done } = launch(['replay', '-'], { input: null });
     child.stdin.write('{"symbol":"A","time":1700000000,"return":0.01}\n');
@@ -129,6 +146,11 @@ describe('simulate', () => {
     expect(await createMonitor().observe(ticks)).toEqual(await createMonitor().observe(quotes));
   });
 
+  test("prints when asked for a format, even with the monitor's topic in the config", async () => {
+    const env = { TAILWATCH_BROKERS: `127.0.0.1:${await closedPort()}`, TAILWATCH_TOPIC: 'live' };
+    expect(await recordsOf(['simulate', '--steps', 2, '--format', 'jsonl'], { env })).toHaveLength(2);
+  });
+
   test('ends quietly when its reader goes away', async () => {
     const { child, printed, done } = launch(['simulate', '--steps', 1e7]);
     await until(() => printed.stdout !== '');
@@ -174,7 +196,6 @@ test.each(
     [/unknown command 'reply'/, ['reply']],
     [/unknown option '--partcles'/, ['replay', prices, '--partcles', 5]],
     [/cannot read nowhere.csv: no such file/, ['replay', prices, 'nowhere.csv']],
-    [/two files would both be the symbol acme/, ['replay', prices, prices]],
     [/a return needs two prices/, ['replay', file('one.csv', 'date,close\n2020-01-01,1')]],
     [/bad.json: parameter "mu" must be a number/, ['replay', prices, '--params', file('bad.json', '{"model":"sv"}')]],
     [/there is no setting "influxToken"/, ['demo', '--config', file('secret.json', '{"influxToken":"x"}')]],

@@ -1,4 +1,4 @@
-import { recordsOf, scratchFiles, tailwatch } from './support/cli';
+import { launch, recordsOf, scratchFiles, tailwatch } from './support/cli';
 import { INDEX, simulatedReturns } from './support/series';
 import { describeWith, expectStored, INFLUX, query, uniqueName } from './support/services';
 
@@ -11,7 +11,7 @@ const lines = SYMBOLS.flatMap((symbol, seed) =>
 );
 const history = file('history.jsonl', lines.join('\n'));
 
-describeWith(INFLUX)('replay into the real InfluxDB', () => {
+describeWith({ InfluxDB: INFLUX })('replay into the real InfluxDB', () => {
   test('stores every record, across 1970 and under awkward names, and a second run changes nothing', async () => {
     const database = `${uniqueName()} "quoted"; &`;
     const args = ['replay', history, '--influx', INFLUX, '--influx-database', database];
@@ -27,8 +27,23 @@ describeWith(INFLUX)('replay into the real InfluxDB', () => {
     const { status, stderr } = await tailwatch(['replay', history, '--influx', INFLUX, '--influx-database', database]);
     expect(status).toBe(1);
     expect(stderr).toMatch(
-      /^tailwatch: InfluxDB at .* refused a write \(400\): partial write: points beyond retention.*\n$/,
+      /\ntailwatch: InfluxDB at .* refused a write \(400\): partial write: points beyond retention.*\n$/,
     );
+  });
+
+  test('a closed standard output does not pass for a complete database', async () => {
+    const { child, done } = launch([
+      'replay',
+      history,
+      '--influx',
+      INFLUX,
+      '--influx-database',
+      uniqueName(),
+      '--format',
+      'jsonl',
+    ]);
+    child.stdout.destroy();
+    expect(await done).toMatchObject({ status: 1, stderr: expect.stringMatching(/has only part of the records/) });
   });
 
   test('the flags of InfluxDB 2 are explained to the user of InfluxDB 1', async () => {

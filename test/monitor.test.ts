@@ -6,6 +6,7 @@ import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
 import {
   BROKER,
   committed,
+  deleteTopic,
   describeWith,
   evictMembers,
   expectStored,
@@ -39,14 +40,16 @@ async function faultyLink() {
   return Object.assign(link, { url: `http://127.0.0.1:${await listen(server)}` });
 }
 
-describeWith(BROKER, INFLUX)('monitor, from the real broker to the real InfluxDB', () => {
+describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker to the real InfluxDB', () => {
   test('20 symbols arrive with the values that replay gives', async () => {
     const name = uniqueName();
     const market = ['simulate', '--symbols', 20, '--steps', 300];
     const sent = await tailwatch([...market, '--brokers', BROKER, '--topic', name]);
     expect(sent).toMatchObject({ status: 0, stderr: `tailwatch: sent 6,000 returns to topic ${name}\n` });
 
-    const ran = await tailwatch(monitorOf(name, '--influx', INFLUX, '--influx-database', name, ...UNTIL_IDLE));
+    const ran = await tailwatch(
+      monitorOf(name, '--influx', INFLUX, '--influx-database', name, '--workers', 2, ...UNTIL_IDLE),
+    );
     expect(ran).toMatchObject({
       status: 0,
       stdout: '',
@@ -81,12 +84,14 @@ describeWith(BROKER, INFLUX)('monitor, from the real broker to the real InfluxDB
   test('a write that never succeeds ends the run uncommitted, and the next run takes the same messages', async () => {
     const [name, link] = [uniqueName(), await faultyLink()];
     await send(name, keyed(messages));
-    const args = monitorOf(name, '--influx', link.url, '--influx-database', name, '--retry-for', 0, ...UNTIL_IDLE);
+    const args = monitorOf(name, '--influx', link.url, '--influx-database', name, '--retry-for', 1, ...UNTIL_IDLE);
     link.down = true;
-    expect(await tailwatch(args)).toMatchObject({
+    const failed = await tailwatch(args);
+    expect(failed).toMatchObject({
       status: 1,
       stderr: expect.stringContaining(`cannot reach InfluxDB at ${link.url}`),
     });
+    expect(failed.stderr.match(/watching topic|retrying/g)).toEqual(['watching topic', 'retrying']);
     expect(await committed(name, name)).toBe(0);
 
     link.down = false;
@@ -112,7 +117,7 @@ describeWith(BROKER, INFLUX)('monitor, from the real broker to the real InfluxDB
   });
 });
 
-describeWith(BROKER)('monitor, from the real broker', () => {
+describeWith({ Kafka: BROKER })('monitor, from the real broker', () => {
   test('bad messages are rejected with their offsets, and never touch the filter', async () => {
     const name = uniqueName();
     const bad = [
@@ -152,6 +157,18 @@ describeWith(BROKER)('monitor, from the real broker', () => {
     const { status, stdout } = await done;
     expect(status).toBe(0);
     expect(parseLines(stdout)).toEqual(await recordsOf(['replay', history]));
+  });
+
+  test('a topic that is deleted and made again is read from its new beginning', async () => {
+    const name = uniqueName();
+    await send(name, keyed(messages.slice(0, 150)));
+    const { child, printed, done } = launch(monitorOf(name));
+    await until(async () => (await committed(name, name)) === 150);
+    await deleteTopic(name);
+    await send(name, keyed(messages.slice(150)));
+    await until(() => printed.stdout.includes(messages.at(-1).time));
+    child.kill('SIGTERM');
+    expect(parseLines((await done).stdout)).toEqual(await createMonitor().observe(messages));
   });
 
   test('a batch run on a topic that does not exist fails, naming it', async () => {

@@ -82,8 +82,13 @@ export function addSimulate(program: Command): void {
 }
 
 async function simulate(flags: Flags, command: Command): Promise<void> {
-  const { from, brokers, topic } = flags;
-  const needless = SYNTHETIC_ONLY.find((name) => command.getOptionValueSource(name) === 'cli');
+  const typed = (name: string) => command.getOptionValueSource(name) === 'cli';
+  if (typed('format') && (typed('brokers') || typed('topic')))
+    throw new SettingsError('--format does not apply to Kafka');
+  // A config that is shared with the monitor names its topic. Asking for a format must not publish there.
+  const { brokers, topic } = typed('format') ? {} : flags;
+  const { from } = flags;
+  const needless = SYNTHETIC_ONLY.find(typed);
   if (from !== undefined && needless)
     throw new SettingsError(`--${needless} does not apply to history sent with --from`);
   if (!brokers !== !topic) throw new SettingsError('sending to Kafka needs both --brokers and --topic');

@@ -53,10 +53,15 @@ test('given parameters are the first forecast, with no warm-up, and learning mov
 });
 
 test('a price that has not moved has no scale, and stays warming up until it has', async () => {
-  const updates = await filterAll([...Array(150).fill(0), ...simulatedReturns(INDEX, 30)]);
+  const updates = await filterAll([...Array(150).fill(0), ...simulatedReturns(INDEX, 110)]);
   expect(updates[149]).toMatchObject({ filtered: undefined, after: undefined, warmingUp: true });
   expect(updates[150].before).toBeUndefined();
-  expect(updates.findIndex(({ warmingUp }) => !warmingUp)).toBe(170);
+  expect(updates.findIndex(({ warmingUp }) => !warmingUp)).toBe(250);
+});
+
+test('a price that seldom moves still warms up in 100 returns', async () => {
+  const updates = await filterAll(simulatedReturns(INDEX, 110).map((value, t) => (t % 10 === 9 ? value : 0)));
+  expect(updates.findIndex(({ warmingUp }) => !warmingUp)).toBe(100);
 });
 
 test.each([1e-9, 1e-5, -0.25])('a first return of %d is forgotten by the end of the warm-up', async (first) => {

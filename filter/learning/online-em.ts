@@ -41,6 +41,7 @@ const LARGEST_STEP = 0.2;
 export class OnlineEm implements Learner {
   parameters: Parameters | undefined;
   private returns = 0;
+  private warmUpEnd = WARM_UP_RETURNS;
   private readonly scale = new ScaleEstimate(MEMORY);
   private periods = 0;
   private averages: Statistics | undefined;
@@ -54,13 +55,15 @@ export class OnlineEm implements Learner {
   }
 
   get warmingUp(): boolean {
-    return !this.given && (this.returns <= WARM_UP_RETURNS || this.scale.moves <= SETTLING_MOVES);
+    return !this.given && this.returns <= this.warmUpEnd;
   }
 
   observe(value: number): void {
     this.returns++;
     if (this.given) return;
     this.scale.add(value);
+    // A whole warm-up without a move has taught nothing, so it starts again.
+    if (this.scale.moves === 0 && this.returns >= WARM_UP_RETURNS) this.warmUpEnd = this.returns + WARM_UP_RETURNS;
     if (this.scale.moves > 0 && !this.averages) this.parameters = this.settling();
   }
 

@@ -1,6 +1,6 @@
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import type { Bin, Engine, EngineShape, SmoothedMoments, StepRequest, StepResult } from '../engine';
+import type { Bin, Engine, EngineShape, SavedCloud, SmoothedMoments, StepRequest, StepResult } from '../engine';
 import { bucketsPerBin, momentsFrom } from '../engine';
 import { FORECAST_BINS } from '../limits';
 import { type Address, type Kernel, type KernelMemory, loadKernel } from './load-kernel';
@@ -27,6 +27,7 @@ export class SimdEngine implements Engine {
   private readonly space: Address;
   private readonly period: Address;
   private readonly results: Address;
+  private readonly parents: Address;
 
   constructor(private readonly shape: EngineShape) {
     ({ kernel: this.kernel, memory: this.memory } = loadKernel());
@@ -51,6 +52,7 @@ export class SimdEngine implements Engine {
       bucketEnds: this.allocate(bucketCount),
       parents: this.allocate(particles),
     };
+    this.parents = space.parents;
     const fields = Object.values(space);
     this.space = this.allocate(fields.length);
     new Uint32Array(this.memory.buffer, this.space).set(fields);
@@ -62,6 +64,19 @@ export class SimdEngine implements Engine {
     const logVariances = this.allocate(particles);
     const lineages = lags.map((lag) => this.allocate(this.kernel.lineageRows(lag) * particles));
     return this.clouds.push({ logVariances, highest: 0, lineages }) - 1;
+  }
+
+  /** Whole paths are the lineage of a cloud in which every particle was its own parent, so they are fed in as that. */
+  restore(index: number, { step, paths }: SavedCloud): void {
+    const { particles } = this.shape;
+    const cloud = this.clouds[index];
+    const logVariances = new Float32Array(this.memory.buffer, cloud.logVariances, particles);
+    new Int32Array(this.memory.buffer, this.parents, particles).forEach((_, i, parents) => (parents[i] = i));
+    for (let back = Math.min(paths.length / particles - 1, step); back >= 0; back--) {
+      logVariances.set(paths.subarray(back * particles, (back + 1) * particles));
+      this.extendLineages(cloud, step - back);
+    }
+    cloud.highest = logVariances[particles - 1];
   }
 
   step(requests: readonly StepRequest[]): Promise<StepResult[]> {
@@ -92,12 +107,18 @@ export class SimdEngine implements Engine {
     kernel.resample(space, draws.resampling);
     kernel.move(space, this.period, cloud.logVariances, draws.normalStart, draws.uniformStart, UNIFORM_STRIDE);
     cloud.highest = kernel.order(space, cloud.logVariances);
-    lags.forEach((lag, k) => kernel.extend(space, cloud.lineages[k], lag, phase(step + 1, lag), cloud.logVariances));
+    this.extendLineages(cloud, step + 1);
 
     const bins: Bin[] = [];
     const filled = kernel.bin(space, cloud.logVariances);
     for (let i = 0; i < filled; i++) bins.push({ weight: results[2 * i], logVariance: results[2 * i + 1] });
     return { filtered, smoothed, bins };
+  }
+
+  private extendLineages({ lineages, logVariances }: Cloud, step: number): void {
+    this.shape.lags.forEach((lag, k) =>
+      this.kernel.extend(this.space, lineages[k], lag, phase(step, lag), logVariances),
+    );
   }
 
   /** Reserves `count` zeroed 32-bit values. */

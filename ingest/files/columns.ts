@@ -1,4 +1,5 @@
 import { InputError, quoted, type Reading, type ValueKind } from '../input';
+import { kindNamed, plain, RETURN_NAMES } from '../names';
 import { parseTime } from '../time';
 import type { Line } from './lines';
 import { type Row, RowSplitter } from './rows';
@@ -9,13 +10,14 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const TIME_NAMES = ['datetime', 'timestamp', 'date', 'time', 'observationdate', 'tradedate', 'day'];
 const SYMBOL_NAMES = ['symbol', 'ticker', 'instrument'];
 const PRICE_NAMES = ['adjclose', 'adjustedclose', 'close', 'closelast', 'closeprice', 'price', 'last'];
-const RETURN_NAMES = ['logreturn', 'logreturns', 'return', 'returns'];
 
 /** Where things are in a CSV file. Columns are indices into a row's cells. */
 export interface Columns {
   readonly delimiter: string;
   readonly headerRow: number;
   readonly names: readonly string[];
+  /** How many cells a row may have: the header's, or more where the rows end in a separator. */
+  readonly width: number;
   readonly time: number;
   /** The time of day, where it has a column of its own. */
   readonly clock: number | undefined;
@@ -43,8 +45,10 @@ export function findColumns(head: readonly Line[], reading: Reading, file: strin
   const clock = plain(names[time]).endsWith('date') ? indexOf(names, ['time']) : undefined;
   const others = names.flatMap((name, i) => (name && ![time, clock, symbol].includes(i) ? [i] : []));
   const value = valueColumn(names, others, reading, file);
-  const kind = reading.values ?? (RETURN_NAMES.includes(plain(names[value])) ? 'log-returns' : 'prices');
-  return [{ delimiter, headerRow, names, time, clock, symbol, value, kind }, rows];
+  const kind = reading.values ?? kindNamed(names[value]);
+  const widths = rows.map(({ cells = [] }) => cells.length).sort((a, b) => a - b);
+  const width = Math.max(names.length, widths.at((widths.length - 1) >> 1) ?? 0);
+  return [{ delimiter, headerRow, names, width, time, clock, symbol, value, kind }, rows];
 }
 
 /** The header is the last row before the first date that names a time column, or else the row just above that date. */
@@ -78,10 +82,6 @@ function valueColumn(names: readonly string[], others: readonly number[], { colu
 
 function isTime(cell: string): boolean {
   return !Number.isNaN(parseTime(cell, 'day-first')) || !Number.isNaN(parseTime(cell, 'month-first'));
-}
-
-function plain(name: string): string {
-  return name.toLowerCase().replace(/[^\p{L}\p{N}%]/gu, '');
 }
 
 function indexOf(names: readonly string[], wanted: readonly string[]): number | undefined {

@@ -44,8 +44,9 @@ function readRow({ row, cells }: Row, columns: Columns, notation: Notation, read
   if (!cells) return { reason: 'its quotes do not balance', origin };
   const { names, time, clock, symbol, value } = columns;
   // An unquoted 1,234.5 shifts every later cell, and would be read as 1.
-  const width = cells.findLastIndex(Boolean) + 1;
-  if (width > names.length) return { reason: `it has ${width} cells, but the header has ${names.length}`, origin };
+  if (cells.length > columns.width || cells.findLastIndex(Boolean) >= names.length) {
+    return { reason: `it has ${cells.length} cells, but the header has ${names.length}`, origin };
+  }
   const fields = {
     symbol: symbol === undefined ? reading.symbol : cells.at(symbol),
     time: clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`,

@@ -1,15 +1,18 @@
 import { InputError, quoted } from '../input';
 import { type DecimalMark, parseNumber } from '../number';
-import { type DayOrder, YEAR_LAST } from '../time';
+import { type DayOrder, parseTime } from '../time';
 
-/** Settles 01/02/2024 from a sample of the column. Undefined where no date ends with its year. */
+/** Settles 01/02/2024 from a sample of the column, in spite of stray rows. Undefined if such dates are not the rule. */
 export function dayOrderOf(times: readonly string[], file: string): DayOrder | undefined {
-  const dates = times.map((time) => YEAR_LAST.exec(time)).filter((date) => date !== null);
-  if (dates.length === 0) return undefined;
-  const dayFirst = dates.some(([, first]) => +first > 12);
-  const monthFirst = dates.some(([, , second]) => +second > 12);
-  if (dayFirst !== monthFirst) return dayFirst ? 'day-first' : 'month-first';
-  throw new InputError(`${file}: cannot tell day from month in ${quoted(dates[0][0])}; write dates as YYYY-MM-DD`);
+  const readable = (order?: DayOrder) => times.filter((time) => !Number.isNaN(parseTime(time, order)));
+  const [plain, dayFirst, monthFirst] = [readable(), readable('day-first'), readable('month-first')];
+  if (Math.max(dayFirst.length, monthFirst.length) <= 2 * plain.length) return undefined;
+  const onlyDayFirst = dayFirst.filter((time) => !monthFirst.includes(time)).length;
+  const onlyMonthFirst = monthFirst.filter((time) => !dayFirst.includes(time)).length;
+  if (onlyDayFirst > 4 * onlyMonthFirst) return 'day-first';
+  if (onlyMonthFirst > 4 * onlyDayFirst) return 'month-first';
+  const example = dayFirst.find((time) => !plain.includes(time));
+  throw new InputError(`${file}: cannot tell day from month in ${quoted(example)}; write dates as YYYY-MM-DD`);
 }
 
 /** Settles 1,234 from a sample of the column. */

@@ -85,11 +85,20 @@ test('each bad row is rejected by its number, and costs no other row', async () 
   ]);
 });
 
-test('JSON Lines survive a broken first line', async () => {
-  expect(brief(await read('ce":1}\n{"time":"2024-01-12","price":2}'))).toEqual([
+test.each(['ce":1}', '{'])('JSON Lines survive the first line %s', async (first) => {
+  expect(brief(await read(`${first}\n{"time":"2024-01-12","price":2}`))).toEqual([
     expect.stringMatching(/^1: not valid JSON/),
     '2024-01-12 2',
   ]);
+});
+
+test.each([
+  ['a date of another style', 'date,close\n2024-01-12,999.5\n01/02/1978,5\n2024-01-15,1001.25\n2024-01-16,1000'],
+  ['a date that cannot be', 'date,close\n12/01/2024,999.5\n99/99/9999,5\n15/01/2024,1001.25\n16/01/2024,1000'],
+  ['a brace', 'date,close\n2024-01-12,999.5\n{oops\n2024-01-15,1001.25\n2024-01-16,1000'],
+  ['a shifted row', 'date,close,volume\n2024-01-12,999.5,\n2024-01-13,1,002.5,\n2024-01-15,1001.25,\n2024-01-16,1000,'],
+])('%s in the sample costs only its own row', async (_name, content) => {
+  expect(brief(await read(content))).toEqual(EXPECTED.toSpliced(1, 0, expect.stringMatching(/^3: /)));
 });
 
 const dated = (header, values) =>

@@ -22,19 +22,21 @@ export class Files {
   ) {
     const total = paths.reduce((sum, path) => sum + sizeOf(path), 0);
     this.totalBytes = Number.isNaN(total) ? undefined : total;
-    const names = paths.map(symbolOf);
-    const twice = names.find((name, i) => names.indexOf(name) !== i);
-    if (twice !== undefined && reading.symbol === undefined) {
-      throw new InputError(`two files would both be the symbol ${twice}; rename one, or join them with --symbol`);
-    }
   }
 
   async *inputs(): AsyncGenerator<Input[]> {
     for (const path of this.paths) {
       const file = path === STANDARD_INPUT ? 'standard input' : path;
-      const reading = { ...this.reading, symbol: this.reading.symbol ?? symbolOf(path) };
+      const reading = { ...this.reading, symbol: this.reading.symbol ?? this.symbolOf(path) };
       yield* readInputs(this.chunksOf(path), reading, file, this.warn);
     }
+  }
+
+  /** Files of one name in different folders may be different instruments, so those go by their whole paths. */
+  private symbolOf(path: string): string {
+    if (path === STANDARD_INPUT) return 'stdin';
+    const { name } = parse(path);
+    return this.paths.some((other) => other !== path && parse(other).name === name) ? path.replaceAll('\\', '/') : name;
   }
 
   private async *chunksOf(path: string): AsyncGenerator<Buffer> {
@@ -61,14 +63,14 @@ export async function* readInputs(
   try {
     let head: Line[] = [];
     // JSON Lines need no sample, so a live pipe is answered line by line.
-    const isJson = () => head.slice(0, 5).some(({ text }) => text.trimStart().startsWith('{'));
+    const isJson = () => head.slice(0, 5).some(({ text }) => /^\s*\{\s*"/.test(text));
     while (head.length < SAMPLE_LINES && !isJson()) {
       const next = await lines.next();
       if (next.done) break;
       head = head.concat(next.value);
     }
     if (head.length === 0) throw new InputError(`${file} is empty`);
-    if (/^\s*(\[\s*(\{|$)|\{\s*$)/.test(head[0].text)) {
+    if (/^\s*\[\s*(\{|$)/.test(head[0].text) || (head[0].text.trim() === '{' && !isJson())) {
       throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
     }
     if (!isJson()) {
@@ -87,10 +89,6 @@ export async function* readInputs(
 export function unreadable(path: string, error: unknown): InputError {
   const { errno, message } = error as NodeJS.ErrnoException;
   return new InputError(`cannot read ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
-}
-
-function symbolOf(path: string): string {
-  return path === STANDARD_INPUT ? 'stdin' : parse(path).name;
 }
 
 function sizeOf(path: string): number {

@@ -70,7 +70,7 @@ class Membership {
   private lastFetchWasEmpty = false;
   private activeAtMs = 0;
 
-  /** @param unseen By partition, the first offset that the pipeline has not had. It outlives a membership. */
+  /** @param unseen By partition, an offset that is written but not yet committed. It outlives a membership. */
   constructor(
     kafka: Kafka,
     private readonly subscription: Subscription,
@@ -146,6 +146,7 @@ class Membership {
         payload.resolveOffset(last);
         const offset = String(BigInt(last) + 1n);
         await payload.commitOffsetsIfNecessary({ topics: [{ topic, partitions: [{ partition, offset }] }] });
+        if (BigInt(offset) >= (this.unseen.get(partition) ?? 0n)) this.unseen.delete(partition);
         this.worked = true;
         await payload.heartbeat();
       }

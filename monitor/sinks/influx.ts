@@ -93,7 +93,7 @@ export class InfluxSink implements Sink {
     }
     const status = error.statusCode;
     const json = error.json as { error?: string; message?: string } | undefined;
-    const detail = (json?.message ?? json?.error ?? error.body ?? error.statusMessage ?? '').slice(0, 300);
+    const detail = ([json?.message, json?.error, error.body, error.statusMessage].find(Boolean) ?? '').slice(0, 300);
     const secrets = target.api === 2 ? 'TAILWATCH_INFLUX_TOKEN' : 'TAILWATCH_INFLUX_USERNAME and _PASSWORD';
     const where = target.api === 2 ? '--influx-org and --influx-bucket (1.x takes --influx-database)' : 'the address';
     const advice = status === 401 || status === 403 ? `; check ${secrets}` : status === 404 ? `; check ${where}` : '';

@@ -1,4 +1,5 @@
-import { FilterBank } from '../../filter/filter-bank';
+import { openEngine, SILENT } from '../../filter/backends';
+import { FilterBank, shapeOf } from '../../filter/filter-bank';
 import { simulatePath } from '../../simulator/path';
 
 /** Szerszen (2009), Table III, model PJ: the daily S&P 500. */
@@ -18,12 +19,15 @@ export function simulatedReturns(parameters, count, seed = 1) {
   return Array.from({ length: count }, () => path.next().value.return);
 }
 
+export const CPU_BACKENDS = ['simd', 'scalar'];
+
 export const fixed = (start) => ({ method: 'none', start });
 
 /** One update for each return. Settings that are left out are the product's defaults. */
 export async function filterAll(returns, settings = {}) {
   const defaults = { model: 'svj', learning: { method: 'em' }, particles: 1024, lag: 20, seed: 1, backend: 'simd' };
-  const bank = new FilterBank({ ...defaults, ...settings });
+  const all = { ...defaults, ...settings };
+  const bank = new FilterBank(all, await openEngine({ backend: all.backend, shape: shapeOf(all), symbols: 1 }, SILENT));
   const updates = [];
   for (const value of returns) updates.push(...(await bank.update([{ symbol: 'test', value }])));
   return updates;

@@ -5,12 +5,14 @@ import { Kafka, logLevel, Partitioners } from 'kafkajs';
 export const BROKER = process.env.TEST_KAFKA;
 export const INFLUX = process.env.TEST_INFLUX;
 
-/** `describe` where the services are up. Otherwise the tests are skipped, which in CI is a failure. */
-export function describeWith(...addresses) {
-  if (addresses.every(Boolean)) return describe;
-  if (process.env.CI === 'true')
-    throw new Error('CI requires the real Kafka and InfluxDB; run the tests with npm test');
-  console.warn('Skipping integration tests: a service is not up. `npm test` starts those that it can.');
+/** `describe` where every named need is met. Otherwise the tests are skipped, which in CI is a failure. */
+export function describeWith(needs) {
+  const missing = Object.keys(needs)
+    .filter((name) => !needs[name])
+    .join(' and ');
+  if (!missing) return describe;
+  if (process.env.CI === 'true') throw new Error(`CI requires ${missing}`);
+  console.warn(`Skipping the tests that need ${missing}. \`npm test\` starts the services that can be had.`);
   return describe.skip;
 }
 
@@ -107,3 +109,9 @@ export async function evictMembers(groupId) {
   );
   return groups[0].members.length;
 }
+
+export const deleteTopic = (topic) =>
+  connected(
+    (kafka) => kafka.admin(),
+    (admin) => admin.deleteTopics({ topics: [topic] }),
+  );

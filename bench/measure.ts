@@ -1,0 +1,50 @@
+import type { Parameters } from '../filter/models';
+import { simulateMarket, type Tick, TYPICAL_SHARE } from '../simulator/market';
+
+export interface Figure {
+  readonly measure: string;
+  /** The raw numbers behind it. */
+  readonly detail: string;
+  readonly value: number;
+  readonly target: { readonly least: number } | { readonly most: number };
+}
+
+export function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+export async function timeMs(task: () => Promise<unknown>): Promise<number> {
+  const startMs = performance.now();
+  await task();
+  return performance.now() - startMs;
+}
+
+/**
+ * The median of each measurement. They take turns, so a machine that is busy for a while slows them all, and an extra
+ * first round lets the compilers finish.
+ */
+export async function inTurns(rounds: number, measurements: readonly (() => Promise<number>)[]): Promise<number[]> {
+  const results = measurements.map((): number[] => []);
+  for (let round = 0; round <= rounds; round++) {
+    for (const [i, measure] of measurements.entries()) results[i].push(await measure());
+  }
+  return results.map((own) => median(own.slice(1)));
+}
+
+/** Makes the function that hands out the next `count` ticks of an endless market. */
+export function feed(symbols: number, parameters: Parameters = TYPICAL_SHARE): (count: number) => Tick[] {
+  const instruments = new Map(Array.from({ length: symbols }, (_, i) => [`S${i}`, parameters]));
+  const batches = simulateMarket({
+    instruments,
+    steps: Infinity,
+    startMs: 0,
+    intervalMs: 60_000,
+    seed: 1,
+    truth: false,
+  });
+  const waiting: Tick[] = [];
+  return (count) => {
+    while (waiting.length < count) waiting.push(...(batches.next().value as Tick[]));
+    return waiting.splice(0, count);
+  };
+}

@@ -1,0 +1,75 @@
+// How time and memory grow, with default settings, through the whole pipeline to a sink that discards its records.
+import { SILENT } from '../filter/backends';
+import { readMessage } from '../ingest/message';
+import { Assessor } from '../monitor/assessor';
+import { runPipeline, sourceOf } from '../monitor/pipeline';
+import { type MonitorOptions, resolveSettings } from '../monitor/settings';
+import { feed, type Figure, inTurns, timeMs } from './measure';
+
+/** Past the warm-up, and with every lag window full. */
+const SETTLED = 120;
+const LINEAR = { most: 11 };
+
+/** A monitor with settled symbols. `run` feeds each of them `steps` more returns, and gives the milliseconds. */
+async function settled(symbols: number, options: MonitorOptions = {}) {
+  const assessor = new Assessor(resolveSettings({ backend: 'simd', ...options }), SILENT);
+  const next = feed(symbols);
+  const run = (steps: number) => {
+    const inputs = next(steps * symbols).map((tick) => readMessage(tick, {}, {}));
+    return timeMs(() => runPipeline(sourceOf([inputs]), assessor, []));
+  };
+  await run(SETTLED);
+  return { run, close: () => assessor.close() };
+}
+
+/** JavaScript's heap and the WebAssembly memory, after collecting garbage. */
+async function liveBytes(): Promise<number> {
+  for (let i = 0; i < 3; i++) {
+    globalThis.gc?.();
+    await new Promise((resume) => setTimeout(resume, 50));
+  }
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+function ratio(measure: string, [top, bottom]: readonly number[], target: Figure['target']): Figure {
+  return { measure, detail: `${top.toFixed(0)} and ${bottom.toFixed(0)} ms`, value: top / bottom, target };
+}
+
+export async function* memory(): AsyncGenerator<Figure> {
+  const before = await liveBytes();
+  const many = await settled(1000);
+  const perSymbol = ((await liveBytes()) - before) / 1000 / 1000;
+  yield { measure: 'KB for each symbol', detail: '1,000 symbols', value: perSymbol, target: { most: 200 } };
+  await many.close();
+
+  const few = await settled(10);
+  await few.run(2000);
+  const short = await liveBytes();
+  await few.run(18_000);
+  const long = await liveBytes();
+  const detail = `${((long - short) / 1000).toFixed(0)} KB over 180,000 returns`;
+  yield { measure: 'bytes kept for each further return', detail, value: (long - short) / 180_000, target: { most: 1 } };
+  await few.close();
+}
+
+export async function* scaling(): AsyncGenerator<Figure> {
+  const [one, two] = [await settled(500), await settled(500, { workers: 2 })];
+  yield ratio('one worker against two, 500 symbols', await inTurns(7, [() => one.run(60), () => two.run(60)]), {
+    least: 1.6,
+  });
+  await two.close();
+
+  const fifty = await settled(50);
+  yield ratio('500 symbols against 50', await inTurns(7, [() => one.run(60), () => fifty.run(60)]), LINEAR);
+
+  const [large, usual] = [await settled(1, { particles: 10_240 }), await settled(1)];
+  yield ratio(
+    '10,240 particles against 1,024',
+    await inTurns(7, [() => large.run(2000), () => usual.run(2000)]),
+    LINEAR,
+  );
+
+  const history = (steps: number) => async () => (await settled(1)).run(steps);
+  yield ratio('50,000 returns against 5,000', await inTurns(5, [history(50_000), history(5000)]), LINEAR);
+}

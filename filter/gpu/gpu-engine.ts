@@ -1,0 +1,75 @@
+import { type Engine, type EngineShape, pathDepth, type StepRequest, type StepResult } from '../engine';
+import type { Device } from './device';
+import { Page } from './page';
+
+/** Of path values in a page: 64 MiB, within every adapter's buffers, and each one's index is exact as a 32-bit float. */
+export const PAGE_VALUES = 2 ** 24;
+
+/**
+ * The filter as gpu.js kernels over symbols x particles. A kernel rewrites its whole output, so symbols are held in
+ * pages, and a step costs only the pages that it touches.
+ */
+export class GpuEngine implements Engine {
+  private readonly pages: Page[] = [];
+  private readonly rowsPerPage: number;
+  private clouds = 0;
+
+  constructor(
+    private readonly shape: EngineShape,
+    private readonly device: Device,
+    pageValues = PAGE_VALUES,
+  ) {
+    this.rowsPerPage = Math.floor(pageValues / (shape.particles * pathDepth(shape)));
+  }
+
+  addCloud(): number {
+    return this.clouds++;
+  }
+
+  async step(requests: readonly StepRequest[]): Promise<StepResult[]> {
+    await this.makeRoom();
+    const byPage = new Map<Page, Map<number, StepRequest>>();
+    for (const request of requests) {
+      const page = this.pages[Math.floor(request.cloud / this.rowsPerPage)];
+      byPage.set(
+        page,
+        (byPage.get(page) ?? new Map<number, StepRequest>()).set(request.cloud % this.rowsPerPage, request),
+      );
+    }
+    const results: StepResult[] = [];
+    for (const [page, rows] of byPage) {
+      const own = await page.step(rows);
+      [...rows.values()].forEach(({ cloud }, i) => (results[cloud] = own[i]));
+    }
+    return requests.map(({ cloud }) => results[cloud]);
+  }
+
+  /** Every cloud's paths, in the form of `SavedCloud`. This is the only time that particles leave the device. */
+  async save(): Promise<Float32Array[]> {
+    await this.makeRoom();
+    const saved: Float32Array[][] = [];
+    for (const page of this.pages) saved.push(await page.save());
+    return saved.flat().slice(0, this.clouds);
+  }
+
+  close(): Promise<void> {
+    return this.device.close();
+  }
+
+  /** The last page at least doubles when it grows, so a trickle of new symbols recompiles it only a few times. */
+  private async makeRoom(): Promise<void> {
+    for (let index = Math.max(this.pages.length - 1, 0); index * this.rowsPerPage < this.clouds; index++) {
+      const old = this.pages.at(index);
+      const needed = Math.min(this.clouds - index * this.rowsPerPage, this.rowsPerPage);
+      if (old && old.rows >= needed) continue;
+      const page = new Page(
+        this.device,
+        this.shape,
+        Math.min(Math.max(needed, 2 * (old?.rows ?? 0)), this.rowsPerPage),
+      );
+      await page.load(old ? await old.save() : []);
+      old?.destroy();
+      this.pages[index] = page;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+// Outcomes cross between threads as one array of doubles. Cloning them as objects would cost a third of computing them.
+import type { Outcome } from './shard';
+
+/** Each part that may be undefined is led by a 1 or a 0. The two functions must visit the fields in the same order. */
+export function packOutcomes(outcomes: readonly Outcome[]): Float64Array<ArrayBuffer> {
+  const values: number[] = [];
+  const has = <T>(part: T | undefined): part is T => values.push(part ? 1 : 0) > 0 && part !== undefined;
+  for (const { filtered, smoothed, score, next, parameters, warmingUp } of outcomes) {
+    if (has(filtered)) values.push(filtered.volatility, filtered.jumpProbability, filtered.effectiveSampleSize);
+    if (has(smoothed)) values.push(smoothed.volatility, smoothed.jumpProbability);
+    if (has(score)) {
+      values.push(score.logLikelihood, score.pit);
+      for (const risk of score.tested) values.push(risk.var, risk.es, risk.breach ? 1 : 0);
+    }
+    if (has(next)) for (const risk of next) values.push(risk.var, risk.es);
+    if (has(parameters)) {
+      const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
+      values.push(mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd);
+    }
+    values.push(warmingUp ? 1 : 0);
+  }
+  return new Float64Array(values);
+}
+
+export function unpackOutcomes(values: Float64Array, levels: readonly number[]): Outcome[] {
+  const outcomes: Outcome[] = [];
+  let at = 0;
+  const take = () => values[at++];
+  while (at < values.length) {
+    outcomes.push({
+      filtered: take() ? { volatility: take(), jumpProbability: take(), effectiveSampleSize: take() } : undefined,
+      smoothed: take() ? { volatility: take(), jumpProbability: take() } : undefined,
+      score: take()
+        ? {
+            logLikelihood: take(),
+            pit: take(),
+            tested: levels.map(() => ({ var: take(), es: take(), breach: take() === 1 })),
+          }
+        : undefined,
+      next: take() ? levels.map(() => ({ var: take(), es: take() })) : undefined,
+      parameters: take()
+        ? {
+            mu: take(),
+            kappa: take(),
+            theta: take(),
+            sigma: take(),
+            rho: take(),
+            jumpRate: take(),
+            jumpMean: take(),
+            jumpSd: take(),
+          }
+        : undefined,
+      warmingUp: take() === 1,
+    });
+  }
+  return outcomes;
+}
