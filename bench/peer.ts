@@ -15,7 +15,7 @@ const PEER = 'particles==0.4';
 const PEER_FILTERS = ['bootstrap', 'auxiliary', 'SQMC'];
 
 const RETURNS = 500;
-const RUNS = 20;
+const RUNS = 30;
 /** The peer's model has no drift, and its first proposal is centred on a log variance of zero. */
 const MODEL = restrictTo('sv', { ...TYPICAL_SHARE, mu: 0, theta: 0 });
 

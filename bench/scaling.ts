@@ -46,7 +46,7 @@ export async function* memory(): AsyncGenerator<Figure> {
   const few = await settled(10);
   await few.run(2000);
   const short = await liveBytes();
-  await few.run(18_000);
+  for (let i = 0; i < 9; i++) await few.run(2000);
   const long = await liveBytes();
   const detail = `${((long - short) / 1000).toFixed(0)} KB over 180,000 returns`;
   yield { measure: 'bytes kept for each further return', detail, value: (long - short) / 180_000, target: { most: 1 } };

@@ -1,4 +1,4 @@
-import { LATTICE_PERIOD } from '../numerics/lattice';
+import { latticeStart } from '../numerics/lattice';
 import type { RandomStream } from '../numerics/random';
 import type { Coefficients } from './coefficients';
 import { FORECAST_BINS } from './limits';
@@ -55,7 +55,11 @@ export interface StepRequest {
 
 /** All the randomness of one step. */
 export interface Draws {
-  /** In (0, 1): the offset of systematic resampling. */
+  /**
+   * In (0, 1): the offset of systematic resampling. Every other run of 8 places takes its mirror image: with one
+   * offset for all, the whole cloud would shift up or down together, and that would be the filter's largest error.
+   * Runs begin at place 4, so that both ends of the cloud move the same way and its spread is kept.
+   */
   readonly resampling: number;
   /** Where to start reading the normal lattice. */
   readonly normalStart: number;
@@ -66,7 +70,7 @@ export interface Draws {
 export function drawsAt(random: RandomStream, step: number): Draws {
   return {
     resampling: random.uniform(step, 0),
-    normalStart: Math.floor(random.uniform(step, 1) * LATTICE_PERIOD),
+    normalStart: latticeStart(random.uniform(step, 1)),
     uniformStart: Math.floor(random.uniform(step, 2) * 2 ** 32),
   };
 }
@@ -89,7 +93,9 @@ export interface StepResult {
 
 export interface Bin {
   readonly weight: number;
-  readonly logVariance: number;
+  /** Of the log variances in the bin. */
+  readonly mean: number;
+  readonly variance: number;
 }
 
 /**

@@ -6,9 +6,9 @@ import { predictiveMixture } from './predictive';
 test.each([0.05, 0.4, 0.8, 2])('condensing a cloud of spread %d moves VaR and ES by under 0.1%%', (spread) => {
   const raw = Array.from({ length: 32 }, (_, i) => (i - 15.5) / 4.5);
   const total = raw.reduce((sum, z) => sum + Math.exp((-z * z) / 2), 0);
-  const bins = raw.map((z) => ({ weight: Math.exp((-z * z) / 2) / total, logVariance: spread * z }));
+  const bins = raw.map((z) => ({ weight: Math.exp((-z * z) / 2) / total, mean: spread * z, variance: 0 }));
   const whole = new NormalMixture(
-    bins.map(({ weight, logVariance }) => ({ weight, mean: INDEX.mu, sd: Math.exp((logVariance - 9) / 2) })),
+    bins.map(({ weight, mean }) => ({ weight, mean: INDEX.mu, sd: Math.exp((mean - 9) / 2) })),
   );
   const condensed = predictiveMixture(bins, -9, restrictTo('sv', INDEX));
   for (const tail of [0.05, 0.01, 0.001]) {

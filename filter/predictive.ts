@@ -9,48 +9,49 @@ const WIDEST_RUN = 0.6;
 export function predictiveMixture(bins: readonly Bin[], origin: number, parameters: Parameters): NormalMixture {
   const { mu, jumpRate, jumpMean, jumpSd } = parameters;
   const components: NormalComponent[] = [];
-  for (const { weight, logVariance } of condense(bins)) {
+  const add = (weight: number, logVariance: number) => {
     const sd = Math.exp((origin + logVariance) / 2);
     components.push({ weight: weight * (1 - jumpRate), mean: mu, sd });
     if (jumpRate > 0) {
       components.push({ weight: weight * jumpRate, mean: mu + jumpMean, sd: Math.sqrt(sd * sd + jumpSd * jumpSd) });
     }
+  };
+  // Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points.
+  for (let start = 0, end = 1; start < bins.length; start = end++) {
+    while (end < bins.length && bins[end].mean - bins[start].mean <= WIDEST_RUN) end++;
+    addGaussPair(bins, start, end, add);
   }
   return new NormalMixture(components);
 }
 
-/** Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points. */
-function condense(bins: readonly Bin[]): Bin[] {
-  const points: Bin[] = [];
-  for (let start = 0, end = 1; start < bins.length; start = end++) {
-    while (end < bins.length && bins[end].logVariance - bins[start].logVariance <= WIDEST_RUN) end++;
-    const run = bins.slice(start, end);
-    points.push(...(run.length > 2 ? gaussPair(run) : run));
-  }
-  return points;
-}
-
-/** Two-point Gauss quadrature: the pair with the same weight, mean, variance and skewness as the run. */
-function gaussPair(run: readonly Bin[]): Bin[] {
+/** Two-point Gauss quadrature: the pair with the same weight, mean, variance and skewness as a run of bins. */
+function addGaussPair(
+  bins: readonly Bin[],
+  start: number,
+  end: number,
+  add: (weight: number, at: number) => void,
+): void {
   let total = 0;
-  let mean = 0;
-  for (const { weight, logVariance } of run) {
-    total += weight;
-    mean += weight * logVariance;
+  let centre = 0;
+  for (let i = start; i < end; i++) {
+    total += bins[i].weight;
+    centre += bins[i].weight * bins[i].mean;
   }
-  mean /= total;
+  centre /= total;
   let second = 0;
   let third = 0;
-  for (const { weight, logVariance } of run) {
-    const offset = logVariance - mean;
-    second += weight * offset * offset;
-    third += weight * offset * offset * offset;
+  for (let i = start; i < end; i++) {
+    const { weight, mean, variance } = bins[i];
+    const offset = mean - centre;
+    second += weight * (offset * offset + variance);
+    third += weight * offset * (offset * offset + 3 * variance);
   }
-  if (second === 0) return [{ weight: total, logVariance: mean }];
+  if (second < 1e-12 * total) {
+    add(total, centre);
+    return;
+  }
   const shift = third / (2 * second);
   const half = Math.sqrt(shift * shift + second / total);
-  return [
-    { weight: (total * (half + shift)) / (2 * half), logVariance: mean + shift - half },
-    { weight: (total * (half - shift)) / (2 * half), logVariance: mean + shift + half },
-  ];
+  add((total * (half + shift)) / (2 * half), centre + shift - half);
+  add((total * (half - shift)) / (2 * half), centre + shift + half);
 }

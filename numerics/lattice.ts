@@ -1,20 +1,26 @@
 import { normalQuantile } from './normal';
 
 /** Consecutive Fibonacci numbers: their ratio spreads every run of consecutive points evenly. */
-export const LATTICE_PERIOD = 75_025;
+const LATTICE_PERIOD = 75_025;
 const LATTICE_STRIDE = 46_368;
 
 /** frac(sqrt(2)) in units of 2^-32: the stride of a second evenly spread sequence, unrelated to the first. */
 export const UNIFORM_STRIDE = 0x6a09e667;
 
 /**
- * Normal quantiles of a Fibonacci lattice. Reading `count` of them from a random start below `LATTICE_PERIOD` gives
- * draws that are each standard normal, and together far more even than independent ones.
+ * Normal quantiles of a Fibonacci lattice, each followed by its negative. Reading `count` of them from a `latticeStart`
+ * gives draws that are each standard normal, and together far more even than independent ones.
  */
 export function normalLattice(count: number): Float32Array {
-  const draws = new Float32Array(LATTICE_PERIOD + count);
-  for (let i = 0, rank = 0; i < draws.length; i++, rank = (rank + LATTICE_STRIDE) % LATTICE_PERIOD) {
-    draws[i] = i < LATTICE_PERIOD ? normalQuantile((rank + 0.5) / LATTICE_PERIOD) : draws[i - LATTICE_PERIOD];
+  const draws = new Float32Array(2 * LATTICE_PERIOD + count);
+  for (let i = 0, rank = 0; i < draws.length; i += 2, rank = (rank + LATTICE_STRIDE) % LATTICE_PERIOD) {
+    draws[i] = i < 2 * LATTICE_PERIOD ? normalQuantile((rank + 0.5) / LATTICE_PERIOD) : draws[i - 2 * LATTICE_PERIOD];
+    draws[i + 1] = -draws[i];
   }
   return draws;
+}
+
+/** Turns a uniform draw into the place of a pair. */
+export function latticeStart(uniform: number): number {
+  return 2 * Math.floor(uniform * LATTICE_PERIOD);
 }

@@ -11,7 +11,7 @@ test.each([
   [-1, 0.1586552539314571],
   [-0.01, 0.4960106436853684],
   [0.4, 0.6554217416103242],
-  [2.5, 0.9937903346742239],
+  [2.5, 0.993790334674224],
 ])('the CDF at %d is right to 12 digits', (x, expected) => {
   expect(relativeError(normalCdf(x), expected)).toBeLessThan(1e-12);
 });

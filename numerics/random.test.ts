@@ -1,5 +1,5 @@
 import { mean } from '../test/support/series';
-import { LATTICE_PERIOD, normalLattice } from './lattice';
+import { latticeStart, normalLattice } from './lattice';
 import { RandomStream, threefry } from './random';
 
 test('threefry gives the known answers published with Random123', () => {
@@ -35,11 +35,13 @@ test('normal draws have the moments of independent standard normals', () => {
   expect(Math.abs(mean(draws.slice(1).map((z, i) => z * draws[i])))).toBeLessThan(0.02);
 });
 
-test('the lattice is standard normal, and every run of it is far more even than independent draws', () => {
+test('every run of the lattice has the moments of a standard normal, far closer than independent draws would', () => {
   const lattice = [...normalLattice(1024)];
-  expect(mean(lattice.slice(0, LATTICE_PERIOD).map((z) => z * z))).toBeCloseTo(1, 4);
-  for (let start = LATTICE_PERIOD - 1; start >= 0; start -= 997) {
-    // Independent draws would have a standard deviation of 0.031.
-    expect(Math.abs(mean(lattice.slice(start, start + 1024)))).toBeLessThan(0.008);
+  expect(mean(lattice.slice(0, -1024).map((z) => z * z))).toBeCloseTo(1, 4);
+  for (let uniform = 1 - 1e-9; uniform > 0; uniform -= 0.013) {
+    const run = lattice.slice(latticeStart(uniform), latticeStart(uniform) + 1024);
+    expect([run.length, mean(run)]).toEqual([1024, 0]);
+    // Independent draws would have a standard deviation of 0.044.
+    expect(Math.abs(mean(run.map((z) => z * z)) - 1)).toBeLessThan(0.03);
   }
 });

@@ -47,7 +47,8 @@ describeWithGpu()('the gpu back end', () => {
     const { gpu, scalar } = await scenario('moments');
     expect(gpu).toHaveLength(6);
     gpu.forEach((moments, t) => {
-      const apart = (name) => !(Math.abs(moments[name] - scalar[t][name]) < 0.002 + 0.01 * Math.abs(scalar[t][name]));
+      // Each sorts in its own way, so they differ by Monte Carlo error: about 0.002.
+      const apart = (name) => !(Math.abs(moments[name] - scalar[t][name]) < 0.008 + 0.01 * Math.abs(scalar[t][name]));
       expect(Object.keys(scalar[t]).filter(apart)).toEqual([]);
     });
   });

@@ -89,7 +89,9 @@ export function resample(this: Cell, cumulative: Rows, controls: Rows): number {
   const row = this.thread.y;
   const count = Math.floor(this.constants.particles);
   const place = Math.floor(this.thread.x);
-  const point = ((place + 1 - controls[row][this.constants.resampling]) / count) * cumulative[row][count - 1];
+  let offset = controls[row][this.constants.resampling];
+  if (place + 4 >= 16 * Math.floor((place + 4) / 16) + 8) offset = 1 - offset;
+  const point = ((place + 1 - offset) / count) * cumulative[row][count - 1];
   let low = 0;
   let high = count - 1;
   for (let step = 0; step < this.constants.searchSteps; step++) {

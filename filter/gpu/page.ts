@@ -105,7 +105,9 @@ export class Page {
         jumpProbability: jump / sum,
         effectiveSampleSize: (sum * sum) / squares,
       },
-      bins: cells.filter((cell) => cell[0] > 0).map((cell) => ({ weight: cell[0] / count, logVariance: cell[1] })),
+      bins: cells
+        .filter((cell) => cell[0] > 0)
+        .map((cell) => ({ weight: cell[0] / count, mean: cell[1], variance: cell[2] })),
     };
   }
 

@@ -115,10 +115,11 @@ export class ScalarEngine implements Engine {
     const { weights, ancestors } = this;
     const count = weights.length;
     ancestors.fill(0);
-    let position = resampling;
+    let position = 0;
     for (let i = 1; i < count; i++) {
       position += weights[i - 1] * count;
-      ancestors[Math.min(position | 0, count)] = i;
+      const offset = ((position + 4) & 8) === 0 ? resampling : 1 - resampling;
+      ancestors[Math.min((position + offset) | 0, count)] = i;
     }
     for (let i = 1; i < count; i++) ancestors[i] = Math.max(ancestors[i], ancestors[i - 1]);
   }
@@ -180,9 +181,20 @@ export class ScalarEngine implements Engine {
     const stride = this.bucketEnds.length / FORECAST_BINS;
     for (let bin = 1, start = 0; bin <= FORECAST_BINS; bin++) {
       const end = this.bucketEnds[bin * stride - 1];
+      if (end === start) continue;
       let sum = 0;
-      for (let i = start; i < end; i++) sum += logVariances[i];
-      if (end > start) bins.push({ weight: (end - start) / logVariances.length, logVariance: sum / (end - start) });
+      let squares = 0;
+      for (let i = start; i < end; i++) {
+        const offset = logVariances[i] - logVariances[start];
+        sum += offset;
+        squares += offset * offset;
+      }
+      const [size, shift] = [end - start, sum / (end - start)];
+      bins.push({
+        weight: size / logVariances.length,
+        mean: logVariances[start] + shift,
+        variance: squares / size - shift * shift,
+      });
       start = end;
     }
     return bins;

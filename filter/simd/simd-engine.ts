@@ -10,7 +10,7 @@ const PAGE_BYTES = 65_536;
 const FIRST_FREE_ADDRESS = 4096;
 /** Follows every array, for the kernel's spare last entries. It also keeps the arrays out of step in the cache. */
 const PADDING_BYTES = 64;
-const RESULT_COUNT = 2 * FORECAST_BINS;
+const RESULT_COUNT = 3 * FORECAST_BINS;
 
 interface Cloud {
   readonly logVariances: Address;
@@ -111,7 +111,8 @@ export class SimdEngine implements Engine {
 
     const bins: Bin[] = [];
     const filled = kernel.bin(space, cloud.logVariances);
-    for (let i = 0; i < filled; i++) bins.push({ weight: results[2 * i], logVariance: results[2 * i + 1] });
+    for (let i = 0; i < filled; i++)
+      bins.push({ weight: results[3 * i], mean: results[3 * i + 1], variance: results[3 * i + 2] });
     return { filtered, smoothed, bins };
   }
 

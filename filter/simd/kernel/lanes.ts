@@ -1,5 +1,21 @@
 // AssemblyScript. The kernel follows the scalar engine stage by stage; the reasoning is written there.
 
+import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
+
+/** exp(x / 2) = 2^(x * HALF_LOG2_E) */
+export const HALF_LOG2_E: f32 = <f32>(0.5 * Math.LOG2E);
+
+// V8 rebuilds a vector literal from integer registers on every pass of a loop. Loading it from memory is cheaper.
+const HALF = memory.data<f32>([0.5, 0.5, 0.5, 0.5], 16);
+/** 1.5 * 2^23. Adding it leaves the nearest integer in a float's low bits. */
+const ROUNDER = memory.data<f32>([12582912, 12582912, 12582912, 12582912], 16);
+/** Interpolates 2^x at the Chebyshev nodes of [-1/2, 1/2], from the highest power down. */
+const POLYNOMIAL = memory.data<f32>([0.00133908634, 0.00967603192, 0.0555035711, 0.240221075, 0.693147188, 1.00000008]);
+const TO_BASE_2 = memory.data<f32>([HALF_LOG2_E]);
+const LEVEL_BOUNDS = memory.data<f32>([<f32>-LOG_VARIANCE_RANGE, <f32>LOG_VARIANCE_RANGE]);
+const SHOCK_BOUNDS = memory.data<f32>([<f32>-LARGEST_SHOCK, <f32>LARGEST_SHOCK]);
+const WEIGHT_EXPONENT_BOUNDS = memory.data<f32>([-80, 0]);
+
 /** Operations on four 32-bit lanes that WebAssembly lacks. Methods rather than functions, so `@inline` is valid. */
 export class Lanes {
   @inline static of(value: f32): v128 {
@@ -15,6 +31,26 @@ export class Lanes {
     return f32x4.pmin(highest, f32x4.pmax(lowest, x));
   }
 
+  @inline static within(x: v128, bounds: usize): v128 {
+    return Lanes.clamp(x, v128.load32_splat(bounds), v128.load32_splat(bounds, 4));
+  }
+
+  @inline static limitShock(shock: v128): v128 {
+    return Lanes.within(shock, SHOCK_BOUNDS);
+  }
+
+  @inline static limitLevel(level: v128): v128 {
+    return Lanes.within(level, LEVEL_BOUNDS);
+  }
+
+  @inline static level(logVariance: v128, theta: v128): v128 {
+    return Lanes.limitLevel(f32x4.sub(logVariance, theta));
+  }
+
+  @inline static volatility(level: v128): v128 {
+    return Lanes.exp2(f32x4.mul(level, v128.load32_splat(TO_BASE_2)));
+  }
+
   @inline static sum(x: v128): f64 {
     const front = <f64>f32x4.extract_lane(x, 0) + f32x4.extract_lane(x, 1);
     return front + f32x4.extract_lane(x, 2) + f32x4.extract_lane(x, 3);
@@ -28,26 +64,27 @@ export class Lanes {
     return v128.load32_lane(table + (load<u32>(places, 12) << 2), values, 3);
   }
 
+  /** For 0 <= x < 2^22, as integers. A whole x may come out one too low. It is far cheaper than `trunc_sat`. */
+  @inline static floor(x: v128): v128 {
+    const rounder = v128.load(ROUNDER);
+    return i32x4.sub(f32x4.add(f32x4.sub(x, v128.load(HALF)), rounder), rounder);
+  }
+
   /** 2^x for |x| < 120, to a relative error of 2e-7. */
   @inline static exp2(x: v128): v128 {
-    // Adding 1.5 * 2^23 leaves the nearest integer in the low bits, ready to be shifted into an exponent.
-    const rounder = Lanes.of(12582912);
+    const rounder = v128.load(ROUNDER);
     const shifted = f32x4.add(x, rounder);
     const rest = f32x4.sub(x, f32x4.sub(shifted, rounder));
-    // Interpolates 2^rest at the Chebyshev nodes of [-1/2, 1/2].
-    let power = Lanes.affine(Lanes.of(0.00133908634), rest, Lanes.of(0.00967603192));
-    power = Lanes.affine(power, rest, Lanes.of(0.0555035711));
-    power = Lanes.affine(power, rest, Lanes.of(0.240221075));
-    power = Lanes.affine(power, rest, Lanes.of(0.693147188));
-    power = Lanes.affine(power, rest, Lanes.of(1.00000008));
+    let power = Lanes.affine(v128.load32_splat(POLYNOMIAL), rest, v128.load32_splat(POLYNOMIAL, 4));
+    power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 8));
+    power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 12));
+    power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 16));
+    power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 20));
     return i32x4.add(power, i32x4.shl(shifted, 23));
   }
 
   /** 2^x held between 2^-80 and 1, which keeps weights clear of zero and of subnormal numbers. */
   @inline static boundedExp2(x: v128): v128 {
-    return Lanes.exp2(Lanes.clamp(x, Lanes.of(-80), Lanes.of(0)));
+    return Lanes.exp2(Lanes.within(x, WEIGHT_EXPONENT_BOUNDS));
   }
 }
-
-/** exp(x / 2) = 2^(x * HALF_LOG2_E) */
-export const HALF_LOG2_E: f32 = <f32>(0.5 * Math.LOG2E);

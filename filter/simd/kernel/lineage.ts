@@ -1,5 +1,4 @@
 // AssemblyScript: fixed-lag smoothing. A lineage's rows are its origins, lag + 1 generations, and lag of parents.
-import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
 import { HALF_LOG2_E, Lanes } from './lanes';
 import { Period, Workspace } from './memory';
 
@@ -71,8 +70,6 @@ function sumMoments(space: Workspace, period: Period, paths: usize, end: usize, 
   const jumps = period.jumpRate > 0;
   const zero = Lanes.of(0);
   const one = Lanes.of(1);
-  const range = Lanes.of(<f32>LOG_VARIANCE_RANGE);
-  const largestShock = Lanes.of(<f32>LARGEST_SHOCK);
   const theta = Lanes.of(period.theta);
   const deviation = Lanes.of(period.deviation);
   const excess = Lanes.of(period.deviation - period.jumpMean);
@@ -103,18 +100,18 @@ function sumMoments(space: Workspace, period: Period, paths: usize, end: usize, 
 
   for (let at = paths; at < end; at += 16) {
     const weight = Lanes.gather(pathWeights, at);
-    const level = Lanes.clamp(f32x4.sub(Lanes.gather(before, at), theta), f32x4.neg(range), range);
+    const level = Lanes.level(Lanes.gather(before, at), theta);
     const innovation = f32x4.sub(f32x4.sub(Lanes.gather(after, at), theta), f32x4.mul(persistence, level));
-    const volatility = Lanes.exp2(f32x4.mul(level, Lanes.of(HALF_LOG2_E)));
+    const volatility = Lanes.volatility(level);
     const inverse = f32x4.div(one, volatility);
     const standardised = f32x4.mul(deviation, inverse);
-    let shock = Lanes.clamp(standardised, f32x4.neg(largestShock), largestShock);
+    let shock = Lanes.limitShock(standardised);
     let shockSquared = f32x4.mul(shock, shock);
 
     if (jumps) {
       const totalPrecision = f32x4.div(one, Lanes.affine(volatility, volatility, jumpVariance));
       const scaledExcess = f32x4.mul(excess, totalPrecision);
-      const priorMean = Lanes.clamp(f32x4.mul(volatility, scaledExcess), f32x4.neg(largestShock), largestShock);
+      const priorMean = Lanes.limitShock(f32x4.mul(volatility, scaledExcess));
       const priorVariance = f32x4.mul(jumpVariance, totalPrecision);
       const covariance = f32x4.mul(leverage, priorVariance);
       const innovationPrecision = f32x4.div(one, Lanes.affine(leverage, covariance, residualVariance));

@@ -1,5 +1,5 @@
 // AssemblyScript: one filter step, four particles at a time.
-import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
+import { FORECAST_BINS } from '../../limits';
 import { HALF_LOG2_E, Lanes } from './lanes';
 import { Period, Workspace } from './memory';
 
@@ -13,7 +13,6 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
   const excess = period.deviation - period.jumpMean;
 
   const one = Lanes.of(1);
-  const range = Lanes.of(<f32>LOG_VARIANCE_RANGE);
   const theta = Lanes.of(period.theta);
   const calmRate = Lanes.of(1 - period.jumpRate);
   const jumpRate = Lanes.of(period.jumpRate);
@@ -22,8 +21,7 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
   const jumpExponent = Lanes.of(-HALF_LOG2_E * excess * excess);
 
   // The same operations as in the loop, so that the highest particle's exponent cancels exactly however large it is.
-  const topLevel = Lanes.clamp(f32x4.sub(Lanes.of(highest), theta), f32x4.neg(range), range);
-  const top = Lanes.exp2(f32x4.mul(topLevel, Lanes.of(HALF_LOG2_E)));
+  const top = Lanes.volatility(Lanes.level(Lanes.of(highest), theta));
   const topInverse = f32x4.div(one, top);
   let offset = Lanes.of(-Infinity);
   if (period.jumpRate < 1) offset = f32x4.mul(f32x4.mul(calmExponent, topInverse), topInverse);
@@ -31,15 +29,17 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
     offset = f32x4.pmax(offset, f32x4.mul(jumpExponent, f32x4.div(one, Lanes.affine(top, top, jumpVariance))));
   }
 
-  for (let at: usize = 0; at < bytes; at += 16) {
-    const level = Lanes.clamp(f32x4.sub(v128.load(cloud + at), theta), f32x4.neg(range), range);
-    v128.store(volatilities + at, Lanes.exp2(f32x4.mul(level, Lanes.of(HALF_LOG2_E))));
-  }
   // Short loops keep their constants in registers and let the processor overlap more particles.
+  for (let at: usize = 0; at < bytes; at += 16) {
+    v128.store(volatilities + at, Lanes.volatility(Lanes.level(v128.load(cloud + at), theta)));
+  }
+  let sum = Lanes.of(0);
   for (let at: usize = 0; at < bytes; at += 16) {
     const inverse = f32x4.div(one, v128.load(volatilities + at));
     const exponent = f32x4.sub(f32x4.mul(f32x4.mul(calmExponent, inverse), inverse), offset);
-    v128.store(weights + at, f32x4.mul(f32x4.mul(calmRate, inverse), Lanes.boundedExp2(exponent)));
+    const calm = f32x4.mul(f32x4.mul(calmRate, inverse), Lanes.boundedExp2(exponent));
+    v128.store(weights + at, calm);
+    sum = f32x4.add(sum, calm);
   }
   let jumpSum = Lanes.of(0);
   if (!jumps) memory.fill(jumpShares, 0, bytes);
@@ -54,9 +54,7 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
     jumpSum = f32x4.add(jumpSum, jump);
   }
 
-  let sum = Lanes.of(0);
-  for (let at: usize = 0; at < bytes; at += 16) sum = f32x4.add(sum, v128.load(weights + at));
-  const total = Lanes.sum(sum);
+  const total = Lanes.sum(sum) + Lanes.sum(jumpSum);
   const normaliser = Lanes.of(<f32>(1 / total));
   let squares = Lanes.of(0);
   let volatilitySum = Lanes.of(0);
@@ -92,10 +90,15 @@ export function resample(space: Workspace, resampling: f32): void {
   // Rounded up, so that the last particle with any weight takes the last place.
   const scale = Lanes.of(<f32>((1.0000002 * <f64>count) / <f64>i32x4.extract_lane(carry, 0)));
   const last = i32x4.splat(count);
+  const four = i32x4.splat(4);
+  const offset = Lanes.of(resampling);
+  const mirrored = Lanes.of(1 - resampling);
   memory.fill(ancestors, 0, bytes);
   for (let at: usize = 0, i = 0; at < bytes; at += 16, i += 4) {
-    const position = Lanes.affine(f32x4.convert_i32x4_s(v128.load(cumulative + at)), scale, Lanes.of(resampling));
-    const starts = i32x4.shl(i32x4.min_s(i32x4.trunc_sat_f32x4_s(position), last), 2);
+    const position = f32x4.mul(f32x4.convert_i32x4_s(v128.load(cumulative + at)), scale);
+    const isMirrored = i32x4.shr_s(i32x4.shl(i32x4.add(Lanes.floor(position), four), 28), 31);
+    const shifted = f32x4.add(position, v128.bitselect(mirrored, offset, isMirrored));
+    const starts = i32x4.shl(i32x4.min_s(Lanes.floor(shifted), last), 2);
     store<i32>(ancestors + i32x4.extract_lane(starts, 0), i + 1);
     store<i32>(ancestors + i32x4.extract_lane(starts, 1), i + 2);
     store<i32>(ancestors + i32x4.extract_lane(starts, 2), i + 3);
@@ -127,8 +130,6 @@ export function move(
   const moved = space.moved;
   const normals = space.normals + (normalStart << 2);
 
-  const range = Lanes.of(<f32>LOG_VARIANCE_RANGE);
-  const largestShock = Lanes.of(<f32>LARGEST_SHOCK);
   const theta = Lanes.of(period.theta);
   const deviation = Lanes.of(period.deviation);
   const persistence = Lanes.of(period.persistence);
@@ -137,26 +138,28 @@ export function move(
   const stride = i32x4.splat(uniformStride << 2);
   let bits = i32x4.add(i32x4.splat(uniformStart), i32x4.mul(i32x4(0, 1, 2, 3), i32x4.splat(uniformStride)));
 
+  const hasLeverage = period.leverage !== 0;
   for (let at: usize = 0; at < bytes; at += 16) {
-    const volatility = Lanes.gather(volatilities, ancestors + at);
-    const uniform = f32x4.mul(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), Lanes.of(1 / <f32>(1 << 24)));
-    const jumped = f32x4.lt(uniform, Lanes.gather(jumpShares, ancestors + at));
-    bits = i32x4.add(bits, stride);
-    let shock = f32x4.div(deviation, volatility);
+    let level = f32x4.mul(persistence, Lanes.level(Lanes.gather(cloud, ancestors + at), theta));
     let sd = calmSd;
-    if (v128.any_true(jumped)) {
-      const jumpVariance = Lanes.of(period.jumpVariance);
-      const precision = f32x4.div(Lanes.of(1), Lanes.affine(volatility, volatility, jumpVariance));
-      const mean = f32x4.mul(f32x4.mul(volatility, Lanes.of(period.deviation - period.jumpMean)), precision);
-      const spread = f32x4.mul(f32x4.mul(leverage, leverage), f32x4.mul(jumpVariance, precision));
-      shock = v128.bitselect(mean, shock, jumped);
-      sd = v128.bitselect(f32x4.sqrt(f32x4.add(Lanes.of(period.residualVariance), spread)), sd, jumped);
+    // Without leverage the next h depends on neither the shock nor the jump.
+    if (hasLeverage) {
+      const volatility = Lanes.gather(volatilities, ancestors + at);
+      const share = f32x4.mul(Lanes.gather(jumpShares, ancestors + at), Lanes.of(<f32>(1 << 24)));
+      const jumped = f32x4.lt(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), share);
+      bits = i32x4.add(bits, stride);
+      let shock = f32x4.div(deviation, volatility);
+      if (v128.any_true(jumped)) {
+        const jumpVariance = Lanes.of(period.jumpVariance);
+        const precision = f32x4.div(Lanes.of(1), Lanes.affine(volatility, volatility, jumpVariance));
+        const mean = f32x4.mul(f32x4.mul(volatility, Lanes.of(period.deviation - period.jumpMean)), precision);
+        const spread = f32x4.mul(f32x4.mul(leverage, leverage), f32x4.mul(jumpVariance, precision));
+        shock = v128.bitselect(mean, shock, jumped);
+        sd = v128.bitselect(f32x4.sqrt(f32x4.add(Lanes.of(period.residualVariance), spread)), sd, jumped);
+      }
+      level = Lanes.affine(leverage, Lanes.limitShock(shock), level);
     }
-    const before = Lanes.clamp(f32x4.sub(Lanes.gather(cloud, ancestors + at), theta), f32x4.neg(range), range);
-    let level = f32x4.mul(sd, v128.load(normals + at));
-    level = Lanes.affine(leverage, Lanes.clamp(shock, f32x4.neg(largestShock), largestShock), level);
-    level = Lanes.affine(persistence, before, level);
-    v128.store(moved + at, f32x4.add(theta, Lanes.clamp(level, f32x4.neg(range), range)));
+    v128.store(moved + at, f32x4.add(theta, Lanes.limitLevel(Lanes.affine(sd, v128.load(normals + at), level))));
   }
 }
 
@@ -184,7 +187,7 @@ export function order(space: Workspace, cloud: usize): f32 {
 
   // `buckets` holds the address of each particle's counter.
   for (let at: usize = 0; at < bytes; at += 16) {
-    const bucket = i32x4.trunc_sat_f32x4_s(f32x4.mul(f32x4.sub(v128.load(moved + at), low), scale));
+    const bucket = Lanes.floor(f32x4.mul(f32x4.sub(v128.load(moved + at), low), scale));
     v128.store(buckets + at, i32x4.add(i32x4.shl(bucket, 2), i32x4.splat(<i32>bucketEnds)));
   }
   memory.fill(bucketEnds, 0, bucketBytes);
@@ -207,7 +210,7 @@ export function order(space: Workspace, cloud: usize): f32 {
   return f32x4.extract_lane(high, 0);
 }
 
-/** Results: the weight and mean log variance of each bin that holds a particle. Returns how many do. */
+/** Results: the weight, mean and variance of each bin that holds a particle. Returns how many do. */
 export function bin(space: Workspace, cloud: usize): i32 {
   const stride: usize = (space.bucketCount / FORECAST_BINS) << 2;
   let filled = 0;
@@ -217,12 +220,19 @@ export function bin(space: Workspace, cloud: usize): i32 {
     // Summed from the bin's first value, so that thousands of nearly equal ones lose no precision.
     const first = load<f32>(cloud + start);
     let sums = Lanes.of(0);
-    let at = start;
-    for (; at + 16 <= end; at += 16) sums = f32x4.add(sums, f32x4.sub(v128.load(cloud + at), Lanes.of(first)));
-    let sum = Lanes.sum(sums);
-    for (; at < end; at += 4) sum += load<f32>(cloud + at) - first;
-    store<f64>(space.results + (filled << 4), <f64>(end - start) / <f64>space.bytes);
-    store<f64>(space.results + (filled << 4), first + sum / <f64>((end - start) >> 2), 8);
+    let squares = Lanes.of(0);
+    for (let at = start; at < end; at += 16) {
+      const inBin = i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(<i32>(end - at)));
+      const offset = v128.and(f32x4.sub(v128.load(cloud + at), Lanes.of(first)), inBin);
+      sums = f32x4.add(sums, offset);
+      squares = Lanes.affine(offset, offset, squares);
+    }
+    const size = <f64>((end - start) >> 2);
+    const shift = Lanes.sum(sums) / size;
+    const result = space.results + filled * 24;
+    store<f64>(result, <f64>(end - start) / <f64>space.bytes);
+    store<f64>(result, first + shift, 8);
+    store<f64>(result, Lanes.sum(squares) / size - shift * shift, 16);
     filled++;
     start = end;
   }
