@@ -18,7 +18,7 @@ export interface Monitor {
    * an error, and a symbol's first price gives nothing. Calls take effect in the order they are made.
    */
   observe(messages: Message | readonly Message[]): Promise<MonitorRecord[]>;
-  /** Waits for the calls already made, then frees any worker threads and GPU. An open GPU keeps the process alive. */
+  /** Waits for the calls already made, then frees any worker threads and GPU. */
   close(): Promise<void>;
 }
 

@@ -116,7 +116,7 @@ function loadLibrary(): GpuJs {
 /** gpu.js shares one WebGPU device among all its users in a thread. */
 let webGpuUsers = 0;
 
-/** gpu.js looks for WebGPU where a browser has it. While it is there, Node cannot exit. */
+/** gpu.js looks for WebGPU where a browser has it. */
 async function openWebGpu({ WebGPUContext }: GpuJs): Promise<Adapter> {
   const { create, globals } = await import('webgpu');
   const navigator = ((globalThis as { navigator?: { gpu?: unknown } }).navigator ??= {});
