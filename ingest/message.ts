@@ -24,7 +24,8 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin):
   const hasPrice = !isMissing(fields.price);
   const wantsReturns = reading.values?.endsWith('returns') ?? false;
   const field = reading.column ?? (hasReturn && (wantsReturns || !hasPrice) ? 'return' : 'price');
-  const kind = reading.values ?? kindNamed(field);
+  const standardKind = field === 'return' ? 'log-returns' : 'prices';
+  const kind = reading.values ?? (reading.column === undefined ? standardKind : kindNamed(field));
 
   const input = toQuote(
     { symbol: fields.symbol ?? reading.symbol, time: fields.time, value: fields[field] },

@@ -44,7 +44,7 @@ export class GpuEngine implements Engine {
     return requests.map(({ cloud }) => results[cloud]);
   }
 
-  /** Every cloud's paths, in the form of `SavedCloud`. This is the only time that particles leave the device. */
+  /** Every cloud's paths, in the form of `SavedCloud`. */
   async save(): Promise<Float32Array[]> {
     await this.makeRoom();
     const saved: Float32Array[][] = [];

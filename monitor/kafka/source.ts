@@ -70,7 +70,7 @@ class Membership {
   private lastFetchWasEmpty = false;
   private activeAtMs = 0;
 
-  /** @param unseen By partition, an offset that is written but not yet committed. It outlives a membership. */
+  /** @param unseen By partition, the offset after what is written but not committed. It outlives a membership. */
   constructor(
     kafka: Kafka,
     private readonly subscription: Subscription,
