@@ -134,7 +134,7 @@ test('the seed changes the draws', async () => {
 
 test.each([
   [{ partcles: 100 }, /there is no option "partcles"/],
-  [{ particles: 1e9 }, /particles must be a whole number from 16 to 262144, not 1000000000/],
+  [{ particles: 1e9 }, /particles must be a whole number from 16 to 65536, not 1000000000/],
   [{ workers: 0 }, /workers must be a whole number from 1/],
   [{ workers: 2, backend: 'gpu' }, /runs from one thread/],
   [{ lag: -1 }, /lag must be a whole number/],

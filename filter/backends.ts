@@ -1,7 +1,8 @@
-import { BackendError, type Engine, type EngineShape, pathDepth } from './engine';
+import { BackendError, type Engine, type EngineShape } from './engine';
 import { type Device, openDevice } from './gpu/device';
 import { GpuEngine, PAGE_VALUES } from './gpu/gpu-engine';
 import { GuardedEngine } from './gpu/guarded-engine';
+import { layersOf } from './gpu/page';
 import { ScalarEngine } from './scalar/scalar-engine';
 import { SimdEngine } from './simd/simd-engine';
 
@@ -45,9 +46,9 @@ async function deviceFor(
   { backend, shape, symbols }: EngineChoice,
   open: () => Promise<Device>,
 ): Promise<Device | undefined> {
-  const fits = shape.particles * pathDepth(shape) <= PAGE_VALUES;
+  const fits = shape.particles * layersOf(shape) <= PAGE_VALUES;
   if (backend === 'gpu') {
-    if (!fits) throw new BackendError(`on the GPU, particles times (lag + 1) must be at most ${PAGE_VALUES}`);
+    if (!fits) throw new BackendError(`on the GPU, particles times (lag + 2) must be at most ${PAGE_VALUES}`);
     return open();
   }
   if (backend !== 'auto' || !fits || symbols * shape.particles < GPU_WORTHWHILE) return undefined;

@@ -69,7 +69,7 @@ test('the back ends agree on every moment until rounding first selects another p
 test.each([12, 13, 15, 19])('a cloud restored at step %d smooths along the saved paths', async (step) => {
   const engine = new SimdEngine({ particles: 16, lags: [2, LAG] });
   // Every particle's ancestor k periods back has the log variance k / 10.
-  const paths = Float32Array.from({ length: 16 * (LAG + 1) }, (_, i) => Math.floor(i / 16) / 10);
+  const paths = Float32Array.from({ length: 16 * (LAG + 2) }, (_, i) => Math.floor(i / 16) / 10).fill(1 / 16, -16);
   engine.restore(engine.addCloud(), { step, paths });
   const period = observedPeriod(TRUTH, TRUTH.theta, 0.01);
   const levels = [];

@@ -24,10 +24,22 @@ export class BackendError extends Error {
 }
 
 export interface EngineShape {
-  /** A multiple of 4. */
+  /** A multiple of 4, up to `MOST_PARTICLES`. */
   readonly particles: number;
   /** The lags, each at least 1, at which every cloud smooths. */
   readonly lags: readonly number[];
+}
+
+/** A particle's place is stored in 16 bits. */
+export const MOST_PARTICLES = 65_536;
+
+/**
+ * The share of the probability that resampling gives to each place. It falls linearly to the two ends, so the tails of
+ * the cloud get many light particles. With equal shares, the few outermost particles cause most of the filter's error.
+ * The places below a fraction x < 1/2 of the way hold 2 x^2 together.
+ */
+export function massOfPlace(place: number, particles: number): number {
+  return (4 * Math.min(place, particles - 1 - place) + 2) / particles ** 2;
 }
 
 /** How many generations a particle's path holds, itself included. */
@@ -39,7 +51,10 @@ export function pathDepth({ lags }: EngineShape): number {
 export interface SavedCloud {
   /** How many steps it has taken. */
   readonly step: number;
-  /** `pathDepth` runs of one value for each particle: the cloud in ascending order, then their parents, and so on. */
+  /**
+   * `pathDepth` + 1 runs of one value for each particle: the cloud in ascending order, then their parents, and so on.
+   * The last run is their masses.
+   */
   readonly paths: Float32Array;
 }
 

@@ -49,21 +49,22 @@ describe.each(CPU_BACKENDS)('on %s', (backend) => {
     const [calm, jump] = [(0.96 / 0.01) * Math.exp(-4.5), (0.04 / 0.03) * Math.exp(-0.5)];
     expect(filtered.jumpProbability).toBeCloseTo(jump / (calm + jump), 5);
     expect(filtered.volatility).toBeCloseTo(0.01, 7);
-    expect(filtered.effectiveSampleSize).toBeCloseTo(1024, 1);
+    // Only the masses differ, and their triangular profile has a mean square of 4/3.
+    expect(filtered.effectiveSampleSize).toBeCloseTo(768, 1);
   });
 
   test('the effective sample size is that of the exact weights', async () => {
     // At r = mu the weight is exp(-h/2), which is log-normal: (E w)^2 / E w^2 = exp(-Var(h) / 4).
     const sv = restrictTo('sv', LIVELY);
     const [{ filtered }] = await filterAll([sv.mu], { learning: fixed(sv), backend, particles: 4096 });
-    expect(filtered.effectiveSampleSize / 4096).toBeCloseTo(Math.exp(-(0.09 / (1 - 0.95 ** 2)) / 4), 2);
+    expect(filtered.effectiveSampleSize / (0.75 * 4096)).toBeCloseTo(Math.exp(-(0.09 / (1 - 0.95 ** 2)) / 4), 2);
   });
 
   test('a crash leaves most of a small cloud alive', async () => {
     const returns = [...simulatedReturns(INDEX, 50), -0.229];
     const { filtered } = (await filterAll(returns, { learning: fixed(INDEX), backend, particles: 64 })).at(-1);
     expect(filtered.jumpProbability).toBeGreaterThan(0.999);
-    expect(filtered.effectiveSampleSize).toBeGreaterThan(60);
+    expect(filtered.effectiveSampleSize).toBeGreaterThan(45);
   });
 
   test('no sequence of returns gives a number that is not finite, or out of its range', async () => {

@@ -73,11 +73,6 @@ export function shapeOf(settings: FilterSettings): EngineShape {
   return { particles: settings.particles, lags: planLags(settings).lags };
 }
 
-/** What one symbol's particles and their ancestry take up as 32-bit values. */
-export function bytesPerSymbol(settings: FilterSettings): number {
-  return 4 * settings.particles * planLags(settings).lags.reduce((rows, lag) => rows + 2 * lag + 2, 1);
-}
-
 function planLags({ lag, learning }: FilterSettings): LagPlan {
   const learningLag = learning.method === 'em' ? EM_LAG : 0;
   const lags = [...new Set([lag, learningLag])].filter((each) => each > 0);

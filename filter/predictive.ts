@@ -2,26 +2,35 @@ import { type NormalComponent, NormalMixture } from '../numerics/normal-mixture'
 import type { Bin } from './engine';
 import type { Parameters } from './models';
 
-/** In log variance. Two points stand in for a run of bins this wide with an error in VaR below 0.1%. */
-const WIDEST_RUN = 0.6;
+/** In log variance. Two points stand in for a run of bins this wide with an error in VaR below 0.02%. */
+const WIDEST_RUN = 0.4;
 
-/** The law of the next return: for each value of the log variance, one normal without a jump and one with. */
+/** The law of the next return: normals without a jump and normals with one, over the values of the log variance. */
 export function predictiveMixture(bins: readonly Bin[], origin: number, parameters: Parameters): NormalMixture {
-  const { mu, jumpRate, jumpMean, jumpSd } = parameters;
+  const { mu, theta, jumpRate, jumpMean, jumpSd } = parameters;
+  // Bins are summed in 32 bits, so their weights can miss one in the seventh digit.
+  const total = bins.reduce((sum, bin) => sum + bin.weight, 0);
+  const unit = Math.exp(theta / 2);
   const components: NormalComponent[] = [];
-  const add = (weight: number, logVariance: number) => {
-    const sd = Math.exp((origin + logVariance) / 2);
-    components.push({ weight: weight * (1 - jumpRate), mean: mu, sd });
-    if (jumpRate > 0) {
-      components.push({ weight: weight * jumpRate, mean: mu + jumpMean, sd: Math.sqrt(sd * sd + jumpSd * jumpSd) });
-    }
-  };
-  // Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points.
+  // A jump's variance draws the others together, so far fewer points serve.
+  const withJump: Bin[] = [];
+  condense(bins, (weight, logVariance) => {
+    const relative = Math.exp((origin - theta + logVariance) / 2);
+    components.push({ weight: (weight / total) * (1 - jumpRate), mean: mu, sd: unit * relative });
+    if (jumpRate > 0) withJump.push({ weight, mean: Math.log(relative ** 2 + (jumpSd / unit) ** 2), variance: 0 });
+  });
+  condense(withJump, (weight, logVariance) => {
+    components.push({ weight: (weight / total) * jumpRate, mean: mu + jumpMean, sd: unit * Math.exp(logVariance / 2) });
+  });
+  return new NormalMixture(components);
+}
+
+/** Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points. */
+function condense(bins: readonly Bin[], add: (weight: number, at: number) => void): void {
   for (let start = 0, end = 1; start < bins.length; start = end++) {
     while (end < bins.length && bins[end].mean - bins[start].mean <= WIDEST_RUN) end++;
     addGaussPair(bins, start, end, add);
   }
-  return new NormalMixture(components);
 }
 
 /** Two-point Gauss quadrature: the pair with the same weight, mean, variance and skewness as a run of bins. */

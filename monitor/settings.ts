@@ -1,7 +1,9 @@
 import { BACKEND_NAMES, type BackendName } from '../filter/backends';
-import { bytesPerSymbol, type FilterSettings, type Learning } from '../filter/filter-bank';
+import { MOST_PARTICLES } from '../filter/engine';
+import { type FilterSettings, type Learning, shapeOf } from '../filter/filter-bank';
 import { MODEL_NAMES, type ModelName } from '../filter/models';
 import { type ParameterFile, readParameters } from '../filter/parameter-file';
+import { cloudBytes } from '../filter/simd/simd-engine';
 import { quoted } from '../ingest/input';
 
 export interface MonitorOptions {
@@ -11,7 +13,7 @@ export interface MonitorOptions {
   readonly parameters?: ParameterFile | undefined;
   /** Default `em`. */
   readonly learn?: 'em' | 'none' | undefined;
-  /** From 16 to 262,144, rounded down to a multiple of 4. Default 1,024. */
+  /** From 16 to 65,536, rounded down to a multiple of 4. Default 1,024. */
   readonly particles?: number | undefined;
   /** How many returns later a period is smoothed, up to 1,000. Default 20; 0 is off. */
   readonly lag?: number | undefined;
@@ -88,7 +90,8 @@ export function resolveSettings(options: MonitorOptions): Settings {
   const filter: FilterSettings = {
     model: given?.model ?? named ?? DEFAULT_MODEL,
     learning,
-    particles: 4 * Math.floor(wholeNumber('particles', options.particles ?? DEFAULTS.particles, 16, 262_144) / 4),
+    particles:
+      4 * Math.floor(wholeNumber('particles', options.particles ?? DEFAULTS.particles, 16, MOST_PARTICLES) / 4),
     lag: wholeNumber('lag', options.lag ?? DEFAULTS.lag, 0, 1000),
     seed: checkSeed(options.seed ?? DEFAULTS.seed),
     backend: backend === 'auto' && workers > 1 ? 'simd' : backend,
@@ -128,7 +131,7 @@ function checkLevels(levels: unknown): number[] {
 }
 
 function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {
-  const fitting = Math.floor(PARTICLE_MEMORY_BYTES / bytesPerSymbol(filter));
+  const fitting = Math.floor(PARTICLE_MEMORY_BYTES / cloudBytes(shapeOf(filter)));
   if (wanted === undefined) return Math.min(DEFAULTS.maxSymbols, fitting);
   if (wanted > fitting) {
     throw new SettingsError(`at most ${fitting} symbols fit in memory with these particles and lag, not ${wanted}`);

@@ -1,6 +1,6 @@
-import { type Engine, type EngineShape, pathDepth, type StepRequest, type StepResult } from '../engine';
+import { type Engine, type EngineShape, type StepRequest, type StepResult } from '../engine';
 import type { Device } from './device';
-import { Page } from './page';
+import { layersOf, Page } from './page';
 
 /** Of path values in a page: 64 MiB, within every adapter's buffers, and each one's index is exact as a 32-bit float. */
 export const PAGE_VALUES = 2 ** 24;
@@ -19,7 +19,7 @@ export class GpuEngine implements Engine {
     private readonly device: Device,
     pageValues = PAGE_VALUES,
   ) {
-    this.rowsPerPage = Math.floor(pageValues / (shape.particles * pathDepth(shape)));
+    this.rowsPerPage = Math.floor(pageValues / (shape.particles * layersOf(shape)));
   }
 
   addCloud(): number {

@@ -23,6 +23,8 @@ export interface Cell<Own = object> {
   readonly constants: Own &
     typeof COLUMNS & {
       readonly particles: number;
+      /** The layer of `paths` that holds the masses. */
+      readonly masses: number;
       /** Enough halvings to search all the particles. */
       readonly searchSteps: number;
       /** How many particles one cell of a summary adds up. */
@@ -34,7 +36,7 @@ export interface Cell<Own = object> {
 
 /** By symbol, then by particle or column. */
 export type Rows = readonly (readonly number[])[];
-/** By layer, symbol and particle. In `paths`, layer k holds each particle's ancestor k periods back. */
+/** By layer, symbol and particle. In `paths`, layer k holds each particle's ancestor k periods back, and the last its mass. */
 export type Layers = readonly Rows[];
 
 export function identity(this: Cell): number {
@@ -70,8 +72,9 @@ export function weigh(this: Cell, paths: Layers, controls: Rows): number {
 
   const jump = (jumpRate * Math.exp(Math.max(jumpExponent, -55))) / Math.sqrt(variance + jumpVariance);
   const calm = ((1 - jumpRate) * Math.exp(Math.max(calmExponent, -55))) / Math.sqrt(variance);
-  if (this.thread.z > 0) return jump;
-  return jump + calm;
+  const mass = paths[this.constants.masses][row][this.thread.x];
+  if (this.thread.z > 0) return mass * jump;
+  return mass * (jump + calm);
 }
 
 /** One pass of a running sum: from sums over `stride` particles to sums over eight times as many. */
@@ -91,7 +94,10 @@ export function resample(this: Cell, cumulative: Rows, controls: Rows): number {
   const place = Math.floor(this.thread.x);
   let offset = controls[row][this.constants.resampling];
   if (place + 4 >= 16 * Math.floor((place + 4) / 16) + 8) offset = 1 - offset;
-  const point = ((place + 1 - offset) / count) * cumulative[row][count - 1];
+  const fraction = (place + 1 - offset) / count;
+  let share = 2 * fraction * fraction;
+  if (fraction > 0.5) share = 1 - 2 * (1 - fraction) * (1 - fraction);
+  const point = share * cumulative[row][count - 1];
   let low = 0;
   let high = count - 1;
   for (let step = 0; step < this.constants.searchSteps; step++) {
@@ -168,12 +174,16 @@ export function merge(this: Cell<{ width: number }>, places: Rows, values: Rows)
   return fromRight;
 }
 
-/** The new paths: the sorted particles, each with its ancestor's past. */
+/** The new paths: the sorted particles, each with its ancestor's past and the mass of the place it was drawn for. */
 export function extend(this: Cell, paths: Layers, moved: Rows, order: Rows, ancestors: Rows, controls: Rows): number {
   const row = this.thread.y;
   if (controls[row][this.constants.active] < 0.5) return paths[this.thread.z][row][this.thread.x];
   const place = order[row][this.thread.x];
   if (this.thread.z < 1) return moved[row][place];
+  if (this.thread.z >= this.constants.masses) {
+    const count = this.constants.particles;
+    return (4 * Math.min(place, count - 1 - place) + 2) / count / count;
+  }
   const ancestor = ancestors[row][place];
   return paths[this.thread.z - 1][row][ancestor];
 }

@@ -13,6 +13,11 @@ const COLUMN_COUNT = Object.keys(COLUMNS).length;
 /** For each symbol, the short vector that each of its cells returned. */
 type Summaries = readonly (readonly ArrayLike<number>[])[];
 
+/** A particle's path, and its mass. */
+export function layersOf(shape: EngineShape): number {
+  return pathDepth(shape) + 1;
+}
+
 /** The particles of a fixed number of symbols, and the kernels that advance them all at once. */
 export class Page {
   private readonly kernels: Kernel[] = [];
@@ -32,8 +37,8 @@ export class Page {
   /** Sets the paths of the first rows, and clears the rest. It must come before the first step. */
   async load(saved: readonly Float32Array[]): Promise<void> {
     const { particles } = this.shape;
-    const depth = pathDepth(this.shape);
-    const values = new Float32Array(depth * this.rows * particles);
+    const depth = layersOf(this.shape);
+    const values = new Float32Array(depth * this.rows * particles).fill(1 / particles, -this.rows * particles);
     saved.forEach((paths, row) => {
       for (let k = 0; k < depth; k++)
         values.set(paths.subarray(k * particles, (k + 1) * particles), (k * this.rows + row) * particles);
@@ -95,8 +100,12 @@ export class Page {
   /** A failing device can answer with zeros or rubbish instead of an error, so the sums that must be one are checked. */
   private interpret(filtered: Summaries[number], cells: Summaries[number]): Omit<StepResult, 'smoothed'> {
     const [squares, volatility, jump, sum] = total(filtered);
-    const [count] = total(cells);
-    if (!(Math.abs(sum - 1) < 1e-3 && count === this.shape.particles && Number.isFinite(volatility + jump))) {
+    const [mass, , , count] = total(cells);
+    if (!(
+      Math.abs(sum - 1) + Math.abs(mass - 1) < 1e-3 &&
+      count === this.shape.particles &&
+      Number.isFinite(volatility + jump)
+    )) {
       throw new Error('it gave an inconsistent result');
     }
     return {
@@ -107,7 +116,7 @@ export class Page {
       },
       bins: cells
         .filter((cell) => cell[0] > 0)
-        .map((cell) => ({ weight: cell[0] / count, mean: cell[1], variance: cell[2] })),
+        .map((cell) => ({ weight: cell[0] / mass, mean: cell[1], variance: cell[2] })),
     };
   }
 
@@ -128,6 +137,7 @@ export class Page {
     const constants = {
       ...COLUMNS,
       particles,
+      masses: pathDepth(this.shape),
       searchSteps: Math.ceil(Math.log2(particles)) + 1,
       chunk: Math.ceil(particles / CHUNKS),
       range: LOG_VARIANCE_RANGE,
@@ -142,7 +152,7 @@ export class Page {
       };
     const [resident, readBack] = [compiler(true), compiler(false)];
     const cloud = [particles, this.rows];
-    const paths = [...cloud, pathDepth(this.shape)];
+    const paths = [...cloud, layersOf(this.shape)];
     const uniforms = Float32Array.from({ length: particles }, (_, i) => (Math.imul(i, UNIFORM_STRIDE) >>> 8) / 2 ** 24);
     return {
       copy: resident(copy, paths),

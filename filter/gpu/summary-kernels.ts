@@ -24,7 +24,7 @@ export function sumFiltered(this: Cell, paths: Layers, weights: Layers, cumulati
   return [squares, volatility, jump, sum];
 }
 
-/** For bin x of the sorted cloud: how many particles it holds, their mean and their variance. */
+/** For bin x of the sorted cloud: its weight, mean and variance, and how many particles it holds. */
 export function sumBin(this: Cell<{ bins: number }>, paths: Layers): number[] {
   const row = this.thread.y;
   const count = Math.floor(this.constants.particles);
@@ -41,18 +41,22 @@ export function sumBin(this: Cell<{ bins: number }>, paths: Layers): number[] {
   }
   const first = paths[0][row][Math.min(low, count - 1)];
   let size = 0;
+  let weight = 0;
   let sum = 0;
   let squares = 0;
   for (let k = 0; k < this.constants.particles; k++) {
     if (low + size >= count) break;
     const value = paths[0][row][low + size];
     if ((value - lowest) * scale >= bin + 1) break;
-    sum += value - first;
-    squares += (value - first) * (value - first);
+    const mass = paths[this.constants.masses][row][low + size];
+    weight += mass;
+    sum += mass * (value - first);
+    squares += mass * (value - first) * (value - first);
     size += 1;
   }
-  const shift = sum / Math.max(size, 1);
-  return [size, first + shift, squares / Math.max(size, 1) - shift * shift];
+  if (size < 1) return [0, 0, 0, 0];
+  const shift = sum / weight;
+  return [weight, first + shift, squares / weight - shift * shift, size];
 }
 
 /** Over chunk x of the particles: the z-th four of the smoothed moments. The scalar lineage explains the formulas. */

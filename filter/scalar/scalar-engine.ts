@@ -2,13 +2,15 @@ import { clamp } from '../../numerics/clamp';
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
 import type { Bin, Draws, Engine, EngineShape, Filtered, StepRequest, StepResult } from '../engine';
-import { bucketsPerBin } from '../engine';
+import { bucketsPerBin, massOfPlace } from '../engine';
 import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
 import { Lineage } from './lineage';
 
 interface Cloud {
-  /** Equally weighted draws of the coming period's h, in nearly ascending order. */
+  /** Draws of the coming period's h, in nearly ascending order. */
   readonly logVariances: Float64Array;
+  /** Their probabilities before the return is seen. */
+  readonly masses: Float64Array;
   highest: number;
   readonly lineages: readonly Lineage[];
 }
@@ -48,7 +50,8 @@ export class ScalarEngine implements Engine {
     const { particles, lags } = this.shape;
     const scratch = { values: this.moved, places: this.buckets };
     const lineages = lags.map((lag) => new Lineage(lag, particles, scratch));
-    return this.clouds.push({ logVariances: new Float64Array(particles), highest: 0, lineages }) - 1;
+    const masses = new Float64Array(particles).fill(1 / particles);
+    return this.clouds.push({ logVariances: new Float64Array(particles), masses, highest: 0, lineages }) - 1;
   }
 
   step(requests: readonly StepRequest[]): Promise<StepResult[]> {
@@ -66,7 +69,7 @@ export class ScalarEngine implements Engine {
   }
 
   /** Weights by the density of the return given h, with the jump integrated out. */
-  private weigh({ logVariances, highest }: Cloud, period: Coefficients): Filtered {
+  private weigh({ logVariances, masses, highest }: Cloud, period: Coefficients): Filtered {
     const { theta, deviation, jumpRate, jumpMean, jumpVariance } = period;
     const { weights, volatilities, jumpShares } = this;
     const calmExponent = -0.5 * deviation ** 2;
@@ -86,11 +89,11 @@ export class ScalarEngine implements Engine {
     for (let i = 0; i < weights.length; i++) {
       const volatility = Math.exp(levelOf(logVariances[i], theta) / 2);
       const inverse = 1 / volatility;
-      const calm = (1 - jumpRate) * inverse * Math.exp(bounded(calmExponent * inverse * inverse - offset));
+      const calm = masses[i] * (1 - jumpRate) * inverse * Math.exp(bounded(calmExponent * inverse * inverse - offset));
       let jump = 0;
       if (jumpRate > 0) {
         const precision = 1 / (volatility * volatility + jumpVariance);
-        jump = jumpRate * Math.sqrt(precision) * Math.exp(bounded(jumpExponent * precision - offset));
+        jump = masses[i] * jumpRate * Math.sqrt(precision) * Math.exp(bounded(jumpExponent * precision - offset));
       }
       const weight = calm + jump;
       weights[i] = weight;
@@ -110,14 +113,18 @@ export class ScalarEngine implements Engine {
     };
   }
 
-  /** Systematic resampling. Each particle marks where its offspring begin; a running maximum fills the rest. */
+  /**
+   * Systematic resampling onto places of unequal mass. Each particle marks where its offspring begin; a running maximum
+   * fills the rest.
+   */
   private resample({ resampling }: Draws): void {
     const { weights, ancestors } = this;
     const count = weights.length;
     ancestors.fill(0);
-    let position = 0;
+    let below = 0;
     for (let i = 1; i < count; i++) {
-      position += weights[i - 1] * count;
+      below += weights[i - 1];
+      const position = count * (below < 0.5 ? Math.sqrt(below / 2) : 1 - Math.sqrt(Math.max(1 - below, 0) / 2));
       const offset = ((position + 4) & 8) === 0 ? resampling : 1 - resampling;
       ancestors[Math.min((position + offset) | 0, count)] = i;
     }
@@ -171,30 +178,29 @@ export class ScalarEngine implements Engine {
     for (let i = 0; i < moved.length; i++) {
       const place = bucketEnds[buckets[i]]++;
       cloud.logVariances[place] = moved[i];
+      cloud.masses[place] = massOfPlace(i, moved.length);
       parents[place] = ancestors[i];
     }
     cloud.highest = highest;
   }
 
-  private bin({ logVariances }: Cloud): Bin[] {
+  private bin({ logVariances, masses }: Cloud): Bin[] {
     const bins: Bin[] = [];
     const stride = this.bucketEnds.length / FORECAST_BINS;
     for (let bin = 1, start = 0; bin <= FORECAST_BINS; bin++) {
       const end = this.bucketEnds[bin * stride - 1];
       if (end === start) continue;
+      let weight = 0;
       let sum = 0;
       let squares = 0;
       for (let i = start; i < end; i++) {
         const offset = logVariances[i] - logVariances[start];
-        sum += offset;
-        squares += offset * offset;
+        weight += masses[i];
+        sum += masses[i] * offset;
+        squares += masses[i] * offset * offset;
       }
-      const [size, shift] = [end - start, sum / (end - start)];
-      bins.push({
-        weight: size / logVariances.length,
-        mean: logVariances[start] + shift,
-        variance: squares / size - shift * shift,
-      });
+      const shift = sum / weight;
+      bins.push({ weight, mean: logVariances[start] + shift, variance: squares / weight - shift * shift });
       start = end;
     }
     return bins;

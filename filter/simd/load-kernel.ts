@@ -6,12 +6,11 @@ export type Address = number;
 
 /** The exports of kernel/index.ts. */
 export interface Kernel {
-  weigh(space: Address, period: Address, cloud: Address, highest: number): void;
+  weigh(space: Address, period: Address, cloud: Address, masses: Address, highest: number): void;
   resample(space: Address, resampling: number): void;
   move(space: Address, period: Address, cloud: Address, normalStart: number, start: number, stride: number): void;
-  order(space: Address, cloud: Address): number;
-  bin(space: Address, cloud: Address): number;
-  lineageRows(lag: number): number;
+  order(space: Address, cloud: Address, masses: Address): number;
+  bin(space: Address, cloud: Address, masses: Address): number;
   extend(space: Address, lineage: Address, lag: number, step: number, cloud: Address): void;
   smooth(space: Address, period: Address, lineage: Address, lag: number, step: number): void;
 }

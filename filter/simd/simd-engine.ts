@@ -14,6 +14,7 @@ const RESULT_COUNT = 3 * FORECAST_BINS;
 
 interface Cloud {
   readonly logVariances: Address;
+  readonly masses: Address;
   highest: number;
   readonly lineages: readonly Address[];
 }
@@ -62,8 +63,10 @@ export class SimdEngine implements Engine {
   addCloud(): number {
     const { particles, lags } = this.shape;
     const logVariances = this.allocate(particles);
-    const lineages = lags.map((lag) => this.allocate(this.kernel.lineageRows(lag) * particles));
-    return this.clouds.push({ logVariances, highest: 0, lineages }) - 1;
+    const masses = this.allocate(particles);
+    const lineages = lags.map((lag) => this.allocate(lineageRows(lag) * particles));
+    new Float32Array(this.memory.buffer, masses, particles).fill(1 / particles);
+    return this.clouds.push({ logVariances, masses, highest: 0, lineages }) - 1;
   }
 
   /** Whole paths are the lineage of a cloud in which every particle was its own parent, so they are fed in as that. */
@@ -72,10 +75,11 @@ export class SimdEngine implements Engine {
     const cloud = this.clouds[index];
     const logVariances = new Float32Array(this.memory.buffer, cloud.logVariances, particles);
     new Int32Array(this.memory.buffer, this.parents, particles).forEach((_, i, parents) => (parents[i] = i));
-    for (let back = Math.min(paths.length / particles - 1, step); back >= 0; back--) {
+    for (let back = Math.min(paths.length / particles - 2, step); back >= 0; back--) {
       logVariances.set(paths.subarray(back * particles, (back + 1) * particles));
       this.extendLineages(cloud, step - back);
     }
+    new Float32Array(this.memory.buffer, cloud.masses).set(paths.subarray(-particles));
     cloud.highest = logVariances[particles - 1];
   }
 
@@ -93,7 +97,7 @@ export class SimdEngine implements Engine {
     const cloud = this.clouds[request.cloud];
 
     writePeriod(period, request.period);
-    kernel.weigh(space, this.period, cloud.logVariances, cloud.highest);
+    kernel.weigh(space, this.period, cloud.logVariances, cloud.masses, cloud.highest);
     const filtered = { volatility: results[0], jumpProbability: results[1], effectiveSampleSize: results[2] };
 
     const smoothed = request.lagged.map((earlier, k): SmoothedMoments | undefined => {
@@ -106,11 +110,11 @@ export class SimdEngine implements Engine {
     writePeriod(period, request.period);
     kernel.resample(space, draws.resampling);
     kernel.move(space, this.period, cloud.logVariances, draws.normalStart, draws.uniformStart, UNIFORM_STRIDE);
-    cloud.highest = kernel.order(space, cloud.logVariances);
+    cloud.highest = kernel.order(space, cloud.logVariances, cloud.masses);
     this.extendLineages(cloud, step + 1);
 
     const bins: Bin[] = [];
-    const filled = kernel.bin(space, cloud.logVariances);
+    const filled = kernel.bin(space, cloud.logVariances, cloud.masses);
     for (let i = 0; i < filled; i++)
       bins.push({ weight: results[3 * i], mean: results[3 * i + 1], variance: results[3 * i + 2] });
     return { filtered, smoothed, bins };
@@ -130,6 +134,16 @@ export class SimdEngine implements Engine {
     if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
     return address;
   }
+}
+
+/** What one symbol's particles, their masses and their ancestry take up. */
+export function cloudBytes({ particles, lags }: EngineShape): number {
+  return 4 * particles * lags.reduce((rows, lag) => rows + lineageRows(lag), 2);
+}
+
+/** Of 32-bit values; see kernel/lineage.ts. */
+function lineageRows(lag: number): number {
+  return 1.5 * lag + 2;
 }
 
 /** A lineage's rows repeat every lag (lag + 1) steps. This is `step`'s place in the second cycle: it fits 32 bits. */

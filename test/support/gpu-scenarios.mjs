@@ -106,7 +106,7 @@ const scenarios = {
       await engine.close();
       return updates;
     }
-    return { together: await run(symbols, 3 * 20 * 21), alone: { ...(await run(['A'])), ...(await run(['E'])) } };
+    return { together: await run(symbols, 3 * 20 * 22), alone: { ...(await run(['A'])), ...(await run(['E'])) } };
   },
 
   async memory() {

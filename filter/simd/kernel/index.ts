@@ -1,2 +1,2 @@
-export { extend, lineageRows, smooth } from './lineage';
+export { extend, smooth } from './lineage';
 export { bin, move, order, resample, weigh } from './step';

@@ -6,11 +6,14 @@ import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
 export const HALF_LOG2_E: f32 = <f32>(0.5 * Math.LOG2E);
 
 // V8 rebuilds a vector literal from integer registers on every pass of a loop. Loading it from memory is cheaper.
+const HELD = memory.data(16, 16);
 const HALF = memory.data<f32>([0.5, 0.5, 0.5, 0.5], 16);
 /** 1.5 * 2^23. Adding it leaves the nearest integer in a float's low bits. */
 const ROUNDER = memory.data<f32>([12582912, 12582912, 12582912, 12582912], 16);
 /** Interpolates 2^x at the Chebyshev nodes of [-1/2, 1/2], from the highest power down. */
 const POLYNOMIAL = memory.data<f32>([0.00133908634, 0.00967603192, 0.0555035711, 0.240221075, 0.693147188, 1.00000008]);
+/** 2^30, and 1.5 * 2^38. Adding the second leaves the nearest multiple of 2^15 in a float's low bits. */
+const SPLIT = memory.data<f32>([1073741824, 412316860416]);
 const TO_BASE_2 = memory.data<f32>([HALF_LOG2_E]);
 const LEVEL_BOUNDS = memory.data<f32>([<f32>-LOG_VARIANCE_RANGE, <f32>LOG_VARIANCE_RANGE]);
 const SHOCK_BOUNDS = memory.data<f32>([<f32>-LARGEST_SHOCK, <f32>LARGEST_SHOCK]);
@@ -18,8 +21,20 @@ const WEIGHT_EXPONENT_BOUNDS = memory.data<f32>([-80, 0]);
 
 /** Operations on four 32-bit lanes that WebAssembly lacks. Methods rather than functions, so `@inline` is valid. */
 export class Lanes {
+  /** V8 moves arithmetic down into the loop that uses it, divisions included. It cannot move a load past a store. */
   @inline static of(value: f32): v128 {
-    return f32x4.splat(value);
+    store<f32>(HELD, value);
+    return v128.load32_splat(HELD);
+  }
+
+  @inline static ofInteger(value: i32): v128 {
+    store<i32>(HELD, value);
+    return v128.load32_splat(HELD);
+  }
+
+  @inline static held(value: v128): v128 {
+    v128.store(HELD, value);
+    return v128.load(HELD);
   }
 
   /** a b + c */
@@ -64,10 +79,29 @@ export class Lanes {
     return v128.load32_lane(table + (load<u32>(places, 12) << 2), values, 3);
   }
 
+  /** Four 16-bit values of `table`, at the four 32-bit indices stored from `places` on. */
+  @inline static gatherShort(table: usize, places: usize): v128 {
+    let values = i32x4.splat(0);
+    values = v128.load16_lane(table + (load<u32>(places) << 1), values, 0);
+    values = v128.load16_lane(table + (load<u32>(places, 4) << 1), values, 2);
+    values = v128.load16_lane(table + (load<u32>(places, 8) << 1), values, 4);
+    return v128.load16_lane(table + (load<u32>(places, 12) << 1), values, 6);
+  }
+
   /** For 0 <= x < 2^22, as integers. A whole x may come out one too low. It is far cheaper than `trunc_sat`. */
   @inline static floor(x: v128): v128 {
     const rounder = v128.load(ROUNDER);
     return i32x4.sub(f32x4.add(f32x4.sub(x, v128.load(HALF)), rounder), rounder);
+  }
+
+  /** For 0 <= x <= 1, the integer nearest to 2^30 x. It is made in two halves, which is cheaper than `trunc_sat`. */
+  @inline static fixedPoint(x: v128): v128 {
+    const scaled = f32x4.mul(x, v128.load32_splat(SPLIT));
+    const coarse = v128.load32_splat(SPLIT, 4);
+    const rounder = v128.load(ROUNDER);
+    const high = f32x4.add(scaled, coarse);
+    const low = f32x4.add(f32x4.sub(scaled, f32x4.sub(high, coarse)), rounder);
+    return i32x4.add(i32x4.shl(high, 15), i32x4.sub(low, rounder));
   }
 
   /** 2^x for |x| < 120, to a relative error of 2e-7. */

@@ -1,20 +1,19 @@
 // AssemblyScript: fixed-lag smoothing. A lineage's rows are its origins, lag + 1 generations, and lag of parents.
+// The rows of parents are half as long: they hold 16-bit places.
 import { HALF_LOG2_E, Lanes } from './lanes';
 import { Period, Workspace } from './memory';
 
-export function lineageRows(lag: u32): u32 {
-  return 2 * lag + 2;
-}
+const ODDS_EXPONENT_BOUNDS = memory.data<f32>([-80, 60]);
 
 function generation(space: Workspace, lineage: usize, lag: u32, step: u32): usize {
   return lineage + <usize>(1 + (step % (lag + 1))) * space.bytes;
 }
 
 function parentsOf(space: Workspace, lineage: usize, lag: u32, step: u32): usize {
-  return lineage + <usize>(lag + 2 + (step % lag)) * space.bytes;
+  return lineage + <usize>(2 * (lag + 2) + (step % lag)) * (space.bytes >> 1);
 }
 
-/** target[i] = table[places[i]]. The target may be `places`, but not `table`. */
+/** target[i] = table[places[i]]. The target must not be `table`. */
 function lookUp(target: usize, table: usize, places: usize, bytes: usize): void {
   for (let at: usize = 0; at < bytes; at += 16) v128.store(target + at, Lanes.gather(table, places + at));
 }
@@ -24,9 +23,14 @@ export function extend(space: Workspace, lineage: usize, lag: u32, step: u32, cl
   const values = space.moved;
   const places = space.buckets;
   memory.copy(generation(space, lineage, lag, step), cloud, bytes);
-  memory.copy(parentsOf(space, lineage, lag, step), space.parents, bytes);
+  const newest = space.parents;
+  const stored = parentsOf(space, lineage, lag, step);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const wide = v128.load(newest + at);
+    v128.store64_lane(stored + (at >> 1), i16x8.narrow_i32x4_u(wide, wide), 0);
+  }
   if (step % lag !== 0) {
-    lookUp(places, lineage, space.parents, bytes);
+    lookUp(places, lineage, newest, bytes);
     memory.copy(lineage, places, bytes);
     return;
   }
@@ -34,7 +38,8 @@ export function extend(space: Workspace, lineage: usize, lag: u32, step: u32, cl
   memory.copy(places, lineage, bytes);
   for (let child = step; child > step - lag; child--) {
     const older = generation(space, lineage, lag, child - 1);
-    lookUp(places, parentsOf(space, lineage, lag, child), places, bytes);
+    const parents = parentsOf(space, lineage, lag, child);
+    for (let at: usize = 0; at < bytes; at += 16) v128.store(places + at, Lanes.gatherShort(parents, places + at));
     lookUp(values, older, places, bytes);
     memory.copy(older, values, bytes);
   }
@@ -79,6 +84,7 @@ function sumMoments(space: Workspace, period: Period, paths: usize, end: usize, 
   const persistence = Lanes.of(period.persistence);
   const leverage = Lanes.of(period.leverage);
   const residualVariance = Lanes.of(period.residualVariance);
+  const toBase2 = Lanes.of(HALF_LOG2_E);
   const residualPrecision = Lanes.of(1 / period.residualVariance);
 
   let sumVolatility = zero;
@@ -128,8 +134,8 @@ function sumMoments(space: Workspace, period: Period, paths: usize, end: usize, 
         f32x4.mul(standardised, standardised),
       );
       const jumpDistance = Lanes.affine(excess, scaledExcess, f32x4.mul(surprise, scaledSurprise));
-      const exponent = f32x4.mul(f32x4.sub(jumpDistance, calmDistance), Lanes.of(HALF_LOG2_E));
-      const calmOdds = f32x4.mul(calmRate, Lanes.exp2(Lanes.clamp(exponent, Lanes.of(-80), Lanes.of(60))));
+      const exponent = f32x4.mul(f32x4.sub(jumpDistance, calmDistance), toBase2);
+      const calmOdds = f32x4.mul(calmRate, Lanes.exp2(Lanes.within(exponent, ODDS_EXPONENT_BOUNDS)));
       const jumpFactor = f32x4.mul(f32x4.mul(jumpRate, volatility), f32x4.sqrt(f32x4.mul(totalPrecision, unexplained)));
       const jump = f32x4.div(jumpFactor, f32x4.add(jumpFactor, calmOdds));
 

@@ -4,7 +4,7 @@ import { HALF_LOG2_E, Lanes } from './lanes';
 import { Period, Workspace } from './memory';
 
 /** Results: volatility, jump probability, effective sample size. Leaves the weights summing to one. */
-export function weigh(space: Workspace, period: Period, cloud: usize, highest: f32): void {
+export function weigh(space: Workspace, period: Period, cloud: usize, masses: usize, highest: f32): void {
   const bytes = space.bytes;
   const weights = space.weights;
   const volatilities = space.volatilities;
@@ -29,6 +29,8 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
     offset = f32x4.pmax(offset, f32x4.mul(jumpExponent, f32x4.div(one, Lanes.affine(top, top, jumpVariance))));
   }
 
+  offset = Lanes.held(offset);
+
   // Short loops keep their constants in registers and let the processor overlap more particles.
   for (let at: usize = 0; at < bytes; at += 16) {
     v128.store(volatilities + at, Lanes.volatility(Lanes.level(v128.load(cloud + at), theta)));
@@ -37,7 +39,8 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
   for (let at: usize = 0; at < bytes; at += 16) {
     const inverse = f32x4.div(one, v128.load(volatilities + at));
     const exponent = f32x4.sub(f32x4.mul(f32x4.mul(calmExponent, inverse), inverse), offset);
-    const calm = f32x4.mul(f32x4.mul(calmRate, inverse), Lanes.boundedExp2(exponent));
+    const factor = f32x4.mul(f32x4.mul(calmRate, inverse), v128.load(masses + at));
+    const calm = f32x4.mul(factor, Lanes.boundedExp2(exponent));
     v128.store(weights + at, calm);
     sum = f32x4.add(sum, calm);
   }
@@ -47,7 +50,8 @@ export function weigh(space: Workspace, period: Period, cloud: usize, highest: f
     const volatility = v128.load(volatilities + at);
     const precision = f32x4.div(one, Lanes.affine(volatility, volatility, jumpVariance));
     const exponent = f32x4.sub(f32x4.mul(jumpExponent, precision), offset);
-    const jump = f32x4.mul(f32x4.mul(jumpRate, f32x4.sqrt(precision)), Lanes.boundedExp2(exponent));
+    const factor = f32x4.mul(f32x4.mul(jumpRate, f32x4.sqrt(precision)), v128.load(masses + at));
+    const jump = f32x4.mul(factor, Lanes.boundedExp2(exponent));
     const weight = f32x4.add(v128.load(weights + at), jump);
     v128.store(weights + at, weight);
     v128.store(jumpShares + at, f32x4.div(jump, weight));
@@ -74,35 +78,44 @@ export function resample(space: Workspace, resampling: f32): void {
   const weights = space.weights;
   const ancestors = space.ancestors;
   const cumulative = space.buckets;
+  const starts = space.moved;
   const count = <i32>(bytes >> 2);
   const zero = i32x4.splat(0);
 
   // Weights are summed as integers: a running sum of 32-bit floats would drift, and could even fall.
   let carry = zero;
   for (let at: usize = 0; at < bytes; at += 16) {
-    let sums = i32x4.trunc_sat_f32x4_s(f32x4.mul(v128.load(weights + at), Lanes.of(<f32>(1 << 30))));
+    let sums = Lanes.fixedPoint(v128.load(weights + at));
     sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 3, 4, 5, 6));
     sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 2, 3, 4, 5));
     v128.store(cumulative + at, i32x4.add(sums, carry));
     carry = i32x4.add(carry, i32x4.shuffle(sums, sums, 3, 3, 3, 3));
   }
 
+  const scale = Lanes.of(<f32>((0.5 * <f64>count * <f64>count) / <f64>i32x4.extract_lane(carry, 0)));
   // Rounded up, so that the last particle with any weight takes the last place.
-  const scale = Lanes.of(<f32>((1.0000002 * <f64>count) / <f64>i32x4.extract_lane(carry, 0)));
-  const last = i32x4.splat(count);
-  const four = i32x4.splat(4);
+  const top = Lanes.of(<f32>(1.0000002 * <f64>count));
+  const last = Lanes.ofInteger(count);
+  const four = Lanes.ofInteger(4);
+  const base = Lanes.ofInteger(<i32>ancestors);
   const offset = Lanes.of(resampling);
   const mirrored = Lanes.of(1 - resampling);
-  memory.fill(ancestors, 0, bytes);
-  for (let at: usize = 0, i = 0; at < bytes; at += 16, i += 4) {
-    const position = f32x4.mul(f32x4.convert_i32x4_s(v128.load(cumulative + at)), scale);
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const below = v128.load(cumulative + at);
+    const above = i32x4.sub(carry, below);
+    const fromEnd = f32x4.sqrt(f32x4.mul(f32x4.convert_i32x4_s(i32x4.min_s(below, above)), scale));
+    const position = v128.bitselect(f32x4.sub(top, fromEnd), fromEnd, i32x4.gt_s(below, above));
     const isMirrored = i32x4.shr_s(i32x4.shl(i32x4.add(Lanes.floor(position), four), 28), 31);
     const shifted = f32x4.add(position, v128.bitselect(mirrored, offset, isMirrored));
-    const starts = i32x4.shl(i32x4.min_s(Lanes.floor(shifted), last), 2);
-    store<i32>(ancestors + i32x4.extract_lane(starts, 0), i + 1);
-    store<i32>(ancestors + i32x4.extract_lane(starts, 1), i + 2);
-    store<i32>(ancestors + i32x4.extract_lane(starts, 2), i + 3);
-    store<i32>(ancestors + i32x4.extract_lane(starts, 3), i + 4);
+    v128.store(starts + at, i32x4.add(i32x4.shl(i32x4.min_s(Lanes.floor(shifted), last), 2), base));
+  }
+  memory.fill(ancestors, 0, bytes);
+  for (let at: usize = 0, i = 0; at < bytes; at += 16, i += 4) {
+    const marks = v128.load(starts + at);
+    store<i32>(i32x4.extract_lane(marks, 0), i + 1);
+    store<i32>(i32x4.extract_lane(marks, 1), i + 2);
+    store<i32>(i32x4.extract_lane(marks, 2), i + 3);
+    store<i32>(i32x4.extract_lane(marks, 3), i + 4);
   }
 
   carry = zero;
@@ -135,9 +148,10 @@ export function move(
   const persistence = Lanes.of(period.persistence);
   const leverage = Lanes.of(period.leverage);
   const calmSd = Lanes.of(sqrt(period.residualVariance));
-  const stride = i32x4.splat(uniformStride << 2);
+  const stride = Lanes.ofInteger(uniformStride << 2);
   let bits = i32x4.add(i32x4.splat(uniformStart), i32x4.mul(i32x4(0, 1, 2, 3), i32x4.splat(uniformStride)));
 
+  const uniformRange = Lanes.of(<f32>(1 << 24));
   const hasLeverage = period.leverage !== 0;
   for (let at: usize = 0; at < bytes; at += 16) {
     let level = f32x4.mul(persistence, Lanes.level(Lanes.gather(cloud, ancestors + at), theta));
@@ -145,7 +159,7 @@ export function move(
     // Without leverage the next h depends on neither the shock nor the jump.
     if (hasLeverage) {
       const volatility = Lanes.gather(volatilities, ancestors + at);
-      const share = f32x4.mul(Lanes.gather(jumpShares, ancestors + at), Lanes.of(<f32>(1 << 24)));
+      const share = f32x4.mul(Lanes.gather(jumpShares, ancestors + at), uniformRange);
       const jumped = f32x4.lt(f32x4.convert_i32x4_s(i32x4.shr_u(bits, 8)), share);
       bits = i32x4.add(bits, stride);
       let shock = f32x4.div(deviation, volatility);
@@ -164,7 +178,7 @@ export function move(
 }
 
 /** Sorts the moved particles back into the cloud, and returns the highest. */
-export function order(space: Workspace, cloud: usize): f32 {
+export function order(space: Workspace, cloud: usize, masses: usize): f32 {
   const bytes = space.bytes;
   const moved = space.moved;
   const buckets = space.buckets;
@@ -183,12 +197,14 @@ export function order(space: Workspace, cloud: usize): f32 {
   low = f32x4.pmin(low, f32x4.shuffle(low, low, 1, 0, 3, 2));
   high = f32x4.pmax(high, f32x4.shuffle(high, high, 2, 3, 0, 1));
   high = f32x4.pmax(high, f32x4.shuffle(high, high, 1, 0, 3, 2));
-  const scale = f32x4.div(Lanes.of(<f32>space.bucketCount - 0.5), f32x4.pmax(f32x4.sub(high, low), Lanes.of(1e-6)));
+  low = Lanes.held(low);
+  const scale = Lanes.of((<f32>space.bucketCount - 0.5) / max<f32>(f32x4.extract_lane(f32x4.sub(high, low), 0), 1e-6));
+  const counters = Lanes.ofInteger(<i32>bucketEnds);
 
   // `buckets` holds the address of each particle's counter.
   for (let at: usize = 0; at < bytes; at += 16) {
     const bucket = Lanes.floor(f32x4.mul(f32x4.sub(v128.load(moved + at), low), scale));
-    v128.store(buckets + at, i32x4.add(i32x4.shl(bucket, 2), i32x4.splat(<i32>bucketEnds)));
+    v128.store(buckets + at, i32x4.add(i32x4.shl(bucket, 2), counters));
   }
   memory.fill(bucketEnds, 0, bucketBytes);
   for (let at: usize = 0; at < bytes; at += 4) {
@@ -205,13 +221,25 @@ export function order(space: Workspace, cloud: usize): f32 {
     const place = load<u32>(counter);
     store<u32>(counter, place + 4);
     store<u32>(cloud + place, load<u32>(moved + at));
-    store<u32>(parents + place, load<u32>(ancestors + at));
+    // One scattered write carries both the ancestor and, above it, the place that the particle was drawn for.
+    store<u32>(parents + place, load<u32>(ancestors + at) | ((<u32>at) << 14));
+  }
+  const lastPlace = Lanes.ofInteger(<i32>(bytes >> 2) - 1);
+  const lowHalf = Lanes.ofInteger(0xffff);
+  const endMass = Lanes.of(32 / (<f32>bytes * <f32>bytes));
+  const massSlope = Lanes.held(f32x4.add(endMass, endMass));
+  for (let at: usize = 0; at < bytes; at += 16) {
+    const both = v128.load(parents + at);
+    const place = i32x4.shr_u(both, 16);
+    const fromEnd = f32x4.convert_i32x4_s(i32x4.min_s(place, i32x4.sub(lastPlace, place)));
+    v128.store(masses + at, Lanes.affine(fromEnd, massSlope, endMass));
+    v128.store(parents + at, v128.and(both, lowHalf));
   }
   return f32x4.extract_lane(high, 0);
 }
 
 /** Results: the weight, mean and variance of each bin that holds a particle. Returns how many do. */
-export function bin(space: Workspace, cloud: usize): i32 {
+export function bin(space: Workspace, cloud: usize, masses: usize): i32 {
   const stride: usize = (space.bucketCount / FORECAST_BINS) << 2;
   let filled = 0;
   for (let index: usize = 1, start: usize = 0; index <= <usize>FORECAST_BINS; index++) {
@@ -219,20 +247,25 @@ export function bin(space: Workspace, cloud: usize): i32 {
     if (end === start) continue;
     // Summed from the bin's first value, so that thousands of nearly equal ones lose no precision.
     const first = load<f32>(cloud + start);
+    const origin = Lanes.of(first);
+    let weights = Lanes.of(0);
     let sums = Lanes.of(0);
     let squares = Lanes.of(0);
     for (let at = start; at < end; at += 16) {
       const inBin = i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(<i32>(end - at)));
-      const offset = v128.and(f32x4.sub(v128.load(cloud + at), Lanes.of(first)), inBin);
-      sums = f32x4.add(sums, offset);
-      squares = Lanes.affine(offset, offset, squares);
+      const offset = v128.and(f32x4.sub(v128.load(cloud + at), origin), inBin);
+      const mass = v128.and(v128.load(masses + at), inBin);
+      const moment = f32x4.mul(mass, offset);
+      weights = f32x4.add(weights, mass);
+      sums = f32x4.add(sums, moment);
+      squares = Lanes.affine(moment, offset, squares);
     }
-    const size = <f64>((end - start) >> 2);
-    const shift = Lanes.sum(sums) / size;
+    const weight = Lanes.sum(weights);
+    const shift = Lanes.sum(sums) / weight;
     const result = space.results + filled * 24;
-    store<f64>(result, <f64>(end - start) / <f64>space.bytes);
+    store<f64>(result, weight);
     store<f64>(result, first + shift, 8);
-    store<f64>(result, Lanes.sum(squares) / size - shift * shift, 16);
+    store<f64>(result, Lanes.sum(squares) / weight - shift * shift, 16);
     filled++;
     start = end;
   }
