@@ -4,7 +4,16 @@ import type { MonitorRecord } from './monitor/records';
 import { type MonitorOptions, resolveSettings } from './monitor/settings';
 
 export type { ParameterFile } from './filter/parameter-file';
-export type { MonitorRecord, ParametersRecord, RejectedRecord, RiskRecord, SmoothedRecord } from './monitor/records';
+export type {
+  AlertRecord,
+  MonitorRecord,
+  ParametersRecord,
+  PoolRecord,
+  PortfolioRecord,
+  RejectedRecord,
+  RiskRecord,
+  SmoothedRecord,
+} from './monitor/records';
 export type { MonitorOptions };
 
 /** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. */
@@ -18,6 +27,8 @@ export interface Monitor {
    * an error, and a symbol's first price gives nothing. Calls take effect in the order they are made.
    */
   observe(messages: Message | readonly Message[]): Promise<MonitorRecord[]>;
+  /** Resolves with the records of the portfolio periods that are still waiting for a symbol, without it. */
+  flush(): Promise<MonitorRecord[]>;
   /** Waits for the calls already made, then frees any worker threads and GPU. */
   close(): Promise<void>;
 }
@@ -31,6 +42,7 @@ export function createMonitor(options: MonitorOptions = {}): Monitor {
   const assessor = new Assessor(resolveSettings(options), notices);
   return {
     observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, {}, {}))),
+    flush: () => assessor.assess([], { ended: true }),
     close: () => assessor.close(),
   };
 }

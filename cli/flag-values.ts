@@ -1,7 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import { parseTime } from '../ingest/time';
-
-const UNITS_MS: Partial<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+import { parseDuration, parseTime } from '../ingest/time';
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
@@ -18,8 +16,7 @@ export function seconds(text: string): number {
 }
 
 export function durationMs(text: string): number {
-  const [, count = '', unit = ''] = /^(\d+)(\w+)$/.exec(text) ?? [];
-  const ms = Number(count) * (UNITS_MS[unit] ?? NaN);
+  const ms = parseDuration(text);
   if (!(ms > 0)) throw new InvalidArgumentError('Expected a length of time such as 250ms, 1s, 5m, 1h or 1d.');
   return ms;
 }

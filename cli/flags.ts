@@ -1,5 +1,5 @@
 import { Option } from 'commander';
-import type { ModelName } from '../filter/models';
+import { MODEL_NAMES } from '../filter/models';
 import { ParameterError, type ParameterFile, readParameters } from '../filter/parameter-file';
 import { VALUE_KINDS } from '../ingest/input';
 import { CHOICES, DEFAULTS, type MonitorOptions, resolveSettings, type Settings } from '../monitor/settings';
@@ -10,7 +10,7 @@ const FORMATS = ['table', 'jsonl', 'csv'] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface ModelFlags {
-  readonly model: 'auto' | ModelName;
+  readonly model: NonNullable<MonitorOptions['model']>;
   readonly params?: string;
   readonly seed: number;
 }
@@ -28,14 +28,12 @@ export function formatFlag(defaultDescription: string): Option {
 }
 
 export function configFlag(): Option {
-  return new Option('--config <file>', 'JSON with defaults for these flags; TAILWATCH_* variables override it');
+  return new Option('--config <file>', 'JSON with portfolios, alerts, webhooks and defaults for these flags');
 }
 
-export function modelFlags(): Option[] {
+export function modelFlags(models: readonly string[], description: string): Option[] {
   return [
-    flag('Model', '--model <model>', 'auto is the model of --params, or svj')
-      .choices(CHOICES.model)
-      .default(DEFAULTS.model),
+    flag('Model', '--model <model>', description).choices(models).default(DEFAULTS.model),
     flag('Model', '--params <file>', 'a parameter file'),
     flag('Model', '--seed <n>', 'the same seed and input give the same output', parse.number).default(DEFAULTS.seed),
   ];
@@ -43,7 +41,7 @@ export function modelFlags(): Option[] {
 
 export function filterFlags(): Option[] {
   return [
-    ...modelFlags(),
+    ...modelFlags(CHOICES.model, 'auto pools a particle filter with GARCH-like experts; the others run alone'),
     flag('Model', '--learn <method>', 'none keeps --params fixed').choices(CHOICES.learn).default(DEFAULTS.learn),
     flag('Model', '--particles <n>', 'for each symbol', parse.number).default(DEFAULTS.particles),
     flag('Model', '--lag <n>', 'smooth each period this many returns later; 0 is off', parse.number).default(
@@ -62,6 +60,18 @@ export function filterFlags(): Option[] {
   ];
 }
 
+export function horizonFlags(): Option[] {
+  return [
+    flag('Model', '--horizon <list>', 'also forecast the sum of this many periods, as in 1,10', parse.numbers),
+    flag(
+      'Model',
+      '--horizon-every <n>',
+      'simulate the horizons, which is slow, once in this many returns',
+      parse.number,
+    ).default(DEFAULTS.horizonEvery),
+  ];
+}
+
 export function readingFlags(): Option[] {
   return [
     flag('Input', '--values <kind>', 'what the values are; default: as their name says').choices(VALUE_KINDS),
@@ -74,27 +84,18 @@ export function readingFlags(): Option[] {
 export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof readParameters> | undefined {
   if (params === undefined) return undefined;
   try {
-    return readParameters(readJsonFile(params), model === 'auto' ? undefined : model);
+    return readParameters(
+      readJsonFile(params),
+      MODEL_NAMES.find((name) => name === model),
+    );
   } catch (error) {
     throw error instanceof ParameterError ? new ParameterError(`${params}: ${error.message}`) : error;
   }
 }
 
 export function settingsOf(flags: FilterFlags): Settings {
-  const { model, learn, particles, lag, levels, seed, backend, workers, periodsPerYear, maxSymbols } = flags;
   const given = loadParameters(flags);
   const parameters: ParameterFile | undefined = given && { model: given.model, ...given.parameters };
-  return resolveSettings({
-    model,
-    parameters,
-    learn,
-    particles,
-    lag,
-    levels,
-    seed,
-    backend,
-    workers,
-    periodsPerYear,
-    maxSymbols,
-  });
+  const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
+  return resolveSettings({ ...Object.fromEntries(options), parameters });
 }

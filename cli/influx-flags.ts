@@ -8,13 +8,14 @@ import { variable } from './layers';
 import { note } from './messages';
 
 const DEFAULT_DATABASE = 'tailwatch';
+const DEFAULT_RETRY_SECONDS = 300;
 
 export interface InfluxFlags {
   readonly influx?: string;
   readonly influxDatabase?: string;
   readonly influxOrg?: string;
   readonly influxBucket?: string;
-  readonly retryFor: number;
+  readonly retryFor?: number;
 }
 
 export function influxFlags(): Option[] {
@@ -28,11 +29,13 @@ export function influxFlags(): Option[] {
       `InfluxDB 1.x; a login is in TAILWATCH_INFLUX_USERNAME and _PASSWORD (default: ${DEFAULT_DATABASE})`,
       parse.name,
     ),
-    flag('Output', '--retry-for <seconds>', 'how long to outlast an outage once running', parse.seconds).default(300),
+    flag('Output', '--retry-for <seconds>', 'how long to outlast an outage once running', parse.seconds).default(
+      DEFAULT_RETRY_SECONDS,
+    ),
   ];
 }
 
-export function retryPolicyOf({ retryFor }: InfluxFlags): RetryPolicy {
+export function retryPolicyOf({ retryFor = DEFAULT_RETRY_SECONDS }: InfluxFlags): RetryPolicy {
   return { retryForMs: 1000 * retryFor, warn: note };
 }
 

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { unreadable } from '../ingest/files/read-files';
 import { decodeText } from '../ingest/files/lines';
-import { InputError } from '../ingest/input';
+import { InputError, quoted } from '../ingest/input';
 
 const LARGEST_BYTES = 1_048_576;
 
@@ -19,9 +19,27 @@ export function readJsonFile(path: string): unknown {
   }
   if (length > LARGEST_BYTES) throw new InputError(`${path} is larger than the limit of ${LARGEST_BYTES} bytes`);
   const text = decodeText(bytes.subarray(0, length), path);
+  let value: unknown;
   try {
-    return JSON.parse(text);
+    value = JSON.parse(text);
   } catch (error) {
     throw new InputError(`${path} is not valid JSON: ${(error as Error).message.replace(/[\s\p{Cc}]+/gu, ' ')}`);
   }
+  const repeated = repeatedKey(text);
+  if (repeated !== undefined) throw new InputError(`${path} has the key ${quoted(repeated)} twice in one object`);
+  return value;
+}
+
+/** For valid JSON. `JSON.parse` would keep the last of the two without a word, and a position would vanish. */
+function repeatedKey(json: string): string | undefined {
+  const open: Set<string>[] = [];
+  for (const [token, key, colon] of json.matchAll(/("[^"\\]*(?:\\.[^"\\]*)*")\s*(:?)|[{}]/g)) {
+    if (token === '{') open.push(new Set());
+    if (token === '}') open.pop();
+    if (!colon) continue;
+    const [name, keys] = [JSON.parse(key) as string, open[open.length - 1]];
+    if (keys.has(name)) return name;
+    keys.add(name);
+  }
+  return undefined;
 }

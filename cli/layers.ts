@@ -6,16 +6,25 @@ import { readJsonFile } from './json-file';
 
 /** In a config file these are paths, and relative to that file. */
 const PATH_OPTIONS = ['params', 'from'];
+/** Settings too rich for a flag. Those who use them check them. */
+const SECTIONS = ['portfolios', 'alerts', 'webhooks'];
+
+interface Config {
+  /** Values as they would be typed after their flags. */
+  readonly flags: Map<string, string>;
+  readonly sections: Map<string, unknown>;
+}
 
 /** Fills in the flags that were not given: from a TAILWATCH_* variable, or else from the config file. */
 export function applyLayers(program: Command, command: Command): void {
   const configPath = command.opts<{ config?: string }>().config ?? variable('TAILWATCH_CONFIG');
   const config = configPath === undefined ? undefined : readConfig(configPath, program);
+  for (const [key, value] of config?.sections ?? []) command.setOptionValueWithSource(key, value, 'config');
   for (const option of command.options) {
     const key = option.attributeName();
     if (command.getOptionValueSource(key) === 'cli') continue;
     const name = `TAILWATCH_${option.name().toUpperCase().replaceAll('-', '_')}`;
-    const [fromEnvironment, fromConfig] = [variable(name), config?.get(key)];
+    const [fromEnvironment, fromConfig] = [variable(name), config?.flags.get(key)];
     if (fromEnvironment !== undefined) {
       command.setOptionValueWithSource(key, parse(option, fromEnvironment, name), 'env');
     } else if (fromConfig !== undefined) {
@@ -29,15 +38,19 @@ export function variable(name: string): string | undefined {
   return process.env[name] === '' ? undefined : process.env[name];
 }
 
-/** Values as they would be typed after their flags. One file can serve every command. */
-function readConfig(path: string, program: Command): Map<string, string> {
+/** One file can serve every command. */
+function readConfig(path: string, program: Command): Config {
   const file = readJsonFile(path);
   if (typeof file !== 'object' || file === null || Array.isArray(file)) {
     throw new SettingsError(`${path} must hold a JSON object, such as {"particles": 2048}`);
   }
   const options = program.commands.flatMap((command) => command.options).filter((option) => option.name() !== 'config');
-  const config = new Map<string, string>();
+  const config: Config = { flags: new Map(), sections: new Map() };
   for (const [key, value] of Object.entries(file as Record<string, unknown>)) {
+    if (SECTIONS.includes(key)) {
+      if (value !== null) config.sections.set(key, value);
+      continue;
+    }
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
     if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
     if (value === null) continue;
@@ -45,8 +58,9 @@ function readConfig(path: string, program: Command): Map<string, string> {
     if (!parts.every((part) => typeof part !== 'object')) {
       throw new SettingsError(`${path}: "${key}" must be text, a number, true or false, or a list of those`);
     }
+    if (parts.length === 0 && name === 'horizon') continue;
     const text = parts.join(',');
-    config.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
+    config.flags.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
   }
   return config;
 }

@@ -7,14 +7,13 @@ import { ParameterError } from '../filter/parameter-file';
 import { InputError } from '../ingest/input';
 import { ServiceError } from '../monitor/retry';
 import { SettingsError } from '../monitor/settings';
+import { addBacktest } from './commands/backtest';
 import { addDemo } from './commands/demo';
 import { addMonitor } from './commands/monitor';
 import { addReplay } from './commands/replay';
 import { addSimulate } from './commands/simulate';
 import { applyLayers } from './layers';
-import { examples, note } from './messages';
-
-const EXIT = { done: 0, failed: 1, badUsage: 2 };
+import { examples, EXIT, note } from './messages';
 
 function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
@@ -32,8 +31,16 @@ function createProgram(): Command {
     })
     .exitOverride()
     .hook('preAction', applyLayers)
-    .addHelpText('after', examples('tailwatch demo', 'tailwatch replay prices.csv', 'tailwatch monitor --help'));
-  for (const add of [addDemo, addReplay, addMonitor, addSimulate]) add(program);
+    .addHelpText(
+      'after',
+      examples(
+        'tailwatch demo',
+        'tailwatch replay prices.csv',
+        'tailwatch backtest prices.csv',
+        'tailwatch monitor --help',
+      ),
+    );
+  for (const add of [addDemo, addReplay, addBacktest, addMonitor, addSimulate]) add(program);
   return program;
 }
 
@@ -61,5 +68,6 @@ process.removeAllListeners('warning').on('warning', (warning) => {
 createProgram()
   .parseAsync()
   .catch((error: unknown) => {
-    process.exitCode = exitCodeOf(error);
+    // A reader that leaves early must not turn a rejected model into a success.
+    process.exitCode = exitCodeOf(error) || process.exitCode;
   });

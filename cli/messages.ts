@@ -1,5 +1,7 @@
 import type { Origin } from '../ingest/input';
 
+export const EXIT = { done: 0, failed: 1, badUsage: 2, rejected: 3 };
+
 /** Everything that is not a result goes to standard error. */
 export function note(message: string): void {
   process.stderr.write(`tailwatch: ${message}\n`);

@@ -1,11 +1,13 @@
 import type { Reading } from '../ingest/input';
 import { Assessor } from '../monitor/assessor';
+import { Outbox } from '../monitor/notify/outbox';
 import { runPipeline, type Sink, type Source } from '../monitor/pipeline';
 import { ServiceError } from '../monitor/retry';
 import type { Settings } from '../monitor/settings';
 import { InfluxSink } from '../monitor/sinks/influx';
 import { Summary } from '../monitor/sinks/summary';
-import { csvSink, jsonLinesSink, writeLines } from '../monitor/sinks/text';
+import { alertLine, csvSink, jsonLinesSink, writeLines } from '../monitor/sinks/text';
+import { type AlertFlags, channelsOf } from './alert-flags';
 import type { Format } from './flags';
 import { type InfluxFlags, influxTargetOf, retryPolicyOf } from './influx-flags';
 import { describeRejection, note } from './messages';
@@ -15,28 +17,38 @@ import { summaryLines } from './summary-text';
 export interface Run {
   readonly source: Source;
   readonly settings: Settings;
-  readonly flags: InfluxFlags & Reading;
+  readonly flags: InfluxFlags & AlertFlags & Reading;
   /** What standard output gets. `rejections` is JSON Lines of the records that InfluxDB does not take. */
-  readonly output: Format | 'rejections';
-  /** How much of the input is read. Given, it puts a progress bar before a table. */
+  readonly output: Format | 'rejections' | 'none';
+  readonly sinks?: readonly Sink[];
+  /** How much of the input is read. Given, it puts a progress bar before a table, or before no output. */
   readonly share?: () => number | undefined;
 }
 
+/** How long a run that has ended waits for a channel to take an alert. */
+const PATIENCE_MS = 3000;
+
 /** Connects a source to the sinks that the flags ask for, and runs it to its end. */
-export async function run({ source, settings, flags, output, share }: Run): Promise<Summary> {
+export async function run({ source, settings, flags, output, share, sinks: own = [] }: Run): Promise<Summary> {
   const { stdout } = process;
   const { levels } = settings;
   const summary = new Summary();
-  const sinks: Sink[] = [summary];
+  const sinks: Sink[] = [summary, ...own];
+  const channels = channelsOf(flags);
   const target = influxTargetOf(flags);
-  if (target) sinks.push(await InfluxSink.connect(target, levels, retryPolicyOf(flags)));
+  if (target) sinks.push(await InfluxSink.connect(target, settings, retryPolicyOf(flags)));
   if (output === 'jsonl') sinks.push(jsonLinesSink(stdout));
   if (output === 'rejections') sinks.push(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
-  if (output === 'csv') sinks.push(csvSink(stdout, levels), REJECTIONS_TO_STDERR);
+  if (output === 'csv') sinks.push(csvSink(stdout, settings), REJECTIONS_TO_STDERR);
+  if (output === 'csv' && settings.portfolios.length > 0)
+    note('CSV holds risk records only; portfolios need --format jsonl');
+  const outboxes = channels.map((channel) => new Outbox(channel, note));
+  if (flags.notify) sinks.push(ALERTS_TO_STDERR, ...outboxes);
 
   if (flags.values === undefined) sinks.push(percentageWatch());
 
-  const progress = output === 'table' && share ? showProgress(share) : undefined;
+  const progress =
+    (output === 'table' || output === 'none') && !flags.notify && share ? showProgress(share) : undefined;
   if (progress) sinks.push(progress);
   const assessor = new Assessor(settings, { inform: note, warn: note });
   try {
@@ -48,7 +60,11 @@ export async function run({ source, settings, flags, output, share }: Run): Prom
     throw new ServiceError(`standard output was closed, so InfluxDB at ${target.url} has only part of the records`);
   } finally {
     progress?.close();
-    await assessor.close();
+    await Promise.all([assessor.close(), ...outboxes.map((outbox) => outbox.close(PATIENCE_MS))]);
+  }
+  for (const { name, positions } of settings.portfolios) {
+    const unseen = positions.map(({ symbol }) => symbol).filter((symbol) => !summary.symbols.has(symbol));
+    if (unseen.length > 0) note(`portfolio ${name} leaves out ${unseen.join(', ')}: the input had no such returns`);
   }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
@@ -62,16 +78,29 @@ const REJECTIONS_TO_STDERR: Sink = {
   },
 };
 
+const ALERTS_TO_STDERR: Sink = {
+  write(records) {
+    for (const record of records) if (record.type === 'alert') note(alertLine(record));
+    return Promise.resolve();
+  },
+};
+
 /** Decimal returns are hardly ever this volatile, and percentages usually are. */
 const SUSPECT_VOLATILITY = 0.3;
+/** In a row: a crash can reach it for a moment. */
+const SUSPECT_RETURNS = 20;
 
 /** A stream cannot be sampled ahead as a file can, so this warns, once, after the warm-up. */
 function percentageWatch(): Sink {
   let warned = false;
+  const suspect = new Map<string, number>();
   return {
     write(records) {
       for (const record of records) {
-        if (warned || record.type !== 'parameters' || Math.exp(record.theta / 2) < SUSPECT_VOLATILITY) continue;
+        if (warned || record.type !== 'risk' || record.warmingUp) continue;
+        const count = record.volatility < SUSPECT_VOLATILITY ? 0 : (suspect.get(record.symbol) ?? 0) + 1;
+        suspect.set(record.symbol, count);
+        if (count < SUSPECT_RETURNS) continue;
         note(
           `${record.symbol} moves by over 30% a period; if its returns are percentages, use --values percent-returns`,
         );

@@ -1,5 +1,10 @@
-import type { Summary, SymbolSummary } from '../monitor/sinks/summary';
+import type { ByLevel } from '../monitor/records';
+import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
+import { money, percent, percentLevel, significant } from '../risk/figures';
+import type { TailRisk } from '../risk/forecast';
+import { FEWEST_SCENARIOS } from '../risk/portfolio/portfolio';
 import { counted, describeRejection } from './messages';
+import { aligned, shortTime } from './table';
 
 export interface SummaryStyle {
   readonly levels: readonly number[];
@@ -8,7 +13,17 @@ export interface SummaryStyle {
 }
 
 export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
-  const blocks = [...summary.symbols].map(([symbol, each]) => symbolLines(symbol, each, style));
+  const blocks = [
+    ...[...summary.symbols].map(([symbol, each]) => symbolLines(symbol, each, style)),
+    ...[...summary.portfolios.values()].map((each) => portfolioLines(each, style.levels)),
+  ];
+  if (summary.alerts.size > 0) {
+    const counts = [...summary.alerts].map(([rule, count]) => `${count.toLocaleString('en-US')} ${rule}`);
+    const firing = [...summary.firing.values()].map(
+      ({ time, message }) => `  Firing since ${shortTime(time)}: ${message}`,
+    );
+    blocks.push([`Alerts: ${counts.join(', ')}`, ...firing]);
+  }
   if (summary.rejected > 0) {
     const shown = summary.firstRejections.map((record) => `  ${describeRejection(record.reason, record)}`);
     const more = summary.rejected > shown.length ? ['  ... --format jsonl lists them all'] : [];
@@ -17,44 +32,69 @@ export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
   return blocks.flatMap((block, i) => (i > 0 ? ['', ...block] : block));
 }
 
-function symbolLines(symbol: string, summary: SymbolSummary, { levels, percent }: SummaryStyle): string[] {
-  const { first, latest, returns, scored, breaches, jumps } = summary;
-  const size = (value: number) => (percent ? `${significant(100 * value)}%` : significant(value));
+function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle): string[] {
+  const { first, latest, returns, jumps, simulated } = summary;
+  const size = style.percent ? percent : significant;
   const lines = [`${symbol}: ${counted(returns, 'return')}, ${shortTime(first.time)} to ${shortTime(latest.time)}`];
-  const { next } = latest;
-  if (!next) return [...lines, '  No forecast: the price has not moved yet.'];
+  if (!latest.next) return [...lines, '  No forecast: the price has not moved yet.'];
   if (latest.warmingUp) lines.push('  Still warming up: these figures are rough.');
 
-  const rows = levels.map((level) => [
-    `${Number((100 * level).toPrecision(12))}%`,
-    size(next[level].var),
-    size(next[level].es),
-    String(breaches.get(String(level)) ?? 0),
-    (scored * (1 - level)).toFixed(1),
-  ]);
+  const horizons = Object.entries(simulated?.horizons ?? {}).filter(([periods]) => periods !== '1');
+  const horizonRows = horizons.flatMap(([periods, risks]) =>
+    style.levels.map((level) => [
+      `${periods} periods`,
+      percentLevel(level),
+      size(risks[level].var),
+      size(risks[level].es),
+    ]),
+  );
   const jumpRows = jumps.map((jump) => [shortTime(jump.time), size(jump.return), jump.jumpProbability.toFixed(2)]);
   return [
     ...lines,
     `  Volatility ${size(latest.volatility)} a period, ${size(latest.volatilityAnnual)} a year`,
-    ...aligned([['Level', 'Next VaR', 'Next ES', 'Breaches', 'Expected'], ...rows]),
+    ...levelLines(latest.next, summary.tallies, style.levels, size),
+    ...(simulated && horizons.length > 0
+      ? aligned([[`From ${shortTime(simulated.time)}`, 'Level', 'VaR', 'ES'], ...horizonRows])
+      : []),
     ...(jumps.length > 0
-      ? aligned([['Largest jumps', percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
-      : ['  No likely jumps']),
+      ? aligned([['Largest jumps', style.percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
+      : latest.ess === null
+        ? []
+        : ['  No likely jumps']),
   ];
 }
 
-/** The first column is flush left, and the others flush right. */
-export function aligned(rows: readonly (readonly string[])[]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const padded = (cell: string, column: number) =>
-    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column]);
-  return rows.map((row) => `  ${row.map(padded).join('   ')}`);
+function portfolioLines({ latest, periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {
+  const { portfolio, time, next, excluded, positions } = latest;
+  const title = `Portfolio ${portfolio}: ${counted(periods, 'period')}, to ${shortTime(time)}`;
+  if (!next)
+    return [title, `  No forecast: it takes ${FEWEST_SCENARIOS} periods of joint history, and more above 99%.`];
+  const level = Math.max(...levels.filter((each) => each in next));
+  const cell = (value: number | undefined) => (value === undefined ? '-' : money(value));
+  const rows = positions.map((each) => [
+    each.symbol,
+    money(each.amount),
+    cell(each.var?.[level]),
+    cell(each.contribution?.[level]),
+  ]);
+  return [
+    title,
+    ...(excluded.length > 0 ? [`  These figures leave out ${excluded.join(', ')}: too new, or not trading.`] : []),
+    ...levelLines(next, tallies, levels, money),
+    ...aligned([['Position', 'Amount', `${percentLevel(level)} VaR alone`, 'Part of ES'], ...rows]),
+  ];
 }
 
-function significant(value: number): string {
-  return Math.abs(value) >= 1 ? value.toFixed(2) : value.toPrecision(3);
-}
-
-function shortTime(iso: string): string {
-  return iso.replace('T00:00:00.000Z', '').replace('.000Z', 'Z');
+function levelLines(
+  next: ByLevel<TailRisk>,
+  tallies: ReadonlyMap<string, Tally>,
+  levels: readonly number[],
+  size: (value: number) => string,
+): string[] {
+  const rows = levels.map((level) => {
+    const { scored = 0, breaches = 0 } = tallies.get(String(level)) ?? {};
+    const risks = level in next ? [size(next[level].var), size(next[level].es)] : ['-', '-'];
+    return [percentLevel(level), ...risks, String(breaches), (scored * (1 - level)).toFixed(1)];
+  });
+  return aligned([['Level', 'Next VaR', 'Next ES', 'Breaches', 'Expected'], ...rows]);
 }

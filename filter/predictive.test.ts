@@ -1,5 +1,4 @@
-import { NormalMixture } from '../numerics/normal-mixture';
-import { INDEX, relativeError } from '../test/support/series';
+import { INDEX, mixtureOf, relativeError } from '../test/support/series';
 import { predictiveMixture } from './predictive';
 
 test.each([0.05, 0.4, 0.8, 2])('condensing a cloud of spread %d moves VaR and ES by under 0.02%%', (spread) => {
@@ -7,7 +6,7 @@ test.each([0.05, 0.4, 0.8, 2])('condensing a cloud of spread %d moves VaR and ES
   const total = raw.reduce((sum, z) => sum + Math.exp((-z * z) / 2), 0);
   const bins = raw.map((z) => ({ weight: Math.exp((-z * z) / 2) / total, mean: spread * z, variance: 0 }));
   const { mu, jumpRate, jumpMean, jumpSd } = INDEX;
-  const whole = new NormalMixture(
+  const whole = mixtureOf(
     bins.flatMap(({ weight, mean }) => [
       { weight: weight * (1 - jumpRate), mean: mu, sd: Math.exp((mean - 9) / 2) },
       { weight: weight * jumpRate, mean: mu + jumpMean, sd: Math.hypot(Math.exp((mean - 9) / 2), jumpSd) },

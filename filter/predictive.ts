@@ -1,4 +1,4 @@
-import { type NormalComponent, NormalMixture } from '../numerics/normal-mixture';
+import { NormalMixture } from '../numerics/normal-mixture';
 import type { Bin } from './engine';
 import type { Parameters } from './models';
 
@@ -11,18 +11,18 @@ export function predictiveMixture(bins: readonly Bin[], origin: number, paramete
   // Bins are summed in 32 bits, so their weights can miss one in the seventh digit.
   const total = bins.reduce((sum, bin) => sum + bin.weight, 0);
   const unit = Math.exp(theta / 2);
-  const components: NormalComponent[] = [];
+  const law = new NormalMixture();
   // A jump's variance draws the others together, so far fewer points serve.
   const withJump: Bin[] = [];
   condense(bins, (weight, logVariance) => {
     const relative = Math.exp((origin - theta + logVariance) / 2);
-    components.push({ weight: (weight / total) * (1 - jumpRate), mean: mu, sd: unit * relative });
+    law.add((weight / total) * (1 - jumpRate), mu, unit * relative);
     if (jumpRate > 0) withJump.push({ weight, mean: Math.log(relative ** 2 + (jumpSd / unit) ** 2), variance: 0 });
   });
   condense(withJump, (weight, logVariance) => {
-    components.push({ weight: (weight / total) * jumpRate, mean: mu + jumpMean, sd: unit * Math.exp(logVariance / 2) });
+    law.add((weight / total) * jumpRate, mu + jumpMean, unit * Math.exp(logVariance / 2));
   });
-  return new NormalMixture(components);
+  return law;
 }
 
 /** Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points. */

@@ -14,6 +14,12 @@ export interface Estimate {
   readonly jumpProbability: number;
 }
 
+/** The law of the coming period's log variance, less `origin`. */
+export interface Cloud {
+  readonly bins: readonly Bin[];
+  readonly origin: number;
+}
+
 export interface FilterUpdate {
   /** Undefined while every return has been zero. */
   readonly filtered: (Estimate & { readonly effectiveSampleSize: number }) | undefined;
@@ -23,8 +29,11 @@ export interface FilterUpdate {
   readonly before: NormalMixture | undefined;
   /** The law of the next return. */
   readonly after: NormalMixture | undefined;
-  /** Those behind `after`. */
+  /** These two are behind `after`. */
+  readonly cloud: Cloud | undefined;
   readonly parameters: Parameters | undefined;
+  /** Whether the return was skipped as a stale price. */
+  readonly stale: boolean;
   readonly warmingUp: boolean;
 }
 
@@ -117,7 +126,9 @@ export class SymbolFilter {
       smoothed: revised && estimate(revised.period, revised.moments.volatility, revised.moments.jump),
       before,
       after: this.predictive,
+      cloud: result && { bins: result.bins, origin: this.origin },
       parameters,
+      stale: now?.stale ?? false,
       warmingUp,
     };
   }

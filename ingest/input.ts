@@ -19,6 +19,8 @@ export interface Quote {
   readonly kind: ValueKind;
   /** Finite. */
   readonly value: number;
+  /** The period's high less its low, in the units of its return. Positive, if it is there. */
+  readonly range?: number;
   readonly origin: Origin;
 }
 

@@ -28,7 +28,7 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin):
   const kind = reading.values ?? (reading.column === undefined ? standardKind : kindNamed(field));
 
   const input = toQuote(
-    { symbol: fields.symbol ?? reading.symbol, time: fields.time, value: fields[field] },
+    { symbol: fields.symbol ?? reading.symbol, time: fields.time, value: fields[field], range: fields.range },
     { kind },
     origin,
   );

@@ -3,11 +3,14 @@ import { type DecimalMark, parseNumber } from './number';
 import { type DayOrder, parseTime } from './time';
 
 const LONGEST_SYMBOL = 128;
+export const LARGEST_RETURN = 1e12;
 
 export interface Fields {
   readonly symbol: unknown;
   readonly time: unknown;
   readonly value: unknown;
+  /** It only sharpens the forecast, so one that makes no sense is passed over. */
+  readonly range?: unknown;
 }
 
 export interface Notation {
@@ -20,7 +23,7 @@ export interface Notation {
 export function toQuote(fields: Fields, { kind, decimalMark, dayOrder }: Notation, origin: Origin): Input {
   if (isMissing(fields.symbol)) return { reason: 'symbol is missing', origin };
   if (typeof fields.symbol !== 'string') return { reason: `symbol must be text, not ${quoted(fields.symbol)}`, origin };
-  const symbol = fields.symbol.trim().normalize();
+  const symbol = canonicalSymbol(fields.symbol);
   const fault = symbolFault(symbol);
   if (fault) return { reason: `symbol ${quoted(symbol)} ${fault}`, origin };
 
@@ -37,7 +40,13 @@ export function toQuote(fields: Fields, { kind, decimalMark, dayOrder }: Notatio
   if (typeof value !== 'number' || !Number.isFinite(value)) {
     return { reason: `${name} ${quoted(fields.value)} is not a finite number`, symbol, timeMs, origin };
   }
-  return { symbol, timeMs, kind, value, origin };
+  const { range } = fields;
+  const quote = { symbol, timeMs, kind, value, origin };
+  return typeof range === 'number' && range > 0 && range <= LARGEST_RETURN ? { ...quote, range } : quote;
+}
+
+export function canonicalSymbol(text: string): string {
+  return text.trim().normalize();
 }
 
 export function isMissing(field: unknown): boolean {
@@ -45,7 +54,7 @@ export function isMissing(field: unknown): boolean {
 }
 
 /** InfluxDB's line protocol cannot carry these in a tag, and would store the points under another name. */
-function symbolFault(symbol: string): string | undefined {
+export function symbolFault(symbol: string): string | undefined {
   if (symbol.length > LONGEST_SYMBOL) return `is longer than ${LONGEST_SYMBOL} characters`;
   if (/[\p{Cc}\\]/u.test(symbol)) return 'holds a control character or a backslash';
   if (/[\p{Cs}\uFFFD]/u.test(symbol)) return 'is not valid UTF-8';

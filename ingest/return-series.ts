@@ -1,4 +1,5 @@
 import { type Input, isRejection, type Quote, type Rejection } from './input';
+import { LARGEST_RETURN } from './quote';
 import { isoTime } from './time';
 
 export interface Observation {
@@ -6,9 +7,11 @@ export interface Observation {
   readonly timeMs: number;
   /** A log return, or the change of a level. */
   readonly value: number;
+  /** Whether it is the change of a level. */
+  readonly isChange: boolean;
+  /** As in `Quote`, or NaN. */
+  readonly range: number;
 }
-
-const LARGEST_RETURN = 1e12;
 
 interface Latest {
   readonly timeMs: number;
@@ -25,7 +28,7 @@ export class ReturnSeries {
   /** Undefined for a symbol's first price, which has no return. */
   accept(input: Input): Observation | Rejection | undefined {
     if (isRejection(input)) return input;
-    const { symbol, timeMs, kind, origin } = input;
+    const { symbol, timeMs, kind, range = NaN, origin } = input;
     const latest = this.latest.get(symbol);
     const value = returnOf(input, latest?.level);
     const reason = this.objection(input, latest, value);
@@ -36,7 +39,7 @@ export class ReturnSeries {
     const carried = latest?.level === undefined || isLevel ? undefined : latest.level * Math.exp(value ?? 0);
     const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
     this.latest.set(symbol, { timeMs, level });
-    return value === undefined ? undefined : { symbol, timeMs, value };
+    return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range };
   }
 
   private objection(quote: Quote, latest: Latest | undefined, value: number | undefined): string | undefined {

@@ -32,8 +32,20 @@ export function parseTime(time: unknown, order?: DayOrder): number {
   return timeMs >= EARLIEST_MS && timeMs <= LATEST_MS ? timeMs : NaN;
 }
 
+let latestIso = { timeMs: NaN, text: '' };
+
+/** The latest answer is kept, since symbols tend to share their times. */
 export function isoTime(timeMs: number): string {
-  return new Date(timeMs).toISOString();
+  if (timeMs !== latestIso.timeMs) latestIso = { timeMs, text: new Date(timeMs).toISOString() };
+  return latestIso.text;
+}
+
+const UNITS_MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS };
+
+/** Milliseconds for text such as 250ms, 5m or 1d, and otherwise NaN. */
+export function parseDuration(text: string): number {
+  const parts = /^(\d{1,9})(ms|[smhd])$/.exec(text);
+  return parts ? Number(parts[1]) * UNITS_MS[parts[2] as keyof typeof UNITS_MS] : NaN;
 }
 
 /** The unit is the coarsest, from seconds to nanoseconds, that puts the time in range. */

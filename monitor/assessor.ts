@@ -2,11 +2,21 @@ import type { Notices } from '../filter/backends';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
-import type { MonitorRecord, RejectedRecord } from './records';
+import { SilenceWatch } from '../risk/alerts/silence-watch';
+import { PortfolioDesk } from './portfolio-desk';
+import { type MonitorRecord, pushAlerts, type RejectedRecord } from './records';
 import type { Settings } from './settings';
 import { LocalShard } from './shards/local-shard';
-import { Pool } from './shards/pool';
+import { WorkerPool } from './shards/worker-pool';
+import type { Outcome } from './shards/shard';
 import { SymbolReporter } from './symbol-reporter';
+
+/** News from a source that is not an input. */
+export type Lull =
+  /** A live source has had nothing to catch up on for this long. Waits and silences are measured in these alone. */
+  | { readonly waitedMs: number }
+  /** Nothing is left to wait for. */
+  | { readonly ended: true };
 
 /**
  * Inputs in, records out: all the state of a run, keyed by symbol. Records come in the order of their inputs, and do
@@ -14,8 +24,10 @@ import { SymbolReporter } from './symbol-reporter';
  */
 export class Assessor {
   private readonly series: ReturnSeries;
-  private readonly shard: LocalShard | Pool;
+  private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
+  private readonly portfolios: PortfolioDesk;
+  private readonly silence: SilenceWatch | undefined;
   private previous: Promise<unknown> = Promise.resolve();
   private closed: Promise<void> | undefined;
 
@@ -24,7 +36,9 @@ export class Assessor {
     notices: Notices,
   ) {
     this.series = new ReturnSeries(settings.maxSymbols);
-    this.shard = settings.workers > 1 ? new Pool(settings, notices) : new LocalShard(settings, notices);
+    this.portfolios = new PortfolioDesk(settings, notices.warn);
+    this.silence = settings.rules?.silence && new SilenceWatch(settings.rules.silence);
+    this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
 
   /** Fails now, rather than at the first return, if a GPU is required and there is none. */
@@ -33,7 +47,7 @@ export class Assessor {
   }
 
   /** Calls take effect in the order they are made. Once one has failed the state is unknown, so all later ones fail. */
-  assess(inputs: readonly Input[]): Promise<MonitorRecord[]> {
+  assess(inputs: readonly Input[], lull?: Lull): Promise<MonitorRecord[]> {
     if (this.closed) return Promise.reject(new Error('the monitor is closed'));
     const entries = inputs.map((input) => this.series.accept(input)).filter((entry) => entry !== undefined);
     const observations = entries.filter((entry): entry is Observation => !isRejection(entry));
@@ -44,8 +58,9 @@ export class Assessor {
       let next = 0;
       for (const entry of entries) {
         if (isRejection(entry)) records.push(rejectedRecord(entry));
-        else this.reporterOf(entry.symbol).report(entry, outcomes[next++], records);
+        else this.report(entry, outcomes[next++], records);
       }
+      if (lull) this.reportLull(lull, records);
       return records;
     });
     this.previous = reported;
@@ -55,6 +70,22 @@ export class Assessor {
   /** Lets the calls already made finish, then frees the threads and the device. */
   close(): Promise<void> {
     return (this.closed ??= this.previous.catch(() => undefined).then(() => this.shard.close()));
+  }
+
+  private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+    const { symbol, timeMs } = observation;
+    const time = this.reporterOf(symbol).report(observation, outcome, records);
+    if (this.silence) pushAlerts(records, this.silence.hear(symbol, { time, timeMs }, !outcome.warmingUp));
+    this.portfolios.take(observation, outcome, records);
+  }
+
+  private reportLull(lull: Lull, records: MonitorRecord[]): void {
+    if ('ended' in lull) {
+      this.portfolios.flush(records);
+      return;
+    }
+    this.portfolios.wait(lull.waitedMs, records);
+    if (this.silence) pushAlerts(records, this.silence.wait(lull.waitedMs));
   }
 
   private reporterOf(symbol: string): SymbolReporter {

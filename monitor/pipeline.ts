@@ -1,6 +1,6 @@
 import { concatMap, filter, firstValueFrom, mergeMap, type OperatorFunction, share, Subject } from 'rxjs';
 import type { Input } from '../ingest/input';
-import type { Assessor } from './assessor';
+import type { Assessor, Lull } from './assessor';
 import type { MonitorRecord } from './records';
 
 /** The most inputs that a source pushes at once. It bounds memory, and the time between heartbeats. */
@@ -9,7 +9,7 @@ export const BATCH_SIZE = 500;
 export const READ_AHEAD = 4;
 
 /** Resolves once every sink has the batch's records, and rejects if the pipeline has failed. */
-export type Push = (inputs: readonly Input[]) => Promise<void>;
+export type Push = (inputs: readonly Input[], lull?: Lull) => Promise<void>;
 
 /**
  * Feeds the pipeline until its input ends. RxJS has no backpressure, so a source bounds how many of its pushes are
@@ -24,6 +24,7 @@ export interface Sink {
 
 interface Batch {
   readonly inputs: readonly Input[];
+  readonly lull: Lull | undefined;
 }
 
 interface AssessedBatch {
@@ -40,8 +41,8 @@ export async function runPipeline(source: Source, assessor: Assessor, sinks: rea
     share({ resetOnError: false, resetOnRefCountZero: false }),
   );
   try {
-    await source(async (inputs) => {
-      const batch = { inputs };
+    await source(async (inputs, lull) => {
+      const batch = { inputs, lull };
       const done = firstValueFrom(delivered.pipe(filter((each) => each === batch)));
       batches.next(batch);
       await done;
@@ -67,17 +68,18 @@ export function sourceOf(batches: AsyncIterable<readonly Input[]> | Iterable<rea
     } finally {
       await Promise.all(underWay);
     }
+    await push([], { ended: true });
   };
 }
 
 /** Starts on each batch as it comes, and emits them in order: the assessor keeps the order of its calls. */
 function assessWith(assessor: Assessor): OperatorFunction<Batch, AssessedBatch> {
-  return mergeMap(async (batch) => ({ batch, records: await assessor.assess(batch.inputs) }));
+  return mergeMap(async (batch) => ({ batch, records: await assessor.assess(batch.inputs, batch.lull) }));
 }
 
 function deliverTo(sinks: readonly Sink[]): OperatorFunction<AssessedBatch, Batch> {
   return concatMap(async ({ batch, records }) => {
-    await Promise.all(sinks.map((sink) => sink.write(records)));
+    if (records.length > 0) await Promise.all(sinks.map((sink) => sink.write(records)));
     return batch;
   });
 }

@@ -1,6 +1,11 @@
 import type { ParameterFile } from '../filter/parameter-file';
 import type { Origin } from '../ingest/input';
+import type { AlertRecord } from '../risk/alerts/alarm';
+import type { Coverage } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
+import type { POOL_MEMBERS } from '../risk/pool';
+
+export type { AlertRecord };
 
 /** Keyed by confidence level, such as "0.99". */
 export type ByLevel<T> = Readonly<Record<string, T>>;
@@ -19,13 +24,17 @@ export interface RiskRecord {
   readonly logLikelihood: number | null;
   /** The probability that that forecast gave to a lower return. Null where `tested` is. */
   readonly pit: number | null;
-  /** The effective sample size, in particles. */
-  readonly ess: number;
+  /** The effective sample size, in particles. Null for a model that has none. */
+  readonly ess: number | null;
   readonly warmingUp: boolean;
   /** The forecast made before this return: the previous record's `next`. */
   readonly tested: ByLevel<TestedRisk> | null;
   /** The forecast for the next period. Null only while every return has been zero. */
   readonly next: ByLevel<TailRisk> | null;
+  /** The rolling count of breaches, and its traffic light. Null during the warm-up. */
+  readonly coverage: ByLevel<Coverage> | null;
+  /** If horizons were asked for: by number of periods, the forecast for their sum. Null when it was not computed. */
+  readonly horizons?: Readonly<Record<string, ByLevel<TailRisk>>> | null;
 }
 
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */
@@ -46,6 +55,43 @@ export type ParametersRecord = {
   readonly time: string;
 } & ParameterFile;
 
+/** Each member's share of the `next` forecast at this time. */
+export interface PoolRecord {
+  readonly type: 'pool';
+  readonly symbol: string;
+  readonly time: string;
+  readonly weights: Readonly<Record<(typeof POOL_MEMBERS)[number], number>>;
+}
+
+/** One for each period of a portfolio, in money. A level is left out until there are enough scenarios to reach it. */
+export interface PortfolioRecord {
+  readonly type: 'portfolio';
+  readonly portfolio: string;
+  /** The latest of the period's returns. */
+  readonly time: string;
+  /** The period's profit on the positions that `tested` held. */
+  readonly pnl: number | null;
+  /** Whether every position is excluded. */
+  readonly warmingUp: boolean;
+  /** How many periods of joint history are behind `next`. */
+  readonly scenarios: number;
+  /** Symbols whose risk is not in `next`: they are too new, or have stopped trading. */
+  readonly excluded: readonly string[];
+  /** Symbols with no return in this period, which stay at their last price. */
+  readonly carried: readonly string[];
+  readonly tested: ByLevel<TestedRisk> | null;
+  readonly next: ByLevel<TailRisk> | null;
+  readonly coverage: ByLevel<Coverage> | null;
+  readonly positions: readonly {
+    readonly symbol: string;
+    readonly amount: number;
+    /** Of this position alone, over its symbol's next return. Null while the symbol warms up. */
+    readonly var: ByLevel<number> | null;
+    /** Its part of the `es` in `next`. Null if it is excluded. */
+    readonly contribution: ByLevel<number> | null;
+  }[];
+}
+
 export interface RejectedRecord extends Origin {
   readonly type: 'rejected';
   /** Null where it could not be read. */
@@ -56,4 +102,19 @@ export interface RejectedRecord extends Origin {
 }
 
 /** Later versions may add types, so pass over those you do not know. */
-export type MonitorRecord = RiskRecord | SmoothedRecord | ParametersRecord | RejectedRecord;
+export type MonitorRecord =
+  RiskRecord | SmoothedRecord | ParametersRecord | PoolRecord | PortfolioRecord | AlertRecord | RejectedRecord;
+
+/** Keys the values that there are, or gives null if there are none. */
+export function byLevel<T>(keys: readonly string[], values: readonly (T | undefined)[] = []): ByLevel<T> | null {
+  let keyed: Record<string, T> | null = null;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (value !== undefined) (keyed ??= {})[keys[i]] = value;
+  }
+  return keyed;
+}
+
+export function pushAlerts(records: MonitorRecord[], alerts: readonly (AlertRecord | undefined)[]): void {
+  for (const alert of alerts) if (alert) records.push(alert);
+}

@@ -5,10 +5,19 @@ import { MODEL_NAMES, type ModelName } from '../filter/models';
 import { type ParameterFile, readParameters } from '../filter/parameter-file';
 import { cloudBytes } from '../filter/simd/simd-engine';
 import { quoted } from '../ingest/input';
+import type { Rules } from '../risk/alerts/rules';
+import { EXPERT_NAMES, type ExpertName } from '../risk/forecaster';
+import { LONGEST_HORIZON } from '../risk/horizon/horizon';
+import type { PortfolioSettings } from '../risk/portfolio/portfolio';
+import { type AlertOptions, readRules } from './config/alerts';
+import { type PortfolioOptions, readPortfolios } from './config/portfolios';
+import { SettingsError } from './config/schema';
+
+export { SettingsError };
 
 export interface MonitorOptions {
-  /** `auto`, the default, is the model of `parameters` if there are any, and otherwise `svj`. */
-  readonly model?: 'auto' | ModelName | undefined;
+  /** `auto`, the default, pools experts with a particle filter: that of `parameters`, or `svj`. A named model runs alone. */
+  readonly model?: 'auto' | ModelName | ExpertName | undefined;
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
   readonly parameters?: ParameterFile | undefined;
   /** Default `em`. */
@@ -19,6 +28,14 @@ export interface MonitorOptions {
   readonly lag?: number | undefined;
   /** Confidence levels. Default 0.99, 0.975 and 0.95. */
   readonly levels?: readonly number[] | undefined;
+  /** Numbers of periods, up to 250, to forecast the sum of. None by default. */
+  readonly horizon?: readonly number[] | undefined;
+  /** Horizons are simulated once in this many of a symbol's returns. Default 1. */
+  readonly horizonEvery?: number | undefined;
+  /** By name. */
+  readonly portfolios?: Readonly<Record<string, PortfolioOptions>> | undefined;
+  /** Changes to the rules, which are all on by default; or false for none. */
+  readonly alerts?: AlertOptions | boolean | undefined;
   /** Default 1. */
   readonly seed?: number | undefined;
   /** `auto`, the default, is `simd`, or `gpu` for a hardware adapter and a large first batch. */
@@ -32,14 +49,17 @@ export interface MonitorOptions {
 }
 
 export interface Settings extends FilterSettings {
+  /** If there is one, it runs alone and there is no filter. */
+  readonly expert: ExpertName | undefined;
+  readonly pooled: boolean;
+  readonly horizons: readonly number[];
+  readonly horizonEvery: number;
+  readonly portfolios: readonly PortfolioSettings[];
+  readonly rules: Rules | undefined;
   readonly workers: number;
   readonly levels: readonly number[];
   readonly periodsPerYear: number | undefined;
   readonly maxSymbols: number;
-}
-
-export class SettingsError extends Error {
-  override readonly name = 'SettingsError';
 }
 
 export const DEFAULTS = {
@@ -49,6 +69,10 @@ export const DEFAULTS = {
   particles: 1024,
   lag: 20,
   levels: [0.99, 0.975, 0.95],
+  horizon: [],
+  horizonEvery: 1,
+  portfolios: {},
+  alerts: {},
   seed: 1,
   backend: 'auto',
   workers: 1,
@@ -57,13 +81,15 @@ export const DEFAULTS = {
 } as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
 
 export const DEFAULT_MODEL = 'svj';
+export const FILTER_MODELS = ['auto', ...MODEL_NAMES] as const;
 export const CHOICES = {
-  model: ['auto', ...MODEL_NAMES],
+  model: [...FILTER_MODELS, ...EXPERT_NAMES],
   learn: ['em', 'none'],
   backend: BACKEND_NAMES,
 } as const;
 
 const MOST_LEVELS = 10;
+const MOST_HORIZONS = 10;
 /** WebAssembly addresses 4 GiB. */
 const PARTICLE_MEMORY_BYTES = 3.5 * 2 ** 30;
 
@@ -78,7 +104,13 @@ export function resolveSettings(options: MonitorOptions): Settings {
   const workers = wholeNumber('workers', options.workers ?? DEFAULTS.workers, 1, 256);
   if (backend === 'gpu' && workers > 1)
     throw new SettingsError('the gpu back end runs from one thread; leave workers at 1');
-  const named = model === 'auto' ? undefined : model;
+  const named = MODEL_NAMES.find((name) => name === model);
+  const expert = EXPERT_NAMES.find((name) => name === model);
+  if (expert && (options.parameters !== undefined || options.learn === 'none' || backend === 'gpu')) {
+    throw new SettingsError(
+      `model ${expert} is no particle filter: it takes no parameters, always learns, and has no gpu back end`,
+    );
+  }
   const given = options.parameters === undefined ? undefined : readParameters(options.parameters, named);
 
   let learning: Learning = { method: 'em', start: given?.parameters };
@@ -101,7 +133,20 @@ export function resolveSettings(options: MonitorOptions): Settings {
     throw new SettingsError(`periods per year must be a positive number, not ${quoted(periodsPerYear)}`);
   }
   const levels = checkLevels(options.levels ?? DEFAULTS.levels);
-  return { ...filter, workers, levels, periodsPerYear, maxSymbols: symbolLimit(options.maxSymbols, filter) };
+  return {
+    ...filter,
+    expert,
+    // A pool learns its weights, so with learning off there is only the filter.
+    pooled: model === 'auto' && learning.method !== 'none',
+    horizons: checkHorizons(options.horizon ?? DEFAULTS.horizon),
+    horizonEvery: wholeNumber('horizon every', options.horizonEvery ?? DEFAULTS.horizonEvery, 1, 1e9),
+    portfolios: readPortfolios(options.portfolios ?? DEFAULTS.portfolios),
+    rules: readRules(options.alerts ?? DEFAULTS.alerts, levels),
+    workers,
+    levels,
+    periodsPerYear,
+    maxSymbols: symbolLimit(options.maxSymbols, filter),
+  };
 }
 
 export function checkSeed(seed: number): number {
@@ -128,6 +173,14 @@ function checkLevels(levels: unknown): number[] {
       `a level must be above 0.5 and at most 0.999999, as 0.99 for 99% VaR, not ${quoted(level)}`,
     );
   });
+}
+
+function checkHorizons(horizons: unknown): number[] {
+  if (!Array.isArray(horizons) || horizons.length > MOST_HORIZONS) {
+    throw new SettingsError(`horizon must be a list of up to ${MOST_HORIZONS} numbers of periods`);
+  }
+  const checked = horizons.map((periods: number) => wholeNumber('a horizon', periods, 1, LONGEST_HORIZON));
+  return [...new Set(checked)].sort((a, b) => a - b);
 }
 
 function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {

@@ -2,11 +2,15 @@ import { toParameterFile } from '../filter/parameter-file';
 import { Frequency } from '../ingest/frequency';
 import type { Observation } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
-import type { ByLevel, MonitorRecord } from './records';
+import { SymbolWatch } from '../risk/alerts/symbol-watch';
+import { RollingCoverage } from '../risk/backtest/traffic-light';
+import type { TailRisk } from '../risk/forecast';
+import { POOL_MEMBERS } from '../risk/pool';
+import { byLevel, type MonitorRecord, type PoolRecord, pushAlerts, type RiskRecord } from './records';
 import type { Settings } from './settings';
 import type { Outcome } from './shards/shard';
 
-/** Learned parameters move slowly, so they are reported once in this many returns. */
+/** Learned parameters and weights move slowly, so they are reported once in this many returns. */
 const PARAMETERS_EVERY = 20;
 
 /** Turns one symbol's outcomes into records. They share no object with the monitor's state: callers may change them. */
@@ -16,21 +20,25 @@ export class SymbolReporter {
   private readonly levelKeys: readonly string[];
   /** A ring of the latest `lag` + 1 times. */
   private readonly times: string[] = [];
+  private readonly coverages: readonly RollingCoverage[];
+  private watch: SymbolWatch | undefined;
 
   constructor(private readonly settings: Settings) {
     this.levelKeys = settings.levels.map(String);
+    this.coverages = settings.levels.map((level) => new RollingCoverage(level));
   }
 
-  /** Appends the return's records to `records`. */
-  report({ symbol, timeMs, value }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
-    const { lag, model, learning, particles } = this.settings;
-    const { filtered, smoothed, score, next, parameters, warmingUp } = outcome;
+  /** Appends the return's records to `records`, and returns its time as they have it. */
+  report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): string {
+    const { lag, levels, rules, particles, expert } = this.settings;
+    const { filtered, smoothed, score, next, warmingUp } = outcome;
     const time = isoTime(timeMs);
     this.times[this.returns++ % (lag + 1)] = time;
 
     const volatility = filtered?.volatility ?? 0;
     const periodsPerYear = this.settings.periodsPerYear ?? this.frequency.periodsPerYear(timeMs);
-    records.push({
+    const coverage = warmingUp ? undefined : score?.tested.map(({ breach }, i) => this.coverages[i].add(breach));
+    const risk: RiskRecord = {
       type: 'risk',
       symbol,
       time,
@@ -40,31 +48,48 @@ export class SymbolReporter {
       jumpProbability: filtered?.jumpProbability ?? 0,
       logLikelihood: score?.logLikelihood ?? null,
       pit: score?.pit ?? null,
-      ess: filtered?.effectiveSampleSize ?? particles,
+      ess: expert ? null : (filtered?.effectiveSampleSize ?? particles),
       warmingUp,
-      tested: score ? this.byLevel(score.tested) : null,
-      next: next ? this.byLevel(next.map((risk) => ({ var: risk.var, es: risk.es }))) : null,
-    });
+      tested: byLevel(this.levelKeys, score?.tested),
+      next: next ? this.copyOf(next.risks) : null,
+      coverage: byLevel(this.levelKeys, coverage),
+    };
+    records.push(this.settings.horizons.length > 0 ? { ...risk, horizons: this.horizonsOf(outcome) } : risk);
+
+    if (rules && score && coverage) {
+      const at = levels.indexOf(rules.level);
+      this.watch ??= new SymbolWatch(rules, symbol, isChange, particles);
+      pushAlerts(records, this.watch.check({ time, timeMs }, risk, score.tested[at], coverage[at]));
+    }
     if (smoothed) {
       const { volatility, jumpProbability } = smoothed;
-      records.push({
-        type: 'smoothed',
-        symbol,
-        time: this.times[this.returns % (lag + 1)],
-        volatility,
-        jumpProbability,
-        lag,
-      });
+      const revised = this.times[this.returns % (lag + 1)];
+      records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag });
     }
-    const due = learning.method === 'none' ? this.returns === 1 : this.returns % PARAMETERS_EVERY === 0;
-    if (parameters && due && !warmingUp) {
-      records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters) });
-    }
+    this.reportLearning(symbol, time, outcome, records);
+    return time;
   }
 
-  private byLevel<T>(values: readonly T[]): ByLevel<T> {
-    const keyed: Record<string, T> = {};
-    this.levelKeys.forEach((key, i) => (keyed[key] = values[i]));
-    return keyed;
+  private reportLearning(symbol: string, time: string, outcome: Outcome, records: MonitorRecord[]): void {
+    const { model, learning } = this.settings;
+    const { parameters, weights, warmingUp } = outcome;
+    const due = learning.method === 'none' ? this.returns === 1 : this.returns % PARAMETERS_EVERY === 0;
+    if (!due || warmingUp) return;
+    if (parameters) records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters) });
+    if (!weights) return;
+    const named = Object.fromEntries(POOL_MEMBERS.map((name, i) => [name, weights[i]])) as PoolRecord['weights'];
+    records.push({ type: 'pool', symbol, time, weights: named });
+  }
+
+  private horizonsOf({ horizons }: Outcome): RiskRecord['horizons'] {
+    if (!horizons) return null;
+    return Object.fromEntries(this.settings.horizons.map((periods, i) => [periods, this.copyOf(horizons[i]) ?? {}]));
+  }
+
+  private copyOf(risks: readonly TailRisk[]) {
+    return byLevel(
+      this.levelKeys,
+      risks.map((risk) => ({ var: risk.var, es: risk.es })),
+    );
   }
 }

@@ -1,8 +1,7 @@
 import fc from 'fast-check';
-import { relativeError } from '../test/support/series';
-import { NormalMixture } from './normal-mixture';
+import { mixtureOf, relativeError } from '../test/support/series';
 
-const crashProne = new NormalMixture([
+const crashProne = mixtureOf([
   { weight: 0.7, mean: 0.001, sd: 0.01 },
   { weight: 0.29, mean: 0.001, sd: 0.02 },
   { weight: 0.01, mean: -0.05, sd: 0.08 },
@@ -25,7 +24,7 @@ test('the CDF and the log density agree with SciPy', () => {
 });
 
 test('the log density stays exact where the density underflows', () => {
-  const single = new NormalMixture([{ weight: 1, mean: 0, sd: 1 }]);
+  const single = mixtureOf([{ weight: 1, mean: 0, sd: 1 }]);
   expect(single.logDensity(100)).toBeCloseTo(-5000 - Math.log(2 * Math.PI) / 2, 9);
 });
 
@@ -39,7 +38,7 @@ test('for any mixture, the quantile has the right probability and the tail mean 
   fc.assert(
     fc.property(fc.array(component, { minLength: 1, maxLength: 12 }), power(-6, -0.31), (components, probability) => {
       const total = components.reduce((sum, { weight }) => sum + weight, 0);
-      const mixture = new NormalMixture(components.map((each) => ({ ...each, weight: each.weight / total })));
+      const mixture = mixtureOf(components.map((each) => ({ ...each, weight: each.weight / total })));
       const tail = mixture.lowerTail(probability);
       expect(relativeError(mixture.cdf(tail.quantile), probability)).toBeLessThan(1e-6);
       expect(tail.mean).toBeLessThan(tail.quantile);

@@ -1,55 +1,70 @@
+import type { Distribution, LowerTail } from './distribution';
 import { LOG_ROOT_TWO_PI, normalCdf, normalDensity, normalQuantile } from './normal';
 import { findRoot } from './root';
-
-export interface NormalComponent {
-  /** Positive; the weights of a mixture sum to one. */
-  readonly weight: number;
-  readonly mean: number;
-  readonly sd: number;
-}
-
-export interface LowerTail {
-  readonly quantile: number;
-  /** The mean of the outcomes below the quantile. */
-  readonly mean: number;
-}
 
 /** Relative to the narrowest component. */
 const ROOT_TOLERANCE = 1e-3;
 
-export class NormalMixture {
-  constructor(readonly components: readonly NormalComponent[]) {}
+/** It is built by adding components until their weights, each positive, sum to one. */
+export class NormalMixture implements Distribution {
+  /** The mean of the components' standard deviations. */
+  scale = 0;
+  /** Weight, mean and standard deviation in turn. Objects would box each number, and every return builds a mixture. */
+  private readonly values: number[] = [];
+
+  add(weight: number, mean: number, sd: number): this {
+    this.values.push(weight, mean, sd);
+    this.scale += weight * sd;
+    return this;
+  }
+
+  /** Adds `share` of another mixture. */
+  include({ values }: NormalMixture, share: number): this {
+    for (let i = 0; i < values.length; i += 3) this.add(share * values[i], values[i + 1], values[i + 2]);
+    return this;
+  }
+
+  /** The law of the sum of an outcome of this mixture and an independent one of the other. */
+  plus(other: NormalMixture): NormalMixture {
+    const [a, b, sum] = [this.values, other.values, new NormalMixture()];
+    for (let i = 0; i < a.length; i += 3) {
+      for (let j = 0; j < b.length; j += 3) sum.add(a[i] * b[j], a[i + 1] + b[j + 1], Math.hypot(a[i + 2], b[j + 2]));
+    }
+    return sum;
+  }
 
   cdf(x: number): number {
+    const { values } = this;
     let sum = 0;
-    for (const { weight, mean, sd } of this.components) sum += weight * normalCdf((x - mean) / sd);
+    for (let i = 0; i < values.length; i += 3) sum += values[i] * normalCdf((x - values[i + 1]) / values[i + 2]);
     return Math.min(sum, 1);
   }
 
-  /** Finite even where the density itself underflows. */
   logDensity(x: number): number {
+    const { values } = this;
     let nearest = Infinity;
-    for (const { mean, sd } of this.components) nearest = Math.min(nearest, ((x - mean) / sd) ** 2);
+    for (let i = 0; i < values.length; i += 3) nearest = Math.min(nearest, ((x - values[i + 1]) / values[i + 2]) ** 2);
     let sum = 0;
-    for (const { weight, mean, sd } of this.components) {
-      sum += (weight / sd) * Math.exp(0.5 * (nearest - ((x - mean) / sd) ** 2));
+    for (let i = 0; i < values.length; i += 3) {
+      sum += (values[i] / values[i + 2]) * Math.exp(0.5 * (nearest - ((x - values[i + 1]) / values[i + 2]) ** 2));
     }
     return Math.log(sum) - 0.5 * nearest - LOG_ROOT_TWO_PI;
   }
 
   lowerTail(probability: number): LowerTail {
     // The mixture's quantile lies among those of its components.
+    const { values } = this;
     const z = normalQuantile(probability);
     let lowest = Infinity;
     let highest = -Infinity;
     let guess = 0;
     let narrowest = Infinity;
-    for (const { weight, mean, sd } of this.components) {
-      const own = mean + z * sd;
-      lowest = Math.min(lowest, own);
-      highest = Math.max(highest, own);
-      guess += weight * own;
-      narrowest = Math.min(narrowest, sd);
+    for (let i = 0; i < values.length; i += 3) {
+      const own = values[i + 1] + z * values[i + 2];
+      if (own < lowest) lowest = own;
+      if (own > highest) highest = own;
+      if (values[i + 2] < narrowest) narrowest = values[i + 2];
+      guess += values[i] * own;
     }
 
     let last = { x: guess, value: 0, slope: 0, curvature: 0, shortfall: 0 };
@@ -64,19 +79,21 @@ export class NormalMixture {
 
   /** CDF(x) - probability with its derivatives, and E max(x - X, 0). */
   private expand(x: number, probability: number) {
+    const { values } = this;
     let cdf = 0;
     let slope = 0;
     let curvature = 0;
     let shortfall = 0;
-    for (const { weight, mean, sd } of this.components) {
-      const precision = 1 / sd;
-      const z = (x - mean) * precision;
+    for (let i = 0; i < values.length; i += 3) {
+      const weight = values[i];
+      const precision = 1 / values[i + 2];
+      const z = (x - values[i + 1]) * precision;
       const density = normalDensity(z);
       const below = normalCdf(z, density);
       cdf += weight * below;
       slope += weight * density * precision;
       curvature -= weight * density * precision * precision * z;
-      shortfall += weight * sd * (z * below + density);
+      shortfall += weight * values[i + 2] * (z * below + density);
     }
     return { x, value: cdf - probability, slope, curvature, shortfall };
   }

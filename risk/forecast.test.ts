@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { NormalMixture } from '../numerics/normal-mixture';
 import { forecastOf, score } from './forecast';
 
-const forecast = forecastOf(new NormalMixture([{ weight: 1, mean: 0.001, sd: 0.02 }]), [0.99, 0.975]);
+const forecast = forecastOf(new NormalMixture().add(1, 0.001, 0.02), [0.99, 0.975]);
 
 test('a normal forecast has the textbook VaR and ES, as positive losses', () => {
   expect(forecast.risks[0].var).toBeCloseTo(0.02 * 2.326348 - 0.001, 7);

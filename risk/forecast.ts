@@ -1,6 +1,6 @@
-import type { NormalMixture } from '../numerics/normal-mixture';
+import type { Distribution } from '../numerics/distribution';
 
-/** Losses over one period, as positive numbers in the units of the returns. */
+/** Losses, as positive numbers in the units of the returns. */
 export interface TailRisk {
   /** Value at risk: the loss that is exceeded with probability 1 - level. */
   readonly var: number;
@@ -14,7 +14,7 @@ export interface TestedRisk extends TailRisk {
 }
 
 export interface Forecast {
-  readonly distribution: NormalMixture;
+  readonly distribution: Distribution;
   /** One for each level. */
   readonly risks: readonly TailRisk[];
 }
@@ -26,7 +26,7 @@ export interface Score {
   readonly tested: readonly TestedRisk[];
 }
 
-export function forecastOf(distribution: NormalMixture, levels: readonly number[]): Forecast {
+export function forecastOf(distribution: Distribution, levels: readonly number[]): Forecast {
   const risks = levels.map((level) => {
     const { quantile, mean } = distribution.lowerTail(1 - level);
     return { var: -quantile, es: -mean };

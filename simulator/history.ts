@@ -21,6 +21,7 @@ export async function* historyTicks(
           symbol: accepted.symbol,
           time: isoTime(accepted.timeMs),
           return: accepted.value,
+          ...(accepted.range > 0 && { range: accepted.range }),
         });
     }
     if (ticks.length > 0) yield ticks;

@@ -20,6 +20,7 @@ export interface Tick {
   readonly symbol: string;
   readonly time: string;
   readonly return: number;
+  readonly range?: number;
   readonly trueVolatility?: number;
   readonly trueJump?: boolean;
   readonly trueJumpSize?: number;

@@ -5,13 +5,23 @@ import { DAY_MS } from '../../ingest/time';
 import { sourceOf } from '../../monitor/pipeline';
 import { wholeNumber } from '../../monitor/settings';
 import { simulateMarket, TYPICAL_SHARE } from '../../simulator/market';
+import { type AlertFlags, notifyFlags } from '../alert-flags';
 import * as parse from '../flag-values';
-import { configFlag, type FilterFlags, filterFlags, flag, type Format, formatFlag, settingsOf } from '../flags';
+import {
+  configFlag,
+  type FilterFlags,
+  filterFlags,
+  flag,
+  type Format,
+  formatFlag,
+  horizonFlags,
+  settingsOf,
+} from '../flags';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
 import { run } from '../run';
 
-type Flags = FilterFlags & InfluxFlags & { readonly steps: number; readonly format?: Format };
+type Flags = FilterFlags & InfluxFlags & AlertFlags & { readonly steps: number; readonly format?: Format };
 
 const INSTRUMENTS = new Map<string, Parameters>([
   ['DEMO-SHARE', TYPICAL_SHARE],
@@ -28,7 +38,15 @@ export function addDemo(program: Command): void {
     .addHelpText('after', examples('tailwatch demo', 'tailwatch demo --seed 7 --steps 500 --format jsonl'))
     .action(demo);
   const steps = flag('Input', '--steps <n>', 'trading days', parse.number).default(2520);
-  for (const option of [configFlag(), steps, ...filterFlags(), formatFlag('table'), ...influxFlags()]) {
+  for (const option of [
+    configFlag(),
+    steps,
+    ...filterFlags(),
+    ...horizonFlags(),
+    formatFlag('table'),
+    ...influxFlags(),
+    ...notifyFlags(),
+  ]) {
     command.addOption(option);
   }
 }

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
 import { kafkaSource } from '../../monitor/kafka/source';
 import { SettingsError } from '../../monitor/settings';
+import { type AlertFlags, alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
 import {
   configFlag,
@@ -10,6 +11,7 @@ import {
   flag,
   type Format,
   formatFlag,
+  horizonFlags,
   readingFlags,
   settingsOf,
 } from '../flags';
@@ -17,9 +19,7 @@ import { type InfluxFlags, influxFlags, retryPolicyOf } from '../influx-flags';
 import { counted, examples, note } from '../messages';
 import { run } from '../run';
 
-interface Flags extends InfluxFlags, Reading {
-  readonly brokers?: string[];
-  readonly topic?: string;
+interface Flags extends InfluxFlags, AlertFlags, Reading {
   readonly group: string;
   readonly exitWhenIdle?: number;
   readonly format?: Format;
@@ -49,8 +49,10 @@ export function addMonitor(program: Command): void {
     flag('Input', '--exit-when-idle <seconds>', 'end once nothing has arrived for this long', parse.seconds),
     ...readingFlags(),
     ...filterFlags(),
+    ...horizonFlags(),
     formatFlag('jsonl; with --influx, only rejected records are printed'),
     ...influxFlags(),
+    alertTopicFlag(),
   ];
   for (const option of options) command.addOption(option);
 }
@@ -74,7 +76,7 @@ async function monitor(flags: Flags & FilterFlags): Promise<void> {
   const policy = retryPolicyOf(flags);
   const source = kafkaSource({ brokers, topic, group, reading: flags, idleMs, stop: stop.signal, policy, onJoin });
   const output = flags.format ?? (flags.influx === undefined ? 'jsonl' : 'rejections');
-  const { symbols, rejected } = await run({ source, settings, flags, output });
+  const { symbols, rejected } = await run({ source, settings, flags: { ...flags, notify: true }, output });
 
   const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
   note(`stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`);

@@ -4,7 +4,7 @@ import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
 import { DAY_MS, LATEST_MS } from '../../ingest/time';
 import { publish } from '../../monitor/kafka/publisher';
-import { checkSeed, DEFAULT_MODEL, SettingsError, wholeNumber } from '../../monitor/settings';
+import { checkSeed, DEFAULT_MODEL, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
 import { historyTicks } from '../../simulator/history';
 import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
@@ -23,6 +23,7 @@ import { counted, describeRejection, examples, note } from '../messages';
 import { printTicks } from '../tick-text';
 
 interface Flags extends ModelFlags, Reading {
+  readonly model: (typeof FILTER_MODELS)[number];
   readonly symbols: number;
   readonly steps: number;
   readonly start: number;
@@ -54,7 +55,7 @@ export function addSimulate(program: Command): void {
     .action(simulate);
   const options = [
     configFlag(),
-    ...modelFlags(),
+    ...modelFlags(FILTER_MODELS, 'auto is the model of --params, or svj'),
     flag('Model', '--symbols <n>', 'how many independent symbols', parse.number).default(1),
     flag('Model', '--steps <n>', 'returns for each symbol', parse.number).default(1000),
     flag('Model', '--start <time>', 'the first time, or "now"', parse.timeMs).default(
@@ -95,7 +96,7 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
 
   const ticks = paced(from === undefined ? synthetic(flags) : recorded(from, flags), flags.speed);
   if (!brokers || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
-  note(`sent ${counted(await publish(brokers, topic, ticks), 'return')} to topic ${topic}`);
+  note(`sent ${counted(await publish(brokers, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
 }
 
 async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {

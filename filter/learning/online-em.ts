@@ -4,6 +4,7 @@ import type { Learner } from './learner';
 import { maximise } from './maximise';
 import { defaultCentre, ScaleEstimate } from './prior';
 import { type Group, GROUPS, impliedBy, type Statistics, statisticsOf } from './statistics';
+import { WarmUp } from './warm-up';
 
 /** The lag of the smoothed statistics that EM learns from. It is fixed, so `--lag` cannot change a forecast. */
 export const EM_LAG = 20;
@@ -14,7 +15,6 @@ const MEMORY = 10_000;
 /** Given parameters count as this many returns already seen. */
 const GIVEN_RETURNS = 1000;
 
-const WARM_UP_RETURNS = 100;
 /** For this many moves, the cloud is redrawn around the scale seen so far, and nothing else is learned. */
 const SETTLING_MOVES = 20;
 
@@ -40,8 +40,7 @@ const LARGEST_STEP = 0.2;
  */
 export class OnlineEm implements Learner {
   parameters: Parameters | undefined;
-  private returns = 0;
-  private warmUpEnd = WARM_UP_RETURNS;
+  private readonly warmUp = new WarmUp();
   private readonly scale = new ScaleEstimate(MEMORY);
   private periods = 0;
   private averages: Statistics | undefined;
@@ -55,15 +54,13 @@ export class OnlineEm implements Learner {
   }
 
   get warmingUp(): boolean {
-    return !this.given && this.returns <= this.warmUpEnd;
+    return !this.given && !this.warmUp.over;
   }
 
   observe(value: number): void {
-    this.returns++;
     if (this.given) return;
+    this.warmUp.add(value);
     this.scale.add(value);
-    // A whole warm-up without a move has taught nothing, so it starts again.
-    if (this.scale.moves === 0 && this.returns >= WARM_UP_RETURNS) this.warmUpEnd = this.returns + WARM_UP_RETURNS;
     if (this.scale.moves > 0 && !this.averages) this.parameters = this.settling();
   }
 

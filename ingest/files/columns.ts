@@ -10,6 +10,20 @@ const DELIMITERS = [',', ';', '\t', '|'];
 const TIME_NAMES = ['datetime', 'timestamp', 'date', 'time', 'observationdate', 'tradedate', 'day'];
 const SYMBOL_NAMES = ['symbol', 'ticker', 'instrument'];
 const PRICE_NAMES = ['adjclose', 'adjustedclose', 'close', 'closelast', 'closeprice', 'price', 'last'];
+const QUOTE_NAMES = [
+  'open',
+  'high',
+  'low',
+  'volume',
+  'vol',
+  'bid',
+  'ask',
+  'mid',
+  'size',
+  'quantity',
+  'value',
+  'change',
+];
 
 /** Where things are in a CSV file. Columns are indices into a row's cells. */
 export interface Columns {
@@ -22,7 +36,11 @@ export interface Columns {
   /** The time of day, where it has a column of its own. */
   readonly clock: number | undefined;
   readonly symbol: number | undefined;
-  readonly value: number;
+  /** One; or, in a `wide` file, one for each symbol. */
+  readonly values: readonly number[];
+  readonly wide: boolean;
+  /** The period's high and low, if the value is its close. */
+  readonly extremes: readonly [high: number, low: number] | undefined;
   readonly kind: ValueKind;
 }
 
@@ -44,11 +62,17 @@ export function findColumns(head: readonly Line[], reading: Reading, file: strin
   const symbol = indexOf(names, SYMBOL_NAMES);
   const clock = plain(names[time]).endsWith('date') ? indexOf(names, ['time']) : undefined;
   const others = names.flatMap((name, i) => (name && ![time, clock, symbol].includes(i) ? [i] : []));
-  const value = valueColumn(names, others, reading, file);
-  const kind = reading.values ?? kindNamed(names[value]);
+  const symbols = symbol === undefined && reading.column === undefined ? symbolColumns(names, others, rows, file) : [];
+  const wide = symbols.length > 1;
+  const values = wide ? symbols : [valueColumn(names, others, reading, file)];
+  const kind = reading.values ?? kindNamed(names[values[0]]);
+  // Beside an open, the day's range would be news from the future.
+  const isClose = [...PRICE_NAMES, ...RETURN_NAMES].includes(plain(names[values[0]]));
+  const [high, low] = [indexOf(names, ['high']), indexOf(names, ['low'])];
+  const extremes = isClose && high !== undefined && low !== undefined ? ([high, low] as const) : undefined;
   const widths = rows.map(({ cells = [] }) => cells.length).sort((a, b) => a - b);
   const width = Math.max(names.length, widths.at((widths.length - 1) >> 1) ?? 0);
-  return [{ delimiter, headerRow, names, width, time, clock, symbol, value, kind }, rows];
+  return [{ delimiter, headerRow, names, width, time, clock, symbol, values, wide, extremes, kind }, rows];
 }
 
 /** The header is the last row before the first date that names a time column, or else the row just above that date. */
@@ -63,6 +87,25 @@ function findHeader(rows: readonly Row[]) {
   return time < names.length ? [{ headerRow: rows[at].row, names, time, rows: rows.slice(at + 1) }] : [];
 }
 
+/** The columns of numbers, if none of them is named as a price, a return or another part of one instrument's quote. */
+function symbolColumns(names: readonly string[], others: readonly number[], rows: readonly Row[], file: string) {
+  const parts = [...PRICE_NAMES, ...RETURN_NAMES, ...QUOTE_NAMES];
+  // LOW and OPEN are also tickers, so one such name among many proves nothing.
+  const named = others.filter((i) => parts.includes(plain(names[i])));
+  if (named.length > 1 || named.some((i) => !QUOTE_NAMES.includes(plain(names[i])) || others.length < 4)) return [];
+  const columns = others.filter((i) => {
+    const filled = rows.map(({ cells }) => cells?.[i] ?? '').filter(Boolean);
+    return filled.length === 0 || filled.some((cell) => /^[^\p{L}]*\d/u.test(cell) && !/\d[-/:]\d/.test(cell));
+  });
+  const repeated = columns.find((i) => names.lastIndexOf(names[i]) !== i);
+  if (repeated !== undefined) throw repeatedName(names[repeated], file);
+  return columns;
+}
+
+function repeatedName(name: string, file: string): InputError {
+  return new InputError(`${file} has several columns named ${quoted(name)}; give them different names`);
+}
+
 function valueColumn(names: readonly string[], others: readonly number[], { column, values }: Reading, file: string) {
   const choices = others.slice(0, 12).map((i) => quoted(names[i]));
   const listed = `its columns of values are ${choices.join(', ') || 'none'}${others.length > 12 ? ' and more' : ''}`;
@@ -74,9 +117,7 @@ function valueColumn(names: readonly string[], others: readonly number[], { colu
     if (others.length === 1) return others[0];
     throw new InputError(`${file}: choose the prices or returns with --column; ${listed}`);
   }
-  if (names.lastIndexOf(names[found]) !== found) {
-    throw new InputError(`${file} has several columns named ${quoted(names[found])}; give them different names`);
-  }
+  if (names.lastIndexOf(names[found]) !== found) throw repeatedName(names[found], file);
   return found;
 }
 

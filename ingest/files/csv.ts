@@ -1,4 +1,5 @@
 import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../input';
+import { parseNumber } from '../number';
 import { type Notation, toQuote } from '../quote';
 import { type Columns, findColumns } from './columns';
 import type { Line } from './lines';
@@ -23,41 +24,49 @@ export async function* readCsv(
   const notation: Notation = {
     kind: columns.kind,
     dayOrder: dayOrderOf(column(columns.time), file),
-    decimalMark: decimalMarkOf(column(columns.value), columns.delimiter, file),
+    decimalMark: decimalMarkOf(columns.values.flatMap(column), columns.delimiter, file),
   };
   const read = (row: Row) => readRow(row, columns, notation, reading, file);
-  const quotes = sample.map(read).filter((input): input is Quote => !isRejection(input));
+  const quotes = sample.flatMap(read).filter((input): input is Quote => !isRejection(input));
   if (!reading.values) checkKind(quotes, columns, file);
 
   const splitter = new RowSplitter(columns.delimiter);
   async function* inFileOrder() {
     const belowHeader = splitter.split(head, false).filter(({ row }) => row > columns.headerRow);
-    yield belowHeader.map(read);
-    for await (const lines of rest) yield splitter.split(lines, false).map(read);
-    yield splitter.split([], true).map(read);
+    yield belowHeader.flatMap(read);
+    for await (const lines of rest) yield splitter.split(lines, false).flatMap(read);
+    yield splitter.split([], true).flatMap(read);
   }
   yield* runsNewestFirst(quotes) ? reversed(inFileOrder(), file) : inFileOrder();
 }
 
-function readRow({ row, cells }: Row, columns: Columns, notation: Notation, reading: Reading, file: string): Input {
+function readRow({ row, cells }: Row, columns: Columns, notation: Notation, reading: Reading, file: string): Input[] {
   const origin = { file, row };
-  if (!cells) return { reason: 'its quotes do not balance', origin };
-  const { names, time, clock, symbol, value } = columns;
+  if (!cells) return [{ reason: 'its quotes do not balance', origin }];
+  const { names, time, clock, symbol, values, wide, extremes } = columns;
   // An unquoted 1,234.5 shifts every later cell, and would be read as 1.
   if (cells.length > columns.width || cells.findLastIndex(Boolean) >= names.length) {
-    return { reason: `it has ${cells.length} cells, but the header has ${names.length}`, origin };
+    return [{ reason: `it has ${cells.length} cells, but the header has ${names.length}`, origin }];
   }
+  const when = clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`;
+  if (wide) {
+    // A blank is a holiday, or a time before the listing.
+    const filled = values.filter((i) => cells.at(i));
+    return filled.map((i) => toQuote({ symbol: names[i], time: when, value: cells[i] }, notation, origin));
+  }
+  const [high = NaN, low = NaN] = extremes?.map((i) => parseNumber(cells.at(i) ?? '', notation.decimalMark)) ?? [];
   const fields = {
     symbol: symbol === undefined ? reading.symbol : cells.at(symbol),
-    time: clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`,
-    value: cells.at(value),
+    time: when,
+    value: cells.at(values[0]),
+    range: notation.kind === 'levels' ? high - low : low > 0 ? Math.log(high / low) : NaN,
   };
-  return toQuote(fields, notation, origin);
+  return [toQuote(fields, notation, origin)];
 }
 
 /** Returns read as prices, or percentages read as decimals, would give numbers that look right and are not. */
-function checkKind(quotes: readonly Quote[], { names, value, kind }: Columns, file: string): void {
-  const where = `${file}: column ${quoted(names[value])}`;
+function checkKind(quotes: readonly Quote[], { names, values, wide, kind }: Columns, file: string): void {
+  const where = `${file}: ${wide ? 'the table' : `column ${quoted(names[values[0]])}`}`;
   const share = (holds: (value: number) => boolean) => {
     const count = quotes.filter((quote) => holds(quote.value)).length;
     return count < 5 ? 0 : count / quotes.length;
@@ -92,7 +101,7 @@ async function* reversed(batches: AsyncIterable<Input[]>, file: string): AsyncGe
   for await (const batch of batches) {
     rows += batch.length;
     if (rows > MOST_REVERSED_ROWS) {
-      throw new InputError(`${file} runs newest first and has over ${MOST_REVERSED_ROWS} rows; sort it oldest first`);
+      throw new InputError(`${file} runs newest first and has over ${MOST_REVERSED_ROWS} values; sort it oldest first`);
     }
     held.push(batch.reverse());
   }

@@ -4,11 +4,12 @@ import { kafkaClient, kafkaFailure, RETRY } from './client';
 /** A broker that is creating a topic has no leader for it for a moment, which takes more tries than a lost request. */
 const SEND_RETRIES = 5;
 
-/** Sends messages as JSON, keyed by symbol so that each symbol keeps its order. Returns how many were sent. */
-export async function publish(
+/** Sends messages as JSON, keyed so that those of one key keep their order. Returns how many were sent. */
+export async function publish<T>(
   brokers: readonly string[],
   topic: string,
-  batches: AsyncIterable<readonly { readonly symbol: string }[]>,
+  batches: AsyncIterable<readonly T[]> | Iterable<readonly T[]>,
+  keyOf: (message: T) => string,
 ): Promise<number> {
   const producer = kafkaClient(brokers).producer({
     createPartitioner: Partitioners.DefaultPartitioner,
@@ -19,7 +20,7 @@ export async function publish(
   try {
     await producer.connect().catch(failed);
     for await (const batch of batches) {
-      const messages = batch.map((message) => ({ key: message.symbol, value: JSON.stringify(message) }));
+      const messages = batch.map((message) => ({ key: keyOf(message), value: JSON.stringify(message) }));
       await producer.send({ topic, messages, acks: -1 }).catch(failed);
       sent += messages.length;
     }

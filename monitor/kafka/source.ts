@@ -6,6 +6,7 @@ import { LARGEST_MESSAGE_BYTES, parseMessage } from '../../ingest/message';
 import { BATCH_SIZE, type Push, type Source } from '../pipeline';
 import { type RetryPolicy, ServiceError, withRetries } from '../retry';
 import { kafkaClient, kafkaFailure, RETRY } from './client';
+import { LullClock } from './lull-clock';
 
 const HEARTBEAT_MS = 1000;
 const FETCH_WAIT_MS = 250;
@@ -35,6 +36,8 @@ export function kafkaSource(subscription: Subscription): Source {
     // Each interruption begins a new outage, with the whole retry period ahead of it.
     let outcome: Outcome = 'interrupted';
     while (outcome === 'interrupted') outcome = await withRetries(consume, subscription.policy);
+    // After a signal, some partitions may be behind others, and their symbols are not missing.
+    if (!subscription.stop.aborted) await push([], { ended: true });
   };
 }
 
@@ -69,6 +72,8 @@ class Membership {
   private batchesInHand = 0;
   private lastFetchWasEmpty = false;
   private activeAtMs = 0;
+  private readonly lulls = new LullClock();
+  private lullInHand: Promise<void> = Promise.resolve();
 
   /** @param unseen By partition, the offset after what is written but not committed. It outlives a membership. */
   constructor(
@@ -89,10 +94,14 @@ class Membership {
     this.consumer.on(events.CRASH, ({ payload }) => this.loseBroker(payload.error));
     this.consumer.on(events.GROUP_JOIN, () => {
       this.activeAtMs = performance.now();
+      this.lulls.interrupt();
       subscription.onJoin();
     });
     this.consumer.on(events.FETCH, () => (this.lastFetchWasEmpty = true));
-    this.consumer.on(events.FETCH_START, () => this.endIfIdle());
+    this.consumer.on(events.FETCH_START, () => {
+      this.reportLull();
+      this.endIfIdle();
+    });
   }
 
   async run(): Promise<Outcome> {
@@ -112,6 +121,7 @@ class Membership {
     stop.removeEventListener('abort', end);
     // This waits for the batch in hand.
     await consumer.disconnect();
+    await this.lullInHand;
 
     if (this.pipelineFailure) throw this.pipelineFailure;
     if (!this.brokerFailure) return 'ended';
@@ -121,6 +131,17 @@ class Membership {
 
   private loseBroker(error: unknown): void {
     if (!this.ended.signal.aborted) this.brokerFailure = kafkaFailure(this.subscription.brokers, error);
+    this.ended.abort();
+  }
+
+  private reportLull(): void {
+    const waitedMs = this.lulls.startFetch(performance.now(), this.batchesInHand > 0);
+    if (waitedMs === undefined || this.ended.signal.aborted) return;
+    this.lullInHand = this.push([], { waitedMs }).catch((error: unknown) => this.losePipeline(error));
+  }
+
+  private losePipeline(error: unknown): void {
+    this.pipelineFailure ??= error as Error;
     this.ended.abort();
   }
 
@@ -136,6 +157,7 @@ class Membership {
     const { topic, partition, messages } = payload.batch;
     this.lastFetchWasEmpty = false;
     this.batchesInHand++;
+    if (payload.batch.offsetLag() !== '0') this.lulls.interrupt();
     // A heartbeat that fails is reported again by the commit that follows.
     const heartbeats = setInterval(() => void payload.heartbeat().catch(() => undefined), HEARTBEAT_MS);
     try {
@@ -166,8 +188,7 @@ class Membership {
     try {
       await this.push(fresh.map((message) => toInput(message, reading, { topic, partition, offset: message.offset })));
     } catch (error) {
-      this.pipelineFailure = error as Error;
-      this.ended.abort();
+      this.losePipeline(error);
       return false;
     }
     this.unseen.set(partition, BigInt(fresh[fresh.length - 1].offset) + 1n);

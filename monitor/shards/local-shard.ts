@@ -1,11 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Notices, openEngine } from '../../filter/backends';
 import type { Engine } from '../../filter/engine';
-import { FilterBank, shapeOf, type SymbolReturn } from '../../filter/filter-bank';
-import type { FilterUpdate } from '../../filter/symbol-filter';
-import { type Forecast, forecastOf, score } from '../../risk/forecast';
+import { FilterBank, shapeOf } from '../../filter/filter-bank';
 import type { Settings } from '../settings';
-import type { Outcome, Shard } from './shard';
+import type { Outcome, Shard, ShardReturn } from './shard';
+import { SymbolForecasts } from './symbol-forecasts';
 
 /** After this much computing, timers and sockets get a turn: heartbeats depend on it. */
 const LONGEST_TURN_MS = 25;
@@ -15,13 +14,17 @@ const LARGEST_CPU_STEP = 2 ** 17;
 /** Filters and forecasts on the calling thread. */
 export class LocalShard implements Shard {
   private opened: Promise<{ engine: Engine; filters: FilterBank }> | undefined;
-  private readonly forecasts = new Map<string, Forecast | undefined>();
+  private readonly forecasts = new Map<string, SymbolForecasts>();
+  private readonly shorts: ReadonlySet<string>;
   private previous: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly settings: Settings,
     private readonly notices: Notices,
-  ) {}
+  ) {
+    const positions = settings.portfolios.flatMap((each) => each.positions);
+    this.shorts = new Set(positions.filter(({ amount }) => amount < 0).map(({ symbol }) => symbol));
+  }
 
   /** Opens the engine, the first time. `auto` chooses it for that many symbols in a step, and keeps to its choice. */
   open(symbols: number): Promise<{ engine: Engine; filters: FilterBank }> {
@@ -32,7 +35,7 @@ export class LocalShard implements Shard {
     return this.opened;
   }
 
-  assess(returns: readonly SymbolReturn[]): Promise<Outcome[]> {
+  assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     const outcomes = this.previous.then(() => this.assessNow(returns));
     this.previous = outcomes;
     return outcomes;
@@ -43,45 +46,37 @@ export class LocalShard implements Shard {
     await opened?.engine.close?.();
   }
 
-  private async assessNow(returns: readonly SymbolReturn[]): Promise<Outcome[]> {
+  private async assessNow(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     const rounds = roundsOf(returns);
-    const { engine, filters } = await this.open(rounds[0].length);
-    const stepSize = engine.offloads ? Infinity : Math.ceil(LARGEST_CPU_STEP / this.settings.particles);
+    const opened = this.settings.expert ? undefined : await this.open(rounds[0].length);
+    const stepSize = opened?.engine.offloads ? Infinity : Math.ceil(LARGEST_CPU_STEP / this.settings.particles);
     const outcomes = new Array<Outcome>(returns.length);
     let turnStartMs = performance.now();
     for (const round of rounds) {
       for (let start = 0; start < round.length; start += stepSize) {
-        const places = round.slice(start, start + stepSize);
-        const updates = await filters.update(places.map((place) => returns[place]));
-        places.forEach((place, i) => (outcomes[place] = this.outcomeOf(returns[place], updates[i])));
-        if (performance.now() - turnStartMs < LONGEST_TURN_MS) continue;
-        await nextTurn();
-        turnStartMs = performance.now();
+        const step = round.slice(start, start + stepSize).map((place) => returns[place]);
+        const updates = await opened?.filters.update(step);
+        for (let i = 0; i < step.length; i++) {
+          outcomes[round[start + i]] = this.forecastsOf(step[i].symbol).observe(step[i], updates?.[i]);
+          if (performance.now() - turnStartMs < LONGEST_TURN_MS) continue;
+          await nextTurn();
+          turnStartMs = performance.now();
+        }
       }
     }
     return outcomes;
   }
 
-  /** Scores the return against the standing forecast, and makes the next. */
-  private outcomeOf({ symbol, value }: SymbolReturn, update: FilterUpdate): Outcome {
-    const { levels } = this.settings;
-    const { filtered, smoothed, before, after, parameters, warmingUp } = update;
-    const standing = this.forecasts.get(symbol) ?? (before && forecastOf(before, levels));
-    const forecast = after && forecastOf(after, levels);
-    this.forecasts.set(symbol, forecast);
-    return {
-      filtered,
-      smoothed,
-      score: standing && score(standing, value),
-      next: forecast?.risks,
-      parameters,
-      warmingUp,
-    };
+  private forecastsOf(symbol: string): SymbolForecasts {
+    let forecasts = this.forecasts.get(symbol);
+    if (!forecasts)
+      this.forecasts.set(symbol, (forecasts = new SymbolForecasts(this.settings, this.shorts.has(symbol))));
+    return forecasts;
   }
 }
 
 /** Round k holds the place of each symbol's k-th return, so an engine takes as many symbols at once as it can. */
-function roundsOf(returns: readonly SymbolReturn[]): number[][] {
+function roundsOf(returns: readonly ShardReturn[]): number[][] {
   const rounds: number[][] = [];
   const counts = new Map<string, number>();
   returns.forEach(({ symbol }, place) => {

@@ -1,31 +1,40 @@
 // Outcomes cross between threads as one array of doubles. Cloning them as objects would cost a third of computing them.
+import { POOL_MEMBERS } from '../../risk/pool';
+import type { Settings } from '../settings';
 import type { Outcome } from './shard';
 
 /** Each part that may be undefined is led by a 1 or a 0. The two functions must visit the fields in the same order. */
 export function packOutcomes(outcomes: readonly Outcome[]): Float64Array<ArrayBuffer> {
   const values: number[] = [];
   const has = <T>(part: T | undefined): part is T => values.push(part ? 1 : 0) > 0 && part !== undefined;
-  for (const { filtered, smoothed, score, next, parameters, warmingUp } of outcomes) {
+  for (const { filtered, smoothed, score, next, gains, horizons, parameters, weights, warmingUp } of outcomes) {
     if (has(filtered)) values.push(filtered.volatility, filtered.jumpProbability, filtered.effectiveSampleSize);
     if (has(smoothed)) values.push(smoothed.volatility, smoothed.jumpProbability);
     if (has(score)) {
       values.push(score.logLikelihood, score.pit);
       for (const risk of score.tested) values.push(risk.var, risk.es, risk.breach ? 1 : 0);
     }
-    if (has(next)) for (const risk of next) values.push(risk.var, risk.es);
+    if (has(next)) {
+      for (const risk of next.risks) values.push(risk.var, risk.es);
+      values.push(next.scale);
+    }
+    if (has(gains)) values.push(...gains);
+    if (has(horizons)) for (const risk of horizons.flat()) values.push(risk.var, risk.es);
     if (has(parameters)) {
       const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
       values.push(mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd);
     }
+    if (has(weights)) values.push(...weights);
     values.push(warmingUp ? 1 : 0);
   }
   return new Float64Array(values);
 }
 
-export function unpackOutcomes(values: Float64Array, levels: readonly number[]): Outcome[] {
+export function unpackOutcomes(values: Float64Array, { levels, horizons }: Settings): Outcome[] {
   const outcomes: Outcome[] = [];
   let at = 0;
   const take = () => values[at++];
+  const risks = () => levels.map(() => ({ var: take(), es: take() }));
   while (at < values.length) {
     outcomes.push({
       filtered: take() ? { volatility: take(), jumpProbability: take(), effectiveSampleSize: take() } : undefined,
@@ -37,7 +46,9 @@ export function unpackOutcomes(values: Float64Array, levels: readonly number[]):
             tested: levels.map(() => ({ var: take(), es: take(), breach: take() === 1 })),
           }
         : undefined,
-      next: take() ? levels.map(() => ({ var: take(), es: take() })) : undefined,
+      next: take() ? { risks: risks(), scale: take() } : undefined,
+      gains: take() ? levels.map(take) : undefined,
+      horizons: take() ? horizons.map(risks) : undefined,
       parameters: take()
         ? {
             mu: take(),
@@ -50,6 +61,7 @@ export function unpackOutcomes(values: Float64Array, levels: readonly number[]):
             jumpSd: take(),
           }
         : undefined,
+      weights: take() ? POOL_MEMBERS.map(take) : undefined,
       warmingUp: take() === 1,
     });
   }

@@ -1,22 +1,26 @@
-import type { SymbolReturn } from '../../filter/filter-bank';
 import type { Parameters } from '../../filter/models';
-import type { Estimate, FilterUpdate } from '../../filter/symbol-filter';
+import type { Estimate } from '../../filter/symbol-filter';
+import type { Observation } from '../../ingest/return-series';
 import type { Score, TailRisk } from '../../risk/forecast';
+import type { Outlook } from '../../risk/forecaster';
 
-/** All that one return leads to. Undefined parts are as in `FilterUpdate`. */
-export interface Outcome {
-  readonly filtered: FilterUpdate['filtered'];
+export type ShardReturn = Pick<Observation, 'symbol' | 'value' | 'range'>;
+
+/** All that one return leads to. Undefined parts are as in `FilterUpdate`. Lists of risks are by level. */
+export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warmingUp'> {
   readonly smoothed: Estimate | undefined;
   readonly score: Score | undefined;
-  /** One for each level. */
-  readonly next: readonly TailRisk[] | undefined;
+  readonly next: { readonly risks: readonly TailRisk[]; readonly scale: number } | undefined;
+  /** The next return's upper quantiles, for a symbol that is held short. */
+  readonly gains: readonly number[] | undefined;
+  /** By horizon, when they are due. */
+  readonly horizons: readonly (readonly TailRisk[])[] | undefined;
   readonly parameters: Parameters | undefined;
-  readonly warmingUp: boolean;
 }
 
 /** The filters and forecasts of some of the symbols, on this thread or another. */
 export interface Shard {
   /** One outcome for each return. Calls take effect in the order they are made. */
-  assess(returns: readonly SymbolReturn[]): Promise<Outcome[]>;
+  assess(returns: readonly ShardReturn[]): Promise<Outcome[]>;
   close(): Promise<void>;
 }

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { SymbolReturn } from '../../filter/filter-bank';
 import type { Settings } from '../settings';
 import { unpackOutcomes } from './packing';
-import type { Outcome, Shard } from './shard';
+import type { Outcome, Shard, ShardReturn } from './shard';
 
 export interface WorkerRequest {
   readonly symbols: readonly string[];
+  /** Each return, and then its range. */
   readonly values: Float64Array;
 }
 
@@ -20,16 +20,16 @@ export class WorkerShard implements Shard {
   constructor(settings: Settings) {
     this.worker = new Worker(join(__dirname, 'worker.js'), { workerData: settings, execArgv: [] })
       .on('message', (packed: Float64Array) => {
-        this.waiting.shift()?.resolve(unpackOutcomes(packed, settings.levels));
+        this.waiting.shift()?.resolve(unpackOutcomes(packed, settings));
         if (this.waiting.length === 0) this.worker.unref();
       })
       .on('error', (error) => this.fail(error))
       .on('exit', (code) => this.fail(new Error(`a worker thread ended with code ${code}`)));
   }
 
-  assess(returns: readonly SymbolReturn[]): Promise<Outcome[]> {
+  assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     if (this.failure) return Promise.reject(this.failure);
-    const values = new Float64Array(returns.map(({ value }) => value));
+    const values = new Float64Array(returns.flatMap(({ value, range }) => [value, range]));
     const request: WorkerRequest = { symbols: returns.map(({ symbol }) => symbol), values };
     this.worker.ref();
     this.worker.postMessage(request, [values.buffer]);

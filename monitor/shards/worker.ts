@@ -9,7 +9,7 @@ import type { WorkerRequest } from './worker-shard';
 const shard = new LocalShard(workerData as Settings, SILENT);
 
 parentPort?.on('message', ({ symbols, values }: WorkerRequest) => {
-  shard.assess(symbols.map((symbol, i) => ({ symbol, value: values[i] }))).then(
+  shard.assess(symbols.map((symbol, i) => ({ symbol, value: values[2 * i], range: values[2 * i + 1] }))).then(
     (outcomes) => {
       const packed = packOutcomes(outcomes);
       parentPort?.postMessage(packed, [packed.buffer]);

@@ -1,35 +1,97 @@
-import type { RiskRecord } from '../records';
+import { type Coverage, TRAFFIC_LIGHTS } from '../../risk/backtest/traffic-light';
+import type { ByLevel, PortfolioRecord, RiskRecord } from '../records';
 
 export type FieldValue = number | boolean | null;
+export type Field<T> = readonly [name: string, read: (record: T) => FieldValue];
+
+/** The settings that decide which fields there are. */
+export interface RecordShape {
+  readonly levels: readonly number[];
+  readonly horizons: readonly number[];
+}
 
 /** 0.99 is `99`, and 0.975 is `97_5`. */
 function levelSuffix(level: number): string {
   return String(Number((100 * level).toPrecision(12))).replace('.', '_');
 }
 
+/** Fields for one level, from the part of a record that is keyed by level. */
+function fieldsAt<T, Part>(
+  level: number,
+  partOf: (record: T) => ByLevel<Part> | null | undefined,
+  readers: Record<string, (part: Part) => number>,
+): Field<T>[] {
+  const key = String(level);
+  return Object.entries(readers).map(([name, read]) => [
+    name + levelSuffix(level),
+    (record) => {
+      const part = partOf(record)?.[key];
+      return part === undefined ? null : read(part);
+    },
+  ]);
+}
+
+/** Breaches and lights are numbers, so that a query can add them up, average them, or take the worst. */
+function forecastFields<T extends RiskRecord | PortfolioRecord>(level: number): Field<T>[] {
+  return [
+    ...fieldsAt(level, ({ tested }: T) => tested, {
+      testedVar: (risk) => risk.var,
+      testedEs: (risk) => risk.es,
+      breach: (risk) => Number(risk.breach),
+    }),
+    ...fieldsAt(level, ({ next }: T) => next, { nextVar: (risk) => risk.var, nextEs: (risk) => risk.es }),
+    ...fieldsAt<T, Coverage>(level, ({ coverage }) => coverage, {
+      rollingObservations: (each) => each.observations,
+      rollingBreaches: (each) => each.breaches,
+      trafficLight: (each) => TRAFFIC_LIGHTS.indexOf(each.trafficLight),
+    }),
+  ];
+}
+
+const RISK_NAMES = [
+  'return',
+  'volatility',
+  'volatilityAnnual',
+  'jumpProbability',
+  'logLikelihood',
+  'pit',
+  'ess',
+  'warmingUp',
+] as const;
+
 /** The flat form of a risk record. InfluxDB's fields and CSV's columns share these names, and users store them. */
-export function riskFields(levels: readonly number[]): [name: string, read: (record: RiskRecord) => FieldValue][] {
-  const plain = [
-    'return',
-    'volatility',
-    'volatilityAnnual',
-    'jumpProbability',
-    'logLikelihood',
-    'pit',
-    'ess',
-    'warmingUp',
-  ] as const;
-  const fields: ReturnType<typeof riskFields> = plain.map((name) => [name, (record) => record[name]]);
-  for (const level of levels) {
-    const [key, suffix] = [String(level), levelSuffix(level)];
-    fields.push(
-      [`testedVar${suffix}`, ({ tested }) => tested && tested[key].var],
-      [`testedEs${suffix}`, ({ tested }) => tested && tested[key].es],
-      // A number, so that a query can add breaches up or average them into a rate.
-      [`breach${suffix}`, ({ tested }) => tested && Number(tested[key].breach)],
-      [`nextVar${suffix}`, ({ next }) => next && next[key].var],
-      [`nextEs${suffix}`, ({ next }) => next && next[key].es],
-    );
-  }
-  return fields;
+export function riskFields({ levels, horizons }: RecordShape): Field<RiskRecord>[] {
+  const horizonFields = (periods: number, level: number) =>
+    fieldsAt(level, (record: RiskRecord) => record.horizons?.[periods], {
+      [`horizon${periods}Var`]: (risk) => risk.var,
+      [`horizon${periods}Es`]: (risk) => risk.es,
+    });
+  return [
+    ...RISK_NAMES.map((name): Field<RiskRecord> => [name, (record) => record[name]]),
+    ...levels.flatMap((level) => forecastFields<RiskRecord>(level)),
+    ...horizons.flatMap((periods) => levels.flatMap((level) => horizonFields(periods, level))),
+  ];
+}
+
+export function portfolioFields({ levels }: RecordShape): Field<PortfolioRecord>[] {
+  return [
+    ['pnl', ({ pnl }) => pnl],
+    ['warmingUp', ({ warmingUp }) => warmingUp],
+    ['scenarios', ({ scenarios }) => scenarios],
+    ['excluded', ({ excluded }) => excluded.length],
+    ['carried', ({ carried }) => carried.length],
+    ...levels.flatMap((level) => forecastFields<PortfolioRecord>(level)),
+  ];
+}
+
+type Position = PortfolioRecord['positions'][number];
+
+export function positionFields({ levels }: RecordShape): Field<Position>[] {
+  return [
+    ['amount', ({ amount }) => amount],
+    ...levels.flatMap((level) => [
+      ...fieldsAt(level, (position: Position) => position.var, { var: Number }),
+      ...fieldsAt(level, (position: Position) => position.contribution, { contribution: Number }),
+    ]),
+  ];
 }

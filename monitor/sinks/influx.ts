@@ -1,7 +1,8 @@
 import { HttpError, InfluxDB } from '@influxdata/influxdb-client';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord } from '../records';
-import { type RetryPolicy, ServiceError, withRetries } from '../retry';
+import { isPassing, type RetryPolicy, ServiceError, withRetries } from '../retry';
+import type { RecordShape } from './fields';
 import { pointMaker } from './points';
 
 const TIMEOUT_MS = 10_000;
@@ -17,20 +18,20 @@ export type InfluxTarget = { readonly url: string } & (
  */
 export class InfluxSink implements Sink {
   private readonly client: InfluxDB;
-  private readonly pointOf: ReturnType<typeof pointMaker>;
+  private readonly pointsOf: ReturnType<typeof pointMaker>;
 
   private constructor(
     private readonly target: InfluxTarget,
-    levels: readonly number[],
+    shape: RecordShape,
     private readonly policy: RetryPolicy,
   ) {
     this.client = new InfluxDB({ url: target.url, timeout: TIMEOUT_MS, headers: credentialsOf(target) });
-    this.pointOf = pointMaker(levels);
+    this.pointsOf = pointMaker(shape);
   }
 
   /** Fails at once if nothing answers at the address. */
-  static async connect(target: InfluxTarget, levels: readonly number[], policy: RetryPolicy): Promise<InfluxSink> {
-    const sink = new InfluxSink(target, levels, policy);
+  static async connect(target: InfluxTarget, shape: RecordShape, policy: RetryPolicy): Promise<InfluxSink> {
+    const sink = new InfluxSink(target, shape, policy);
     // Any HTTP status will do: a token that may only write can be refused a ping.
     await sink.request('GET', '/ping').catch((error: unknown) => {
       if (!(error instanceof HttpError)) throw sink.explain(error);
@@ -39,7 +40,10 @@ export class InfluxSink implements Sink {
   }
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
-    const lines = records.flatMap((record) => this.pointOf(record)?.toLineProtocol() ?? []).join('\n');
+    const lines = records
+      .flatMap((record) => this.pointsOf(record))
+      .map((point) => point.toLineProtocol())
+      .join('\n');
     if (lines === '') return;
     const attempt = () =>
       this.store(lines).catch((error: unknown) => {
@@ -97,10 +101,9 @@ export class InfluxSink implements Sink {
     const secrets = target.api === 2 ? 'TAILWATCH_INFLUX_TOKEN' : 'TAILWATCH_INFLUX_USERNAME and _PASSWORD';
     const where = target.api === 2 ? '--influx-org and --influx-bucket (1.x takes --influx-database)' : 'the address';
     const advice = status === 401 || status === 403 ? `; check ${secrets}` : status === 404 ? `; check ${where}` : '';
-    const retryable = status === 408 || status === 429 || status >= 500;
     return new ServiceError(
       `InfluxDB at ${target.url} refused a write (${status}): ${detail.trim()}${advice}`,
-      retryable,
+      isPassing(status),
     );
   }
 }

@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
 import type { Sink } from '../pipeline';
-import type { MonitorRecord } from '../records';
-import { type FieldValue, riskFields } from './fields';
+import type { AlertRecord, MonitorRecord } from '../records';
+import { type FieldValue, type RecordShape, riskFields } from './fields';
 
 /** Resolves once the stream has taken the lines, so a slow reader slows the writer instead of filling memory. */
 export function writeLines(stream: Writable, lines: readonly string[]): Promise<void> {
@@ -21,6 +21,10 @@ function csvText(text: string): string {
   return /[",;\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
+export function alertLine({ status, severity, time, message }: AlertRecord): string {
+  return `${(status === 'resolved' ? status : severity).toUpperCase()} ${time} ${message}`;
+}
+
 export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) => boolean = () => true): Sink {
   return {
     write: (records) =>
@@ -32,8 +36,8 @@ export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) 
 }
 
 /** One row for each risk record. A table has one shape, so the other types are left out. */
-export function csvSink(stream: Writable, levels: readonly number[]): Sink {
-  const fields = riskFields(levels);
+export function csvSink(stream: Writable, shape: RecordShape): Sink {
+  const fields = riskFields(shape);
   let header = [csvLine(['symbol', 'time', ...fields.map(([name]) => name)])];
   return {
     write(records) {

@@ -1,5 +1,6 @@
 import { openEngine, SILENT } from '../../filter/backends';
 import { FilterBank, shapeOf } from '../../filter/filter-bank';
+import { NormalMixture } from '../../numerics/normal-mixture';
 import { simulatePath } from '../../simulator/path';
 
 /** Szerszen (2009), Table III, model PJ: the daily S&P 500. */
@@ -18,6 +19,9 @@ export function simulatedReturns(parameters, count, seed = 1) {
   const path = simulatePath(parameters, seed, 'test');
   return Array.from({ length: count }, () => path.next().value.return);
 }
+
+export const mixtureOf = (components) =>
+  components.reduce((law, { weight, mean, sd }) => law.add(weight, mean, sd), new NormalMixture());
 
 export const CPU_BACKENDS = ['simd', 'scalar'];
 

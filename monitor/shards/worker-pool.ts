@@ -1,12 +1,11 @@
 import { type Notices, SILENT } from '../../filter/backends';
-import type { SymbolReturn } from '../../filter/filter-bank';
 import type { Settings } from '../settings';
 import { LocalShard } from './local-shard';
-import type { Outcome, Shard } from './shard';
+import type { Outcome, Shard, ShardReturn } from './shard';
 import { WorkerShard } from './worker-shard';
 
 /** Deals symbols to worker threads in turn. A thread starts when it gets its first symbol. */
-export class Pool implements Shard {
+export class WorkerPool implements Shard {
   private readonly local: LocalShard;
   private readonly workers: WorkerShard[] = [];
   private readonly shards = new Map<string, Shard>();
@@ -19,7 +18,7 @@ export class Pool implements Shard {
     this.local = new LocalShard(settings, SILENT);
   }
 
-  async assess(returns: readonly SymbolReturn[]): Promise<Outcome[]> {
+  async assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     if (this.shards.size === 0) this.begin(returns);
     const places = new Map<Shard, number[]>();
     returns.forEach(({ symbol }, place) => {
@@ -41,9 +40,9 @@ export class Pool implements Shard {
   }
 
   /** A run that begins with one symbol may never see another, so that one stays on this thread. */
-  private begin(returns: readonly SymbolReturn[]): void {
-    const { backend, workers } = this.settings;
-    this.notices.inform(`back end ${backend}, on up to ${workers} worker threads`);
+  private begin(returns: readonly ShardReturn[]): void {
+    const { backend, workers, expert } = this.settings;
+    if (!expert) this.notices.inform(`back end ${backend}, on up to ${workers} worker threads`);
     const first = returns[0].symbol;
     if (returns.every(({ symbol }) => symbol === first)) this.shards.set(first, this.local);
   }

@@ -1,0 +1,40 @@
+import type { Option } from 'commander';
+import { readWebhooks } from '../monitor/config/webhooks';
+import type { Channel } from '../monitor/notify/outbox';
+import { topicChannel } from '../monitor/notify/topic';
+import { webhookChannel } from '../monitor/notify/webhook';
+import { SettingsError } from '../monitor/settings';
+import * as parse from './flag-values';
+import { flag } from './flags';
+import { variable } from './layers';
+
+export interface AlertFlags {
+  readonly notify?: boolean;
+  readonly alertTopic?: string;
+  readonly brokers?: string[];
+  readonly topic?: string;
+  /** From the config file. */
+  readonly webhooks?: unknown;
+}
+
+export function alertTopicFlag(): Option {
+  return flag('Output', '--alert-topic <name>', 'send alerts to this Kafka topic too', parse.topic);
+}
+
+/** For the commands that run history, and notify no one unless they are asked to. */
+export function notifyFlags(): Option[] {
+  return [
+    flag('Output', '--notify', "send alerts to the log, the config's webhooks and --alert-topic"),
+    alertTopicFlag(),
+    flag('Output', '--brokers <list>', 'for --alert-topic: HOST:PORT, or several with commas', parse.brokers),
+  ];
+}
+
+/** Where alerts are to be sent. The webhooks are checked even if that is nowhere. */
+export function channelsOf({ notify, alertTopic, brokers, topic, webhooks = [] }: AlertFlags): Channel[] {
+  const channels = readWebhooks(webhooks, notify ? variable : undefined).map(webhookChannel);
+  if (!notify || alertTopic === undefined) return channels;
+  if (!brokers) throw new SettingsError('--alert-topic needs --brokers HOST:PORT');
+  if (alertTopic === topic) throw new SettingsError('--alert-topic must differ from --topic, which holds the returns');
+  return [...channels, topicChannel(brokers, alertTopic)];
+}

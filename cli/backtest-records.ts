@@ -1,0 +1,57 @@
+import type { SeriesReport } from '../monitor/backtester';
+import { csvLine } from '../monitor/sinks/text';
+import { type LevelReport, TEST_NAMES } from '../risk/backtest/backtest';
+import type { TestResult } from '../risk/backtest/result';
+import { EXPERT_NAMES } from '../risk/forecaster';
+
+type Flat = Record<string, string | number | null>;
+
+function testFields(name: string, result: TestResult): Flat {
+  return { [name]: result?.statistic ?? null, [`${name}P`]: result?.p ?? null };
+}
+
+/** Every record has the same fields, with null for a test that could not be run. */
+function flat({ symbol, portfolio, from, to, verdict }: SeriesReport, report: LevelReport): Flat {
+  const { level, observations, breaches, coverage, worstWindow, quantileLoss } = report;
+  const fields: Flat = {
+    symbol,
+    portfolio,
+    level,
+    from,
+    to,
+    observations,
+    breaches,
+    breachRate: breaches / observations,
+    trafficLight: coverage.trafficLight,
+    rollingBreaches: coverage.breaches,
+    worstRollingBreaches: worstWindow,
+  };
+  for (const name of TEST_NAMES) Object.assign(fields, testFields(name, report.tests[name]));
+  fields.quantileLoss = quantileLoss;
+  for (const name of EXPERT_NAMES) {
+    const baseline = report.baselines.find((each) => each.name === name);
+    fields[`${name}Loss`] = baseline?.quantileLoss ?? null;
+    Object.assign(fields, testFields(`${name}DieboldMariano`, baseline?.dieboldMariano));
+  }
+  return { ...fields, verdict };
+}
+
+export function backtestJson(reports: readonly SeriesReport[]): string[] {
+  const records = reports.flatMap((series) =>
+    series.levels.map((each) => ({ type: 'backtest', ...flat(series, each) })),
+  );
+  const verdicts = reports.map(({ symbol, portfolio, verdict, reasons }) => ({
+    type: 'verdict',
+    symbol,
+    portfolio,
+    verdict,
+    reasons,
+  }));
+  return [...records, ...verdicts].map((record) => JSON.stringify(record));
+}
+
+/** At least one series must have a level. */
+export function backtestCsv(reports: readonly SeriesReport[]): string[] {
+  const rows = reports.flatMap((series) => series.levels.map((each) => flat(series, each)));
+  return [Object.keys(rows[0]), ...rows.map((row) => Object.values(row))].map(csvLine);
+}

@@ -1,0 +1,65 @@
+import type { Command } from 'commander';
+import { InputError, type Reading } from '../../ingest/input';
+import { Backtester } from '../../monitor/backtester';
+import { wholeNumber } from '../../monitor/settings';
+import { writeLines } from '../../monitor/sinks/text';
+import { backtestCsv, backtestJson } from '../backtest-records';
+import { backtestLines, conclusionOf } from '../backtest-text';
+import * as parse from '../flag-values';
+import {
+  configFlag,
+  type FilterFlags,
+  filterFlags,
+  flag,
+  type Format,
+  formatFlag,
+  readingFlags,
+  settingsOf,
+} from '../flags';
+import { runHistory } from '../history';
+import { examples, EXIT, note } from '../messages';
+
+type Flags = FilterFlags & Reading & { readonly format?: Format; readonly skip: number; readonly strict?: boolean };
+
+export function addBacktest(program: Command): void {
+  const command = program
+    .command('backtest')
+    .description('Test the forecasts out of sample, beside EWMA, historical simulation and GARCH, and give a verdict.')
+    .argument('<files...>', 'one or more files; - is standard input')
+    .addHelpText(
+      'after',
+      examples(
+        'tailwatch backtest prices.csv',
+        'tailwatch backtest prices.csv --model ewma --levels 0.99 --strict',
+        'tailwatch backtest stocks.csv --config portfolio.json --skip 1000 --format csv > tests.csv',
+      ),
+    )
+    .action(backtest);
+  const options = [
+    configFlag(),
+    ...readingFlags(),
+    flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
+      0,
+      'the warm-up',
+    ),
+    ...filterFlags(),
+    formatFlag('table'),
+    flag('Output', '--strict', 'exit 3 if the model is rejected'),
+  ];
+  for (const option of options) command.addOption(option);
+}
+
+async function backtest(paths: string[], flags: Flags): Promise<void> {
+  const settings = settingsOf(flags);
+  const backtester = new Backtester(settings.levels, wholeNumber('skip', flags.skip, 0, 1e12));
+  await runHistory(paths, { settings, flags, output: 'none', sinks: [backtester] });
+
+  const reports = backtester.reports();
+  if (reports.every(({ levels }) => levels.length === 0)) {
+    throw new InputError(`no return is left to test after the warm-up of 100${flags.skip > 0 ? ' and --skip' : ''}`);
+  }
+  if (flags.strict && reports.some(({ verdict }) => verdict === 'rejected')) process.exitCode = EXIT.rejected;
+  const { format = 'table' } = flags;
+  await writeLines(process.stdout, { table: backtestLines, jsonl: backtestJson, csv: backtestCsv }[format](reports));
+  if (format !== 'table') note(conclusionOf(reports));
+}

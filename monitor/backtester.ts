@@ -1,0 +1,105 @@
+import type { Distribution } from '../numerics/distribution';
+import { LevelBacktest, type LevelReport } from '../risk/backtest/backtest';
+import { PitTests } from '../risk/backtest/pit-tests';
+import { type Verdict, verdictOf } from '../risk/backtest/verdict';
+import type { TestedRisk } from '../risk/forecast';
+import { EXPERT_NAMES, ExpertForecaster } from '../risk/forecaster';
+import type { Sink } from './pipeline';
+import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from './records';
+
+/** The findings on one symbol or one portfolio. The other's name is null. */
+export interface SeriesReport extends Verdict {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+  /** Of the first and the last period tested. */
+  readonly from: string;
+  readonly to: string;
+  readonly levels: readonly LevelReport[];
+}
+
+class Series {
+  periods = 0;
+  from = '';
+  to = '';
+  readonly pits = new PitTests();
+  readonly levels: readonly LevelBacktest[];
+
+  constructor(levels: readonly number[]) {
+    this.levels = levels.map((level) => new LevelBacktest(level));
+  }
+
+  add(time: string, value: number, tested: ByLevel<TestedRisk>, baselines: (level: number) => number[]): void {
+    this.from ||= time;
+    this.to = time;
+    for (const each of this.levels) {
+      if (each.level in tested) each.add(value, tested[each.level], baselines(each.level));
+    }
+  }
+}
+
+interface SymbolSeries {
+  readonly series: Series;
+  readonly baselines: readonly ExpertForecaster[];
+  /** Their standing forecasts. */
+  laws: readonly Distribution[];
+}
+
+/** Tests the forecasts in a run's records, and runs the baselines on the same returns. Its memory is constant. */
+export class Backtester implements Sink {
+  private readonly symbols = new Map<string, SymbolSeries>();
+  private readonly portfolios = new Map<string, Series>();
+
+  /** @param skip How many of each series' first periods to leave out, if that is more than the warm-up. */
+  constructor(
+    private readonly levels: readonly number[],
+    private readonly skip: number,
+  ) {}
+
+  write(records: readonly MonitorRecord[]): Promise<void> {
+    for (const record of records) {
+      if (record.type === 'risk') this.addReturn(record);
+      if (record.type === 'portfolio') this.addPeriod(record);
+    }
+    return Promise.resolve();
+  }
+
+  /** One for each series, even if none of its periods was tested. */
+  reports(): SeriesReport[] {
+    return [
+      ...[...this.symbols].map(([symbol, { series }]) => ({ symbol, portfolio: null, ...reportOn(series) })),
+      ...[...this.portfolios].map(([portfolio, series]) => ({ symbol: null, portfolio, ...reportOn(series) })),
+    ];
+  }
+
+  private addReturn({ symbol, time, return: value, pit, tested, warmingUp }: RiskRecord): void {
+    let own = this.symbols.get(symbol);
+    if (!own) {
+      own = {
+        series: new Series(this.levels),
+        baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
+        laws: [],
+      };
+      this.symbols.set(symbol, own);
+    }
+    const { series, baselines } = own;
+    const { laws } = own;
+    const outlooks = baselines.map((baseline) => baseline.observe(value));
+    own.laws = outlooks.flatMap(({ law }) => law ?? []);
+    // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
+    const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
+    if (series.periods++ < this.skip || !ready || !tested || pit === null) return;
+    series.pits.add(pit);
+    series.add(time, value, tested, (level) => laws.map((law) => -law.lowerTail(1 - level).quantile));
+  }
+
+  private addPeriod({ portfolio, time, pnl, tested }: PortfolioRecord): void {
+    let series = this.portfolios.get(portfolio);
+    if (!series) this.portfolios.set(portfolio, (series = new Series(this.levels)));
+    if (series.periods++ >= this.skip && tested && pnl !== null) series.add(time, pnl, tested, () => []);
+  }
+}
+
+function reportOn({ from, to, levels, pits }: Series) {
+  const reports = levels.flatMap((each) => each.report(pits) ?? []);
+  return { from, to, levels: reports, ...verdictOf(reports) };
+}

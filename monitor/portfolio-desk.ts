@@ -1,0 +1,60 @@
+import type { Observation } from '../ingest/return-series';
+import { MOST_WAITING } from '../risk/portfolio/periods';
+import { Portfolio } from '../risk/portfolio/portfolio';
+import { PortfolioReporter } from './portfolio-reporter';
+import type { MonitorRecord } from './records';
+import type { Settings } from './settings';
+import type { Outcome } from './shards/shard';
+
+interface Book {
+  readonly name: string;
+  readonly periods: Portfolio['periods'];
+  readonly reporter: PortfolioReporter;
+}
+
+/** Feeds each symbol's results to the portfolios that hold it. Every method appends to `records`. */
+export class PortfolioDesk {
+  private readonly books: readonly Book[];
+  private readonly holders = new Map<string, { book: Book; position: number; isShort: boolean }[]>();
+
+  constructor(
+    settings: Settings,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.books = settings.portfolios.map((each) => {
+      const { periods } = new Portfolio(each, settings.levels);
+      const book = { name: each.name, periods, reporter: new PortfolioReporter(each, settings) };
+      each.positions.forEach(({ symbol, amount }, position) => {
+        this.holders.set(symbol, [...(this.holders.get(symbol) ?? []), { book, position, isShort: amount < 0 }]);
+      });
+      return book;
+    });
+  }
+
+  take({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+    const holders = this.holders.get(symbol);
+    if (!holders) return;
+    const { next, gains = [], warmingUp } = outcome;
+    for (const { book, position, isShort } of holders) {
+      const { name, periods, reporter } = book;
+      const { overflowed } = periods;
+      const forecast = next && { scale: next.scale, adverse: isShort ? gains : next.risks.map((risk) => -risk.var) };
+      const mark = { timeMs, value, isChange, next: forecast, warmingUp };
+      for (const closed of periods.add(position, mark)) reporter.report(closed, records);
+      if (periods.overflowed === overflowed) continue;
+      this.warn(`portfolio ${name} has ${MOST_WAITING} returns waiting for other symbols, and goes on without those`);
+    }
+  }
+
+  wait(elapsedMs: number, records: MonitorRecord[]): void {
+    for (const { periods, reporter } of this.books) {
+      for (const closed of periods.wait(elapsedMs)) reporter.report(closed, records);
+    }
+  }
+
+  flush(records: MonitorRecord[]): void {
+    for (const { periods, reporter } of this.books) {
+      for (const closed of periods.flush()) reporter.report(closed, records);
+    }
+  }
+}

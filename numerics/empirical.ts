@@ -1,0 +1,57 @@
+import type { Distribution, LowerTail } from './distribution';
+
+/** How many of the ascending values are at most `x`. */
+export function countUpTo(sorted: readonly number[], x: number): number {
+  let [low, high] = [0, sorted.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (sorted[middle] <= x) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/**
+ * The law of a sample. Its n values cut the line into n + 1 pieces of equal probability, which is what a further draw
+ * from their source would find. The inner pieces are uniform, and the outer two exponential with mean `scale`.
+ */
+export class Empirical implements Distribution {
+  constructor(
+    private readonly sorted: readonly number[],
+    readonly scale: number,
+  ) {}
+
+  cdf(x: number): number {
+    const { sorted, scale } = this;
+    const [count, k] = [sorted.length, countUpTo(sorted, x)];
+    if (k === 0) return Math.exp((x - sorted[0]) / scale) / (count + 1);
+    if (k === count) return 1 - Math.exp((sorted[k - 1] - x) / scale) / (count + 1);
+    return (k + (x - sorted[k - 1]) / (sorted[k] - sorted[k - 1])) / (count + 1);
+  }
+
+  logDensity(x: number): number {
+    const { sorted, scale } = this;
+    const [count, k] = [sorted.length, countUpTo(sorted, x)];
+    if (k > 0 && k < count) return -Math.log((count + 1) * (sorted[k] - sorted[k - 1]));
+    return -Math.log((count + 1) * scale) - Math.abs(x - sorted[Math.max(k - 1, 0)]) / scale;
+  }
+
+  lowerTail(probability: number): LowerTail {
+    const { sorted, scale } = this;
+    const pieces = probability * (sorted.length + 1);
+    if (pieces <= 1) {
+      const quantile = sorted[0] + scale * Math.log(pieces);
+      return { quantile, mean: quantile - scale };
+    }
+    const k = Math.min(Math.floor(pieces), sorted.length);
+    const [from, part] = [sorted[k - 1], pieces - k];
+    let sum = sorted[0] - scale;
+    for (let i = 1; i < k; i++) sum += (sorted[i - 1] + sorted[i]) / 2;
+    if (k < sorted.length) {
+      const quantile = from + part * (sorted[k] - from);
+      return { quantile, mean: (sum + (part * (from + quantile)) / 2) / pieces };
+    }
+    const quantile = from - scale * Math.log1p(-part);
+    return { quantile, mean: (sum + from + scale - (1 - part) * (quantile + scale)) / pieces };
+  }
+}

@@ -1,0 +1,89 @@
+import type { Rule, RuleName, Severity } from './rules';
+
+/** What an alert is about: a symbol, a portfolio, a position (both) or the whole feed (neither). */
+export interface Subject {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+}
+
+export interface AlertRecord extends Subject {
+  readonly type: 'alert';
+  /** Made of the rule, the subject and the time it began. A `resolved` record has the id of its `firing` one. */
+  readonly id: string;
+  readonly rule: RuleName;
+  /** An `event` is over as it happens. A lasting condition is `firing`, and later `resolved`. */
+  readonly status: 'event' | 'firing' | 'resolved';
+  readonly severity: Severity;
+  /** Of the return behind it. */
+  readonly time: string;
+  /** What was measured, and what it was compared with. */
+  readonly value: number;
+  readonly threshold: number;
+  readonly message: string;
+}
+
+export interface Moment {
+  readonly time: string;
+  /** What cool-downs are measured in. */
+  readonly timeMs: number;
+}
+
+export interface Finding {
+  readonly value: number;
+  readonly threshold: number;
+  /** Follows the subject's name. */
+  readonly text: string;
+}
+
+/** One rule's state for one subject. */
+export class Alarm {
+  private raisedMs = -Infinity;
+  /** The id of the alert that is firing. */
+  private open: string | undefined;
+
+  constructor(
+    private readonly name: RuleName,
+    private readonly rule: Rule,
+    private readonly subject: Subject,
+  ) {}
+
+  get firing(): boolean {
+    return this.open !== undefined;
+  }
+
+  /** Within the cool-down, an event is dropped. */
+  event(at: Moment, find: () => Finding): AlertRecord | undefined {
+    return this.cooled(at) ? this.record(this.idAt(at), 'event', at, find()) : undefined;
+  }
+
+  /** Within the cool-down, a condition is held back, and fires afterwards if it still holds. */
+  condition(holds: boolean, at: Moment, find: () => Finding): AlertRecord | undefined {
+    const { open } = this;
+    if (open === undefined) {
+      return holds && this.cooled(at) ? this.record((this.open = this.idAt(at)), 'firing', at, find()) : undefined;
+    }
+    if (holds) return undefined;
+    this.open = undefined;
+    return this.record(open, 'resolved', at, find());
+  }
+
+  private cooled({ timeMs }: Moment): boolean {
+    if (timeMs - this.raisedMs < this.rule.coolDownMs) return false;
+    this.raisedMs = timeMs;
+    return true;
+  }
+
+  private idAt({ time }: Moment): string {
+    const { portfolio, symbol } = this.subject;
+    return [this.name, encodeURIComponent(portfolio ?? ''), encodeURIComponent(symbol ?? ''), time].join('/');
+  }
+
+  private record(id: string, status: AlertRecord['status'], { time }: Moment, finding: Finding): AlertRecord {
+    const { symbol, portfolio } = this.subject;
+    const { value, threshold, text } = finding;
+    const who = portfolio === null ? (symbol ?? 'The feed') : symbol === null ? portfolio : `${symbol} in ${portfolio}`;
+    const { severity } = this.rule;
+    const message = `${who} ${text}`;
+    return { type: 'alert', id, rule: this.name, status, severity, symbol, portfolio, time, value, threshold, message };
+  }
+}

@@ -1,0 +1,97 @@
+import { duration } from '../figures';
+import { Alarm, type AlertRecord, type Moment } from './alarm';
+import type { Rules } from './rules';
+
+/** Unless a length is set, silence is this many usual gaps, and at least a minute. For daily data it is five days. */
+const USUAL_GAPS = 4;
+const SHORTEST_SILENCE_MS = 60_000;
+const GAP_MEMORY = 50;
+
+interface Speaker {
+  readonly alarm: Alarm;
+  latest: Moment;
+  heardMs: number;
+  warm: boolean;
+}
+
+interface SymbolSpeaker extends Speaker {
+  gaps: number;
+  /** The usual gap is a geometric mean, which nights and weekends hardly move. */
+  meanLogGap: number;
+}
+
+/** Notices symbols that have stopped, in live time. If all have, there is one alert for the feed, not one for each. */
+export class SilenceWatch {
+  private readonly symbols = new Map<string, SymbolSpeaker>();
+  private feed: Speaker | undefined;
+  private nowMs = 0;
+  /** The feed's, as of the latest `wait`. */
+  private feedLimitMs = Infinity;
+
+  constructor(private readonly rule: NonNullable<Rules['silence']>) {}
+
+  /** Takes every return. */
+  hear(symbol: string, at: Moment, warm: boolean): (AlertRecord | undefined)[] {
+    const feed = (this.feed ??= this.speaker(null, at));
+    let own = this.symbols.get(symbol);
+    if (!own) this.symbols.set(symbol, (own = { ...this.speaker(symbol, at), gaps: 0, meanLogGap: 0 }));
+
+    const alerts = [this.resume(feed, at, this.feedLimitMs), this.resume(own, at, this.limitOf(own))];
+    // The others get their full time to come back.
+    if (this.nowMs - feed.heardMs > this.feedLimitMs)
+      for (const each of this.symbols.values()) each.heardMs = this.nowMs;
+    if (at.timeMs > own.latest.timeMs) {
+      own.gaps = Math.min(own.gaps + 1, GAP_MEMORY);
+      own.meanLogGap += (Math.log(at.timeMs - own.latest.timeMs) - own.meanLogGap) / own.gaps;
+    }
+    if (at.timeMs > feed.latest.timeMs) feed.latest = at;
+    own.latest = at;
+    own.heardMs = feed.heardMs = this.nowMs;
+    own.warm = warm;
+    return alerts;
+  }
+
+  /** Lets live time pass. */
+  wait(elapsedMs: number): (AlertRecord | undefined)[] {
+    const { feed } = this;
+    this.nowMs += elapsedMs;
+    if (!feed) return [];
+    const alerts = [];
+    this.feedLimitMs = Infinity;
+    for (const own of this.symbols.values()) {
+      if (!own.warm) continue;
+      const limitMs = this.limitOf(own);
+      this.feedLimitMs = Math.min(this.feedLimitMs, limitMs);
+      if (feed.heardMs - own.heardMs > limitMs) alerts.push(this.raise(own, limitMs));
+    }
+    if (this.nowMs - feed.heardMs > this.feedLimitMs) alerts.push(this.raise(feed, this.feedLimitMs));
+    return alerts;
+  }
+
+  private speaker(symbol: string | null, latest: Moment): Speaker {
+    const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
+    return { alarm, latest, heardMs: this.nowMs, warm: false };
+  }
+
+  private limitOf({ gaps, meanLogGap }: SymbolSpeaker): number {
+    return (
+      this.rule.afterMs ?? (gaps > 0 ? Math.max(USUAL_GAPS * Math.exp(meanLogGap), SHORTEST_SILENCE_MS) : Infinity)
+    );
+  }
+
+  /** The data's time stands still in a silence, so the cool-down counts the silence too. */
+  private raise({ alarm, latest, heardMs }: Speaker, limitMs: number): AlertRecord | undefined {
+    const silentMs = this.nowMs - heardMs;
+    return alarm.condition(true, { time: latest.time, timeMs: latest.timeMs + silentMs }, () => ({
+      value: silentMs / 1000,
+      threshold: limitMs / 1000,
+      text: `has had no return for ${duration(silentMs)}`,
+    }));
+  }
+
+  private resume({ alarm, heardMs }: Speaker, at: Moment, limitMs: number): AlertRecord | undefined {
+    if (!alarm.firing) return undefined;
+    const value = (this.nowMs - heardMs) / 1000;
+    return alarm.condition(false, at, () => ({ value, threshold: limitMs / 1000, text: 'has returns again' }));
+  }
+}

@@ -1,0 +1,76 @@
+import type { Coverage } from '../backtest/traffic-light';
+import { percent, significant } from '../figures';
+import type { TestedRisk } from '../forecast';
+import { Alarm, type AlertRecord, type Moment } from './alarm';
+import { BreachWatch } from './breach-watch';
+import type { Rules } from './rules';
+
+/** 100% a year. The change of a level has units of its own, so it has no default. */
+const USUAL_VOLATILITY_LIMIT = 1;
+/** High volatility resolves at this share of its level, so that hovering at the level does not fire it again and again. */
+const CALM_AGAIN = 0.9;
+/** An effective sample size this small is degenerate however few the particles. */
+const FEWEST_PARTICLES = 2;
+
+export interface SymbolState {
+  readonly return: number;
+  readonly volatilityAnnual: number;
+  readonly jumpProbability: number;
+  readonly ess: number | null;
+}
+
+/** The rules on one symbol's returns. */
+export class SymbolWatch {
+  private readonly breaches: BreachWatch;
+  private readonly jump: Alarm | undefined;
+  private readonly volatility: Alarm | undefined;
+  private readonly degenerate: Alarm | undefined;
+  private readonly highest: number;
+  private readonly fewest: number;
+  private readonly size: (value: number) => string;
+
+  constructor(
+    private readonly rules: Rules,
+    symbol: string,
+    isChange: boolean,
+    private readonly particles: number,
+  ) {
+    const subject = { symbol, portfolio: null };
+    this.size = isChange ? significant : percent;
+    this.breaches = new BreachWatch(rules, subject, this.size);
+    [this.jump, this.volatility, this.degenerate] = (['jump', 'volatility', 'degenerate'] as const).map(
+      (name) => rules[name] && new Alarm(name, rules[name], subject),
+    );
+    const stated = rules.volatility?.symbols.get(symbol) ?? rules.volatility?.above;
+    this.highest = stated ?? (isChange ? Infinity : USUAL_VOLATILITY_LIMIT);
+    this.fewest = Math.max((rules.degenerate?.below ?? 0) * particles, FEWEST_PARTICLES);
+  }
+
+  /** Takes each tested return after the warm-up. `tested` and `coverage` are those of the rules' level. */
+  check(at: Moment, state: SymbolState, tested: TestedRisk, coverage: Coverage): (AlertRecord | undefined)[] {
+    const { volatilityAnnual, jumpProbability, ess } = state;
+    const { size, highest, fewest, volatility } = this;
+    const likely = this.rules.jump?.probability ?? Infinity;
+    const alerts = this.breaches.check(at, state.return, tested, coverage);
+    if (jumpProbability >= likely) {
+      const text = `moved by ${size(state.return)}: a jump, with probability ${jumpProbability.toFixed(2)}`;
+      alerts.push(this.jump?.event(at, () => ({ value: jumpProbability, threshold: likely, text })));
+    }
+    alerts.push(
+      volatility?.condition(volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1), at, () => ({
+        value: volatilityAnnual,
+        threshold: highest,
+        text: `has a volatility of ${size(volatilityAnnual)} a year, against a level of ${size(highest)}`,
+      })),
+    );
+    if (ess === null) return alerts;
+    alerts.push(
+      this.degenerate?.condition(ess < fewest, at, () => ({
+        value: ess,
+        threshold: fewest,
+        text: `has ${ess.toFixed(0)} of ${this.particles} particles in effect${ess < fewest ? ', so its figures are unreliable' : ''}`,
+      })),
+    );
+    return alerts;
+  }
+}

@@ -1,0 +1,97 @@
+import { percentLevel } from '../figures';
+import type { ExpertName } from '../forecaster';
+import type { LevelReport, TestName } from './backtest';
+import { BASEL_WINDOW } from './traffic-light';
+
+const SIGNIFICANCE = 0.05;
+/** The tests that can reject a model, beside a red traffic light. They share the significance, as do the levels. */
+const DECIDING: readonly TestName[] = ['kupiec', 'conditionalCoverage', 'acerbiSzekely'];
+/** The other tests are mentioned below this p-value. */
+const NOTEWORTHY = 0.01;
+
+export const BASELINE_TITLES: Record<ExpertName, string> = {
+  ewma: 'EWMA',
+  historical: 'historical simulation',
+  garch: 'GARCH',
+};
+
+const CAUTIONS: readonly (readonly [TestName, string])[] = [
+  ['dynamicQuantile', 'breaches are partly predictable'],
+  ['berkowitz', 'the centre or the width of the forecasts is off, or returns follow one another'],
+  ['jarqueBera', 'the forecasts do not have quite the right shape'],
+  ['ljungBox', 'returns follow one another, which the forecasts ignore'],
+  ['ljungBoxSquares', 'the forecasts miss some swings of volatility'],
+];
+
+export interface Verdict {
+  readonly verdict: 'accepted' | 'rejected' | 'inconclusive';
+  /** Sentences: the grounds, any cautions, and how the model compares with the baselines. */
+  readonly reasons: readonly string[];
+}
+
+/** Judges one series from the reports on its levels. */
+export function verdictOf(reports: readonly LevelReport[]): Verdict {
+  if (reports.length === 0)
+    return { verdict: 'inconclusive', reasons: ['No period was left to test after the warm-up.'] };
+  const bar = SIGNIFICANCE / (DECIDING.length * reports.length);
+  const faults = reports.flatMap((report) => faultsOf(report, bar));
+  const rest = [...cautionsOf(reports), ...comparisonsOf(reports)];
+  if (faults.length > 0) return { verdict: 'rejected', reasons: [...faults, ...rest] };
+
+  const { observations } = reports[0];
+  if (observations < BASEL_WINDOW) {
+    const reason = `${observations} tested periods are too few to accept a model; it takes ${BASEL_WINDOW}.`;
+    return { verdict: 'inconclusive', reasons: [reason, ...rest] };
+  }
+  const grounds = 'The number, the spacing and the size of the breaches are consistent with the forecasts.';
+  return { verdict: 'accepted', reasons: [grounds, ...rest] };
+}
+
+function faultsOf({ level, observations, breaches, tests, coverage }: LevelReport, bar: number): string[] {
+  const [count, spacing, size] = DECIDING.map((name) => (tests[name]?.p ?? 1) < bar);
+  const expected = observations * (1 - level);
+  const name = percentLevel(level);
+  const faults = [];
+  if (count) {
+    const side = breaches > expected ? 'low' : 'high';
+    faults.push(`${name} VaR is too ${side}: ${breaches} breaches, where ${expected.toFixed(1)} were expected.`);
+  } else if (spacing) {
+    faults.push(`Breaches of ${name} VaR depend on whether the period before had one.`);
+  }
+  if (size) faults.push(`${name} ES is too low for the losses that came.`);
+  if (coverage.trafficLight === 'red') {
+    faults.push(
+      `The ${name} traffic light is red: ${coverage.breaches} breaches in the last ${coverage.observations}.`,
+    );
+  }
+  return faults;
+}
+
+function cautionsOf(reports: readonly LevelReport[]): string[] {
+  const found = CAUTIONS.filter(([name]) => reports.some(({ tests }) => (tests[name]?.p ?? 1) < NOTEWORTHY));
+  const alone = reports.flatMap(({ level, tests }) =>
+    DECIDING.some((name) => (tests[name]?.p ?? 1) < SIGNIFICANCE) ? [percentLevel(level)] : [],
+  );
+  return [
+    ...(alone.length > 0 ? [`Taken alone, a test at ${alone.join(' and at ')} fails at 5% significance.`] : []),
+    ...found.map(([, text]) => `Caution: ${text}.`),
+  ];
+}
+
+function comparisonsOf(reports: readonly LevelReport[]): string[] {
+  return reports[0].baselines.flatMap(({ name }, i) => {
+    const logRatios = reports.map((report) => Math.log(report.quantileLoss / report.baselines[i].quantileLoss));
+    const change = Math.expm1(logRatios.reduce((sum, each) => sum + each) / reports.length);
+    // Zero is the baseline against itself.
+    if (!Number.isFinite(change) || change === 0) return [];
+    const clear = reports.filter(({ baselines }) => {
+      const test = baselines[i].dieboldMariano;
+      return test && test.p < SIGNIFICANCE && test.statistic * change > 0;
+    });
+    const where = clear.map(({ level }) => percentLevel(level)).join(', ');
+    return (
+      `Its quantile loss is ${Math.abs(100 * change).toFixed(1)}% ${change < 0 ? 'lower' : 'higher'} than that of ` +
+      `${BASELINE_TITLES[name]}, ${where ? `significantly so at ${where}` : 'which could be chance'}.`
+    );
+  });
+}

@@ -1,0 +1,29 @@
+import type { Distribution } from '../../numerics/distribution';
+import type { NormalMixture } from '../../numerics/normal-mixture';
+import type { PathModel } from '../horizon/paths';
+
+/** A cheap forecaster of one symbol's returns, with a constant cost for each. */
+export interface Expert<Law extends Distribution = Distribution> {
+  /** The standard deviation that it expects of the coming return. */
+  readonly volatility: number;
+  /**
+   * Takes each return in turn. The first must not be zero, and must come before any other call.
+   * @param range log(high / low) over the period, or NaN.
+   */
+  observe(value: number, range: number): void;
+  /** The law of the coming return. */
+  forecast(): Law;
+  /** Simulates onwards from the present state, with what has been learned held fixed. */
+  paths(): PathModel;
+}
+
+export type PoolableExpert = Expert<NormalMixture>;
+
+/** For this many returns an expert only finds the series' scale. */
+export const SETTLING_RETURNS = 20;
+
+/** No standard deviation falls below this, so that its square and its inverse stay finite. */
+export const SMALLEST_SCALE = 1e-20;
+
+/** In standard deviations. A larger move raises the volatility little more than this one: it is a jump, or a bad print. */
+export const LARGEST_NEWS = 3.7;

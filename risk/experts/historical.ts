@@ -1,0 +1,52 @@
+import { countUpTo, Empirical } from '../../numerics/empirical';
+import { normalCdf } from '../../numerics/normal';
+import type { PathModel } from '../horizon/paths';
+import { type Expert, SMALLEST_SCALE } from './expert';
+
+const WINDOW = 250;
+
+/** Historical simulation: the coming return is like the latest `WINDOW`. */
+export class Historical implements Expert {
+  volatility = 0;
+  private meanSize = 0;
+  private returns = 0;
+  /** A ring. */
+  private readonly recent: number[] = [];
+  /** Replaced, never changed: the standing forecast shares it. */
+  private sorted: readonly number[] = [];
+
+  observe(value: number): void {
+    const place = this.returns++ % WINDOW;
+    const sorted = this.sorted.slice();
+    if (this.returns > WINDOW) sorted.splice(countUpTo(sorted, this.recent[place]) - 1, 1);
+    sorted.splice(countUpTo(sorted, value), 0, value);
+    this.recent[place] = value;
+    this.sorted = sorted;
+
+    // Summed afresh: a running sum would keep the rounding of a huge return that has left the window.
+    let sizes = 0;
+    let squares = 0;
+    for (let i = 0; i < sorted.length; i++) {
+      sizes += Math.abs(sorted[i]);
+      squares += sorted[i] * sorted[i];
+    }
+    this.meanSize = Math.max(sizes / sorted.length, SMALLEST_SCALE);
+    this.volatility = Math.sqrt(squares / sorted.length);
+  }
+
+  forecast(): Empirical {
+    return new Empirical(this.sorted, this.meanSize);
+  }
+
+  paths(): PathModel {
+    const { sorted } = this;
+    const total: PathModel['total'] = (shocks) => {
+      let sum = 0;
+      for (let t = 0; t < shocks.length; t++) {
+        sum += sorted[Math.min(Math.floor(normalCdf(shocks[t]) * sorted.length), sorted.length - 1)];
+      }
+      return sum;
+    };
+    return { total };
+  }
+}

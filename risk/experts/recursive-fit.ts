@@ -1,0 +1,57 @@
+import { clamp } from '../../numerics/clamp';
+
+export interface Prior {
+  readonly centre: number;
+  readonly sd: number;
+  readonly lowest: number;
+  readonly highest: number;
+}
+
+/** The variance of the score for a log scale. It is 2 for a normal law, and 1.4 for Student's t with 7 degrees. */
+const INFORMATION = 1.4;
+const SCORE_RANGE = [-1.5, 8] as const;
+
+/**
+ * Recursive maximum likelihood for the parameters of a volatility: one Gauss-Newton step for each return, in the form
+ * of an extended Kalman filter. Between returns the parameters drift back to their prior, so they can change.
+ */
+export class RecursiveFit {
+  readonly values: number[];
+  /** Square, by rows. */
+  private readonly covariance: number[];
+  private readonly gain: number[];
+
+  /** @param memory In returns: the time scale of that drift. */
+  constructor(
+    private readonly priors: readonly Prior[],
+    private readonly memory: number,
+  ) {
+    this.values = priors.map(({ centre }) => centre);
+    this.gain = [...this.values];
+    this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? sd * sd : 0)));
+  }
+
+  /** `gradient` is that of the log volatility in the parameters, and `score` that of the log density in it. */
+  update(gradient: readonly number[], score: number): void {
+    const { priors, values, covariance, gain } = this;
+    const size = values.length;
+    let variance = 1 / INFORMATION;
+    for (let i = 0; i < size; i++) {
+      let sum = 0;
+      for (let j = 0; j < size; j++) sum += covariance[i * size + j] * gradient[j];
+      gain[i] = sum;
+      variance += sum * gradient[i];
+    }
+    const precision = 1 / variance;
+    const surprise = (clamp(score, SCORE_RANGE[0], SCORE_RANGE[1]) * precision) / INFORMATION;
+    const kept = 1 - 1 / this.memory;
+    for (let i = 0; i < size; i++) {
+      const { centre, sd, lowest, highest } = priors[i];
+      values[i] = clamp(centre + kept * (values[i] + gain[i] * surprise - centre), lowest, highest);
+      for (let j = 0; j < size; j++) {
+        covariance[i * size + j] = kept * kept * (covariance[i * size + j] - gain[i] * gain[j] * precision);
+      }
+      covariance[i * size + i] += (1 - kept * kept) * sd * sd;
+    }
+  }
+}

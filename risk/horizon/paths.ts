@@ -1,0 +1,67 @@
+import { normalQuantile } from '../../numerics/normal';
+import { NormalMixture } from '../../numerics/normal-mixture';
+import type { QuickRandom } from '../../numerics/quick-random';
+
+/** A model of the coming returns, from its present state. */
+export interface PathModel {
+  /** The sum of one path's returns. `shocks` has a standard normal for each period, and lower means a lower return. */
+  readonly total: (shocks: Float64Array, random: QuickRandom) => number;
+  /** The law of a further part of the sum that is independent of the paths, and so need not be simulated. */
+  readonly rest?: (periods: number) => NormalMixture;
+}
+
+const TINY = 1e-30;
+const BINS = 256;
+/** Paths that share a stratum of the shocks' sum, which saves finding a normal quantile for each. */
+const PATHS_PER_STRATUM = 4;
+
+/** The law of the sum of `periods` returns, from about `count` paths. */
+export function simulateSum(model: PathModel, periods: number, count: number, random: QuickRandom): NormalMixture {
+  const strata = Math.ceil(count / PATHS_PER_STRATUM);
+  const totals = new Float64Array(strata * PATHS_PER_STRATUM);
+  const weights = new Float64Array(totals.length);
+  const shocks = new Float64Array(periods);
+  for (let stratum = 0, path = 0; stratum < strata; stratum++) {
+    // A path's loss is mostly decided by the sum of its shocks. That is stratified, with a third of the paths in the
+    // lowest ninth of the probability.
+    const [from, to] = [(stratum / strata) ** 2, ((stratum + 1) / strata) ** 2];
+    const mean = normalQuantile(from + (to - from) * random.uniform()) / Math.sqrt(periods);
+    for (let k = 0; k < PATHS_PER_STRATUM; k++, path++) {
+      let drawn = 0;
+      for (let t = 0; t < periods; t++) drawn += shocks[t] = random.normal();
+      const shift = mean - drawn / periods;
+      for (let t = 0; t < periods; t++) shocks[t] += shift;
+      totals[path] = model.total(shocks, random);
+      weights[path] = (to - from) / PATHS_PER_STRATUM;
+    }
+  }
+  const law = binned(totals, weights);
+  return model.rest ? law.plus(model.rest(periods)) : law;
+}
+
+/** One normal for each bin of the sample. Bins widen with the distance from its median, so outliers cost no detail. */
+function binned(totals: Float64Array, weights: Float64Array): NormalMixture {
+  const probes = totals.filter((_, i) => i % Math.ceil(totals.length / 64) === 0).sort();
+  const centre = probes[probes.length >> 1];
+  const spread = Math.max(probes[probes.length - 1 - (probes.length >> 3)] - probes[probes.length >> 3], TINY);
+
+  const [mass, sums, squares] = [0, 1, 2].map(() => new Float64Array(BINS + 1));
+  for (let i = 0; i < totals.length; i++) {
+    const offset = totals[i] - centre;
+    const bin = Math.floor((BINS / 2) * (1 + offset / (spread + Math.abs(offset))));
+    mass[bin] += weights[i];
+    sums[bin] += weights[i] * offset;
+    squares[bin] += weights[i] * offset * offset;
+  }
+  const law = new NormalMixture();
+  mass.forEach((weight, bin) => {
+    if (weight === 0) return;
+    const offset = sums[bin] / weight;
+    law.add(
+      weight,
+      centre + offset,
+      Math.sqrt(Math.max(squares[bin] / weight - offset * offset, (spread / 1000) ** 2)),
+    );
+  });
+  return law;
+}
