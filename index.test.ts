@@ -23,7 +23,7 @@ test('each return gives one risk record, tested against the forecast before it',
   const risk = ofType('risk', await small().observe(messages));
   expect(risk.map(({ symbol, time, return: value }) => ({ symbol, time, return: value }))).toEqual(messages);
   expect(Object.keys(risk[0]).join(' ')).toBe(
-    'type symbol time return volatility volatilityAnnual jumpProbability logLikelihood pit ess warmingUp tested next',
+    'type symbol time return volatility volatilityAnnual jumpProbability logLikelihood pit ess warmingUp tested next coverage',
   );
   expect(risk[0]).toMatchObject({ tested: null, pit: null, logLikelihood: null });
   risk.slice(1).forEach((record, t) => {
@@ -127,6 +127,29 @@ test('closing waits for earlier calls, and refuses later ones', async () => {
   await expect(monitor.observe([])).rejects.toThrow('the monitor is closed');
 });
 
+test('the rolling count of breaches starts after the warm-up', async () => {
+  const risk = ofType('risk', await small().observe(series('A', 400)));
+  const breaches = risk.slice(-250).filter(({ tested }) => tested[0.95].breach).length;
+  expect([risk[99].coverage, risk[100].coverage[0.95].observations]).toEqual([null, 1]);
+  expect(risk.at(-1).coverage[0.95]).toMatchObject({ observations: 250, breaches });
+});
+
+test('a portfolio waits for its symbols until it is flushed, whatever they are called', async () => {
+  const monitor = small({ portfolios: JSON.parse('{"book": {"positions": {"A": 1, "__proto__": 2}}}') });
+  expect(ofType('portfolio', await monitor.observe(series('A', 3)))).toEqual([]);
+  expect(ofType('portfolio', await monitor.observe(series('__proto__', 2)))).toHaveLength(2);
+  expect(await monitor.flush()).toMatchObject([{ carried: ['__proto__'], warmingUp: true, next: null }]);
+});
+
+test("a position's own VaR comes from the tail that it loses in", async () => {
+  const parameters = { model: 'sv', mu: 0.005, kappa: 1, theta: Math.log(1e-4), sigma: 0 };
+  const portfolios = { long: { positions: { A: 1000 } }, short: { positions: { A: -1000 } } };
+  const records = await small({ parameters, learn: 'none', portfolios }).observe(series('A', 1));
+  const [long, short] = ofType('portfolio', records).map(({ positions }) => positions[0].var[0.99]);
+  expect(long).toBeCloseTo(1000 * (1 - Math.exp(0.005 - 0.02326348)), 4);
+  expect(short).toBeCloseTo(1000 * (Math.exp(0.005 + 0.02326348) - 1), 4);
+});
+
 test('the seed changes the draws', async () => {
   const [first, second] = await Promise.all([1, 2].map((seed) => small({ seed }).observe(series('A', 5))));
   expect(first.at(-1).volatility).not.toBe(second.at(-1).volatility);
@@ -142,7 +165,28 @@ test.each([
   [{ levels: [99] }, /as 0.99 for 99% VaR, not 99/],
   [{ levels: [0.01] }, /above 0.5/],
   [{ levels: [] }, /levels must be a list/],
-  [{ model: 'garch' }, /model must be one of auto, sv, svl, svj, not "garch"/],
+  [{ model: 'arch' }, /model must be one of auto, sv, svl, svj, ewma, historical, garch, not "arch"/],
+  [{ model: 'garch', learn: 'none' }, /garch is no particle filter/],
+  [{ horizon: [251] }, /a horizon must be a whole number from 1 to 250/],
+  [{ horizon: 10 }, /horizon must be a list/],
+  [{ alerts: { braech: {} } }, /there is no setting alerts.braech; there are level, breach, /],
+  [{ alerts: { jump: { probability: 90 } } }, /alerts.jump.probability must be above 0 and at most 1, not 90/],
+  [{ alerts: { jump: { coolDown: 60 } } }, /alerts.jump.coolDown must be a length of time/],
+  [{ alerts: { silence: { after: 'soon' } } }, /alerts.silence.after must be a length of time/],
+  [{ alerts: { breach: { severity: 'high' } } }, /alerts.breach.severity must be one of info, warning, critical/],
+  [{ alerts: { level: 0.9 } }, /alerts.level must be one of the levels/],
+  [{ alerts: { cluster: { breaches: 11 } } }, /alerts.cluster.breaches must be at most/],
+  [{ alerts: [] }, /alerts must be an object of rules/],
+  [{ portfolios: [] }, /portfolios must be an object of portfolios/],
+  [{ portfolios: { book: { postions: {} } } }, /there is no setting portfolios.book.postions/],
+  [{ portfolios: { book: { positions: {} } } }, /portfolios.book.positions is empty/],
+  [{ portfolios: { book: { positions: { 'BRK.B': '1m' } } } }, /portfolios.book.positions\["BRK.B"\] must be a number/],
+  [
+    { portfolios: { book: { positions: { A: { amount: 1, limit: -1 } } } } },
+    /positions.A.limit must be a number above 0/,
+  ],
+  [{ portfolios: { book: { positions: { A: 1, ' A': 2 } } } }, /positions\[" A"\] is given twice/],
+  [{ portfolios: { 'a\nb': { positions: { A: 1 } } } }, /holds a control character/],
   [{ learn: 'none' }, /parameters must be given/],
   [{ periodsPerYear: 0 }, /periods per year must be a positive number/],
   [{ maxSymbols: 1e6 }, /at most \d+ symbols fit in memory/],

@@ -2,9 +2,9 @@
 import { availableParallelism, cpus } from 'node:os';
 import { peer } from './peer';
 import { memory, scaling } from './scaling';
-import { stepCost } from './step-cost';
+import { extras, stepCost } from './step-cost';
 
-const PARTS = Object.entries({ memory, step: stepCost, scaling, peer });
+const PARTS = Object.entries({ memory, step: stepCost, extras, scaling, peer });
 
 async function main(wanted: readonly string[]): Promise<void> {
   const names = PARTS.map(([name]) => name);
@@ -12,10 +12,11 @@ async function main(wanted: readonly string[]): Promise<void> {
   console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}`);
   for (const [, part] of PARTS.filter(([name]) => wanted.length === 0 || wanted.includes(name))) {
     for await (const { measure, detail, value, target } of part()) {
-      const met = 'least' in target ? value >= target.least : value <= target.most;
-      const bar = 'least' in target ? `at least ${target.least}` : `at most ${target.most}`;
+      const met = !target || ('least' in target ? value >= target.least : value <= target.most);
+      const bar = target ? ('least' in target ? `at least ${target.least}` : `at most ${target.most}`) : '';
+      const status = target ? (met ? 'met' : 'MISSED') : '';
       console.log(
-        `${met ? 'met   ' : 'MISSED'} ${measure.padEnd(55)} ${value.toFixed(2).padStart(7)}  ${bar.padEnd(12)}  ${detail}`,
+        `${status.padEnd(6)} ${measure.padEnd(55)} ${value.toFixed(2).padStart(7)}  ${bar.padEnd(12)}  ${detail}`,
       );
       if (!met) process.exitCode = 1;
     }

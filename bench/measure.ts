@@ -1,12 +1,14 @@
 import type { Parameters } from '../filter/models';
 import { simulateMarket, type Tick, TYPICAL_SHARE } from '../simulator/market';
 
+type Target = { readonly least: number } | { readonly most: number };
+
 export interface Figure {
   readonly measure: string;
   /** The raw numbers behind it. */
   readonly detail: string;
   readonly value: number;
-  readonly target: { readonly least: number } | { readonly most: number };
+  readonly target: Target | undefined;
 }
 
 export function median(values: readonly number[]): number {
@@ -20,15 +22,21 @@ export async function timeMs(task: () => Promise<unknown>): Promise<number> {
 }
 
 /**
- * The median of each measurement. They take turns, so a machine that is busy for a while slows them all, and an extra
- * first round lets the compilers finish.
+ * The results of each measurement, by round. They take turns, so a machine that is busy for a while slows them all, and
+ * an extra first round lets the compilers finish.
  */
-export async function inTurns(rounds: number, measurements: readonly (() => Promise<number>)[]): Promise<number[]> {
+export async function inTurns(rounds: number, measurements: readonly (() => Promise<number>)[]): Promise<number[][]> {
   const results = measurements.map((): number[] => []);
   for (let round = 0; round <= rounds; round++) {
     for (const [i, measure] of measurements.entries()) results[i].push(await measure());
   }
-  return results.map((own) => median(own.slice(1)));
+  return results.map((own) => own.slice(1));
+}
+
+/** The median of the rounds' own ratios. */
+export function ratio(measure: string, [top, bottom]: readonly number[][], unit: string, target?: Target): Figure {
+  const detail = `${median(top).toFixed(1)} and ${median(bottom).toFixed(1)} ${unit}`;
+  return { measure, detail, value: median(top.map((each, round) => each / bottom[round])), target };
 }
 
 /** Makes the function that hands out the next `count` ticks of an endless market. */

@@ -4,7 +4,7 @@ import { readMessage } from '../ingest/message';
 import { Assessor } from '../monitor/assessor';
 import { runPipeline, sourceOf } from '../monitor/pipeline';
 import { type MonitorOptions, resolveSettings } from '../monitor/settings';
-import { feed, type Figure, inTurns, timeMs } from './measure';
+import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 /** Past the warm-up, and with every lag window full. */
 const SETTLED = 120;
@@ -32,10 +32,6 @@ async function liveBytes(): Promise<number> {
   return heapUsed + external;
 }
 
-function ratio(measure: string, [top, bottom]: readonly number[], target: Figure['target']): Figure {
-  return { measure, detail: `${top.toFixed(0)} and ${bottom.toFixed(0)} ms`, value: top / bottom, target };
-}
-
 export async function* memory(): AsyncGenerator<Figure> {
   const before = await liveBytes();
   const many = await settled(1000);
@@ -55,21 +51,19 @@ export async function* memory(): AsyncGenerator<Figure> {
 
 export async function* scaling(): AsyncGenerator<Figure> {
   const [one, two] = [await settled(500), await settled(500, { workers: 2 })];
-  yield ratio('one worker against two, 500 symbols', await inTurns(7, [() => one.run(60), () => two.run(60)]), {
-    least: 1.6,
-  });
+  const workers = await inTurns(11, [() => one.run(40), () => two.run(40)]);
+  yield ratio('one worker against two, 500 symbols', workers, 'ms', { least: 1.6 });
   await two.close();
 
+  // Both sides run equally long, or the shorter would escape the pauses that the longer must meet.
   const fifty = await settled(50);
-  yield ratio('500 symbols against 50', await inTurns(7, [() => one.run(60), () => fifty.run(60)]), LINEAR);
+  const symbols = await inTurns(11, [() => one.run(40), async () => (await fifty.run(400)) / 10]);
+  yield ratio('500 symbols against 50', symbols, 'ms', LINEAR);
 
   const [large, usual] = [await settled(1, { particles: 10_240 }), await settled(1)];
-  yield ratio(
-    '10,240 particles against 1,024',
-    await inTurns(7, [() => large.run(2000), () => usual.run(2000)]),
-    LINEAR,
-  );
+  const particles = await inTurns(7, [() => large.run(2000), () => usual.run(2000)]);
+  yield ratio('10,240 particles against 1,024', particles, 'ms', LINEAR);
 
   const history = (steps: number) => async () => (await settled(1)).run(steps);
-  yield ratio('50,000 returns against 5,000', await inTurns(5, [history(50_000), history(5000)]), LINEAR);
+  yield ratio('50,000 returns against 5,000', await inTurns(7, [history(50_000), history(5000)]), 'ms', LINEAR);
 }

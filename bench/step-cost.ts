@@ -6,15 +6,20 @@ import { createMonitor, type MonitorOptions } from '../index';
 import { DEFAULTS } from '../monitor/settings';
 import { RandomStream } from '../numerics/random';
 import { TYPICAL_SHARE } from '../simulator/market';
-import { feed, type Figure, inTurns, timeMs } from './measure';
+import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
-const ROUNDS = 11;
+const ROUNDS = 21;
+const UNIT = 'microseconds a return';
 /** Particles times returns in one timed round. */
 const WORK = 2 ** 21;
 
 /** Microseconds a return, from a message to its records. */
-function wholeStep(options: MonitorOptions & { particles: number }): () => Promise<number> {
-  const [monitor, next, steps] = [createMonitor(options), feed(1), WORK / options.particles];
+function wholeStep(
+  options: MonitorOptions & { particles: number },
+  symbols = 1,
+  steps = WORK / options.particles,
+): () => Promise<number> {
+  const [monitor, next] = [createMonitor(options), feed(symbols)];
   return async () => {
     const ticks = next(steps);
     return (1000 * (await timeMs(() => monitor.observe(ticks)))) / steps;
@@ -46,18 +51,22 @@ export async function* stepCost(): AsyncGenerator<Figure> {
       wholeStep({ particles, backend: 'simd' }),
       bareStep(particles),
     ]);
-    const detail = (a: number, b: number) => `${a.toFixed(1)} and ${b.toFixed(1)} microseconds a return`;
-    yield {
-      measure: `simd against scalar, ${particles} particles`,
-      detail: detail(simd, scalar),
-      value: scalar / simd,
-      target: { least: 3 },
-    };
-    yield {
-      measure: `default step against bare, ${particles} particles`,
-      detail: detail(simd, bare),
-      value: simd / bare,
-      target: { most: 4 },
-    };
+    yield ratio(`scalar against simd, ${particles} particles`, [scalar, simd], UNIT, { least: 3 });
+    yield ratio(`default step against bare, ${particles} particles`, [simd, bare], UNIT, { most: 4 });
   }
+}
+
+/** What the optional parts cost, beside the default step. */
+export async function* extras(): AsyncGenerator<Figure> {
+  const { particles } = DEFAULTS;
+  const positions = Object.fromEntries(Array.from({ length: 10 }, (_, i) => [`S${i}`, 1]));
+  const [usual, alone, horizon, portfolio] = await inTurns(ROUNDS, [
+    wholeStep({ particles }),
+    wholeStep({ particles, model: 'svj' }),
+    wholeStep({ particles, horizon: [10] }, 1, 128),
+    wholeStep({ particles, portfolios: { book: { positions } } }, 10),
+  ]);
+  yield ratio('the pool against svj alone', [usual, alone], UNIT);
+  yield ratio('with a ten-period horizon against without', [horizon, usual], UNIT);
+  yield ratio('in a portfolio of ten against outside one', [portfolio, usual], UNIT);
 }

@@ -102,16 +102,15 @@ export interface StepResult {
   readonly filtered: Filtered;
   /** One entry for each of `lagged`. */
   readonly smoothed: readonly (SmoothedMoments | undefined)[];
-  /** The law of the next period's log variance: the bins that hold any particle, in ascending order. */
-  readonly bins: readonly Bin[];
+  /** The law of the next period's log variance. */
+  readonly bins: Bins;
 }
 
-export interface Bin {
-  readonly weight: number;
-  /** Of the log variances in the bin. */
-  readonly mean: number;
-  readonly variance: number;
-}
+/**
+ * For each bin that holds a particle, in ascending order: its weight, and the mean and the variance of its log
+ * variances. They are in one list because objects would box every number, at every step.
+ */
+export type Bins = readonly number[];
 
 /**
  * Expectations for an earlier period, in the units of its coefficients, given returns up to the present. With

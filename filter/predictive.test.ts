@@ -12,7 +12,7 @@ test.each([0.05, 0.4, 0.8, 2])('condensing a cloud of spread %d moves VaR and ES
       { weight: weight * jumpRate, mean: mu + jumpMean, sd: Math.hypot(Math.exp((mean - 9) / 2), jumpSd) },
     ]),
   );
-  const condensed = predictiveMixture(bins, -9, INDEX);
+  const condensed = predictiveMixture(bins.flatMap(Object.values), -9, INDEX);
   for (const tail of [0.05, 0.01, 0.001]) {
     expect(relativeError(condensed.lowerTail(tail).quantile, whole.lowerTail(tail).quantile)).toBeLessThan(0.0002);
     expect(relativeError(condensed.lowerTail(tail).mean, whole.lowerTail(tail).mean)).toBeLessThan(0.0002);

@@ -1,66 +1,66 @@
 import { NormalMixture } from '../numerics/normal-mixture';
-import type { Bin } from './engine';
+import type { Bins } from './engine';
 import type { Parameters } from './models';
 
 /** In log variance. Two points stand in for a run of bins this wide with an error in VaR below 0.02%. */
 const WIDEST_RUN = 0.4;
 
 /** The law of the next return: normals without a jump and normals with one, over the values of the log variance. */
-export function predictiveMixture(bins: readonly Bin[], origin: number, parameters: Parameters): NormalMixture {
+export function predictiveMixture(bins: Bins, origin: number, parameters: Parameters): NormalMixture {
   const { mu, theta, jumpRate, jumpMean, jumpSd } = parameters;
-  // Bins are summed in 32 bits, so their weights can miss one in the seventh digit.
-  const total = bins.reduce((sum, bin) => sum + bin.weight, 0);
   const unit = Math.exp(theta / 2);
-  const law = new NormalMixture();
-  // A jump's variance draws the others together, so far fewer points serve.
-  const withJump: Bin[] = [];
-  condense(bins, (weight, logVariance) => {
-    const relative = Math.exp((origin - theta + logVariance) / 2);
-    law.add((weight / total) * (1 - jumpRate), mu, unit * relative);
-    if (jumpRate > 0) withJump.push({ weight, mean: Math.log(relative ** 2 + (jumpSd / unit) ** 2), variance: 0 });
-  });
-  condense(withJump, (weight, logVariance) => {
-    law.add((weight / total) * jumpRate, mu + jumpMean, unit * Math.exp(logVariance / 2));
-  });
+  const points = condense(bins);
+  // Bins are summed in 32 bits, so their weights can miss one in the seventh digit.
+  let total = 0;
+  for (let i = 0; i < points.length; i += 3) total += points[i];
+
+  const law = new NormalMixture(points.length / 3 + 8);
+  for (let i = 0; i < points.length; i += 3) {
+    const relative = Math.exp((origin - theta + points[i + 1]) / 2);
+    law.add((points[i] / total) * (1 - jumpRate), mu, unit * relative);
+    if (jumpRate > 0) points[i + 1] = Math.log(relative ** 2 + (jumpSd / unit) ** 2);
+  }
+  if (jumpRate === 0) return law;
+  // A jump's variance draws the points together, so far fewer serve.
+  const withJump = condense(points);
+  for (let i = 0; i < withJump.length; i += 3) {
+    law.add((withJump[i] / total) * jumpRate, mu + jumpMean, unit * Math.exp(withJump[i + 1] / 2));
+  }
   return law;
 }
 
-/** Every component is paid for at each step of each quantile search, so runs of bins are replaced by two points. */
-function condense(bins: readonly Bin[], add: (weight: number, at: number) => void): void {
-  for (let start = 0, end = 1; start < bins.length; start = end++) {
-    while (end < bins.length && bins[end].mean - bins[start].mean <= WIDEST_RUN) end++;
-    addGaussPair(bins, start, end, add);
+/** Every component is paid for at each step of each quantile search, so runs of bins become two bins of no width. */
+function condense(bins: Bins): number[] {
+  const points: number[] = [];
+  for (let start = 0, end = 3; start < bins.length; start = end, end += 3) {
+    while (end < bins.length && bins[end + 1] - bins[start + 1] <= WIDEST_RUN) end += 3;
+    addGaussPair(bins, start, end, points);
   }
+  return points;
 }
 
 /** Two-point Gauss quadrature: the pair with the same weight, mean, variance and skewness as a run of bins. */
-function addGaussPair(
-  bins: readonly Bin[],
-  start: number,
-  end: number,
-  add: (weight: number, at: number) => void,
-): void {
+function addGaussPair(bins: Bins, start: number, end: number, points: number[]): void {
   let total = 0;
   let centre = 0;
-  for (let i = start; i < end; i++) {
-    total += bins[i].weight;
-    centre += bins[i].weight * bins[i].mean;
+  for (let i = start; i < end; i += 3) {
+    total += bins[i];
+    centre += bins[i] * bins[i + 1];
   }
   centre /= total;
   let second = 0;
   let third = 0;
-  for (let i = start; i < end; i++) {
-    const { weight, mean, variance } = bins[i];
-    const offset = mean - centre;
-    second += weight * (offset * offset + variance);
-    third += weight * offset * (offset * offset + 3 * variance);
+  for (let i = start; i < end; i += 3) {
+    const offset = bins[i + 1] - centre;
+    second += bins[i] * (offset * offset + bins[i + 2]);
+    third += bins[i] * offset * (offset * offset + 3 * bins[i + 2]);
   }
   if (second < 1e-12 * total) {
-    add(total, centre);
+    points.push(total, centre, 0);
     return;
   }
   const shift = third / (2 * second);
   const half = Math.sqrt(shift * shift + second / total);
-  add((total * (half + shift)) / (2 * half), centre + shift - half);
-  add((total * (half - shift)) / (2 * half), centre + shift + half);
+  points.push((total * (half + shift)) / (2 * half), centre + shift - half, 0);
+  points.push((total * (half - shift)) / (2 * half), centre + shift + half, 0);
 }

@@ -2,7 +2,7 @@ import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
 import { type Coefficients, observedPeriod, openingPeriod, unobservedPeriod } from './coefficients';
-import { type Bin, drawsAt, type StepRequest, type StepResult } from './engine';
+import { type Bins, drawsAt, type StepRequest, type StepResult } from './engine';
 import type { Learner } from './learning/learner';
 import type { Parameters } from './models';
 import { predictiveMixture } from './predictive';
@@ -16,7 +16,7 @@ export interface Estimate {
 
 /** The law of the coming period's log variance, less `origin`. */
 export interface Cloud {
-  readonly bins: readonly Bin[];
+  readonly bins: Bins;
   readonly origin: number;
 }
 
@@ -82,7 +82,7 @@ export class SymbolFilter {
     return this.requestFor(openingPeriod(parameters));
   }
 
-  opened(bins: readonly Bin[]): void {
+  opened(bins: Bins): void {
     this.steps++;
     // A cloud that was scaled by the coming return is no forecast of it.
     if (!this.observedEarly && this.learner.parameters) {
@@ -97,7 +97,7 @@ export class SymbolFilter {
     const stale = this.staleness.isStale(value);
     const coefficients = stale
       ? unobservedPeriod(parameters, this.origin)
-      : observedPeriod(parameters, this.origin, value);
+      : observedPeriod(this.learner.adaptedTo(parameters, value), this.origin, value);
     this.periods[this.steps % this.periods.length] = { parameters, coefficients, stale };
     return this.requestFor(coefficients);
   }

@@ -36,22 +36,25 @@ export class Empirical implements Distribution {
     return -Math.log((count + 1) * scale) - Math.abs(x - sorted[Math.max(k - 1, 0)]) / scale;
   }
 
-  lowerTail(probability: number): LowerTail {
+  /** For a probability strictly between 0 and 1. */
+  quantile(probability: number): number {
     const { sorted, scale } = this;
     const pieces = probability * (sorted.length + 1);
-    if (pieces <= 1) {
-      const quantile = sorted[0] + scale * Math.log(pieces);
-      return { quantile, mean: quantile - scale };
-    }
+    if (pieces <= 1) return sorted[0] + scale * Math.log(pieces);
+    const k = Math.min(Math.floor(pieces), sorted.length);
+    if (k === sorted.length) return sorted[k - 1] - scale * Math.log((1 - probability) * (k + 1));
+    return sorted[k - 1] + (pieces - k) * (sorted[k] - sorted[k - 1]);
+  }
+
+  lowerTail(probability: number): LowerTail {
+    const { sorted, scale } = this;
+    const [pieces, quantile] = [probability * (sorted.length + 1), this.quantile(probability)];
+    if (pieces <= 1) return { quantile, mean: quantile - scale };
     const k = Math.min(Math.floor(pieces), sorted.length);
     const [from, part] = [sorted[k - 1], pieces - k];
     let sum = sorted[0] - scale;
     for (let i = 1; i < k; i++) sum += (sorted[i - 1] + sorted[i]) / 2;
-    if (k < sorted.length) {
-      const quantile = from + part * (sorted[k] - from);
-      return { quantile, mean: (sum + (part * (from + quantile)) / 2) / pieces };
-    }
-    const quantile = from - scale * Math.log1p(-part);
-    return { quantile, mean: (sum + from + scale - (1 - part) * (quantile + scale)) / pieces };
+    sum += k < sorted.length ? (part * (from + quantile)) / 2 : from + scale - (1 - part) * (quantile + scale);
+    return { quantile, mean: sum / pieces };
   }
 }

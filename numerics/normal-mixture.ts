@@ -10,42 +10,55 @@ export class NormalMixture implements Distribution {
   /** The mean of the components' standard deviations. */
   scale = 0;
   /** Weight, mean and standard deviation in turn. Objects would box each number, and every return builds a mixture. */
-  private readonly values: number[] = [];
+  private readonly values: number[];
+  private length = 0;
+
+  /** @param room How many components to make room for at once. More may be added. */
+  constructor(room = 0) {
+    this.values = new Array<number>(3 * room);
+  }
+
+  get size(): number {
+    return this.length / 3;
+  }
 
   add(weight: number, mean: number, sd: number): this {
-    this.values.push(weight, mean, sd);
+    this.values[this.length++] = weight;
+    this.values[this.length++] = mean;
+    this.values[this.length++] = sd;
     this.scale += weight * sd;
     return this;
   }
 
   /** Adds `share` of another mixture. */
-  include({ values }: NormalMixture, share: number): this {
-    for (let i = 0; i < values.length; i += 3) this.add(share * values[i], values[i + 1], values[i + 2]);
+  include({ values, length }: NormalMixture, share: number): this {
+    for (let i = 0; i < length; i += 3) this.add(share * values[i], values[i + 1], values[i + 2]);
     return this;
   }
 
   /** The law of the sum of an outcome of this mixture and an independent one of the other. */
   plus(other: NormalMixture): NormalMixture {
     const [a, b, sum] = [this.values, other.values, new NormalMixture()];
-    for (let i = 0; i < a.length; i += 3) {
-      for (let j = 0; j < b.length; j += 3) sum.add(a[i] * b[j], a[i + 1] + b[j + 1], Math.hypot(a[i + 2], b[j + 2]));
+    for (let i = 0; i < this.length; i += 3) {
+      for (let j = 0; j < other.length; j += 3)
+        sum.add(a[i] * b[j], a[i + 1] + b[j + 1], Math.hypot(a[i + 2], b[j + 2]));
     }
     return sum;
   }
 
   cdf(x: number): number {
-    const { values } = this;
+    const { values, length } = this;
     let sum = 0;
-    for (let i = 0; i < values.length; i += 3) sum += values[i] * normalCdf((x - values[i + 1]) / values[i + 2]);
+    for (let i = 0; i < length; i += 3) sum += values[i] * normalCdf((x - values[i + 1]) / values[i + 2]);
     return Math.min(sum, 1);
   }
 
   logDensity(x: number): number {
-    const { values } = this;
+    const { values, length } = this;
     let nearest = Infinity;
-    for (let i = 0; i < values.length; i += 3) nearest = Math.min(nearest, ((x - values[i + 1]) / values[i + 2]) ** 2);
+    for (let i = 0; i < length; i += 3) nearest = Math.min(nearest, ((x - values[i + 1]) / values[i + 2]) ** 2);
     let sum = 0;
-    for (let i = 0; i < values.length; i += 3) {
+    for (let i = 0; i < length; i += 3) {
       sum += (values[i] / values[i + 2]) * Math.exp(0.5 * (nearest - ((x - values[i + 1]) / values[i + 2]) ** 2));
     }
     return Math.log(sum) - 0.5 * nearest - LOG_ROOT_TWO_PI;
@@ -53,13 +66,13 @@ export class NormalMixture implements Distribution {
 
   lowerTail(probability: number): LowerTail {
     // The mixture's quantile lies among those of its components.
-    const { values } = this;
+    const { values, length } = this;
     const z = normalQuantile(probability);
     let lowest = Infinity;
     let highest = -Infinity;
     let guess = 0;
     let narrowest = Infinity;
-    for (let i = 0; i < values.length; i += 3) {
+    for (let i = 0; i < length; i += 3) {
       const own = values[i + 1] + z * values[i + 2];
       if (own < lowest) lowest = own;
       if (own > highest) highest = own;
@@ -79,12 +92,12 @@ export class NormalMixture implements Distribution {
 
   /** CDF(x) - probability with its derivatives, and E max(x - X, 0). */
   private expand(x: number, probability: number) {
-    const { values } = this;
+    const { values, length } = this;
     let cdf = 0;
     let slope = 0;
     let curvature = 0;
     let shortfall = 0;
-    for (let i = 0; i < values.length; i += 3) {
+    for (let i = 0; i < length; i += 3) {
       const weight = values[i];
       const precision = 1 / values[i + 2];
       const z = (x - values[i + 1]) * precision;

@@ -28,8 +28,22 @@ function tabulateMillsRatio(): Float64Array {
 
 const MILLS = tabulateMillsRatio();
 
+/** Up to here, the density is a node's times a short formula. That is as exact as `Math.exp`, and faster. */
+const LAST_DENSITY_NODE = 8;
+const DENSITIES = Float64Array.from({ length: LAST_DENSITY_NODE * NODES_PER_UNIT + 1 }, (_, node) =>
+  Math.exp(-0.5 * (node / NODES_PER_UNIT) ** 2 - LOG_ROOT_TWO_PI),
+);
+
 export function normalDensity(x: number): number {
-  return Math.exp(-0.5 * x * x - LOG_ROOT_TWO_PI);
+  const distance = Math.abs(x);
+  if (!(distance < LAST_DENSITY_NODE)) return Math.exp(-0.5 * x * x - LOG_ROOT_TWO_PI);
+  const node = (distance * NODES_PER_UNIT + 0.5) | 0;
+  const at = node / NODES_PER_UNIT;
+  // The (4, 4) Pade approximant of exp(y), for |y| <= 1/8.
+  const y = 0.5 * (at - distance) * (at + distance);
+  const even = 1680 + y * y * (180 + y * y);
+  const odd = y * (840 + 20 * y * y);
+  return (DENSITIES[node] * (even + odd)) / (even - odd);
 }
 
 /** Pass `density` if it is at hand: it is the only costly part. */
@@ -37,8 +51,10 @@ export function normalCdf(x: number, density = normalDensity(x)): number {
   const distance = Math.min(Math.abs(x), LAST_NODE);
   const node = (distance * NODES_PER_UNIT + 0.5) | 0;
   const offset = distance - node / NODES_PER_UNIT;
-  let ratio = 0;
-  for (let k = STORED_TERMS - 1; k >= 0; k--) ratio = ratio * offset + MILLS[node * STORED_TERMS + k];
+  const at = node * STORED_TERMS;
+  const high = MILLS[at + 4] + offset * (MILLS[at + 5] + offset * MILLS[at + 6]);
+  const ratio =
+    MILLS[at] + offset * (MILLS[at + 1] + offset * (MILLS[at + 2] + offset * (MILLS[at + 3] + offset * high)));
   return x > 0 ? 1 - density * ratio : density * ratio;
 }
 

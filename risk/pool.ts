@@ -52,7 +52,7 @@ export class Pool {
   forecast(filter: NormalMixture): NormalMixture {
     if (this.returns < TRIAL_RETURNS) return filter;
     this.laws = [filter, ...this.experts.map((expert) => expert.forecast())];
-    const law = new NormalMixture();
+    const law = new NormalMixture(this.laws.reduce((size, each) => size + each.size, 0));
     for (let i = 0; i < this.laws.length; i++) if (this.weights[i] > 0) law.include(this.laws[i], this.weights[i]);
     return law;
   }

@@ -1,8 +1,7 @@
 // Runs Jest against the real services, and stops those that it had to start. Arguments are passed on to Jest.
 import { runPackage } from './run.mjs';
+import { SERVICES } from './services/all.mjs';
 import { start, stop, Unavailable } from './services/daemon.mjs';
-import { influx } from './services/influx.mjs';
-import { kafka } from './services/kafka.mjs';
 
 // Jest shares the terminal and ends on Ctrl-C by itself. This process stays to clean up.
 process.on('SIGINT', () => undefined);
@@ -11,7 +10,7 @@ const started = [];
 const env = { ...process.env };
 const missing = [];
 try {
-  for (const service of [influx, kafka]) {
+  for (const service of SERVICES) {
     try {
       if (await start(service)) started.push(service);
       env[`TEST_${service.name.toUpperCase()}`] = service.address;

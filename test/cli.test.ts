@@ -165,7 +165,7 @@ test('the demo summarises three instruments', async () => {
   expect(stdout.match(/^DEMO-\w+: 300 returns/gm)).toHaveLength(3);
 });
 
-test.each([[[]], [['demo']], [['replay']], [['monitor']], [['simulate']]])(
+test.each([[[]], [['demo']], [['replay']], [['backtest']], [['monitor']], [['simulate']]])(
   '%j has help with examples',
   async (command) => {
     expect(await tailwatch([...command, '--help'])).toMatchObject({
@@ -199,6 +199,25 @@ test.each(
     [/a return needs two prices/, ['replay', file('one.csv', 'date,close\n2020-01-01,1')]],
     [/bad.json: parameter "mu" must be a number/, ['replay', prices, '--params', file('bad.json', '{"model":"sv"}')]],
     [/there is no setting "influxToken"/, ['demo', '--config', file('secret.json', '{"influxToken":"x"}')]],
+    [
+      /has the key "A" twice/,
+      ['demo', '--config', file('twice.json', '{"portfolios":{"A":{"positions":{"A":1,"A":2}}}}')],
+    ],
+    [
+      /webhooks\[0\].format must be one of/,
+      ['demo', '--config', file('hook.json', '{"webhooks":[{"format":"teams"}]}')],
+    ],
+    [
+      /^(?!.*hunter2).*webhooks\[0\].url must be an address/,
+      ['demo', '--config', file('url.json', '{"webhooks":[{"url":"hunter2"}]}')],
+    ],
+    [
+      /urlVariable names a variable that is not set/,
+      ['demo', '--notify', '--config', file('unset.json', '{"webhooks":[{"urlVariable":"NO_SUCH"}]}')],
+    ],
+    [/--alert-topic needs --brokers/, ['demo', '--notify', '--alert-topic', 'alerts']],
+    [/argument 'garch' is invalid/, ['simulate', '--model', 'garch']],
+    [/no return is left to test/, ['backtest', prices, '--skip', 300, '--model', 'ewma']],
     [/TAILWATCH_LAG is invalid: "soon"/, ['demo'], { TAILWATCH_LAG: 'soon' }],
     [/^(?!.*hunter2).*--influx takes no login/, ['demo', '--influx', `http://me:hunter2@127.0.0.1:0`]],
     [/name the InfluxDB server too/, ['demo', '--influx-bucket', 'risk']],

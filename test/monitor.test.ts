@@ -6,6 +6,7 @@ import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
 import {
   BROKER,
   committed,
+  createTopic,
   deleteTopic,
   describeWith,
   evictMembers,
@@ -13,6 +14,7 @@ import {
   INFLUX,
   keyed,
   query,
+  received,
   send,
   uniqueName,
 } from './support/services';
@@ -57,6 +59,65 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     });
     await expectStored(name, await recordsOf(['replay', '-'], { input: (await tailwatch(market)).stdout }));
     expect(await committed(name, name)).toBe(6000);
+  }, 120_000);
+
+  test('a portfolio over three partitions, filled one after another, is that of replay', async () => {
+    const name = uniqueName();
+    const series = ['A', 'B', 'C'].map((symbol, seed) =>
+      messagesOf(symbol, simulatedReturns(INDEX, 1200, seed)).filter((_, t) => t % 50 !== seed),
+    );
+    await createTopic(name, 3);
+    for (const [partition, own] of series.entries())
+      await send(
+        name,
+        keyed(own).map((each) => ({ ...each, partition })),
+      );
+    const portfolios = { 'my book': { positions: { A: 1e6, B: { amount: -5e5, limit: 1e4 }, C: 2e5 } } };
+    const flags = [
+      '--config',
+      file('book.json', JSON.stringify({ portfolios })),
+      '--horizon',
+      10,
+      '--horizon-every',
+      400,
+    ];
+
+    const ran = await tailwatch(
+      monitorOf(name, '--influx', INFLUX, '--influx-database', name, ...flags, ...UNTIL_IDLE),
+    );
+    expect(ran.status).toBe(0);
+    const byTime = series.flat().sort((a, b) => a.time.localeCompare(b.time));
+    const records = await recordsOf(['replay', '-', ...flags], {
+      input: byTime.map((each) => JSON.stringify(each)).join('\n'),
+    });
+    expect(ofType('portfolio', records).filter(({ tested }) => tested).length).toBeGreaterThan(900);
+    await expectStored(name, records);
+  }, 120_000);
+
+  test('live, a late symbol is waited for and then missed, and the alerts reach the log and a topic', async () => {
+    const [name, alertTopic] = [uniqueName(), uniqueName()];
+    const config = {
+      portfolios: { book: { positions: { A: 1, B: 1 }, wait: '1s' } },
+      alerts: { silence: { after: '2s' } },
+    };
+    const flat = [...Array(110)].map((_, t) => (t % 2 ? 0.01 : -0.01));
+    await send(name, keyed([...messagesOf('A', [...flat, 0.01]), ...messagesOf('B', flat)]));
+    const { child, printed, done } = launch(
+      monitorOf(name, '--config', file('live.json', JSON.stringify(config)), '--alert-topic', alertTopic),
+    );
+    await until(() => printed.stderr.includes('The feed has had no return'));
+    await send(name, keyed(messagesOf('B', [...flat, 0.01]).slice(-1)));
+    await until(() => printed.stderr.includes('RESOLVED'));
+    child.kill('SIGTERM');
+
+    const records = parseLines((await done).stdout);
+    expect(ofType('portfolio', records).slice(109)).toMatchObject([{ carried: [] }, { carried: ['B'] }]);
+    const alerts = ofType('alert', records).slice(0, 2);
+    expect(alerts).toMatchObject([
+      { rule: 'silence', status: 'firing' },
+      { id: alerts[0].id, status: 'resolved' },
+    ]);
+    expect((await received(alertTopic, 2)).slice(0, 2).map(({ value }) => value)).toEqual(alerts);
   }, 120_000);
 
   test('an offset is committed only once its points are written, and an outage loses nothing', async () => {

@@ -17,27 +17,33 @@ async function program(body) {
   return stdout.trim();
 }
 
-test.each([[[]], [['--backend', 'scalar', '--model', 'sv', '--levels', 0.9, '--lag', 0]]])(
-  'any number of workers prints the same bytes with %j',
-  async (flags) => {
-    const series = ['A', 'B', 'C', 'D', 'E'].map((symbol, seed) =>
-      messagesOf(symbol, [0, 0, ...simulatedReturns(INDEX, 600, seed)]),
+const book = file('book.json', JSON.stringify({ portfolios: { book: { positions: { B: 1, C: -2 } } } }));
+
+test.each([
+  [['--config', book, '--horizon', '1,3', '--horizon-every', 300]],
+  [['--model', 'historical']],
+  [['--backend', 'scalar', '--model', 'sv', '--levels', 0.9, '--lag', 0]],
+])('any number of workers prints the same bytes with %j', async (flags) => {
+  const series = ['A', 'B', 'C', 'D', 'E'].map((symbol, seed) =>
+    messagesOf(symbol, [0, 0, ...simulatedReturns(INDEX, 600, seed)]).map((each, t) => ({
+      ...each,
+      range: (t % 5) / 100,
+    })),
+  );
+  // A comes alone at first, and then the others in step with each other; some lines are bad.
+  const rest = series[1].flatMap((_, t) => series.slice(1).map((messages) => messages[t]));
+  const input = [...series[0], ...rest]
+    .map((message, i) => (i % 97 === 50 ? '{"oops' : JSON.stringify(message)))
+    .join('\n');
+  const outputs = [];
+  for (const workers of [1, 2, 7]) {
+    outputs.push(
+      (await tailwatch(['replay', '-', '--particles', 64, '--workers', workers, ...flags], { input })).stdout,
     );
-    // A comes alone at first, and then the others in step with each other; some lines are bad.
-    const rest = series[1].flatMap((_, t) => series.slice(1).map((messages) => messages[t]));
-    const input = [...series[0], ...rest]
-      .map((message, i) => (i % 97 === 50 ? '{"oops' : JSON.stringify(message)))
-      .join('\n');
-    const outputs = [];
-    for (const workers of [1, 2, 7]) {
-      outputs.push(
-        (await tailwatch(['replay', '-', '--particles', 64, '--workers', workers, ...flags], { input })).stdout,
-      );
-    }
-    expect(outputs[0].match(/"risk"/g)).toHaveLength(3010 - 31);
-    expect(outputs.map((output) => output === outputs[0])).toEqual([true, true, true]);
-  },
-);
+  }
+  expect(outputs[0].match(/"risk"/g)).toHaveLength(3010 - 31);
+  expect(outputs.map((output) => output === outputs[0])).toEqual([true, true, true]);
+});
 
 test('one symbol starts no thread, more start no more than they need, and idle threads let the process end', async () => {
   const counts = await program(`

@@ -114,9 +114,7 @@ export class Page {
         jumpProbability: jump / sum,
         effectiveSampleSize: (sum * sum) / squares,
       },
-      bins: cells
-        .filter((cell) => cell[0] > 0)
-        .map((cell) => ({ weight: cell[0] / mass, mean: cell[1], variance: cell[2] })),
+      bins: cells.flatMap((cell) => (cell[0] > 0 ? [cell[0] / mass, cell[1], cell[2]] : [])),
     };
   }
 

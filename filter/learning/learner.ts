@@ -6,6 +6,8 @@ export interface Learner {
   /** The parameters for the next period. Undefined until some return has shown the series' scale. */
   readonly parameters: Parameters | undefined;
   readonly warmingUp: boolean;
+  /** `parameters`, as the filter should apply them to this return. */
+  adaptedTo(parameters: Parameters, value: number): Parameters;
   /** Takes every return, after the filter has. */
   observe(value: number): void;
   /** Takes the smoothed moments of an earlier period, and the parameters that the filter used for it. */
@@ -13,5 +15,5 @@ export interface Learner {
 }
 
 export function fixedParameters(parameters: Parameters): Learner {
-  return { parameters, warmingUp: false, observe: () => undefined, learn: () => undefined };
+  return { parameters, warmingUp: false, adaptedTo: (same) => same, observe: () => undefined, learn: () => undefined };
 }

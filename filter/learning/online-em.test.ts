@@ -75,3 +75,15 @@ test('one absurd print does not ruin later forecasts', async () => {
   const [plain, hit] = [await filterAll(returns), await filterAll(returns.with(1000, -1e6))];
   expect(relativeError(mean(hit.slice(1100).map(var99)), mean(plain.slice(1100).map(var99)))).toBeLessThan(0.15);
 });
+
+test('a crash far beyond the jumps seen so far is a jump, and leaves the cloud alive', async () => {
+  const returns = [
+    ...simulatedReturns({ ...INDEX, jumpRate: 0.02, jumpMean: 0, jumpSd: 0.02 }, 2000),
+    -0.03,
+    -0.05,
+    -0.229,
+  ];
+  const { filtered } = (await filterAll(returns)).at(-1);
+  expect(filtered.jumpProbability).toBeGreaterThan(0.999);
+  expect(filtered.effectiveSampleSize).toBeGreaterThan(200);
+});

@@ -15,6 +15,9 @@ const MEMORY = 10_000;
 /** Given parameters count as this many returns already seen. */
 const GIVEN_RETURNS = 1000;
 
+/** In jump standard deviations. */
+const FARTHEST_JUMP = 4;
+
 /** For this many moves, the cloud is redrawn around the scale seen so far, and nothing else is learned. */
 const SETTLING_MOVES = 20;
 
@@ -55,6 +58,15 @@ export class OnlineEm implements Learner {
 
   get warmingUp(): boolean {
     return !this.given && !this.warmUp.over;
+  }
+
+  /**
+   * `jumpSd` is learned from a handful of jumps, so a move far beyond it shows that it was too small. Held to it, the
+   * filter would put a crash down to the far tail of the volatility, on the word of a few particles.
+   */
+  adaptedTo(parameters: Parameters, value: number): Parameters {
+    const jumpSd = Math.abs(value - parameters.mu - parameters.jumpMean) / FARTHEST_JUMP;
+    return parameters.jumpRate > 0 && jumpSd > parameters.jumpSd ? { ...parameters, jumpSd } : parameters;
   }
 
   observe(value: number): void {

@@ -1,7 +1,7 @@
 import { clamp } from '../../numerics/clamp';
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import type { Bin, Draws, Engine, EngineShape, Filtered, StepRequest, StepResult } from '../engine';
+import type { Bins, Draws, Engine, EngineShape, Filtered, StepRequest, StepResult } from '../engine';
 import { bucketsPerBin, massOfPlace } from '../engine';
 import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
 import { Lineage } from './lineage';
@@ -184,8 +184,8 @@ export class ScalarEngine implements Engine {
     cloud.highest = highest;
   }
 
-  private bin({ logVariances, masses }: Cloud): Bin[] {
-    const bins: Bin[] = [];
+  private bin({ logVariances, masses }: Cloud): Bins {
+    const bins: number[] = [];
     const stride = this.bucketEnds.length / FORECAST_BINS;
     for (let bin = 1, start = 0; bin <= FORECAST_BINS; bin++) {
       const end = this.bucketEnds[bin * stride - 1];
@@ -200,7 +200,7 @@ export class ScalarEngine implements Engine {
         squares += masses[i] * offset * offset;
       }
       const shift = sum / weight;
-      bins.push({ weight, mean: logVariances[start] + shift, variance: squares / weight - shift * shift });
+      bins.push(weight, logVariances[start] + shift, squares / weight - shift * shift);
       start = end;
     }
     return bins;

@@ -1,6 +1,6 @@
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import type { Bin, Engine, EngineShape, SavedCloud, SmoothedMoments, StepRequest, StepResult } from '../engine';
+import type { Engine, EngineShape, SavedCloud, SmoothedMoments, StepRequest, StepResult } from '../engine';
 import { bucketsPerBin, momentsFrom } from '../engine';
 import { FORECAST_BINS } from '../limits';
 import { type Address, type Kernel, type KernelMemory, loadKernel } from './load-kernel';
@@ -113,10 +113,8 @@ export class SimdEngine implements Engine {
     cloud.highest = kernel.order(space, cloud.logVariances, cloud.masses);
     this.extendLineages(cloud, step + 1);
 
-    const bins: Bin[] = [];
-    const filled = kernel.bin(space, cloud.logVariances, cloud.masses);
-    for (let i = 0; i < filled; i++)
-      bins.push({ weight: results[3 * i], mean: results[3 * i + 1], variance: results[3 * i + 2] });
+    const bins = new Array<number>(3 * kernel.bin(space, cloud.logVariances, cloud.masses));
+    for (let i = 0; i < bins.length; i++) bins[i] = results[i];
     return { filtered, smoothed, bins };
   }
 

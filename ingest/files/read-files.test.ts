@@ -107,7 +107,8 @@ const dated = (header, values) =>
 test.each([
   [' \n', /f.csv is empty/],
   ['2024-01-12,1\n2024-01-13,2', /found no header/],
-  ['date,A,B\n2024-01-12,1,2', /choose .* with --column; its columns of values are "A", "B"/],
+  ['date,bid,ask\n2024-01-12,1,2', /choose .* with --column; its columns of values are "bid", "ask"/],
+  ['date,A,B,A\n2024-01-12,1,2,3', /several columns named "A"/],
   ['date,close,close\n2024-01-12,1,2', /several columns named "close"/],
   ['date,close\n01/02/2024,1\n01/03/2024,2', /cannot tell day from month in "01\/02\/2024"/],
   ['date;close\n2024-01-12;998\n2024-01-13;1.002', /cannot tell decimals from thousands in "1.002"/],
@@ -118,6 +119,25 @@ test.each([
   ['x'.repeat(3e6), /row 1 is longer than the limit/],
 ])('refuses file %# as a whole', async (content, message) => {
   await expect(read(content)).rejects.toThrow(message);
+});
+
+test('a file may have a column for each symbol, with blanks where one did not trade', async () => {
+  const inputs = await read('date;A;LOW;Note;C;D\n2024-01-13;1,5;;text;x;\n2024-01-12;2,5;3;;4;');
+  expect(inputs.map(({ symbol, value, reason }) => `${symbol} ${value ?? reason}`).sort()).toEqual([
+    'A 1.5',
+    'A 2.5',
+    'C 4',
+    'C price "x" is not a finite number',
+    'LOW 3',
+  ]);
+});
+
+test('the range comes from the high and the low, if they make sense and the value is the close', async () => {
+  const content = 'date,open,high,low,close\n2024-01-12,9,12,8,10\n2024-01-13,9,12,0,10\n2024-01-14,9,8,12,10';
+  const ranges = async (reading) => (await read(content, reading)).map(({ range }) => range);
+  expect(await ranges({})).toEqual([Math.log(1.5), undefined, undefined]);
+  expect(await ranges({ values: 'levels' })).toEqual([4, 12, undefined]);
+  expect(await ranges({ column: 'open' })).toEqual([undefined, undefined, undefined]);
 });
 
 test('--column chooses a column, or lists those there are', async () => {

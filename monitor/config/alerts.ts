@@ -36,10 +36,12 @@ const CLUSTER_CHANCE = 0.001;
 
 function rule<T extends z.ZodRawShape>(severity: Severity, own: T) {
   const shared = { severity: oneOfThese(SEVERITIES).default(severity), coolDown: lengthOfTime.default(COOL_DOWN_MS) };
-  return z.preprocess(
-    (input) => (input === undefined || input === true ? {} : input === false ? undefined : input),
-    section({ ...shared, ...own }, 'an object, or false to switch it off').optional(),
-  );
+  return z
+    .preprocess(
+      (input) => (input === true ? {} : input === false ? undefined : input),
+      section({ ...shared, ...own }, 'an object, or false to switch it off').optional(),
+    )
+    .prefault(true);
 }
 
 const share = numberThat('above 0 and at most 1', (value) => value > 0 && value <= 1);

@@ -33,7 +33,11 @@ async function write(records, target, answers = []) {
     response.writeHead(status, { 'content-type': 'application/json' }).end(body && JSON.stringify(body));
   });
   const url = `http://127.0.0.1:${await listen(server)}/influx`;
-  const sink = await InfluxSink.connect({ url, ...target }, [0.975], { retryForMs: 20_000, warn: () => undefined });
+  const sink = await InfluxSink.connect(
+    { url, ...target },
+    { levels: [0.975], horizons: [] },
+    { retryForMs: 20_000, warn: () => undefined },
+  );
   const error = await sink.write(records).catch(({ message }) => message.replace(url, 'URL'));
   server.close().closeAllConnections();
   return { requests, error };

@@ -4,6 +4,8 @@ import type { PathModel } from '../horizon/paths';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
 const WINDOW = 250;
+/** Beyond this, the normal CDF rounds to one. */
+const LARGEST_SHOCK = 8;
 
 /** Historical simulation: the coming return is like the latest `WINDOW`. */
 export class Historical implements Expert {
@@ -39,12 +41,10 @@ export class Historical implements Expert {
   }
 
   paths(): PathModel {
-    const { sorted } = this;
+    const law = this.forecast();
     const total: PathModel['total'] = (shocks) => {
       let sum = 0;
-      for (let t = 0; t < shocks.length; t++) {
-        sum += sorted[Math.min(Math.floor(normalCdf(shocks[t]) * sorted.length), sorted.length - 1)];
-      }
+      for (let t = 0; t < shocks.length; t++) sum += law.quantile(normalCdf(Math.min(shocks[t], LARGEST_SHOCK)));
       return sum;
     };
     return { total };

@@ -8,9 +8,8 @@ const PRIOR = [
   { weight: 0.039, sd: 2.1 },
   { weight: 0.001, sd: 7 },
 ];
-/** The prior counts as this many returns for the weights, and as this many of a component's own for its mean and sd. */
-const PRIOR_RETURNS = 300;
-const PRIOR_OWN_RETURNS = 30;
+/** How many returns the prior counts as: of all, for the weights, and of a component's own, for its mean and sd. */
+const PRIOR_COUNT = { weight: 300, mean: 5, sd: 30 };
 /** A larger residual may be a bad print, and is learned from as if it were this. */
 const LARGEST_RESIDUAL = 25;
 
@@ -49,17 +48,17 @@ export class ResidualLaw {
       each.count = kept * each.count + share;
       each.sum = kept * each.sum + share * z;
       each.squares = kept * each.squares + share * z * z;
-      each.weight = (each.count + PRIOR_RETURNS * each.prior.weight) / (this.count + PRIOR_RETURNS);
-      each.mean = each.sum / (each.count + PRIOR_OWN_RETURNS);
+      each.weight = (each.count + PRIOR_COUNT.weight * each.prior.weight) / (this.count + PRIOR_COUNT.weight);
+      each.mean = each.sum / (each.count + PRIOR_COUNT.mean);
       const scatter = each.squares - each.mean * (2 * each.sum - each.count * each.mean);
-      each.sd = Math.sqrt((scatter + PRIOR_OWN_RETURNS * each.prior.sd ** 2) / (each.count + PRIOR_OWN_RETURNS));
+      each.sd = Math.sqrt((scatter + PRIOR_COUNT.sd * each.prior.sd ** 2) / (each.count + PRIOR_COUNT.sd));
     }
     return slope / density - 1;
   }
 
   /** The law of a return with this volatility. */
   scaledBy(volatility: number): NormalMixture {
-    const law = new NormalMixture();
+    const law = new NormalMixture(PRIOR.length);
     for (const { weight, mean, sd } of this.components) law.add(weight, volatility * mean, volatility * sd);
     return law;
   }

@@ -15,12 +15,12 @@ export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): Pa
   const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
   const unit = Math.exp(theta / 2);
   const ownSd = sigma * Math.sqrt(1 - rho * rho);
-  let below = 0;
-  const edges = bins.slice(0, -1).map(({ weight }) => (below += weight));
+  const edges: number[] = [];
+  for (let i = 0, below = 0; i < bins.length - 3; i += 3) edges.push((below += bins[i]));
 
   const total: PathModel['total'] = (shocks, random) => {
-    const { mean, variance } = bins[countUpTo(edges, random.uniform())];
-    let level = origin - theta + mean + Math.sqrt(Math.max(variance, 0)) * random.normal();
+    const bin = 3 * countUpTo(edges, random.uniform());
+    let level = origin - theta + bins[bin + 1] + Math.sqrt(Math.max(bins[bin + 2], 0)) * random.normal();
     let sum = 0;
     for (let t = 0; t < shocks.length; t++) {
       sum += Math.exp(clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE) / 2) * shocks[t];

@@ -83,7 +83,7 @@ export class Periods<T> {
     }
     if (!this.queues[position].first) this.emptyQueues--;
     this.queues[position].push({ mark, period, arrivedMs: this.nowMs });
-    this.overflowed ||= ++this.waiting > MOST_WAITING;
+    if (++this.waiting > MOST_WAITING) this.overflowed = true;
     return this.closeWhile(() => this.waiting > MOST_WAITING);
   }
 

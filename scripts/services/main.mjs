@@ -1,10 +1,9 @@
-// `up` starts a real Kafka broker and a real InfluxDB on loopback; `down` stops them and deletes their data.
+// `up` starts a real Kafka broker, InfluxDB and Alertmanager on loopback; `down` stops them and deletes their data.
+import { SERVICES } from './all.mjs';
 import { start, stop, Unavailable } from './daemon.mjs';
-import { influx } from './influx.mjs';
-import { kafka } from './kafka.mjs';
 
 const action = process.argv[2];
-for (const service of [influx, kafka]) {
+for (const service of SERVICES) {
   try {
     if (action === 'up') {
       await start(service);

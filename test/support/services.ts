@@ -1,9 +1,10 @@
-// The real broker and database that `npm test` starts. It passes their addresses on, if they could be had.
+// The real services that `npm test` starts. It passes their addresses on, if they could be had.
 import { randomUUID } from 'node:crypto';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 
 export const BROKER = process.env.TEST_KAFKA;
 export const INFLUX = process.env.TEST_INFLUX;
+export const ALERTMANAGER = process.env.TEST_ALERTMANAGER;
 
 /** `describe` where every named need is met. Otherwise the tests are skipped, which in CI is a failure. */
 export function describeWith(needs) {
@@ -35,31 +36,40 @@ export async function query(database, q) {
 
 /** Checks that the database holds these records, to the last digit, and no other point. */
 export async function expectStored(database, records) {
-  const inOrder = (points) => points.sort((a, b) => a.symbol.localeCompare(b.symbol) || a.time - b.time);
-  for (const type of ['risk', 'smoothed', 'parameters']) {
-    const expected = records.filter((record) => record.type === type).map(pointOf);
-    expect(expected.length).toBeGreaterThan(0);
+  const keyOf = (point) => [point.portfolio, point.symbol, point.time, point.id, point.status].join();
+  const inOrder = (points) => points.sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
+  const positions = records.flatMap(({ portfolio, time, positions = [] }) =>
+    positions.map((position) => ({ type: 'position', portfolio, time, ...position })),
+  );
+  expect(records.filter(({ type }) => type === 'risk').length).toBeGreaterThan(0);
+  for (const type of ['risk', 'smoothed', 'parameters', 'pool', 'alert', 'portfolio', 'position']) {
+    const expected = [...records, ...positions].filter((record) => record.type === type).map(pointOf);
     expect(inOrder(await query(database, `SELECT * FROM "${type}"`))).toEqual(inOrder(expected));
   }
 }
 
-function pointOf({ time, tested, next, ...fields }) {
-  const point = { ...fields, time: Date.parse(time) };
-  for (const [level, suffix] of [
-    ['0.99', '99'],
-    ['0.975', '97_5'],
-    ['0.95', '95'],
-  ]) {
-    if (next) Object.assign(point, { [`nextVar${suffix}`]: next[level].var, [`nextEs${suffix}`]: next[level].es });
-    if (!tested) continue;
-    const { var: valueAtRisk, es, breach } = tested[level];
-    Object.assign(point, {
-      [`testedVar${suffix}`]: valueAtRisk,
-      [`testedEs${suffix}`]: es,
-      [`breach${suffix}`]: +breach,
-    });
+function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, ...fields }) {
+  const { excluded, carried } = fields;
+  const point = { ...fields, ...weights, time: Date.parse(time), excluded: excluded?.length, carried: carried?.length };
+  for (const [level, suffix] of Object.entries({ 0.99: '99', 0.975: '97_5', 0.95: '95' })) {
+    const named = {
+      nextVar: next?.[level].var,
+      nextEs: next?.[level].es,
+      testedVar: tested?.[level].var,
+      testedEs: tested?.[level].es,
+      breach: tested && +tested[level].breach,
+      rollingObservations: coverage?.[level].observations,
+      rollingBreaches: coverage?.[level].breaches,
+      trafficLight: coverage && { green: 0, yellow: 1, red: 2 }[coverage[level].trafficLight],
+      horizon10Var: horizons?.[10][level].var,
+      horizon10Es: horizons?.[10][level].es,
+      var: alone?.[level],
+      contribution: contribution?.[level],
+    };
+    for (const [name, value] of Object.entries(named)) point[name + suffix] = value;
   }
-  return Object.fromEntries(Object.entries(point).filter(([name, value]) => name !== 'type' && value !== null));
+  const stored = ([name, value]) => !['type', 'positions'].includes(name) && value !== null && value !== undefined;
+  return Object.fromEntries(Object.entries(point).filter(stored));
 }
 
 async function connected(create, use) {
@@ -109,6 +119,31 @@ export async function evictMembers(groupId) {
   );
   return groups[0].members.length;
 }
+
+export const createTopic = (topic, numPartitions) =>
+  connected(
+    (kafka) => kafka.admin(),
+    // kafkajs's own wait for the leaders can throw while a topic is new. The producer retries instead.
+    (admin) => admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false }),
+  );
+
+/** The first `count` messages of a topic. */
+export const received = (topic, count) =>
+  connected(
+    (kafka) => kafka.consumer({ groupId: uniqueName(), maxWaitTimeInMs: 100 }),
+    async (consumer) => {
+      const messages = [];
+      await consumer.subscribe({ topic, fromBeginning: true });
+      await new Promise((resolve) => {
+        const eachMessage = async ({ message: { key, value } }) => {
+          if (messages.push({ key: String(key), value: JSON.parse(value) }) >= count) resolve();
+        };
+        consumer.run({ eachMessage });
+        setTimeout(resolve, 30_000).unref();
+      });
+      return messages;
+    },
+  );
 
 export const deleteTopic = (topic) =>
   connected(

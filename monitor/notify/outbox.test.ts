@@ -1,0 +1,66 @@
+import { ServiceError } from '../retry';
+import { MOST_WAITING, Outbox } from './outbox';
+
+const alert = (id, own = {}) => ({ type: 'alert', id, status: 'event', severity: 'warning', ...own });
+
+function open(own = {}) {
+  const link = { failure: undefined, sent: [], attemptsMs: [], warnings: [] };
+  const send = async (alerts) => {
+    link.attemptsMs.push(Date.now());
+    if (link.failure) throw link.failure;
+    link.sent.push(...alerts.map(({ id }) => id));
+  };
+  const channel = { name: 'hook', severity: 'warning', batchSize: 1, send, ...own };
+  return [new Outbox(channel, (message) => link.warnings.push(message)), link];
+}
+
+beforeEach(() => jest.useFakeTimers({ now: 0 }));
+afterEach(() => jest.useRealTimers());
+
+test('an outage is outlasted with growing pauses and one warning, and the order is kept', async () => {
+  const [outbox, link] = open();
+  link.failure = new ServiceError('down', true);
+  await outbox.write([alert(1), { type: 'risk' }, alert(2, { severity: 'info' }), alert(3, { severity: 'critical' })]);
+  await jest.advanceTimersByTimeAsync(3_600_000);
+  expect(link.attemptsMs.slice(0, 5)).toEqual([0, 200, 600, 1400, 3000]);
+  link.failure = undefined;
+  await jest.advanceTimersByTimeAsync(5000);
+  await outbox.close(1);
+  expect(link).toMatchObject({ sent: [1, 3], warnings: ['down; retrying'] });
+});
+
+test('a refused alert is reported, and does not block the next', async () => {
+  const [outbox, link] = open();
+  link.failure = new ServiceError('refused');
+  await outbox.write([alert(1), alert(2)]);
+  await jest.advanceTimersByTimeAsync(1);
+  link.failure = undefined;
+  await outbox.write([alert(3)]);
+  await outbox.close(1);
+  expect(link).toMatchObject({ sent: [3], warnings: ['refused', 'hook did not get 2 of the alerts'] });
+});
+
+test('a dead channel keeps only the newest alerts', async () => {
+  const [outbox, link] = open({ batchSize: 1000 });
+  link.failure = new ServiceError('down', true);
+  await outbox.write([alert('first')]);
+  await outbox.write(Array.from({ length: MOST_WAITING + 5 }, (_, id) => alert(id)));
+  link.failure = undefined;
+  await jest.advanceTimersByTimeAsync(5000);
+  await outbox.close(1);
+  expect([link.sent.length, link.sent[1], link.warnings.at(-1)]).toEqual([
+    MOST_WAITING + 1,
+    5,
+    'hook did not get 5 of the alerts',
+  ]);
+});
+
+test('a firing alert is repeated, where the channel needs that, until it resolves', async () => {
+  const [outbox, link] = open({ repeatMs: 60_000 });
+  await outbox.write([alert('once'), alert('lasting', { status: 'firing' })]);
+  await jest.advanceTimersByTimeAsync(130_000);
+  await outbox.write([alert('lasting', { status: 'resolved' })]);
+  await jest.advanceTimersByTimeAsync(600_000);
+  expect(link.attemptsMs).toEqual([0, 0, 60_000, 120_000, 130_000]);
+  await outbox.close(1);
+});

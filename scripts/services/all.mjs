@@ -1,0 +1,5 @@
+import { alertmanager } from './alertmanager.mjs';
+import { influx } from './influx.mjs';
+import { kafka } from './kafka.mjs';
+
+export const SERVICES = [influx, alertmanager, kafka];

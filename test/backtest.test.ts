@@ -1,0 +1,90 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { parse } from 'csv-parse/sync';
+import { createMonitor } from '../index';
+import { recordsOf, ROOT, scratchFiles, tailwatch } from './support/cli';
+import { INDEX, mean, messagesOf, ofType, simulatedReturns } from './support/series';
+
+const file = scratchFiles();
+const messages = messagesOf('acme', simulatedReturns(INDEX, 1500));
+const history = file('acme.jsonl', messages.map((each) => JSON.stringify(each)).join('\n'));
+
+test("its counts and losses are those of replay's forecasts, for the model and for each baseline", async () => {
+  const records = await recordsOf(['backtest', history, '--skip', 500, '--format', 'jsonl']);
+  const risksOf = async (model) => ofType('risk', await createMonitor({ model }).observe(messages)).slice(500);
+  const loss = (risks) => {
+    const misses = risks.map((risk) => risk.return + risk.tested[0.975].var);
+    return expect.closeTo(mean(misses.map((miss) => Math.max(0.025 * miss, -0.975 * miss))), 14);
+  };
+  const own = await risksOf('auto');
+  expect(records.map(({ type, level }) => level ?? type)).toEqual([0.99, 0.975, 0.95, 'verdict']);
+  expect(records[1]).toMatchObject({
+    type: 'backtest',
+    symbol: 'acme',
+    from: messages[500].time,
+    observations: 1000,
+    breaches: own.filter(({ tested }) => tested[0.975].breach).length,
+    rollingBreaches: own.at(-1).coverage[0.975].breaches,
+    kupiecP: expect.any(Number),
+    quantileLoss: loss(own),
+    ewmaLoss: loss(await risksOf('ewma')),
+    historicalLoss: loss(await risksOf('historical')),
+    garchLoss: loss(await risksOf('garch')),
+  });
+});
+
+test('it ends with a verdict, and --strict exits 3 only for a rejected model', async () => {
+  const good = await tailwatch(['backtest', history, '--strict']);
+  expect(good.status).toBe(0);
+  expect(good.stdout).toMatch(/^acme: 1,400 periods tested[^]*\nVerdict: the model is accepted for acme\.\n$/);
+
+  const params = file('calm.json', JSON.stringify({ model: 'sv', mu: 0, kappa: 1, theta: -11, sigma: 0 }));
+  const bad = ['backtest', history, '--params', params, '--learn', 'none'];
+  const [strict, lenient] = [await tailwatch([...bad, '--strict']), await tailwatch(bad)];
+  expect([strict.status, lenient.status]).toEqual([3, 0]);
+  expect(strict.stdout).toMatch(/- 99% VaR is too low[^]*Verdict: the model is rejected for acme\.\n$/);
+});
+
+test('CSV has a row for each level, and no test of a baseline against itself', async () => {
+  const { stdout, stderr } = await tailwatch(['backtest', history, '--model', 'garch', '--format', 'csv']);
+  const rows = parse(stdout, { columns: true });
+  expect(rows).toHaveLength(3);
+  expect(rows[0]).toMatchObject({ garchLoss: rows[0].quantileLoss, garchDieboldMarianoP: '' });
+  expect(stderr).toMatch(/^tailwatch: Verdict: /);
+});
+
+test('a position that never appears is named on standard error and in the summary', async () => {
+  const config = file('typo.json', JSON.stringify({ portfolios: { book: { positions: { acme: 1e6, ACNE: 1e6 } } } }));
+  const { stdout, stderr } = await tailwatch([
+    'replay',
+    history,
+    '--config',
+    config,
+    '--model',
+    'ewma',
+    '--format',
+    'table',
+  ]);
+  expect(stderr).toContain('portfolio book leaves out ACNE');
+  expect(stdout).toMatch(/Portfolio book: 1,500 periods.*\n {2}These figures leave out ACNE/);
+});
+
+const stocks = join(ROOT, '../shared/data/series/stocks10_ragged_daily.csv');
+if (!existsSync(stocks)) console.warn('Skipping the portfolios of real shares: ../shared is absent.');
+(existsSync(stocks) ? test : test.skip)(
+  'portfolios of ten real shares breach 99% VaR on 0.7% to 1.4% of days',
+  async () => {
+    const symbols = ['GOOG', 'AAPL', 'FB', 'BABA', 'AMZN', 'XOM', 'JPM', 'SBUX', 'T', 'MA'];
+    const book = (sign) => ({ positions: Object.fromEntries(symbols.map((symbol, i) => [symbol, 1e5 * sign(i)])) });
+    const portfolios = { equal: book(() => 1), longShort: book((i) => (i < 5 ? 1 : -1)) };
+    const config = file('shares.json', JSON.stringify({ portfolios }));
+    const records = await recordsOf(['backtest', stocks, '--config', config, '--levels', 0.99, '--format', 'jsonl']);
+    const own = ofType('backtest', records).filter(({ portfolio }) => portfolio);
+    expect(own).toHaveLength(2);
+    for (const { observations, breachRate } of own) {
+      expect(observations).toBeGreaterThan(6800);
+      expect(Math.abs(breachRate - 0.0105)).toBeLessThanOrEqual(0.0035);
+    }
+  },
+  120_000,
+);
