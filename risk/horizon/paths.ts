@@ -12,6 +12,8 @@ export interface PathModel {
 
 const TINY = 1e-30;
 const BINS = 256;
+/** How many of the paths settle where the bins lie. */
+const PROBES = 64;
 /** Paths that share a stratum of the shocks' sum, which saves finding a normal quantile for each. */
 const PATHS_PER_STRATUM = 4;
 
@@ -39,11 +41,11 @@ export function simulateSum(model: PathModel, periods: number, count: number, ra
   return model.rest ? law.plus(model.rest(periods)) : law;
 }
 
-/** One normal for each bin of the sample. Bins widen with the distance from its median, so outliers cost no detail. */
+/** One normal for each bin of the sample. Bins widen with the distance from its middle, so outliers cost no detail. */
 function binned(totals: Float64Array, weights: Float64Array): NormalMixture {
-  const probes = totals.filter((_, i) => i % Math.ceil(totals.length / 64) === 0).sort();
-  const centre = probes[probes.length >> 1];
-  const spread = Math.max(probes[probes.length - 1 - (probes.length >> 3)] - probes[probes.length >> 3], TINY);
+  const probes = new Float64Array(PROBES).map((_, i) => totals[Math.floor((i * totals.length) / PROBES)]).sort();
+  const centre = probes[PROBES >> 1];
+  const spread = Math.max(probes[PROBES - 1 - (PROBES >> 3)] - probes[PROBES >> 3], TINY);
 
   const [mass, sums, squares] = [0, 1, 2].map(() => new Float64Array(BINS + 1));
   for (let i = 0; i < totals.length; i++) {
