@@ -9,14 +9,14 @@ export const POOL_MEMBERS = ['filter', 'garch', 'steadyEgarch', 'nimbleEgarch'] 
 /** The experts have no weight until they have had this many returns. */
 const TRIAL_RETURNS = 100;
 /** Returns. A member's record fades by a factor of e over this many. */
-const MEMORY = 250;
-/** Bayes' rule would have 1, and soon give one member everything. No member is the truth, and a blend does better. */
-const LEARNING_RATE = 0.15;
-/** One return costs a member at most this much log likelihood against the best. */
-const LARGEST_LOSS = 5;
-const NEGLIGIBLE_WEIGHT = 1e-12;
+const MEMORY = 5000;
+const LEARNING_RATE = 0.1;
+/** A member's density counts as at most this many times the pool's, so that no one return decides the weights. */
+const LARGEST_RATIO = 6;
+/** A member this far behind the best, in log weight, has no weight. It falls no further, so it can come back. */
+const LARGEST_DEFICIT = 15;
 
-/** A mixture of the particle filter's forecast and the experts', weighted by their recent log likelihoods. */
+/** A mixture of the particle filter's forecast and the experts', with the weights that have given it the best log likelihood. */
 export class Pool {
   /** In the order of `POOL_MEMBERS`. Replaced, never changed. */
   weights: readonly number[] = POOL_MEMBERS.map((name) => Number(name === 'filter'));
@@ -26,7 +26,7 @@ export class Pool {
     new Egarch({ parameters: 400, residuals: 300, freedom: 4 }),
   ];
   private returns = 0;
-  private readonly losses = POOL_MEMBERS.map(() => 0);
+  private readonly logWeights = POOL_MEMBERS.map(() => 0);
   /** The members' standing forecasts, once the experts have weight. */
   private laws: readonly NormalMixture[] = [];
 
@@ -34,18 +34,12 @@ export class Pool {
   observe(value: number, range: number): void {
     if (value === 0 && this.returns === 0) return;
     // Prices move in ticks, so the density at exactly zero says nothing of a member's worth.
-    if (value !== 0 && this.laws.length > 0) {
-      const scores = this.laws.map((law) => law.logDensity(value));
-      const best = Math.max(...scores);
-      for (let i = 0; i < scores.length; i++) {
-        this.losses[i] = (1 - 1 / MEMORY) * this.losses[i] + Math.min(best - scores[i], LARGEST_LOSS);
-      }
-    }
+    if (value !== 0 && this.laws.length > 0) this.reweigh(value);
     for (const expert of this.experts) expert.observe(value, range);
     if (++this.returns < TRIAL_RETURNS) return;
-    const raw = this.losses.map((loss) => Math.exp(-LEARNING_RATE * loss));
+    const raw = this.logWeights.map((each) => (each > 1 - LARGEST_DEFICIT ? Math.exp(each) : 0));
     const total = raw.reduce((sum, each) => sum + each);
-    this.weights = raw.map((each) => (each < NEGLIGIBLE_WEIGHT * total ? 0 : each / total));
+    this.weights = raw.map((each) => each / total);
   }
 
   /** The law of the coming return. The members are judged on the latest one asked for. */
@@ -62,5 +56,20 @@ export class Pool {
     return this.weights.flatMap((weight, i) =>
       weight > 0 ? [{ weight, model: i === 0 ? filter : this.experts[i - 1].paths() }] : [],
     );
+  }
+
+  /** Exponentiated gradient ascent on the pool's own log likelihood, so a blend is kept for as long as it does better. */
+  private reweigh(value: number): void {
+    const { logWeights, weights } = this;
+    const scores = this.laws.map((law) => law.logDensity(value));
+    const top = Math.max(...scores);
+    const densities = scores.map((score) => Math.exp(score - top));
+    const pooled = densities.reduce((sum, density, i) => sum + weights[i] * density, Number.MIN_VALUE);
+    for (let i = 0; i < densities.length; i++) {
+      const slope = Math.min(densities[i] / pooled, LARGEST_RATIO);
+      logWeights[i] = (1 - 1 / MEMORY) * logWeights[i] + LEARNING_RATE * slope;
+    }
+    const best = Math.max(...logWeights);
+    for (let i = 0; i < logWeights.length; i++) logWeights[i] = Math.max(logWeights[i] - best, -LARGEST_DEFICIT);
   }
 }

@@ -11,24 +11,30 @@ const base = join(ROOT, '../shared/reference/sp500_1981_2007');
 const present = existsSync(`${base}.csv`);
 if (!present) console.warn('Skipping the error curve: ../shared is absent.');
 
-(present ? test : test.skip)('with the default particles, VaR is within 1% RMS for every seed', async () => {
+(present ? test : test.skip)('with the default particles, VaR and the smoother are within 1% RMS', async () => {
   const table = (suffix) => parse(readFileSync(base + suffix), { columns: true });
   const messages = table('.csv').map(({ date, close }) => ({ symbol: 'SPX', time: date, price: Number(close) }));
   const exact = table('.exact.csv');
   const parameters = JSON.parse(readFileSync(`${base}.params.json`, 'utf8'));
 
   const worst = {};
-  for (const particles of [128, 256, 512, 1024, 2048, 4096]) {
-    const errors = [];
+  for (const particles of [64, 128, 256, 512, 1024, 2048]) {
+    const errors = { var: [], smoothed: [] };
     for (let seed = 1; seed <= 10; seed++) {
-      const monitor = createMonitor({ parameters, learn: 'none', lag: 0, levels: [0.99], particles, seed });
-      const risk = ofType('risk', await monitor.observe(messages));
-      errors.push(100 * rms(risk.map(({ tested }, t) => tested[0.99].var / exact[t].var99 - 1)));
+      const records = await createMonitor({ parameters, learn: 'none', levels: [0.99], particles, seed }).observe(
+        messages,
+      );
+      const error = (type, ratio) => 100 * rms(ofType(type, records).map((record, t) => ratio(record, exact[t]) - 1));
+      errors.var.push(error('risk', ({ tested }, { var99 }) => tested[0.99].var / var99));
+      errors.smoothed.push(
+        error('smoothed', ({ volatility }, { smoothedVolatility }) => volatility / smoothedVolatility),
+      );
     }
-    worst[particles] = Math.max(...errors);
-    process.stdout.write(
-      `${particles} particles: mean ${mean(errors).toFixed(2)}%, worst ${worst[particles].toFixed(2)}%\n`,
+    worst[particles] = Math.max(...errors.var, ...errors.smoothed);
+    const texts = Object.entries(errors).map(
+      ([name, all]) => `${name} mean ${mean(all).toFixed(2)}%, worst ${Math.max(...all).toFixed(2)}%`,
     );
+    process.stdout.write(`${particles} particles: ${texts.join('; ')}\n`);
   }
   expect(worst[DEFAULTS.particles]).toBeLessThan(1);
 });
