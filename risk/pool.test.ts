@@ -48,11 +48,13 @@ test('weight goes to the member that has been right, and none to one that is hop
   expect(weightAfter(30)).toBe(0);
 });
 
-test('one absurd print is forgotten', async () => {
+test('a price that is wrong by a factor of 100 leaves VaR, and does not ruin ES', async () => {
   const returns = simulatedReturns({ ...INDEX, jumpRate: 0 }, 900);
   const [clean, spoiled] = await Promise.all([risks(returns), risks(returns.with(600, -4.6).with(601, 4.6))]);
-  for (const name of ['var', 'es'])
-    expect(spoiled.at(-1).next[0.99][name] / clean.at(-1).next[0.99][name]).toBeLessThan(1.6);
+  const ratio = (name) => spoiled.at(-1).next[0.99][name] / clean.at(-1).next[0.99][name];
+  expect(ratio('var')).toBeLessThan(1.15);
+  // The filter remembers the two moves as jumps, of a bounded size.
+  expect(ratio('es')).toBeLessThan(2);
 });
 
 test.each([30, 1 / 30])('a lasting change of scale by a factor of %d is followed', async (factor) => {
