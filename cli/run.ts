@@ -62,10 +62,6 @@ export async function run({ source, settings, flags, output, share, sinks: own =
     progress?.close();
     await Promise.all([assessor.close(), ...outboxes.map((outbox) => outbox.close(PATIENCE_MS))]);
   }
-  for (const { name, positions } of settings.portfolios) {
-    const unseen = positions.map(({ symbol }) => symbol).filter((symbol) => !summary.symbols.has(symbol));
-    if (unseen.length > 0) note(`portfolio ${name} leaves out ${unseen.join(', ')}: the input had no such returns`);
-  }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
   return summary;

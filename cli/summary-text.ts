@@ -79,7 +79,7 @@ function portfolioLines({ latest, periods, tallies }: PortfolioSummary, levels: 
   ]);
   return [
     title,
-    ...(excluded.length > 0 ? [`  These figures leave out ${excluded.join(', ')}: too new, or not trading.`] : []),
+    ...(excluded.length > 0 ? [`  These figures leave out ${excluded.join(', ')}: too little history, or none.`] : []),
     ...levelLines(next, tallies, levels, money),
     ...aligned([['Position', 'Amount', `${percentLevel(level)} VaR alone`, 'Part of ES'], ...rows]),
   ];

@@ -41,8 +41,13 @@ export function observedPeriod(parameters: Parameters, origin: number, value: nu
 }
 
 /** A period that says nothing about h. A certain jump of unbounded size is just that, so it needs no code of its own. */
-export function unobservedPeriod(parameters: Parameters, origin: number): Coefficients {
+function unobservedPeriod(parameters: Parameters, origin: number): Coefficients {
   return observedPeriod({ ...parameters, jumpRate: 1, jumpMean: 0, jumpSd: Infinity }, origin, parameters.mu);
+}
+
+/** A period with a stale price leaves the cloud where it is. Drifting through a long peg would widen it without end. */
+export function stalePeriod(parameters: Parameters, origin: number): Coefficients {
+  return unobservedPeriod({ ...parameters, kappa: 0, sigma: 0 }, origin);
 }
 
 /** A period that forgets the cloud and draws it afresh from the stationary law. Its theta is the origin. */

@@ -139,3 +139,12 @@ test("weekends filled with Friday's price leave the forecasts for trading days a
   expect(Math.abs(mean(ratios) - 1)).toBeLessThan(0.05);
   expect(trading.at(-1).parameters.jumpRate).toBeLessThan(0.02);
 });
+
+test('a long peg leaves the forecast where it was', async () => {
+  const restless = { ...INDEX, kappa: 0.001, sigma: 0.2 };
+  const updates = await filterAll([...simulatedReturns(INDEX, 100), ...Array(500).fill(0)], {
+    learning: fixed(restless),
+  });
+  const [early, late] = [110, 599].map((t) => updates[t].after.lowerTail(0.01).quantile);
+  expect(Math.abs(late / early - 1)).toBeLessThan(0.02);
+});

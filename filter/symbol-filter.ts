@@ -1,7 +1,7 @@
 import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
-import { type Coefficients, observedPeriod, openingPeriod, unobservedPeriod } from './coefficients';
+import { type Coefficients, observedPeriod, openingPeriod, stalePeriod } from './coefficients';
 import { type Bins, drawsAt, type StepRequest, type StepResult } from './engine';
 import type { Learner } from './learning/learner';
 import type { Parameters } from './models';
@@ -96,7 +96,7 @@ export class SymbolFilter {
     if (!parameters) return undefined;
     const stale = this.staleness.isStale(value);
     const coefficients = stale
-      ? unobservedPeriod(parameters, this.origin)
+      ? stalePeriod(parameters, this.origin)
       : observedPeriod(this.learner.adaptedTo(parameters, value), this.origin, value);
     this.periods[this.steps % this.periods.length] = { parameters, coefficients, stale };
     return this.requestFor(coefficients);

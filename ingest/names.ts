@@ -1,6 +1,7 @@
 import type { ValueKind } from './input';
 
 /** In order of preference, and spelled as `plain` leaves them. */
+export const PRICE_NAMES = ['adjclose', 'adjustedclose', 'close', 'closelast', 'closeprice', 'price', 'last'];
 export const RETURN_NAMES = ['logreturn', 'logreturns', 'return', 'returns'];
 
 /** A column's or a field's name without case, spaces or punctuation. */

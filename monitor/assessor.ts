@@ -14,7 +14,7 @@ import { SymbolReporter } from './symbol-reporter';
 /** News from a source that is not an input. */
 export type Lull =
   /** A live source has had nothing to catch up on for this long. Waits and silences are measured in these alone. */
-  | { readonly waitedMs: number }
+  | { readonly waitedMs: number; readonly clockMs: number }
   /** Nothing is left to wait for. */
   | { readonly ended: true };
 
@@ -85,7 +85,8 @@ export class Assessor {
       return;
     }
     this.portfolios.wait(lull.waitedMs, records);
-    if (this.silence) pushAlerts(records, this.silence.wait(lull.waitedMs));
+    const now = { time: isoTime(lull.clockMs), timeMs: lull.clockMs };
+    if (this.silence) pushAlerts(records, this.silence.wait(lull.waitedMs, now));
   }
 
   private reporterOf(symbol: string): SymbolReporter {

@@ -21,6 +21,9 @@ class Series {
   periods = 0;
   from = '';
   to = '';
+  /** Of a portfolio: how many tested periods left some position out, and which ones its latest forecast does. */
+  partial = 0;
+  excluded: readonly string[] = [];
   readonly pits = new PitTests();
   readonly levels: readonly LevelBacktest[];
 
@@ -92,14 +95,18 @@ export class Backtester implements Sink {
     series.add(time, value, tested, (level) => laws.map((law) => -law.lowerTail(1 - level).quantile));
   }
 
-  private addPeriod({ portfolio, time, pnl, tested }: PortfolioRecord): void {
+  private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): void {
     let series = this.portfolios.get(portfolio);
     if (!series) this.portfolios.set(portfolio, (series = new Series(this.levels)));
-    if (series.periods++ >= this.skip && tested && pnl !== null) series.add(time, pnl, tested, () => []);
+    if (series.periods++ >= this.skip && tested && pnl !== null) {
+      series.add(time, pnl, tested, () => []);
+      if (series.excluded.length > 0) series.partial++;
+    }
+    series.excluded = excluded;
   }
 }
 
-function reportOn({ from, to, levels, pits }: Series) {
+function reportOn({ from, to, levels, pits, partial, excluded }: Series) {
   const reports = levels.flatMap((each) => each.report(pits) ?? []);
-  return { from, to, levels: reports, ...verdictOf(reports) };
+  return { from, to, levels: reports, ...verdictOf(reports, { partial, excluded }) };
 }

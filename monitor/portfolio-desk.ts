@@ -6,8 +6,14 @@ import type { MonitorRecord } from './records';
 import type { Settings } from './settings';
 import type { Outcome } from './shards/shard';
 
+/** A symbol that has missed this many periods is late by habit. */
+const HABITUALLY_LATE = 3;
+/** Once a live source has been up to date for this long, a symbol that it has never had may be misspelled. */
+const UNHEARD_AFTER_MS = 10_000;
+
 interface Book {
   readonly name: string;
+  readonly symbols: readonly string[];
   readonly periods: Portfolio['periods'];
   readonly reporter: PortfolioReporter;
 }
@@ -15,6 +21,7 @@ interface Book {
 /** Feeds each symbol's results to the portfolios that hold it. Every method appends to `records`. */
 export class PortfolioDesk {
   private readonly books: readonly Book[];
+  private waitedMs = 0;
   private readonly holders = new Map<string, { book: Book; position: number; isShort: boolean }[]>();
 
   constructor(
@@ -23,7 +30,12 @@ export class PortfolioDesk {
   ) {
     this.books = settings.portfolios.map((each) => {
       const { periods } = new Portfolio(each, settings.levels);
-      const book = { name: each.name, periods, reporter: new PortfolioReporter(each, settings) };
+      const book = {
+        name: each.name,
+        symbols: each.positions.map(({ symbol }) => symbol),
+        periods,
+        reporter: new PortfolioReporter(each, settings),
+      };
       each.positions.forEach(({ symbol, amount }, position) => {
         this.holders.set(symbol, [...(this.holders.get(symbol) ?? []), { book, position, isShort: amount < 0 }]);
       });
@@ -37,16 +49,22 @@ export class PortfolioDesk {
     const { next, gains = [], warmingUp } = outcome;
     for (const { book, position, isShort } of holders) {
       const { name, periods, reporter } = book;
-      const { overflowed } = periods;
+      const [overflowed, missed] = [periods.overflowed, periods.missed[position]];
       const forecast = next && { scale: next.scale, adverse: isShort ? gains : next.risks.map((risk) => -risk.var) };
       const mark = { timeMs, value, isChange, next: forecast, warmingUp };
       for (const closed of periods.add(position, mark)) reporter.report(closed, records);
+      if (missed < HABITUALLY_LATE && periods.missed[position] === HABITUALLY_LATE) {
+        this.warn(
+          `${symbol} keeps coming after portfolio ${name} has closed its period, which hides how it moves with the others; set a longer "wait"`,
+        );
+      }
       if (periods.overflowed === overflowed) continue;
       this.warn(`portfolio ${name} has ${MOST_WAITING} returns waiting for other symbols, and goes on without those`);
     }
   }
 
   wait(elapsedMs: number, records: MonitorRecord[]): void {
+    if (this.waitedMs < UNHEARD_AFTER_MS && (this.waitedMs += elapsedMs) >= UNHEARD_AFTER_MS) this.nameUnheard();
     for (const { periods, reporter } of this.books) {
       for (const closed of periods.wait(elapsedMs)) reporter.report(closed, records);
     }
@@ -55,6 +73,15 @@ export class PortfolioDesk {
   flush(records: MonitorRecord[]): void {
     for (const { periods, reporter } of this.books) {
       for (const closed of periods.flush()) reporter.report(closed, records);
+    }
+    this.nameUnheard();
+  }
+
+  private nameUnheard(): void {
+    for (const { name, symbols, periods } of this.books) {
+      const unheard = symbols.filter((_, position) => !periods.hasHeard(position));
+      if (unheard.length > 0)
+        this.warn(`portfolio ${name} leaves out ${unheard.join(', ')}: the input has had no such returns`);
     }
   }
 }

@@ -71,7 +71,7 @@ export class PortfolioReporter {
     pushAlerts(records, [watch.limit.check(at, next.at(watch.at)?.var)]);
     pushAlerts(
       records,
-      positions.map(({ vars }, i) => watch.limits[i].check(at, vars?.[watch.at])),
+      positions.map(({ vars }, i) => watch.limits[i].check(at, vars.at(watch.at))),
     );
   }
 }

@@ -75,7 +75,7 @@ export interface PortfolioRecord {
   readonly warmingUp: boolean;
   /** How many periods of joint history are behind `next`. */
   readonly scenarios: number;
-  /** Symbols whose risk is not in `next`: they are too new, or have stopped trading. */
+  /** Symbols whose risk is not in `next`: they have too little history, or none. */
   readonly excluded: readonly string[];
   /** Symbols with no return in this period, which stay at their last price. */
   readonly carried: readonly string[];
@@ -85,7 +85,7 @@ export interface PortfolioRecord {
   readonly positions: readonly {
     readonly symbol: string;
     readonly amount: number;
-    /** Of this position alone, over its symbol's next return. Null while the symbol warms up. */
+    /** Of this position alone. Null until there is a figure. */
     readonly var: ByLevel<number> | null;
     /** Its part of the `es` in `next`. Null if it is excluded. */
     readonly contribution: ByLevel<number> | null;

@@ -53,7 +53,7 @@ test('CSV has a row for each level, and no test of a baseline against itself', a
   expect(stderr).toMatch(/^tailwatch: Verdict: /);
 });
 
-test('a position that never appears is named on standard error and in the summary', async () => {
+test('a position that never appears is named on standard error, in the summary and in the verdict', async () => {
   const config = file('typo.json', JSON.stringify({ portfolios: { book: { positions: { acme: 1e6, ACNE: 1e6 } } } }));
   const { stdout, stderr } = await tailwatch([
     'replay',
@@ -67,6 +67,8 @@ test('a position that never appears is named on standard error and in the summar
   ]);
   expect(stderr).toContain('portfolio book leaves out ACNE');
   expect(stdout).toMatch(/Portfolio book: 1,500 periods.*\n {2}These figures leave out ACNE/);
+  const tested = await tailwatch(['backtest', history, '--config', config, '--model', 'garch']);
+  expect(tested.stdout).toMatch(/Inconclusive.\n {2}- It was not tested whole: it leaves out ACNE/);
 });
 
 const stocks = join(ROOT, '../shared/data/series/stocks10_ragged_daily.csv');

@@ -1,29 +1,15 @@
 import { InputError, quoted, type Reading, type ValueKind } from '../input';
-import { kindNamed, plain, RETURN_NAMES } from '../names';
+import { kindNamed, plain, PRICE_NAMES, RETURN_NAMES } from '../names';
 import { parseTime } from '../time';
 import type { Line } from './lines';
 import { type Row, RowSplitter } from './rows';
+import { symbolColumns } from './wide';
 
 const DELIMITERS = [',', ';', '\t', '|'];
 
 // In order of preference, and spelled as `plain` leaves them.
 const TIME_NAMES = ['datetime', 'timestamp', 'date', 'time', 'observationdate', 'tradedate', 'day'];
 const SYMBOL_NAMES = ['symbol', 'ticker', 'instrument'];
-const PRICE_NAMES = ['adjclose', 'adjustedclose', 'close', 'closelast', 'closeprice', 'price', 'last'];
-const QUOTE_NAMES = [
-  'open',
-  'high',
-  'low',
-  'volume',
-  'vol',
-  'bid',
-  'ask',
-  'mid',
-  'size',
-  'quantity',
-  'value',
-  'change',
-];
 
 /** Where things are in a CSV file. Columns are indices into a row's cells. */
 export interface Columns {
@@ -62,9 +48,13 @@ export function findColumns(head: readonly Line[], reading: Reading, file: strin
   const symbol = indexOf(names, SYMBOL_NAMES);
   const clock = plain(names[time]).endsWith('date') ? indexOf(names, ['time']) : undefined;
   const others = names.flatMap((name, i) => (name && ![time, clock, symbol].includes(i) ? [i] : []));
-  const symbols = symbol === undefined && reading.column === undefined ? symbolColumns(names, others, rows, file) : [];
+  const symbols = symbol === undefined && reading.column === undefined ? symbolColumns(names, others, rows) : [];
   const wide = symbols.length > 1;
   const values = wide ? symbols : [valueColumn(names, others, reading, file)];
+  const repeated = values.find((i) => names.lastIndexOf(names[i]) !== i);
+  if (repeated !== undefined) {
+    throw new InputError(`${file} has several columns named ${quoted(names[repeated])}; give them different names`);
+  }
   const kind = reading.values ?? kindNamed(names[values[0]]);
   // Beside an open, the day's range would be news from the future.
   const isClose = [...PRICE_NAMES, ...RETURN_NAMES].includes(plain(names[values[0]]));
@@ -87,25 +77,6 @@ function findHeader(rows: readonly Row[]) {
   return time < names.length ? [{ headerRow: rows[at].row, names, time, rows: rows.slice(at + 1) }] : [];
 }
 
-/** The columns of numbers, if none of them is named as a price, a return or another part of one instrument's quote. */
-function symbolColumns(names: readonly string[], others: readonly number[], rows: readonly Row[], file: string) {
-  const parts = [...PRICE_NAMES, ...RETURN_NAMES, ...QUOTE_NAMES];
-  // LOW and OPEN are also tickers, so one such name among many proves nothing.
-  const named = others.filter((i) => parts.includes(plain(names[i])));
-  if (named.length > 1 || named.some((i) => !QUOTE_NAMES.includes(plain(names[i])) || others.length < 4)) return [];
-  const columns = others.filter((i) => {
-    const filled = rows.map(({ cells }) => cells?.[i] ?? '').filter(Boolean);
-    return filled.length === 0 || filled.some((cell) => /^[^\p{L}]*\d/u.test(cell) && !/\d[-/:]\d/.test(cell));
-  });
-  const repeated = columns.find((i) => names.lastIndexOf(names[i]) !== i);
-  if (repeated !== undefined) throw repeatedName(names[repeated], file);
-  return columns;
-}
-
-function repeatedName(name: string, file: string): InputError {
-  return new InputError(`${file} has several columns named ${quoted(name)}; give them different names`);
-}
-
 function valueColumn(names: readonly string[], others: readonly number[], { column, values }: Reading, file: string) {
   const choices = others.slice(0, 12).map((i) => quoted(names[i]));
   const listed = `its columns of values are ${choices.join(', ') || 'none'}${others.length > 12 ? ' and more' : ''}`;
@@ -117,7 +88,6 @@ function valueColumn(names: readonly string[], others: readonly number[], { colu
     if (others.length === 1) return others[0];
     throw new InputError(`${file}: choose the prices or returns with --column; ${listed}`);
   }
-  if (names.lastIndexOf(names[found]) !== found) throw repeatedName(names[found], file);
   return found;
 }
 

@@ -2,9 +2,10 @@ import { type Input, InputError, isRejection, type Quote, quoted, type Reading }
 import { parseNumber } from '../number';
 import { type Notation, toQuote } from '../quote';
 import { type Columns, findColumns } from './columns';
-import type { Line } from './lines';
+import type { Line, Warn } from './lines';
 import { dayOrderOf, decimalMarkOf } from './notation';
 import { type Row, RowSplitter } from './rows';
+import { isGap } from './wide';
 
 /** The layout and the notation are settled from this many lines. */
 export const SAMPLE_LINES = 1000;
@@ -18,6 +19,7 @@ export async function* readCsv(
   rest: AsyncIterable<Line[]>,
   reading: Reading,
   file: string,
+  warn: Warn,
 ): AsyncGenerator<Input[]> {
   const [columns, sample] = findColumns(head.slice(0, SAMPLE_LINES), reading, file);
   const column = (index: number) => sample.map(({ cells }) => cells?.[index] ?? '');
@@ -29,6 +31,7 @@ export async function* readCsv(
   const read = (row: Row) => readRow(row, columns, notation, reading, file);
   const quotes = sample.flatMap(read).filter((input): input is Quote => !isRejection(input));
   if (!reading.values) checkKind(quotes, columns, file);
+  if (columns.wide) warn(describeWide(columns, file));
 
   const splitter = new RowSplitter(columns.delimiter);
   async function* inFileOrder() {
@@ -38,6 +41,17 @@ export async function* readCsv(
     yield splitter.split([], true).flatMap(read);
   }
   yield* runsNewestFirst(quotes) ? reversed(inFileOrder(), file) : inFileOrder();
+}
+
+function describeWide({ names, values, time, clock }: Columns, file: string): string {
+  const listed = (places: readonly number[]) =>
+    places
+      .slice(0, 12)
+      .map((i) => quoted(names[i]))
+      .join(', ') + (places.length > 12 ? ' and more' : '');
+  const passed = names.flatMap((name, i) => (name && i !== time && i !== clock && !values.includes(i) ? i : []));
+  const rest = passed.length > 0 ? `; passing over ${listed(passed)}` : '';
+  return `${file}: reading ${values.length} columns as symbols: ${listed(values)}${rest}`;
 }
 
 function readRow({ row, cells }: Row, columns: Columns, notation: Notation, reading: Reading, file: string): Input[] {
@@ -50,8 +64,7 @@ function readRow({ row, cells }: Row, columns: Columns, notation: Notation, read
   }
   const when = clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`;
   if (wide) {
-    // A blank is a holiday, or a time before the listing.
-    const filled = values.filter((i) => cells.at(i));
+    const filled = values.filter((i) => !isGap(cells.at(i) ?? ''));
     return filled.map((i) => toQuote({ symbol: names[i], time: when, value: cells[i] }, notation, origin));
   }
   const [high = NaN, low = NaN] = extremes?.map((i) => parseNumber(cells.at(i) ?? '', notation.decimalMark)) ?? [];

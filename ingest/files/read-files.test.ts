@@ -122,7 +122,7 @@ test.each([
 });
 
 test('a file may have a column for each symbol, with blanks where one did not trade', async () => {
-  const inputs = await read('date;A;LOW;Note;C;D\n2024-01-13;1,5;;text;x;\n2024-01-12;2,5;3;;4;');
+  const inputs = await read('date;A;LOW;Note;C;D\n2024-01-13;1,5;N/A;text;x;NA\n2024-01-12;2,5;3;;4;');
   expect(inputs.map(({ symbol, value, reason }) => `${symbol} ${value ?? reason}`).sort()).toEqual([
     'A 1.5',
     'A 2.5',
@@ -130,6 +130,15 @@ test('a file may have a column for each symbol, with blanks where one did not tr
     'C price "x" is not a finite number',
     'LOW 3',
   ]);
+});
+
+test('bars under unknown names are not taken for symbols', async () => {
+  const rows = Array.from({ length: 20 }, (_, t) => `2024-01-${10 + t},${10 + (t % 2)},12,9,${11 - (t % 2)},500`);
+  await expect(read(['Datum,Start,Hoch,Tief,Schluss,Umsatz', ...rows].join('\n'))).rejects.toThrow(
+    /choose .* with --column/,
+  );
+  const steady = rows.map((row) => row.replace(/,1[01],12/, ',9.5,12'));
+  expect(await read(['date,A,B,C,D,E', ...steady].join('\n'))).toHaveLength(100);
 });
 
 test('the range comes from the high and the low, if they make sense and the value is the close', async () => {

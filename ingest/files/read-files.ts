@@ -74,7 +74,7 @@ export async function* readInputs(
       throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
     }
     if (!isJson()) {
-      yield* readCsv(head, lines, reading, file);
+      yield* readCsv(head, lines, reading, file, warn);
       return;
     }
 

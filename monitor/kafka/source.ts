@@ -137,7 +137,9 @@ class Membership {
   private reportLull(): void {
     const waitedMs = this.lulls.startFetch(performance.now(), this.batchesInHand > 0);
     if (waitedMs === undefined || this.ended.signal.aborted) return;
-    this.lullInHand = this.push([], { waitedMs }).catch((error: unknown) => this.losePipeline(error));
+    this.lullInHand = this.push([], { waitedMs, clockMs: Date.now() }).catch((error: unknown) =>
+      this.losePipeline(error),
+    );
   }
 
   private losePipeline(error: unknown): void {

@@ -68,7 +68,8 @@ export class Alarm {
   }
 
   private cooled({ timeMs }: Moment): boolean {
-    if (timeMs - this.raisedMs < this.rule.coolDownMs) return false;
+    // A silence is dated by the clock until there is data, which may then be older.
+    if (Math.abs(timeMs - this.raisedMs) < this.rule.coolDownMs) return false;
     this.raisedMs = timeMs;
     return true;
   }

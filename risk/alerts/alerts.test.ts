@@ -116,7 +116,7 @@ describe('silence', () => {
       const alerts = [];
       for (const end = second + seconds; second < end; second++) {
         const inputs = symbols.map((symbol) => readMessage({ symbol, time: 1e9 + second, return: 0.01 }, {}, {}));
-        const records = await assessor.assess(inputs, { waitedMs: 1000 });
+        const records = await assessor.assess(inputs, { waitedMs: 1000, clockMs: 0 });
         alerts.push(...ofType('alert', records).map(({ status, message }) => `${second} ${status}: ${message}`));
       }
       return alerts;
@@ -138,10 +138,28 @@ describe('silence', () => {
     expect(await pass(30, ['A', 'B'])).toEqual([]);
   });
 
+  test('with a length set, a feed that never begins is silent', async () => {
+    const pass = live({ parameters: undefined, learn: 'em', alerts: { silence: { after: '20s' } } });
+    expect(await pass(100, [])).toEqual(['20 firing: The feed has had no return for 21 s']);
+    expect(await pass(1, ['A'])).toEqual(['100 resolved: The feed has returns again']);
+  });
+
+  test('a slow symbol is missed although a quick one falls silent every night', async () => {
+    const pass = live();
+    for (let night = 0; night < 3; night++) {
+      await pass(1, ['SLOW']);
+      await pass(30, ['A']);
+      await pass(69, []);
+    }
+    const alerts = [];
+    for (let night = 0; night < 5; night++) alerts.push(...(await pass(31, ['A'])), ...(await pass(69, [])));
+    expect(alerts.filter((alert) => alert.includes('SLOW'))).toEqual([expect.stringMatching(/^60\d firing/)]);
+  });
+
   test('a daily symbol is not silent over a long weekend', async () => {
     const assessor = new Assessor(resolveSettings(FLAT), SILENT);
     await assessor.assess(messagesOf('A', quiet(5)).map((message) => readMessage(message, {}, {})));
-    const days = async (count) => (await assessor.assess([], { waitedMs: count * 86_400_000 })).length;
+    const days = async (count) => (await assessor.assess([], { waitedMs: count * 86_400_000, clockMs: 0 })).length;
     expect([await days(3.9), await days(0.2)]).toEqual([0, 1]);
   });
 

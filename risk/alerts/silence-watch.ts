@@ -37,27 +37,29 @@ export class SilenceWatch {
     if (!own) this.symbols.set(symbol, (own = { ...this.speaker(symbol, at), gaps: 0, meanLogGap: 0 }));
 
     const alerts = [this.resume(feed, at, this.feedLimitMs), this.resume(own, at, this.limitOf(own))];
-    // The others get their full time to come back.
-    if (this.nowMs - feed.heardMs > this.feedLimitMs)
-      for (const each of this.symbols.values()) each.heardMs = this.nowMs;
+    // Symbols that the feed's silence would have made silent get their full time to come back.
+    const outageMs = this.nowMs - feed.heardMs;
+    if (outageMs > this.feedLimitMs) {
+      for (const each of this.symbols.values()) if (this.limitOf(each) < outageMs) each.heardMs = this.nowMs;
+    }
     if (at.timeMs > own.latest.timeMs) {
       own.gaps = Math.min(own.gaps + 1, GAP_MEMORY);
       own.meanLogGap += (Math.log(at.timeMs - own.latest.timeMs) - own.meanLogGap) / own.gaps;
     }
-    if (at.timeMs > feed.latest.timeMs) feed.latest = at;
+    if (at.timeMs > feed.latest.timeMs || this.symbols.size === 1) feed.latest = at;
     own.latest = at;
     own.heardMs = feed.heardMs = this.nowMs;
     own.warm = warm;
     return alerts;
   }
 
-  /** Lets live time pass. */
-  wait(elapsedMs: number): (AlertRecord | undefined)[] {
-    const { feed } = this;
+  /** Lets live time pass. `now` dates the silence of a feed that has had no return at all. */
+  wait(elapsedMs: number, now: Moment): (AlertRecord | undefined)[] {
+    const feed = (this.feed ??= this.speaker(null, now));
     this.nowMs += elapsedMs;
-    if (!feed) return [];
     const alerts = [];
-    this.feedLimitMs = Infinity;
+    // A length that the user has set needs nothing learned, so it holds for the feed from the start.
+    this.feedLimitMs = this.rule.afterMs ?? Infinity;
     for (const own of this.symbols.values()) {
       if (!own.warm) continue;
       const limitMs = this.limitOf(own);

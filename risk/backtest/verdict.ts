@@ -29,15 +29,34 @@ export interface Verdict {
   readonly reasons: readonly string[];
 }
 
+/** What a portfolio's forecasts left out. */
+export interface Omissions {
+  /** How many of the tested periods lacked a position. */
+  readonly partial: number;
+  /** The positions that are still left out at the end. */
+  readonly excluded: readonly string[];
+}
+
 /** Judges one series from the reports on its levels. */
-export function verdictOf(reports: readonly LevelReport[]): Verdict {
+export function verdictOf(
+  reports: readonly LevelReport[],
+  { partial, excluded }: Omissions = { partial: 0, excluded: [] },
+): Verdict {
   if (reports.length === 0)
     return { verdict: 'inconclusive', reasons: ['No period was left to test after the warm-up.'] };
   const bar = SIGNIFICANCE / (DECIDING.length * reports.length);
   const faults = reports.flatMap((report) => faultsOf(report, bar));
-  const rest = [...cautionsOf(reports), ...comparisonsOf(reports)];
+  const lacking =
+    partial > 0 ? [`Caution: ${partial} of the periods left out a position with too little history.`] : [];
+  const rest = [...lacking, ...cautionsOf(reports), ...comparisonsOf(reports)];
   if (faults.length > 0) return { verdict: 'rejected', reasons: [...faults, ...rest] };
 
+  if (excluded.length > 0) {
+    return {
+      verdict: 'inconclusive',
+      reasons: [`It was not tested whole: it leaves out ${excluded.join(', ')}.`, ...rest],
+    };
+  }
   const { observations } = reports[0];
   if (observations < BASEL_WINDOW) {
     const reason = `${observations} tested periods are too few to accept a model; it takes ${BASEL_WINDOW}.`;

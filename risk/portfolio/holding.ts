@@ -5,23 +5,31 @@ import { type Mark, profit } from './mark';
 const ROUGH_RETURNS = 20;
 /** In forecast scales. A larger residual may be a bad print, and would rule the ES for as long as it is remembered. */
 const LARGEST_RESIDUAL = 20;
-/** A symbol that has been silent for this many periods and for this long has stopped trading. */
-const LAPSE = { periods: 10, ms: 10 * 86_400_000 };
+/** A symbol that has been silent for this many periods and for this long is halted. */
+const HALT = { periods: 10, ms: 10 * 86_400_000 };
+/** From this many zero returns in a row, the price is pegged or stale. */
+const FROZEN_RETURNS = 3;
+/** With fewer residuals than this, there is nothing worth repeating. */
+const FEWEST_TO_REPEAT = 20;
 
 /** One position's returns, and its column of the portfolio's joint history of standardised residuals. */
 export class Holding {
   latest: Mark | undefined;
   /** Whether it has a return of the open period. */
   current = false;
-  /** Whether it has been current since the last scenario. */
-  refreshed = false;
-  /** How many of the latest scenarios it is part of. */
+  /** Whether it has had several returns in one period, so that its symbol's own forecast is for too short a time. */
+  finerThanPeriods = false;
+  /** How many of the latest scenarios it is part of, and in how many of those with a residual of that time. */
   scenarios = 0;
+  observedScenarios = 0;
   /** A ring, by scenario. */
-  readonly residuals: Float64Array;
+  private readonly residuals: Float64Array;
   private returns = 0;
+  private zerosInRow = 0;
   private absences = 0;
-  private lapsed = false;
+  private halted = false;
+  /** How far back its residuals are being repeated from, or 0. */
+  private repeatLag = 0;
   /** Since the last period closed. */
   private move = 0;
   /** Since the last scenario. */
@@ -29,27 +37,32 @@ export class Holding {
   private lastPeriod = NaN;
 
   constructor(
-    readonly symbol: string,
     readonly amount: number,
     window: number,
   ) {
     this.residuals = new Float64Array(window);
   }
 
-  /** Whether scenarios wait for it. */
-  get active(): boolean {
-    return this.returns > ROUGH_RETURNS && !this.lapsed;
+  /** Whether it has a return that no scenario holds yet. */
+  get hasNews(): boolean {
+    return this.gathered.periods > 0;
+  }
+
+  /** Whether the next scenario should wait for its next return. */
+  get awaited(): boolean {
+    return !this.hasNews && this.returns > ROUGH_RETURNS && !this.halted && this.zerosInRow < FROZEN_RETURNS;
   }
 
   take(mark: Mark, period: number, onTime: boolean): void {
     const scale = this.latest?.next?.scale;
-    if (scale !== undefined && ++this.returns > ROUGH_RETURNS && !this.lapsed) {
+    this.zerosInRow = mark.value === 0 ? this.zerosInRow + 1 : 0;
+    if (scale !== undefined && ++this.returns > ROUGH_RETURNS && this.zerosInRow < FROZEN_RETURNS) {
       this.gathered.sum += clamp(mark.value / scale, -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
       if (period !== this.lastPeriod) this.gathered.periods++;
-      this.refreshed ||= onTime;
     }
+    this.finerThanPeriods ||= period === this.lastPeriod;
     this.lastPeriod = period;
-    this.lapsed = false;
+    this.halted = false;
     this.latest = mark;
     this.current ||= onTime;
     this.move += mark.value;
@@ -59,22 +72,30 @@ export class Holding {
   close(timeMs: number): number {
     const { latest, move } = this;
     this.absences = this.current ? 0 : this.absences + 1;
+    this.halted = this.absences > HALT.periods && timeMs - (latest?.timeMs ?? timeMs) > HALT.ms;
     this.current = false;
     this.move = 0;
-    if (latest && this.absences > LAPSE.periods && timeMs - latest.timeMs > LAPSE.ms) {
-      this.lapsed = true;
-      this.scenarios = 0;
-      this.restart();
-    }
     return profit(this.amount, move, latest?.isChange ?? false);
   }
 
-  /** Stores what has been gathered as one period's worth. */
+  /**
+   * Stores what has been gathered as one period's worth. A price that is halted or frozen has not lost its risk, so its
+   * earlier residuals are repeated instead of zeros.
+   */
   addScenario(scenario: number): void {
-    const { sum, periods } = this.gathered;
-    this.residuals[scenario % this.residuals.length] = sum / Math.sqrt(Math.max(periods, 1));
-    this.scenarios++;
-    this.restart();
+    const { residuals, gathered } = this;
+    if (this.hasNews) {
+      residuals[scenario % residuals.length] = gathered.sum / Math.sqrt(gathered.periods);
+      gathered.sum = gathered.periods = this.repeatLag = 0;
+      this.observedScenarios++;
+      this.scenarios++;
+    } else if (this.scenarios >= FEWEST_TO_REPEAT) {
+      this.repeatLag ||= Math.min(this.scenarios, residuals.length);
+      residuals[scenario % residuals.length] = residuals[(scenario - this.repeatLag) % residuals.length];
+      this.scenarios++;
+    } else {
+      this.scenarios = this.observedScenarios = 0;
+    }
   }
 
   /** The position's profit if its next return were that of a past scenario, at today's scale. */
@@ -82,10 +103,5 @@ export class Holding {
     const { latest, residuals } = this;
     const move = (latest?.next?.scale ?? 0) * residuals[scenario % residuals.length];
     return profit(this.amount, move, latest?.isChange ?? false);
-  }
-
-  private restart(): void {
-    this.gathered.sum = this.gathered.periods = 0;
-    this.refreshed = false;
   }
 }

@@ -52,6 +52,8 @@ class Queue {
 export class Periods<T> {
   /** Whether a period has ever been closed because too many returns were waiting. */
   overflowed = false;
+  /** By position, how many periods have closed before its return for them came. */
+  readonly missed: number[];
   private readonly queues: Queue[];
   private emptyQueues: number;
   private waiting = 0;
@@ -68,6 +70,7 @@ export class Periods<T> {
   ) {
     this.queues = Array.from({ length: positions }, () => new Queue());
     this.emptyQueues = positions;
+    this.missed = this.queues.map(() => 0);
     this.latestMs = this.queues.map(() => -Infinity);
   }
 
@@ -76,8 +79,10 @@ export class Periods<T> {
     const { periodMs = 1 } = this.timing;
     const period = Math.floor(mark.timeMs / periodMs) * periodMs;
     this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - this.latestMs[position]);
+    const isFirstInPeriod = this.latestMs[position] < period;
     this.latestMs[position] = mark.timeMs;
     if (period <= this.closed) {
+      if (isFirstInPeriod) this.missed[position]++;
       this.listener.take(position, mark, period, false);
       return [];
     }
@@ -85,6 +90,10 @@ export class Periods<T> {
     this.queues[position].push({ mark, period, arrivedMs: this.nowMs });
     if (++this.waiting > MOST_WAITING) this.overflowed = true;
     return this.closeWhile(() => this.waiting > MOST_WAITING);
+  }
+
+  hasHeard(position: number): boolean {
+    return this.latestMs[position] > -Infinity;
   }
 
   /** Lets live time pass. */

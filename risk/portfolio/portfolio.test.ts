@@ -155,11 +155,43 @@ describe('a symbol that is not there', () => {
     expect([periods.wait(DAY - 1).length, periods.wait(1).length]).toEqual([0, 1]);
   });
 
-  test('gone for over ten days it is excluded, and it rejoins after 200 scenarios', () => {
-    const periods = settled();
-    const rows = correlated(240, 0).map(([a, b], t) => [a, t < 20 ? undefined : b]);
-    const included = feed(periods, rows, {}, 300).map(({ positions }) => positions[1].included);
-    expect([included.indexOf(false), included.indexOf(true, 11)]).toEqual([10, 220]);
+  test('halted for years, it keeps its risk while the others go on, and its reopening is booked', () => {
+    const periods = settled([1, 100]);
+    const before = feed(periods, [[0, 0]], {}, 300)[0];
+    const rows = [...correlated(1500, 0).map(([a]) => [a]), [0, -40]];
+    const [halted, reopened] = feed(periods, rows, {}, 301).slice(-2);
+    expect(halted.scenarios).toBe(1000);
+    expect(relativeError(halted.next[1].es, before.next[1].es)).toBeLessThan(0.1);
+    expect(reopened).toMatchObject({ pnl: -4000, tested: [{ breach: true }, { breach: true }] });
+  });
+
+  test('pegged, it keeps its risk', () => {
+    const periods = settled([1, 100]);
+    const outcomes = feed(
+      periods,
+      correlated(1500, 0).map(([a]) => [a, 0]),
+      {},
+      300,
+    );
+    expect(relativeError(outcomes.at(-1).next[1].es, outcomes[0].next[1].es)).toBeLessThan(0.1);
+  });
+
+  test('always late, it is counted as such, and the scenarios go on', () => {
+    const periods = create([10, 1], { waitMs: 1 });
+    const outcomes = correlated(300, 0).flatMap(([a, b], day) => [
+      ...periods.add(0, mark(day, a)),
+      ...periods.wait(1),
+      ...periods.add(1, mark(day, b)),
+    ]);
+    expect(periods.missed).toEqual([0, 300]);
+    expect(outcomes.at(-1).scenarios).toBeGreaterThan(270);
+  });
+
+  test('new, it joins after 20 returns and 200 scenarios', () => {
+    const rows = correlated(600, 0).map(([a, b], t) => [a, t < 300 ? undefined : b]);
+    const outcomes = feed(create([10, 1]), rows);
+    const joined = outcomes.findIndex(({ positions }) => positions[1].included);
+    expect([joined, outcomes[joined - 1].scenarios, outcomes[joined].scenarios]).toEqual([520, 499, 200]);
   });
 
   test('never seen, it is excluded from both the forecast and the profit', () => {
@@ -199,6 +231,7 @@ test('with a period of four returns, the forecast is for their sum', () => {
     correlated(4400, 0).map(([z]) => [z]),
   );
   expect(relativeError(outcomes.at(-1).next[1].var, 2 * 1.645)).toBeLessThan(0.08);
+  expect(outcomes.at(-1).positions[0].vars[1]).toBe(outcomes.at(-1).next[1].var);
 });
 
 test('a level beyond the reach of the scenarios has no figure', () => {

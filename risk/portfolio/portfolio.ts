@@ -1,6 +1,6 @@
 import type { TestedRisk } from '../forecast';
 import { Holding } from './holding';
-import { type Mark, profit } from './mark';
+import { profit } from './mark';
 import { Periods, type Timing } from './periods';
 import { type JointRisk, jointRisks, windowFor } from './scenarios';
 
@@ -29,7 +29,7 @@ export interface PositionOutcome {
   /** Whether `next` holds its risk. */
   readonly included: boolean;
   /** Its VaR alone, once its symbol has warmed up. */
-  readonly vars: readonly number[] | undefined;
+  readonly vars: readonly (number | undefined)[];
   readonly contributions: readonly (number | undefined)[];
 }
 
@@ -57,7 +57,7 @@ export class Portfolio {
     private readonly levels: readonly number[],
   ) {
     this.window = windowFor(levels);
-    this.holdings = settings.positions.map(({ symbol, amount }) => new Holding(symbol, amount, this.window));
+    this.holdings = settings.positions.map(({ amount }) => new Holding(amount, this.window));
     this.periods = new Periods(this.holdings.length, settings, {
       take: (position, mark, period, onTime) => this.holdings[position].take(mark, period, onTime),
       close: (timeMs) => this.close(timeMs),
@@ -76,13 +76,12 @@ export class Portfolio {
     const tested = this.standing.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
 
     // A scenario ends when every symbol has traded, so a move that one of them shows a day late still lines up.
-    const active = holdings.filter((holding) => holding.active);
-    if (active.length > 0 && active.every((holding) => holding.refreshed)) {
-      for (const holding of active) holding.addScenario(this.scenarios);
+    if (holdings.some(({ hasNews }) => hasNews) && !holdings.some(({ awaited }) => awaited)) {
+      for (const holding of holdings) holding.addScenario(this.scenarios);
       this.scenarios++;
     }
 
-    const included = holdings.filter((holding) => holding.scenarios >= FEWEST_SCENARIOS);
+    const included = holdings.filter((holding) => holding.observedScenarios >= FEWEST_SCENARIOS);
     const count = included.reduce((least, { scenarios }) => Math.min(least, scenarios), included.length && this.window);
     const next = (this.standing = count > 0 ? jointRisks(included, this.scenarios, count, levels) : []);
     this.included = new Set(included);
@@ -91,13 +90,18 @@ export class Portfolio {
     const positions = holdings.map((holding, i) => {
       const at = this.included.has(holding) ? place++ : undefined;
       const contributions = at === undefined ? [] : next.map((risk) => risk?.contributions[at]);
-      return { current: current[i], included: at !== undefined, vars: ownVars(holding), contributions };
+      return { current: current[i], included: at !== undefined, vars: this.ownVars(holding), contributions };
     });
     return { timeMs, pnl: wasTested ? pnl : undefined, tested, next, scenarios: count, positions };
   }
-}
 
-function ownVars({ amount, latest }: { amount: number; latest: Mark | undefined }): number[] | undefined {
-  if (!latest || latest.warmingUp) return undefined;
-  return latest.next?.adverse.map((move) => -profit(amount, move, latest.isChange));
+  private ownVars(holding: Holding): (number | undefined)[] {
+    const { amount, latest, finerThanPeriods, scenarios } = holding;
+    if (!latest?.next || latest.warmingUp) return [];
+    if (!finerThanPeriods) return latest.next.adverse.map((move) => -profit(amount, move, latest.isChange));
+    if (!this.included.has(holding)) return [];
+    return jointRisks([holding], this.scenarios, Math.min(scenarios, this.window), this.levels).map(
+      (risk) => risk?.var,
+    );
+  }
 }
