@@ -49,16 +49,29 @@ export async function* memory(): AsyncGenerator<Figure> {
   await few.close();
 }
 
+/** Ten small monitors run one after another, so both sides have histories of the same length and meet as many pauses. */
+async function tenTimes(symbols: number, steps: number): Promise<Figure> {
+  const all = await settled(10 * symbols);
+  const parts: (typeof all)[] = [];
+  while (parts.length < 10) parts.push(await settled(symbols));
+  async function meanOfParts() {
+    let ms = 0;
+    for (const part of parts) ms += await part.run(steps);
+    return ms / parts.length;
+  }
+  const times = await inTurns(9, [() => all.run(steps), meanOfParts]);
+  return ratio(`${10 * symbols} symbols against ${symbols}`, times, 'ms', LINEAR);
+}
+
 export async function* scaling(): AsyncGenerator<Figure> {
   const [one, two] = [await settled(500), await settled(500, { workers: 2 })];
   const workers = await inTurns(11, [() => one.run(40), () => two.run(40)]);
   yield ratio('one worker against two, 500 symbols', workers, 'ms', { least: 1.6 });
   await two.close();
 
-  // Both sides run equally long, or the shorter would escape the pauses that the longer must meet.
-  const fifty = await settled(50);
-  const symbols = await inTurns(11, [() => one.run(40), async () => (await fifty.run(400)) / 10]);
-  yield ratio('500 symbols against 50', symbols, 'ms', LINEAR);
+  // 50 symbols fit in a server's last-level cache, and 500 do not. Neither 300 nor 3,000 do.
+  yield await tenTimes(50, 40);
+  yield await tenTimes(300, 8);
 
   const [large, usual] = [await settled(1, { particles: 10_240 }), await settled(1)];
   const particles = await inTurns(7, [() => large.run(2000), () => usual.run(2000)]);

@@ -3,6 +3,7 @@ import { observedPeriod, openingPeriod } from '../filter/coefficients';
 import { drawsAt } from '../filter/engine';
 import { SimdEngine } from '../filter/simd/simd-engine';
 import { createMonitor, type MonitorOptions } from '../index';
+import { BATCH_SIZE } from '../monitor/pipeline';
 import { DEFAULTS } from '../monitor/settings';
 import { RandomStream } from '../numerics/random';
 import { TYPICAL_SHARE } from '../simulator/market';
@@ -13,7 +14,7 @@ const UNIT = 'microseconds a return';
 /** Particles times returns in one timed round. */
 const WORK = 2 ** 21;
 
-/** Microseconds a return, from a message to its records. */
+/** Microseconds a return, from a message to its records, in the pipeline's batches. */
 function wholeStep(
   options: MonitorOptions & { particles: number },
   symbols = 1,
@@ -21,8 +22,12 @@ function wholeStep(
 ): () => Promise<number> {
   const [monitor, next] = [createMonitor(options), feed(symbols)];
   return async () => {
-    const ticks = next(steps);
-    return (1000 * (await timeMs(() => monitor.observe(ticks)))) / steps;
+    let ms = 0;
+    for (let left = steps; left > 0; left -= BATCH_SIZE) {
+      const ticks = next(Math.min(left, BATCH_SIZE));
+      ms += await timeMs(() => monitor.observe(ticks));
+    }
+    return (1000 * ms) / steps;
   };
 }
 

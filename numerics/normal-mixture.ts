@@ -5,6 +5,9 @@ import { findRoot } from './root';
 /** Relative to the narrowest component. */
 const ROOT_TOLERANCE = 1e-3;
 
+/** Below this, a density may have lost terms to underflow. */
+const SMALLEST_DENSITY = 1e-200;
+
 /** It is built by adding components until their weights, each positive, sum to one. */
 export class NormalMixture implements Distribution {
   /** The mean of the components' standard deviations. */
@@ -18,8 +21,10 @@ export class NormalMixture implements Distribution {
     this.values = new Array<number>(3 * room);
   }
 
-  get size(): number {
-    return this.length / 3;
+  /** Empties it, to be built again. */
+  clear(): this {
+    this.length = this.scale = 0;
+    return this;
   }
 
   add(weight: number, mean: number, sd: number): this {
@@ -55,6 +60,13 @@ export class NormalMixture implements Distribution {
 
   logDensity(x: number): number {
     const { values, length } = this;
+    let density = 0;
+    for (let i = 0; i < length; i += 3) {
+      const precision = 1 / values[i + 2];
+      density += values[i] * precision * normalDensity((x - values[i + 1]) * precision);
+    }
+    if (density > SMALLEST_DENSITY) return Math.log(density);
+
     let nearest = Infinity;
     for (let i = 0; i < length; i += 3) nearest = Math.min(nearest, ((x - values[i + 1]) / values[i + 2]) ** 2);
     let sum = 0;
@@ -80,17 +92,17 @@ export class NormalMixture implements Distribution {
       guess += values[i] * own;
     }
 
-    let last = { x: guess, value: 0, slope: 0, curvature: 0, shortfall: 0 };
+    let last = { x: guess, cdf: 0, density: 0, value: 0, slope: 0, curvature: 0, shortfall: 0 };
     const expand = (x: number) => (last = this.expand(x, probability));
     const quantile = findRoot(expand, { lowest, highest, guess, tolerance: ROOT_TOLERANCE * narrowest });
 
     // E max(x - X, 0) has the CDF as its derivative, so the last expansion carries it to the quantile.
     const step = quantile - last.x;
-    const shortfall = last.shortfall + step * (probability + last.value + (step * last.slope) / 2);
+    const shortfall = last.shortfall + step * (last.cdf + (step * last.density) / 2);
     return { quantile, mean: quantile - shortfall / probability };
   }
 
-  /** CDF(x) - probability with its derivatives, and E max(x - X, 0). */
+  /** log(CDF(x) / probability) with its derivatives, and E max(x - X, 0). In a tail the logarithm is nearly straight. */
   private expand(x: number, probability: number) {
     const { values, length } = this;
     let cdf = 0;
@@ -108,6 +120,8 @@ export class NormalMixture implements Distribution {
       curvature -= weight * density * precision * precision * z;
       shortfall += weight * values[i + 2] * (z * below + density);
     }
-    return { x, value: cdf - probability, slope, curvature, shortfall };
+    const hazard = slope / cdf;
+    const value = Math.log(cdf / probability);
+    return { x, cdf, density: slope, value, slope: hazard, curvature: curvature / cdf - hazard * hazard, shortfall };
   }
 }

@@ -17,7 +17,7 @@ export const EXPERT_NAMES = Object.keys(EXPERTS) as ExpertName[];
 
 /** What is said of one symbol after a return. */
 export interface Outlook {
-  /** The law of the next return. Undefined while every return has been zero. */
+  /** The law of the next return, which a pool overwrites when that comes. Undefined while every return has been zero. */
   readonly law: Distribution | undefined;
   /** Of the period just seen. An expert alone gives its own volatility, and has neither jumps nor particles. */
   readonly filtered: FilterUpdate['filtered'];

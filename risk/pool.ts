@@ -27,14 +27,15 @@ export class Pool {
   ];
   private returns = 0;
   private readonly logWeights = POOL_MEMBERS.map(() => 0);
-  /** The members' standing forecasts, once the experts have weight. */
-  private laws: readonly NormalMixture[] = [];
+  /** The members' standing forecasts, and the pool's. With many symbols, new ones at every return would be costly garbage. */
+  private readonly laws = POOL_MEMBERS.map(() => new NormalMixture());
+  private readonly law = new NormalMixture();
 
   /** Takes each return that is not stale. */
   observe(value: number, range: number): void {
     if (value === 0 && this.returns === 0) return;
     // Prices move in ticks, so the density at exactly zero says nothing of a member's worth.
-    if (value !== 0 && this.laws.length > 0) this.reweigh(value);
+    if (value !== 0 && this.returns >= TRIAL_RETURNS) this.reweigh(value);
     for (const expert of this.experts) expert.observe(value, range);
     if (++this.returns < TRIAL_RETURNS) return;
     const raw = this.logWeights.map((each) => (each > 1 - LARGEST_DEFICIT ? Math.exp(each) : 0));
@@ -42,12 +43,14 @@ export class Pool {
     this.weights = raw.map((each) => each / total);
   }
 
-  /** The law of the coming return. The members are judged on the latest one asked for. */
+  /** The law of the coming return, until the next call overwrites it. Call it after every `observe`. */
   forecast(filter: NormalMixture): NormalMixture {
     if (this.returns < TRIAL_RETURNS) return filter;
-    this.laws = [filter, ...this.experts.map((expert) => expert.forecast())];
-    const law = new NormalMixture(this.laws.reduce((size, each) => size + each.size, 0));
-    for (let i = 0; i < this.laws.length; i++) if (this.weights[i] > 0) law.include(this.laws[i], this.weights[i]);
+    const { laws, law, weights } = this;
+    laws[0] = filter;
+    for (let i = 1; i < laws.length; i++) this.experts[i - 1].forecast(laws[i].clear());
+    law.clear();
+    for (let i = 0; i < laws.length; i++) if (weights[i] > 0) law.include(laws[i], weights[i]);
     return law;
   }
 

@@ -8,8 +8,8 @@ import { SymbolForecasts } from './symbol-forecasts';
 
 /** After this much computing, timers and sockets get a turn: heartbeats depend on it. */
 const LONGEST_TURN_MS = 25;
-/** Symbols times particles in one step of a CPU engine: about one turn of the slower one. */
-const LARGEST_CPU_STEP = 2 ** 17;
+/** Symbols times particles in one step of a CPU engine. Little of a step's garbage then lives to be copied. */
+const LARGEST_CPU_STEP = 2 ** 15;
 
 /** Filters and forecasts on the calling thread. */
 export class LocalShard implements Shard {

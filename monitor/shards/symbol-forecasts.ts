@@ -26,15 +26,17 @@ export class SymbolForecasts {
   observe({ symbol, value, range }: ShardReturn, update: FilterUpdate | undefined): Outcome {
     const { forecaster } = this;
     const { levels, horizons, horizonEvery } = this.settings;
+    const standing = this.standing ?? (update?.before && forecastOf(update.before, levels));
+    // Before the forecaster has the return, which may overwrite the standing law.
+    const scored = standing && score(standing, value);
     const outlook = forecaster.observe(value, range, update);
     const { law, filtered, weights, warmingUp } = outlook;
-    const standing = this.standing ?? (update?.before && forecastOf(update.before, levels));
     this.standing = law && forecastOf(law, levels);
     const due = ++this.returns % horizonEvery === 0 && horizons.length > 0;
     return {
       filtered,
       smoothed: update?.smoothed,
-      score: standing && score(standing, value),
+      score: scored,
       next: this.standing && { risks: this.standing.risks, scale: this.standing.distribution.scale },
       gains: law && this.isShort ? levels.map((level) => law.lowerTail(level).quantile) : undefined,
       horizons: due && this.standing ? this.simulate(symbol, outlook, this.standing) : undefined,

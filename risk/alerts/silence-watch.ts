@@ -11,10 +11,10 @@ interface Speaker {
   readonly alarm: Alarm;
   latest: Moment;
   heardMs: number;
-  warm: boolean;
 }
 
 interface SymbolSpeaker extends Speaker {
+  warm: boolean;
   gaps: number;
   /** The usual gap is a geometric mean, which nights and weekends hardly move. */
   meanLogGap: number;
@@ -34,7 +34,8 @@ export class SilenceWatch {
   hear(symbol: string, at: Moment, warm: boolean): (AlertRecord | undefined)[] {
     const feed = (this.feed ??= this.speaker(null, at));
     let own = this.symbols.get(symbol);
-    if (!own) this.symbols.set(symbol, (own = { ...this.speaker(symbol, at), gaps: 0, meanLogGap: 0 }));
+    if (!own)
+      this.symbols.set(symbol, (own = Object.assign(this.speaker(symbol, at), { warm, gaps: 0, meanLogGap: 0 })));
 
     const alerts = [this.resume(feed, at, this.feedLimitMs), this.resume(own, at, this.limitOf(own))];
     // Symbols that the feed's silence would have made silent get their full time to come back.
@@ -72,7 +73,7 @@ export class SilenceWatch {
 
   private speaker(symbol: string | null, latest: Moment): Speaker {
     const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
-    return { alarm, latest, heardMs: this.nowMs, warm: false };
+    return { alarm, latest, heardMs: this.nowMs };
   }
 
   private limitOf({ gaps, meanLogGap }: SymbolSpeaker): number {

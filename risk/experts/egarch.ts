@@ -64,8 +64,7 @@ export class Egarch implements PoolableExpert {
   private readonly gradient = PRIORS.map((_, i) => Number(i === OFFSET));
 
   constructor({ parameters, residuals, freedom }: Memory) {
-    const priors = PRIORS.map((prior) => ({ ...prior, sd: freedom * prior.sd }));
-    this.fit = new RecursiveFit(priors, parameters);
+    this.fit = new RecursiveFit(PRIORS, parameters, freedom);
     this.residuals = new ResidualLaw(residuals);
   }
 
@@ -79,8 +78,8 @@ export class Egarch implements PoolableExpert {
     this.volatility = this.volatilityAt(this.short, this.long);
   }
 
-  forecast(): NormalMixture {
-    return this.residuals.scaledBy(this.volatility);
+  forecast(empty?: NormalMixture): NormalMixture {
+    return this.residuals.scaledBy(this.volatility, empty);
   }
 
   paths(): PathModel {

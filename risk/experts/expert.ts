@@ -3,7 +3,7 @@ import type { NormalMixture } from '../../numerics/normal-mixture';
 import type { PathModel } from '../horizon/paths';
 
 /** A cheap forecaster of one symbol's returns, with a constant cost for each. */
-export interface Expert<Law extends Distribution = Distribution> {
+export interface Expert {
   /** The standard deviation that it expects of the coming return. */
   readonly volatility: number;
   /**
@@ -12,12 +12,15 @@ export interface Expert<Law extends Distribution = Distribution> {
    */
   observe(value: number, range: number): void;
   /** The law of the coming return. */
-  forecast(): Law;
+  forecast(): Distribution;
   /** Simulates onwards from the present state, with what has been learned held fixed. */
   paths(): PathModel;
 }
 
-export type PoolableExpert = Expert<NormalMixture>;
+export interface PoolableExpert extends Expert {
+  /** Builds the law in `empty`, if that is given. */
+  forecast(empty?: NormalMixture): NormalMixture;
+}
 
 /** For this many returns an expert only finds the series' scale. */
 export const SETTLING_RETURNS = 20;

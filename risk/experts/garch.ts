@@ -50,8 +50,8 @@ export class Garch implements PoolableExpert {
     gradient[2] = ratio * (persistence * gradient[2] + (this.longRun / variance - 1) / 2);
   }
 
-  forecast(): NormalMixture {
-    return this.residuals.scaledBy(this.volatility);
+  forecast(empty?: NormalMixture): NormalMixture {
+    return this.residuals.scaledBy(this.volatility, empty);
   }
 
   paths(): PathModel {

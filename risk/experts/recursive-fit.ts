@@ -21,14 +21,18 @@ export class RecursiveFit {
   private readonly covariance: number[];
   private readonly gain: number[];
 
-  /** @param memory In returns: the time scale of that drift. */
+  /**
+   * @param memory In returns: the time scale of that drift.
+   * @param freedom Multiplies the priors' standard deviations.
+   */
   constructor(
     private readonly priors: readonly Prior[],
     private readonly memory: number,
+    private readonly freedom = 1,
   ) {
     this.values = priors.map(({ centre }) => centre);
     this.gain = [...this.values];
-    this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? sd * sd : 0)));
+    this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? (freedom * sd) ** 2 : 0)));
   }
 
   /** `gradient` is that of the log volatility in the parameters, and `score` that of the log density in it. */
@@ -51,7 +55,7 @@ export class RecursiveFit {
       for (let j = 0; j < size; j++) {
         covariance[i * size + j] = kept * kept * (covariance[i * size + j] - gain[i] * gain[j] * precision);
       }
-      covariance[i * size + i] += (1 - kept * kept) * sd * sd;
+      covariance[i * size + i] += (1 - kept * kept) * (this.freedom * sd) ** 2;
     }
   }
 }

@@ -1,4 +1,5 @@
 import { clamp } from '../../numerics/clamp';
+import { normalDensity } from '../../numerics/normal';
 import { NormalMixture } from '../../numerics/normal-mixture';
 
 /** Symmetric, with about unit variance, and tails like those of Student's t with five degrees of freedom. */
@@ -13,62 +14,63 @@ const PRIOR_COUNT = { weight: 300, mean: 5, sd: 30 };
 /** A larger residual may be a bad print, and is learned from as if it were this. */
 const LARGEST_RESIDUAL = 25;
 
+/**
+ * The places of a component's numbers, which all sit in one list: as fields they would be boxed and scattered, and cost
+ * a cache miss each. `DENSITY` is at the latest residual. The last three are fading sums over the residuals, each
+ * counted by the component's share of it.
+ */
+const [WEIGHT, MEAN, SD, DENSITY, COUNT, SUM, SQUARES, STRIDE] = [0, 1, 2, 3, 4, 5, 6, 7];
+
 /** The law of a return over its volatility: four normals, learned by online EM, so it can be skewed and heavy-tailed. */
 export class ResidualLaw {
-  private readonly components = PRIOR.map((prior) => ({
-    prior,
-    ...prior,
-    mean: 0,
-    density: 0,
-    count: 0,
-    sum: 0,
-    squares: 0,
-  }));
-  private count = 0;
+  private readonly state = Float64Array.from(PRIOR.flatMap(({ weight, sd }) => [weight, 0, sd, 0, 0, 0, 0]));
 
   /** @param memory In returns. Older evidence fades by a factor of e over this many. */
   constructor(private readonly memory: number) {}
 
   /** Learns from a residual, and returns its score: the slope of its log density in the log of the volatility. */
   learn(residual: number): number {
+    const { state } = this;
     const z = clamp(residual, -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
+    const kept = 1 - 1 / this.memory;
     let density = 0;
     let slope = 0;
-    for (const each of this.components) {
-      const distance = (z - each.mean) / each.sd;
-      each.density = (each.weight / each.sd) * Math.exp(-0.5 * distance * distance);
-      density += each.density;
-      slope += (each.density * distance * z) / each.sd;
+    let total = 1;
+    for (let at = 0; at < state.length; at += STRIDE) {
+      const distance = (z - state[at + MEAN]) / state[at + SD];
+      density += state[at + DENSITY] = (state[at + WEIGHT] / state[at + SD]) * normalDensity(distance);
+      slope += (state[at + DENSITY] * distance * z) / state[at + SD];
+      total += kept * state[at + COUNT];
     }
 
-    const kept = 1 - 1 / this.memory;
-    this.count = kept * this.count + 1;
-    for (const each of this.components) {
-      const share = each.density / density;
-      each.count = kept * each.count + share;
-      each.sum = kept * each.sum + share * z;
-      each.squares = kept * each.squares + share * z * z;
-      each.weight = (each.count + PRIOR_COUNT.weight * each.prior.weight) / (this.count + PRIOR_COUNT.weight);
-      each.mean = each.sum / (each.count + PRIOR_COUNT.mean);
-      const scatter = each.squares - each.mean * (2 * each.sum - each.count * each.mean);
-      each.sd = Math.sqrt((scatter + PRIOR_COUNT.sd * each.prior.sd ** 2) / (each.count + PRIOR_COUNT.sd));
+    for (let k = 0, at = 0; k < PRIOR.length; k++, at += STRIDE) {
+      const share = state[at + DENSITY] / density;
+      const count = (state[at + COUNT] = kept * state[at + COUNT] + share);
+      const sum = (state[at + SUM] = kept * state[at + SUM] + share * z);
+      const squares = (state[at + SQUARES] = kept * state[at + SQUARES] + share * z * z);
+      const mean = (state[at + MEAN] = sum / (count + PRIOR_COUNT.mean));
+      const scatter = squares - mean * (2 * sum - count * mean);
+      state[at + WEIGHT] = (count + PRIOR_COUNT.weight * PRIOR[k].weight) / (total + PRIOR_COUNT.weight);
+      state[at + SD] = Math.sqrt((scatter + PRIOR_COUNT.sd * PRIOR[k].sd ** 2) / (count + PRIOR_COUNT.sd));
     }
     return slope / density - 1;
   }
 
-  /** The law of a return with this volatility. */
-  scaledBy(volatility: number): NormalMixture {
-    const law = new NormalMixture(PRIOR.length);
-    for (const { weight, mean, sd } of this.components) law.add(weight, volatility * mean, volatility * sd);
+  /** Adds the law of a return with this volatility to an empty mixture. */
+  scaledBy(volatility: number, law = new NormalMixture(PRIOR.length)): NormalMixture {
+    const { state } = this;
+    for (let at = 0; at < state.length; at += STRIDE) {
+      law.add(state[at + WEIGHT], volatility * state[at + MEAN], volatility * state[at + SD]);
+    }
     return law;
   }
 
   /** The residual that a standard normal and a uniform draw give. */
   draw(normal: number, uniform: number): number {
-    const { components } = this;
-    let k = 0;
-    for (let below = components[0].weight; below < uniform && k < components.length - 1;)
-      below += components[++k].weight;
-    return components[k].mean + components[k].sd * normal;
+    const { state } = this;
+    let at = 0;
+    for (let below = state[WEIGHT]; below < uniform && at + STRIDE < state.length; below += state[at + WEIGHT])
+      at += STRIDE;
+    return state[at + MEAN] + state[at + SD] * normal;
   }
 }
