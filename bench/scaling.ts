@@ -40,7 +40,8 @@ export async function* memory(): AsyncGenerator<Figure> {
   await many.close();
 
   const few = await settled(10);
-  await few.run(2000);
+  // Compiled code is on the heap too, so the compilers get time to finish.
+  for (let i = 0; i < 5; i++) await few.run(2000);
   const short = await liveBytes();
   for (let i = 0; i < 9; i++) await few.run(2000);
   const long = await liveBytes();
@@ -69,7 +70,6 @@ export async function* scaling(): AsyncGenerator<Figure> {
   yield ratio('one worker against two, 500 symbols', workers, 'ms', { least: 1.6 });
   await two.close();
 
-  // 50 symbols fit in a server's last-level cache, and 500 do not. Neither 300 nor 3,000 do.
   yield await tenTimes(50, 40);
   yield await tenTimes(300, 8);
 
