@@ -21,6 +21,16 @@ module.exports = {
       ),
     ),
     forbid(
+      'dashboards-layer',
+      { path: '^dashboards/', pathNot: tests },
+      { dependencyTypes: ['local'], pathNot: '^(dashboards/|monitor/(records|page/views)\\.ts$)' },
+    ),
+    forbid(
+      'dashboards-import-types-only',
+      { path: '^dashboards/', pathNot: tests },
+      { path: '^monitor/', dependencyTypesNot: ['type-only'] },
+    ),
+    forbid(
       'numerical-core-does-no-io',
       { path: '^(numerics|filter|risk)/', pathNot: [tests, '^filter/(simd/load-kernel|gpu/device)\\.ts$'] },
       { dependencyTypesNot: ['local'] },
@@ -29,7 +39,7 @@ module.exports = {
     forbid('no-test-code-in-source', { pathNot: tests }, { path: tests }),
     forbid(
       'no-development-package-in-source',
-      { path: '\\.ts$', pathNot: [tests, '^filter/gpu/device\\.ts$'] },
+      { path: '\\.ts$', pathNot: [tests, '^filter/gpu/device\\.ts$', '^dashboards/(grafana|browser)/'] },
       { dependencyTypes: ['npm-dev'], pathNot: 'node_modules/@types/' },
     ),
     forbid('no-cycles', {}, { circular: true }),

@@ -1,5 +1,7 @@
 import type { Reading } from '../ingest/input';
 import { Assessor } from '../monitor/assessor';
+import type { Meter } from '../monitor/meter';
+import { type MeterEnds, MeterLog } from '../monitor/meter-log';
 import { Outbox } from '../monitor/notify/outbox';
 import { runPipeline, type Sink, type Source } from '../monitor/pipeline';
 import { ServiceError } from '../monitor/retry';
@@ -23,20 +25,38 @@ export interface Run {
   readonly sinks?: readonly Sink[];
   /** How much of the input is read. Given, it puts a progress bar before a table, or before no output. */
   readonly share?: () => number | undefined;
+  /** Given, its readings go to InfluxDB. */
+  readonly metering?: { readonly meter: Meter; readonly lag: MeterEnds['lag'] };
 }
 
 /** How long a run that has ended waits for a channel to take an alert. */
 const PATIENCE_MS = 3000;
 
 /** Connects a source to the sinks that the flags ask for, and runs it to its end. */
-export async function run({ source, settings, flags, output, share, sinks: own = [] }: Run): Promise<Summary> {
+export async function run({
+  source,
+  settings,
+  flags,
+  output,
+  share,
+  metering,
+  sinks: own = [],
+}: Run): Promise<Summary> {
   const { stdout } = process;
   const { levels } = settings;
   const summary = new Summary();
   const sinks: Sink[] = [summary, ...own];
   const channels = channelsOf(flags);
   const target = influxTargetOf(flags);
-  if (target) sinks.push(await InfluxSink.connect(target, settings, retryPolicyOf(flags)));
+  const influx = target && (await InfluxSink.connect(target, settings, retryPolicyOf(flags)));
+  if (influx) sinks.push(influx);
+  let meterLog: MeterLog | undefined;
+  if (influx && metering) {
+    const { meter, lag } = metering;
+    sinks.push(meter);
+    influx.onFailure = () => meter.writeFailed();
+    meterLog = new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) });
+  }
   if (output === 'jsonl') sinks.push(jsonLinesSink(stdout));
   if (output === 'rejections') sinks.push(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
   if (output === 'csv') sinks.push(csvSink(stdout, settings), REJECTIONS_TO_STDERR);
@@ -60,7 +80,7 @@ export async function run({ source, settings, flags, output, share, sinks: own =
     throw new ServiceError(`standard output was closed, so InfluxDB at ${target.url} has only part of the records`);
   } finally {
     progress?.close();
-    await Promise.all([assessor.close(), ...outboxes.map((outbox) => outbox.close(PATIENCE_MS))]);
+    await Promise.all([assessor.close(), meterLog?.close(), ...outboxes.map((outbox) => outbox.close(PATIENCE_MS))]);
   }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));

@@ -34,6 +34,9 @@ describe.each([
     expect(rms(errors((got, want, r) => got.before.logDensity(r) - want.logLikelihood))).toBeLessThan(0.005);
     expect(rms(errors((got, want, r) => got.before.cdf(r) - want.cdf(r)))).toBeLessThan(0.001);
     expect(rms(errors((got, want) => want.cdf(got.before.lowerTail(0.01).quantile) / 0.01 - 1))).toBeLessThan(0.01);
+    for (const [end, chance] of Object.entries({ volatilityLow: 0.05, volatilityHigh: 0.95 })) {
+      expect(rms(errors((got, want) => want.volatilityCdf(got.filtered[end]) - chance))).toBeLessThan(0.002);
+    }
 
     expect(updates.slice(0, lag).some(({ smoothed }) => smoothed)).toBe(false);
     const revised = (read) => exact.smoothed.map((period, t) => read(updates[t + lag].smoothed, period));

@@ -2,7 +2,8 @@ import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
 import { type Coefficients, observedPeriod, openingPeriod, stalePeriod } from './coefficients';
-import { type Bins, drawsAt, type StepRequest, type StepResult } from './engine';
+import { credibleBand } from './credible-band';
+import { type Bins, drawsAt, type Filtered, type StepRequest, type StepResult } from './engine';
 import type { Learner } from './learning/learner';
 import type { Parameters } from './models';
 import { predictiveMixture } from './predictive';
@@ -14,6 +15,13 @@ export interface Estimate {
   readonly jumpProbability: number;
 }
 
+export interface FilteredEstimate extends Estimate {
+  /** The 90% credible band of the volatility. */
+  readonly volatilityLow: number;
+  readonly volatilityHigh: number;
+  readonly effectiveSampleSize: number;
+}
+
 /** The law of the coming period's log variance, less `origin`. */
 export interface Cloud {
   readonly bins: Bins;
@@ -22,7 +30,7 @@ export interface Cloud {
 
 export interface FilterUpdate {
   /** Undefined while every return has been zero. */
-  readonly filtered: (Estimate & { readonly effectiveSampleSize: number }) | undefined;
+  readonly filtered: FilteredEstimate | undefined;
   /** The period `smoothingLag` returns back. */
   readonly smoothed: Estimate | undefined;
   /** The law that this return was drawn from, given earlier returns alone. */
@@ -58,6 +66,8 @@ export class SymbolFilter {
   private readonly staleness = new Staleness();
   /** A ring: the period of step k is at k mod its length. The opening step has none. */
   private readonly periods: (Period | undefined)[];
+  /** The cloud before the coming return. */
+  private bins: Bins = [];
   private predictive: NormalMixture | undefined;
   /** Whether the learner has had the current return already, to find the scale. */
   private observedEarly = false;
@@ -84,6 +94,7 @@ export class SymbolFilter {
 
   opened(bins: Bins): void {
     this.steps++;
+    this.bins = bins;
     // A cloud that was scaled by the coming return is no forecast of it.
     if (!this.observedEarly && this.learner.parameters) {
       this.predictive = predictiveMixture(bins, this.origin, this.learner.parameters);
@@ -113,16 +124,14 @@ export class SymbolFilter {
 
     const { parameters, warmingUp } = learner;
     const before = this.predictive;
+    const filtered = now && result && filteredEstimate(now, this.bins, result.filtered);
     if (result && parameters) {
       this.steps++;
+      this.bins = result.bins;
       this.predictive = predictiveMixture(result.bins, this.origin, parameters);
     }
     return {
-      filtered: now &&
-        result && {
-          ...estimate(now, result.filtered.volatility, result.filtered.jumpProbability),
-          effectiveSampleSize: result.filtered.effectiveSampleSize,
-        },
+      filtered,
       smoothed: revised && estimate(revised.period, revised.moments.volatility, revised.moments.jump),
       before,
       after: this.predictive,
@@ -153,5 +162,19 @@ function estimate({ parameters, stale }: Period, volatility: number, jumpProbabi
   return {
     volatility: volatility * Math.exp(parameters.theta / 2),
     jumpProbability: stale ? 0 : clamp(jumpProbability, 0, 1),
+  };
+}
+
+function filteredEstimate(period: Period, before: Bins, filtered: Filtered): FilteredEstimate {
+  const { volatility, jumpProbability } = estimate(period, filtered.volatility, filtered.jumpProbability);
+  const { low, high } = credibleBand(before, period.coefficients);
+  const unit = volatility / filtered.volatility;
+  return {
+    volatility,
+    // Where one particle has nearly all the weight, its bin is too coarse to be sure of holding the mean.
+    volatilityLow: Math.min(low * unit, volatility),
+    volatilityHigh: Math.max(high * unit, volatility),
+    jumpProbability,
+    effectiveSampleSize: filtered.effectiveSampleSize,
   };
 }

@@ -15,6 +15,8 @@ import { SymbolReporter } from './symbol-reporter';
 export type Lull =
   /** A live source has had nothing to catch up on for this long. Waits and silences are measured in these alone. */
   | { readonly waitedMs: number; readonly clockMs: number }
+  /** Other monitors have been given some of the symbols. */
+  | { readonly shared: true }
   /** Nothing is left to wait for. */
   | { readonly ended: true };
 
@@ -82,6 +84,11 @@ export class Assessor {
   private reportLull(lull: Lull, records: MonitorRecord[]): void {
     if ('ended' in lull) {
       this.portfolios.flush(records);
+      return;
+    }
+    if ('shared' in lull) {
+      this.portfolios.suspend();
+      this.silence?.forget();
       return;
     }
     this.portfolios.wait(lull.waitedMs, records);

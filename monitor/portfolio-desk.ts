@@ -20,7 +20,7 @@ interface Book {
 
 /** Feeds each symbol's results to the portfolios that hold it. Every method appends to `records`. */
 export class PortfolioDesk {
-  private readonly books: readonly Book[];
+  private books: readonly Book[];
   private waitedMs = 0;
   private readonly holders = new Map<string, { book: Book; position: number; isShort: boolean }[]>();
 
@@ -75,6 +75,14 @@ export class PortfolioDesk {
       for (const closed of periods.flush()) reporter.report(closed, records);
     }
     this.nameUnheard();
+  }
+
+  /** For good: a figure from some of the positions would pass for the whole. */
+  suspend(): void {
+    if (this.books.length > 0)
+      this.warn('portfolios are suspended: other monitors in the group have some of the partitions');
+    this.books = [];
+    this.holders.clear();
   }
 
   private nameUnheard(): void {

@@ -18,6 +18,9 @@ export interface RiskRecord {
   readonly return: number;
   /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
   readonly volatility: number;
+  /** Its 90% credible band. Null for a model without particles, and while every return has been zero. */
+  readonly volatilityLow: number | null;
+  readonly volatilityHigh: number | null;
   readonly volatilityAnnual: number;
   readonly jumpProbability: number;
   /** The log density of this return under the forecast made before it. Null where `tested` is. */
@@ -99,6 +102,28 @@ export interface RejectedRecord extends Origin {
   /** Null where it could not be read. */
   readonly time: string | null;
   readonly reason: string;
+}
+
+/** How a live monitor has fared since its previous such record. It goes to InfluxDB alone, and has the clock's time. */
+export interface PipelineRecord {
+  readonly type: 'pipeline';
+  readonly instance: string;
+  readonly topic: string;
+  readonly group: string;
+  readonly time: string;
+  readonly seconds: number;
+  readonly returns: number;
+  readonly rejected: number;
+  readonly returnsPerSecond: number;
+  /** How many this instance has had since it started. */
+  readonly symbols: number;
+  /** Messages that the whole group has not committed. Null if the broker did not say. */
+  readonly lag: number | null;
+  /** From a message's Kafka timestamp to the storing of its records. Null if none came. */
+  readonly latencyMeanMs: number | null;
+  readonly latencyMaxMs: number | null;
+  readonly writeFailures: number;
+  readonly memoryBytes: number;
 }
 
 /** Later versions may add types, so pass over those you do not know. */

@@ -44,6 +44,8 @@ export class SymbolReporter {
       time,
       return: value,
       volatility,
+      volatilityLow: expert ? null : (filtered?.volatilityLow ?? null),
+      volatilityHigh: expert ? null : (filtered?.volatilityHigh ?? null),
       volatilityAnnual: volatility * Math.sqrt(periodsPerYear),
       jumpProbability: filtered?.jumpProbability ?? 0,
       logLikelihood: score?.logLikelihood ?? null,

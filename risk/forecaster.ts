@@ -82,7 +82,7 @@ export class ExpertForecaster implements Forecaster {
     if (!this.staleness.isStale(value)) expert.observe(value, NaN);
     return {
       law: expert.forecast(),
-      filtered: { volatility, jumpProbability: 0, effectiveSampleSize: NaN },
+      filtered: { volatility, volatilityLow: NaN, volatilityHigh: NaN, jumpProbability: 0, effectiveSampleSize: NaN },
       weights: undefined,
       warmingUp: !this.warmUp.over,
       paths: () => [{ weight: 1, model: expert.paths() }],

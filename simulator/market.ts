@@ -1,6 +1,6 @@
 import type { Parameters } from '../filter/models';
 import { DAY_MS, isoTime } from '../ingest/time';
-import { simulatePath } from './path';
+import { type SimulatedPeriod, simulatePath } from './path';
 
 /** A daily series like a large share: 18% volatility a year, and two or three jumps, mostly down. */
 export const TYPICAL_SHARE: Parameters = {
@@ -41,11 +41,21 @@ export interface Market {
 const TICKS_PER_BATCH = 500;
 
 /** Batches of ticks, in order of time. */
-export function* simulateMarket(market: Market): Generator<Tick[]> {
+export function simulateMarket(market: Market): Generator<Tick[]> {
   const paths = [...market.instruments].map(([symbol, parameters]) => ({
     symbol,
     path: simulatePath(parameters, market.seed, symbol),
   }));
+  return ticksOf(paths, market);
+}
+
+interface SymbolPath {
+  readonly symbol: string;
+  /** It needs the hidden state only if the ticks are to show it. */
+  readonly path: Iterator<Pick<SimulatedPeriod, 'return'> & Partial<SimulatedPeriod>, never>;
+}
+
+export function* ticksOf(paths: readonly SymbolPath[], market: Omit<Market, 'instruments'>): Generator<Tick[]> {
   let batch: Tick[] = [];
   for (let step = 0; step < market.steps; step++) {
     const time = isoTime(timeOfStep(market, step));
@@ -60,7 +70,7 @@ export function* simulateMarket(market: Market): Generator<Tick[]> {
   if (batch.length > 0) yield batch;
 }
 
-/** Steps count from 0. */
+/** Step 0 is at the start, or on the Monday after it. Earlier steps are negative. */
 export function timeOfStep({ startMs, intervalMs }: Pick<Market, 'startMs' | 'intervalMs'>, step: number): number {
   if (intervalMs !== DAY_MS) return startMs + step * intervalMs;
   const daysSinceMonday = (new Date(startMs).getUTCDay() + 6) % 7;

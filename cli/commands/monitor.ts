@@ -1,6 +1,10 @@
+import { writeFile } from 'node:fs';
+import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
+import { Offsets } from '../../monitor/kafka/offsets';
 import { kafkaSource } from '../../monitor/kafka/source';
+import { Meter } from '../../monitor/meter';
 import { SettingsError } from '../../monitor/settings';
 import { type AlertFlags, alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
@@ -18,11 +22,14 @@ import {
 import { type InfluxFlags, influxFlags, retryPolicyOf } from '../influx-flags';
 import { counted, examples, note } from '../messages';
 import { run } from '../run';
+import { stopSignal } from '../stop-signal';
 
 interface Flags extends InfluxFlags, AlertFlags, Reading {
   readonly group: string;
   readonly exitWhenIdle?: number;
   readonly format?: Format;
+  readonly instance?: string;
+  readonly heartbeat?: string;
 }
 
 export function addMonitor(program: Command): void {
@@ -53,6 +60,8 @@ export function addMonitor(program: Command): void {
     formatFlag('jsonl; with --influx, only rejected records are printed'),
     ...influxFlags(),
     alertTopicFlag(),
+    flag('Output', '--instance <name>', "this monitor's name in InfluxDB (default: its host and process)", parse.name),
+    flag('Output', '--heartbeat <file>', 'touch this file while the monitor is in its group'),
   ];
   for (const option of options) command.addOption(option);
 }
@@ -62,21 +71,29 @@ async function monitor(flags: Flags & FilterFlags): Promise<void> {
   if (!brokers || !topic) throw new SettingsError('monitor needs --brokers HOST:PORT and --topic NAME');
   const settings = settingsOf(flags);
 
-  // The first signal ends the run cleanly. A second finds no handler, and ends the process at once.
-  const stop = new AbortController();
-  const signals = ['SIGINT', 'SIGTERM'] as const;
-  const onSignal = () => {
-    for (const signal of signals) process.off(signal, onSignal);
-    stop.abort();
-  };
-  for (const signal of signals) process.on(signal, onSignal);
-
-  const idleMs = exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle;
-  const onJoin = () => note(`watching topic ${topic} as group ${group}`);
-  const policy = retryPolicyOf(flags);
-  const source = kafkaSource({ brokers, topic, group, reading: flags, idleMs, stop: stop.signal, policy, onJoin });
-  const output = flags.format ?? (flags.influx === undefined ? 'jsonl' : 'rejections');
-  const { symbols, rejected } = await run({ source, settings, flags: { ...flags, notify: true }, output });
+  const meter = new Meter({ instance: flags.instance ?? `${hostname()}-${process.pid}`, topic, group });
+  const offsets = new Offsets(brokers, topic);
+  const source = kafkaSource({
+    brokers,
+    topic,
+    group,
+    reading: flags,
+    idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
+    stop: stopSignal(),
+    policy: retryPolicyOf(flags),
+    onJoin: () => note(`watching topic ${topic} as group ${group}`),
+    onHeartbeat: () => {
+      if (flags.heartbeat !== undefined) writeFile(flags.heartbeat, '', () => undefined);
+    },
+    onWritten: (timestampsMs) => meter.stored(timestampsMs),
+  });
+  const { symbols, rejected } = await run({
+    source,
+    settings,
+    flags: { ...flags, notify: true },
+    output: flags.format ?? (flags.influx === undefined ? 'jsonl' : 'rejections'),
+    metering: { meter, lag: () => offsets.lagOf(group).catch(() => null) },
+  }).finally(() => offsets.close());
 
   const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
   note(`stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`);

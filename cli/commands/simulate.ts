@@ -2,9 +2,11 @@ import type { Command } from 'commander';
 import { restrictTo } from '../../filter/models';
 import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
-import { DAY_MS, LATEST_MS } from '../../ingest/time';
+import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../../ingest/time';
+import { Offsets } from '../../monitor/kafka/offsets';
 import { publish } from '../../monitor/kafka/publisher';
 import { checkSeed, DEFAULT_MODEL, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
+import { demoMarket } from '../../simulator/demo-market';
 import { historyTicks } from '../../simulator/history';
 import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
@@ -29,6 +31,8 @@ interface Flags extends ModelFlags, Reading {
   readonly start: number;
   readonly interval?: number;
   readonly truth?: boolean;
+  readonly demo?: boolean;
+  readonly history: number;
   readonly from?: string;
   readonly speed: number;
   readonly brokers?: string[];
@@ -36,7 +40,8 @@ interface Flags extends ModelFlags, Reading {
   readonly format?: Format;
 }
 
-const SYNTHETIC_ONLY = ['model', 'params', 'symbols', 'steps', 'start', 'interval', 'truth'];
+const SYNTHETIC_ONLY = ['model', 'params', 'symbols', 'steps', 'start', 'interval', 'truth', 'demo', 'history'];
+const NOT_IN_DEMO = ['model', 'params', 'symbols', 'symbol', 'truth'];
 const MINUTE_MS = 60_000;
 
 export function addSimulate(program: Command): void {
@@ -69,6 +74,13 @@ export function addSimulate(program: Command): void {
       parse.durationMs,
     ),
     flag('Model', '--truth', 'add the hidden volatility and jumps'),
+    flag('Model', '--demo', 'the related instruments of the demo, with crashes'),
+    flag(
+      'Model',
+      '--history <n>',
+      'first send this many steps before --start at once, unless the topic has messages',
+      parse.number,
+    ).default(0),
     flag('Input', '--from <file>', 'send the returns of this file instead of simulating'),
     ...readingFlags(),
     flag('Output', '--speed <speed>', '60x plays an hour of market time in a minute', parse.speed).default(
@@ -94,9 +106,25 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
     throw new SettingsError(`--${needless} does not apply to history sent with --from`);
   if (!brokers !== !topic) throw new SettingsError('sending to Kafka needs both --brokers and --topic');
 
-  const ticks = paced(from === undefined ? synthetic(flags) : recorded(from, flags), flags.speed);
+  const fixed = NOT_IN_DEMO.find(typed);
+  if (flags.demo && fixed) throw new SettingsError(`--${fixed} does not apply to --demo`);
+
+  let history = wholeNumber('history', flags.history, 0, 1e7);
+  if (history > 0 && brokers && topic && (await isUsed(brokers, topic))) {
+    note(`topic ${topic} has messages already, so the history is left out`);
+    history = 0;
+  }
+  const ticks =
+    from === undefined
+      ? paced(synthetic(flags, history), flags.speed, history > 0 ? flags.start : undefined)
+      : paced(recorded(from, flags), flags.speed);
   if (!brokers || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
   note(`sent ${counted(await publish(brokers, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
+}
+
+function isUsed(brokers: readonly string[], topic: string): Promise<boolean> {
+  const offsets = new Offsets(brokers, topic);
+  return offsets.isUsed().finally(() => offsets.close());
 }
 
 async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {
@@ -109,7 +137,7 @@ async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]>
   if (!found) throw new InputError(`found no returns in ${path}`);
 }
 
-function synthetic(flags: Flags): Generator<Tick[]> {
+function synthetic(flags: Flags, history: number): Generator<Tick[]> {
   const { model, start: startMs, truth = false } = flags;
   const parameters =
     loadParameters(flags)?.parameters ?? restrictTo(model === 'auto' ? DEFAULT_MODEL : model, TYPICAL_SHARE);
@@ -121,7 +149,12 @@ function synthetic(flags: Flags): Generator<Tick[]> {
   if (!fits(intervalMs))
     throw new SettingsError(`${steps} steps would run past the year 2261; use a shorter --interval`);
 
+  const firstMs = timeOfStep({ startMs, intervalMs }, -history);
+  if (firstMs < EARLIEST_MS) throw new SettingsError(`a history of ${history} steps would begin before the year 1678`);
+  const timing = { steps: history + steps, startMs: firstMs, intervalMs, seed: checkSeed(flags.seed) };
+  if (flags.demo) return demoMarket(timing, history);
+
   const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
   const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
-  return simulateMarket({ instruments, steps, startMs, intervalMs, seed: checkSeed(flags.seed), truth });
+  return simulateMarket({ ...timing, instruments, truth });
 }

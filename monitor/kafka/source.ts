@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Consumer, EachBatchPayload, Kafka, KafkaMessage } from 'kafkajs';
 import type { Input, Origin, Reading } from '../../ingest/input';
 import { LARGEST_MESSAGE_BYTES, parseMessage } from '../../ingest/message';
+import type { Lull } from '../assessor';
 import { BATCH_SIZE, type Push, type Source } from '../pipeline';
 import { type RetryPolicy, ServiceError, withRetries } from '../retry';
 import { kafkaClient, kafkaFailure, RETRY } from './client';
@@ -24,15 +25,19 @@ export interface Subscription {
   readonly policy: RetryPolicy;
   /** Called whenever the consumer has joined its group, including after an outage. */
   readonly onJoin: () => void;
+  /** Called about once a second while it is a member. */
+  readonly onHeartbeat: () => void;
+  /** Takes the Kafka timestamps of messages whose records have been written. */
+  readonly onWritten: (timestampsMs: readonly number[]) => void;
 }
 
 /** Consumes a topic from the group's committed offsets, or from its beginning for a new group. */
 export function kafkaSource(subscription: Subscription): Source {
   return async (push) => {
     const kafka = kafkaClient(subscription.brokers);
-    await awaitTopic(kafka, subscription);
+    const partitions = await awaitTopic(kafka, subscription);
     const unseen = new Map<number, bigint>();
-    const consume = () => new Membership(kafka, subscription, push, unseen).run();
+    const consume = () => new Membership(kafka, subscription, push, unseen, partitions).run();
     // Each interruption begins a new outage, with the whole retry period ahead of it.
     let outcome: Outcome = 'interrupted';
     while (outcome === 'interrupted') outcome = await withRetries(consume, subscription.policy);
@@ -41,19 +46,21 @@ export function kafkaSource(subscription: Subscription): Source {
   };
 }
 
-/** A monitor may start before its producer. It never creates the topic: the partition count is not its choice. */
-async function awaitTopic(kafka: Kafka, { brokers, topic, idleMs, stop, policy }: Subscription): Promise<void> {
+/** A monitor may start before its producer. It never creates the topic: the partition count, which this returns, is not its choice. */
+async function awaitTopic(kafka: Kafka, { brokers, topic, idleMs, stop, policy }: Subscription): Promise<number> {
   const admin = kafka.admin();
   const failed = (error: unknown) => Promise.reject(kafkaFailure(brokers, error));
   try {
     await admin.connect().catch(failed);
     for (let waitedMs = 0; !stop.aborted; waitedMs += TOPIC_POLL_MS) {
-      if ((await admin.listTopics().catch(failed)).includes(topic)) return;
+      const found = (await admin.fetchTopicMetadata().catch(failed)).topics.find(({ name }) => name === topic);
+      if (found) return found.partitions.length;
       const missing = `Kafka at ${brokers.join(',')} has no topic ${topic}`;
       if (idleMs !== undefined && waitedMs >= idleMs) throw new ServiceError(missing);
       if (waitedMs === 0) policy.warn(`${missing} yet; waiting for it`);
       await sleep(TOPIC_POLL_MS);
     }
+    return 0;
   } finally {
     await admin.disconnect();
   }
@@ -81,6 +88,7 @@ class Membership {
     private readonly subscription: Subscription,
     private readonly push: Push,
     private readonly unseen: Map<number, bigint>,
+    partitions: number,
   ) {
     this.consumer = kafka.consumer({
       groupId: subscription.group,
@@ -92,11 +100,13 @@ class Membership {
     });
     const { events } = this.consumer;
     this.consumer.on(events.CRASH, ({ payload }) => this.loseBroker(payload.error));
-    this.consumer.on(events.GROUP_JOIN, () => {
+    this.consumer.on(events.GROUP_JOIN, ({ payload }) => {
       this.activeAtMs = performance.now();
       this.lulls.interrupt();
       subscription.onJoin();
+      if (Object.values(payload.memberAssignment).flat().length < partitions) this.report({ shared: true });
     });
+    this.consumer.on(events.HEARTBEAT, subscription.onHeartbeat);
     this.consumer.on(events.FETCH, () => (this.lastFetchWasEmpty = true));
     this.consumer.on(events.FETCH_START, () => {
       this.reportLull();
@@ -137,9 +147,11 @@ class Membership {
   private reportLull(): void {
     const waitedMs = this.lulls.startFetch(performance.now(), this.batchesInHand > 0);
     if (waitedMs === undefined || this.ended.signal.aborted) return;
-    this.lullInHand = this.push([], { waitedMs, clockMs: Date.now() }).catch((error: unknown) =>
-      this.losePipeline(error),
-    );
+    this.report({ waitedMs, clockMs: Date.now() });
+  }
+
+  private report(lull: Lull): void {
+    this.lullInHand = this.push([], lull).catch((error: unknown) => this.losePipeline(error));
   }
 
   private losePipeline(error: unknown): void {
@@ -193,6 +205,7 @@ class Membership {
       this.losePipeline(error);
       return false;
     }
+    this.subscription.onWritten(fresh.map(({ timestamp }) => Number(timestamp)));
     this.unseen.set(partition, BigInt(fresh[fresh.length - 1].offset) + 1n);
     return true;
   }

@@ -8,7 +8,10 @@ export function packOutcomes(outcomes: readonly Outcome[]): Float64Array<ArrayBu
   const values: number[] = [];
   const has = <T>(part: T | undefined): part is T => values.push(part ? 1 : 0) > 0 && part !== undefined;
   for (const { filtered, smoothed, score, next, gains, horizons, parameters, weights, warmingUp } of outcomes) {
-    if (has(filtered)) values.push(filtered.volatility, filtered.jumpProbability, filtered.effectiveSampleSize);
+    if (has(filtered)) {
+      const { volatility, volatilityLow, volatilityHigh, jumpProbability, effectiveSampleSize } = filtered;
+      values.push(volatility, volatilityLow, volatilityHigh, jumpProbability, effectiveSampleSize);
+    }
     if (has(smoothed)) values.push(smoothed.volatility, smoothed.jumpProbability);
     if (has(score)) {
       values.push(score.logLikelihood, score.pit);
@@ -37,7 +40,15 @@ export function unpackOutcomes(values: Float64Array, { levels, horizons }: Setti
   const risks = () => levels.map(() => ({ var: take(), es: take() }));
   while (at < values.length) {
     outcomes.push({
-      filtered: take() ? { volatility: take(), jumpProbability: take(), effectiveSampleSize: take() } : undefined,
+      filtered: take()
+        ? {
+            volatility: take(),
+            volatilityLow: take(),
+            volatilityHigh: take(),
+            jumpProbability: take(),
+            effectiveSampleSize: take(),
+          }
+        : undefined,
       smoothed: take() ? { volatility: take(), jumpProbability: take() } : undefined,
       score: take()
         ? {

@@ -1,5 +1,5 @@
 import { type Coverage, TRAFFIC_LIGHTS } from '../../risk/backtest/traffic-light';
-import type { ByLevel, PortfolioRecord, RiskRecord } from '../records';
+import type { ByLevel, PipelineRecord, PortfolioRecord, RiskRecord } from '../records';
 
 export type FieldValue = number | boolean | null;
 export type Field<T> = readonly [name: string, read: (record: T) => FieldValue];
@@ -51,6 +51,8 @@ function forecastFields<T extends RiskRecord | PortfolioRecord>(level: number): 
 const RISK_NAMES = [
   'return',
   'volatility',
+  'volatilityLow',
+  'volatilityHigh',
   'volatilityAnnual',
   'jumpProbability',
   'logLikelihood',
@@ -95,3 +97,18 @@ export function positionFields({ levels }: RecordShape): Field<Position>[] {
     ]),
   ];
 }
+
+export const PIPELINE_FIELDS = (
+  [
+    'seconds',
+    'returns',
+    'rejected',
+    'returnsPerSecond',
+    'symbols',
+    'lag',
+    'latencyMeanMs',
+    'latencyMaxMs',
+    'writeFailures',
+    'memoryBytes',
+  ] as const
+).map((name): Field<PipelineRecord> => [name, (record) => record[name]]);

@@ -1,6 +1,6 @@
 import { HttpError, InfluxDB } from '@influxdata/influxdb-client';
 import type { Sink } from '../pipeline';
-import type { MonitorRecord } from '../records';
+import type { MonitorRecord, PipelineRecord } from '../records';
 import { isPassing, type RetryPolicy, ServiceError, withRetries } from '../retry';
 import type { RecordShape } from './fields';
 import { pointMaker } from './points';
@@ -17,6 +17,8 @@ export type InfluxTarget = { readonly url: string } & (
  * and retries in the background, and can drop points without telling its caller.
  */
 export class InfluxSink implements Sink {
+  /** Called for each attempt at a write that fails. */
+  onFailure: (() => void) | undefined;
   private readonly client: InfluxDB;
   private readonly pointsOf: ReturnType<typeof pointMaker>;
 
@@ -40,16 +42,26 @@ export class InfluxSink implements Sink {
   }
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
-    const lines = records
-      .flatMap((record) => this.pointsOf(record))
-      .map((point) => point.toLineProtocol())
-      .join('\n');
+    const lines = this.linesOf(records);
     if (lines === '') return;
     const attempt = () =>
       this.store(lines).catch((error: unknown) => {
+        this.onFailure?.();
         throw this.explain(error);
       });
     await withRetries(attempt, this.policy);
+  }
+
+  /** One attempt, with no retry. */
+  offer(records: readonly PipelineRecord[]): Promise<void> {
+    return this.store(this.linesOf(records));
+  }
+
+  private linesOf(records: readonly (MonitorRecord | PipelineRecord)[]): string {
+    return records
+      .flatMap((record) => this.pointsOf(record))
+      .map((point) => point.toLineProtocol())
+      .join('\n');
   }
 
   private async store(lines: string): Promise<void> {

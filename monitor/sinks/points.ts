@@ -1,10 +1,10 @@
 import { Point } from '@influxdata/influxdb-client';
 import { parameterNames } from '../../filter/models';
-import type { MonitorRecord } from '../records';
-import { type Field, portfolioFields, positionFields, type RecordShape, riskFields } from './fields';
+import type { MonitorRecord, PipelineRecord } from '../records';
+import { type Field, PIPELINE_FIELDS, portfolioFields, positionFields, type RecordShape, riskFields } from './fields';
 
 /** Makes the function that gives a record's InfluxDB points, timed in milliseconds. Rejected inputs have none. */
-export function pointMaker(shape: RecordShape): (record: MonitorRecord) => Point[] {
+export function pointMaker(shape: RecordShape): (record: MonitorRecord | PipelineRecord) => Point[] {
   const [risk, portfolio, position] = [riskFields(shape), portfolioFields(shape), positionFields(shape)];
   return (record) => {
     if (record.type === 'rejected') return [];
@@ -34,7 +34,11 @@ export function pointMaker(shape: RecordShape): (record: MonitorRecord) => Point
         // The status is a tag because one return can resolve a silence and be the last before the next.
         for (const name of ['rule', 'status', 'severity'] as const) point.tag(name, record[name]);
         point.floatField('value', record.value).floatField('threshold', record.threshold);
+        if (record.status !== 'event') point.floatField('firing', Number(record.status === 'firing'));
         return [point.stringField('id', record.id).stringField('message', record.message)];
+      case 'pipeline':
+        for (const name of ['instance', 'topic', 'group'] as const) point.tag(name, record[name]);
+        return [filled(point, PIPELINE_FIELDS, record)];
     }
   };
 }

@@ -71,6 +71,11 @@ export class SilenceWatch {
     return alerts;
   }
 
+  /** Stops watching the symbols that are not silent already, until they are heard again. */
+  forget(): void {
+    for (const [symbol, { alarm }] of this.symbols) if (!alarm.firing) this.symbols.delete(symbol);
+  }
+
   private speaker(symbol: string | null, latest: Moment): Speaker {
     const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
     return { alarm, latest, heardMs: this.nowMs };

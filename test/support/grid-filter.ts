@@ -55,6 +55,12 @@ export function gridFilter(parameters, returns, lag, size = 120) {
       jump,
       logLikelihood: Math.log(density),
       volatility: dot(posterior, sds) / density,
+      /** The probability that the volatility is below `sd`. Each grid point stands for a cell around it. */
+      volatilityCdf: (sd) =>
+        dot(
+          posterior,
+          grid.map((h) => Math.max(0, Math.min(1, (2 * Math.log(sd) - h) / width + 0.5))),
+        ) / density,
       jumpProbability:
         dot(
           prior,

@@ -51,6 +51,7 @@ export async function expectStored(database, records) {
 function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, ...fields }) {
   const { excluded, carried } = fields;
   const point = { ...fields, ...weights, time: Date.parse(time), excluded: excluded?.length, carried: carried?.length };
+  point.firing = { firing: 1, resolved: 0 }[fields.status];
   for (const [level, suffix] of Object.entries({ 0.99: '99', 0.975: '97_5', 0.95: '95' })) {
     const named = {
       nextVar: next?.[level].var,

@@ -1,0 +1,49 @@
+import type { Admin } from 'kafkajs';
+import { kafkaClient, kafkaFailure } from './client';
+
+/** Asks the brokers how far a topic and a group have come. It connects at the first question. */
+export class Offsets {
+  private readonly admin: Admin;
+
+  constructor(
+    private readonly brokers: readonly string[],
+    private readonly topic: string,
+  ) {
+    this.admin = kafkaClient(brokers).admin();
+  }
+
+  /** How many messages the group has not committed, over all partitions. */
+  async lagOf(group: string): Promise<number> {
+    return this.ask(async (admin, topic) => {
+      const [{ partitions }] = await admin.fetchOffsets({ groupId: group, topics: [topic] });
+      const committed = new Map(partitions.map(({ partition, offset }) => [partition, Number(offset)]));
+      const ends = await admin.fetchTopicOffsets(topic);
+      // Retention may have removed messages that were never read.
+      const behind = ends.map(
+        ({ partition, low, high }) => Number(high) - Math.max(committed.get(partition) ?? 0, Number(low)),
+      );
+      return behind.reduce((sum, each) => sum + Math.max(each, 0), 0);
+    });
+  }
+
+  /** Whether the topic exists and has ever had a message. */
+  async isUsed(): Promise<boolean> {
+    return this.ask(async (admin, topic) => {
+      if (!(await admin.listTopics()).includes(topic)) return false;
+      return (await admin.fetchTopicOffsets(topic)).some(({ high }) => Number(high) > 0);
+    });
+  }
+
+  close(): Promise<void> {
+    return this.admin.disconnect();
+  }
+
+  private async ask<T>(question: (admin: Admin, topic: string) => Promise<T>): Promise<T> {
+    try {
+      await this.admin.connect();
+      return await question(this.admin, this.topic);
+    } catch (error) {
+      throw kafkaFailure(this.brokers, error);
+    }
+  }
+}
