@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { parseDuration, parseTime } from '../ingest/time';
+import { type Address, DEFAULT_ADDRESS } from '../monitor/http/server';
 
 export function number(text: string): number {
   if (text.trim() === '' || !Number.isFinite(Number(text))) throw new InvalidArgumentError('Expected a number.');
@@ -39,6 +40,13 @@ export function brokers(text: string): string[] {
     if (!(port > 0 && port < 65_536)) throw new InvalidArgumentError('Expected HOST:PORT, or several with commas.');
     return each.trim();
   });
+}
+
+export function address(text: string): Address {
+  const [, host = DEFAULT_ADDRESS.host, port] = /^(?:(\[[\da-f:.]+\]|[\w.-]+):)?(\d{1,5})$/i.exec(text) ?? [];
+  if (!(Number(port) < 65_536))
+    throw new InvalidArgumentError('Expected PORT or HOST:PORT, such as 8470 or 0.0.0.0:8470.');
+  return { host: host.replace(/^\[|\]$/g, ''), port: Number(port) };
 }
 
 export function topic(text: string): string {

@@ -22,7 +22,7 @@ export function applyLayers(program: Command, command: Command): void {
   for (const [key, value] of config?.sections ?? []) command.setOptionValueWithSource(key, value, 'config');
   for (const option of command.options) {
     const key = option.attributeName();
-    if (command.getOptionValueSource(key) === 'cli') continue;
+    if (['cli', 'implied'].includes(command.getOptionValueSource(key) ?? '')) continue;
     const name = `TAILWATCH_${option.name().toUpperCase().replaceAll('-', '_')}`;
     const [fromEnvironment, fromConfig] = [variable(name), config?.flags.get(key)];
     if (fromEnvironment !== undefined) {

@@ -1,6 +1,4 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Command, CommanderError } from 'commander';
 import { BackendError } from '../filter/engine';
 import { ParameterError } from '../filter/parameter-file';
@@ -14,12 +12,12 @@ import { addReplay } from './commands/replay';
 import { addSimulate } from './commands/simulate';
 import { applyLayers } from './layers';
 import { examples, EXIT, note } from './messages';
+import { VERSION } from './version';
 
 function createProgram(): Command {
-  const { version } = JSON.parse(readFileSync(join(__dirname, '../../package.json'), 'utf8')) as { version: string };
   const program = new Command('tailwatch')
     .description('Volatility, jump probability, VaR and expected shortfall for streams of market returns.')
-    .version(version)
+    .version(VERSION)
     .configureOutput({
       outputError: (text) =>
         note(

@@ -1,6 +1,8 @@
 import type { Distribution } from '../numerics/distribution';
 import { LevelBacktest, type LevelReport } from '../risk/backtest/backtest';
+import { PitHistogram } from '../risk/backtest/pit-histogram';
 import { PitTests } from '../risk/backtest/pit-tests';
+import { Sketch } from '../risk/backtest/sketch';
 import { type Verdict, verdictOf } from '../risk/backtest/verdict';
 import type { TestedRisk } from '../risk/forecast';
 import { EXPERT_NAMES, ExpertForecaster } from '../risk/forecaster';
@@ -15,6 +17,19 @@ export interface SeriesReport extends Verdict {
   readonly from: string;
   readonly to: string;
   readonly levels: readonly LevelReport[];
+  /** Empty unless a level to sketch was given. */
+  readonly sketch: Pick<Sketch, 'stride' | 'points'>;
+  readonly pitCounts: readonly number[];
+}
+
+/** Points over all sketches, and the bounds on one series' share. */
+const ALL_POINTS = 2 ** 17;
+const MOST_POINTS = 2 ** 14;
+const FEWEST_POINTS = 2 ** 6;
+
+interface Sketching {
+  readonly level: number | undefined;
+  mostPoints: number;
 }
 
 class Series {
@@ -25,9 +40,14 @@ class Series {
   partial = 0;
   excluded: readonly string[] = [];
   readonly pits = new PitTests();
+  readonly histogram = new PitHistogram();
+  readonly sketch = new Sketch();
   readonly levels: readonly LevelBacktest[];
 
-  constructor(levels: readonly number[]) {
+  constructor(
+    levels: readonly number[],
+    private readonly sketching: Sketching,
+  ) {
     this.levels = levels.map((level) => new LevelBacktest(level));
   }
 
@@ -35,7 +55,13 @@ class Series {
     this.from ||= time;
     this.to = time;
     for (const each of this.levels) {
-      if (each.level in tested) each.add(value, tested[each.level], baselines(each.level));
+      if (!(each.level in tested)) continue;
+      each.add(value, tested[each.level], baselines(each.level));
+      if (each.level !== this.sketching.level) continue;
+      this.sketch.add(
+        { time, result: value, best: value, ...tested[each.level], ...each.standing },
+        this.sketching.mostPoints,
+      );
     }
   }
 }
@@ -47,16 +73,23 @@ interface SymbolSeries {
   laws: readonly Distribution[];
 }
 
-/** Tests the forecasts in a run's records, and runs the baselines on the same returns. Its memory is constant. */
+/** Tests the forecasts in a run's records, and runs the baselines on the same returns. Its memory is bounded. */
 export class Backtester implements Sink {
   private readonly symbols = new Map<string, SymbolSeries>();
   private readonly portfolios = new Map<string, Series>();
+  private readonly sketching: Sketching;
 
-  /** @param skip How many of each series' first periods to leave out, if that is more than the warm-up. */
+  /**
+   * @param skip How many of each series' first periods to leave out, if that is more than the warm-up.
+   * @param sketched The level whose history is wanted for charts.
+   */
   constructor(
     private readonly levels: readonly number[],
     private readonly skip: number,
-  ) {}
+    sketched?: number,
+  ) {
+    this.sketching = { level: sketched, mostPoints: MOST_POINTS };
+  }
 
   write(records: readonly MonitorRecord[]): Promise<void> {
     for (const record of records) {
@@ -74,11 +107,20 @@ export class Backtester implements Sink {
     ];
   }
 
+  private newSeries(): Series {
+    const { sketching, symbols, portfolios } = this;
+    if (sketching.mostPoints > FEWEST_POINTS && sketching.mostPoints * (symbols.size + portfolios.size) >= ALL_POINTS) {
+      sketching.mostPoints /= 2;
+      for (const { series } of symbols.values()) series.sketch.shrinkTo(sketching.mostPoints);
+    }
+    return new Series(this.levels, sketching);
+  }
+
   private addReturn({ symbol, time, return: value, pit, tested, warmingUp }: RiskRecord): void {
     let own = this.symbols.get(symbol);
     if (!own) {
       own = {
-        series: new Series(this.levels),
+        series: this.newSeries(),
         baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
         laws: [],
       };
@@ -92,12 +134,13 @@ export class Backtester implements Sink {
     const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
     if (series.periods++ < this.skip || !ready || !tested || pit === null) return;
     series.pits.add(pit);
+    series.histogram.add(pit);
     series.add(time, value, tested, (level) => laws.map((law) => -law.lowerTail(1 - level).quantile));
   }
 
   private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): void {
     let series = this.portfolios.get(portfolio);
-    if (!series) this.portfolios.set(portfolio, (series = new Series(this.levels)));
+    if (!series) this.portfolios.set(portfolio, (series = this.newSeries()));
     if (series.periods++ >= this.skip && tested && pnl !== null) {
       series.add(time, pnl, tested, () => []);
       if (series.excluded.length > 0) series.partial++;
@@ -106,7 +149,14 @@ export class Backtester implements Sink {
   }
 }
 
-function reportOn({ from, to, levels, pits, partial, excluded }: Series) {
+function reportOn({ from, to, levels, pits, partial, excluded, sketch, histogram }: Series) {
   const reports = levels.flatMap((each) => each.report(pits) ?? []);
-  return { from, to, levels: reports, ...verdictOf(reports, { partial, excluded }) };
+  return {
+    from,
+    to,
+    levels: reports,
+    sketch,
+    pitCounts: histogram.counts,
+    ...verdictOf(reports, { partial, excluded }),
+  };
 }

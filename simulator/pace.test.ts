@@ -4,12 +4,12 @@ beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
 
 /** For each batch: when it was released, in virtual milliseconds, and how many ticks it held. */
-async function releases(minutes, speed, consumerDelayMs = 0) {
+async function releases(minutes, speed, consumerDelayMs = 0, originMs = undefined) {
   const ticks = minutes.map((minute) => ({ time: new Date(minute * 60_000).toISOString() }));
   const startMs = performance.now();
   const seen = [];
   const done = (async () => {
-    for await (const batch of paced([ticks.slice(0, 3), ticks.slice(3)], speed)) {
+    for await (const batch of paced([ticks.slice(0, 3), ticks.slice(3)], speed, originMs)) {
       seen.push([performance.now() - startMs, batch.length]);
       if (consumerDelayMs) await new Promise((resume) => setTimeout(resume, consumerDelayMs));
     }
@@ -33,6 +33,13 @@ test('a slow consumer does not push later ticks back', async () => {
     [1000, 1],
     [2000, 1],
     [3000, 1],
+  ]);
+});
+
+test('ticks up to a given origin go at once, and the rest are timed from it', async () => {
+  expect(await releases([0, 1, 2, 3], 60, 0, 2 * 60_000)).toEqual([
+    [0, 3],
+    [1000, 1],
   ]);
 });
 

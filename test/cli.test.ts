@@ -159,10 +159,10 @@ describe('simulate', () => {
   });
 });
 
-test('the demo summarises three instruments', async () => {
+test('the demo summarises its instruments when given a number of steps', async () => {
   const { status, stdout } = await tailwatch(['demo', '--steps', 300]);
   expect(status).toBe(0);
-  expect(stdout.match(/^DEMO-\w+: 300 returns/gm)).toHaveLength(3);
+  expect(stdout.match(/^DEMO-\w+: 300 returns/gm)).toHaveLength(10);
 });
 
 test.each([[[]], [['demo']], [['replay']], [['backtest']], [['monitor']], [['simulate']]])(

@@ -1,9 +1,13 @@
+import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { reportHtml } from '../../dashboards/report/report';
 import { InputError, type Reading } from '../../ingest/input';
 import { Backtester } from '../../monitor/backtester';
+import { leadingLevel } from '../../monitor/config/alerts';
 import { wholeNumber } from '../../monitor/settings';
 import { writeLines } from '../../monitor/sinks/text';
 import { backtestCsv, backtestJson } from '../backtest-records';
+import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
 import {
@@ -18,8 +22,10 @@ import {
 } from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
+import { recipeOf } from '../recipe';
 
-type Flags = FilterFlags & Reading & { readonly format?: Format; readonly skip: number; readonly strict?: boolean };
+type Flags = FilterFlags &
+  Reading & { readonly format?: Format; readonly skip: number; readonly strict?: boolean; readonly report?: string };
 
 export function addBacktest(program: Command): void {
   const command = program
@@ -30,6 +36,7 @@ export function addBacktest(program: Command): void {
       'after',
       examples(
         'tailwatch backtest prices.csv',
+        'tailwatch backtest prices.csv --report out.html',
         'tailwatch backtest prices.csv --model ewma --levels 0.99 --strict',
         'tailwatch backtest stocks.csv --config portfolio.json --skip 1000 --format csv > tests.csv',
       ),
@@ -44,14 +51,19 @@ export function addBacktest(program: Command): void {
     ),
     ...filterFlags(),
     formatFlag('table'),
+    flag('Output', '--report <file>', 'also write a printable page, with charts, to this .html file'),
     flag('Output', '--strict', 'exit 3 if the model is rejected'),
   ];
   for (const option of options) command.addOption(option);
 }
 
-async function backtest(paths: string[], flags: Flags): Promise<void> {
+async function backtest(paths: string[], flags: Flags, command: Command): Promise<void> {
   const settings = settingsOf(flags);
-  const backtester = new Backtester(settings.levels, wholeNumber('skip', flags.skip, 0, 1e12));
+  const { report, format = 'table' } = flags;
+  if (report !== undefined) checkReportPath(report);
+  const level = leadingLevel(settings.levels);
+  const skip = wholeNumber('skip', flags.skip, 0, 1e12);
+  const backtester = new Backtester(settings.levels, skip, report === undefined ? undefined : level);
   await runHistory(paths, { settings, flags, output: 'none', sinks: [backtester] });
 
   const reports = backtester.reports();
@@ -59,7 +71,11 @@ async function backtest(paths: string[], flags: Flags): Promise<void> {
     throw new InputError(`no return is left to test after the warm-up of 100${flags.skip > 0 ? ' and --skip' : ''}`);
   }
   if (flags.strict && reports.some(({ verdict }) => verdict === 'rejected')) process.exitCode = EXIT.rejected;
-  const { format = 'table' } = flags;
+  if (report !== undefined) {
+    const style = { settings, level, isChange: flags.values === 'levels' };
+    await writeFile(report, reportHtml(reportView(reports, style, await recipeOf(command, paths))));
+    note(`wrote ${report}`);
+  }
   await writeLines(process.stdout, { table: backtestLines, jsonl: backtestJson, csv: backtestCsv }[format](reports));
   if (format !== 'table') note(conclusionOf(reports));
 }

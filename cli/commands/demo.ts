@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
-import { type Parameters, restrictTo } from '../../filter/models';
 import { readMessage } from '../../ingest/message';
 import { DAY_MS } from '../../ingest/time';
 import { sourceOf } from '../../monitor/pipeline';
 import { wholeNumber } from '../../monitor/settings';
-import { simulateMarket, TYPICAL_SHARE } from '../../simulator/market';
+import { DEMO_SYMBOLS, demoMarket, FIRST_CRASH } from '../../simulator/demo-market';
+import { type Tick, timeOfStep } from '../../simulator/market';
+import { paced } from '../../simulator/pace';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
 import * as parse from '../flag-values';
 import {
@@ -18,32 +19,54 @@ import {
   settingsOf,
 } from '../flags';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
-import { examples } from '../messages';
+import { examples, note } from '../messages';
 import { run } from '../run';
+import { type ServeFlags, serveFlags, withPage } from '../serve';
+import { stopSignal } from '../stop-signal';
 
-type Flags = FilterFlags & InfluxFlags & AlertFlags & { readonly steps: number; readonly format?: Format };
+type Flags = FilterFlags &
+  InfluxFlags &
+  AlertFlags &
+  ServeFlags & { readonly steps?: number; readonly format?: Format };
 
-const INSTRUMENTS = new Map<string, Parameters>([
-  ['DEMO-SHARE', TYPICAL_SHARE],
-  ['DEMO-OIL', { ...TYPICAL_SHARE, theta: -8, kappa: 0.03, sigma: 0.2, rho: -0.2, jumpMean: 0, jumpSd: 0.09 }],
-  ['DEMO-FX', restrictTo('sv', { ...TYPICAL_SHARE, mu: 0, theta: -10.4, sigma: 0.12 })],
-]);
-const START_MS = Date.UTC(2015, 0, 1);
+const PORTFOLIOS = {
+  'Demo book': {
+    positions: {
+      'DEMO-INDEX': 4e6,
+      'DEMO-TECH': 1.5e6,
+      'DEMO-BANK': 1e6,
+      'DEMO-OIL': -5e5,
+      'DEMO-GOLD': 1e6,
+      'DEMO-BOND': 3e6,
+    },
+    limit: 250_000,
+  },
+};
+const TIMING = { startMs: Date.UTC(2015, 0, 1), intervalMs: DAY_MS };
+/** Days that the page has at once. The rest follow at this rate, with weekends taking their time. */
+const HISTORY = 750;
+const DAYS_A_SECOND = 4;
+const USUAL_STEPS = 2520;
 const MOST_STEPS = 50_000;
 
 export function addDemo(program: Command): void {
   const command = program
     .command('demo')
-    .description('Run a simulated market through the whole pipeline, in one process and with no services.')
+    .description('Watch a simulated market on the live page, with no services. --steps or --format prints it instead.')
     .addHelpText('after', examples('tailwatch demo', 'tailwatch demo --seed 7 --steps 500 --format jsonl'))
     .action(demo);
-  const steps = flag('Input', '--steps <n>', 'trading days', parse.number).default(2520);
   for (const option of [
     configFlag(),
-    steps,
+    flag(
+      'Input',
+      '--steps <n>',
+      `trading days (default: ${MOST_STEPS} on the page, otherwise ${USUAL_STEPS})`,
+      parse.number,
+    ),
     ...filterFlags(),
     ...horizonFlags(),
     formatFlag('table'),
+    ...serveFlags(),
     ...influxFlags(),
     ...notifyFlags(),
   ]) {
@@ -51,29 +74,28 @@ export function addDemo(program: Command): void {
   }
 }
 
-async function demo(flags: Flags): Promise<void> {
+async function demo(given: Flags): Promise<void> {
+  const serve = given.serve ?? (given.steps === undefined && given.format === undefined);
+  const flags = { portfolios: PORTFOLIOS, ...given, serve };
   const settings = settingsOf(flags);
-  const steps = wholeNumber('steps', flags.steps, 1, MOST_STEPS);
-  const market = {
-    instruments: INSTRUMENTS,
-    steps,
-    startMs: START_MS,
-    intervalMs: DAY_MS,
-    seed: settings.seed,
-    truth: false,
-  };
+  const steps = wholeNumber('steps', flags.steps ?? (serve ? MOST_STEPS : USUAL_STEPS), 1, MOST_STEPS);
+  const market = demoMarket({ ...TIMING, steps, seed: settings.seed }, HISTORY);
+  const stop = serve ? stopSignal() : undefined;
+
   let sent = 0;
-  function* inputs() {
-    for (const ticks of simulateMarket(market)) {
+  async function* inputs(batches: AsyncIterable<readonly Tick[]>) {
+    for await (const ticks of batches) {
+      if (stop?.aborted) return;
       sent += ticks.length;
       yield ticks.map((tick) => readMessage(tick, {}, {}));
     }
   }
-  const output = flags.format ?? 'table';
-  await run({ source: sourceOf(inputs()), settings, flags, output, share: () => sent / (steps * INSTRUMENTS.size) });
-  if (output === 'table') {
-    process.stderr.write(
-      '\nThat was a simulated share, oil, and a currency without jumps. Next: tailwatch replay --help\n',
-    );
-  }
+  const speed = serve ? (DAYS_A_SECOND * DAY_MS) / 1000 : Infinity;
+  const source = sourceOf(inputs(paced(market, speed, timeOfStep(TIMING, HISTORY))));
+  const share = serve ? undefined : () => sent / (steps * DEMO_SYMBOLS.length);
+  await withPage({ settings, flags, source: 'Simulated market', linger: () => !stop?.aborted }, async (sinks) => {
+    if (serve && steps > HISTORY + FIRST_CRASH)
+      note('open it now: the market crashes in about ten seconds. Ctrl-C ends the demo');
+    await run({ source, settings, flags, output: flags.format ?? (serve ? 'none' : 'table'), sinks, share });
+  });
 }

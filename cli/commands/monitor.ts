@@ -22,9 +22,10 @@ import {
 import { type InfluxFlags, influxFlags, retryPolicyOf } from '../influx-flags';
 import { counted, examples, note } from '../messages';
 import { run } from '../run';
+import { type ServeFlags, serveFlags, withPage } from '../serve';
 import { stopSignal } from '../stop-signal';
 
-interface Flags extends InfluxFlags, AlertFlags, Reading {
+interface Flags extends InfluxFlags, AlertFlags, ServeFlags, Reading {
   readonly group: string;
   readonly exitWhenIdle?: number;
   readonly format?: Format;
@@ -57,7 +58,8 @@ export function addMonitor(program: Command): void {
     ...readingFlags(),
     ...filterFlags(),
     ...horizonFlags(),
-    formatFlag('jsonl; with --influx, only rejected records are printed'),
+    formatFlag('jsonl; with --influx or --serve, only rejected records are printed'),
+    ...serveFlags(),
     ...influxFlags(),
     alertTopicFlag(),
     flag('Output', '--instance <name>', "this monitor's name in InfluxDB (default: its host and process)", parse.name),
@@ -87,14 +89,18 @@ async function monitor(flags: Flags & FilterFlags): Promise<void> {
     },
     onWritten: (timestampsMs) => meter.stored(timestampsMs),
   });
-  const { symbols, rejected } = await run({
-    source,
-    settings,
-    flags: { ...flags, notify: true },
-    output: flags.format ?? (flags.influx === undefined ? 'jsonl' : 'rejections'),
-    metering: { meter, lag: () => offsets.lagOf(group).catch(() => null) },
+  const output = flags.format ?? (flags.influx === undefined && !flags.serve ? 'jsonl' : 'rejections');
+  const metering = { meter, lag: () => offsets.lagOf(group).catch(() => null) };
+  await withPage({ settings, flags, source: `Kafka topic ${topic}`, linger: () => false }, async (sinks) => {
+    const { symbols, rejected } = await run({
+      source,
+      settings,
+      flags: { ...flags, notify: true },
+      output,
+      sinks,
+      metering,
+    });
+    const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
+    note(`stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`);
   }).finally(() => offsets.close());
-
-  const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
-  note(`stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`);
 }

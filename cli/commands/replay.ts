@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
@@ -14,8 +15,9 @@ import {
 import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
+import { type ServeFlags, serveFlags, withPage } from '../serve';
 
-type Flags = FilterFlags & InfluxFlags & AlertFlags & Reading & { readonly format?: Format };
+type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & Reading & { readonly format?: Format };
 
 export function addReplay(program: Command): void {
   const command = program
@@ -26,6 +28,7 @@ export function addReplay(program: Command): void {
       'after',
       examples(
         'tailwatch replay prices.csv',
+        'tailwatch replay prices.csv --serve',
         'tailwatch replay prices.csv --levels 0.99 --format csv > risk.csv',
         'tailwatch replay stocks.csv --config portfolio.json --horizon 1,10',
         'tailwatch replay yields.csv --values levels',
@@ -34,13 +37,14 @@ export function addReplay(program: Command): void {
       ),
     )
     .action(replay);
-  const format = formatFlag('table on a terminal or with --influx, otherwise jsonl');
+  const format = formatFlag('table on a terminal or with --influx or --serve, otherwise jsonl');
   for (const option of [
     configFlag(),
     ...readingFlags(),
     ...filterFlags(),
     ...horizonFlags(),
     format,
+    ...serveFlags(),
     ...influxFlags(),
     ...notifyFlags(),
   ]) {
@@ -49,6 +53,11 @@ export function addReplay(program: Command): void {
 }
 
 async function replay(paths: string[], flags: Flags): Promise<void> {
-  const output = flags.format ?? (process.stdout.isTTY || flags.influx !== undefined ? 'table' : 'jsonl');
-  await runHistory(paths, { settings: settingsOf(flags), flags, output });
+  const output =
+    flags.format ?? (process.stdout.isTTY || flags.influx !== undefined || flags.serve ? 'table' : 'jsonl');
+  const settings = settingsOf(flags);
+  const source = `Replay of ${paths.map((path) => (path === '-' ? 'standard input' : basename(path))).join(', ')}`;
+  await withPage({ settings, flags, source, linger: () => true }, (sinks) =>
+    runHistory(paths, { settings, flags, output, sinks }),
+  );
 }

@@ -68,10 +68,15 @@ const alerts = section(
   'an object of rules, or false to switch them all off',
 );
 
+/** The level to watch where only one can be, unless the user chooses. */
+export function leadingLevel(levels: readonly number[]): number {
+  return levels.includes(0.99) ? 0.99 : Math.max(...levels);
+}
+
 export function readRules(input: unknown, levels: readonly number[]): Rules | undefined {
   if (input === false) return undefined;
   const given = readSection('alerts', alerts, input === true ? {} : input);
-  const { level = levels.includes(0.99) ? 0.99 : Math.max(...levels), cluster, volatility, silence } = given;
+  const { level = leadingLevel(levels), cluster, volatility, silence } = given;
   if (!levels.includes(level)) {
     throw new SettingsError(`alerts.level must be one of the levels, ${levels.join(', ')}, not ${level}`);
   }

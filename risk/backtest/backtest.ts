@@ -74,6 +74,11 @@ export class LevelBacktest {
     );
   }
 
+  /** As of the latest period. */
+  get standing(): { rollingBreaches: number; lead: number[] } {
+    return { rollingBreaches: this.coverage?.breaches ?? 0, lead: this.comparisons.map(({ lead }) => lead) };
+  }
+
   /** Undefined if nothing was tested. */
   report(pits: PitTests): LevelReport | undefined {
     const { level, counts, coverage, worstWindow } = this;

@@ -19,6 +19,11 @@ export class Comparison {
     return this.sum / this.differences.count;
   }
 
+  /** The baseline's total loss less the model's. */
+  get lead(): number {
+    return -this.differences.mean * this.differences.count;
+  }
+
   add(loss: number, baselineLoss: number): void {
     this.differences.add(loss - baselineLoss);
     this.sum += baselineLoss;

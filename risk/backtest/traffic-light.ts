@@ -49,7 +49,7 @@ export interface Coverage {
  */
 export class RollingCoverage {
   private readonly window = new BreachWindow(BASEL_WINDOW);
-  private readonly yellow: number;
+  readonly yellow: number;
   readonly red: number;
 
   constructor(level: number) {

@@ -1,0 +1,66 @@
+import { once } from 'node:events';
+import type { Option } from 'commander';
+import { bundled } from '../dashboards/bundles';
+import type { Reading } from '../ingest/input';
+import { type Address, DEFAULT_ADDRESS, HttpServer, TOKEN_VARIABLE } from '../monitor/http/server';
+import { Board } from '../monitor/page/board';
+import { Broadcast } from '../monitor/page/broadcast';
+import { pageRoutes } from '../monitor/page/routes';
+import type { Sink } from '../monitor/pipeline';
+import type { Settings } from '../monitor/settings';
+import * as parse from './flag-values';
+import { flag } from './flags';
+import { variable } from './layers';
+import { note } from './messages';
+import { stopSignal } from './stop-signal';
+
+export interface ServeFlags {
+  readonly serve?: boolean;
+  readonly listen?: Address;
+}
+
+export function serveFlags(): Option[] {
+  const { host, port } = DEFAULT_ADDRESS;
+  return [
+    flag('Output', '--serve', 'show the live page'),
+    flag(
+      'Output',
+      '--listen <address>',
+      `PORT or HOST:PORT for the page; beyond loopback it needs ${TOKEN_VARIABLE} (default: ${host}:${port})`,
+      parse.address,
+    ).implies({ serve: true }),
+  ];
+}
+
+export interface Showing {
+  readonly settings: Settings;
+  readonly flags: ServeFlags & Reading;
+  /** What the page calls the input. */
+  readonly source: string;
+  /** Whether the page stays up after the run, until a signal. */
+  readonly linger: () => boolean;
+}
+
+/** Calls `run` with the page's sink, or with none if the flags ask for no page. */
+export async function withPage(
+  { settings, flags, source, linger }: Showing,
+  run: (sinks: Sink[]) => Promise<void>,
+): Promise<void> {
+  if (!flags.serve) return run([]);
+  const board = new Board(settings, { source, isChange: flags.values === 'levels' });
+  const broadcast = new Broadcast(board);
+  const files = { html: bundled('page.html'), script: bundled('page.js'), style: bundled('page.css') };
+  const server = await HttpServer.start(pageRoutes(board, broadcast, files), flags.listen, variable(TOKEN_VARIABLE));
+  note(`the page is at ${server.url}`);
+  try {
+    await run([board]);
+    board.finished = true;
+    if (!linger()) return;
+    const stop = stopSignal();
+    note(`finished; the page stays at ${server.url} until Ctrl-C`);
+    await once(stop, 'abort');
+  } finally {
+    broadcast.close();
+    await server.close();
+  }
+}

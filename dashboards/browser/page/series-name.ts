@@ -1,0 +1,11 @@
+import type { About, SeriesName } from '../../../monitor/page/views';
+import type { Unit } from '../format';
+
+/** It serves as a map's key, as the address's fragment and as a query. */
+export function keyOf({ kind, name }: SeriesName): string {
+  return new URLSearchParams({ [kind]: name }).toString();
+}
+
+export function unitOf({ kind }: SeriesName, { isChange }: About): Unit {
+  return kind === 'portfolio' ? 'money' : isChange ? 'plain' : 'percent';
+}

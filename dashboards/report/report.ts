@@ -1,0 +1,89 @@
+import { createHash } from 'node:crypto';
+import { bundled } from '../bundles';
+import { Markup, markup } from './markup';
+import type { Recipe, ReportView, Rows, SeriesSection } from './view';
+
+/** More would make the file too large to send, and too slow to open. */
+const MOST_CHARTED = 24;
+const WORST_FIRST = ['rejected', 'inconclusive', 'accepted'];
+
+/** One page that needs no other file. All but its charts reads without scripts. */
+export function reportHtml({ title, model, conclusion, overview, series: unsorted, recipe }: ReportView): string {
+  const series = unsorted.toSorted((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
+  const charts = series.slice(0, MOST_CHARTED).map((each) => each.charts ?? null);
+  const script = bundled('report.js');
+  const hash = createHash('sha256').update(script).digest('base64');
+  const alone = series.length === 1;
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="content-security-policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
+<title>Backtest of ${title}</title>
+<style>${new Markup(bundled('report.css'))}</style>
+</head>
+<body>
+<header><p>Tailwatch backtest of ${model}, out of sample</p><h1>${title}</h1></header>
+<section id="verdict" class="verdict ${series[0].verdict}"><h2>${conclusion}</h2>${alone && findings(series[0])}</section>
+${!alone && overviewTable(overview, series)}
+${series.length > MOST_CHARTED && markup`<p class="note">The first ${String(MOST_CHARTED)} series have charts. Backtest any other by itself to see its own.</p>`}
+${series.map((each, i) => section(each, i, alone, Boolean(charts.at(i))))}
+${recipeSection(recipe)}
+<script id="charts" type="application/json">${new Markup(JSON.stringify(charts).replaceAll('<', '\\u003c'))}</script>
+<script>${new Markup(script)}</script>
+</body>
+</html>
+`.text;
+}
+
+function findings({ sample, reasons }: SeriesSection): Markup {
+  return markup`<p>${sample}</p><ul>${reasons.map((reason) => markup`<li>${reason}</li>`)}</ul>`;
+}
+
+function overviewTable(heads: readonly string[], series: readonly SeriesSection[]): Markup {
+  const rows = series.map(
+    ({ name, verdict, overview }, i) =>
+      markup`<tr><th scope="row"><a href="#series-${String(i)}">${name}</a></th><td class="${verdict}">${verdict}</td>${overview.map(cell)}</tr>`,
+  );
+  return markup`<div id="overview">${framed(['Series', 'Verdict', ...heads], rows)}</div>`;
+}
+
+function section(series: SeriesSection, place: number, alone: boolean, charted: boolean): Markup {
+  const { name, verdict, levels, breaches, tests, comparisons } = series;
+  const charts = (part: string) => charted && markup`<div id="${part}-${String(place)}" class="${part}"></div>`;
+  const tested = markup`${charted && markup`<h3>Charts</h3><noscript><p class="note">The charts need JavaScript.</p></noscript>`}
+${charts('history')}${charts('checks')}
+<div class="block"><h3>Tests</h3>${table(['Level', ...levels], breaches)}${table(['p-value; * is below 0.05', ...levels], tests)}
+<p class="note">A model is rejected for a red traffic light, or if Kupiec, conditional coverage or Acerbi-Szekely is below
+0.05 shared among those three tests and the levels. The other tests can only add a caution.</p></div>`;
+  const compared = markup`<div class="block"><h3>Against the baselines</h3>${table(['Quantile loss over that of', ...levels], comparisons)}
+<p class="note">Below 1, the model is the better. In brackets is the Diebold-Mariano p-value of the difference.</p>${charts('leads')}</div>`;
+  return markup`<section id="series-${String(place)}" class="series${charted && !alone && ' page'}">
+${!alone && markup`<div class="verdict ${verdict}"><h2>${name}: ${verdict}</h2>${findings(series)}</div>`}
+${levels.length > 0 && tested}${comparisons.length > 0 && compared}
+</section>
+`;
+}
+
+function recipeSection({ version, command, files, inputs }: Recipe): Markup {
+  return markup`<section id="recipe" class="block"><h3>Settings that reproduce it</h3>
+<p>With Tailwatch ${version}, the same inputs and this command give the same figures.</p><pre id="command">${command}</pre>
+${files.map(({ name, content }) => markup`<p>${name}</p><pre data-file="${name}">${content}</pre>`)}
+${table(['Input', 'Bytes', 'SHA-256'], inputs)}</section>`;
+}
+
+function table(heads: readonly string[], rows: Rows): Markup {
+  const body = rows.map(([title, ...cells]) => markup`<tr><th scope="row">${title}</th>${cells.map(cell)}</tr>`);
+  return framed(heads, body);
+}
+
+function framed(heads: readonly string[], rows: readonly Markup[]): Markup {
+  const head = heads.map((title) => markup`<th scope="col">${title}</th>`);
+  return markup`<div class="scroll"><table class="figures"><thead><tr>${head}</tr></thead><tbody>${rows}</tbody></table></div>`;
+}
+
+function cell(text: string): Markup {
+  const mark = /^(green|yellow|red)\b/.exec(text)?.[0] ?? (text.includes('*') ? 'significant' : undefined);
+  return markup`<td${mark && markup` class="${mark}"`}>${text}</td>`;
+}

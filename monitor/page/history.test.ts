@@ -1,0 +1,27 @@
+import fc from 'fast-check';
+import { History } from './history';
+
+test('whatever its capacity does, it holds the latest periods in order, with their revisions', () => {
+  const steps = fc.array(
+    fc.record({ adds: fc.nat(70), shrink: fc.boolean(), since: fc.integer({ min: -5, max: 300 }) }),
+  );
+  fc.assert(
+    fc.property(steps, fc.integer({ min: 1, max: 40 }), (steps, lag) => {
+      const history = new History();
+      let [capacity, count] = [128, 0];
+      for (const { adds, shrink, since } of steps) {
+        for (const end = count + adds; count < end; count++) {
+          history.add(count, { result: count }, capacity);
+          history.revise(lag, 'smoothed', lag - count);
+        }
+        if (shrink && capacity > 16) history.shrinkTo((capacity /= 2));
+        const { oldest, timesMs, columns } = history.since(since);
+        const expected = Array.from({ length: count }, (_, i) => i)
+          .slice(-capacity)
+          .filter((i) => i >= since);
+        expect([oldest, timesMs, columns.result]).toEqual([Math.max(count - capacity, 0), expected, expected]);
+        expect(columns.smoothed).toEqual(expected.map((i) => (i + lag < count ? 0 - i : null)));
+      }
+    }),
+  );
+});

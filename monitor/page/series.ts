@@ -1,0 +1,70 @@
+import { PitHistogram } from '../../risk/backtest/pit-histogram';
+import type { ParametersRecord, PoolRecord, PortfolioRecord, RiskRecord } from '../records';
+import { History } from './history';
+import type { Row, SeriesName, SeriesView } from './views';
+
+/** What the page keeps of one symbol or portfolio. */
+export class Series {
+  readonly history = new History();
+  parameters: ParametersRecord | null = null;
+  pool: PoolRecord | null = null;
+  firing = 0;
+  private readonly pits = new PitHistogram();
+
+  /** @param latest Its first record, which must still be added. */
+  constructor(
+    private readonly name: SeriesName,
+    private readonly level: string,
+    private latest: RiskRecord | PortfolioRecord,
+  ) {}
+
+  add(record: RiskRecord | PortfolioRecord, capacity: number): void {
+    this.latest = record;
+    const risk = record.type === 'risk' ? record : undefined;
+    // Forecasts made during the warm-up are too rough to count against the model, or to set a chart's scale.
+    const tested = risk?.warmingUp ? undefined : record.tested?.[this.level];
+    if (tested && risk && risk.pit !== null) this.pits.add(risk.pit);
+    const warm = risk?.warmingUp ? undefined : risk;
+    const values = {
+      result: resultOf(record),
+      var: tested?.var,
+      es: tested?.es,
+      breach: tested && Number(tested.breach),
+      breaches: record.coverage?.[this.level]?.breaches,
+      volatility: warm?.volatility,
+      low: warm?.volatilityLow,
+      high: warm?.volatilityHigh,
+      jumpProbability: warm?.ess === null ? null : warm?.jumpProbability,
+      ess: risk?.ess,
+    };
+    this.history.add(Date.parse(record.time), values, capacity);
+  }
+
+  row(): Row {
+    const { latest, level } = this;
+    const [next, coverage] = [latest.next?.[level], latest.coverage?.[level]];
+    return {
+      ...this.name,
+      time: latest.time,
+      periods: this.history.periods,
+      result: resultOf(latest),
+      breached: coverage !== undefined && latest.tested?.[level]?.breach === true,
+      volatilityAnnual: latest.type === 'risk' && next ? latest.volatilityAnnual : null,
+      var: next?.var ?? null,
+      es: next?.es ?? null,
+      breaches: coverage?.breaches ?? null,
+      trafficLight: coverage?.trafficLight ?? null,
+      rough: latest.warmingUp || (latest.type === 'portfolio' && latest.excluded.length > 0),
+      firing: this.firing,
+    };
+  }
+
+  view(since: number): SeriesView {
+    const { latest, parameters, pool } = this;
+    return { ...this.history.since(since), latest, parameters, pool, pits: this.pits.counts };
+  }
+}
+
+function resultOf(record: RiskRecord | PortfolioRecord): number | null {
+  return record.type === 'risk' ? record.return : record.pnl;
+}
