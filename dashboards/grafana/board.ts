@@ -1,0 +1,58 @@
+import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
+import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
+import { DATASOURCE } from './influxql';
+
+const TAG = 'tailwatch';
+
+function choice(name: string, label: string, query: string): dashboard.QueryVariableBuilder {
+  return new dashboard.QueryVariableBuilder(name)
+    .label(label)
+    .datasource(DATASOURCE)
+    .query({ refId: name, query })
+    .definition(query)
+    .refresh(dashboard.VariableRefresh.OnDashboardLoad)
+    .allowCustomValue(false)
+    .sort(dashboard.VariableSort.AlphabeticalAsc);
+}
+
+export const SYMBOL = choice('symbol', 'Symbol', 'SHOW TAG VALUES FROM "risk" WITH KEY = "symbol"');
+export const PORTFOLIO = choice('portfolio', 'Portfolio', 'SHOW TAG VALUES FROM "portfolio" WITH KEY = "portfolio"');
+
+export const LEVEL = choice('level', 'Level', 'SHOW FIELD KEYS FROM "risk"')
+  .description('The confidence level of VaR and ES, in percent: 97_5 is 97.5%.')
+  .regex('/^nextVar(.+)$/')
+  .sort(dashboard.VariableSort.AlphabeticalDesc)
+  .current({ text: '99', value: '99' });
+
+export interface BoardSpec {
+  /** Its file's name, and the end of its uid. */
+  readonly name: string;
+  readonly title: string;
+  readonly description: string;
+  readonly variables: Builder<dashboard.VariableModel>[];
+  readonly annotations?: Builder<dashboard.AnnotationQuery>[];
+  readonly panels: readonly Builder<dashboard.Panel>[];
+}
+
+/** A dashboard that links to the others, and passes its time range and choices on to them. */
+export function board(spec: BoardSpec): dashboard.Dashboard {
+  const others = new dashboard.DashboardLinkBuilder('Tailwatch')
+    .type(dashboard.DashboardLinkType.Dashboards)
+    .tags([TAG])
+    .includeVars(true)
+    .keepTime(true);
+  const builder = new dashboard.DashboardBuilder(spec.title)
+    .uid(`tailwatch-${spec.name}`)
+    .description(spec.description)
+    .tags([TAG])
+    // West of Greenwich, the browser's zone would put a daily return on the day before.
+    .timezone('utc')
+    .time({ from: 'now-1h', to: 'now' })
+    .refresh('10s')
+    .tooltip(dashboard.DashboardCursorSync.Crosshair)
+    .link(others)
+    .variables(spec.variables)
+    .annotations(spec.annotations ?? []);
+  spec.panels.forEach((panel, index) => builder.withPanel({ build: () => ({ id: index + 1, ...panel.build() }) }));
+  return builder.build();
+}
