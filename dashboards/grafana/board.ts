@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-deprecated -- Older Grafanas read only the classic dashboard model. */
 import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
 import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
 import { DATASOURCE } from './influxql';
@@ -34,6 +35,11 @@ export interface BoardSpec {
   readonly panels: readonly Builder<dashboard.Panel>[];
 }
 
+/** The SDK puts links and annotation switches in a menu, and has no setter that leaves them in view. */
+const inView = <T extends { placement?: unknown }>(builder: Builder<T>): Builder<T> => ({
+  build: () => ({ ...builder.build(), placement: undefined }),
+});
+
 /** A dashboard that links to the others, and passes its time range and choices on to them. */
 export function board(spec: BoardSpec): dashboard.Dashboard {
   const others = new dashboard.DashboardLinkBuilder('Tailwatch')
@@ -50,9 +56,9 @@ export function board(spec: BoardSpec): dashboard.Dashboard {
     .time({ from: 'now-1h', to: 'now' })
     .refresh('10s')
     .tooltip(dashboard.DashboardCursorSync.Crosshair)
-    .link(others)
+    .link(inView(others))
     .variables(spec.variables)
-    .annotations(spec.annotations ?? []);
+    .annotations(spec.annotations?.map(inView) ?? []);
   spec.panels.forEach((panel, index) => builder.withPanel({ build: () => ({ id: index + 1, ...panel.build() }) }));
   return builder.build();
 }

@@ -73,7 +73,7 @@ const firing = listing({
     severity: [...styles.heading('Severity'), ...styles.SEVERITY],
     rule: styles.heading('Rule'),
     symbol: styles.SYMBOL_LINK,
-    portfolio: styles.named('Portfolio'),
+    portfolio: styles.heading('Portfolio'),
     message: [...styles.heading('Message'), { id: 'custom.minWidth', value: 520 }],
   },
   sortBy: 'Since',
@@ -85,11 +85,12 @@ const breachChart = chart({
   width: 12,
   unit: 'locale',
   queries: [
-    series(`SELECT sum(${atLevel('breach')}) AS "Breaches" FROM "risk" WHERE ${WARM} AND $timeFilter
-      GROUP BY ${BUCKET} fill(none)`),
+    series(`SELECT sum(${atLevel('breach')}) AS "Breaches" FROM "risk"
+      WHERE ${atLevel('breach')} = 1 AND ${WARM} AND $timeFilter GROUP BY ${BUCKET} fill(none)`),
   ],
   styles: { Breaches: styles.colored('red') },
 })
+  .noValue('None recorded')
   .maxDataPoints(120)
   .drawStyle(GraphDrawStyle.Bars)
   .fillOpacity(80)
@@ -125,7 +126,7 @@ const portfolios = listing({
       FROM "portfolio" WHERE $timeFilter GROUP BY "portfolio"`),
   ],
   columns: {
-    portfolio: styles.named('Portfolio'),
+    portfolio: styles.heading('Portfolio'),
     Time: styles.AGE,
     Model: styles.WARM_UP,
     'Next VaR': MONEY,

@@ -82,11 +82,8 @@ export const SEVERITY = labelled([
 /** A row's age, so that one that has stopped does not pass for current. */
 export const AGE: Style = [...heading('As of'), ...inUnit('dateTimeFromNow')];
 
-/** Without the unit, Grafana would show the symbol 0700 as 700. */
-export const named = (title: string): Style => [...heading(title), ...inUnit('string')];
-
 export const SYMBOL_LINK: Style = [
-  ...named('Symbol'),
+  ...heading('Symbol'),
   {
     id: 'links',
     value: [
