@@ -39,7 +39,7 @@ module.exports = {
     forbid('no-test-code-in-source', { pathNot: tests }, { path: tests }),
     forbid(
       'no-development-package-in-source',
-      { path: '\\.ts$', pathNot: [tests, '^filter/gpu/device\\.ts$', '^dashboards/(grafana|browser)/'] },
+      { path: '\\.ts$', pathNot: [tests, '^filter/gpu/device\\.ts$', '^dashboards/(grafana|browser)/', '^bench/'] },
       { dependencyTypes: ['npm-dev'], pathNot: 'node_modules/@types/' },
     ),
     forbid('no-cycles', {}, { circular: true }),

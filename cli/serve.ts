@@ -8,8 +8,10 @@ import { Broadcast } from '../monitor/page/broadcast';
 import { pageRoutes } from '../monitor/page/routes';
 import type { Sink } from '../monitor/pipeline';
 import type { Settings } from '../monitor/settings';
+import { type AlertFlags, channelsOf } from './alert-flags';
 import * as parse from './flag-values';
 import { flag } from './flags';
+import { type InfluxFlags, influxTargetOf } from './influx-flags';
 import { variable } from './layers';
 import { note } from './messages';
 import { stopSignal } from './stop-signal';
@@ -34,7 +36,7 @@ export function serveFlags(): Option[] {
 
 export interface Showing {
   readonly settings: Settings;
-  readonly flags: ServeFlags & Reading;
+  readonly flags: ServeFlags & Reading & AlertFlags & InfluxFlags;
   /** What the page calls the input. */
   readonly source: string;
   /** Whether the page stays up after the run, until a signal. */
@@ -47,6 +49,9 @@ export async function withPage(
   run: (sinks: Sink[]) => Promise<void>,
 ): Promise<void> {
   if (!flags.serve) return run([]);
+  // A mistake in these is reported before any address is.
+  channelsOf(flags);
+  influxTargetOf(flags);
   const board = new Board(settings, { source, isChange: flags.values === 'levels' });
   const broadcast = new Broadcast(board);
   const files = { html: bundled('page.html'), script: bundled('page.js'), style: bundled('page.css') };

@@ -39,7 +39,7 @@ export class Assessor {
   ) {
     this.series = new ReturnSeries(settings.maxSymbols);
     this.portfolios = new PortfolioDesk(settings, notices.warn);
-    this.silence = settings.rules?.silence && new SilenceWatch(settings.rules.silence);
+    this.silence = settings.rules?.silence && new SilenceWatch(settings.rules.silence, isoTime);
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
 

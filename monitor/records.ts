@@ -16,6 +16,8 @@ export interface RiskRecord {
   readonly symbol: string;
   readonly time: string;
   readonly return: number;
+  /** Whether `return`, and so every size here, is the change of a level in its own units rather than a log return. */
+  readonly isChange: boolean;
   /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
   readonly volatility: number;
   /** Its 90% credible band. Null for a model without particles, and while every return has been zero. */

@@ -43,6 +43,7 @@ export class SymbolReporter {
       symbol,
       time,
       return: value,
+      isChange,
       volatility,
       volatilityLow: expert ? null : (filtered?.volatilityLow ?? null),
       volatilityHigh: expert ? null : (filtered?.volatilityHigh ?? null),

@@ -155,6 +155,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
         symbol: risk.symbol,
         Time: timeOf(risk),
         Model: risk.warmingUp,
+        Unit: risk.isChange,
         Return: risk.return,
         'Next VaR': risk.next[key].var,
         'Next ES': risk.next[key].es,

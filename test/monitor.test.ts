@@ -1,6 +1,7 @@
 import { createServer, request } from 'node:http';
 import { CompressionTypes } from 'kafkajs';
 import { createMonitor } from '../index';
+import { Offsets } from '../monitor/kafka/offsets';
 import { launch, listen, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
 import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
 import {
@@ -129,6 +130,8 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     link.down = true;
     await send(name, keyed(messages.slice(120)));
     await until(() => link.refused >= 3);
+    const offsets = new Offsets([BROKER], name);
+    expect(await offsets.lagOf(name).finally(() => offsets.close())).toBe(80);
     expect(await committed(name, name)).toBe(120);
     expect(await query(name, 'SELECT count(ess) FROM risk')).toMatchObject([{ count: 120 }]);
 
@@ -140,6 +143,22 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
       stderr: expect.stringMatching(/cannot reach InfluxDB at .*; retrying/),
     });
     await expectStored(name, await createMonitor().observe(messages));
+    const [health] = await query(
+      name,
+      'SELECT sum(returns), sum(writeFailures), last(lag), max(latencyMaxMs) FROM pipeline',
+    );
+    expect(health).toMatchObject({ sum: 200, last: 0 });
+    expect([health.sum_1 >= 2, health.max > 500]).toEqual([true, true]);
+  });
+
+  test('history is sent to a topic once, and ends where the live steps begin', async () => {
+    const name = uniqueName();
+    const args = ['simulate', '--interval', '1s', '--history', 3, '--steps', 2, '--brokers', BROKER, '--topic', name];
+    await tailwatch([...args, '--start', '2024-01-01T00:00:10Z']);
+    expect((await tailwatch([...args, '--start', '2024-01-01T00:00:12Z'])).stderr).toMatch(/history is left out/);
+    expect((await received(name, 7)).map(({ value }) => new Date(value.time).getUTCSeconds())).toEqual([
+      7, 8, 9, 10, 11, 12, 13,
+    ]);
   });
 
   test('a write that never succeeds ends the run uncommitted, and the next run takes the same messages', async () => {

@@ -2,22 +2,11 @@ import { AnnotationQueryBuilder } from '@grafana/grafana-foundation-sdk/dashboar
 import { type BoardSpec, LEVEL, SYMBOL } from './board';
 import { DATASOURCE, extreme, OF_SYMBOL, series, target, WARM, WARMING_UP } from './influxql';
 import { chart } from './panels';
-import { latestRisk, testedOutcomes } from './risk-panels';
+import { latestRisk, testedReturns } from './risk-panels';
 import * as styles from './styles';
 
 const peak = (field: string, as: string, from: string, where: string, beside?: string[]) =>
   extreme({ selector: 'top', field: `"${field}"`, as, from, where, beside });
-
-const returns = testedOutcomes({
-  title: 'Returns of $symbol against VaR and ES',
-  width: 24,
-  height: 11,
-  from: 'risk',
-  field: '"return"',
-  where: OF_SYMBOL,
-  unit: styles.RETURN_UNIT,
-  note: `Returns in a warm-up are grey, and are not judged. ${styles.RETURN_NOTE}`,
-});
 
 const volatility = chart({
   title: 'Volatility per period',
@@ -91,7 +80,7 @@ export const INSTRUMENT: BoardSpec = {
   annotations: [alerts],
   panels: [
     latestRisk({ title: 'Latest', width: 24, height: 4 }, `${OF_SYMBOL} AND $timeFilter`),
-    returns,
+    testedReturns(),
     volatility,
     jumps,
   ],

@@ -1,8 +1,8 @@
 import { BigValueTextMode, GraphDrawStyle } from '@grafana/grafana-foundation-sdk/common';
-import { type BoardSpec, LEVEL, PORTFOLIO } from './board';
+import { type BoardSpec, LEVEL, PORTFOLIO, SYMBOL } from './board';
 import { alertStates, atLevel, BUCKET, OF_PORTFOLIO, rows, series, WARM, WARMING_UP } from './influxql';
 import { chart, figures, listing } from './panels';
-import { latestRisk, testedOutcomes } from './risk-panels';
+import { latestRisk, testedOutcomes, testedReturns } from './risk-panels';
 import * as styles from './styles';
 
 /** Selected by the return, which every record has: the last light alone could date from before a new warm-up. */
@@ -174,7 +174,7 @@ export const OVERVIEW: BoardSpec = {
   name: 'overview',
   title: 'Tailwatch: overview',
   description: 'Where the risk is: every symbol, the alerts and the portfolios.',
-  variables: [LEVEL, PORTFOLIO],
+  variables: [SYMBOL, LEVEL, PORTFOLIO],
   panels: [
     ...[symbols, lights, breachCount, alertCount],
     firing,
@@ -182,5 +182,6 @@ export const OVERVIEW: BoardSpec = {
     ...[breachChart, breachList],
     portfolios,
     ...[profit, contributions],
+    testedReturns(),
   ],
 };

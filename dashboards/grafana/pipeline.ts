@@ -1,6 +1,6 @@
 import { GraphDrawStyle } from '@grafana/grafana-foundation-sdk/common';
-import type { BoardSpec } from './board';
-import { BUCKET, type InfluxQuery, rows, series } from './influxql';
+import { type BoardSpec, SYMBOL } from './board';
+import { BUCKET, type InfluxQuery, OF_SYMBOL, rows, series } from './influxql';
 import { chart, listing } from './panels';
 import * as styles from './styles';
 
@@ -65,7 +65,7 @@ export const PIPELINE: BoardSpec = {
   name: 'pipeline',
   title: 'Tailwatch: pipeline',
   description: "Whether the live monitors keep up. Times here are the clock's, not the data's.",
-  variables: [],
+  variables: [SYMBOL],
   panels: [
     instances,
     trend(
@@ -95,8 +95,14 @@ export const PIPELINE: BoardSpec = {
     ),
     counts('Rejected messages', 'rejected', 'Messages that gave no return. The monitor prints the reason for each.'),
     counts('Write failures', 'writeFailures', 'Failed attempts to write to InfluxDB. They show once it is back.'),
-    trend('Memory', 'bytes', 'The highest resident memory of each instance.', byInstance('max("memoryBytes")')).span(
-      24,
+    trend('Memory', 'bytes', 'The highest resident memory of each instance.', byInstance('max("memoryBytes")')),
+    trend(
+      'Returns stored for $symbol',
+      'locale',
+      "By the data's time, not the clock's. A gap is a closed market, or returns that have not arrived.",
+      series(
+        `SELECT count("return") AS "Returns" FROM "risk" WHERE ${OF_SYMBOL} AND $timeFilter GROUP BY ${BUCKET} fill(0)`,
+      ),
     ),
   ],
 };

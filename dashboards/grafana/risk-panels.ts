@@ -1,4 +1,4 @@
-import { atLevel, extreme, rows, WARM, WARMING_UP } from './influxql';
+import { atLevel, extreme, OF_SYMBOL, rows, WARM, WARMING_UP } from './influxql';
 import { chart, listing, type PanelSpec } from './panels';
 import * as styles from './styles';
 
@@ -13,7 +13,7 @@ export function latestRisk(placing: Placing, where: string) {
       forecast for that symbol's next period, so compare symbols with different periods by annual volatility. Do not
       rely on one that is warming up. ${styles.RETURN_NOTE}`,
     queries: [
-      rows(`SELECT last("return") AS "Return", "warmingUp" AS "Model", ${atLevel('nextVar')} AS "Next VaR",
+      rows(`SELECT last("return") AS "Return", "warmingUp" AS "Model", "isChange" AS "Unit", ${atLevel('nextVar')} AS "Next VaR",
         ${atLevel('nextEs')} AS "Next ES", "volatilityAnnual" AS "Annual volatility",
         "jumpProbability" AS "Jump probability", ${atLevel('trafficLight')} AS "Light"
         FROM "risk" WHERE ${where} GROUP BY "symbol"`),
@@ -22,6 +22,7 @@ export function latestRisk(placing: Placing, where: string) {
       symbol: styles.SYMBOL_LINK,
       Time: styles.AGE,
       Model: styles.WARM_UP,
+      Unit: styles.KIND_OF_RETURN,
       'Next VaR': percent,
       'Next ES': percent,
       'Annual volatility': percent,
@@ -71,5 +72,18 @@ export function testedOutcomes({ from, field, where, note, ...placing }: Outcome
         'Warming up, highest': [...styles.dots('gray', 3), ...styles.UNLISTED],
       }),
     },
+  });
+}
+
+export function testedReturns() {
+  return testedOutcomes({
+    title: 'Returns of $symbol against VaR and ES',
+    width: 24,
+    height: 11,
+    from: 'risk',
+    field: '"return"',
+    where: OF_SYMBOL,
+    unit: styles.RETURN_UNIT,
+    note: `Returns in a warm-up are grey, and are not judged. ${styles.RETURN_NOTE}`,
   });
 }

@@ -3,7 +3,7 @@ import * as dashboard from '@grafana/grafana-foundation-sdk/dashboard';
 /** The overrides for one series or column. */
 export type Style = readonly dashboard.DynamicConfigValue[];
 
-/** InfluxDB does not record whether returns are changes of a level. For a database of those, make this `none`. */
+/** A panel's unit cannot depend on its data. For a database of changes of levels, make this `none`. */
 export const RETURN_UNIT = 'percentunit';
 export const RETURN_NOTE = 'With `--values levels`, read 100% as a change of one in the level.';
 
@@ -73,6 +73,11 @@ export const TRAFFIC_LIGHT = labelled([LIGHTS, special(dashboard.SpecialValueMat
 export const WARM_UP = labelled([
   special(dashboard.SpecialValueMatch.True, 'WARMING UP', 'orange'),
   special(dashboard.SpecialValueMatch.False, 'Ready', 'text'),
+]);
+
+export const KIND_OF_RETURN = labelled([
+  special(dashboard.SpecialValueMatch.True, 'Level: 100% means 1', 'orange'),
+  special(dashboard.SpecialValueMatch.False, 'Log return', 'text'),
 ]);
 
 export const SEVERITY = labelled([

@@ -59,6 +59,7 @@ const RISK_NAMES = [
   'pit',
   'ess',
   'warmingUp',
+  'isChange',
 ] as const;
 
 /** The flat form of a risk record. InfluxDB's fields and CSV's columns share these names, and users store them. */

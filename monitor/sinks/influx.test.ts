@@ -12,6 +12,9 @@ const risk = {
   time,
   return: -0.03,
   volatility: 0.01,
+  isChange: false,
+  volatilityLow: 0.008,
+  volatilityHigh: 0.013,
   volatilityAnnual: 0.16,
   jumpProbability: 1,
   logLikelihood: -2,
@@ -46,7 +49,17 @@ async function write(records, target, answers = []) {
 test('writes the stored schema to the 2.x API, with the token in a header', async () => {
   const records = [
     risk,
-    { ...risk, symbol: 'NEW', tested: null, next: null, pit: null, logLikelihood: null, warmingUp: true },
+    {
+      ...risk,
+      symbol: 'NEW',
+      volatilityLow: null,
+      volatilityHigh: null,
+      tested: null,
+      next: null,
+      pit: null,
+      logLikelihood: null,
+      warmingUp: true,
+    },
     { type: 'smoothed', symbol: 'A', time, volatility: 0.01, jumpProbability: 0, lag: 20 },
     { type: 'parameters', symbol: 'A', time, model: 'sv', mu: 0, kappa: 0.02, theta: -9, sigma: 0.1 },
     { type: 'rejected', symbol: 'A', time, reason: 'late' },
@@ -57,9 +70,10 @@ test('writes the stored schema to the 2.x API, with the token in a header', asyn
   expect(request.authorization).toBe('Token s3cret');
   // Users keep these points. A name or a type here can be added to, but never changed.
   expect(request.body.split('\n')).toEqual([
-    'risk,symbol=A\\ B\\,C\\=D breach97_5=1,ess=900,jumpProbability=1,logLikelihood=-2,nextEs97_5=0.026,nextVar97_5=0.021,' +
-      'pit=0.004,return=-0.03,testedEs97_5=0.025,testedVar97_5=0.02,volatility=0.01,volatilityAnnual=0.16,warmingUp=F -1000',
-    'risk,symbol=NEW ess=900,jumpProbability=1,return=-0.03,volatility=0.01,volatilityAnnual=0.16,warmingUp=T -1000',
+    'risk,symbol=A\\ B\\,C\\=D breach97_5=1,ess=900,isChange=F,jumpProbability=1,logLikelihood=-2,nextEs97_5=0.026,nextVar97_5=0.021,' +
+      'pit=0.004,return=-0.03,testedEs97_5=0.025,testedVar97_5=0.02,volatility=0.01,volatilityAnnual=0.16,' +
+      'volatilityHigh=0.013,volatilityLow=0.008,warmingUp=F -1000',
+    'risk,symbol=NEW ess=900,isChange=F,jumpProbability=1,return=-0.03,volatility=0.01,volatilityAnnual=0.16,warmingUp=T -1000',
     'smoothed,symbol=A jumpProbability=0,lag=20i,volatility=0.01 -1000',
     'parameters,symbol=A kappa=0.02,model="sv",mu=0,sigma=0.1,theta=-9 -1000',
   ]);

@@ -144,6 +144,28 @@ describe('silence', () => {
     expect(await pass(1, ['A'])).toEqual(['100 resolved: The feed has returns again']);
   });
 
+  test('a silence that an older return ends is resolved after it began, and the next has an id of its own', async () => {
+    const assessor = new Assessor(
+      resolveSettings({ ...FLAT, alerts: { silence: { after: '1s', coolDown: '0s' } } }),
+      SILENT,
+    );
+    const alerts = [];
+    for (const [symbol, time] of [
+      ['A', 2e9],
+      ['B', 1e9],
+    ]) {
+      const input = readMessage({ symbol, time, return: 0.01 }, {}, {});
+      alerts.push(...ofType('alert', await assessor.assess([input], { waitedMs: 2000, clockMs: 0 })));
+    }
+    const ofFeed = alerts.filter(({ symbol }) => symbol === null);
+    expect(ofFeed.map(({ status, time }) => `${status} ${Date.parse(time) - 2e12}`)).toEqual([
+      'firing 0',
+      'resolved 1',
+      'firing 1',
+    ]);
+    expect(ofFeed[2].id).not.toBe(ofFeed[0].id);
+  });
+
   test('a slow symbol is missed although a quick one falls silent every night', async () => {
     const pass = live();
     for (let night = 0; night < 3; night++) {

@@ -11,6 +11,8 @@ interface Speaker {
   readonly alarm: Alarm;
   latest: Moment;
   heardMs: number;
+  /** The time on its latest record. */
+  datedMs: number;
 }
 
 interface SymbolSpeaker extends Speaker {
@@ -28,7 +30,10 @@ export class SilenceWatch {
   /** The feed's, as of the latest `wait`. */
   private feedLimitMs = Infinity;
 
-  constructor(private readonly rule: NonNullable<Rules['silence']>) {}
+  constructor(
+    private readonly rule: NonNullable<Rules['silence']>,
+    private readonly isoTime: (timeMs: number) => string,
+  ) {}
 
   /** Takes every return. */
   hear(symbol: string, at: Moment, warm: boolean): (AlertRecord | undefined)[] {
@@ -78,7 +83,7 @@ export class SilenceWatch {
 
   private speaker(symbol: string | null, latest: Moment): Speaker {
     const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
-    return { alarm, latest, heardMs: this.nowMs };
+    return { alarm, latest, heardMs: this.nowMs, datedMs: -Infinity };
   }
 
   private limitOf({ gaps, meanLogGap }: SymbolSpeaker): number {
@@ -88,17 +93,24 @@ export class SilenceWatch {
   }
 
   /** The data's time stands still in a silence, so the cool-down counts the silence too. */
-  private raise({ alarm, latest, heardMs }: Speaker, limitMs: number): AlertRecord | undefined {
+  private raise(speaker: Speaker, limitMs: number): AlertRecord | undefined {
+    const { alarm, latest, heardMs } = speaker;
+    if (alarm.firing) return undefined;
     const silentMs = this.nowMs - heardMs;
-    return alarm.condition(true, { time: latest.time, timeMs: latest.timeMs + silentMs }, () => ({
+    speaker.datedMs = Math.max(speaker.datedMs, latest.timeMs);
+    return alarm.condition(true, { time: this.isoTime(speaker.datedMs), timeMs: latest.timeMs + silentMs }, () => ({
       value: silentMs / 1000,
       threshold: limitMs / 1000,
       text: `has had no return for ${duration(silentMs)}`,
     }));
   }
 
-  private resume({ alarm, heardMs }: Speaker, at: Moment, limitMs: number): AlertRecord | undefined {
+  /** The feed can resume with an older return. A database orders alerts by time, so the end must follow the beginning. */
+  private resume(speaker: Speaker, { timeMs }: Moment, limitMs: number): AlertRecord | undefined {
+    const { alarm, heardMs } = speaker;
     if (!alarm.firing) return undefined;
+    speaker.datedMs = Math.max(speaker.datedMs + 1, timeMs);
+    const at = { time: this.isoTime(speaker.datedMs), timeMs };
     const value = (this.nowMs - heardMs) / 1000;
     return alarm.condition(false, at, () => ({ value, threshold: limitMs / 1000, text: 'has returns again' }));
   }
