@@ -157,6 +157,9 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     await says(page, 'notice', '1 rejected');
     expect(await page.locator('#caution').isVisible()).toBe(false);
 
+    first.child.stdin.write(linesOf([market[2][211]]));
+    await page.getByRole('row', { name: /\^GSPC stale/ }).waitFor();
+
     first.child.kill('SIGKILL');
     await says(page, 'notice', 'not being updated');
     await serve(['replay', '-', '--listen', new URL(first.url).port], { input: linesOf(market[1].slice(0, 120)) });

@@ -28,7 +28,7 @@ export function pitHistogram(counts: readonly number[]): HTMLElement {
     element(
       'div',
       { class: 'scale' },
-      ...['Losses', 'Even within the band if right', 'Gains'].map((text) => element('span', {}, text)),
+      ...['Losses', 'PIT: a sound model ends in the band', 'Gains'].map((text) => element('span', {}, text)),
     ),
   );
 }

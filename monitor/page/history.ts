@@ -15,6 +15,8 @@ const COLUMNS = [
 ] as const satisfies readonly Column[];
 const WIDTH = COLUMNS.length;
 const FIRST_SIZE = 16;
+/** This many periods span a weekend and a holiday in daily data. */
+const USUAL_DELAY = 10;
 
 /** The latest periods of one series, in a ring that grows as far as it is allowed. Values keep seven digits. */
 export class History {
@@ -38,6 +40,13 @@ export class History {
   revise(lag: number, column: Column, value: number): void {
     const period = this.periods - 1 - lag;
     if (period >= this.oldest) this.values[(period % this.timesMs.length) * WIDTH + COLUMNS.indexOf(column)] = value;
+  }
+
+  /** The latest time, plus as long as the last few periods took. */
+  overdueMs(): number | null {
+    if (this.periods <= USUAL_DELAY) return null;
+    const timeOf = (back: number) => this.timesMs[(this.periods - 1 - back) % this.timesMs.length];
+    return 2 * timeOf(0) - timeOf(USUAL_DELAY);
   }
 
   shrinkTo(capacity: number): void {

@@ -46,7 +46,7 @@ export class Series {
     return {
       ...this.name,
       time: latest.time,
-      periods: this.history.periods,
+      overdueMs: this.history.overdueMs(),
       result: resultOf(latest),
       breached: coverage !== undefined && latest.tested?.[level]?.breach === true,
       volatilityAnnual: latest.type === 'risk' && next ? latest.volatilityAnnual : null,

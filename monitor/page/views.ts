@@ -25,7 +25,8 @@ export interface SeriesName {
 /** One line of the watchlist. A portfolio's figures are money. */
 export interface Row extends SeriesName {
   readonly time: string;
-  readonly periods: number;
+  /** Once another series has passed this time, this one has fallen behind. Null if there is no telling yet. */
+  readonly overdueMs: number | null;
   readonly result: number | null;
   readonly breached: boolean;
   readonly volatilityAnnual: number | null;

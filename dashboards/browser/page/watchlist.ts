@@ -32,6 +32,7 @@ export class Watchlist {
   /** The keys that match the search, in order. */
   private order: string[] = [];
   private selected = '';
+  private newestMs = -Infinity;
 
   constructor(private readonly onSelect: (key: string) => void) {
     byId('columns').append(...this.headers);
@@ -60,6 +61,7 @@ export class Watchlist {
   reset(about: About): void {
     this.about = about;
     this.rows.clear();
+    this.newestMs = -Infinity;
     this.order = [];
     const header = this.headers[COLUMNS.findIndex(({ field }) => field === 'var')];
     setText(header.children[0], `${exactPercent(about.level)} VaR`);
@@ -67,7 +69,10 @@ export class Watchlist {
 
   take(rows: readonly Row[]): void {
     const before = this.rows.size;
-    for (const row of rows) this.rows.set(keyOf(row), row);
+    for (const row of rows) {
+      this.rows.set(keyOf(row), row);
+      this.newestMs = Math.max(this.newestMs, Date.parse(row.time));
+    }
     // Rows hold still under the pointer and the arrow keys, or one would be picked in place of another.
     const held =
       (matchMedia('(hover: hover)').matches && this.scroller.matches(':hover')) || this.grid.matches(':focus-visible');
@@ -133,7 +138,7 @@ export class Watchlist {
       node.ariaRowIndex = String(first + i + 2);
       node.ariaSelected = String(key === this.selected);
       if (key === this.selected) this.grid.setAttribute('aria-activedescendant', node.id);
-      fill(node, row, about);
+      fill(node, row, about, this.newestMs > (row.overdueMs ?? Infinity));
     });
   }
 
@@ -176,21 +181,21 @@ function emptyRow(number: number): HTMLElement {
   );
 }
 
-function fill(node: HTMLElement, row: Row, about: About): void {
+function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
   const figure = FIGURE[unitOf(row, about)];
   const annual = about.isChange
     ? figure
     : (value: number) => (value < 0.1 ? figure(value) : `${(100 * value).toFixed(1)}%`);
   const texts = [
     row.name,
-    orDash(row.result, figure),
+    stale ? 'stale' : orDash(row.result, figure),
     orDash(row.volatilityAnnual, annual),
     orDash(row.var, figure),
     orDash(row.es, figure),
     row.breaches === null ? 'warm-up' : whole(row.breaches),
   ];
   texts.forEach((text, i) => setText(node.children[i], text));
-  const marks = { rough: row.rough, breached: row.breached, firing: row.firing > 0 };
+  const marks = { rough: row.rough || stale, breached: row.breached && !stale, firing: row.firing > 0 };
   node.className = [
     row.kind,
     row.trafficLight ?? '',
