@@ -1,0 +1,19 @@
+FROM node:24.18.0-bookworm-slim AS build
+WORKDIR /app
+COPY package.json package-lock.json ./
+# The package's own `prepare` script would build before the sources are here.
+RUN npm ci --include=dev --ignore-scripts --no-audit --no-fund
+COPY . .
+RUN npm run build
+# The GPU packages are optional peers as well as development packages, so they take all three to leave out.
+RUN npm prune --omit=dev --omit=optional --omit=peer --ignore-scripts --no-audit --no-fund
+
+FROM node:24.18.0-bookworm-slim
+WORKDIR /app
+# A checkout made under a strict umask would otherwise be unreadable to this user.
+COPY --from=build --chown=node:node /app/package.json ./
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+USER node
+ENTRYPOINT ["node", "/app/dist/cli/main.js"]
+CMD ["--help"]
