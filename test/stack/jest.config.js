@@ -1,0 +1,7 @@
+module.exports = {
+  ...require('../../jest.config.js'),
+  rootDir: '../..',
+  testMatch: ['<rootDir>/test/stack/*.test.ts'],
+  testPathIgnorePatterns: [],
+  testTimeout: 600_000,
+};
