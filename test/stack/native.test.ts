@@ -75,6 +75,11 @@ async function expectUnbrokenHistory({ influx }, startedMs) {
   }
 }
 
+/** A message that was sent twice would have been rejected. */
+function expectCleanStop({ status, printed }) {
+  expect([status, printed.trim().split('\n').at(-1)]).toEqual([0, expect.stringMatching(/; 0 rejected$/)]);
+}
+
 describe('the image', () => {
   test('runs as a user that is not root', () => {
     expect(image.user).toBe('node');
@@ -180,7 +185,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the live stack', () => {
     const restartedMs = Date.now();
     const restarted = up(stack, 'simulator');
     await eventually(() => allHavePassed(stack, restartedMs + 3000), monitor, restarted);
-    expect(await monitor.stop()).toEqual({ status: 0, printed: expect.stringMatching(/of 10 symbols; 0 rejected\n$/) });
+    expectCleanStop(await monitor.stop());
 
     const aMinuteAgo = new Date(Date.now() - 60_000);
     utimesSync(monitor.container.mapped('/tmp/heartbeat'), aMinuteAgo, aMinuteAgo);
@@ -198,8 +203,8 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the live stack', () => {
     await expectUnbrokenHistory(stack, startedMs);
 
     const ends = await Promise.all(monitors.map(({ stop }) => stop()));
-    expect(ends.map(({ status }) => status)).toEqual([0, 0]);
-    const shares = ends.map(({ printed }) => Number(/of (\d+) symbols?; 0 rejected/.exec(printed)[1]));
+    for (const end of ends) expectCleanStop(end);
+    const shares = ends.map(({ printed }) => Number(/of (\d+) symbols?;/.exec(printed)[1]));
     expect(Math.min(...shares)).toBeGreaterThan(0);
     expect(shares[0] + shares[1]).toBe(DEMO_SYMBOLS.length);
     expect(await stack.influx.select('SELECT * FROM portfolio LIMIT 1')).toEqual([]);
@@ -215,7 +220,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the live stack', () => {
     expect(sent).toMatchObject({ status: 0 });
     await eventually(async () => (await countOf(stack, 'volatility FROM risk')) === 300, monitor);
     await eventually(() => monitor.container.isHealthy(), monitor);
-    expect((await monitor.stop()).status).toBe(0);
+    expectCleanStop(await monitor.stop());
 
     const records = await recordsOf(['replay', '-'], { input: (await tailwatch(market)).stdout });
     const stored = await stack.influx.select('SELECT volatilityAnnual FROM risk');
