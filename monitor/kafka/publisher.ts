@@ -13,6 +13,8 @@ export async function publish<T>(
 ): Promise<number> {
   const producer = kafkaClient(brokers).producer({
     createPartitioner: Partitioners.DefaultPartitioner,
+    // A retry sends the whole batch again, also to the partitions that took it.
+    idempotent: true,
     retry: { ...RETRY, retries: SEND_RETRIES },
   });
   const failed = (error: unknown) => Promise.reject(kafkaFailure(brokers, error));
