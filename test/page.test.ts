@@ -169,6 +169,15 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     expect(await page.locator('#notice').isVisible()).toBe(false);
   });
 
+  test("a large portfolio's figures stay in their columns", async () => {
+    const config = file('large.json', JSON.stringify({ portfolios: { book: { positions: { '^GSPC': 2.5e11 } } } }));
+    const page = await replayed(['--config', config, '--model', 'ewma']);
+    const cells = page.getByRole('row', { name: /^book/ }).getByRole('gridcell');
+    const billions = expect.stringMatching(/^[\d.]{1,5}B$/);
+    expect((await cells.allTextContents()).slice(1, 5)).toEqual(['250.1M', '–', billions, billions]);
+    expect(await cells.evaluateAll((all) => all.filter((cell) => cell.scrollWidth > cell.clientWidth).length)).toBe(0);
+  });
+
   test('holds only the rows in view of 2,000, and reaches the last', async () => {
     const crowd = Array.from({ length: 2000 }, (_, i) => messagesOf(`S${i}`, [0.001 + i / 1e5, 0]));
     const page = await open((await serve(['replay', '-', '--model', 'ewma'], { input: linesOf(crowd.flat()) })).url);

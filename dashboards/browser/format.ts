@@ -26,6 +26,11 @@ export const FIGURE: Record<Unit, Format> = {
 };
 
 const compact = formatOf({ notation: 'compact', maximumSignificantDigits: 4 });
+/** Where a column is narrow. Millions in full would run into the next. */
+export const BRIEF: Record<Unit, Format> = {
+  ...FIGURE,
+  money: (value) => (Math.abs(value) >= 1e6 ? compact(value) : plain(value)),
+};
 /** For the round numbers on an axis. */
 export const TICK: Record<Unit, Format> = { percent: exactPercent, money: compact, plain: compact };
 

@@ -1,12 +1,12 @@
 import type { About, SeriesView } from '../../../monitor/page/views';
 import { element } from '../dom';
-import { exactPercent, FIGURE, orDash, probability, type Unit, whole } from '../format';
+import { BRIEF, exactPercent, orDash, probability, type Unit, whole } from '../format';
 
 type Latest = SeriesView['latest'];
 
 /** The tiles above the charts. */
 export function figuresOf(latest: Latest, { level, particles }: About, unit: Unit): HTMLElement[] {
-  const figure = FIGURE[unit];
+  const figure = BRIEF[unit];
   const [next, coverage] = [latest.next?.[level], latest.coverage?.[level]];
   const tested = coverage && latest.tested?.[level];
   const tile = (title: string, value: string, note: string, mark = '') =>

@@ -1,6 +1,6 @@
 import type { About, Row } from '../../../monitor/page/views';
 import { byId, element, setText } from '../dom';
-import { exactPercent, FIGURE, orDash, shortTime, whole } from '../format';
+import { BRIEF, exactPercent, orDash, shortTime, whole } from '../format';
 import { keyOf, unitOf } from './series-name';
 
 /** As in the style sheet. */
@@ -182,7 +182,7 @@ function emptyRow(number: number): HTMLElement {
 }
 
 function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
-  const figure = FIGURE[unitOf(row, about)];
+  const figure = BRIEF[unitOf(row, about)];
   const annual = about.isChange
     ? figure
     : (value: number) => (value < 0.1 ? figure(value) : `${(100 * value).toFixed(1)}%`);
