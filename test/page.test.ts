@@ -178,6 +178,22 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     expect(await cells.evaluateAll((all) => all.filter((cell) => cell.scrollWidth > cell.clientWidth).length)).toBe(0);
   });
 
+  test('an axis of tiny returns has room for its minus signs', async () => {
+    const tiny = market[0].map((message) => ({ ...message, return: message.return / 20_000 }));
+    const page = await open((await serve(['replay', '-', '--model', 'ewma'], { input: linesOf(tiny) })).url);
+    await says(page, 'range', 'of 420');
+    const canvas = page.locator('canvas').first();
+    await until(() => canvas.evaluate(({ written }) => written?.some((text) => text.startsWith('−0.000'))));
+    const widest = await canvas.evaluate((node) => {
+      const losses = node.written.filter((text) => text.startsWith('−'));
+      const ruler = document.createElement('canvas').getContext('2d');
+      ruler.font = '11px system-ui, Arial, sans-serif';
+      return Math.max(...losses.map((text) => ruler.measureText(text).width));
+    });
+    const plot = await page.locator('#charts .u-over').first().boundingBox();
+    expect(plot.x - (await canvas.boundingBox()).x).toBeGreaterThanOrEqual(widest + 5);
+  });
+
   test('holds only the rows in view of 2,000, and reaches the last', async () => {
     const crowd = Array.from({ length: 2000 }, (_, i) => messagesOf(`S${i}`, [0.001 + i / 1e5, 0]));
     const page = await open((await serve(['replay', '-', '--model', 'ewma'], { input: linesOf(crowd.flat()) })).url);

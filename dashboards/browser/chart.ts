@@ -30,7 +30,10 @@ export interface ChartSpec {
   readonly onZoom?: (range?: readonly [number, number]) => void;
 }
 
+const AXIS_FONT = '11px system-ui, Arial, sans-serif';
 const AXIS_WIDTH = 54;
+/** uPlot's, between an axis and its labels. */
+const AXIS_GAP = 5;
 const TICK_WIDTH = 90;
 
 /** Series over periods, with a legend that shows the values under the cursor, or else the last. */
@@ -76,7 +79,7 @@ export class Chart {
 
   private options(width: number): uPlot.Options {
     const { height, unit, lines, top, group, onZoom } = this.spec;
-    const axis = { stroke: colour('muted'), font: '11px system-ui, Arial, sans-serif', ticks: { show: false } };
+    const axis = { stroke: colour('muted'), font: AXIS_FONT, ticks: { show: false } };
     const grid = { stroke: colour('grid'), width: 1 };
     const edge = lines.findIndex(({ style }) => style === 'edge');
     return {
@@ -97,7 +100,7 @@ export class Chart {
           splits: (plot) => [...(this.ticks = timeTicks(this.timesMs, (plot.width - AXIS_WIDTH) / TICK_WIDTH)).keys()],
           values: (_, places) => places.map((place) => this.ticks.get(place) ?? ''),
         },
-        { ...axis, grid, size: AXIS_WIDTH, space: 28, values: (_, values) => values.map(TICK[unit]) },
+        { ...axis, grid, size: axisWidth, space: 28, values: (_, values) => values.map(TICK[unit]) },
       ],
       series: [
         { label: 'UTC', value: (_, __, ___, place) => orDash(this.timesMs.at(place ?? -1), shortTime) },
@@ -125,6 +128,15 @@ export class Chart {
 
 function colour(name: string): () => string {
   return () => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+const ruler = element('canvas').getContext('2d');
+
+/** The same for all charts, so that they line up, unless that would cut the minus sign off a label. */
+function axisWidth(_: uPlot, labels: string[] | null): number {
+  if (!ruler || !labels) return AXIS_WIDTH;
+  ruler.font = AXIS_FONT;
+  return Math.max(AXIS_WIDTH, ...labels.map((label) => Math.ceil(ruler.measureText(label).width) + AXIS_GAP));
 }
 
 function withMargin(low: number | null, high: number | null): uPlot.Range.MinMax {
