@@ -3,6 +3,7 @@ import { FIGURE, shortTime } from './format';
 test.each([
   ['percent', -0.2289, '−22.89%'],
   ['percent', 0.0000312, '0.0031%'],
+  ['percent', 0.000549, '0.055%'],
   ['percent', -0, '0.00%'],
   ['money', 1234567.8, '1,234,568'],
   ['plain', -0.0004126, '−0.000413'],

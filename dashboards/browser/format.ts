@@ -19,8 +19,8 @@ export const exactPercent = formatOf({ style: 'percent', maximumSignificantDigit
 const plain: Format = (value) => (Math.abs(value) >= 1000 ? whole(value) : threeDigits(value));
 
 export const FIGURE: Record<Unit, Format> = {
-  // The VaR of a one-second bar must not read as zero.
-  percent: (value) => (value !== 0 && Math.abs(value) < 0.0005 ? smallPercent(value) : fixedPercent(value)),
+  // The VaR of a one-second bar must not read as zero, nor that of a one-minute bar keep a single digit.
+  percent: (value) => (value !== 0 && Math.abs(value) < 0.001 ? smallPercent(value) : fixedPercent(value)),
   money: plain,
   plain,
 };
