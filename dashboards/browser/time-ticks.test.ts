@@ -16,8 +16,17 @@ test('a new trading day is marked with its date', () => {
     [30, '15:00'],
     [210, '18:00'],
     [390, '4 Mar'],
-    [420, '15:00'],
     [600, '18:00'],
+  ]);
+});
+
+test('a time gives way to a date that would overprint it', () => {
+  const session = (day) => every(`2024-03-0${day}T09:30Z`, 60_000, 335);
+  expect([...timeTicks([...session(1), ...session(4)], 5)]).toEqual([
+    [150, '12:00'],
+    [335, '4 Mar'],
+    [485, '12:00'],
+    [665, '15:00'],
   ]);
 });
 

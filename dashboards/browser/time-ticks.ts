@@ -3,6 +3,9 @@ const [SECOND, MINUTE, HOUR, DAY] = [1000, 60_000, 3_600_000, 86_400_000];
 /** 1 January 1970 was a Thursday. */
 const FIRST_MONDAY = 4 * DAY;
 
+/** As a share of the room that each label would have if they were spread evenly. */
+const CLOSEST = 0.6;
+
 interface Spacing {
   /** Which span of the calendar a time is in. */
   readonly span: (timeMs: number) => number;
@@ -49,7 +52,18 @@ export function timeTicks(timesMs: readonly number[], most: number): Map<number,
       // A time of day means nothing without its date.
       ticks.set(i, isNewDay && label(time).includes(':') ? day(time) : label(time));
     }
-    if (ticks.size <= most) return ticks;
+    if (ticks.size <= most) return spaced(ticks, (CLOSEST * timesMs.length) / most);
   }
   return new Map();
+}
+
+/** Uneven periods can bring labels so close that they overprint. The earlier stays, unless only the later is a date. */
+function spaced(ticks: Map<number, string>, closest: number): Map<number, string> {
+  const kept: [place: number, label: string][] = [];
+  for (const [place, label] of ticks) {
+    const last = kept.at(-1);
+    if (!last || place - last[0] >= closest) kept.push([place, label]);
+    else if (last[1].includes(':') && !label.includes(':')) kept[kept.length - 1] = [place, label];
+  }
+  return new Map(kept);
 }
