@@ -159,6 +159,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
 
     first.child.stdin.write(linesOf([market[2][211]]));
     await page.getByRole('row', { name: /\^GSPC stale/ }).waitFor();
+    await says(page, 'caution', `Stale: these figures are from ${market[0][199].time.slice(0, 10)},`);
 
     first.child.kill('SIGKILL');
     await says(page, 'notice', 'not being updated');

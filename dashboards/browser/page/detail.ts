@@ -32,7 +32,8 @@ export class Detail {
   private shown: Shown | undefined;
   private charts: { readonly panel: Panel; readonly chart: Chart }[] = [];
 
-  constructor() {
+  /** @param isStale Takes a series' key. */
+  constructor(private readonly isStale: (key: string) => boolean) {
     const moves = [
       ['‹', 'Earlier', ['ArrowLeft'], () => this.zoom.pan(-0.25, this.kept)],
       ['›', 'Later', ['ArrowRight'], () => this.zoom.pan(0.25, this.kept)],
@@ -79,9 +80,7 @@ export class Detail {
     if (wanted !== this.shown) this.setUp(wanted);
     const { about, unit } = wanted;
     setText(byId('as-of'), `${shortTime(view.latest.time)} UTC`);
-    const caution = byId('caution');
-    setText(caution, cautionOf(view.latest));
-    caution.hidden = caution.textContent === '';
+    this.drawCaution();
     byId('figures').replaceChildren(...figuresOf(view.latest, about, unit));
     byId('health-tables').replaceChildren(...tablesOf(view, about, unit));
 
@@ -97,6 +96,15 @@ export class Detail {
       byId('range'),
       `Showing ${shortTime(timesMs[0])} to ${shortTime(timesMs[timesMs.length - 1])}: ${whole(to - from)} of ${whole(view.timesMs.length)} periods kept. Drag to zoom.`,
     );
+  }
+
+  /** A series falls behind by the news of others, with none of its own to redraw it. */
+  drawCaution(): void {
+    const view = this.shown?.copy.view;
+    if (!this.shown || !view) return;
+    const caution = byId('caution');
+    setText(caution, cautionOf(view.latest, this.isStale(keyOf(this.shown.row))));
+    caution.hidden = caution.textContent === '';
   }
 
   private get kept(): Range {

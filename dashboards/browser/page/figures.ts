@@ -1,6 +1,6 @@
 import type { About, SeriesView } from '../../../monitor/page/views';
 import { element } from '../dom';
-import { BRIEF, exactPercent, orDash, probability, type Unit, whole } from '../format';
+import { BRIEF, exactPercent, orDash, probability, shortTime, type Unit, whole } from '../format';
 
 type Latest = SeriesView['latest'];
 
@@ -42,7 +42,12 @@ export function figuresOf(latest: Latest, { level, particles }: About, unit: Uni
 }
 
 /** Why the figures must not be taken at their word, if so. */
-export function cautionOf(latest: Latest): string {
+export function cautionOf(latest: Latest, stale: boolean): string {
+  const age = stale ? `Stale: these figures are from ${shortTime(latest.time)}, and other series have moved on.` : '';
+  return `${age} ${roughnessOf(latest)}`.trim();
+}
+
+function roughnessOf(latest: Latest): string {
   if (latest.type === 'portfolio') {
     return latest.excluded.length > 0
       ? `These figures leave out ${latest.excluded.join(', ')}: too little history, or none.`

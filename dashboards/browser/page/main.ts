@@ -11,7 +11,7 @@ import './page.css';
 
 const watchlist = new Watchlist(select);
 const feed = new AlertFeed();
-const detail = new Detail();
+const detail = new Detail((key) => watchlist.isStale(key));
 let about: About | undefined;
 let finished = false;
 /** The key of the series in the detail view. */
@@ -53,6 +53,7 @@ function take(update: Update): void {
   watchlist.take(rows);
   feed.take(update);
   if (rows.some((row) => keyOf(row) === opened)) detail.refresh();
+  else detail.drawCaution();
   openChosen();
 
   finished = update.finished;

@@ -85,6 +85,10 @@ export class Watchlist {
     this.draw();
   }
 
+  isStale(key: string): boolean {
+    return this.newestMs > (this.rows.get(key)?.overdueMs ?? Infinity);
+  }
+
   private header({ field, title, help }: (typeof COLUMNS)[number]): HTMLElement {
     const button = element('button', { type: 'button', title: help }, title);
     button.addEventListener('click', () => {
@@ -138,7 +142,7 @@ export class Watchlist {
       node.ariaRowIndex = String(first + i + 2);
       node.ariaSelected = String(key === this.selected);
       if (key === this.selected) this.grid.setAttribute('aria-activedescendant', node.id);
-      fill(node, row, about, this.newestMs > (row.overdueMs ?? Infinity));
+      fill(node, row, about, this.isStale(key));
     });
   }
 
