@@ -36,5 +36,5 @@ export function channelsOf({ notify, alertTopic, brokers, topic, webhooks = [] }
   if (!notify || alertTopic === undefined) return channels;
   if (!brokers) throw new SettingsError('--alert-topic needs --brokers HOST:PORT');
   if (alertTopic === topic) throw new SettingsError('--alert-topic must differ from --topic, which holds the returns');
-  return [...channels, topicChannel(brokers, alertTopic)];
+  return [...channels, topicChannel({ brokers }, alertTopic)];
 }

@@ -130,7 +130,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     link.down = true;
     await send(name, keyed(messages.slice(120)));
     await until(() => link.refused >= 3);
-    const offsets = new Offsets([BROKER], name);
+    const offsets = new Offsets({ brokers: [BROKER] }, name);
     expect(await offsets.lagOf(name).finally(() => offsets.close())).toBe(80);
     expect(await committed(name, name)).toBe(120);
     expect(await query(name, 'SELECT count(ess) FROM risk')).toMatchObject([{ count: 120 }]);

@@ -74,7 +74,7 @@ async function monitor(flags: Flags & FilterFlags): Promise<void> {
   const settings = settingsOf(flags);
 
   const meter = new Meter({ instance: flags.instance ?? `${hostname()}-${process.pid}`, topic, group });
-  const offsets = new Offsets(brokers, topic);
+  const offsets = new Offsets({ brokers }, topic);
   const source = kafkaSource({
     brokers,
     topic,

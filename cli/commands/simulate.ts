@@ -119,11 +119,11 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
       ? paced(synthetic(flags, history), flags.speed, history > 0 ? flags.start : undefined)
       : paced(recorded(from, flags), flags.speed);
   if (!brokers || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
-  note(`sent ${counted(await publish(brokers, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
+  note(`sent ${counted(await publish({ brokers }, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
 }
 
 function isUsed(brokers: readonly string[], topic: string): Promise<boolean> {
-  const offsets = new Offsets(brokers, topic);
+  const offsets = new Offsets({ brokers }, topic);
   return offsets.isUsed().finally(() => offsets.close());
 }
 

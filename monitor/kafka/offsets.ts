@@ -1,15 +1,15 @@
 import type { Admin } from 'kafkajs';
-import { kafkaClient, kafkaFailure } from './client';
+import { type KafkaAccess, kafkaClient, kafkaFailure } from './client';
 
 /** Asks the brokers how far a topic and a group have come. It connects at the first question. */
 export class Offsets {
   private readonly admin: Admin;
 
   constructor(
-    private readonly brokers: readonly string[],
+    private readonly access: KafkaAccess,
     private readonly topic: string,
   ) {
-    this.admin = kafkaClient(brokers).admin();
+    this.admin = kafkaClient(access).admin();
   }
 
   /** How many messages the group has not committed, over all partitions. */
@@ -43,7 +43,7 @@ export class Offsets {
       await this.admin.connect();
       return await question(this.admin, this.topic);
     } catch (error) {
-      throw kafkaFailure(this.brokers, error);
+      throw kafkaFailure(this.access, error);
     }
   }
 }

@@ -34,7 +34,7 @@ export interface Subscription {
 /** Consumes a topic from the group's committed offsets, or from its beginning for a new group. */
 export function kafkaSource(subscription: Subscription): Source {
   return async (push) => {
-    const kafka = kafkaClient(subscription.brokers);
+    const kafka = kafkaClient(subscription);
     const partitions = await awaitTopic(kafka, subscription);
     const unseen = new Map<number, bigint>();
     const consume = () => new Membership(kafka, subscription, push, unseen, partitions).run();
@@ -49,7 +49,7 @@ export function kafkaSource(subscription: Subscription): Source {
 /** A monitor may start before its producer. It never creates the topic: the partition count, which this returns, is not its choice. */
 async function awaitTopic(kafka: Kafka, { brokers, topic, idleMs, stop, policy }: Subscription): Promise<number> {
   const admin = kafka.admin();
-  const failed = (error: unknown) => Promise.reject(kafkaFailure(brokers, error));
+  const failed = (error: unknown) => Promise.reject(kafkaFailure({ brokers }, error));
   try {
     await admin.connect().catch(failed);
     for (let waitedMs = 0; !stop.aborted; waitedMs += TOPIC_POLL_MS) {
@@ -140,7 +140,7 @@ class Membership {
   }
 
   private loseBroker(error: unknown): void {
-    if (!this.ended.signal.aborted) this.brokerFailure = kafkaFailure(this.subscription.brokers, error);
+    if (!this.ended.signal.aborted) this.brokerFailure = kafkaFailure(this.subscription, error);
     this.ended.abort();
   }
 
