@@ -3,12 +3,14 @@ import { basename, dirname } from 'node:path';
 import type { ChartData, Recipe, ReportView, SeriesSection } from '../dashboards/report/view';
 import type { SeriesReport } from '../monitor/backtester';
 import { type Settings, SettingsError } from '../monitor/settings';
+import type { Summary } from '../monitor/sinks/summary';
 import { RollingCoverage } from '../risk/backtest/traffic-light';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';
 import { percentLevel } from '../risk/figures';
 import { EXPERT_NAMES } from '../risk/forecaster';
 import { breachRows, comparisonRows, expectedBreaches, nameOf, sampleOf, testRows } from './backtest-tables';
 import { conclusionOf } from './backtest-text';
+import { describeRejection } from './messages';
 
 const FILES_NAMED = 3;
 
@@ -34,7 +36,12 @@ export function checkReportPath(path: string): void {
   }
 }
 
-export function reportView(reports: readonly SeriesReport[], style: ReportStyle, recipe: Recipe): ReportView {
+export function reportView(
+  reports: readonly SeriesReport[],
+  { rejected, firstRejections }: Pick<Summary, 'rejected' | 'firstRejections'>,
+  style: ReportStyle,
+  recipe: Recipe,
+): ReportView {
   const { expert, pooled, model } = style.settings;
   const files = recipe.inputs.map(([path]) => basename(path));
   const more = files.length > FILES_NAMED ? ` and ${files.length - FILES_NAMED} more` : '';
@@ -42,6 +49,7 @@ export function reportView(reports: readonly SeriesReport[], style: ReportStyle,
     title: files.slice(0, FILES_NAMED).join(', ') + more,
     model: expert ?? (pooled ? `the pool with ${model}` : model),
     conclusion: conclusionOf(reports),
+    rejectedRows: { count: rejected, first: firstRejections.map((record) => describeRejection(record.reason, record)) },
     overview: ['Periods', `Breaches at ${percentLevel(style.level)}`, 'Expected', 'Light', "Loss over GARCH's"],
     series: reports.map((report) => sectionOf(report, style)),
     recipe,

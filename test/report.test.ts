@@ -40,6 +40,7 @@ describeWith({ Chromium: CHROMIUM })('the report', () => {
       'Settings that reproduce it',
     ]);
     expect(await page.locator('#verdict li').allTextContents()).toEqual(reasons);
+    expect(await page.locator('#rejected-rows').count()).toBe(0);
     expect(await cells(page, 'Breaches')).toEqual(tests.map(({ breaches }) => String(breaches)));
     expect(await cells(page, 'Kupiec:')).toEqual(
       tests.map(({ kupiecP }) => expect.stringContaining(kupiecP.toFixed(3))),
@@ -59,6 +60,18 @@ describeWith({ Chromium: CHROMIUM })('the report', () => {
     expect(pdf).toContain('/Subtype /Image');
     await page.setViewportSize({ width: 360, height: 740 });
     await page.waitForFunction(() => document.documentElement.scrollWidth === 360);
+  });
+
+  test('counts the rejected rows under the verdict, and gives the first reasons as text', async () => {
+    const rows = calm.slice(0, 150).map(({ time, return: r }, i) => `${time},${i % 20 === 3 ? '<img>' : 5 + r}`);
+    const [rates, out] = [file('rates.csv', ['date,rate', ...rows].join('\n')), file('rates.html', '')];
+    await tailwatch(['backtest', rates, '--values', 'levels', '--model', 'ewma', '--report', out]);
+    const page = await open(pathToFileURL(out).href);
+    const box = page.locator('#verdict + #rejected-rows');
+    expect(await box.innerText()).toMatch(/^8 rows of the input were rejected[^]*the first 5\./);
+    expect(await box.locator('li').allTextContents()).toEqual(
+      [5, 25, 45, 65, 85].map((row) => expect.stringMatching(`rates.csv row ${row}: .*<img>`)),
+    );
   });
 
   test('puts what was rejected first, keeps names as text and secrets out, and its command reproduces it', async () => {

@@ -5,6 +5,7 @@ import { InputError, type Reading } from '../../ingest/input';
 import { Backtester } from '../../monitor/backtester';
 import { leadingLevel } from '../../monitor/config/alerts';
 import { wholeNumber } from '../../monitor/settings';
+import { Summary } from '../../monitor/sinks/summary';
 import { writeLines } from '../../monitor/sinks/text';
 import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
@@ -64,7 +65,9 @@ async function backtest(paths: string[], flags: Flags, command: Command): Promis
   const level = leadingLevel(settings.levels);
   const skip = wholeNumber('skip', flags.skip, 0, 1e12);
   const backtester = new Backtester(settings.levels, skip, report === undefined ? undefined : level);
-  await runHistory(paths, { settings, flags, output: 'none', sinks: [backtester] });
+  const summary = new Summary();
+  const sinks = report === undefined ? [backtester] : [backtester, summary];
+  await runHistory(paths, { settings, flags, output: 'none', sinks });
 
   const reports = backtester.reports();
   if (reports.every(({ levels }) => levels.length === 0)) {
@@ -73,7 +76,7 @@ async function backtest(paths: string[], flags: Flags, command: Command): Promis
   if (flags.strict && reports.some(({ verdict }) => verdict === 'rejected')) process.exitCode = EXIT.rejected;
   if (report !== undefined) {
     const style = { settings, level, isChange: flags.values === 'levels' };
-    await writeFile(report, reportHtml(reportView(reports, style, await recipeOf(command, paths))));
+    await writeFile(report, reportHtml(reportView(reports, summary, style, await recipeOf(command, paths))));
     note(`wrote ${report}`);
   }
   await writeLines(process.stdout, { table: backtestLines, jsonl: backtestJson, csv: backtestCsv }[format](reports));

@@ -8,7 +8,8 @@ const MOST_CHARTED = 24;
 const WORST_FIRST = ['rejected', 'inconclusive', 'accepted'];
 
 /** One page that needs no other file. All but its charts reads without scripts. */
-export function reportHtml({ title, model, conclusion, overview, series: unsorted, recipe }: ReportView): string {
+export function reportHtml(view: ReportView): string {
+  const { title, model, conclusion, rejectedRows, overview, series: unsorted, recipe } = view;
   const series = unsorted.toSorted((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
   const charts = series.slice(0, MOST_CHARTED).map((each) => each.charts ?? null);
   const script = bundled('report.js');
@@ -26,6 +27,7 @@ export function reportHtml({ title, model, conclusion, overview, series: unsorte
 <body>
 <header><p>Tailwatch backtest of ${model}, out of sample</p><h1>${title}</h1></header>
 <section id="verdict" class="verdict ${series[0].verdict}"><h2>${conclusion}</h2>${alone && findings(series[0])}</section>
+${rejectedRows.count > 0 && rejections(rejectedRows)}
 ${!alone && overviewTable(overview, series)}
 ${series.length > MOST_CHARTED && markup`<p class="note">The first ${String(MOST_CHARTED)} series have charts. Backtest any other by itself to see its own.</p>`}
 ${series.map((each, i) => section(each, i, alone, Boolean(charts.at(i))))}
@@ -39,6 +41,15 @@ ${recipeSection(recipe)}
 
 function findings({ sample, reasons }: SeriesSection): Markup {
   return markup`<p>${sample}</p><ul>${reasons.map((reason) => markup`<li>${reason}</li>`)}</ul>`;
+}
+
+function rejections({ count, first }: ReportView['rejectedRows']): Markup {
+  const rows = count === 1 ? '1 row of the input was' : `${count.toLocaleString('en-US')} rows of the input were`;
+  const more =
+    count > first.length &&
+    markup`<p>These are the first ${String(first.length)}. <code>tailwatch replay --format jsonl</code> lists them all.</p>`;
+  return markup`<section id="rejected-rows" class="verdict yellow"><strong>${rows} rejected, and left out of the tests.</strong>
+<ul>${first.map((reason) => markup`<li>${reason}</li>`)}</ul>${more}</section>`;
 }
 
 function overviewTable(heads: readonly string[], series: readonly SeriesSection[]): Markup {

@@ -5,6 +5,8 @@ export interface ReportView {
   readonly title: string;
   readonly model: string;
   readonly conclusion: string;
+  /** Input that never reached the model, with the place and the reason of the first few. */
+  readonly rejectedRows: { readonly count: number; readonly first: readonly string[] };
   /** The heads of the overview's columns, after the name and the verdict. */
   readonly overview: readonly string[];
   readonly series: readonly SeriesSection[];
