@@ -51,6 +51,11 @@ describeWith({ Chromium: CHROMIUM })('the report', () => {
     const sum = (values) => values.reduce((a, b) => a + b);
     expect([sum(columns.breach), sum(pits)]).toEqual([tests[0].breaches, 600]);
     expect(leads[0].values.at(-1)).toBeCloseTo(600 * (tests[0].ewmaLoss - tests[0].quantileLoss), 6);
+    const saved = page.locator('.leads .chart');
+    expect(await saved.locator('figcaption').textContent()).toContain('in percentage points of return');
+    expect(await saved.locator('canvas').evaluate(({ written }) => written)).toContain('0%');
+    const lastSaved = (await saved.locator('.u-value').nth(1).textContent()).replace('−', '-');
+    expect(parseFloat(lastSaved)).toBeCloseTo(100 * 600 * (tests[0].ewmaLoss - tests[0].quantileLoss), 2);
     for (const colour of ['bars', 'var', 'red'])
       expect(await pixelsOf(page.locator('canvas').first(), colour)).toBeGreaterThan(10);
 
@@ -72,6 +77,7 @@ describeWith({ Chromium: CHROMIUM })('the report', () => {
     expect(await box.locator('li').allTextContents()).toEqual(
       [5, 25, 45, 65, 85].map((row) => expect.stringMatching(`rates.csv row ${row}: .*<img>`)),
     );
+    expect(await page.locator('.leads figcaption').textContent()).toContain("in the series' own units");
   });
 
   test('puts what was rejected first, keeps names as text and secrets out, and its command reproduces it', async () => {

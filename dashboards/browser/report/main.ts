@@ -7,6 +7,7 @@ import { pitHistogram } from '../histogram';
 import './report.css';
 
 const BASELINE_COLOURS = ['var', 'jump', 'smoothed'];
+const LOSS_UNITS = { percent: 'percentage points of return', plain: "the series' own units", money: 'money' };
 
 function draw(data: ChartData, place: number): void {
   const { level, unit, stride, timesMs, columns, leads, pits } = data;
@@ -39,10 +40,10 @@ function draw(data: ChartData, place: number): void {
     colour: BASELINE_COLOURS[i],
     style: 'line',
   }));
-  const lead = `Quantile loss saved at ${exactPercent(level)}, summed over time; the model is ahead where a line rises`;
+  const lead = `Quantile loss saved at ${exactPercent(level)}, in ${LOSS_UNITS[unit]}, summed over time; the model is ahead where a line rises`;
   add(
     'leads',
-    { title: lead, height: 170, unit: 'plain', lines: leadLines },
+    { title: lead, height: 170, unit, lines: leadLines },
     leads.map((each) => each.values),
   );
 }
