@@ -15,16 +15,29 @@ const risk = (symbol, period) => ({
   return: period,
   pit: null,
 });
+const smoothed = (symbol, period) => ({ ...risk(symbol, period), type: 'smoothed', volatility: period, lag: 2 });
+const A = { kind: 'symbol', name: 'A' };
 const alert = (id, status) => ({ type: 'alert', id, status, symbol: 'A', portfolio: null });
 const crowd = (period) => Array.from({ length: 2000 }, (_, i) => risk(`S${i}`, period));
 
 test('one series keeps 16,384 periods, and fewer as others come', async () => {
   const board = newBoard();
-  const kept = () => board.view({ kind: 'symbol', name: 'A' }, 0).columns.result;
+  const kept = () => board.view(A, 0).columns.result;
   await board.write(Array.from({ length: 20_000 }, (_, period) => risk('A', period)));
   expect([kept().length, kept().at(-1)]).toEqual([16_384, 19_999]);
   await board.write(crowd(0));
   expect([kept().length, kept().at(-1)]).toEqual([512, 19_999]);
+});
+
+test('the smoothed line begins where the filtered one does, after the warm-up', async () => {
+  const board = newBoard();
+  for (let period = 0; period < 7; period++) {
+    await board.write([{ ...risk('A', period), warmingUp: period < 3, volatility: 1 }, smoothed('A', period - 2)]);
+  }
+  expect(board.view(A, 0).columns).toMatchObject({
+    volatility: [null, null, null, 1, 1, 1, 1],
+    smoothed: [null, null, null, 3, 4, null, null],
+  });
 });
 
 test('an alert stays firing after it has left the feed, until it is resolved', async () => {

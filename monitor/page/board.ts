@@ -77,7 +77,7 @@ export class Board implements Sink {
     }
     const series = this.series.symbol.get(record.symbol);
     if (!series) return;
-    if (record.type === 'smoothed') series.history.revise(record.lag, 'smoothed', record.volatility);
+    if (record.type === 'smoothed') series.smooth(record);
     else if (record.type === 'parameters') series.parameters = record;
     else series.pool = record;
   }

@@ -12,7 +12,7 @@ test('whatever its capacity does, it holds the latest periods in order, with the
       for (const { adds, shrink, since } of steps) {
         for (const end = count + adds; count < end; count++) {
           history.add(count, { result: count }, capacity);
-          history.revise(lag, 'smoothed', lag - count);
+          history.revise(count - lag, lag, 'smoothed', lag - count);
         }
         if (shrink && capacity > 16) history.shrinkTo((capacity /= 2));
         const { oldest, timesMs, columns } = history.since(since);

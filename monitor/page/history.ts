@@ -36,10 +36,13 @@ export class History {
     for (let i = 0; i < WIDTH; i++) this.values[place * WIDTH + i] = values[COLUMNS[i]] ?? NaN;
   }
 
-  /** Sets a value of the period `lag` before the latest, if that is still kept. */
-  revise(lag: number, column: Column, value: number): void {
-    const period = this.periods - 1 - lag;
-    if (period >= this.oldest) this.values[(period % this.timesMs.length) * WIDTH + COLUMNS.indexOf(column)] = value;
+  /** Sets a value of the period at `timeMs`, if that is kept and at most `lag` before the latest. */
+  revise(timeMs: number, lag: number, column: Column, value: number): void {
+    for (let period = Math.max(this.periods - 1 - lag, this.oldest); period < this.periods; period++) {
+      const place = period % this.timesMs.length;
+      if (this.timesMs[place] === timeMs) this.values[place * WIDTH + COLUMNS.indexOf(column)] = value;
+      if (this.timesMs[place] >= timeMs) return;
+    }
   }
 
   /** The latest time, plus as long as the last few periods took. */

@@ -1,5 +1,5 @@
 import { PitHistogram } from '../../risk/backtest/pit-histogram';
-import type { ParametersRecord, PoolRecord, PortfolioRecord, RiskRecord } from '../records';
+import type { ParametersRecord, PoolRecord, PortfolioRecord, RiskRecord, SmoothedRecord } from '../records';
 import { History } from './history';
 import type { Row, SeriesName, SeriesView } from './views';
 
@@ -10,6 +10,7 @@ export class Series {
   pool: PoolRecord | null = null;
   firing = 0;
   private readonly pits = new PitHistogram();
+  private warmUpEndMs = -Infinity;
 
   /** @param latest Its first record, which must still be added. */
   constructor(
@@ -37,7 +38,14 @@ export class Series {
       jumpProbability: warm?.ess === null ? null : warm?.jumpProbability,
       ess: risk?.ess,
     };
-    this.history.add(Date.parse(record.time), values, capacity);
+    const timeMs = Date.parse(record.time);
+    if (record.warmingUp) this.warmUpEndMs = timeMs;
+    this.history.add(timeMs, values, capacity);
+  }
+
+  smooth({ time, lag, volatility }: SmoothedRecord): void {
+    const timeMs = Date.parse(time);
+    if (timeMs > this.warmUpEndMs) this.history.revise(timeMs, lag, 'smoothed', volatility);
   }
 
   row(): Row {
