@@ -179,6 +179,26 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     expect(await cells.evaluateAll((all) => all.filter((cell) => cell.scrollWidth > cell.clientWidth).length)).toBe(0);
   });
 
+  test('a portfolio says that it has too few scenarios for the level, and which positions it carries', async () => {
+    const positions = { '^GSPC': 1e6, 'BRK.B': 1e6, UNSEEN: 1 };
+    const config = file('short.json', JSON.stringify({ portfolios: { book: { positions } } }));
+    const args = ['replay', '-', '--config', config, '--model', 'ewma', '--levels', '0.999,0.95'];
+    const { url } = await serve(args, { input: linesOf([...market[0], ...market[1].slice(0, -1)]) });
+    const page = await open(`${url}#portfolio=book`);
+    await says(page, 'range', 'of 420');
+    const scenarios = await page.locator('#figures div', { hasText: 'Scenarios' }).locator('dd').first().textContent();
+    expect(await page.locator('#caution').textContent()).toBe(
+      `No 99.9% VaR or ES: that level takes 1,999 scenarios of joint history, and there are ${scenarios}. ` +
+        'Lower levels are under Model health. These figures leave out UNSEEN: too little history, or none. ' +
+        'Carried at the last price, with no return in this period: BRK.B.',
+    );
+    const row = page.getByRole('row', { name: /^book/ });
+    expect((await row.getByRole('gridcell').allTextContents()).slice(3)).toEqual(['–', '–', 'too few']);
+    expect(await row.getAttribute('title')).toMatch(/too few scenarios for 99.9%, 1 carried at the last price$/);
+    const held = page.getByRole('table', { name: 'Positions' }).getByRole('rowheader');
+    expect(await held.allTextContents()).toEqual(['^GSPC', 'BRK.B (carried)', 'UNSEEN']);
+  });
+
   test('an axis of tiny returns has room for its minus signs', async () => {
     const tiny = market[0].map((message) => ({ ...message, return: message.return / 20_000 }));
     const page = await open((await serve(['replay', '-', '--model', 'ewma'], { input: linesOf(tiny) })).url);

@@ -1,8 +1,10 @@
 import { RollingCoverage } from '../../risk/backtest/traffic-light';
+import { windowFor } from '../../risk/portfolio/scenarios';
 import type { Sink } from '../pipeline';
 import type { AlertRecord, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
 import { leadingLevel } from '../config/alerts';
 import type { Settings } from '../settings';
+import { scenariosNeeded } from './scenarios-needed';
 import { Series } from './series';
 import type { About, SeriesName, SeriesView, Update } from './views';
 
@@ -28,7 +30,8 @@ export class Board implements Sink {
   constructor({ rules, levels, expert, particles, lag }: Settings, input: Pick<About, 'source' | 'isChange'>) {
     const level = rules?.level ?? leadingLevel(levels);
     const { yellow, red } = new RollingCoverage(level);
-    this.about = { ...input, level, particles: expert ? null : particles, lag, yellow, red };
+    const scenarios = { needed: scenariosNeeded(level), kept: windowFor(levels) };
+    this.about = { ...input, level, particles: expert ? null : particles, lag, yellow, red, scenarios };
   }
 
   write(records: readonly MonitorRecord[]): Promise<void> {

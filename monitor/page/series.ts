@@ -63,14 +63,29 @@ export class Series {
       breaches: coverage?.breaches ?? null,
       trafficLight: coverage?.trafficLight ?? null,
       rough: latest.warmingUp || (latest.type === 'portfolio' && latest.excluded.length > 0),
+      tooFewScenarios: latest.type === 'portfolio' && !latest.warmingUp && !next,
+      carried: carriedOf(latest).length,
       firing: this.firing,
     };
   }
 
   view(since: number): SeriesView {
     const { latest, parameters, pool } = this;
-    return { ...this.history.since(since), latest, parameters, pool, pits: this.pits.counts };
+    return {
+      ...this.history.since(since),
+      latest,
+      parameters,
+      pool,
+      carried: carriedOf(latest),
+      pits: this.pits.counts,
+    };
   }
+}
+
+function carriedOf(record: RiskRecord | PortfolioRecord): string[] {
+  if (record.type === 'risk') return [];
+  const excluded = new Set(record.excluded);
+  return record.carried.filter((symbol) => !excluded.has(symbol));
 }
 
 function resultOf(record: RiskRecord | PortfolioRecord): number | null {

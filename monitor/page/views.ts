@@ -15,6 +15,8 @@ export interface About {
   /** The breaches in 250 periods at which the traffic light turns. */
   readonly yellow: number;
   readonly red: number;
+  /** How many a portfolio needs for a forecast at `level`, and the most that it keeps. */
+  readonly scenarios: { readonly needed: number; readonly kept: number };
 }
 
 export interface SeriesName {
@@ -37,6 +39,10 @@ export interface Row extends SeriesName {
   readonly trafficLight: TrafficLight | null;
   /** Whether it is warming up or, as a portfolio, leaves a position out. */
   readonly rough: boolean;
+  /** Whether, as a portfolio that has warmed up, it has too few scenarios for the level. */
+  readonly tooFewScenarios: boolean;
+  /** How many of a portfolio's positions are in its figures at an old price. */
+  readonly carried: number;
   /** How many of its alerts are firing. */
   readonly firing: number;
 }
@@ -81,6 +87,8 @@ export interface SeriesView extends Stretch {
   readonly latest: RiskRecord | PortfolioRecord;
   readonly parameters: ParametersRecord | null;
   readonly pool: PoolRecord | null;
+  /** A portfolio's carried symbols, without those that its figures leave out anyway. */
+  readonly carried: readonly string[];
   /** Counts in equal bins, of every period since the warm-up. */
   readonly pits: readonly number[];
 }

@@ -103,7 +103,7 @@ export class Detail {
     const view = this.shown?.copy.view;
     if (!this.shown || !view) return;
     const caution = byId('caution');
-    setText(caution, cautionOf(view.latest, this.isStale(keyOf(this.shown.row))));
+    setText(caution, cautionOf(view, this.shown.about, this.isStale(keyOf(this.shown.row))));
     caution.hidden = caution.textContent === '';
   }
 

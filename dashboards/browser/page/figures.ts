@@ -1,8 +1,12 @@
 import type { About, SeriesView } from '../../../monitor/page/views';
+import type { PortfolioRecord, RiskRecord } from '../../../monitor/records';
 import { element } from '../dom';
 import { BRIEF, exactPercent, orDash, probability, shortTime, type Unit, whole } from '../format';
 
 type Latest = SeriesView['latest'];
+
+/** A holiday can carry thousands of positions at once. */
+const CARRIED_NAMED = 10;
 
 /** The tiles above the charts. */
 export function figuresOf(latest: Latest, { level, particles }: About, unit: Unit): HTMLElement[] {
@@ -42,17 +46,33 @@ export function figuresOf(latest: Latest, { level, particles }: About, unit: Uni
 }
 
 /** Why the figures must not be taken at their word, if so. */
-export function cautionOf(latest: Latest, stale: boolean): string {
-  const age = stale ? `Stale: these figures are from ${shortTime(latest.time)}, and other series have moved on.` : '';
-  return `${age} ${roughnessOf(latest)}`.trim();
+export function cautionOf({ latest, carried }: SeriesView, about: About, stale: boolean): string {
+  const cautions = [
+    stale && `Stale: these figures are from ${shortTime(latest.time)}, and other series have moved on.`,
+    ...(latest.type === 'risk' ? [roughnessOf(latest)] : [shortageOf(latest, about), exclusionOf(latest)]),
+    carried.length > 0 && `Carried at the last price, with no return in this period: ${listed(carried)}.`,
+  ];
+  return cautions.filter(Boolean).join(' ');
 }
 
-function roughnessOf(latest: Latest): string {
-  if (latest.type === 'portfolio') {
-    return latest.excluded.length > 0
-      ? `These figures leave out ${latest.excluded.join(', ')}: too little history, or none.`
-      : '';
-  }
-  if (!latest.next) return 'No forecast: the price has not moved yet.';
-  return latest.warmingUp ? 'Warming up: these figures are rough until there have been 100 returns.' : '';
+function roughnessOf({ next, warmingUp }: RiskRecord): string {
+  if (!next) return 'No forecast: the price has not moved yet.';
+  return warmingUp ? 'Warming up: these figures are rough until there have been 100 returns.' : '';
+}
+
+function shortageOf({ next, warmingUp, scenarios }: PortfolioRecord, about: About): string {
+  if (warmingUp || next?.[about.level]) return '';
+  const { needed, kept } = about.scenarios;
+  const held = needed > kept ? `only ${whole(kept)} are ever kept` : `there are ${whole(scenarios)}`;
+  const others = next ? ' Lower levels are under Model health.' : '';
+  return `No ${exactPercent(about.level)} VaR or ES: that level takes ${whole(needed)} scenarios of joint history, and ${held}.${others}`;
+}
+
+function exclusionOf({ excluded }: PortfolioRecord): string {
+  return excluded.length > 0 ? `These figures leave out ${excluded.join(', ')}: too little history, or none.` : '';
+}
+
+function listed(symbols: readonly string[]): string {
+  const more = symbols.length - CARRIED_NAMED;
+  return symbols.slice(0, CARRIED_NAMED).join(', ') + (more > 0 ? ` and ${whole(more)} more` : '');
 }

@@ -15,9 +15,13 @@ const MEMBERS: PoolTitles = {
 type PoolTitles = Record<keyof PoolRecord['weights'], string>;
 
 /** What is known of a series' model now. */
-export function tablesOf({ latest, pits, pool, parameters }: SeriesView, about: About, unit: Unit): HTMLElement[] {
+export function tablesOf(
+  { latest, carried, pits, pool, parameters }: SeriesView,
+  about: About,
+  unit: Unit,
+): HTMLElement[] {
   const forecasts = forecastTable(latest, unit);
-  if (latest.type === 'portfolio') return [positionTable(latest, about), forecasts];
+  if (latest.type === 'portfolio') return [positionTable(latest, carried, about), forecasts];
   return [
     pitHistogram(pits),
     forecasts,
@@ -73,13 +77,13 @@ function parameterTable(record: ParametersRecord): HTMLElement {
   return made;
 }
 
-function positionTable({ positions }: PortfolioRecord, { level }: About): HTMLElement {
+function positionTable({ positions }: PortfolioRecord, carried: readonly string[], { level }: About): HTMLElement {
   const size = ({ contribution }: (typeof positions)[number]) => Math.abs(contribution?.[level] ?? 0);
   const rows = positions
     .toSorted((a, b) => size(b) - size(a))
     .slice(0, POSITIONS_SHOWN)
     .map((each) => [
-      each.symbol,
+      carried.includes(each.symbol) ? `${each.symbol} (carried)` : each.symbol,
       ...[each.amount, each.var?.[level], each.contribution?.[level]].map((value) => orDash(value, FIGURE.money)),
     ]);
   const caption =

@@ -196,7 +196,7 @@ function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
     orDash(row.volatilityAnnual, annual),
     orDash(row.var, figure),
     orDash(row.es, figure),
-    row.breaches === null ? 'warm-up' : whole(row.breaches),
+    row.tooFewScenarios ? 'too few' : row.breaches === null ? 'warm-up' : whole(row.breaches),
   ];
   texts.forEach((text, i) => setText(node.children[i], text));
   const marks = { rough: row.rough || stale, breached: row.breached && !stale, firing: row.firing > 0 };
@@ -210,6 +210,8 @@ function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
     row.trafficLight && `${row.trafficLight} light`,
     row.firing > 0 && `${row.firing} firing`,
     row.rough && (row.kind === 'symbol' ? 'warming up' : 'leaves positions out'),
+    row.tooFewScenarios && `too few scenarios for ${exactPercent(about.level)}`,
+    row.carried > 0 && `${whole(row.carried)} carried at the last price`,
   ];
   node.title = [`${row.name} at ${shortTime(row.time)}`, ...notes.filter(Boolean)].join(', ');
 }
