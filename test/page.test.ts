@@ -1,5 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { HttpServer } from '../monitor/http/server';
+import { Board } from '../monitor/page/board';
+import { Broadcast } from '../monitor/page/broadcast';
+import { pageRoutes } from '../monitor/page/routes';
+import { resolveSettings } from '../monitor/settings';
 import { browserPages, CHROMIUM, pixelsOf, serve } from './support/browser';
-import { recordsOf, scratchFiles, until } from './support/cli';
+import { EXECUTABLE, recordsOf, scratchFiles, until } from './support/cli';
 import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
 import { describeWith } from './support/services';
 
@@ -168,6 +175,57 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     await says(page, 'range', '120 of 120');
     expect(await names(page)).toEqual(['BRK.B']);
     expect(await page.locator('#notice').isVisible()).toBe(false);
+  });
+
+  test('lets go of series that move to another monitor, even the chosen one, and shows it again on its return', async () => {
+    const records = await recordsOf(['replay', history, '--model', 'ewma']);
+    const board = new Board(resolveSettings({ model: 'ewma' }), { source: 'test', isChange: false });
+    const broadcast = new Broadcast(board);
+    const built = (name) => readFileSync(join(dirname(EXECUTABLE), '../dashboards/browser', name), 'utf8');
+    const routes = pageRoutes(board, broadcast, {
+      html: built('page.html'),
+      script: built('page.js'),
+      style: built('page.css'),
+    });
+    const server = await HttpServer.start(routes, { host: '127.0.0.1', port: 0 }, undefined);
+    const firing = (symbol) => ({
+      type: 'alert',
+      id: symbol,
+      rule: 'silence',
+      status: 'firing',
+      symbol,
+      portfolio: null,
+      time: market[0][419].time,
+      message: `${symbol} is silent`,
+    });
+    try {
+      await board.write([...ofType('risk', records), firing('BRK.B')]);
+      const page = await open(`${server.url}#symbol=BRK.B`);
+      await shown(page, 'BRK.B');
+      await says(page, 'feed', 'BRK.B is silent');
+      const isGone = ({ symbol }) => symbol === 'BRK.B';
+      board.forget(isGone, isGone);
+      await shown(page, '^GSPC');
+      expect(await names(page)).toEqual([HOSTILE, 'BTC/USDT', '^GSPC']);
+      expect(await page.locator('#firing, #feed').allTextContents()).toEqual(['none firing', '']);
+
+      await board.write(ofType('risk', records).filter(isGone).slice(-30));
+      await shown(page, 'BRK.B');
+      await says(page, 'range', '30 of 30');
+      await board.write(Array.from({ length: 201 }, (_, i) => firing(`S${i}`)));
+      await says(page, 'firing', '201 firing, the latest 200 listed');
+      expect(await page.locator('#feed li.open').count()).toBe(200);
+
+      board.forget(
+        () => true,
+        () => true,
+      );
+      await shown(page, 'Waiting for the first return');
+      expect([await names(page), await page.locator('#count').textContent()]).toEqual([[], '0']);
+    } finally {
+      broadcast.close();
+      await server.close();
+    }
   });
 
   test("a large portfolio's figures stay in their columns", async () => {

@@ -17,7 +17,25 @@ const risk = (symbol, period) => ({
 });
 const smoothed = (symbol, period) => ({ ...risk(symbol, period), type: 'smoothed', volatility: period, lag: 2 });
 const A = { kind: 'symbol', name: 'A' };
-const alert = (id, status) => ({ type: 'alert', id, status, symbol: 'A', portfolio: null });
+const alert = (id, status, period = 0, rest = {}) => ({
+  type: 'alert',
+  id,
+  rule: status === 'event' ? 'breach' : 'cluster',
+  status,
+  symbol: 'A',
+  portfolio: null,
+  time: new Date(period).toISOString(),
+  ...rest,
+});
+const book = (period) => ({
+  type: 'portfolio',
+  portfolio: 'A',
+  time: new Date(period).toISOString(),
+  pnl: period,
+  excluded: [],
+  carried: [],
+});
+const ids = (alerts) => alerts.map(({ id }) => id);
 const crowd = (period) => Array.from({ length: 2000 }, (_, i) => risk(`S${i}`, period));
 
 test('one series keeps 16,384 periods, and fewer as others come', async () => {
@@ -27,6 +45,12 @@ test('one series keeps 16,384 periods, and fewer as others come', async () => {
   expect([kept().length, kept().at(-1)]).toEqual([16_384, 19_999]);
   await board.write(crowd(0));
   expect([kept().length, kept().at(-1)]).toEqual([512, 19_999]);
+  board.forget(
+    ({ symbol }) => symbol !== 'A',
+    () => false,
+  );
+  await board.write([risk('A', 20_000)]);
+  expect([kept().length, kept()[0]]).toEqual([513, 19_488]);
 });
 
 test('the smoothed line begins where the filtered one does, after the warm-up', async () => {
@@ -52,6 +76,94 @@ test('an alert stays firing after it has left the feed, until it is resolved', a
   await board.write([alert('old', 'resolved')]);
   expect(board.takeChanges()).toMatchObject({ alerts: [{ id: 'old' }], firing: [], rows: [{ firing: 0 }] });
   expect(board.takeChanges()).toMatchObject({ alerts: [], rows: [] });
+});
+
+test('records that come again change nothing, from wherever they start', async () => {
+  const periods = Array.from({ length: 300 }, (_, period) => [
+    { ...risk('A', period), pit: 0.5, tested: { 0.99: { var: 1, es: 2, breach: false } } },
+    smoothed('A', period - 2),
+    { ...risk('A', period), type: 'parameters' },
+    { ...risk('A', period), type: 'pool' },
+    book(period),
+    alert(`breach ${period}`, 'event', period),
+    alert(`cluster ${period - (period % 2)}`, period % 2 ? 'resolved' : 'firing', period),
+    { type: 'rejected', topic: 't', partition: period % 2, offset: String(period), reason: `reason ${period}` },
+  ]);
+  const stateOf = (board) =>
+    JSON.stringify([board.everything(), board.view(A, 0), board.view({ ...A, kind: 'portfolio' }, 0)]);
+  const [board, undisturbed] = [newBoard(), newBoard()];
+  await board.write(periods.slice(0, 299).flat());
+  board.forgetChanges();
+  const before = stateOf(board);
+  for (const [from, to] of [
+    [0, 1],
+    [0, 150],
+    [290, 297],
+    [298, 299],
+  ]) {
+    await board.write(periods.slice(from, to).flat());
+    expect(stateOf(board)).toBe(before);
+  }
+  expect(board.takeChanges()).toMatchObject({
+    rows: [],
+    alerts: [],
+    totals: { returns: 299, rejected: 299, firing: 1 },
+  });
+  await board.write(periods.slice(280).flat());
+  await undisturbed.write(periods.flat());
+  expect(stateOf(board)).toBe(stateOf(undisturbed));
+  expect(board.everything().totals).toEqual({ returns: 300, rejected: 300, firing: 0 });
+});
+
+test('a silence is new if it begins as the last one ends, or for the whole feed even earlier', async () => {
+  const board = newBoard();
+  const own = [alert('a', 'firing', 1), alert('a', 'resolved', 2), alert('b', 'firing', 2)];
+  const feed = [alert('clock', 'firing', 8), alert('clock', 'resolved', 9), alert('data', 'firing', 3)];
+  const all = [...own, ...feed.map((each) => ({ ...each, symbol: null }))];
+  await board.write([...all, ...all]);
+  expect(board.everything()).toMatchObject({ alerts: all, firing: [{ id: 'b' }, { id: 'data' }] });
+});
+
+test('an alert that began before its row marks the row, and takes its place by time among the 200 listed', async () => {
+  const board = newBoard();
+  await board.write(Array.from({ length: 200 }, (_, i) => alert(`${i}`, 'firing', 10 + i, { symbol: `S${i}` })));
+  await board.write([alert('old', 'firing', 1), risk('A', 300)]);
+  const { rows, firing, totals } = board.takeChanges();
+  expect([rows[0].firing, totals.firing, firing.length, firing[0].id]).toEqual([1, 201, 200, '0']);
+  await board.write([alert('old', 'resolved', 301)]);
+  expect(board.takeChanges()).toMatchObject({ rows: [{ firing: 0 }], totals: { firing: 200 } });
+});
+
+test('what is forgotten leaves in a snapshot, and can come back without being counted again', async () => {
+  const board = newBoard();
+  const own = [risk('A', 0), alert('own', 'firing'), risk('A', 1), alert('past', 'event', 1)];
+  await board.write([...own, risk('B', 1), book(1), alert('position', 'firing', 1, { portfolio: 'A' })]);
+  board.forgetChanges();
+  board.forget(
+    () => false,
+    () => false,
+  );
+  expect(board.takeChanges().about).toBeUndefined();
+
+  const isGone = ({ symbol, portfolio }) => symbol === 'A' && portfolio === null;
+  board.forget(isGone, isGone);
+  const { about, rows, alerts, firing } = board.takeChanges();
+  expect([about.source, ids(alerts), ids(firing), board.view(A, 0)]).toEqual([
+    'test',
+    ['position'],
+    ['position'],
+    undefined,
+  ]);
+  expect(rows).toMatchObject([{ kind: 'portfolio', firing: 1 }, { name: 'B' }]);
+
+  await board.write([...own, risk('A', 2)]);
+  expect(board.takeChanges()).toMatchObject({ rows: [{ ...A, firing: 1 }], totals: { returns: 4, firing: 2 } });
+  expect(board.view(A, 0).timesMs).toEqual([0, 1, 2]);
+  board.forget(
+    () => false,
+    ({ portfolio }) => portfolio === 'A',
+  );
+  expect(board.takeChanges().rows.map((row) => row.firing)).toEqual([0, 0, 1]);
 });
 
 test('a viewer that stops reading is dropped, and one that reads misses nothing', async () => {

@@ -1,29 +1,36 @@
+import type { Subject } from '../../risk/alerts/alarm';
 import { RollingCoverage } from '../../risk/backtest/traffic-light';
 import { windowFor } from '../../risk/portfolio/scenarios';
 import type { Sink } from '../pipeline';
-import type { AlertRecord, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
+import type { AlertRecord, MonitorRecord, PortfolioRecord, RejectedRecord, RiskRecord } from '../records';
 import { leadingLevel } from '../config/alerts';
 import type { Settings } from '../settings';
+import { AlertLog, seriesOf } from './alert-log';
 import { scenariosNeeded } from './scenarios-needed';
 import { Series } from './series';
-import type { About, SeriesName, SeriesView, Update } from './views';
+import type { About, Row, SeriesName, SeriesView, Update } from './views';
 
 /** Periods kept over all series, at 52 bytes each, and the bounds on one series' share. */
 const ALL_PERIODS = 2 ** 20;
 const MOST_PERIODS = 2 ** 14;
 const FEWEST_PERIODS = 2 ** 6;
-const ALERTS_KEPT = 200;
 
-/** The state behind the page, in bounded memory. It notes what has changed, so that viewers can be sent that alone. */
+/**
+ * The state behind the page, in bounded memory. It notes what has changed, so that viewers can be sent that alone.
+ * A monitor that recovers gives records again, and these change nothing.
+ */
 export class Board implements Sink {
   finished = false;
   private readonly about: About;
   private readonly series = { symbol: new Map<string, Series>(), portfolio: new Map<string, Series>() };
   private capacity = MOST_PERIODS;
-  private readonly alerts: AlertRecord[] = [];
-  private readonly firing = new Map<string, AlertRecord>();
+  private readonly alerts = new AlertLog();
   private returns = 0;
+  /** By symbol that was forgotten, the time of its last return, so that none counts twice if it comes back. */
+  private readonly countedUntilMs = new Map<string, number>();
   private rejected = 0;
+  /** By topic and partition, that of the latest rejection. */
+  private readonly rejectedOffsets = new Map<string, bigint>();
   private latestRejection: string | null = null;
   private changes = noChanges();
 
@@ -39,19 +46,37 @@ export class Board implements Sink {
     return Promise.resolve();
   }
 
+  /** Drops the series and the alerts, firing or past, that another monitor now has. The totals keep what they added. */
+  forget(isGone: (subject: Subject) => boolean, isAlertGone: (alert: AlertRecord) => boolean): void {
+    const gone = this.allSeries().filter(({ name: { kind, name } }) =>
+      isGone({ symbol: null, portfolio: null, [kind]: name }),
+    );
+    for (const {
+      name: { kind, name },
+      latestMs,
+    } of gone) {
+      this.series[kind].delete(name);
+      if (kind === 'symbol') this.countedUntilMs.set(name, Math.max(latestMs, this.countedUntil(name)));
+    }
+    this.shareOutMemory();
+    if (this.alerts.forget(isAlertGone) || gone.length > 0) this.changes.everything = true;
+  }
+
   everything(): Update {
-    const rows = [...this.series.portfolio.values(), ...this.series.symbol.values()].map((each) => each.row());
-    return { about: this.about, rows, alerts: this.alerts, firing: this.latestFiring(), ...this.status() };
+    const { about, alerts } = this;
+    const rows = this.allSeries().map((each) => this.rowOf(each));
+    return { about, rows, alerts: alerts.recent, firing: alerts.latestFiring(), ...this.status() };
   }
 
   /** Since the last call. */
   takeChanges(): Update {
-    const { series, alerts, firing } = this.changes;
+    const { everything, series, alerts, firing } = this.changes;
     this.forgetChanges();
+    if (everything) return this.everything();
     return {
-      rows: [...series].map((each) => each.row()),
-      alerts: alerts > 0 ? this.alerts.slice(-alerts) : [],
-      ...(firing && { firing: this.latestFiring() }),
+      rows: [...series].map((each) => this.rowOf(each)),
+      alerts: alerts > 0 ? this.alerts.recent.slice(-alerts) : [],
+      ...(firing && { firing: this.alerts.latestFiring() }),
       ...this.status(),
     };
   }
@@ -67,22 +92,19 @@ export class Board implements Sink {
   private take(record: MonitorRecord): void {
     switch (record.type) {
       case 'risk':
-        this.returns++;
         return this.addPeriod({ kind: 'symbol', name: record.symbol }, record);
       case 'portfolio':
         return this.addPeriod({ kind: 'portfolio', name: record.portfolio }, record);
       case 'alert':
         return this.addAlert(record);
       case 'rejected':
-        this.rejected++;
-        this.latestRejection = record.reason;
-        return;
+        return this.addRejection(record);
     }
     const series = this.series.symbol.get(record.symbol);
     if (!series) return;
     if (record.type === 'smoothed') series.smooth(record);
-    else if (record.type === 'parameters') series.parameters = record;
-    else series.pool = record;
+    else if (record.type === 'parameters') series.parameters = later(series.parameters, record);
+    else series.pool = later(series.pool, record);
   }
 
   private addPeriod(name: SeriesName, record: RiskRecord | PortfolioRecord): void {
@@ -91,42 +113,61 @@ export class Board implements Sink {
       this.series[name.kind].set(name.name, (series = new Series(name, String(this.about.level), record)));
       this.shareOutMemory();
     }
-    series.add(record, this.capacity);
+    if (!series.add(record, this.capacity)) return;
+    if (record.type === 'risk' && series.latestMs > this.countedUntil(record.symbol)) this.returns++;
     this.changes.series.add(series);
+  }
+
+  private countedUntil(symbol: string): number {
+    return this.countedUntilMs.get(symbol) ?? -Infinity;
   }
 
   private shareOutMemory(): void {
-    const { symbol, portfolio } = this.series;
-    if (this.capacity === FEWEST_PERIODS || this.capacity * (symbol.size + portfolio.size) <= ALL_PERIODS) return;
-    this.capacity /= 2;
-    for (const each of [...symbol.values(), ...portfolio.values()]) each.history.shrinkTo(this.capacity);
+    const count = this.series.symbol.size + this.series.portfolio.size;
+    const before = this.capacity;
+    this.capacity = MOST_PERIODS;
+    while (this.capacity > FEWEST_PERIODS && this.capacity * count > ALL_PERIODS) this.capacity /= 2;
+    if (this.capacity < before) for (const each of this.allSeries()) each.history.shrinkTo(this.capacity);
   }
 
   private addAlert(alert: AlertRecord): void {
-    if (this.alerts.push(alert) > ALERTS_KEPT) this.alerts.shift();
+    if (!this.alerts.add(alert)) return;
     this.changes.alerts++;
     if (alert.status === 'event') return;
-    const before = this.firing.size;
-    if (alert.status === 'firing') this.firing.set(alert.id, alert);
-    else this.firing.delete(alert.id);
     this.changes.firing = true;
-    const { symbol, portfolio } = alert;
-    const series = portfolio === null ? this.series.symbol.get(symbol ?? '') : this.series.portfolio.get(portfolio);
-    if (!series) return;
-    series.firing += this.firing.size - before;
-    this.changes.series.add(series);
+    const name = seriesOf(alert);
+    const series = name && this.series[name.kind].get(name.name);
+    if (series) this.changes.series.add(series);
   }
 
-  private latestFiring(): AlertRecord[] {
-    return [...this.firing.values()].slice(-ALERTS_KEPT);
+  private addRejection({ topic, partition, offset, reason }: RejectedRecord): void {
+    if (offset !== undefined) {
+      const key = JSON.stringify([topic, partition]);
+      if (BigInt(offset) <= (this.rejectedOffsets.get(key) ?? -1n)) return;
+      this.rejectedOffsets.set(key, BigInt(offset));
+    }
+    this.rejected++;
+    this.latestRejection = reason;
+  }
+
+  private allSeries(): Series[] {
+    return [...this.series.portfolio.values(), ...this.series.symbol.values()];
+  }
+
+  private rowOf(series: Series): Row {
+    return series.row(this.alerts.firingFor(series.name));
   }
 
   private status() {
     const { returns, rejected, latestRejection, finished } = this;
-    return { totals: { returns, rejected, firing: this.firing.size }, latestRejection, finished };
+    return { totals: { returns, rejected, firing: this.alerts.firingCount }, latestRejection, finished };
   }
 }
 
 function noChanges() {
-  return { series: new Set<Series>(), alerts: 0, firing: false };
+  return { everything: false, series: new Set<Series>(), alerts: 0, firing: false };
+}
+
+function later<T extends { readonly time: string }>(held: T | null, given: T): T {
+  return held && Date.parse(held.time) >= Date.parse(given.time) ? held : given;
 }

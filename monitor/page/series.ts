@@ -8,18 +8,22 @@ export class Series {
   readonly history = new History();
   parameters: ParametersRecord | null = null;
   pool: PoolRecord | null = null;
-  firing = 0;
+  latestMs = -Infinity;
   private readonly pits = new PitHistogram();
   private warmUpEndMs = -Infinity;
 
   /** @param latest Its first record, which must still be added. */
   constructor(
-    private readonly name: SeriesName,
+    readonly name: SeriesName,
     private readonly level: string,
     private latest: RiskRecord | PortfolioRecord,
   ) {}
 
-  add(record: RiskRecord | PortfolioRecord, capacity: number): void {
+  /** False for a period that is no later than the latest, which changes nothing. */
+  add(record: RiskRecord | PortfolioRecord, capacity: number): boolean {
+    const timeMs = Date.parse(record.time);
+    if (timeMs <= this.latestMs) return false;
+    this.latestMs = timeMs;
     this.latest = record;
     const risk = record.type === 'risk' ? record : undefined;
     // Forecasts made during the warm-up are too rough to count against the model, or to set a chart's scale.
@@ -38,9 +42,9 @@ export class Series {
       jumpProbability: warm?.ess === null ? null : warm?.jumpProbability,
       ess: risk?.ess,
     };
-    const timeMs = Date.parse(record.time);
     if (record.warmingUp) this.warmUpEndMs = timeMs;
     this.history.add(timeMs, values, capacity);
+    return true;
   }
 
   smooth({ time, lag, volatility }: SmoothedRecord): void {
@@ -48,7 +52,7 @@ export class Series {
     if (timeMs > this.warmUpEndMs) this.history.revise(timeMs, lag, 'smoothed', volatility);
   }
 
-  row(): Row {
+  row(firing: number): Row {
     const { latest, level } = this;
     const [next, coverage] = [latest.next?.[level], latest.coverage?.[level]];
     return {
@@ -65,7 +69,7 @@ export class Series {
       rough: latest.warmingUp || (latest.type === 'portfolio' && latest.excluded.length > 0),
       tooFewScenarios: latest.type === 'portfolio' && !latest.warmingUp && !next,
       carried: carriedOf(latest).length,
-      firing: this.firing,
+      firing,
     };
   }
 

@@ -47,7 +47,7 @@ export interface Row extends SeriesName {
   readonly firing: number;
 }
 
-/** What has changed. The first of a connection has `about`, and holds everything. */
+/** What has changed. One that has `about` holds everything: the first of a connection, and any after a removal. */
 export interface Update {
   readonly about?: About;
   readonly rows: readonly Row[];

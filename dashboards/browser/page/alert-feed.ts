@@ -16,7 +16,9 @@ export class AlertFeed {
 
   take({ about, alerts, firing, totals }: Update): void {
     const summary = byId('firing');
-    setText(summary, totals.firing > 0 ? `${whole(totals.firing)} firing` : 'none firing');
+    const listed = (firing ?? this.firing).length;
+    const cut = listed < totals.firing ? `, the latest ${whole(listed)} listed` : '';
+    setText(summary, totals.firing > 0 ? `${whole(totals.firing)} firing${cut}` : 'none firing');
     summary.classList.toggle('raised', totals.firing > 0);
     if (alerts.length === 0 && !firing) return;
     this.recent = [...(about ? [] : this.recent), ...alerts].slice(-ALERTS_SHOWN);

@@ -53,16 +53,17 @@ export class Watchlist {
     });
   }
 
-  /** The symbol that came first. */
+  /** The symbol that came first, or else a portfolio. */
   get leader(): string | undefined {
-    return [...this.rows].find(([, { kind }]) => kind === 'symbol')?.[0];
+    const rows = [...this.rows];
+    return (rows.find(([, { kind }]) => kind === 'symbol') ?? rows.at(0))?.[0];
   }
 
   reset(about: About): void {
     this.about = about;
     this.rows.clear();
     this.newestMs = -Infinity;
-    this.order = [];
+    this.arrange();
     const header = this.headers[COLUMNS.findIndex(({ field }) => field === 'var')];
     setText(header.children[0], `${exactPercent(about.level)} VaR`);
   }
