@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import { FieldMap, FieldMapError } from '../ingest/field-map';
 import { parseDuration, parseTime } from '../ingest/time';
 import { type Address, DEFAULT_ADDRESS } from '../monitor/http/server';
 
@@ -9,6 +10,22 @@ export function number(text: string): number {
 
 export function numbers(text: string): number[] {
   return text.split(',').map(number);
+}
+
+export function countUpTo(most: number): (text: string) => number {
+  return (text) => {
+    const count = Number(text);
+    if (Number.isInteger(count) && count >= 1 && count <= most) return count;
+    throw new InvalidArgumentError(`Expected a whole number from 1 to ${most}.`);
+  };
+}
+
+export function fieldMap(text: string): FieldMap {
+  try {
+    return new FieldMap(text);
+  } catch (error) {
+    throw error instanceof FieldMapError ? new InvalidArgumentError(error.message) : error;
+  }
 }
 
 export function seconds(text: string): number {

@@ -5,7 +5,7 @@ import { SettingsError } from '../monitor/settings';
 import { readJsonFile } from './json-file';
 
 /** In a config file these are paths, and relative to that file. */
-const PATH_OPTIONS = ['params', 'from'];
+const PATH_OPTIONS = ['params', 'from', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
 /** Settings too rich for a flag. Those who use them check them. */
 const SECTIONS = ['portfolios', 'alerts', 'webhooks'];
 
@@ -54,6 +54,10 @@ function readConfig(path: string, program: Command): Config {
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
     if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
     if (value === null) continue;
+    if (name === 'fields' && typeof value === 'object' && !Array.isArray(value)) {
+      config.flags.set(name, fieldsText(value, path));
+      continue;
+    }
     const parts = [value].flat() as (string | number | boolean | object)[];
     if (!parts.every((part) => typeof part !== 'object')) {
       throw new SettingsError(`${path}: "${key}" must be text, a number, true or false, or a list of those`);
@@ -63,6 +67,15 @@ function readConfig(path: string, program: Command): Config {
     config.flags.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
   }
   return config;
+}
+
+/** `{"time": "data.E"}` as it would be typed after --fields. */
+function fieldsText(fields: object, configPath: string): string {
+  const pairs = Object.entries(fields).map(([name, path]: [string, unknown]) => {
+    if (typeof path === 'string' || typeof path === 'number') return `${name}=${path}`.replaceAll(',', '\\,');
+    throw new SettingsError(`${configPath}: ${quoted(name)} in "fields" must be a path such as "data.c"`);
+  });
+  return pairs.join(',');
 }
 
 function parse(option: Option, text: string, source: string): unknown {

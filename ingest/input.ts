@@ -1,3 +1,5 @@
+import type { FieldMap } from './field-map';
+
 export const VALUE_KINDS = ['prices', 'log-returns', 'simple-returns', 'percent-returns', 'levels'] as const;
 export type ValueKind = (typeof VALUE_KINDS)[number];
 
@@ -44,6 +46,12 @@ export interface Reading {
   readonly column?: string | undefined;
   /** For rows and messages that name no symbol. */
   readonly symbol?: string | undefined;
+  /** Where the fields are, in JSON of another layout. */
+  readonly fields?: FieldMap | undefined;
+  /** Of a Kafka message's value or a line of JSON Lines. This and the next two default to `DEFAULT_LIMITS`. */
+  readonly maxMessageBytes?: number | undefined;
+  readonly maxNesting?: number | undefined;
+  readonly maxSymbolLength?: number | undefined;
 }
 
 /** A whole input cannot be read, as opposed to one row of it. */

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { parseMessage } from './message';
+import { parseKeyedMessage, parseMessage } from './message';
 
 const good = { symbol: 'A', time: '2024-01-31', price: 10 };
 const read = (message, reading = {}) => parseMessage(JSON.stringify(message), reading, { row: 3 });
@@ -65,4 +65,55 @@ test('any text gives a finite quote or a reason on one line', () => {
     ),
     { numRuns: 1000 },
   );
+});
+
+describe('a Kafka message', () => {
+  const keyed = (key, text, reading = {}) =>
+    parseKeyedMessage(key && Buffer.from(key), text === null ? null : Buffer.from(text), reading, {});
+
+  test('takes its symbol from its value, then its key, then the reading', () => {
+    const nameless = JSON.stringify({ ...good, symbol: undefined });
+    expect(keyed('KEY', JSON.stringify(good), { symbol: 'FLAG' }).symbol).toBe('A');
+    expect(keyed('KEY', nameless, { symbol: 'FLAG' }).symbol).toBe('KEY');
+    expect(keyed(null, nameless, { symbol: 'FLAG' }).symbol).toBe('FLAG');
+  });
+
+  test('is a tombstone only if its value is null', () => {
+    expect(keyed('A', null).reason).toMatch(/tombstone/);
+    expect(keyed('A', '').reason).toMatch(/not valid JSON/);
+  });
+
+  test('has the size limit of a line, counted in bytes', () => {
+    const text = JSON.stringify({ ...good, note: '日'.repeat(100) });
+    const bytes = Buffer.byteLength(text);
+    for (const parse of [(reading) => keyed(null, text, reading), (reading) => parseMessage(text, reading, {})]) {
+      expect(parse({ maxMessageBytes: bytes }).value).toBe(10);
+      expect(parse({ maxMessageBytes: bytes - 1 }).reason).toMatch(new RegExp(`${bytes} bytes.*--max-message-bytes`));
+    }
+  });
+});
+
+test('nesting is refused just past the limit, whatever brackets its text holds', () => {
+  const depthOf = (value) =>
+    typeof value === 'object' && value ? 1 + Math.max(0, ...Object.values(value).map(depthOf)) : 0;
+  const brackets = fc.string({ unit: fc.constantFrom(...'[{]}"\\') });
+  const property = fc.property(brackets, fc.jsonValue(), (note, extra) => {
+    const message = { note, ...good, extra: [extra] };
+    expect(read(message, { maxNesting: depthOf(message) }).value).toBe(10);
+    expect(read(message, { maxNesting: depthOf(message) - 1 }).reason).toMatch(/--max-nesting/);
+  });
+  fc.assert(property);
+  expect(parseMessage('['.repeat(60_000), {}, {}).reason).toMatch(/more than 32 deep/);
+});
+
+test('the longest symbol is a setting', () => {
+  expect(read({ ...good, symbol: 'x'.repeat(200) }, { maxSymbolLength: 200 }).value).toBe(10);
+  expect(read({ ...good, symbol: 'ABCD' }, { maxSymbolLength: 3 }).reason).toMatch(/than 3 .*--max-symbol-length/);
+});
+
+test('a backslash is kept only where every InfluxDB reads it alike', () => {
+  for (const symbol of ['Forex\\EURUSD', '\\n', 'a\\"b'])
+    expect(read({ ...good, symbol })).toMatchObject({ symbol, value: 10 });
+  for (const symbol of ['a\\\\b', 'a\\ b', 'a\\,b', 'a\\=b', 'a\\ '])
+    expect(read({ ...good, symbol }).reason).toMatch(/backslash/);
 });

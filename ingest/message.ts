@@ -1,46 +1,101 @@
-import { type Input, type Origin, quoted, type Reading } from './input';
+import { type FieldMap, type FieldName, ownField } from './field-map';
+import { type Input, isRejection, type Origin, quoted, type Reading } from './input';
+import { DEFAULT_LIMITS, nestsDeeperThan } from './limits';
 import { kindNamed } from './names';
+import { parseNumber } from './number';
 import { isMissing, toQuote } from './quote';
 
-export const LARGEST_MESSAGE_BYTES = 65_536;
+/** UTF-8 takes at most this many bytes for each unit of a string's length. */
+const WIDEST_CHARACTER_BYTES = 3;
 
-/** A Kafka message's value, or a line of JSON Lines. */
+/** A Kafka message. Its key is the symbol, if its value names none. */
+export function parseKeyedMessage(key: Buffer | null, value: Buffer | null, reading: Reading, origin: Origin): Input {
+  if (!value) return { reason: 'the message is a tombstone: it has no value', origin };
+  const { maxMessageBytes = DEFAULT_LIMITS.maxMessageBytes } = reading;
+  if (value.length > maxMessageBytes) return tooLarge(value.length, maxMessageBytes, origin);
+  return parseJson(value.toString(), reading, origin, key);
+}
+
+/** A line of JSON Lines. */
 export function parseMessage(text: string, reading: Reading, origin: Origin): Input {
+  const { maxMessageBytes = DEFAULT_LIMITS.maxMessageBytes } = reading;
+  if (text.length * WIDEST_CHARACTER_BYTES > maxMessageBytes && Buffer.byteLength(text) > maxMessageBytes) {
+    return tooLarge(Buffer.byteLength(text), maxMessageBytes, origin);
+  }
+  return parseJson(text, reading, origin, null);
+}
+
+function tooLarge(bytes: number, limit: number, origin: Origin): Input {
+  return { reason: `the message has ${bytes} bytes; the limit is ${limit}; see --max-message-bytes`, origin };
+}
+
+function parseJson(text: string, reading: Reading, origin: Origin, key: Buffer | null): Input {
+  const { maxNesting = DEFAULT_LIMITS.maxNesting } = reading;
+  if (nestsDeeperThan(text, maxNesting)) {
+    return { reason: `the message is nested more than ${maxNesting} deep; see --max-nesting`, origin };
+  }
   let message: unknown;
   try {
     message = JSON.parse(text.trim());
   } catch {
     return { reason: `not valid JSON: ${quoted(text)}`, origin };
   }
-  return readMessage(message, reading, origin);
+  return readMessage(message, reading, origin, key);
 }
 
-export function readMessage(message: unknown, reading: Reading, origin: Origin): Input {
-  if (typeof message !== 'object' || message === null || Array.isArray(message)) {
+export function readMessage(message: unknown, reading: Reading, origin: Origin, key: Buffer | null = null): Input {
+  const { fields: map, column, values, maxSymbolLength } = reading;
+  if (typeof message !== 'object' || message === null || (Array.isArray(message) && !map)) {
     return { reason: `expected an object with symbol, time, and return or price, not ${quoted(message)}`, origin };
   }
-  const fields = message as Record<string, unknown>;
+  const fields = map ? mapped(message, map) : (message as Record<string, unknown>);
   const hasReturn = !isMissing(fields.return);
   const hasPrice = !isMissing(fields.price);
-  const wantsReturns = reading.values?.endsWith('returns') ?? false;
-  const field = reading.column ?? (hasReturn && (wantsReturns || !hasPrice) ? 'return' : 'price');
+  const wantsReturns = values?.endsWith('returns') ?? false;
+  const field = column ?? (hasReturn && (wantsReturns || !hasPrice) ? 'return' : 'price');
   const standardKind = field === 'return' ? 'log-returns' : 'prices';
-  const kind = reading.values ?? (reading.column === undefined ? standardKind : kindNamed(field));
+  const kind = values ?? (column === undefined ? standardKind : kindNamed(field));
+  const isStandard = field === 'price' || field === 'return';
 
-  const input = toQuote(
-    { symbol: fields.symbol ?? reading.symbol, time: fields.time, value: fields[field], range: fields.range },
-    { kind },
-    origin,
-  );
-  if (reading.column !== undefined || input.timeMs === undefined) return input;
+  if (map?.hasValue && !isStandard) return { reason: '--column and --fields both name the value; give one', origin };
+  // With a mistyped path, falling back on the file's name would run every instrument together as one series.
+  if (map?.pathOf('symbol') !== undefined && isMissing(fields.symbol)) return { reason: absent(map, 'symbol'), origin };
+  const symbol = fields.symbol ?? key?.toString() ?? reading.symbol;
+  const value = isStandard ? fields[field] : ownField(message, field);
+  const input = toQuote({ symbol, time: fields.time, value, range: fields.range }, { kind, maxSymbolLength }, origin);
+  if (map && isRejection(input) && input.symbol !== undefined) {
+    if (isMissing(fields.time)) return { ...input, reason: absent(map, 'time') };
+    if (map.hasValue && !hasReturn && !hasPrice) return { ...input, reason: absent(map, 'price', 'return') };
+  }
+  if (column !== undefined || input.timeMs === undefined) return input;
 
   const reject = (reason: string) => ({ reason, symbol: input.symbol, timeMs: input.timeMs, origin });
   if (!hasReturn && !hasPrice) return reject('it has neither a return nor a price');
-  if (hasReturn && hasPrice && !reading.values) {
+  if (hasReturn && hasPrice && !values) {
     return reject('it has both a return and a price; send one, or choose with --column');
   }
-  if (reading.values && wantsReturns !== (field === 'return')) {
-    return reject(`it has a ${field}, but --values ${reading.values} was given; use --column ${field} to read it so`);
+  if (values && wantsReturns !== (field === 'return')) {
+    return reject(`it has a ${field}, but --values ${values} was given; use --column ${field} to read it so`);
   }
   return input;
+}
+
+/** The message in the standard layout. */
+function mapped(message: object, map: FieldMap): Record<FieldName, unknown> {
+  const range = map.read(message, 'range');
+  return {
+    symbol: map.read(message, 'symbol'),
+    time: map.read(message, 'time'),
+    price: map.read(message, 'price'),
+    return: map.read(message, 'return'),
+    // Many feeds send every number as text.
+    range: typeof range === 'string' && map.pathOf('range') !== undefined ? parseNumber(range) : range,
+  };
+}
+
+function absent(map: FieldMap, ...names: FieldName[]): string {
+  const given = names.filter((name) => map.pathOf(name) !== undefined);
+  if (given.length === 0) return `${names[0]} is missing; say where it is with --fields`;
+  const paths = given.map((name) => quoted(map.pathOf(name))).join(' or ');
+  return `${given.join(' or ')} is missing: the message has nothing at ${paths}; see --fields`;
 }

@@ -1,8 +1,8 @@
 import { type Input, type Origin, quoted, type ValueKind } from './input';
+import { DEFAULT_LIMITS, HIGHEST_LIMITS } from './limits';
 import { type DecimalMark, parseNumber } from './number';
 import { type DayOrder, parseTime } from './time';
 
-const LONGEST_SYMBOL = 128;
 export const LARGEST_RETURN = 1e12;
 
 export interface Fields {
@@ -17,14 +17,19 @@ export interface Notation {
   readonly kind: ValueKind;
   readonly decimalMark?: DecimalMark;
   readonly dayOrder?: DayOrder | undefined;
+  readonly maxSymbolLength?: number | undefined;
 }
 
 /** The one place where a row's or a message's fields are validated. */
-export function toQuote(fields: Fields, { kind, decimalMark, dayOrder }: Notation, origin: Origin): Input {
+export function toQuote(fields: Fields, notation: Notation, origin: Origin): Input {
+  const { kind, decimalMark, dayOrder, maxSymbolLength = DEFAULT_LIMITS.maxSymbolLength } = notation;
   if (isMissing(fields.symbol)) return { reason: 'symbol is missing', origin };
   if (typeof fields.symbol !== 'string') return { reason: `symbol must be text, not ${quoted(fields.symbol)}`, origin };
   const symbol = canonicalSymbol(fields.symbol);
-  const fault = symbolFault(symbol);
+  const fault =
+    symbol.length > maxSymbolLength
+      ? `is longer than ${maxSymbolLength} characters; see --max-symbol-length`
+      : symbolFault(symbol);
   if (fault) return { reason: `symbol ${quoted(symbol)} ${fault}`, origin };
 
   if (isMissing(fields.time)) return { reason: 'time is missing', symbol, origin };
@@ -53,10 +58,19 @@ export function isMissing(field: unknown): boolean {
   return field === undefined || field === null || (typeof field === 'string' && field.trim() === '');
 }
 
-/** InfluxDB's line protocol cannot carry these in a tag, and would store the points under another name. */
+/**
+ * What no setting allows. InfluxDB's line protocol cannot carry these in a tag, and would store the points under another
+ * name. A backslash has no escape that all versions share: 3 reads two as one, and 1.x and 2.x keep both. They agree
+ * only on a single one before a character that is not special.
+ */
 export function symbolFault(symbol: string): string | undefined {
-  if (symbol.length > LONGEST_SYMBOL) return `is longer than ${LONGEST_SYMBOL} characters`;
-  if (/[\p{Cc}\\]/u.test(symbol)) return 'holds a control character or a backslash';
+  if (symbol.length > HIGHEST_LIMITS.maxSymbolLength)
+    return `is longer than ${HIGHEST_LIMITS.maxSymbolLength} characters`;
+  if (!/[\p{Cc}\p{Cs}\uFFFD\\]/u.test(symbol)) return undefined;
+  if (/\p{Cc}/u.test(symbol)) return 'holds a control character';
+  if (/\\([\\,= ]|$)/.test(symbol)) {
+    return 'has a backslash at its end or before a space, comma, = or backslash, which InfluxDB cannot store';
+  }
   if (/[\p{Cs}\uFFFD]/u.test(symbol)) return 'is not valid UTF-8';
   return undefined;
 }

@@ -25,6 +25,7 @@ export async function* readCsv(
   const column = (index: number) => sample.map(({ cells }) => cells?.[index] ?? '');
   const notation: Notation = {
     kind: columns.kind,
+    maxSymbolLength: reading.maxSymbolLength,
     dayOrder: dayOrderOf(column(columns.time), file),
     decimalMark: decimalMarkOf(columns.values.flatMap(column), columns.delimiter, file),
   };

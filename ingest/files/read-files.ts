@@ -63,17 +63,21 @@ export async function* readInputs(
   try {
     let head: Line[] = [];
     // JSON Lines need no sample, so a live pipe is answered line by line.
-    const isJson = () => head.slice(0, 5).some(({ text }) => /^\s*\{\s*"/.test(text));
+    const isMessage = (text: string) => /^\s*\{\s*"/.test(text) || (reading.fields !== undefined && isList(text));
+    const isJson = () => head.slice(0, 5).some(({ text }) => isMessage(text));
     while (head.length < SAMPLE_LINES && !isJson()) {
       const next = await lines.next();
       if (next.done) break;
       head = head.concat(next.value);
     }
     if (head.length === 0) throw new InputError(`${file} is empty`);
-    if (/^\s*\[\s*(\{|$)/.test(head[0].text) || (head[0].text.trim() === '{' && !isJson())) {
+    const opensList = /^\s*\[\s*(\{|$)/.test(head[0].text) && !(reading.fields?.startsInList && isList(head[0].text));
+    if (opensList || (head[0].text.trim() === '{' && !isJson())) {
       throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
     }
     if (!isJson()) {
+      // Not an error, because one config file may serve both a live feed and its history.
+      if (reading.fields) warn(`${file} is CSV, so --fields does not apply; --column chooses its values`);
       yield* readCsv(head, lines, reading, file, warn);
       return;
     }
@@ -84,6 +88,11 @@ export async function* readInputs(
   } finally {
     await lines.return(undefined);
   }
+}
+
+/** Some feeds send each message as a list, which `--fields` can read. */
+function isList(line: string): boolean {
+  return /^\s*\[\s*["\d{[-]/.test(line) && line.trimEnd().endsWith(']');
 }
 
 export function unreadable(path: string, error: unknown): InputError {
