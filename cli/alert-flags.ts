@@ -6,9 +6,10 @@ import { webhookChannel } from '../monitor/notify/webhook';
 import { SettingsError } from '../monitor/settings';
 import * as parse from './flag-values';
 import { flag } from './flags';
+import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from './kafka-flags';
 import { variable } from './layers';
 
-export interface AlertFlags {
+export interface AlertFlags extends KafkaFlags {
   readonly notify?: boolean;
   readonly alertTopic?: string;
   readonly brokers?: string[];
@@ -27,14 +28,16 @@ export function notifyFlags(): Option[] {
     flag('Output', '--notify', "send alerts to the log, the config's webhooks and --alert-topic"),
     alertTopicFlag(),
     flag('Output', '--brokers <list>', 'for --alert-topic: HOST:PORT, or several with commas', parse.brokers),
+    ...kafkaSecurityFlags(),
   ];
 }
 
 /** Where alerts are to be sent. The webhooks are checked even if that is nowhere. */
-export function channelsOf({ notify, alertTopic, brokers, topic, webhooks = [] }: AlertFlags): Channel[] {
+export function channelsOf(flags: AlertFlags): Channel[] {
+  const { notify, alertTopic, brokers, topic, webhooks = [] } = flags;
   const channels = readWebhooks(webhooks, notify ? variable : undefined).map(webhookChannel);
   if (!notify || alertTopic === undefined) return channels;
   if (!brokers) throw new SettingsError('--alert-topic needs --brokers HOST:PORT');
   if (alertTopic === topic) throw new SettingsError('--alert-topic must differ from --topic, which holds the returns');
-  return [...channels, topicChannel({ brokers }, alertTopic)];
+  return [...channels, topicChannel(kafkaAccessOf({ ...flags, brokers }), alertTopic)];
 }

@@ -5,8 +5,7 @@ import { InputError, quoted } from '../ingest/input';
 
 const LARGEST_BYTES = 1_048_576;
 
-/** A config or parameter file, in any encoding that the data files may have. */
-export function readJsonFile(path: string): unknown {
+export function readSmallFile(path: string): Buffer {
   const bytes = Buffer.alloc(LARGEST_BYTES + 1);
   let length = 0;
   try {
@@ -18,7 +17,12 @@ export function readJsonFile(path: string): unknown {
     throw unreadable(path, error);
   }
   if (length > LARGEST_BYTES) throw new InputError(`${path} is larger than the limit of ${LARGEST_BYTES} bytes`);
-  const text = decodeText(bytes.subarray(0, length), path);
+  return bytes.subarray(0, length);
+}
+
+/** A config or parameter file, in any encoding that the data files may have. */
+export function readJsonFile(path: string): unknown {
+  const text = decodeText(readSmallFile(path), path);
   let value: unknown;
   try {
     value = JSON.parse(text);

@@ -3,6 +3,7 @@ import { restrictTo } from '../../filter/models';
 import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../../ingest/time';
+import type { KafkaAccess } from '../../monitor/kafka/client';
 import { Offsets } from '../../monitor/kafka/offsets';
 import { publish } from '../../monitor/kafka/publisher';
 import { checkSeed, DEFAULT_MODEL, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
@@ -21,10 +22,11 @@ import {
   modelFlags,
   readingFlags,
 } from '../flags';
+import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
 import { counted, describeRejection, examples, note } from '../messages';
 import { printTicks } from '../tick-text';
 
-interface Flags extends ModelFlags, Reading {
+interface Flags extends ModelFlags, KafkaFlags, Reading {
   readonly model: (typeof FILTER_MODELS)[number];
   readonly symbols: number;
   readonly steps: number;
@@ -90,6 +92,7 @@ export function addSimulate(program: Command): void {
     flag('Output', '--brokers <list>', 'send to Kafka: HOST:PORT, or several with commas', parse.brokers),
     flag('Output', '--topic <name>', 'the topic to send to', parse.topic),
     formatFlag('jsonl'),
+    ...kafkaSecurityFlags(),
   ];
   for (const option of options) command.addOption(option);
 }
@@ -109,8 +112,9 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
   const fixed = NOT_IN_DEMO.find(typed);
   if (flags.demo && fixed) throw new SettingsError(`--${fixed} does not apply to --demo`);
 
+  const access = brokers && kafkaAccessOf({ ...flags, brokers });
   let history = wholeNumber('history', flags.history, 0, 1e7);
-  if (history > 0 && brokers && topic && (await isUsed(brokers, topic))) {
+  if (history > 0 && access && topic && (await isUsed(access, topic))) {
     note(`topic ${topic} has messages already, so the history is left out`);
     history = 0;
   }
@@ -118,12 +122,12 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
     from === undefined
       ? paced(synthetic(flags, history), flags.speed, history > 0 ? flags.start : undefined)
       : paced(recorded(from, flags), flags.speed);
-  if (!brokers || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
-  note(`sent ${counted(await publish({ brokers }, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
+  if (!access || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
+  note(`sent ${counted(await publish(access, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
 }
 
-function isUsed(brokers: readonly string[], topic: string): Promise<boolean> {
-  const offsets = new Offsets({ brokers }, topic);
+function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {
+  const offsets = new Offsets(access, topic);
   return offsets.isUsed().finally(() => offsets.close());
 }
 
