@@ -15,10 +15,13 @@ export function csvLine(cells: readonly (string | FieldValue)[]): string {
   return cells.map((cell) => (typeof cell === 'string' ? csvText(cell) : String(cell ?? ''))).join(',');
 }
 
-/** A leading apostrophe stops a spreadsheet from running the text as a formula. */
+/**
+ * A leading apostrophe stops a spreadsheet from running the text as a formula. Text that already looks guarded gets one
+ * too, so that no two symbols come out the same. Quotes keep a leading # from passing for a comment.
+ */
 function csvText(text: string): string {
-  const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
-  return /[",;\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+  const inert = /^'*[=+\-@\t\r]/.test(text) ? `'${text}` : text;
+  return /[",;#\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
 export function alertLine({ status, severity, time, message }: AlertRecord): string {
