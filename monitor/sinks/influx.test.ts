@@ -27,7 +27,7 @@ const risk = {
 const V2 = { api: 2, org: 'my desk', bucket: 'risk&more', token: 's3cret' };
 
 /** Writes the records to a server that gives the scripted answers, then 204. */
-async function write(records, target, answers = []) {
+async function write(records, target, answers = [], listeners = {}) {
   const requests = [];
   const server = createServer(async (request, response) => {
     if (request.url === '/influx/ping') return response.writeHead(401).end();
@@ -41,6 +41,7 @@ async function write(records, target, answers = []) {
     { levels: [0.975], horizons: [] },
     { retryForMs: 20_000, warn: () => undefined },
   );
+  Object.assign(sink, listeners);
   const error = await sink.write(records).catch(({ message }) => message.replace(url, 'URL'));
   server.close().closeAllConnections();
   return { requests, error };
@@ -91,12 +92,75 @@ test('the whole batch is sent again after an overload', async () => {
 });
 
 test.each([
-  [401, 'unauthorized access', 'unauthorized access; check TAILWATCH_INFLUX_TOKEN'],
-  [404, 'bucket not found', 'bucket not found; check --influx-org and --influx-bucket (1.x takes --influx-database)'],
-  [422, 'partial write:\npoints beyond retention', 'partial write: points beyond retention'],
-  [200, 'please log in', 'a complete write is answered with status 204'],
+  [401, 'bad token s3cret', 'refused the credentials (401): bad token ***; check TAILWATCH_INFLUX_TOKEN'],
+  [403, 'no', 'does not allow this write to bucket "risk&more" (403): no; check the rights of TAILWATCH_INFLUX_TOKEN'],
+  [
+    404,
+    'bucket "x" not found',
+    'has no bucket "risk&more" to write to (404): bucket "x" not found; create it, or check --influx-org and --influx-bucket',
+  ],
+  [422, 'partial write: too\nmany series', 'stored only part of a write (422): partial write: too many series'],
+  [
+    500,
+    'unexpected error: partial write: why',
+    'stored only part of a write (500): unexpected error: partial write: why',
+  ],
+  [200, 'please log in', 'refused a write (200): a complete write is answered with status 204'],
 ])('status %d fails at once with its cause', async (status, message, expected) => {
   const { requests, error } = await write([risk], V2, [[status, { message }]]);
   expect(requests).toHaveLength(1);
-  expect(error).toBe(`InfluxDB at URL refused a write (${status}): ${expected}`);
+  expect(error).toBe(`InfluxDB at URL ${expected}`);
 });
+
+const EXPIRED =
+  'failure writing points to database: partial write: dropped 4 points outside retention policy of duration 24h0m0s';
+
+test.each([
+  [EXPIRED, true],
+  ['failure writing points to database: partial write: points beyond retention policy dropped=1', true],
+  [`${EXPIRED} and 2 points outside write window (-1h0m0s to 1h0m0s)`, false],
+  ['partial write: max-values-per-tag limit exceeded: value="partial write: points beyond retention policy"', false],
+])('with onExpired, "%s" counts as written: %s', async (message, written) => {
+  const [onExpired, onFailure] = [jest.fn(), jest.fn()];
+  const { requests, error } = await write([risk], V2, [[422, { message }]], { onExpired, onFailure });
+  expect(requests).toHaveLength(1);
+  expect([error === undefined, onExpired.mock.calls.length, onFailure.mock.calls.length]).toEqual([
+    written,
+    +written,
+    +!written,
+  ]);
+});
+
+test('a 1.x user who may not create the missing database is told so', async () => {
+  const answers = [
+    [404, { error: 'database not found: "db"' }],
+    [403, { error: 'requires admin privilege' }],
+  ];
+  expect((await write([risk], { api: 1, database: 'db' }, answers)).error).toMatch(
+    /no database "db", and this user may not/,
+  );
+});
+
+test('a large batch goes in requests of 5,000 lines, and only the one that failed is repeated', async () => {
+  const records = Array.from({ length: 10_001 }, (_, lag) => ({ ...risk, type: 'smoothed', lag }));
+  const bodies = (await write(records, V2, [[204], [503]])).requests.map(({ body }) => body.split('\n'));
+  expect(bodies.map(({ length }) => length)).toEqual([5000, 5000, 5000, 1]);
+  expect(new Set(bodies.flat()).size).toBe(10_001);
+});
+
+test('the signal ends a request that gets no answer, and no other is sent', async () => {
+  const stop = new AbortController();
+  let writes = 0;
+  const server = createServer((request, response) => {
+    if (request.method === 'GET') return response.writeHead(204).end();
+    writes++;
+    stop.abort(new Error('given up'));
+  });
+  const target = { url: `http://127.0.0.1:${await listen(server)}`, ...V2 };
+  const policy = { retryForMs: Infinity, warn: () => undefined, signal: stop.signal };
+  const sink = await InfluxSink.connect(target, { levels: [0.975], horizons: [] }, policy);
+  await expect(sink.write([risk])).rejects.toThrow('given up');
+  await expect(sink.write([risk])).rejects.toThrow('given up');
+  server.close().closeAllConnections();
+  expect(writes).toBe(1);
+}, 5000);

@@ -1,24 +1,29 @@
 import { HttpError, InfluxDB } from '@influxdata/influxdb-client';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, PipelineRecord } from '../records';
-import { isPassing, type RetryPolicy, ServiceError, withRetries } from '../retry';
+import { type RetryPolicy, ServiceError, withRetries } from '../retry';
 import type { RecordShape } from './fields';
+import { influxFailure, lacksDatabase, onlyExpired } from './influx-failure';
+import type { InfluxTarget } from './influx-target';
 import { pointMaker } from './points';
 
-const TIMEOUT_MS = 10_000;
+export type { InfluxTarget };
 
-export type InfluxTarget = { readonly url: string } & (
-  | { readonly api: 2; readonly org: string; readonly bucket: string; readonly token: string | undefined }
-  | { readonly api: 1; readonly database: string; readonly username?: string; readonly password?: string }
-);
+const TIMEOUT_MS = 10_000;
+/** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
+const MOST_LINES = 5000;
 
 /**
- * Writes each batch as one request and waits for the answer. The client's own write buffer is left out: it batches
- * and retries in the background, and can drop points without telling its caller.
+ * Writes each batch, a request at a time, and waits for the answers. The client's own write buffer is left out: it
+ * batches and retries in the background, and can drop points without telling its caller.
+ *
+ * The policy's signal abandons a write at once, even in mid-request. The write then rejects with the signal's reason.
  */
 export class InfluxSink implements Sink {
   /** Called for each attempt at a write that fails. */
   onFailure: (() => void) | undefined;
+  /** If set, a write that lost only points older than the retention is reported here, and counts as written. */
+  onExpired: ((message: string) => void) | undefined;
   private readonly client: InfluxDB;
   private readonly pointsOf: ReturnType<typeof pointMaker>;
 
@@ -36,32 +41,44 @@ export class InfluxSink implements Sink {
     const sink = new InfluxSink(target, shape, policy);
     // Any HTTP status will do: a token that may only write can be refused a ping.
     await sink.request('GET', '/ping').catch((error: unknown) => {
-      if (!(error instanceof HttpError)) throw sink.explain(error);
+      policy.signal?.throwIfAborted();
+      if (!(error instanceof HttpError)) throw influxFailure(target, error);
     });
     return sink;
   }
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
-    const lines = this.linesOf(records);
-    if (lines === '') return;
-    const attempt = () =>
-      this.store(lines).catch((error: unknown) => {
-        this.onFailure?.();
-        throw this.explain(error);
-      });
-    await withRetries(attempt, this.policy);
+    for (const lines of this.requestsOf(records)) await withRetries(() => this.attempt(lines), this.policy);
   }
 
   /** One attempt, with no retry. */
-  offer(records: readonly PipelineRecord[]): Promise<void> {
-    return this.store(this.linesOf(records));
+  async offer(records: readonly PipelineRecord[]): Promise<void> {
+    for (const lines of this.requestsOf(records)) await this.store(lines);
   }
 
-  private linesOf(records: readonly (MonitorRecord | PipelineRecord)[]): string {
-    return records
-      .flatMap((record) => this.pointsOf(record))
-      .map((point) => point.toLineProtocol())
-      .join('\n');
+  private *requestsOf(records: readonly (MonitorRecord | PipelineRecord)[]): Generator<string> {
+    const points = records.flatMap((record) => this.pointsOf(record));
+    for (let start = 0; start < points.length; start += MOST_LINES) {
+      yield points
+        .slice(start, start + MOST_LINES)
+        .map((point) => point.toLineProtocol())
+        .join('\n');
+    }
+  }
+
+  private async attempt(lines: string): Promise<void> {
+    try {
+      await this.store(lines);
+    } catch (error) {
+      this.policy.signal?.throwIfAborted();
+      const failure = influxFailure(this.target, error);
+      if (this.onExpired && onlyExpired(error)) {
+        this.onExpired(failure.message);
+        return;
+      }
+      this.onFailure?.();
+      throw failure;
+    }
   }
 
   private async store(lines: string): Promise<void> {
@@ -73,12 +90,24 @@ export class InfluxSink implements Sink {
     try {
       await this.post(path, lines);
     } catch (error) {
-      if (!(error instanceof HttpError && error.body?.includes('database not found'))) throw error;
-      const name = `"${target.database.replace(/["\\]/g, '\\$&')}"`;
+      if (!lacksDatabase(error)) throw error;
+      await this.create(target.database);
+      await this.post(path, lines);
+      this.policy.warn(`created database ${quotedName(target.database)} in InfluxDB at ${target.url}`);
+    }
+  }
+
+  private async create(database: string): Promise<void> {
+    const name = quotedName(database);
+    try {
       // With the default of a week, forty years of daily history would make two thousand shards.
       await this.request('POST', `/query?${query({ q: `CREATE DATABASE ${name} WITH SHARD DURATION 52w` })}`);
-      await this.post(path, lines);
-      this.policy.warn(`created database ${name} in InfluxDB at ${target.url}`);
+    } catch (error) {
+      if (!(error instanceof HttpError && [401, 403].includes(error.statusCode))) throw error;
+      throw new ServiceError(
+        `InfluxDB at ${this.target.url} has no database ${name}, and this user may not create it; ` +
+          'create it, or check --influx-database',
+      );
     }
   }
 
@@ -91,8 +120,10 @@ export class InfluxSink implements Sink {
   /** Resolves with the status if it is a success. */
   private request(method: string, path: string, body = ''): Promise<number> {
     return new Promise((resolve, reject) => {
+      const { signal } = this.policy;
+      signal?.throwIfAborted();
       let status = 0;
-      const options = { method, headers: { 'content-type': 'text/plain; charset=utf-8' } };
+      const options = { method, signal, headers: { 'content-type': 'text/plain; charset=utf-8' } };
       this.client.transport.send(path, body, options, {
         responseStarted: (_headers, code) => (status = code ?? 0),
         complete: () => resolve(status),
@@ -100,24 +131,10 @@ export class InfluxSink implements Sink {
       });
     });
   }
+}
 
-  private explain(error: unknown): ServiceError {
-    const { target } = this;
-    if (!(error instanceof HttpError)) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      return new ServiceError(`cannot reach InfluxDB at ${target.url}: ${message || (code ?? 'no answer')}`, true);
-    }
-    const status = error.statusCode;
-    const json = error.json as { error?: string; message?: string } | undefined;
-    const detail = ([json?.message, json?.error, error.body, error.statusMessage].find(Boolean) ?? '').slice(0, 300);
-    const secrets = target.api === 2 ? 'TAILWATCH_INFLUX_TOKEN' : 'TAILWATCH_INFLUX_USERNAME and _PASSWORD';
-    const where = target.api === 2 ? '--influx-org and --influx-bucket (1.x takes --influx-database)' : 'the address';
-    const advice = status === 401 || status === 403 ? `; check ${secrets}` : status === 404 ? `; check ${where}` : '';
-    return new ServiceError(
-      `InfluxDB at ${target.url} refused a write (${status}): ${detail.trim()}${advice}`,
-      isPassing(status),
-    );
-  }
+function quotedName(database: string): string {
+  return `"${database.replace(/["\\]/g, '\\$&')}"`;
 }
 
 function query(parameters: Record<string, string>): string {
