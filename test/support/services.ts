@@ -1,10 +1,17 @@
 // The real services that `npm test` starts. It passes their addresses on, if they could be had.
 import { randomUUID } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Kafka, logLevel, Partitioners } from 'kafkajs';
 
 export const BROKER = process.env.TEST_KAFKA;
 export const INFLUX = process.env.TEST_INFLUX;
 export const ALERTMANAGER = process.env.TEST_ALERTMANAGER;
+
+export const BROKER_FOLDER = join(__dirname, '../../.services/kafka');
+const secureFile = join(BROKER_FOLDER, 'secure.json');
+/** The SASL_SSL listener: its `broker` address, its `ca` file, and the `password` of the users desk and guest. */
+export const SECURE = BROKER && existsSync(secureFile) ? JSON.parse(readFileSync(secureFile, 'utf8')) : undefined;
 
 /** `describe` where every named need is met. Otherwise the tests are skipped, which in CI is a failure. */
 export function describeWith(needs) {
