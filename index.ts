@@ -42,7 +42,7 @@ export function createMonitor(options: MonitorOptions = {}): Monitor {
   const assessor = new Assessor(resolveSettings(options), notices);
   return {
     observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, {}, {}))),
-    flush: () => assessor.assess([], { ended: true }),
+    flush: () => assessor.flush('all'),
     close: () => assessor.close(),
   };
 }

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from 'commander';
 import { FieldMap, FieldMapError } from '../ingest/field-map';
+import { symbolFault } from '../ingest/quote';
 import { parseDuration, parseTime } from '../ingest/time';
 import { type Address, DEFAULT_ADDRESS } from '../monitor/http/server';
 
@@ -74,4 +75,11 @@ export function topic(text: string): string {
 export function name(text: string): string {
   if (/^\P{Cc}+$/u.test(text)) return text;
   throw new InvalidArgumentError('Expected a name on one line.');
+}
+
+/** A name that becomes a tag in InfluxDB. */
+export function tag(text: string): string {
+  const fault = symbolFault(name(text));
+  if (fault) throw new InvalidArgumentError(`The name ${fault}.`);
+  return text;
 }

@@ -58,6 +58,7 @@ export function filterFlags(): Option[] {
     flag('Model', '--workers <n>', 'threads that share the symbols', parse.number).default(DEFAULTS.workers),
     flag('Model', '--periods-per-year <n>', 'for volatilityAnnual (default: inferred from the times)', parse.number),
     flag('Model', '--max-symbols <n>', `reject symbols beyond this (default: ${DEFAULTS.maxSymbols})`, parse.number),
+    flag('Model', '--max-ahead <time>', `reject a time this far in the future (default: ${DEFAULTS.maxAhead})`),
   ];
 }
 

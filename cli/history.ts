@@ -1,17 +1,45 @@
 import { Files } from '../ingest/files/read-files';
 import { InputError } from '../ingest/input';
+import { AlertLedger } from '../monitor/notify/ledger';
 import { sourceOf } from '../monitor/pipeline';
-import { counted, describeRejection, note } from './messages';
+import { FileStore } from '../monitor/state/file-store';
+import { identityOf } from '../monitor/state/identity';
+import { resumingSource } from '../monitor/state/resume';
+import { channelsOf } from './alert-flags';
+import { counted, describeRejection, LOG, note, warn } from './messages';
 import { type Run, run } from './run';
 
-/** Runs files through the pipeline, and refuses them if they hold no return. */
-export async function runHistory(paths: readonly string[], rest: Omit<Run, 'source' | 'share'>): Promise<void> {
-  const files = new Files(paths, rest.flags, note);
-  const share = () => (files.totalBytes ? files.bytesRead / files.totalBytes : undefined);
-  const { symbols, rejected, firstRejections } = await run({ ...rest, source: sourceOf(files.inputs()), share });
+export interface Keeping {
+  readonly folder: string;
+  readonly saveEveryMs: number;
+  readonly onRestore: AlertLedger['onRestore'];
+}
 
+/** Runs files through the pipeline, and refuses them if they hold no return, unless they go on from saved state. */
+export async function runHistory(
+  paths: readonly string[],
+  rest: Omit<Run, 'source' | 'share'>,
+  keeping?: Keeping,
+): Promise<void> {
+  const { settings, flags } = rest;
+  const files = new Files(paths, flags, warn);
+  const share = () => (files.totalBytes ? files.bytesRead / files.totalBytes : undefined);
+  const seen = { state: false };
+  async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {
+    const alerts = Object.assign(new AlertLedger(channelsOf(flags), settings, true, warn), { onRestore });
+    const store = new FileStore(folder);
+    const identity = identityOf(settings, flags.values);
+    const onResume = () => (seen.state = true);
+    const source = resumingSource(files.inputs(), { store, identity, alerts, saveEveryMs, log: LOG, onResume });
+    await store.lock();
+    return run({ ...rest, source, share, alerts }).finally(() => store.close());
+  }
+  const summary = await (keeping ? runWith(keeping) : run({ ...rest, source: sourceOf(files.inputs()), share }));
+
+  const { symbols, rejected, firstRejections } = summary;
   const first = firstRejections.map((record) => describeRejection(record.reason, record)).at(0);
-  if (symbols.size === 0) throw new InputError(`found no returns; ${first ?? 'a return needs two prices'}`);
+  if (symbols.size === 0 && !seen.state)
+    throw new InputError(`found no returns; ${first ?? 'a return needs two prices'}`);
   if (first && (rest.output === 'jsonl' || rest.output === 'none')) {
     note(`${counted(rejected, 'row')} rejected, starting with ${first}`);
   }

@@ -5,7 +5,7 @@ import type { InfluxTarget } from '../monitor/sinks/influx';
 import * as parse from './flag-values';
 import { flag } from './flags';
 import { variable } from './layers';
-import { note } from './messages';
+import { warn } from './messages';
 
 const DEFAULT_DATABASE = 'tailwatch';
 const DEFAULT_RETRY_SECONDS = 300;
@@ -29,14 +29,17 @@ export function influxFlags(): Option[] {
       `InfluxDB 1.x; a login is in TAILWATCH_INFLUX_USERNAME and _PASSWORD (default: ${DEFAULT_DATABASE})`,
       parse.name,
     ),
-    flag('Output', '--retry-for <seconds>', 'how long to outlast an outage once running', parse.seconds).default(
-      DEFAULT_RETRY_SECONDS,
+    flag(
+      'Output',
+      '--retry-for <seconds>',
+      `how long to outlast an outage once running (default: ${DEFAULT_RETRY_SECONDS}; for monitor, without end)`,
+      parse.seconds,
     ),
   ];
 }
 
 export function retryPolicyOf({ retryFor = DEFAULT_RETRY_SECONDS }: InfluxFlags): RetryPolicy {
-  return { retryForMs: 1000 * retryFor, warn: note };
+  return { retryForMs: 1000 * retryFor, warn };
 }
 
 export function influxTargetOf(flags: InfluxFlags): InfluxTarget | undefined {

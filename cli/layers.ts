@@ -5,7 +5,7 @@ import { SettingsError } from '../monitor/settings';
 import { readJsonFile } from './json-file';
 
 /** In a config file these are paths, and relative to that file. */
-const PATH_OPTIONS = ['params', 'from', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
+const PATH_OPTIONS = ['params', 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
 /** Settings too rich for a flag. Those who use them check them. */
 const SECTIONS = ['portfolios', 'alerts', 'webhooks'];
 

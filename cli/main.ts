@@ -11,7 +11,7 @@ import { addMonitor } from './commands/monitor';
 import { addReplay } from './commands/replay';
 import { addSimulate } from './commands/simulate';
 import { applyLayers } from './layers';
-import { examples, EXIT, note } from './messages';
+import { complain, examples, EXIT, note, warn } from './messages';
 import { VERSION } from './version';
 
 function createProgram(): Command {
@@ -52,7 +52,7 @@ function exitCodeOf(error: unknown): number {
     error instanceof ServiceError ||
     error instanceof BackendError ||
     (error instanceof Error && 'syscall' in error);
-  note(expected ? error.message : String(error instanceof Error ? error.stack : error));
+  complain(expected ? error.message : String(error instanceof Error ? error.stack : error));
   return badUsage ? EXIT.badUsage : EXIT.failed;
 }
 
@@ -60,7 +60,7 @@ function exitCodeOf(error: unknown): number {
 process.stdout.on('error', () => undefined);
 // kafkajs sets a timer to a negative delay, harmlessly, and Node 21 and later warn about it.
 process.removeAllListeners('warning').on('warning', (warning) => {
-  if (warning.name !== 'TimeoutNegativeWarning') note(`${warning.name}: ${warning.message}`);
+  if (warning.name !== 'TimeoutNegativeWarning') warn(`${warning.name}: ${warning.message}`);
 });
 
 createProgram()

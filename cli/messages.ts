@@ -1,10 +1,43 @@
 import type { Origin } from '../ingest/input';
+import type { Details, Log } from '../monitor/log';
 
 export const EXIT = { done: 0, failed: 1, badUsage: 2, rejected: 3 };
 
+export const LOG_FORMATS = ['text', 'json'] as const;
+export type LogFormat = (typeof LOG_FORMATS)[number];
+
+const SECRET_VARIABLE = /^TAILWATCH_\w*(TOKEN|PASSWORD|PASSPHRASE)$/;
+/** A shorter secret would blank out ordinary words, and so give itself away. */
+const SHORTEST_SECRET = 6;
+
+let logFormat: LogFormat = 'text';
+
+export function setLogFormat(format: LogFormat): void {
+  logFormat = format;
+}
+
 /** Everything that is not a result goes to standard error. */
-export function note(message: string): void {
-  process.stderr.write(`tailwatch: ${message}\n`);
+function logger(level: 'info' | 'warn' | 'error') {
+  return (text: string, details?: Details): void => {
+    const message = withoutSecrets(text);
+    const entry = () => JSON.stringify({ time: new Date().toISOString(), level, message, ...details });
+    process.stderr.write(logFormat === 'json' ? `${entry()}\n` : `tailwatch: ${message}\n`);
+  };
+}
+
+export const note = logger('info');
+export const warn = logger('warn');
+export const complain = logger('error');
+export const LOG: Log = { inform: note, warn };
+
+let secrets: string[] | undefined;
+
+/** No message is made with a secret, but one may quote a server that repeats what it was sent. */
+function withoutSecrets(text: string): string {
+  secrets ??= Object.entries(process.env)
+    .map(([name, value = '']) => (SECRET_VARIABLE.test(name) ? value.trim() : ''))
+    .filter((secret) => secret.length >= SHORTEST_SECRET);
+  return secrets.reduce((rest, secret) => rest.replaceAll(secret, '[secret]'), text);
 }
 
 export function describeRejection(reason: string, { file, row, topic, partition, offset }: Origin): string {

@@ -1,8 +1,6 @@
 import type { Reading } from '../ingest/input';
 import { Assessor } from '../monitor/assessor';
-import type { Meter } from '../monitor/meter';
-import { type MeterEnds, MeterLog } from '../monitor/meter-log';
-import { Outbox } from '../monitor/notify/outbox';
+import { AlertLedger } from '../monitor/notify/ledger';
 import { runPipeline, type Sink, type Source } from '../monitor/pipeline';
 import { ServiceError } from '../monitor/retry';
 import type { Settings } from '../monitor/settings';
@@ -12,7 +10,7 @@ import { alertLine, csvSink, jsonLinesSink, writeLines } from '../monitor/sinks/
 import { type AlertFlags, channelsOf } from './alert-flags';
 import type { Format } from './flags';
 import { type InfluxFlags, influxTargetOf, retryPolicyOf } from './influx-flags';
-import { describeRejection, note } from './messages';
+import { describeRejection, LOG, note, warn } from './messages';
 import { showProgress } from './progress';
 import { summaryLines } from './summary-text';
 
@@ -25,52 +23,34 @@ export interface Run {
   readonly sinks?: readonly Sink[];
   /** How much of the input is read. Given, it puts a progress bar before a table, or before no output. */
   readonly share?: () => number | undefined;
-  /** Given, its readings go to InfluxDB. */
-  readonly metering?: { readonly meter: Meter; readonly lag: MeterEnds['lag'] };
+  /** These two are made from the flags, unless the caller needs them too. */
+  readonly alerts?: AlertLedger;
+  readonly influx?: InfluxSink | undefined;
 }
 
-/** How long a run that has ended waits for a channel to take an alert. */
-const PATIENCE_MS = 3000;
-
 /** Connects a source to the sinks that the flags ask for, and runs it to its end. */
-export async function run({
-  source,
-  settings,
-  flags,
-  output,
-  share,
-  metering,
-  sinks: own = [],
-}: Run): Promise<Summary> {
+export async function run(given: Run): Promise<Summary> {
+  const { source, settings, flags, output, share } = given;
   const { stdout } = process;
   const { levels } = settings;
   const summary = new Summary();
-  const sinks: Sink[] = [summary, ...own];
-  const channels = channelsOf(flags);
+  const alerts = given.alerts ?? new AlertLedger(channelsOf(flags), settings, false, warn);
+  const sinks: Sink[] = [summary, alerts, ...(given.sinks ?? [])];
   const target = influxTargetOf(flags);
-  const influx = target && (await InfluxSink.connect(target, settings, retryPolicyOf(flags)));
+  const influx = given.influx ?? (target && (await InfluxSink.connect(target, settings, retryPolicyOf(flags))));
   if (influx) sinks.push(influx);
-  let meterLog: MeterLog | undefined;
-  if (influx && metering) {
-    const { meter, lag } = metering;
-    sinks.push(meter);
-    influx.onFailure = () => meter.writeFailed();
-    meterLog = new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) });
-  }
   if (output === 'jsonl') sinks.push(jsonLinesSink(stdout));
   if (output === 'rejections') sinks.push(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
   if (output === 'csv') sinks.push(csvSink(stdout, settings), REJECTIONS_TO_STDERR);
   if (output === 'csv' && settings.portfolios.length > 0)
-    note('CSV holds risk records only; portfolios need --format jsonl');
-  const outboxes = channels.map((channel) => new Outbox(channel, note));
-  if (flags.notify) sinks.push(ALERTS_TO_STDERR, ...outboxes);
-
+    warn('CSV holds risk records only; portfolios need --format jsonl');
+  if (flags.notify) sinks.push(ALERTS_TO_STDERR);
   if (flags.values === undefined) sinks.push(percentageWatch());
 
   const progress =
     (output === 'table' || output === 'none') && !flags.notify && share ? showProgress(share) : undefined;
   if (progress) sinks.push(progress);
-  const assessor = new Assessor(settings, { inform: note, warn: note });
+  const assessor = new Assessor(settings, LOG);
   try {
     await assessor.ready();
     await runPipeline(source, assessor, sinks);
@@ -80,7 +60,7 @@ export async function run({
     throw new ServiceError(`standard output was closed, so InfluxDB at ${target.url} has only part of the records`);
   } finally {
     progress?.close();
-    await Promise.all([assessor.close(), meterLog?.close(), ...outboxes.map((outbox) => outbox.close(PATIENCE_MS))]);
+    await Promise.all([assessor.close(), alerts.close('patiently')]);
   }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
@@ -89,14 +69,18 @@ export async function run({
 
 const REJECTIONS_TO_STDERR: Sink = {
   write(records) {
-    for (const record of records) if (record.type === 'rejected') note(describeRejection(record.reason, record));
+    for (const record of records) if (record.type === 'rejected') warn(describeRejection(record.reason, record));
     return Promise.resolve();
   },
 };
 
 const ALERTS_TO_STDERR: Sink = {
   write(records) {
-    for (const record of records) if (record.type === 'alert') note(alertLine(record));
+    for (const record of records) {
+      if (record.type !== 'alert') continue;
+      const { id, rule, status, severity, symbol, portfolio } = record;
+      note(alertLine(record), { event: 'alert', id, rule, status, severity, symbol, portfolio });
+    }
     return Promise.resolve();
   },
 };
@@ -117,7 +101,7 @@ function percentageWatch(): Sink {
         const count = record.volatility < SUSPECT_VOLATILITY ? 0 : (suspect.get(record.symbol) ?? 0) + 1;
         suspect.set(record.symbol, count);
         if (count < SUSPECT_RETURNS) continue;
-        note(
+        warn(
           `${record.symbol} moves by over 30% a period; if its returns are percentages, use --values percent-returns`,
         );
         warned = true;

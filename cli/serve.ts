@@ -2,11 +2,10 @@ import { once } from 'node:events';
 import type { Option } from 'commander';
 import { bundled } from '../dashboards/bundles';
 import type { Reading } from '../ingest/input';
-import { type Address, DEFAULT_ADDRESS, HttpServer, TOKEN_VARIABLE } from '../monitor/http/server';
+import { type Address, DEFAULT_ADDRESS, HttpServer, type Routes, TOKEN_VARIABLE } from '../monitor/http/server';
 import { Board } from '../monitor/page/board';
 import { Broadcast } from '../monitor/page/broadcast';
 import { pageRoutes } from '../monitor/page/routes';
-import type { Sink } from '../monitor/pipeline';
 import type { Settings } from '../monitor/settings';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import * as parse from './flag-values';
@@ -41,12 +40,14 @@ export interface Showing {
   readonly source: string;
   /** Whether the page stays up after the run, until a signal. */
   readonly linger: () => boolean;
+  /** Served beside the page. */
+  readonly more?: { readonly routes: Routes; readonly probes: Routes };
 }
 
 /** Calls `run` with the page's sink, or with none if the flags ask for no page. */
 export async function withPage(
-  { settings, flags, source, linger }: Showing,
-  run: (sinks: Sink[]) => Promise<void>,
+  { settings, flags, source, linger, more }: Showing,
+  run: (sinks: Board[]) => Promise<void>,
 ): Promise<void> {
   if (!flags.serve) return run([]);
   // A mistake in these is reported before any address is.
@@ -55,7 +56,11 @@ export async function withPage(
   const board = new Board(settings, { source, isChange: flags.values === 'levels' });
   const broadcast = new Broadcast(board);
   const files = { html: bundled('page.html'), script: bundled('page.js'), style: bundled('page.css') };
-  const server = await HttpServer.start(pageRoutes(board, broadcast, files), flags.listen, variable(TOKEN_VARIABLE));
+  const routes = { ...more?.routes, ...pageRoutes(board, broadcast, files) };
+  const server = await HttpServer.start(routes, flags.listen, {
+    secret: variable(TOKEN_VARIABLE),
+    probes: more?.probes,
+  });
   note(`the page is at ${server.url}`);
   try {
     await run([board]);

@@ -3,6 +3,7 @@ import { CPU_BACKENDS, mean, simulatedReturns } from '../test/support/series';
 import { openEngine, SILENT } from './backends';
 import { observedPeriod, openingPeriod } from './coefficients';
 import { drawsAt } from './engine';
+import { cloudOfPaths } from './saved-cloud';
 import { SimdEngine } from './simd/simd-engine';
 
 const TRUTH = { mu: 0, kappa: 0.2, theta: -9, sigma: 0.4, rho: -0.6, jumpRate: 0.1, jumpMean: -0.01, jumpSd: 0.03 };
@@ -67,10 +68,11 @@ test('the back ends agree on every moment until rounding first selects another p
 });
 
 test.each([12, 13, 15, 19])('a cloud restored at step %d smooths along the saved paths', async (step) => {
-  const engine = new SimdEngine({ particles: 16, lags: [2, LAG] });
+  const shape = { particles: 16, lags: [2, LAG] };
+  const engine = new SimdEngine(shape);
   // Every particle's ancestor k periods back has the log variance k / 10.
   const paths = Float32Array.from({ length: 16 * (LAG + 2) }, (_, i) => Math.floor(i / 16) / 10).fill(1 / 16, -16);
-  engine.restore(engine.addCloud(), { step, paths });
+  engine.restore(engine.addCloud(), cloudOfPaths(shape, paths, step));
   const period = observedPeriod(TRUTH, TRUTH.theta, 0.01);
   const levels = [];
   for (let k = 0; k <= 2; k++) {

@@ -2,6 +2,7 @@ import { latticeStart } from '../numerics/lattice';
 import type { RandomStream } from '../numerics/random';
 import type { Coefficients } from './coefficients';
 import { FORECAST_BINS } from './limits';
+import type { SavedCloud } from './saved-cloud';
 
 /**
  * Holds the particle clouds of many symbols and advances a batch of them by one period. Only summaries cross this
@@ -12,6 +13,10 @@ export interface Engine {
   addCloud(): number;
   /** A cloud appears at most once in a batch. Results are in the order of the requests. */
   step(requests: readonly StepRequest[]): Promise<StepResult[]>;
+  /** The arrays may be the engine's own, and hold until its next call. */
+  save(cloud: number): Promise<SavedCloud>;
+  /** Overwrites a cloud with one that has taken `step` steps. */
+  restore(cloud: number, saved: SavedCloud, step: number): void;
   /** Whether steps run elsewhere, so that a large one does not hold up the calling thread. */
   readonly offloads?: boolean;
   /** Frees a device, if the engine holds one. */
@@ -40,22 +45,6 @@ export const MOST_PARTICLES = 65_536;
  */
 export function massOfPlace(place: number, particles: number): number {
   return (4 * Math.min(place, particles - 1 - place) + 2) / particles ** 2;
-}
-
-/** How many generations a particle's path holds, itself included. */
-export function pathDepth({ lags }: EngineShape): number {
-  return Math.max(1, ...lags) + 1;
-}
-
-/** A cloud in a form that no back end owns. */
-export interface SavedCloud {
-  /** How many steps it has taken. */
-  readonly step: number;
-  /**
-   * `pathDepth` + 1 runs of one value for each particle: the cloud in ascending order, then their parents, and so on.
-   * The last run is their masses.
-   */
-  readonly paths: Float32Array;
 }
 
 export interface StepRequest {

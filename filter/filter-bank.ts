@@ -1,9 +1,12 @@
+import type { NormalMixture } from '../numerics/normal-mixture';
 import { RandomStream } from '../numerics/random';
+import type { Saved } from '../numerics/saved';
 import type { BackendName } from './backends';
 import type { Engine, EngineShape, StepRequest, StepResult } from './engine';
 import { fixedParameters } from './learning/learner';
 import { EM_LAG, OnlineEm } from './learning/online-em';
 import type { ModelName, Parameters } from './models';
+import { blankCloud, type SavedCloud } from './saved-cloud';
 import { type FilterUpdate, type LagPlan, SymbolFilter } from './symbol-filter';
 
 export type Learning =
@@ -26,10 +29,16 @@ export interface SymbolReturn {
   readonly value: number;
 }
 
+export interface SavedFilter extends Saved<SymbolFilter> {
+  readonly cloud: SavedCloud;
+}
+
 /** One particle filter for each symbol. A symbol's results depend on its own returns and the settings alone. */
 export class FilterBank {
   private readonly filters = new Map<string, SymbolFilter>();
   private readonly plan: LagPlan;
+  /** The clouds of symbols that were dropped. */
+  private readonly spare: number[] = [];
 
   /** The engine must have the shape `shapeOf(settings)`. */
   constructor(
@@ -51,6 +60,27 @@ export class FilterBank {
     return filters.map((filter, i) => filter.complete(batch[i].value, results[i]));
   }
 
+  /** As `Engine.save`, and between two batches. */
+  async save(symbol: string): Promise<SavedFilter> {
+    const filter = this.filterOf(symbol);
+    return { ...filter.save(), cloud: await this.engine.save(filter.cloud) };
+  }
+
+  /** Returns the law of the symbol's coming return. */
+  restore(symbol: string, { cloud, ...saved }: SavedFilter): NormalMixture | undefined {
+    this.drop(symbol);
+    const filter = this.add(symbol, this.spare.pop() ?? this.engine.addCloud());
+    filter.restore(saved);
+    this.engine.restore(filter.cloud, cloud, saved.steps);
+    return filter.predictive;
+  }
+
+  drop(symbol: string): void {
+    const filter = this.filters.get(symbol);
+    if (filter) this.spare.push(filter.cloud);
+    this.filters.delete(symbol);
+  }
+
   private async step(requests: readonly (StepRequest | undefined)[]): Promise<(StepResult | undefined)[]> {
     const results = await this.engine.step(requests.filter((request) => request !== undefined));
     let next = 0;
@@ -58,13 +88,18 @@ export class FilterBank {
   }
 
   private filterOf(symbol: string): SymbolFilter {
-    let filter = this.filters.get(symbol);
-    if (!filter) {
-      const { model, learning, seed } = this.settings;
-      const learner = learning.method === 'em' ? new OnlineEm(model, learning.start) : fixedParameters(learning.start);
-      filter = new SymbolFilter(this.engine.addCloud(), new RandomStream(seed, `filter:${symbol}`), learner, this.plan);
-      this.filters.set(symbol, filter);
-    }
+    const filter = this.filters.get(symbol);
+    if (filter) return filter;
+    const spare = this.spare.pop();
+    if (spare !== undefined) this.engine.restore(spare, blankCloud(shapeOf(this.settings)), 0);
+    return this.add(symbol, spare ?? this.engine.addCloud());
+  }
+
+  private add(symbol: string, cloud: number): SymbolFilter {
+    const { model, learning, seed } = this.settings;
+    const learner = learning.method === 'em' ? new OnlineEm(model, learning.start) : fixedParameters(learning.start);
+    const filter = new SymbolFilter(cloud, new RandomStream(seed, `filter:${symbol}`), learner, this.plan);
+    this.filters.set(symbol, filter);
     return filter;
   }
 }

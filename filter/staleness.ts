@@ -1,3 +1,5 @@
+import type { Saved } from '../numerics/saved';
+
 const LONG_RUN = 3;
 const FREQUENT_SHARE = 0.15;
 /** Returns. The share of zeros is averaged over about this many, and starts as if a tenth of them had passed with none. */
@@ -11,6 +13,15 @@ export class Staleness {
   private returns = MEMORY / 10;
   private zerosInRow = 0;
   private zeroShare = 0;
+
+  save() {
+    const { returns, zerosInRow, zeroShare } = this;
+    return { returns, zerosInRow, zeroShare };
+  }
+
+  restore(saved: Saved<Staleness>): void {
+    Object.assign(this, saved);
+  }
 
   /** Takes each return in turn. A zero is stale if it extends a run, or if zeros are frequent. */
   isStale(value: number): boolean {

@@ -1,6 +1,7 @@
 import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
+import type { Saved } from '../numerics/saved';
 import { type Coefficients, observedPeriod, openingPeriod, stalePeriod } from './coefficients';
 import { credibleBand } from './credible-band';
 import { type Bins, drawsAt, type Filtered, type StepRequest, type StepResult } from './engine';
@@ -52,7 +53,7 @@ export interface LagPlan {
   readonly learning: number;
 }
 
-interface Period {
+export interface Period {
   readonly parameters: Parameters;
   readonly coefficients: Coefficients;
   readonly stale: boolean;
@@ -68,12 +69,13 @@ export class SymbolFilter {
   private readonly periods: (Period | undefined)[];
   /** The cloud before the coming return. */
   private bins: Bins = [];
-  private predictive: NormalMixture | undefined;
+  /** The law of the coming return. */
+  predictive: NormalMixture | undefined;
   /** Whether the learner has had the current return already, to find the scale. */
   private observedEarly = false;
 
   constructor(
-    private readonly cloud: number,
+    readonly cloud: number,
     private readonly random: RandomStream,
     private readonly learner: Learner,
     private readonly plan: LagPlan,
@@ -140,6 +142,20 @@ export class SymbolFilter {
       stale: now?.stale ?? false,
       warmingUp,
     };
+  }
+
+  /** Between two returns. */
+  save() {
+    const { steps, origin, periods, bins } = this;
+    return { steps, origin, periods, bins, staleness: this.staleness.save(), learner: this.learner.save() };
+  }
+
+  restore({ staleness, learner, ...own }: Saved<SymbolFilter>): void {
+    Object.assign(this, own);
+    this.staleness.restore(staleness);
+    this.learner.restore(learner);
+    const { parameters } = this.learner;
+    if (parameters && this.steps > 0) this.predictive = predictiveMixture(this.bins, this.origin, parameters);
   }
 
   private requestFor(period: Coefficients): StepRequest {

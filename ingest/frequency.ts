@@ -1,3 +1,4 @@
+import type { Saved } from '../numerics/saved';
 import { DAY_MS } from './time';
 
 const YEAR_MS = 365.25 * DAY_MS;
@@ -12,6 +13,16 @@ export class Frequency {
   private latestMs = NaN;
   private gapCount = 0;
   private readonly recentGapsMs = new Float64Array(RECENT_GAPS);
+
+  save() {
+    const { firstMs, latestMs, gapCount, recentGapsMs } = this;
+    return { firstMs, latestMs, gapCount, recentGapsMs };
+  }
+
+  restore({ recentGapsMs, ...own }: Saved<Frequency>): void {
+    Object.assign(this, own);
+    this.recentGapsMs.set(recentGapsMs);
+  }
 
   /** Takes the next return's time. One return has no spacing, and is taken to be daily. */
   periodsPerYear(timeMs: number): number {

@@ -23,6 +23,8 @@ export interface Quote {
   readonly value: number;
   /** The period's high less its low, in the units of its return. Positive, if it is there. */
   readonly range?: number;
+  /** When a live feed sent it. */
+  readonly sentMs?: number;
   readonly origin: Origin;
 }
 

@@ -2,7 +2,7 @@ import { ReturnSeries } from './return-series';
 
 /** For each [time, value, kind, symbol]: its return, its reason for rejection, or undefined. */
 function outcomes(quotes, maxSymbols = 10) {
-  const series = new ReturnSeries(maxSymbols);
+  const series = new ReturnSeries({ maxSymbols, maxAheadMs: 86_400_000 });
   return quotes.map(([timeMs, value, kind = 'prices', symbol = 'A']) => {
     const accepted = series.accept({ symbol, timeMs, kind, value, origin: {} });
     return accepted?.reason ?? accepted?.value;

@@ -1,6 +1,6 @@
 import { type Input, isRejection, type Quote, type Rejection } from './input';
 import { LARGEST_RETURN } from './quote';
-import { isoTime } from './time';
+import { DAY_MS, isoTime } from './time';
 
 export interface Observation {
   readonly symbol: string;
@@ -13,23 +13,41 @@ export interface Observation {
   readonly range: number;
 }
 
-interface Latest {
+export interface Latest {
   readonly timeMs: number;
+  /** Since the quote before. */
+  readonly gapMs: number;
   /** The price or level that the next one is compared with. */
   readonly level: number | undefined;
+  /** Whether it is from an earlier run over other input, which the present input may overlap. */
+  readonly resumed: boolean;
 }
+
+export interface SeriesLimits {
+  readonly maxSymbols: number;
+  readonly maxAheadMs: number;
+}
+
+/** A simulated series may run on into the future, with gaps of up to this many times the one before. */
+const IN_STEP = 10;
 
 /** Turns each symbol's quotes into returns. A rejected quote leaves no trace: the next return spans it. */
 export class ReturnSeries {
-  private readonly latest = new Map<string, Latest>();
+  readonly latest = new Map<string, Latest>();
+  /** How many inputs an earlier run had already had. */
+  skipped = 0;
 
-  constructor(private readonly maxSymbols: number) {}
+  constructor(private readonly limits: SeriesLimits) {}
 
-  /** Undefined for a symbol's first price, which has no return. */
+  /** Undefined for a symbol's first price, which has no return, and for an input that is skipped. */
   accept(input: Input): Observation | Rejection | undefined {
+    const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
+    if (latest?.resumed && input.timeMs !== undefined && input.timeMs <= latest.timeMs) {
+      this.skipped++;
+      return undefined;
+    }
     if (isRejection(input)) return input;
     const { symbol, timeMs, kind, range = NaN, origin } = input;
-    const latest = this.latest.get(symbol);
     const value = returnOf(input, latest?.level);
     const reason = this.objection(input, latest, value);
     if (reason) return { reason, symbol, timeMs, origin };
@@ -38,7 +56,7 @@ export class ReturnSeries {
     // A feed may mix prices and returns. A return carries the price along, so no move is counted twice.
     const carried = latest?.level === undefined || isLevel ? undefined : latest.level * Math.exp(value ?? 0);
     const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
-    this.latest.set(symbol, { timeMs, level });
+    this.latest.set(symbol, { timeMs, gapMs: latest ? timeMs - latest.timeMs : DAY_MS, level, resumed: false });
     return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range };
   }
 
@@ -49,15 +67,23 @@ export class ReturnSeries {
     if (quote.kind === 'simple-returns' && quote.value <= -1) {
       return `simple return ${quote.value} loses everything, and has no log return`;
     }
-    if (!latest && this.latest.size >= this.maxSymbols) {
-      return `the limit of ${this.maxSymbols} symbols is reached; see --max-symbols`;
-    }
+    const { maxSymbols } = this.limits;
+    if (!latest && this.latest.size >= maxSymbols)
+      return `the limit of ${maxSymbols} symbols is reached; see --max-symbols`;
+    if (this.isMisdated(quote, latest)) return 'time is too far in the future; see --max-ahead';
     if (latest && quote.timeMs < latest.timeMs) return `time goes backwards: the latest was ${isoTime(latest.timeMs)}`;
     if (latest?.timeMs === quote.timeMs) return 'time repeats: a symbol has at most one value a millisecond';
     if (value !== undefined && Math.abs(value) > LARGEST_RETURN) {
       return `return ${value} is beyond the limit of ${LARGEST_RETURN.toExponential()}`;
     }
     return undefined;
+  }
+
+  /** If it were accepted, every later quote of its symbol would go backwards. A file may begin at any time. */
+  private isMisdated({ timeMs, sentMs }: Quote, latest: Latest | undefined): boolean {
+    const earliestMs = timeMs - this.limits.maxAheadMs;
+    if (latest ? earliestMs <= latest.timeMs + IN_STEP * latest.gapMs : sentMs === undefined) return false;
+    return earliestMs > (sentMs ?? Date.now());
   }
 }
 

@@ -1,45 +1,51 @@
 import type { Notices } from '../filter/backends';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
-import { type Observation, ReturnSeries } from '../ingest/return-series';
+import { type Latest, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
-import { SilenceWatch } from '../risk/alerts/silence-watch';
-import { PortfolioDesk } from './portfolio-desk';
-import { type MonitorRecord, pushAlerts, type RejectedRecord } from './records';
-import type { Settings } from './settings';
+import type { Saved } from '../numerics/saved';
+import type { Extent } from './desk/books';
+import { Desk } from './desk/desk';
+import { type Hearing, hearingOf } from './desk/hearing';
+import type { MonitorRecord, RejectedRecord } from './records';
+import { fittingSymbols, type Settings, SettingsError } from './settings';
 import { LocalShard } from './shards/local-shard';
-import { WorkerPool } from './shards/worker-pool';
 import type { Outcome } from './shards/shard';
+import { WorkerPool } from './shards/worker-pool';
+import { decode, encode } from './state/encoding';
 import { SymbolReporter } from './symbol-reporter';
 
-/** News from a source that is not an input. */
-export type Lull =
-  /** A live source has had nothing to catch up on for this long. Waits and silences are measured in these alone. */
-  | { readonly waitedMs: number; readonly clockMs: number }
-  /** Other monitors have been given some of the symbols. */
-  | { readonly shared: true }
-  /** Nothing is left to wait for. */
-  | { readonly ended: true };
+/** The encoded parts are undefined until the symbol has had a return. */
+export interface SavedSymbol {
+  readonly symbol: string;
+  readonly latest: Latest;
+  readonly forecasts: Uint8Array | undefined;
+  readonly reporter: Uint8Array | undefined;
+}
 
 /**
  * Inputs in, records out: all the state of a run, keyed by symbol. Records come in the order of their inputs, and do
  * not depend on how the inputs were batched or on the number of workers.
+ *
+ * Calls take effect in the order they are made. Once one has failed the state is unknown, so all later ones fail.
  */
 export class Assessor {
-  private readonly series: ReturnSeries;
+  readonly series: ReturnSeries;
+  readonly desk: Desk;
+  /** Set it to take the hearings instead of `desk`. */
+  relay: ((hearing: Hearing) => void) | undefined;
   private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
-  private readonly portfolios: PortfolioDesk;
-  private readonly silence: SilenceWatch | undefined;
+  private readonly held: ReadonlySet<string>;
   private previous: Promise<unknown> = Promise.resolve();
   private closed: Promise<void> | undefined;
 
   constructor(
-    private readonly settings: Settings,
+    readonly settings: Settings,
     notices: Notices,
   ) {
-    this.series = new ReturnSeries(settings.maxSymbols);
-    this.portfolios = new PortfolioDesk(settings, notices.warn);
-    this.silence = settings.rules?.silence && new SilenceWatch(settings.rules.silence, isoTime);
+    this.series = new ReturnSeries(settings);
+    this.desk = new Desk(settings, notices.warn);
+    this.held = new Set(settings.portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol)));
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
 
@@ -48,25 +54,60 @@ export class Assessor {
     if (this.settings.backend === 'gpu' && this.shard instanceof LocalShard) await this.shard.open(0);
   }
 
-  /** Calls take effect in the order they are made. Once one has failed the state is unknown, so all later ones fail. */
-  assess(inputs: readonly Input[], lull?: Lull): Promise<MonitorRecord[]> {
+  assess(inputs: readonly Input[]): Promise<MonitorRecord[]> {
     if (this.closed) return Promise.reject(new Error('the monitor is closed'));
     const entries = inputs.map((input) => this.series.accept(input)).filter((entry) => entry !== undefined);
     const observations = entries.filter((entry): entry is Observation => !isRejection(entry));
     // The shard gets its work at once, so workers are busy while earlier records are still being written.
-    const computed = observations.length > 0 ? this.shard.assess(observations) : [];
-    const reported = Promise.all([computed, this.previous]).then(([outcomes]) => {
+    return this.inTurn(observations.length > 0 ? this.shard.assess(observations) : [], (outcomes) => {
       const records: MonitorRecord[] = [];
       let next = 0;
       for (const entry of entries) {
         if (isRejection(entry)) records.push(rejectedRecord(entry));
         else this.report(entry, outcomes[next++], records);
       }
-      if (lull) this.reportLull(lull, records);
       return records;
     });
-    this.previous = reported;
-    return reported;
+  }
+
+  /** Closes the portfolios' waiting periods. */
+  flush(extent: Extent): Promise<MonitorRecord[]> {
+    return this.inTurn(this.assess([]), (records) => {
+      this.desk.flush(extent, records);
+      return records;
+    });
+  }
+
+  /** The symbols as they are after the calls made so far. Those that it does not hold are an error. */
+  save(symbols: readonly string[]): Promise<SavedSymbol[]> {
+    const latests = symbols.map((symbol) => this.series.latest.get(symbol));
+    return this.inTurn(this.shard.save(symbols), (forecasts) =>
+      symbols.map((symbol, i) => {
+        const [latest, reporter] = [latests[i], this.reporters.get(symbol)];
+        if (!latest) throw new Error(`there is no symbol ${symbol} to save`);
+        return { symbol, latest, forecasts: forecasts[i], reporter: reporter && encode(reporter.save()) };
+      }),
+    );
+  }
+
+  /** @param resumed As in `Latest`. A saved symbol that is so stays so. */
+  async restore({ symbol, latest, forecasts, reporter }: SavedSymbol, resumed: boolean): Promise<void> {
+    const fitting = fittingSymbols(this.settings);
+    if (this.series.latest.size >= fitting && !this.series.latest.has(symbol)) {
+      throw new SettingsError(`the saved symbols are more than the ${fitting} that fit in one process`);
+    }
+    this.series.latest.set(symbol, { ...latest, resumed: resumed || latest.resumed });
+    await this.inTurn(this.shard.replace(symbol, forecasts), () => {
+      this.reporters.delete(symbol);
+      if (reporter) this.reporterOf(symbol).restore(symbol, decode(reporter) as Saved<SymbolReporter>);
+    });
+  }
+
+  drop(symbols: readonly string[]): Promise<void> {
+    for (const symbol of symbols) this.series.latest.delete(symbol);
+    return this.inTurn(Promise.all(symbols.map((symbol) => this.shard.replace(symbol, undefined))), () => {
+      for (const symbol of symbols) this.reporters.delete(symbol);
+    });
   }
 
   /** Lets the calls already made finish, then frees the threads and the device. */
@@ -74,26 +115,19 @@ export class Assessor {
     return (this.closed ??= this.previous.catch(() => undefined).then(() => this.shard.close()));
   }
 
-  private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
-    const { symbol, timeMs } = observation;
-    const time = this.reporterOf(symbol).report(observation, outcome, records);
-    if (this.silence) pushAlerts(records, this.silence.hear(symbol, { time, timeMs }, !outcome.warmingUp));
-    this.portfolios.take(observation, outcome, records);
+  /** Takes the shard's answer once the calls before have had theirs. */
+  private inTurn<T, R>(answer: Promise<T> | T, take: (answer: T) => R): Promise<R> {
+    const result = Promise.all([answer, this.previous]).then(([own]) => take(own));
+    this.previous = result;
+    return result;
   }
 
-  private reportLull(lull: Lull, records: MonitorRecord[]): void {
-    if ('ended' in lull) {
-      this.portfolios.flush(records);
-      return;
-    }
-    if ('shared' in lull) {
-      this.portfolios.suspend();
-      this.silence?.forget();
-      return;
-    }
-    this.portfolios.wait(lull.waitedMs, records);
-    const now = { time: isoTime(lull.clockMs), timeMs: lull.clockMs };
-    if (this.silence) pushAlerts(records, this.silence.wait(lull.waitedMs, now));
+  private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+    const { symbol } = observation;
+    this.reporterOf(symbol).report(observation, outcome, records);
+    const hearing = hearingOf(observation, outcome, this.held.has(symbol));
+    if (this.relay) this.relay(hearing);
+    else this.desk.hear(hearing, records);
   }
 
   private reporterOf(symbol: string): SymbolReporter {

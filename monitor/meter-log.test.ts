@@ -5,7 +5,7 @@ beforeEach(() => jest.useFakeTimers({ now: 1e6 }));
 afterEach(() => jest.useRealTimers());
 
 test('each reading covers its own interval, and those of an outage are stored after it', async () => {
-  const meter = new Meter({ instance: 'one', topic: 't', group: 'g' });
+  const meter = new Meter({ instance: 'one', topic: 't', group: 'g' }, () => 1);
   const stored = [];
   let down = true;
   const store = async (readings) => (down ? Promise.reject(new Error('down')) : void stored.push(...readings));

@@ -6,17 +6,17 @@ export type MeterLabels = Pick<PipelineRecord, 'instance' | 'topic' | 'group'>;
 
 /** Counts what a live monitor does, from one reading to the next. */
 export class Meter implements Sink {
-  private readonly symbols = new Set<string>();
   private counts = noCounts();
 
-  constructor(private readonly labels: MeterLabels) {}
+  constructor(
+    private readonly labels: MeterLabels,
+    private readonly symbols: () => number,
+  ) {}
 
   write(records: readonly MonitorRecord[]): Promise<void> {
     for (const record of records) {
       if (record.type === 'rejected') this.counts.rejected++;
-      if (record.type !== 'risk') continue;
-      this.counts.returns++;
-      this.symbols.add(record.symbol);
+      if (record.type === 'risk') this.counts.returns++;
     }
     return Promise.resolve();
   }
@@ -51,7 +51,7 @@ export class Meter implements Sink {
       returns,
       rejected,
       returnsPerSecond: returns > 0 ? returns / seconds : 0,
-      symbols: this.symbols.size,
+      symbols: this.symbols(),
       lag,
       latencyMeanMs: timed > 0 ? latencySumMs / timed : null,
       latencyMaxMs: timed > 0 ? latencyMaxMs : null,

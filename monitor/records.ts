@@ -117,7 +117,7 @@ export interface PipelineRecord {
   readonly returns: number;
   readonly rejected: number;
   readonly returnsPerSecond: number;
-  /** How many this instance has had since it started. */
+  /** How many this instance holds. */
   readonly symbols: number;
   /** Messages that the whole group has not committed. Null if the broker did not say. */
   readonly lag: number | null;

@@ -24,35 +24,44 @@ export interface RetryPolicy {
   readonly warn: (message: string) => void;
   /** Ends the retries at once. */
   readonly signal?: AbortSignal;
+  /** Holds the first failure of each outage, for as long as that lasts. */
+  readonly outages?: Set<ServiceError>;
 }
 
 /** Repeats `attempt`, with growing pauses, while it fails with a retryable `ServiceError`. Warns once an outage. */
 export async function withRetries<T>(attempt: () => Promise<T>, policy: RetryPolicy): Promise<T> {
-  const { retryForMs, warn, signal } = policy;
+  const { retryForMs, warn, signal, outages } = policy;
   const until = retryForMs === Infinity ? '' : ` for ${retryForMs / 1000} s`;
-  let deadlineMs: number | undefined;
-  for (let delayMs = FIRST_DELAY_MS; ; delayMs = Math.min(2 * delayMs, LONGEST_DELAY_MS)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      const leftMs = deadlineMs === undefined ? retryForMs : deadlineMs - performance.now();
-      if (!(error instanceof ServiceError && error.retryable)) throw error;
-      // No longer retryable, or a caller with retries of its own would start the wait again.
-      if (leftMs <= 0 || signal?.aborted) throw new ServiceError(error.message);
-      if (deadlineMs === undefined) warn(`${error.message}; retrying${until}`);
-      deadlineMs ??= performance.now() + retryForMs;
-      await pause(Math.min(delayMs, leftMs), signal);
-      signal?.throwIfAborted();
+  let outage: { cause: ServiceError; deadlineMs: number } | undefined;
+  try {
+    for (let delayMs = FIRST_DELAY_MS; ; delayMs = Math.min(2 * delayMs, LONGEST_DELAY_MS)) {
+      try {
+        return await attempt();
+      } catch (error) {
+        const leftMs = outage ? outage.deadlineMs - performance.now() : retryForMs;
+        if (!(error instanceof ServiceError && error.retryable)) throw error;
+        // No longer retryable, or a caller with retries of its own would start the wait again.
+        const final = new ServiceError(error.message);
+        if (leftMs <= 0 || signal?.aborted) throw final;
+        if (!outage) warn(`${error.message}; retrying${until}`);
+        outage ??= { cause: error, deadlineMs: performance.now() + retryForMs };
+        outages?.add(outage.cause);
+        if (!(await pause(Math.min(delayMs, leftMs), signal))) throw final;
+      }
     }
+  } finally {
+    if (outage) outages?.delete(outage.cause);
   }
 }
 
-function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
+/** Waits, unless or until the signal aborts. Returns whether it has not. */
+export function pause(ms: number, signal: AbortSignal | undefined): Promise<boolean> {
+  if (signal?.aborted) return Promise.resolve(false);
   return new Promise((resume) => {
     const end = () => {
       clearTimeout(timer);
       signal?.removeEventListener('abort', end);
-      resume();
+      resume(!signal?.aborted);
     };
     const timer = setTimeout(end, ms);
     signal?.addEventListener('abort', end);

@@ -11,7 +11,7 @@ import { LONGEST_HORIZON } from '../risk/horizon/horizon';
 import type { PortfolioSettings } from '../risk/portfolio/portfolio';
 import { type AlertOptions, readRules } from './config/alerts';
 import { type PortfolioOptions, readPortfolios } from './config/portfolios';
-import { SettingsError } from './config/schema';
+import { positiveTime, readSection, SettingsError } from './config/schema';
 
 export { SettingsError };
 
@@ -46,6 +46,8 @@ export interface MonitorOptions {
   readonly periodsPerYear?: number | undefined;
   /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
   readonly maxSymbols?: number | undefined;
+  /** Such as "1d", the default. A time this far past the clock, and out of step with its series, is rejected. */
+  readonly maxAhead?: string | undefined;
 }
 
 export interface Settings extends FilterSettings {
@@ -60,6 +62,7 @@ export interface Settings extends FilterSettings {
   readonly levels: readonly number[];
   readonly periodsPerYear: number | undefined;
   readonly maxSymbols: number;
+  readonly maxAheadMs: number;
 }
 
 export const DEFAULTS = {
@@ -78,6 +81,7 @@ export const DEFAULTS = {
   workers: 1,
   periodsPerYear: undefined,
   maxSymbols: 10_000,
+  maxAhead: '1d',
 } as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
 
 export const DEFAULT_MODEL = 'svj';
@@ -146,6 +150,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
     levels,
     periodsPerYear,
     maxSymbols: symbolLimit(options.maxSymbols, filter),
+    maxAheadMs: readSection('maxAhead', positiveTime, options.maxAhead ?? DEFAULTS.maxAhead),
   };
 }
 
@@ -183,8 +188,13 @@ function checkHorizons(horizons: unknown): number[] {
   return [...new Set(checked)].sort((a, b) => a - b);
 }
 
+/** How many symbols' particles one process can hold. */
+export function fittingSymbols(filter: FilterSettings): number {
+  return Math.floor(PARTICLE_MEMORY_BYTES / cloudBytes(shapeOf(filter)));
+}
+
 function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {
-  const fitting = Math.floor(PARTICLE_MEMORY_BYTES / cloudBytes(shapeOf(filter)));
+  const fitting = fittingSymbols(filter);
   if (wanted === undefined) return Math.min(DEFAULTS.maxSymbols, fitting);
   if (wanted > fitting) {
     throw new SettingsError(`at most ${fitting} symbols fit in memory with these particles and lag, not ${wanted}`);

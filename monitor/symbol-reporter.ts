@@ -2,6 +2,7 @@ import { toParameterFile } from '../filter/parameter-file';
 import { Frequency } from '../ingest/frequency';
 import type { Observation } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
+import type { Saved } from '../numerics/saved';
 import { SymbolWatch } from '../risk/alerts/symbol-watch';
 import { RollingCoverage } from '../risk/backtest/traffic-light';
 import type { TailRisk } from '../risk/forecast';
@@ -28,8 +29,8 @@ export class SymbolReporter {
     this.coverages = settings.levels.map((level) => new RollingCoverage(level));
   }
 
-  /** Appends the return's records to `records`, and returns its time as they have it. */
-  report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): string {
+  /** Appends the return's records to `records`. */
+  report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
     const { lag, levels, rules, particles, expert } = this.settings;
     const { filtered, smoothed, score, next, warmingUp } = outcome;
     const time = isoTime(timeMs);
@@ -70,7 +71,20 @@ export class SymbolReporter {
       records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag });
     }
     this.reportLearning(symbol, time, outcome, records);
-    return time;
+  }
+
+  save() {
+    const { returns, times, frequency, coverages, watch } = this;
+    const windows = coverages.map(({ window }) => window.save());
+    return { returns, times, frequency: frequency.save(), coverages: windows, watch: watch?.save() };
+  }
+
+  restore(symbol: string, { frequency, coverages, watch, ...own }: Saved<SymbolReporter>): void {
+    const { rules, particles } = this.settings;
+    Object.assign(this, own);
+    this.frequency.restore(frequency);
+    this.coverages.forEach(({ window }, i) => window.restore(coverages[i]));
+    if (watch && rules) (this.watch = new SymbolWatch(rules, symbol, watch.isChange, particles)).restore(watch);
   }
 
   private reportLearning(symbol: string, time: string, outcome: Outcome, records: MonitorRecord[]): void {

@@ -2,6 +2,8 @@ import { WarmUp } from '../filter/learning/warm-up';
 import { Staleness } from '../filter/staleness';
 import type { FilterUpdate } from '../filter/symbol-filter';
 import type { Distribution } from '../numerics/distribution';
+import type { NormalMixture } from '../numerics/normal-mixture';
+import type { Saved } from '../numerics/saved';
 import { Ewma } from './experts/ewma';
 import type { Expert } from './experts/expert';
 import { Garch } from './experts/garch';
@@ -31,6 +33,9 @@ export interface Outlook {
 export interface Forecaster {
   /** @param update The symbol's particle filter after this return, if it has one. */
   observe(value: number, range: number, update: FilterUpdate | undefined): Outlook;
+  save(): unknown;
+  /** Takes the filter's law of the coming return, if there is one, and returns its own. */
+  restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined;
 }
 
 const NO_OUTLOOK: Outlook = {
@@ -60,6 +65,15 @@ export class FilterForecaster implements Forecaster {
     };
     return { law: pool?.forecast(after) ?? after, filtered, weights: pool?.weights, warmingUp, paths };
   }
+
+  save() {
+    return { pool: this.pool?.save() };
+  }
+
+  restore({ pool }: Saved<FilterForecaster>, filter: NormalMixture | undefined): Distribution | undefined {
+    if (pool) this.pool?.restore(pool);
+    return filter && (this.pool?.forecast(filter) ?? filter);
+  }
 }
 
 /** One expert alone, with the filter's rules for stale prices and for the warm-up. */
@@ -87,5 +101,18 @@ export class ExpertForecaster implements Forecaster {
       warmingUp: !this.warmUp.over,
       paths: () => [{ weight: 1, model: expert.paths() }],
     };
+  }
+
+  save() {
+    const { started, expert, staleness, warmUp } = this;
+    return { started, expert: expert.save(), staleness: staleness.save(), warmUp: warmUp.save() };
+  }
+
+  restore({ started, expert, staleness, warmUp }: Saved<ExpertForecaster>): Distribution | undefined {
+    this.started = started;
+    this.expert.restore(expert);
+    this.staleness.restore(staleness);
+    this.warmUp.restore(warmUp);
+    return started ? this.expert.forecast() : undefined;
   }
 }

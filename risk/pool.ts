@@ -1,4 +1,5 @@
 import { NormalMixture } from '../numerics/normal-mixture';
+import type { Saved } from '../numerics/saved';
 import { Egarch } from './experts/egarch';
 import type { PoolableExpert } from './experts/expert';
 import { Garch } from './experts/garch';
@@ -59,6 +60,17 @@ export class Pool {
     return this.weights.flatMap((weight, i) =>
       weight > 0 ? [{ weight, model: i === 0 ? filter : this.experts[i - 1].paths() }] : [],
     );
+  }
+
+  save() {
+    const { weights, returns, logWeights } = this;
+    return { weights, returns, logWeights, experts: this.experts.map((expert) => expert.save()) };
+  }
+
+  /** Call `forecast` after it. */
+  restore({ experts, ...own }: Saved<Pool>): void {
+    Object.assign(this, own);
+    this.experts.forEach((expert, i) => expert.restore(experts[i]));
   }
 
   /** Exponentiated gradient ascent on the pool's own log likelihood, so a blend is kept for as long as it does better. */

@@ -1,6 +1,6 @@
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { ReturnSeries } from '../ingest/return-series';
-import { isoTime } from '../ingest/time';
+import { DAY_MS, isoTime } from '../ingest/time';
 import type { Tick } from './market';
 
 /** Recorded quotes as ticks of returns, so that a monitor sees what a replay of the same file would. */
@@ -8,7 +8,7 @@ export async function* historyTicks(
   batches: AsyncIterable<readonly Input[]>,
   onRejected: (rejection: Rejection) => void,
 ): AsyncGenerator<Tick[]> {
-  const series = new ReturnSeries(Infinity);
+  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs: DAY_MS });
   for await (const inputs of batches) {
     const ticks: Tick[] = [];
     for (const input of inputs) {

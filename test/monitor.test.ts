@@ -1,8 +1,7 @@
-import { createServer, request } from 'node:http';
 import { CompressionTypes } from 'kafkajs';
 import { createMonitor } from '../index';
 import { Offsets } from '../monitor/kafka/offsets';
-import { launch, listen, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
+import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
 import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
 import {
   BROKER,
@@ -19,29 +18,12 @@ import {
   send,
   uniqueName,
 } from './support/services';
+import { faultyLink } from './support/trial';
 
 const file = scratchFiles();
 const messages = messagesOf('A', simulatedReturns(INDEX, 200));
 const monitorOf = (name, ...flags) => ['monitor', '--brokers', BROKER, '--topic', name, '--group', name, ...flags];
 const UNTIL_IDLE = ['--exit-when-idle', 0.5];
-
-/** Stands before the real InfluxDB, and cuts off writes while `down` is set. */
-async function faultyLink() {
-  const link = { down: false, refused: 0 };
-  const server = createServer((incoming, outgoing) => {
-    if (link.down && incoming.method === 'POST') {
-      link.refused++;
-      return incoming.socket.destroy();
-    }
-    const options = { method: incoming.method, headers: incoming.headers };
-    incoming.pipe(
-      request(INFLUX + incoming.url, options, (answer) =>
-        answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
-      ),
-    );
-  }).unref();
-  return Object.assign(link, { url: `http://127.0.0.1:${await listen(server)}` });
-}
 
 describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker to the real InfluxDB', () => {
   test('20 symbols arrive with the values that replay gives', async () => {
@@ -118,7 +100,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
       { rule: 'silence', status: 'firing' },
       { id: alerts[0].id, status: 'resolved' },
     ]);
-    expect((await received(alertTopic, 2)).slice(0, 2).map(({ value }) => value)).toEqual(alerts);
+    expect((await received(alertTopic)).slice(0, 2).map(({ value }) => value)).toEqual(alerts);
   }, 120_000);
 
   test('an offset is committed only once its points are written, and an outage loses nothing', async () => {
@@ -156,7 +138,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     const args = ['simulate', '--interval', '1s', '--history', 3, '--steps', 2, '--brokers', BROKER, '--topic', name];
     await tailwatch([...args, '--start', '2024-01-01T00:00:10Z']);
     expect((await tailwatch([...args, '--start', '2024-01-01T00:00:12Z'])).stderr).toMatch(/history is left out/);
-    expect((await received(name, 7)).map(({ value }) => new Date(value.time).getUTCSeconds())).toEqual([
+    expect((await received(name)).map(({ value }) => new Date(value.time).getUTCSeconds())).toEqual([
       7, 8, 9, 10, 11, 12, 13,
     ]);
   });

@@ -1,47 +1,26 @@
-import { writeFile } from 'node:fs';
-import { hostname } from 'node:os';
 import type { Command } from 'commander';
-import type { Reading } from '../../ingest/input';
-import { Offsets } from '../../monitor/kafka/offsets';
-import { kafkaSource } from '../../monitor/kafka/source';
-import { Meter } from '../../monitor/meter';
 import { SettingsError } from '../../monitor/settings';
-import { type AlertFlags, alertTopicFlag } from '../alert-flags';
+import { alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
-import {
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  flag,
-  type Format,
-  formatFlag,
-  horizonFlags,
-  readingFlags,
-  settingsOf,
-} from '../flags';
-import { type InfluxFlags, influxFlags, retryPolicyOf } from '../influx-flags';
-import { counted, examples, note } from '../messages';
-import { run } from '../run';
-import { type ServeFlags, serveFlags, withPage } from '../serve';
-import { stopSignal } from '../stop-signal';
-
-interface Flags extends InfluxFlags, AlertFlags, ServeFlags, Reading {
-  readonly group: string;
-  readonly exitWhenIdle?: number;
-  readonly format?: Format;
-  readonly instance?: string;
-  readonly heartbeat?: string;
-}
+import { configFlag, filterFlags, flag, formatFlag, horizonFlags, readingFlags } from '../flags';
+import { influxFlags } from '../influx-flags';
+import { kafkaSecurityFlags } from '../kafka-flags';
+import { type LiveFlags, runLive } from '../live';
+import { examples, LOG_FORMATS, setLogFormat } from '../messages';
+import { serveFlags } from '../serve';
+import { stateFlags } from '../state-flags';
 
 export function addMonitor(program: Command): void {
   const command = program
     .command('monitor')
-    .description('Watch a Kafka topic of prices or returns. An offset is committed only after its records are written.')
+    .description('Watch a Kafka topic of prices or returns. Start more monitors to share its partitions.')
     .addHelpText(
       'after',
       examples(
         'tailwatch monitor --brokers localhost:9092 --topic returns',
         'tailwatch monitor --brokers localhost:9092 --topic returns --influx http://localhost:8086',
+        'tailwatch replay history.csv --state saved',
+        'tailwatch monitor --brokers localhost:9092 --topic returns --warm-start saved --metrics 9470',
         'TAILWATCH_INFLUX_TOKEN=... tailwatch monitor --brokers localhost:9092 --topic returns \\',
         '  --influx http://localhost:8086 --influx-org desk --influx-bucket risk',
       ),
@@ -51,56 +30,46 @@ export function addMonitor(program: Command): void {
     configFlag(),
     flag('Input', '--brokers <list>', 'HOST:PORT, or several with commas (required)', parse.brokers),
     flag('Input', '--topic <name>', 'the topic to read (required)', parse.topic),
-    flag('Input', '--group <name>', 'the consumer group; a new one starts from the beginning', parse.name).default(
+    flag('Input', '--group <name>', 'the consumer group; a new one starts from the beginning', parse.tag).default(
       'tailwatch',
     ),
     flag('Input', '--exit-when-idle <seconds>', 'end once nothing has arrived for this long', parse.seconds),
+    flag(
+      'Input',
+      '--session-timeout <seconds>',
+      'a silent monitor loses its partitions after this',
+      parse.seconds,
+    ).default(10),
+    ...kafkaSecurityFlags(),
     ...readingFlags(),
     ...filterFlags(),
     ...horizonFlags(),
-    formatFlag('jsonl; with --influx or --serve, only rejected records are printed'),
+    ...stateFlags('keep checkpoints in this folder instead of Kafka, for one monitor alone'),
+    flag('State', '--warm-start <dir>', 'new symbols start from the state that replay --state left here', parse.name),
+    formatFlag('jsonl; with --influx, --serve or --output-topic, only rejected records are printed'),
     ...serveFlags(),
     ...influxFlags(),
     alertTopicFlag(),
-    flag('Output', '--instance <name>', "this monitor's name in InfluxDB (default: its host and process)", parse.name),
-    flag('Output', '--heartbeat <file>', 'touch this file while the monitor is in its group'),
+    flag('Output', '--instance <name>', "this monitor's name in InfluxDB (default: its host and process)", parse.tag),
+    flag('Output', '--output-topic <name>', 'send every record to this Kafka topic too', parse.topic),
+    flag(
+      'Output',
+      '--dead-letter-topic <name>',
+      'for rejected messages (default: TOPIC.GROUP.rejected; none with --state)',
+      parse.topic,
+    ),
+    flag('Output', '--metrics <address>', 'PORT or HOST:PORT for /metrics, /healthz and /readyz', parse.address),
+    flag('Output', '--log-format <format>', 'of standard error').choices(LOG_FORMATS).default('text'),
   ];
   for (const option of options) command.addOption(option);
 }
 
-async function monitor(flags: Flags & FilterFlags): Promise<void> {
-  const { brokers, topic, group, exitWhenIdle } = flags;
+async function monitor(flags: Omit<LiveFlags, 'brokers' | 'topic'> & Partial<LiveFlags>): Promise<void> {
+  const { brokers, topic, sessionTimeout, logFormat } = flags;
+  setLogFormat(logFormat);
   if (!brokers || !topic) throw new SettingsError('monitor needs --brokers HOST:PORT and --topic NAME');
-  const settings = settingsOf(flags);
-
-  const meter = new Meter({ instance: flags.instance ?? `${hostname()}-${process.pid}`, topic, group });
-  const offsets = new Offsets({ brokers }, topic);
-  const source = kafkaSource({
-    brokers,
-    topic,
-    group,
-    reading: flags,
-    idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
-    stop: stopSignal(),
-    policy: retryPolicyOf(flags),
-    onJoin: () => note(`watching topic ${topic} as group ${group}`),
-    onHeartbeat: () => {
-      if (flags.heartbeat !== undefined) writeFile(flags.heartbeat, '', () => undefined);
-    },
-    onWritten: (timestampsMs) => meter.stored(timestampsMs),
-  });
-  const output = flags.format ?? (flags.influx === undefined && !flags.serve ? 'jsonl' : 'rejections');
-  const metering = { meter, lag: () => offsets.lagOf(group).catch(() => null) };
-  await withPage({ settings, flags, source: `Kafka topic ${topic}`, linger: () => false }, async (sinks) => {
-    const { symbols, rejected } = await run({
-      source,
-      settings,
-      flags: { ...flags, notify: true },
-      output,
-      sinks,
-      metering,
-    });
-    const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
-    note(`stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`);
-  }).finally(() => offsets.close());
+  if (!(sessionTimeout >= 1 && sessionTimeout <= 1800)) {
+    throw new SettingsError(`--session-timeout must be from 1 to 1800 seconds, not ${sessionTimeout}`);
+  }
+  await runLive({ ...flags, brokers, topic, notify: true });
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
+import type { AlertRecord } from '../../monitor/records';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
 import {
   configFlag,
@@ -16,8 +17,9 @@ import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
 import { type ServeFlags, serveFlags, withPage } from '../serve';
+import { type StateFlags, stateFlags } from '../state-flags';
 
-type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & Reading & { readonly format?: Format };
+type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & StateFlags & Reading & { readonly format?: Format };
 
 export function addReplay(program: Command): void {
   const command = program
@@ -31,6 +33,7 @@ export function addReplay(program: Command): void {
         'tailwatch replay prices.csv --serve',
         'tailwatch replay prices.csv --levels 0.99 --format csv > risk.csv',
         'tailwatch replay stocks.csv --config portfolio.json --horizon 1,10',
+        'tailwatch replay prices.csv --state saved',
         'tailwatch replay yields.csv --values levels',
         'tailwatch replay prices.csv --influx http://localhost:8086 --influx-database risk',
         'tailwatch simulate --steps 5000 | tailwatch replay -',
@@ -43,6 +46,7 @@ export function addReplay(program: Command): void {
     ...readingFlags(),
     ...filterFlags(),
     ...horizonFlags(),
+    ...stateFlags('go on from the state in this folder, skipping rows that it has had, and save it there'),
     format,
     ...serveFlags(),
     ...influxFlags(),
@@ -57,7 +61,10 @@ async function replay(paths: string[], flags: Flags): Promise<void> {
     flags.format ?? (process.stdout.isTTY || flags.influx !== undefined || flags.serve ? 'table' : 'jsonl');
   const settings = settingsOf(flags);
   const source = `Replay of ${paths.map((path) => (path === '-' ? 'standard input' : basename(path))).join(', ')}`;
-  await withPage({ settings, flags, source, linger: () => true }, (sinks) =>
-    runHistory(paths, { settings, flags, output, sinks }),
-  );
+  await withPage({ settings, flags, source, linger: () => true }, (sinks) => {
+    const onRestore = (firing: readonly AlertRecord[]) => void sinks.at(0)?.write(firing);
+    const { state: folder, checkpointEvery } = flags;
+    const keeping = folder === undefined ? undefined : { folder, saveEveryMs: 1000 * checkpointEvery, onRestore };
+    return runHistory(paths, { settings, flags, output, sinks }, keeping);
+  });
 }

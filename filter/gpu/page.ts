@@ -1,7 +1,8 @@
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import { type Draws, type EngineShape, momentsFrom, pathDepth, type StepRequest, type StepResult } from '../engine';
+import { type Draws, type EngineShape, momentsFrom, type StepRequest, type StepResult } from '../engine';
 import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import { pathDepth } from '../saved-cloud';
 import type { Device, Kernel, KernelSettings, Resident } from './device';
 import { accumulate, COLUMNS, copy, extend, identity, merge, move, resample, weigh } from './kernels';
 import { sumBin, sumFiltered, sumMoments } from './summary-kernels';
@@ -34,7 +35,7 @@ export class Page {
     this.stages = this.compileStages();
   }
 
-  /** Sets the paths of the first rows, and clears the rest. It must come before the first step. */
+  /** Sets the paths of the rows that are given, and clears the rest. It must come before the first step. */
   async load(saved: readonly Float32Array[]): Promise<void> {
     const { particles } = this.shape;
     const depth = layersOf(this.shape);
@@ -47,7 +48,7 @@ export class Page {
     this.unsorted = await this.stages.identity();
   }
 
-  /** Each row's paths, in the form of `SavedCloud`. */
+  /** Each row's paths, as `cloudOfPaths` takes them. */
   async save(): Promise<Float32Array[]> {
     const layers = (await this.paths?.toArray()) as ArrayLike<number>[][];
     const { particles } = this.shape;

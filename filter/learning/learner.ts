@@ -12,8 +12,19 @@ export interface Learner {
   observe(value: number): void;
   /** Takes the smoothed moments of an earlier period, and the parameters that the filter used for it. */
   learn(moments: SmoothedMoments, used: Parameters): void;
+  save(): unknown;
+  restore(saved: unknown): void;
 }
 
 export function fixedParameters(parameters: Parameters): Learner {
-  return { parameters, warmingUp: false, adaptedTo: (same) => same, observe: () => undefined, learn: () => undefined };
+  const nothing = () => undefined;
+  return {
+    parameters,
+    warmingUp: false,
+    adaptedTo: (same) => same,
+    observe: nothing,
+    learn: nothing,
+    save: nothing,
+    restore: nothing,
+  };
 }

@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import type { SmoothedMoments } from '../engine';
 import type { ModelName, Parameters } from '../models';
 import type { Learner } from './learner';
@@ -91,6 +92,17 @@ export class OnlineEm implements Learner {
       for (let i = 0; i < average.length; i++) average[i] += rate * (news[i] - average[i]);
     }
     this.parameters = maximise(this.model, averages, Math.min(this.periods, MEMORY), centre, current);
+  }
+
+  save() {
+    const { parameters, periods, averages } = this;
+    return { parameters, periods, averages, warmUp: this.warmUp.save(), scale: this.scale.save() };
+  }
+
+  restore({ warmUp, scale, ...own }: Saved<OnlineEm>): void {
+    Object.assign(this, own);
+    this.warmUp.restore(warmUp);
+    this.scale.restore(scale);
   }
 
   /** Reverts quickly, and as widely as the scale is still uncertain, until it hands over to the prior. */

@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import { type ModelName, type Parameters, restrictTo } from '../models';
 
 /**
@@ -41,6 +42,15 @@ export class ScaleEstimate {
 
   get theta(): number {
     return this.meanLogSquare - MEAN_LOG_CHI_SQUARED;
+  }
+
+  save() {
+    const { moves, meanLogSquare } = this;
+    return { moves, meanLogSquare };
+  }
+
+  restore(saved: Saved<ScaleEstimate>): void {
+    Object.assign(this, saved);
   }
 
   add(value: number): void {

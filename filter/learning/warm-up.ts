@@ -1,3 +1,5 @@
+import type { Saved } from '../../numerics/saved';
+
 const WARM_UP_RETURNS = 100;
 
 /** Counts a new symbol's first returns, whose forecasts are too rough to trust. */
@@ -8,6 +10,15 @@ export class WarmUp {
 
   get over(): boolean {
     return this.returns > this.end;
+  }
+
+  save() {
+    const { returns, moved, end } = this;
+    return { returns, moved, end };
+  }
+
+  restore(saved: Saved<WarmUp>): void {
+    Object.assign(this, saved);
   }
 
   add(value: number): void {

@@ -2,6 +2,7 @@ import { clamp } from '../../numerics/clamp';
 import type { Coefficients } from '../coefficients';
 import { momentsFrom, type SmoothedMoments } from '../engine';
 import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import type { SavedLineage } from '../saved-cloud';
 
 /**
  * The last `lag` generations of a cloud, for fixed-lag smoothing (Olsson and Strojby 2011).
@@ -14,17 +15,21 @@ export class Lineage {
   /** Generation k is in row k mod (lag + 1). */
   private readonly generations: Float64Array[];
   /** For each generation since the anchor, its particles' places in the generation before. */
-  private readonly parents: Int32Array[];
-  private readonly origins: Int32Array;
+  private readonly parents: Uint16Array[];
+  /** Holds the rows. */
+  readonly saved: SavedLineage;
 
   constructor(
     private readonly lag: number,
     particles: number,
     private readonly scratch: { readonly values: Float64Array; readonly places: Int32Array },
   ) {
-    this.generations = Array.from({ length: lag + 1 }, () => new Float64Array(particles));
-    this.parents = Array.from({ length: lag }, () => new Int32Array(particles));
-    this.origins = new Int32Array(particles);
+    const generations = new Float64Array((lag + 1) * particles);
+    const parents = new Uint16Array(lag * particles);
+    const bounds = (row: number) => [row * particles, (row + 1) * particles];
+    this.generations = Array.from({ length: lag + 1 }, (_, row) => generations.subarray(...bounds(row)));
+    this.parents = Array.from({ length: lag }, (_, row) => parents.subarray(...bounds(row)));
+    this.saved = { origins: new Int32Array(particles), generations, parents };
   }
 
   /** Stores the cloud that step number `step` will weigh. */
@@ -35,7 +40,7 @@ export class Lineage {
       this.anchor(step);
       return;
     }
-    const { origins } = this;
+    const { origins } = this.saved;
     const { places } = this.scratch;
     for (let i = 0; i < origins.length; i++) places[i] = origins[parents[i]];
     origins.set(places);
@@ -44,12 +49,13 @@ export class Lineage {
   /** The moments of the period `lag` steps before `step`, under the present weights. */
   smooth(step: number, weights: Float64Array, period: Coefficients): SmoothedMoments {
     const pathWeights = this.scratch.values.fill(0);
-    for (let i = 0; i < weights.length; i++) pathWeights[this.origins[i]] += weights[i];
+    const { origins } = this.saved;
+    for (let i = 0; i < weights.length; i++) pathWeights[origins[i]] += weights[i];
     return momentsOf(pathWeights, this.generation(step - this.lag), this.generation(step - this.lag + 1), period);
   }
 
   private anchor(step: number): void {
-    const { origins } = this;
+    const { origins } = this.saved;
     const { values, places } = this.scratch;
     for (let i = 0; i < origins.length; i++) origins[i] = places[i] = i;
     for (let child = step; child > step - this.lag; child--) {

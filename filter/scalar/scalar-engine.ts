@@ -4,6 +4,7 @@ import type { Coefficients } from '../coefficients';
 import type { Bins, Draws, Engine, EngineShape, Filtered, StepRequest, StepResult } from '../engine';
 import { bucketsPerBin, massOfPlace } from '../engine';
 import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import { copyCloud, type SavedCloud } from '../saved-cloud';
 import { Lineage } from './lineage';
 
 interface Cloud {
@@ -52,6 +53,15 @@ export class ScalarEngine implements Engine {
     const lineages = lags.map((lag) => new Lineage(lag, particles, scratch));
     const masses = new Float64Array(particles).fill(1 / particles);
     return this.clouds.push({ logVariances: new Float64Array(particles), masses, highest: 0, lineages }) - 1;
+  }
+
+  save(index: number): Promise<SavedCloud> {
+    return Promise.resolve(arraysOf(this.clouds[index]));
+  }
+
+  restore(index: number, saved: SavedCloud): void {
+    copyCloud(saved, arraysOf(this.clouds[index]));
+    this.clouds[index].highest = saved.highest;
   }
 
   step(requests: readonly StepRequest[]): Promise<StepResult[]> {
@@ -205,6 +215,10 @@ export class ScalarEngine implements Engine {
     }
     return bins;
   }
+}
+
+function arraysOf(cloud: Cloud): SavedCloud {
+  return { ...cloud, lineages: cloud.lineages.map(({ saved }) => saved) };
 }
 
 function levelOf(logVariance: number, theta: number): number {

@@ -1,8 +1,9 @@
 import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import type { Engine, EngineShape, SavedCloud, SmoothedMoments, StepRequest, StepResult } from '../engine';
+import type { Engine, EngineShape, SmoothedMoments, StepRequest, StepResult } from '../engine';
 import { bucketsPerBin, momentsFrom } from '../engine';
 import { FORECAST_BINS } from '../limits';
+import { copyCloud, type SavedCloud } from '../saved-cloud';
 import { type Address, type Kernel, type KernelMemory, loadKernel } from './load-kernel';
 
 const PAGE_BYTES = 65_536;
@@ -28,7 +29,6 @@ export class SimdEngine implements Engine {
   private readonly space: Address;
   private readonly period: Address;
   private readonly results: Address;
-  private readonly parents: Address;
 
   constructor(private readonly shape: EngineShape) {
     ({ kernel: this.kernel, memory: this.memory } = loadKernel());
@@ -53,7 +53,6 @@ export class SimdEngine implements Engine {
       bucketEnds: this.allocate(bucketCount),
       parents: this.allocate(particles),
     };
-    this.parents = space.parents;
     const fields = Object.values(space);
     this.space = this.allocate(fields.length);
     new Uint32Array(this.memory.buffer, this.space).set(fields);
@@ -69,18 +68,13 @@ export class SimdEngine implements Engine {
     return this.clouds.push({ logVariances, masses, highest: 0, lineages }) - 1;
   }
 
-  /** Whole paths are the lineage of a cloud in which every particle was its own parent, so they are fed in as that. */
-  restore(index: number, { step, paths }: SavedCloud): void {
-    const { particles } = this.shape;
-    const cloud = this.clouds[index];
-    const logVariances = new Float32Array(this.memory.buffer, cloud.logVariances, particles);
-    new Int32Array(this.memory.buffer, this.parents, particles).forEach((_, i, parents) => (parents[i] = i));
-    for (let back = Math.min(paths.length / particles - 2, step); back >= 0; back--) {
-      logVariances.set(paths.subarray(back * particles, (back + 1) * particles));
-      this.extendLineages(cloud, step - back);
-    }
-    new Float32Array(this.memory.buffer, cloud.masses).set(paths.subarray(-particles));
-    cloud.highest = logVariances[particles - 1];
+  save(index: number): Promise<SavedCloud> {
+    return Promise.resolve(this.viewsOf(this.clouds[index]));
+  }
+
+  restore(index: number, saved: SavedCloud): void {
+    copyCloud(saved, this.viewsOf(this.clouds[index]));
+    this.clouds[index].highest = saved.highest;
   }
 
   step(requests: readonly StepRequest[]): Promise<StepResult[]> {
@@ -111,17 +105,26 @@ export class SimdEngine implements Engine {
     kernel.resample(space, draws.resampling);
     kernel.move(space, this.period, cloud.logVariances, draws.normalStart, draws.uniformStart, UNIFORM_STRIDE);
     cloud.highest = kernel.order(space, cloud.logVariances, cloud.masses);
-    this.extendLineages(cloud, step + 1);
+    lags.forEach((lag, k) => kernel.extend(space, cloud.lineages[k], lag, phase(step + 1, lag), cloud.logVariances));
 
     const bins = new Array<number>(3 * kernel.bin(space, cloud.logVariances, cloud.masses));
     for (let i = 0; i < bins.length; i++) bins[i] = results[i];
     return { filtered, smoothed, bins };
   }
 
-  private extendLineages({ lineages, logVariances }: Cloud, step: number): void {
-    this.shape.lags.forEach((lag, k) =>
-      this.kernel.extend(this.space, lineages[k], lag, phase(step, lag), logVariances),
-    );
+  private viewsOf({ logVariances, masses, highest, lineages }: Cloud): SavedCloud {
+    const { particles, lags } = this.shape;
+    const { buffer } = this.memory;
+    return {
+      logVariances: new Float32Array(buffer, logVariances, particles),
+      masses: new Float32Array(buffer, masses, particles),
+      highest,
+      lineages: lags.map((lag, k) => ({
+        origins: new Int32Array(buffer, lineages[k], particles),
+        generations: new Float32Array(buffer, lineages[k] + 4 * particles, (lag + 1) * particles),
+        parents: new Uint16Array(buffer, lineages[k] + 4 * particles * (lag + 2), lag * particles),
+      })),
+    };
   }
 
   /** Reserves `count` zeroed 32-bit values. */

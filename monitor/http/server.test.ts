@@ -10,7 +10,7 @@ const servers = [];
 afterEach(() => Promise.all(servers.splice(0).map((server) => server.close())));
 
 async function started(token, address = ANY_PORT) {
-  const server = await HttpServer.start(routes, address, token);
+  const server = await HttpServer.start(routes, address, { secret: token });
   servers.push(server);
   const { port } = new URL(server.url);
   const ask = async (path, headers = {}, method = 'GET') =>

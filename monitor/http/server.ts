@@ -37,20 +37,32 @@ export function answer(response: ServerResponse, status: number, body: string, t
   response.writeHead(status, { 'content-type': `${type}; charset=utf-8` }).end(body);
 }
 
+export interface Access {
+  /** The token that `routes` ask for. */
+  readonly secret: string | undefined;
+  /** Answered to anyone: a health check can carry no token. */
+  readonly probes?: Routes;
+  /** Whether `routes` hold nothing that needs a token beyond loopback. */
+  readonly isHarmless?: boolean;
+}
+
 export class HttpServer {
   private constructor(private readonly server: Server) {}
 
   /** Without an address it takes the default, or another port if that is in use. */
-  static async start(routes: Routes, address: Address | undefined, secret: string | undefined): Promise<HttpServer> {
+  static async start(routes: Routes, address: Address | undefined, access: Access): Promise<HttpServer> {
+    const { secret, probes = {}, isHarmless = false } = access;
     const { host, port } = address ?? DEFAULT_ADDRESS;
-    if (secret === undefined && !isLoopback(host)) {
+    if (secret === undefined && !isLoopback(host) && !isHarmless) {
       throw new SettingsError(`other machines can reach ${host}, so set a token in ${TOKEN_VARIABLE}`);
     }
     if (secret !== undefined && !(secret.length >= SHORTEST_TOKEN && /^[!-~]+$/.test(secret))) {
       throw new SettingsError(`${TOKEN_VARIABLE} must be at least ${SHORTEST_TOKEN} ASCII characters, with no spaces`);
     }
     const token = secret === undefined ? undefined : new Token(secret);
-    const server = createServer((request, response) => handle(request, response.setHeaders(HEADERS), routes, token));
+    const site =
+      isHarmless && !token ? { routes: {}, probes: { ...routes, ...probes }, token } : { routes, probes, token };
+    const server = createServer((request, response) => handle(request, response.setHeaders(HEADERS), site));
     try {
       await once(server.listen(port, host), 'listening');
     } catch (error) {
@@ -77,10 +89,17 @@ export class HttpServer {
   }
 }
 
-function handle(request: IncomingMessage, response: ServerResponse, routes: Routes, token: Token | undefined): void {
+interface Site {
+  readonly routes: Routes;
+  readonly probes: Routes;
+  readonly token: Token | undefined;
+}
+
+function handle(request: IncomingMessage, response: ServerResponse, { routes, probes, token }: Site): void {
   const [path, ...search] = (request.url ?? '').split('?');
   const query = new URLSearchParams(search.join('?'));
   if (request.method !== 'GET') return answer(response.setHeader('allow', 'GET'), 405, 'Only GET is answered.');
+  if (Object.hasOwn(probes, path)) return probes[path](response, query);
   if (!token && !namesLoopback(request)) {
     return answer(response, 403, `Open this page as localhost or 127.0.0.1, or set ${TOKEN_VARIABLE}.`);
   }

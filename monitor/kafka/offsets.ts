@@ -1,15 +1,16 @@
 import type { Admin } from 'kafkajs';
-import { type KafkaAccess, kafkaClient, kafkaFailure } from './client';
+import { type KafkaAccess, kafkaClient } from './client';
+import { Link } from './link';
 
 /** Asks the brokers how far a topic and a group have come. It connects at the first question. */
 export class Offsets {
-  private readonly admin: Admin;
+  private readonly link: Link<Admin>;
 
   constructor(
-    private readonly access: KafkaAccess,
+    access: KafkaAccess,
     private readonly topic: string,
   ) {
-    this.admin = kafkaClient(access).admin();
+    this.link = new Link(access, () => kafkaClient(access).admin());
   }
 
   /** How many messages the group has not committed, over all partitions. */
@@ -35,15 +36,10 @@ export class Offsets {
   }
 
   close(): Promise<void> {
-    return this.admin.disconnect();
+    return this.link.close();
   }
 
-  private async ask<T>(question: (admin: Admin, topic: string) => Promise<T>): Promise<T> {
-    try {
-      await this.admin.connect();
-      return await question(this.admin, this.topic);
-    } catch (error) {
-      throw kafkaFailure(this.access, error);
-    }
+  private ask<T>(question: (admin: Admin, topic: string) => Promise<T>): Promise<T> {
+    return this.link.use((admin) => question(admin, this.topic));
   }
 }

@@ -37,7 +37,7 @@ test('a refused alert is reported, and does not block the next', async () => {
   link.failure = undefined;
   await outbox.write([alert(3)]);
   await outbox.close(1);
-  expect(link).toMatchObject({ sent: [3], warnings: ['refused', 'hook did not get 2 of the alerts'] });
+  expect({ ...link, lost: outbox.lost }).toMatchObject({ sent: [3], warnings: ['refused'], lost: 2 });
 });
 
 test('a dead channel keeps only the newest alerts', async () => {
@@ -48,11 +48,7 @@ test('a dead channel keeps only the newest alerts', async () => {
   link.failure = undefined;
   await jest.advanceTimersByTimeAsync(5000);
   await outbox.close(1);
-  expect([link.sent.length, link.sent[1], link.warnings.at(-1)]).toEqual([
-    MOST_WAITING + 1,
-    5,
-    'hook did not get 5 of the alerts',
-  ]);
+  expect([link.sent.length, link.sent[1], outbox.lost]).toEqual([MOST_WAITING + 1, 5, 5]);
 });
 
 test('a firing alert is repeated, where the channel needs that, until it resolves', async () => {

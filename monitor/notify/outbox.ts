@@ -6,7 +6,7 @@ import type { MonitorRecord } from '../records';
 import { withRetries } from '../retry';
 
 /** Past this many waiting alerts, the oldest is dropped. */
-export const MOST_WAITING = 10_000;
+export const MOST_WAITING = 100_000;
 
 /** A place that alerts are sent to. */
 export interface Channel {
@@ -24,16 +24,18 @@ export interface Channel {
 
 /** Sends alerts in order and in the background, so a channel that is slow or dead never holds up the stream. */
 export class Outbox implements Sink {
-  private readonly waiting: AlertRecord[] = [];
+  /** How many alerts were refused, or dropped for want of room. */
+  lost = 0;
+  private waiting: AlertRecord[] = [];
+  private inHand: AlertRecord[] = [];
   private readonly firing = new Map<string, AlertRecord>();
   private readonly abandon = new AbortController();
   private readonly repeats: NodeJS.Timeout | undefined;
   private sending: Promise<void> | undefined;
   private overflowing = false;
-  private lost = 0;
 
   constructor(
-    private readonly channel: Channel,
+    readonly channel: Channel,
     private readonly warn: (message: string) => void,
   ) {
     // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
@@ -41,11 +43,13 @@ export class Outbox implements Sink {
     this.repeats = channel.repeatMs ? setInterval(() => void repeat(), channel.repeatMs).unref() : undefined;
   }
 
+  /** Oldest first. */
+  get unsent(): AlertRecord[] {
+    return [...this.inHand, ...this.waiting];
+  }
+
   write(records: readonly MonitorRecord[]): Promise<void> {
-    const least = SEVERITIES.indexOf(this.channel.severity);
-    const alerts = records
-      .filter((record) => record.type === 'alert')
-      .filter(({ severity }) => SEVERITIES.indexOf(severity) >= least);
+    const alerts = this.wanted(records);
     for (const alert of alerts) {
       if (alert.status === 'firing') this.firing.set(alert.id, alert);
       if (alert.status === 'resolved') this.firing.delete(alert.id);
@@ -54,19 +58,36 @@ export class Outbox implements Sink {
     return Promise.resolve();
   }
 
-  /** Goes on for as long as alerts are being taken, with `patienceMs` for each, and then reports any that were not. */
-  async close(patienceMs: number): Promise<void> {
+  /** Takes over from another process. */
+  adopt(firing: readonly AlertRecord[], unsent: readonly AlertRecord[]): void {
+    for (const alert of this.wanted(firing)) this.firing.set(alert.id, alert);
+    this.enqueue(unsent);
+  }
+
+  /** Leaves some alerts to another process. */
+  drop(isGone: (alert: AlertRecord) => boolean): void {
+    this.waiting = this.waiting.filter((alert) => !isGone(alert));
+    for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
+  }
+
+  /** Goes on for as long as alerts are being taken, with `patienceMs` for each, but for that long `mostTimes` only. */
+  async close(patienceMs: number, mostTimes = Infinity): Promise<void> {
     clearInterval(this.repeats);
     const done = new AbortController();
-    for (let before = Infinity; this.sending && this.waiting.length < before;) {
+    for (let before = Infinity, times = 0; this.sending && this.waiting.length < before && times < mostTimes; times++) {
       before = this.waiting.length;
       await Promise.race([this.sending, sleep(patienceMs, undefined, { signal: done.signal }).catch(() => undefined)]);
     }
     done.abort();
     this.abandon.abort();
     await this.sending;
-    const lost = this.lost + this.waiting.length;
-    if (lost > 0) this.warn(`${this.channel.name} did not get ${lost} of the alerts`);
+  }
+
+  private wanted(records: readonly MonitorRecord[]): AlertRecord[] {
+    const least = SEVERITIES.indexOf(this.channel.severity);
+    return records
+      .filter((record) => record.type === 'alert')
+      .filter(({ severity }) => SEVERITIES.indexOf(severity) >= least);
   }
 
   private enqueue(alerts: readonly AlertRecord[]): void {
@@ -85,14 +106,16 @@ export class Outbox implements Sink {
     const { signal } = this.abandon;
     let complaint = '';
     do {
-      const batch = this.waiting.splice(0, channel.batchSize);
-      await withRetries(() => channel.send(batch, signal), { retryForMs: Infinity, warn, signal }).catch(
-        (error: unknown) => {
-          this.lost += batch.length;
-          const { message } = error as Error;
-          if (!signal.aborted && message !== complaint) warn((complaint = message));
-        },
-      );
+      const batch = (this.inHand = this.waiting.splice(0, channel.batchSize));
+      try {
+        await withRetries(() => channel.send(batch, signal), { retryForMs: Infinity, warn, signal });
+      } catch (error) {
+        if (signal.aborted) break;
+        this.lost += batch.length;
+        const { message } = error as Error;
+        if (message !== complaint) warn((complaint = message));
+      }
+      this.inHand = [];
     } while (this.waiting.length > 0 && !signal.aborted);
     this.overflowing = false;
     this.sending = undefined;

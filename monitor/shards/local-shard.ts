@@ -1,8 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Notices, openEngine } from '../../filter/backends';
 import type { Engine } from '../../filter/engine';
-import { FilterBank, shapeOf } from '../../filter/filter-bank';
+import { FilterBank, type SavedFilter, shapeOf } from '../../filter/filter-bank';
+import type { Saved } from '../../numerics/saved';
 import type { Settings } from '../settings';
+import { decode, encode } from '../state/encoding';
 import type { Outcome, Shard, ShardReturn } from './shard';
 import { SymbolForecasts } from './symbol-forecasts';
 
@@ -10,6 +12,12 @@ import { SymbolForecasts } from './symbol-forecasts';
 const LONGEST_TURN_MS = 25;
 /** Symbols times particles in one step of a CPU engine. Little of a step's garbage then lives to be copied. */
 const LARGEST_CPU_STEP = 2 ** 15;
+
+interface SavedInShard {
+  readonly forecasts: Saved<SymbolForecasts>;
+  /** Undefined for an expert that runs alone. */
+  readonly filter: SavedFilter | undefined;
+}
 
 /** Filters and forecasts on the calling thread. */
 export class LocalShard implements Shard {
@@ -36,14 +44,41 @@ export class LocalShard implements Shard {
   }
 
   assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
-    const outcomes = this.previous.then(() => this.assessNow(returns));
-    this.previous = outcomes;
-    return outcomes;
+    return this.inTurn(() => this.assessNow(returns));
+  }
+
+  save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    return this.inTurn(async () => {
+      const filters = (await this.opened)?.filters;
+      const saved = [];
+      for (const symbol of symbols) {
+        const forecasts = this.forecasts.get(symbol)?.save();
+        saved.push(forecasts && encode({ forecasts, filter: await filters?.save(symbol) } satisfies SavedInShard));
+      }
+      return saved;
+    });
+  }
+
+  replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
+    return this.inTurn(async () => {
+      this.forecasts.delete(symbol);
+      (await this.opened)?.filters.drop(symbol);
+      if (!saved) return;
+      const { forecasts, filter } = decode(saved) as SavedInShard;
+      const law = filter && (await this.open(1)).filters.restore(symbol, filter);
+      this.forecastsOf(symbol).restore(forecasts, law);
+    });
   }
 
   async close(): Promise<void> {
     const opened = await this.opened?.catch(() => undefined);
     await opened?.engine.close?.();
+  }
+
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.previous.then(task);
+    this.previous = result;
+    return result;
   }
 
   private async assessNow(returns: readonly ShardReturn[]): Promise<Outcome[]> {

@@ -22,5 +22,9 @@ export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warming
 export interface Shard {
   /** One outcome for each return. Calls take effect in the order they are made. */
   assess(returns: readonly ShardReturn[]): Promise<Outcome[]>;
+  /** Encoded. Undefined for a symbol that it does not hold. */
+  save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]>;
+  /** Drops the symbol, and takes it back from `saved` if that is given. */
+  replace(symbol: string, saved: Uint8Array | undefined): Promise<void>;
   close(): Promise<void>;
 }

@@ -1,6 +1,8 @@
 import type { FilterUpdate } from '../../filter/symbol-filter';
+import type { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
+import type { Saved } from '../../numerics/saved';
 import { type Forecast, forecastOf, score, type TailRisk } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
@@ -44,6 +46,17 @@ export class SymbolForecasts {
       weights,
       warmingUp,
     };
+  }
+
+  save() {
+    return { returns: this.returns, forecaster: this.forecaster.save() };
+  }
+
+  /** The standing forecast follows from the rest, so it is made again. */
+  restore({ returns, forecaster }: Saved<SymbolForecasts>, filter: NormalMixture | undefined): void {
+    this.returns = returns;
+    const law = this.forecaster.restore(forecaster, filter);
+    this.standing = law && forecastOf(law, this.settings.levels);
   }
 
   private simulate(symbol: string, { paths }: Outlook, { risks }: Forecast): (readonly TailRisk[])[] {

@@ -10,6 +10,7 @@ export class WorkerPool implements Shard {
   private readonly workers: WorkerShard[] = [];
   private readonly shards = new Map<string, Shard>();
   private dealt = 0;
+  private begun = false;
 
   constructor(
     private readonly settings: Settings,
@@ -18,21 +19,22 @@ export class WorkerPool implements Shard {
     this.local = new LocalShard(settings, SILENT);
   }
 
-  async assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
-    if (this.shards.size === 0) this.begin(returns);
-    const places = new Map<Shard, number[]>();
-    returns.forEach(({ symbol }, place) => {
-      const shard = this.shards.get(symbol) ?? this.deal(symbol);
-      if (places.get(shard)?.push(place) === undefined) places.set(shard, [place]);
-    });
-    const outcomes = new Array<Outcome>(returns.length);
-    await Promise.all(
-      [...places].map(async ([shard, own]) => {
-        const answers = await shard.assess(own.map((place) => returns[place]));
-        own.forEach((place, i) => (outcomes[place] = answers[i]));
-      }),
-    );
-    return outcomes;
+  assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
+    this.begin(returns.every(({ symbol }) => symbol === returns[0].symbol) ? returns[0].symbol : undefined);
+    const shardOf = ({ symbol }: ShardReturn) => this.shards.get(symbol) ?? this.deal(symbol);
+    return scatter(returns, shardOf, (shard, own) => shard.assess(own));
+  }
+
+  save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    const shardOf = (symbol: string) => this.shards.get(symbol) ?? this.local;
+    return scatter(symbols, shardOf, (shard, own) => shard.save(own));
+  }
+
+  async replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
+    if (saved) this.begin(undefined);
+    const shard = this.shards.get(symbol) ?? (saved && this.deal(symbol));
+    if (!saved) this.shards.delete(symbol);
+    await shard?.replace(symbol, saved);
   }
 
   async close(): Promise<void> {
@@ -40,11 +42,12 @@ export class WorkerPool implements Shard {
   }
 
   /** A run that begins with one symbol may never see another, so that one stays on this thread. */
-  private begin(returns: readonly ShardReturn[]): void {
+  private begin(only: string | undefined): void {
+    if (this.begun) return;
+    this.begun = true;
     const { backend, workers, expert } = this.settings;
     if (!expert) this.notices.inform(`back end ${backend}, on up to ${workers} worker threads`);
-    const first = returns[0].symbol;
-    if (returns.every(({ symbol }) => symbol === first)) this.shards.set(first, this.local);
+    if (only !== undefined) this.shards.set(only, this.local);
   }
 
   private deal(symbol: string): Shard {
@@ -52,4 +55,28 @@ export class WorkerPool implements Shard {
     this.shards.set(symbol, shard);
     return shard;
   }
+}
+
+/** Asks each shard about its own items, at once, and puts the answers back in the items' order. */
+async function scatter<T, R>(
+  items: readonly T[],
+  shardOf: (item: T) => Shard,
+  ask: (shard: Shard, own: T[]) => Promise<R[]>,
+): Promise<R[]> {
+  const places = new Map<Shard, number[]>();
+  items.forEach((item, place) => {
+    const shard = shardOf(item);
+    if (places.get(shard)?.push(place) === undefined) places.set(shard, [place]);
+  });
+  const results = new Array<R>(items.length);
+  await Promise.all(
+    [...places].map(async ([shard, own]) => {
+      const answers = await ask(
+        shard,
+        own.map((place) => items[place]),
+      );
+      own.forEach((place, i) => (results[place] = answers[i]));
+    }),
+  );
+  return results;
 }

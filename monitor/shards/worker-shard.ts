@@ -4,40 +4,53 @@ import type { Settings } from '../settings';
 import { unpackOutcomes } from './packing';
 import type { Outcome, Shard, ShardReturn } from './shard';
 
-export interface WorkerRequest {
-  readonly symbols: readonly string[];
+export type WorkerRequest =
   /** Each return, and then its range. */
-  readonly values: Float64Array;
-}
+  | { readonly symbols: readonly string[]; readonly values: Float64Array }
+  | { readonly save: readonly string[] }
+  | { readonly replace: string; readonly saved: Uint8Array | undefined };
 
 /** A `LocalShard` on a thread of its own. An idle one does not keep the process alive. */
 export class WorkerShard implements Shard {
   private readonly worker: Worker;
   /** The worker answers in the order it was asked. */
-  private readonly waiting: { resolve(outcomes: Outcome[]): void; reject(error: Error): void }[] = [];
+  private readonly waiting: { resolve(answer: unknown): void; reject(error: Error): void }[] = [];
   private failure: Error | undefined;
 
-  constructor(settings: Settings) {
+  constructor(private readonly settings: Settings) {
     this.worker = new Worker(join(__dirname, 'worker.js'), { workerData: settings, execArgv: [] })
-      .on('message', (packed: Float64Array) => {
-        this.waiting.shift()?.resolve(unpackOutcomes(packed, settings));
+      .on('message', (answer: unknown) => {
+        this.waiting.shift()?.resolve(answer);
         if (this.waiting.length === 0) this.worker.unref();
       })
       .on('error', (error) => this.fail(error))
       .on('exit', (code) => this.fail(new Error(`a worker thread ended with code ${code}`)));
   }
 
-  assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
-    if (this.failure) return Promise.reject(this.failure);
+  async assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     const values = new Float64Array(returns.flatMap(({ value, range }) => [value, range]));
-    const request: WorkerRequest = { symbols: returns.map(({ symbol }) => symbol), values };
-    this.worker.ref();
-    this.worker.postMessage(request, [values.buffer]);
-    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+    const packed = await this.ask({ symbols: returns.map(({ symbol }) => symbol), values }, [values.buffer]);
+    return unpackOutcomes(packed as Float64Array, this.settings);
+  }
+
+  async save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    return (await this.ask({ save: symbols })) as (Uint8Array | undefined)[];
+  }
+
+  async replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
+    // A view would be sent with all of its buffer.
+    await this.ask({ replace: symbol, saved: saved && new Uint8Array(saved) });
   }
 
   async close(): Promise<void> {
     await this.worker.terminate();
+  }
+
+  private ask(request: WorkerRequest, transfer: ArrayBuffer[] = []): Promise<unknown> {
+    if (this.failure) return Promise.reject(this.failure);
+    this.worker.ref();
+    this.worker.postMessage(request, transfer);
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
   }
 
   private fail(error: Error): void {

@@ -8,17 +8,26 @@ import type { WorkerRequest } from './worker-shard';
 
 const shard = new LocalShard(workerData as Settings, SILENT);
 
-parentPort?.on('message', ({ symbols, values }: WorkerRequest) => {
-  shard.assess(symbols.map((symbol, i) => ({ symbol, value: values[2 * i], range: values[2 * i + 1] }))).then(
-    (outcomes) => {
-      const packed = packOutcomes(outcomes);
-      parentPort?.postMessage(packed, [packed.buffer]);
-    },
-    (error: unknown) => {
-      // Thrown outside the promise, so that it ends the thread however the process treats rejections.
-      queueMicrotask(() => {
-        throw error;
-      });
-    },
-  );
+/** The shard takes its calls in turn, so answers keep the order of their requests. */
+async function answer(request: WorkerRequest): Promise<void> {
+  if ('save' in request) {
+    parentPort?.postMessage(await shard.save(request.save));
+  } else if ('replace' in request) {
+    await shard.replace(request.replace, request.saved);
+    parentPort?.postMessage(undefined);
+  } else {
+    const { symbols, values } = request;
+    const returns = symbols.map((symbol, i) => ({ symbol, value: values[2 * i], range: values[2 * i + 1] }));
+    const packed = packOutcomes(await shard.assess(returns));
+    parentPort?.postMessage(packed, [packed.buffer]);
+  }
+}
+
+parentPort?.on('message', (request: WorkerRequest) => {
+  answer(request).catch((error: unknown) => {
+    // Thrown outside the promise, so that it ends the thread however the process treats rejections.
+    queueMicrotask(() => {
+      throw error;
+    });
+  });
 });

@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import type { Rule, RuleName, Severity } from './rules';
 
 /** What an alert is about: a symbol, a portfolio, a position (both) or the whole feed (neither). */
@@ -67,6 +68,15 @@ export class Alarm {
     return this.record(open, 'resolved', at, find());
   }
 
+  save() {
+    const { raisedMs, open } = this;
+    return { raisedMs, open };
+  }
+
+  restore(saved: Saved<Alarm>): void {
+    Object.assign(this, saved);
+  }
+
   private cooled({ timeMs }: Moment): boolean {
     // A silence is dated by the clock until there is data, which may then be older.
     if (Math.abs(timeMs - this.raisedMs) < this.rule.coolDownMs) return false;
@@ -87,4 +97,16 @@ export class Alarm {
     const message = `${who} ${text}`;
     return { type: 'alert', id, rule: this.name, status, severity, symbol, portfolio, time, value, threshold, message };
   }
+}
+
+type Alarms = Readonly<Record<string, Alarm | undefined>>;
+export type SavedAlarms = Readonly<Record<string, Saved<Alarm> | undefined>>;
+
+export function saveAlarms(alarms: Alarms): SavedAlarms {
+  return Object.fromEntries(Object.entries(alarms).map(([name, alarm]) => [name, alarm?.save()]));
+}
+
+/** Rules may have been switched on or off since. */
+export function restoreAlarms(alarms: Alarms, saved: SavedAlarms): void {
+  for (const [name, state] of Object.entries(saved)) if (state) alarms[name]?.restore(state);
 }

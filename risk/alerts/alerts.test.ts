@@ -108,6 +108,12 @@ test('positions and portfolios have limits, and a portfolio has breaches', async
 });
 
 describe('silence', () => {
+  async function thenWait(assessor, inputs, waitedMs) {
+    const records = await assessor.assess(inputs);
+    assessor.desk.wait(waitedMs, 0, records);
+    return records;
+  }
+
   function live(options = {}) {
     const assessor = new Assessor(resolveSettings({ ...FLAT, ...options }), SILENT);
     let second = 0;
@@ -116,7 +122,7 @@ describe('silence', () => {
       const alerts = [];
       for (const end = second + seconds; second < end; second++) {
         const inputs = symbols.map((symbol) => readMessage({ symbol, time: 1e9 + second, return: 0.01 }, {}, {}));
-        const records = await assessor.assess(inputs, { waitedMs: 1000, clockMs: 0 });
+        const records = await thenWait(assessor, inputs, 1000);
         alerts.push(...ofType('alert', records).map(({ status, message }) => `${second} ${status}: ${message}`));
       }
       return alerts;
@@ -155,7 +161,7 @@ describe('silence', () => {
       ['B', 1e9],
     ]) {
       const input = readMessage({ symbol, time, return: 0.01 }, {}, {});
-      alerts.push(...ofType('alert', await assessor.assess([input], { waitedMs: 2000, clockMs: 0 })));
+      alerts.push(...ofType('alert', await thenWait(assessor, [input], 2000)));
     }
     const ofFeed = alerts.filter(({ symbol }) => symbol === null);
     expect(ofFeed.map(({ status, time }) => `${status} ${Date.parse(time) - 2e12}`)).toEqual([
@@ -181,7 +187,7 @@ describe('silence', () => {
   test('a daily symbol is not silent over a long weekend', async () => {
     const assessor = new Assessor(resolveSettings(FLAT), SILENT);
     await assessor.assess(messagesOf('A', quiet(5)).map((message) => readMessage(message, {}, {})));
-    const days = async (count) => (await assessor.assess([], { waitedMs: count * 86_400_000, clockMs: 0 })).length;
+    const days = async (count) => (await thenWait(assessor, [], count * 86_400_000)).length;
     expect([await days(3.9), await days(0.2)]).toEqual([0, 1]);
   });
 

@@ -1,7 +1,8 @@
+import type { Saved } from '../../numerics/saved';
 import { BreachWindow, type Coverage, RollingCoverage } from '../backtest/traffic-light';
 import { percentLevel } from '../figures';
 import type { TestedRisk } from '../forecast';
-import { Alarm, type AlertRecord, type Moment, type Subject } from './alarm';
+import { Alarm, type AlertRecord, type Moment, restoreAlarms, saveAlarms, type Subject } from './alarm';
 import type { Rules } from './rules';
 
 /** The rules on breaches of VaR, which symbols and portfolios share. */
@@ -21,6 +22,17 @@ export class BreachWatch {
       (name) => rules[name] && new Alarm(name, rules[name], subject),
     );
     this.recent = new BreachWindow(rules.cluster?.within ?? 1);
+  }
+
+  save() {
+    const { breach, cluster, trafficLight, recent, rules } = this;
+    return { alarms: saveAlarms({ breach, cluster, trafficLight }), recent: recent.save(), level: rules.level };
+  }
+
+  restore({ alarms, recent, level }: Saved<BreachWatch>): void {
+    const { breach, cluster, trafficLight } = this;
+    restoreAlarms({ breach, cluster, trafficLight }, alarms);
+    if (level === this.rules.level) this.recent.restore(recent);
   }
 
   check(at: Moment, result: number, tested: TestedRisk, coverage: Coverage): (AlertRecord | undefined)[] {

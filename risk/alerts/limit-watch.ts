@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import { money, percentLevel } from '../figures';
 import { Alarm, type AlertRecord, type Moment, type Subject } from './alarm';
 import type { Rules } from './rules';
@@ -11,7 +12,15 @@ export class LimitWatch {
     subject: Subject,
     private readonly limit: number | undefined,
   ) {
-    this.alarm = rules.limit && new Alarm('limit', rules.limit, subject);
+    this.alarm = limit === undefined ? undefined : rules.limit && new Alarm('limit', rules.limit, subject);
+  }
+
+  save() {
+    return this.alarm?.save();
+  }
+
+  restore(saved: Saved<LimitWatch>): void {
+    if (saved) this.alarm?.restore(saved);
   }
 
   /** With no VaR to judge, nothing changes. */

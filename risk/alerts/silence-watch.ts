@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import { duration } from '../figures';
 import { Alarm, type AlertRecord, type Moment } from './alarm';
 import type { Rules } from './rules';
@@ -7,7 +8,7 @@ const USUAL_GAPS = 4;
 const SHORTEST_SILENCE_MS = 60_000;
 const GAP_MEMORY = 50;
 
-interface Speaker {
+export interface Speaker {
   readonly alarm: Alarm;
   latest: Moment;
   heardMs: number;
@@ -76,9 +77,22 @@ export class SilenceWatch {
     return alerts;
   }
 
-  /** Stops watching the symbols that are not silent already, until they are heard again. */
-  forget(): void {
-    for (const [symbol, { alarm }] of this.symbols) if (!alarm.firing) this.symbols.delete(symbol);
+  save() {
+    const { nowMs, feedLimitMs, feed } = this;
+    const symbols = [...this.symbols].map(([symbol, own]) => ({ symbol, ...own, alarm: own.alarm.save() }));
+    return { nowMs, feedLimitMs, feed: feed && { ...feed, alarm: feed.alarm.save() }, symbols };
+  }
+
+  restore({ feed, symbols, ...own }: Saved<SilenceWatch>): void {
+    Object.assign(this, own);
+    const alarmOf = (symbol: string | null, saved: Saved<Alarm>) => {
+      const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
+      alarm.restore(saved);
+      return alarm;
+    };
+    this.feed = feed && { ...feed, alarm: alarmOf(null, feed.alarm) };
+    for (const { symbol, ...each } of symbols)
+      this.symbols.set(symbol, { ...each, alarm: alarmOf(symbol, each.alarm) });
   }
 
   private speaker(symbol: string | null, latest: Moment): Speaker {

@@ -1,7 +1,8 @@
+import type { Saved } from '../../numerics/saved';
 import type { Coverage } from '../backtest/traffic-light';
 import { percent, significant } from '../figures';
 import type { TestedRisk } from '../forecast';
-import { Alarm, type AlertRecord, type Moment } from './alarm';
+import { Alarm, type AlertRecord, type Moment, restoreAlarms, saveAlarms } from './alarm';
 import { BreachWatch } from './breach-watch';
 import type { Rules } from './rules';
 
@@ -32,7 +33,7 @@ export class SymbolWatch {
   constructor(
     private readonly rules: Rules,
     symbol: string,
-    isChange: boolean,
+    private readonly isChange: boolean,
     private readonly particles: number,
   ) {
     const subject = { symbol, portfolio: null };
@@ -44,6 +45,17 @@ export class SymbolWatch {
     const stated = rules.volatility?.symbols.get(symbol) ?? rules.volatility?.above;
     this.highest = stated ?? (isChange ? Infinity : USUAL_VOLATILITY_LIMIT);
     this.fewest = Math.max((rules.degenerate?.below ?? 0) * particles, FEWEST_PARTICLES);
+  }
+
+  save() {
+    const { jump, volatility, degenerate, isChange } = this;
+    return { isChange, alarms: saveAlarms({ jump, volatility, degenerate }), breaches: this.breaches.save() };
+  }
+
+  restore({ alarms, breaches }: Saved<SymbolWatch>): void {
+    const { jump, volatility, degenerate } = this;
+    restoreAlarms({ jump, volatility, degenerate }, alarms);
+    this.breaches.restore(breaches);
   }
 
   /** Takes each tested return after the warm-up. `tested` and `coverage` are those of the rules' level. */

@@ -1,4 +1,5 @@
 import { binomialProbability } from '../../numerics/gamma';
+import type { Saved } from '../../numerics/saved';
 
 export const BASEL_WINDOW = 250;
 export const TRAFFIC_LIGHTS = ['green', 'yellow', 'red'] as const;
@@ -29,6 +30,17 @@ export class BreachWindow {
     return this.breached.length;
   }
 
+  save() {
+    const { periods, breached } = this;
+    return { periods, breached };
+  }
+
+  /** The size may have shrunk since. */
+  restore({ periods, breached }: Saved<BreachWindow>): void {
+    this.periods = periods;
+    this.breached.push(...breached.filter((period) => period >= periods - this.size));
+  }
+
   add(breach: boolean): void {
     if (this.breached.length > 0 && this.breached[0] <= this.periods - this.size) this.breached.shift();
     if (breach) this.breached.push(this.periods);
@@ -48,7 +60,7 @@ export interface Coverage {
  * red where it reaches 99.99%. At 99% that is 5 and 10 breaches. A shorter history is held to the same counts.
  */
 export class RollingCoverage {
-  private readonly window = new BreachWindow(BASEL_WINDOW);
+  readonly window = new BreachWindow(BASEL_WINDOW);
   readonly yellow: number;
   readonly red: number;
 

@@ -1,6 +1,7 @@
 import { ScaleEstimate } from '../../filter/learning/prior';
 import { clamp } from '../../numerics/clamp';
 import type { NormalMixture } from '../../numerics/normal-mixture';
+import type { Saved } from '../../numerics/saved';
 import type { PathModel } from '../horizon/paths';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
 import { RangeScale } from './range-scale';
@@ -97,6 +98,21 @@ export class Egarch implements PoolableExpert {
       return sum;
     };
     return { total };
+  }
+
+  save() {
+    const { volatility, returns, level, short, long, shortSlopes, longSlopes, gradient } = this;
+    const own = { volatility, returns, level, short, long, shortSlopes, longSlopes, gradient };
+    const { scale, ranges, fit, residuals } = this;
+    return { ...own, scale: scale.save(), ranges: ranges.save(), fit: fit.save(), residuals: residuals.save() };
+  }
+
+  restore({ scale, ranges, fit, residuals, ...own }: Saved<Egarch>): void {
+    Object.assign(this, own);
+    this.scale.restore(scale);
+    this.ranges.restore(ranges);
+    this.fit.restore(fit);
+    this.residuals.restore(residuals);
   }
 
   private learn(residual: number, range: number): void {

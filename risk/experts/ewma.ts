@@ -1,4 +1,5 @@
 import { NormalMixture } from '../../numerics/normal-mixture';
+import type { Saved } from '../../numerics/saved';
 import type { PathModel } from '../horizon/paths';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
@@ -20,6 +21,15 @@ export class Ewma implements Expert {
 
   forecast(): NormalMixture {
     return new NormalMixture().add(1, 0, this.volatility);
+  }
+
+  save() {
+    const { returns, variance } = this;
+    return { returns, variance };
+  }
+
+  restore(saved: Saved<Ewma>): void {
+    Object.assign(this, saved);
   }
 
   paths(): PathModel {

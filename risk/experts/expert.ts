@@ -15,6 +15,8 @@ export interface Expert {
   forecast(): Distribution;
   /** Simulates onwards from the present state, with what has been learned held fixed. */
   paths(): PathModel;
+  save(): unknown;
+  restore(saved: unknown): void;
 }
 
 export interface PoolableExpert extends Expert {

@@ -1,5 +1,6 @@
 import { ScaleEstimate } from '../../filter/learning/prior';
 import type { NormalMixture } from '../../numerics/normal-mixture';
+import type { Saved } from '../../numerics/saved';
 import type { PathModel } from '../horizon/paths';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
 import { RecursiveFit } from './recursive-fit';
@@ -66,6 +67,18 @@ export class Garch implements PoolableExpert {
       return sum;
     };
     return { total };
+  }
+
+  save() {
+    const { returns, variance, longRun, gradient, scale, fit, residuals } = this;
+    return { returns, variance, longRun, gradient, scale: scale.save(), fit: fit.save(), residuals: residuals.save() };
+  }
+
+  restore({ scale, fit, residuals, ...own }: Saved<Garch>): void {
+    Object.assign(this, own);
+    this.scale.restore(scale);
+    this.fit.restore(fit);
+    this.residuals.restore(residuals);
   }
 
   private after(variance: number, residual: number): number {

@@ -1,5 +1,6 @@
 import { countUpTo, Empirical } from '../../numerics/empirical';
 import { normalCdf } from '../../numerics/normal';
+import type { Saved } from '../../numerics/saved';
 import type { PathModel } from '../horizon/paths';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
@@ -38,6 +39,15 @@ export class Historical implements Expert {
 
   forecast(): Empirical {
     return new Empirical(this.sorted, this.meanSize);
+  }
+
+  save() {
+    const { volatility, meanSize, returns, recent, sorted } = this;
+    return { volatility, meanSize, returns, recent, sorted };
+  }
+
+  restore(saved: Saved<Historical>): void {
+    Object.assign(this, saved);
   }
 
   paths(): PathModel {

@@ -1,3 +1,5 @@
+import type { Saved } from '../../numerics/saved';
+
 /** Returns. */
 const MEMORY = 250;
 /** The starting means count as this many. */
@@ -10,6 +12,15 @@ export class RangeScale {
   private count = PRIOR_RETURNS;
   private meanRange = 1.5;
   private meanSize = 0.75;
+
+  save() {
+    const { count, meanRange, meanSize } = this;
+    return { count, meanRange, meanSize };
+  }
+
+  restore(saved: Saved<RangeScale>): void {
+    Object.assign(this, saved);
+  }
 
   /** Takes each range with its period's return, both in units of the volatility. */
   asResidual(range: number, residual: number): number {

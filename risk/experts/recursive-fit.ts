@@ -1,4 +1,5 @@
 import { clamp } from '../../numerics/clamp';
+import type { Saved } from '../../numerics/saved';
 
 export interface Prior {
   readonly centre: number;
@@ -33,6 +34,15 @@ export class RecursiveFit {
     this.values = priors.map(({ centre }) => centre);
     this.gain = [...this.values];
     this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? (freedom * sd) ** 2 : 0)));
+  }
+
+  save() {
+    const { values, covariance } = this;
+    return { values, covariance };
+  }
+
+  restore(saved: Saved<RecursiveFit>): void {
+    Object.assign(this, saved);
   }
 
   /** `gradient` is that of the log volatility in the parameters, and `score` that of the log density in it. */

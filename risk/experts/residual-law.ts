@@ -65,6 +65,14 @@ export class ResidualLaw {
     return law;
   }
 
+  save(): Float64Array {
+    return this.state;
+  }
+
+  restore(saved: Float64Array): void {
+    this.state.set(saved);
+  }
+
   /** The residual that a standard normal and a uniform draw give. */
   draw(normal: number, uniform: number): number {
     const { state } = this;

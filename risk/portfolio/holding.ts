@@ -1,4 +1,5 @@
 import { clamp } from '../../numerics/clamp';
+import type { Saved } from '../../numerics/saved';
 import { type Mark, profit } from './mark';
 
 /** A symbol's first forecasts are too rough to standardise its returns. */
@@ -96,6 +97,18 @@ export class Holding {
     } else {
       this.scenarios = this.observedScenarios = 0;
     }
+  }
+
+  save() {
+    const { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns } = this;
+    const { zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod } = this;
+    const history = { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns };
+    return { ...history, zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod };
+  }
+
+  restore({ residuals, ...own }: Saved<Holding>): void {
+    Object.assign(this, own);
+    this.residuals.set(residuals);
   }
 
   /** The position's profit if its next return were that of a past scenario, at today's scale. */

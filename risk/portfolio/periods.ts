@@ -1,3 +1,4 @@
+import type { Saved } from '../../numerics/saved';
 import type { Mark } from './mark';
 
 /** Returns that may wait for other symbols. Past this, the oldest period closes without them. */
@@ -18,7 +19,7 @@ export interface PeriodListener<T> {
   close(timeMs: number): T;
 }
 
-interface Waiting {
+export interface Waiting {
   readonly mark: Mark;
   readonly period: number;
   readonly arrivedMs: number;
@@ -31,6 +32,10 @@ class Queue {
 
   get first(): Waiting | undefined {
     return this.items.at(this.front);
+  }
+
+  get all(): Waiting[] {
+    return this.items.slice(this.front);
   }
 
   push(item: Waiting): void {
@@ -76,8 +81,7 @@ export class Periods<T> {
 
   /** A position's marks come in order of time. Returns the results of the periods that this closes. */
   add(position: number, mark: Mark): T[] {
-    const { periodMs = 1 } = this.timing;
-    const period = Math.floor(mark.timeMs / periodMs) * periodMs;
+    const period = this.periodOf(mark.timeMs);
     this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - this.latestMs[position]);
     const isFirstInPeriod = this.latestMs[position] < period;
     this.latestMs[position] = mark.timeMs;
@@ -110,6 +114,42 @@ export class Periods<T> {
   /** Closes every period that has a return. */
   flush(): T[] {
     return this.closeWhile(() => true);
+  }
+
+  /** Closes every period but the newest, which further input may yet complete. */
+  flushEarlier(): T[] {
+    const newest = this.periodOf(this.latestMs.reduce((most, each) => Math.max(most, each)));
+    return this.closeWhile(() => this.oldest() < newest);
+  }
+
+  get isWaiting(): boolean {
+    return this.waiting > 0;
+  }
+
+  save() {
+    const { overflowed, closed, shortestGapMs, nowMs } = this;
+    return { overflowed, closed, shortestGapMs, nowMs };
+  }
+
+  restore(saved: Saved<Periods<T>>): void {
+    Object.assign(this, saved);
+  }
+
+  savePosition(position: number) {
+    return { missed: this.missed[position], latestMs: this.latestMs[position], queue: this.queues[position].all };
+  }
+
+  restorePosition(position: number, { missed, latestMs, queue }: ReturnType<Periods<T>['savePosition']>): void {
+    this.missed[position] = missed;
+    this.latestMs[position] = latestMs;
+    for (const item of queue) this.queues[position].push(item);
+    this.waiting += queue.length;
+    if (queue.length > 0) this.emptyQueues--;
+  }
+
+  private periodOf(timeMs: number): number {
+    const { periodMs = 1 } = this.timing;
+    return Math.floor(timeMs / periodMs) * periodMs;
   }
 
   private closeWhile(overdue: () => boolean): T[] {

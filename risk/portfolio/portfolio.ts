@@ -1,6 +1,7 @@
-import type { TestedRisk } from '../forecast';
+import type { Saved } from '../../numerics/saved';
+import type { TailRisk, TestedRisk } from '../forecast';
 import { Holding } from './holding';
-import { profit } from './mark';
+import { type Mark, profit } from './mark';
 import { Periods, type Timing } from './periods';
 import { type JointRisk, jointRisks, windowFor } from './scenarios';
 
@@ -50,10 +51,10 @@ export class Portfolio {
   private readonly window: number;
   private scenarios = 0;
   private included = new Set<Holding>();
-  private standing: readonly (JointRisk | undefined)[] = [];
+  private standing: readonly (TailRisk | undefined)[] = [];
 
   constructor(
-    settings: PortfolioSettings,
+    private readonly settings: PortfolioSettings,
     private readonly levels: readonly number[],
   ) {
     this.window = windowFor(levels);
@@ -61,6 +62,44 @@ export class Portfolio {
     this.periods = new Periods(this.holdings.length, settings, {
       take: (position, mark, period, onTime) => this.holdings[position].take(mark, period, onTime),
       close: (timeMs) => this.close(timeMs),
+    });
+  }
+
+  save() {
+    const { scenarios, holdings, periods } = this;
+    const positions = this.settings.positions.map(({ symbol, amount }, i) => ({
+      symbol,
+      amount,
+      included: this.included.has(holdings[i]),
+      holding: holdings[i].save(),
+      timing: periods.savePosition(i),
+    }));
+    const standing = this.standing.map((risk) => risk && { var: risk.var, es: risk.es });
+    return { scenarios, standing, periods: periods.save(), positions };
+  }
+
+  /**
+   * Positions may have changed since. Those that remain keep their history, which does not depend on amounts. The
+   * standing forecast does, so it is then dropped, and the next period is not tested.
+   */
+  restore({ scenarios, standing, periods, positions }: Saved<Portfolio>): void {
+    const before = new Map(positions.map((each) => [each.symbol, each]));
+    const now = this.settings.positions;
+    const same = now.length === before.size && now.every(({ symbol, amount }) => before.get(symbol)?.amount === amount);
+    this.scenarios = scenarios;
+    if (same) this.standing = standing;
+    this.periods.restore(periods);
+    now.forEach(({ symbol, amount }, i) => {
+      const saved = before.get(symbol);
+      if (!saved) return;
+      const { holding, timing } = saved;
+      // A position that has changed sides loses in the other tail, which its marks do not hold.
+      const kept = (mark: Mark) =>
+        amount * saved.amount > 0 ? mark : { ...mark, next: mark.next && { ...mark.next, adverse: [] } };
+      const queue = timing.queue.map((each) => ({ ...each, mark: kept(each.mark) }));
+      this.holdings[i].restore({ ...holding, latest: holding.latest && kept(holding.latest) });
+      this.periods.restorePosition(i, { ...timing, queue });
+      if (same && saved.included) this.included.add(this.holdings[i]);
     });
   }
 
@@ -83,7 +122,8 @@ export class Portfolio {
 
     const included = holdings.filter((holding) => holding.observedScenarios >= FEWEST_SCENARIOS);
     const count = included.reduce((least, { scenarios }) => Math.min(least, scenarios), included.length && this.window);
-    const next = (this.standing = count > 0 ? jointRisks(included, this.scenarios, count, levels) : []);
+    const next = count > 0 ? jointRisks(included, this.scenarios, count, levels) : [];
+    this.standing = next;
     this.included = new Set(included);
 
     let place = 0;

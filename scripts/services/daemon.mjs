@@ -63,7 +63,14 @@ export async function start(service) {
   rmSync(folder, { recursive: true, force: true });
   for (const each of [folder, cacheFolder]) mkdirSync(each, { recursive: true });
 
-  const [command, ...args] = service.prepare(folder);
+  writeFileSync(join(folder, 'command.json'), JSON.stringify(service.prepare(folder)));
+  return resume(service);
+}
+
+/** Starts a service that was halted, with its data. */
+export async function resume(service) {
+  const folder = folderOf(service);
+  const [command, ...args] = JSON.parse(readFileSync(join(folder, 'command.json'), 'utf8'));
   const logFile = join(folder, 'log');
   const log = openSync(logFile, 'w');
   const child = spawn(command, args, { cwd: folder, detached: true, stdio: ['ignore', log, log] });
@@ -81,13 +88,19 @@ export async function start(service) {
 
 /** Stops the service and deletes its data. Returns whether it was running. */
 export async function stop(service) {
+  const wasRunning = await halt(service, 'SIGTERM');
+  rmSync(folderOf(service), { recursive: true, force: true });
+  return wasRunning;
+}
+
+/** Ends the service's process and keeps its data. Returns whether it was running. */
+export async function halt(service, signal) {
   const pid = processOf(service);
-  if (pid) process.kill(pid, 'SIGTERM');
+  if (pid) process.kill(pid, signal);
   const deadline = Date.now() + STOP_TIMEOUT_MS;
   while (processOf(service)) {
     if (Date.now() > deadline) process.kill(pid, 'SIGKILL');
     await sleep(100);
   }
-  rmSync(folderOf(service), { recursive: true, force: true });
   return pid !== undefined;
 }

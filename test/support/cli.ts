@@ -57,9 +57,9 @@ export function scratchFiles() {
   };
 }
 
-export async function until(holds) {
+export async function until(holds, seconds = 40) {
   for (let tries = 0; !(await holds()); tries++) {
-    if (tries > 400) throw new Error(`gave up waiting for ${holds}`);
+    if (tries > 10 * seconds) throw new Error(`gave up waiting for ${holds}`);
     await sleep(100);
   }
 }

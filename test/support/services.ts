@@ -135,23 +135,38 @@ export const createTopic = (topic, numPartitions) =>
     (admin) => admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false }),
   );
 
-/** The first `count` messages of a topic. */
-export const received = (topic, count) =>
-  connected(
+/** The messages that a topic has, read with the library's own consumer. JSON is decoded. */
+export async function received(topic) {
+  const ends = await connected(
+    (kafka) => kafka.admin(),
+    (admin) => admin.fetchTopicOffsets(topic),
+  );
+  const unread = new Map(
+    ends.filter(({ low, high }) => low !== high).map(({ partition, high }) => [partition, Number(high)]),
+  );
+  return connected(
     (kafka) => kafka.consumer({ groupId: uniqueName(), maxWaitTimeInMs: 100 }),
     async (consumer) => {
       const messages = [];
       await consumer.subscribe({ topic, fromBeginning: true });
       await new Promise((resolve) => {
-        const eachMessage = async ({ message: { key, value } }) => {
-          if (messages.push({ key: String(key), value: JSON.parse(value) }) >= count) resolve();
+        const eachMessage = async ({ partition, message: { key, value, offset } }) => {
+          messages.push({
+            key: String(key),
+            value: value?.[0] === 0x7b && value.at(-1) === 0x7d ? JSON.parse(value) : value,
+          });
+          if (Number(offset) + 1 >= unread.get(partition)) unread.delete(partition);
+          if (unread.size === 0) resolve();
         };
-        consumer.run({ eachMessage });
-        setTimeout(resolve, 30_000).unref();
+        if (unread.size === 0) resolve();
+        else consumer.run({ eachMessage });
       });
       return messages;
     },
   );
+}
+
+export const withAdmin = (use) => connected((kafka) => kafka.admin(), use);
 
 export const deleteTopic = (topic) =>
   connected(

@@ -1,26 +1,31 @@
-import type { Observation } from '../ingest/return-series';
-import { MOST_WAITING } from '../risk/portfolio/periods';
-import { Portfolio } from '../risk/portfolio/portfolio';
+import type { Saved } from '../../numerics/saved';
+import { MOST_WAITING } from '../../risk/portfolio/periods';
+import { Portfolio } from '../../risk/portfolio/portfolio';
 import { PortfolioReporter } from './portfolio-reporter';
-import type { MonitorRecord } from './records';
-import type { Settings } from './settings';
-import type { Outcome } from './shards/shard';
+import type { MonitorRecord } from '../records';
+import { type Settings, SettingsError } from '../settings';
+import type { Hearing } from './hearing';
 
 /** A symbol that has missed this many periods is late by habit. */
 const HABITUALLY_LATE = 3;
 /** Once a live source has been up to date for this long, a symbol that it has never had may be misspelled. */
 const UNHEARD_AFTER_MS = 10_000;
 
+/** Which of the waiting periods close when the input ends. */
+export type Extent = 'all' | 'all but the newest';
+
 interface Book {
   readonly name: string;
   readonly symbols: readonly string[];
+  readonly periodMs: number | undefined;
+  readonly portfolio: Portfolio;
   readonly periods: Portfolio['periods'];
   readonly reporter: PortfolioReporter;
 }
 
 /** Feeds each symbol's results to the portfolios that hold it. Every method appends to `records`. */
-export class PortfolioDesk {
-  private books: readonly Book[];
+export class Books {
+  private readonly books: readonly Book[];
   private waitedMs = 0;
   private readonly holders = new Map<string, { book: Book; position: number; isShort: boolean }[]>();
 
@@ -29,11 +34,13 @@ export class PortfolioDesk {
     private readonly warn: (message: string) => void,
   ) {
     this.books = settings.portfolios.map((each) => {
-      const { periods } = new Portfolio(each, settings.levels);
+      const portfolio = new Portfolio(each, settings.levels);
       const book = {
         name: each.name,
         symbols: each.positions.map(({ symbol }) => symbol),
-        periods,
+        periodMs: each.periodMs,
+        portfolio,
+        periods: portfolio.periods,
         reporter: new PortfolioReporter(each, settings),
       };
       each.positions.forEach(({ symbol, amount }, position) => {
@@ -43,14 +50,14 @@ export class PortfolioDesk {
     });
   }
 
-  take({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+  take([symbol, timeMs, warmingUp, move]: Hearing, records: MonitorRecord[]): void {
     const holders = this.holders.get(symbol);
-    if (!holders) return;
-    const { next, gains = [], warmingUp } = outcome;
+    if (!holders || !move) return;
+    const { value, isChange, next } = move;
     for (const { book, position, isShort } of holders) {
       const { name, periods, reporter } = book;
       const [overflowed, missed] = [periods.overflowed, periods.missed[position]];
-      const forecast = next && { scale: next.scale, adverse: isShort ? gains : next.risks.map((risk) => -risk.var) };
+      const forecast = next && { scale: next.scale, adverse: isShort ? next.rises : next.falls };
       const mark = { timeMs, value, isChange, next: forecast, warmingUp };
       for (const closed of periods.add(position, mark)) reporter.report(closed, records);
       if (missed < HABITUALLY_LATE && periods.missed[position] === HABITUALLY_LATE) {
@@ -70,19 +77,37 @@ export class PortfolioDesk {
     }
   }
 
-  flush(records: MonitorRecord[]): void {
-    for (const { periods, reporter } of this.books) {
-      for (const closed of periods.flush()) reporter.report(closed, records);
+  flush(extent: Extent, records: MonitorRecord[]): void {
+    for (const { name, periods, reporter } of this.books) {
+      for (const closed of extent === 'all' ? periods.flush() : periods.flushEarlier())
+        reporter.report(closed, records);
+      if (periods.isWaiting)
+        this.warn(`the last period of portfolio ${name} lacks some symbols, and waits for the next run`);
     }
     this.nameUnheard();
   }
 
-  /** For good: a figure from some of the positions would pass for the whole. */
-  suspend(): void {
-    if (this.books.length > 0)
-      this.warn('portfolios are suspended: other monitors in the group have some of the partitions');
-    this.books = [];
-    this.holders.clear();
+  save() {
+    return this.books.map(({ name, periodMs, portfolio, reporter }) => ({
+      name,
+      periodMs,
+      portfolio: portfolio.save(),
+      reporter: reporter.save(),
+    }));
+  }
+
+  restore(saved: Saved<Books>): void {
+    for (const { name, periodMs, portfolio, reporter } of saved) {
+      const book = this.books.find((each) => each.name === name);
+      if (!book) {
+        this.warn(`portfolio ${name} is in the saved state but not in the config, so its history is dropped`);
+      } else if (book.periodMs === periodMs) {
+        book.portfolio.restore(portfolio);
+        book.reporter.restore(reporter);
+      } else {
+        throw new SettingsError(`portfolio ${name} was saved with another "period"; keep that, or give it a new name`);
+      }
+    }
   }
 
   private nameUnheard(): void {

@@ -1,11 +1,12 @@
-import { isoTime } from '../ingest/time';
-import { BreachWatch } from '../risk/alerts/breach-watch';
-import { LimitWatch } from '../risk/alerts/limit-watch';
-import { RollingCoverage } from '../risk/backtest/traffic-light';
-import { money } from '../risk/figures';
-import type { PortfolioOutcome, PortfolioSettings } from '../risk/portfolio/portfolio';
-import { byLevel, type MonitorRecord, type PortfolioRecord, pushAlerts } from './records';
-import type { Settings } from './settings';
+import { isoTime } from '../../ingest/time';
+import type { Saved } from '../../numerics/saved';
+import { BreachWatch } from '../../risk/alerts/breach-watch';
+import { LimitWatch } from '../../risk/alerts/limit-watch';
+import { RollingCoverage } from '../../risk/backtest/traffic-light';
+import { money } from '../../risk/figures';
+import type { PortfolioOutcome, PortfolioSettings } from '../../risk/portfolio/portfolio';
+import { byLevel, type MonitorRecord, type PortfolioRecord, pushAlerts } from '../records';
+import type { Settings } from '../settings';
 
 /** Turns one portfolio's outcomes into records and alerts. */
 export class PortfolioReporter {
@@ -27,6 +28,27 @@ export class PortfolioReporter {
       limit: new LimitWatch(rules, whole, limit),
       limits: positions.map((each) => new LimitWatch(rules, { ...whole, symbol: each.symbol }, each.limit)),
     };
+  }
+
+  save() {
+    const { coverages, watch, portfolio } = this;
+    return {
+      coverages: coverages.map(({ window }) => window.save()),
+      watch: watch && {
+        breaches: watch.breaches.save(),
+        limit: watch.limit.save(),
+        limits: watch.limits.map((each, i) => [portfolio.positions[i].symbol, each.save()] as const),
+      },
+    };
+  }
+
+  restore({ coverages, watch }: Saved<PortfolioReporter>): void {
+    this.coverages.forEach(({ window }, i) => window.restore(coverages[i]));
+    if (!watch || !this.watch) return;
+    this.watch.breaches.restore(watch.breaches);
+    this.watch.limit.restore(watch.limit);
+    const limits = new Map(watch.limits);
+    this.watch.limits.forEach((each, i) => each.restore(limits.get(this.portfolio.positions[i].symbol)));
   }
 
   /** Appends the period's records to `records`. */

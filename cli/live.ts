@@ -1,0 +1,158 @@
+// Wires the live service to its sinks, its instruments and its signals.
+import { setMaxListeners } from 'node:events';
+import { hostname } from 'node:os';
+import type { Reading } from '../ingest/input';
+import { type Address, HttpServer, TOKEN_VARIABLE } from '../monitor/http/server';
+import { Offsets } from '../monitor/kafka/offsets';
+import { topicSink } from '../monitor/kafka/topic-sinks';
+import { ownTopic } from '../monitor/kafka/topics';
+import { Writer } from '../monitor/kafka/writer';
+import { Metrics } from '../monitor/live/metrics';
+import { LiveService } from '../monitor/live/service';
+import { Meter } from '../monitor/meter';
+import { MeterLog } from '../monitor/meter-log';
+import { AlertLedger } from '../monitor/notify/ledger';
+import type { Board } from '../monitor/page/board';
+import { ServiceError } from '../monitor/retry';
+import { SettingsError } from '../monitor/settings';
+import { InfluxSink } from '../monitor/sinks/influx';
+import { type AlertFlags, channelsOf } from './alert-flags';
+import { type FilterFlags, type Format, settingsOf } from './flags';
+import { type InfluxFlags, influxTargetOf } from './influx-flags';
+import { kafkaAccessOf, type KafkaFlags } from './kafka-flags';
+import { variable } from './layers';
+import { counted, LOG, type LogFormat, note, warn } from './messages';
+import { run } from './run';
+import { type ServeFlags, withPage } from './serve';
+import type { StateFlags } from './state-flags';
+import { stopSignal } from './stop-signal';
+
+/** After a signal, an outage is waited for only about this long. */
+const GRACE_MS = 5000;
+/** Several connections meet the same outage, and every batch of an old backlog meets the same retention. */
+const SAME_WARNING_MS = 30_000;
+
+export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFlags, ServeFlags, StateFlags, Reading {
+  readonly brokers: string[];
+  readonly topic: string;
+  readonly group: string;
+  readonly exitWhenIdle?: number;
+  readonly sessionTimeout: number;
+  readonly warmStart?: string;
+  readonly format?: Format;
+  readonly outputTopic?: string;
+  readonly deadLetterTopic?: string;
+  readonly instance?: string;
+  readonly metrics?: Address;
+  readonly logFormat: LogFormat;
+}
+
+export async function runLive(flags: LiveFlags): Promise<void> {
+  const { topic, group, outputTopic, exitWhenIdle } = flags;
+  const settings = settingsOf(flags);
+  const target = influxTargetOf(flags);
+  const deadLetterTopic = flags.deadLetterTopic ?? (flags.state ? undefined : ownTopic(topic, group, 'rejected'));
+  checkTopics({ ...flags, deadLetterTopic });
+  const alerts = new AlertLedger(channelsOf(flags), settings, true, warn);
+  const { stop, giveUp, policy } = endings(flags);
+  const connection = { access: kafkaAccessOf(flags), policy };
+
+  let board: Board | undefined;
+  alerts.onRestore = (firing) => void board?.write(firing);
+  const service = new LiveService({
+    connection,
+    group: { topic, group, sessionMs: Math.round(1000 * flags.sessionTimeout) },
+    reading: flags,
+    alerts,
+    log: LOG,
+    folder: flags.state,
+    warmStart: flags.warmStart,
+    saveEveryMs: 1000 * flags.checkpointEvery,
+    deadLetterTopic,
+    idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
+    stop,
+    giveUp,
+    onDrop: (isGone, isAlertGone) => board?.forget(isGone, isAlertGone),
+    onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
+    onWritten: (timestampsMs) => [meter, metrics].forEach((each) => each.stored(timestampsMs)),
+  });
+  const offsets = new Offsets(connection.access, topic);
+  const lag = () => offsets.lagOf(group).catch(() => null);
+  const instance = flags.instance ?? `${hostname()}-${process.pid}`;
+  const meter: Meter = new Meter({ instance, topic, group }, () => service.status.symbols);
+  const metrics: Metrics = new Metrics({ status: () => service.status, alerts, outages: policy.outages, lag });
+  const output = outputTopic === undefined ? [] : [new Writer(connection, outputTopic, true)];
+  const resources: { close(): Promise<void> }[] = [offsets, ...output];
+
+  async function serve(boards: Board[]): Promise<void> {
+    board = boards.at(0);
+    if (flags.metrics) {
+      const access = { secret: variable(TOKEN_VARIABLE), probes: metrics.probes, isHarmless: true };
+      const server = await HttpServer.start(metrics.routes, flags.metrics, access);
+      resources.push(server);
+      note(`metrics are at ${server.url}metrics`);
+    }
+    const influx = target && (await InfluxSink.connect(target, settings, policy));
+    if (influx) {
+      influx.onFailure = () => [meter, metrics].forEach((each) => each.writeFailed());
+      influx.onExpired = () => {
+        metrics.writeExpired();
+        policy.warn(
+          `InfluxDB at ${target.url} dropped points that are older than its retention; going on without them`,
+        );
+      };
+      resources.unshift(new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) }));
+    }
+    const { symbols, rejected } = await run({
+      source: (push, assessor) => service.run(push, assessor),
+      settings,
+      flags,
+      output: flags.format ?? (influx || board || output.length > 0 ? 'rejections' : 'jsonl'),
+      sinks: [...boards, meter, metrics, ...output.map(topicSink)],
+      alerts,
+      influx,
+    });
+    const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
+    const message = `stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`;
+    note(message, { event: 'stopped', returns, symbols: symbols.size, rejected });
+  }
+
+  try {
+    await withPage({ settings, flags, source: `Kafka topic ${topic}`, linger: () => false, more: metrics }, serve);
+  } finally {
+    for (const resource of resources) await resource.close();
+  }
+}
+
+/** `stop` is the signal to drain and save. `giveUp` ends the retries of `policy`, and follows it by itself. */
+function endings({ retryFor = Infinity }: InfluxFlags) {
+  const stop = stopSignal();
+  const patience = new AbortController();
+  setMaxListeners(0, patience.signal);
+  const outages = new Set<ServiceError>();
+  const giveUp = () => patience.abort(new ServiceError([...outages].at(0)?.message ?? 'the monitor is ending'));
+  const giveUpIfStuck = () => {
+    if (outages.size === 0 || patience.signal.aborted) return;
+    warn('stopping without saving; nothing is lost, since the next start goes on from the last checkpoints');
+    giveUp();
+  };
+  stop.addEventListener('abort', () => setInterval(giveUpIfStuck, GRACE_MS).unref());
+  const recent = new Set<string>();
+  const warnOnce = (message: string) => {
+    if (recent.has(message)) return;
+    recent.add(message);
+    setTimeout(() => recent.delete(message), SAME_WARNING_MS).unref();
+    warn(message, { event: 'service' });
+  };
+  return { stop, giveUp, policy: { retryForMs: 1000 * retryFor, warn: warnOnce, signal: patience.signal, outages } };
+}
+
+/** A monitor that wrote to its own input would feed on its own rejections. */
+function checkTopics({ topic, group, outputTopic, deadLetterTopic, alertTopic }: LiveFlags): void {
+  const taken = [topic, ownTopic(topic, group, 'state'), ownTopic(topic, group, 'desk')];
+  const named = { '--output-topic': outputTopic, '--dead-letter-topic': deadLetterTopic, '--alert-topic': alertTopic };
+  for (const [flag, name] of Object.entries(named)) {
+    if (name !== undefined && taken.includes(name))
+      throw new SettingsError(`${flag} must differ from ${name}, which the monitor reads`);
+  }
+}

@@ -1,0 +1,16 @@
+import type { Option } from 'commander';
+import * as parse from './flag-values';
+import { flag } from './flags';
+
+export interface StateFlags {
+  readonly state?: string;
+  /** In seconds. */
+  readonly checkpointEvery: number;
+}
+
+export function stateFlags(description: string): Option[] {
+  return [
+    flag('State', '--state <dir>', description, parse.name),
+    flag('State', '--checkpoint-every <seconds>', 'how often to save while running', parse.seconds).default(60),
+  ];
+}

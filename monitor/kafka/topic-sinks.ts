@@ -1,0 +1,32 @@
+import { isUtf8 } from 'node:buffer';
+import type { Sink } from '../pipeline';
+import type { MonitorRecord, RejectedRecord } from '../records';
+import type { Message } from './fetch';
+import type { Outgoing, Writer } from './writer';
+
+/** Of a rejected message's key and value. Even if every byte is escaped, the letter then fits a broker's default limit. */
+const KEPT_BYTES = { key: 1024, value: 65_536 };
+
+/** Every record as JSON, keyed by its portfolio or else its symbol, so that those of one subject keep their order. */
+export function topicSink(writer: Writer): Sink {
+  const keyOf = (record: MonitorRecord) =>
+    ('portfolio' in record ? record.portfolio : null) ?? ('symbol' in record ? record.symbol : null) ?? '';
+  return {
+    async write(records) {
+      await writer.send(records.map((record) => ({ key: keyOf(record), value: JSON.stringify(record) })));
+    },
+  };
+}
+
+/** The `rejected` record with the message's own key and value: as text, or in Base64 if they are not UTF-8. */
+export function deadLetter(record: RejectedRecord, message: Message): Outgoing {
+  const letter: Record<string, unknown> = { ...record };
+  for (const part of ['key', 'value'] as const) {
+    const whole = message[part];
+    const kept = whole?.subarray(0, KEPT_BYTES[part]);
+    if (kept && !isUtf8(kept)) letter[`${part}Base64`] = kept.toString('base64');
+    else letter[part] = kept?.toString() ?? null;
+    if (kept?.length !== whole?.length) letter.truncated = true;
+  }
+  return { key: message.key?.subarray(0, KEPT_BYTES.key) ?? '', value: JSON.stringify(letter) };
+}

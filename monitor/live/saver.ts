@@ -1,0 +1,74 @@
+import type { Log } from '../log';
+import type { Unit } from './unit';
+
+export interface SaverOptions {
+  readonly everyMs: number;
+  readonly log: Log;
+  /** Whether the units are still known to be this monitor's. */
+  readonly isCurrent: () => boolean;
+  /** Takes each attempt that was not abandoned. `bytes` is undefined if it failed. */
+  readonly onSave: (seconds: number, bytes: number | undefined) => void;
+}
+
+class Abandoned extends Error {}
+
+/** Writes checkpoints beside the stream, one at a time. */
+export class Saver {
+  private inHand: Promise<void> | undefined;
+  private abandoning = false;
+  private restUntilMs = 0;
+
+  constructor(private readonly options: SaverOptions) {}
+
+  /** Starts on the units that are due, unless it is busy. A failure loses nothing, so it is only reported. */
+  attend(units: readonly Unit[]): void {
+    const { everyMs, log } = this.options;
+    if (this.inHand || performance.now() < this.restUntilMs) return;
+    const due = units.filter(({ unsavedMs = -1 }) => unsavedMs >= everyMs);
+    if (due.length === 0) return;
+    this.inHand = this.saveEach(due)
+      .catch((error: unknown) => {
+        if (error instanceof Abandoned) return;
+        log.warn(`cannot save a checkpoint: ${(error as Error).message}`, { event: 'checkpoint-failed' });
+        this.restUntilMs = performance.now() + everyMs;
+      })
+      .finally(() => (this.inHand = undefined));
+  }
+
+  /** Gives up the checkpoint in hand. */
+  async abandon(): Promise<void> {
+    this.abandoning = true;
+    await this.inHand;
+    this.abandoning = false;
+  }
+
+  /** Saves all that is unsaved. Returns false if the units are no longer this monitor's to save. */
+  async finish(units: readonly Unit[]): Promise<boolean> {
+    try {
+      await this.saveEach(units.filter(({ unsavedMs }) => unsavedMs !== undefined));
+      return true;
+    } catch (error) {
+      if (error instanceof Abandoned) return false;
+      throw error;
+    }
+  }
+
+  private async saveEach(units: readonly Unit[]): Promise<void> {
+    const { isCurrent, onSave } = this.options;
+    const check = () => {
+      if (this.abandoning || !isCurrent()) throw new Abandoned();
+    };
+    for (const unit of units) {
+      const startMs = performance.now();
+      const seconds = () => (performance.now() - startMs) / 1000;
+      try {
+        check();
+        const bytes = await unit.save(check);
+        onSave(seconds(), bytes);
+      } catch (error) {
+        if (!(error instanceof Abandoned)) onSave(seconds(), undefined);
+        throw error;
+      }
+    }
+  }
+}

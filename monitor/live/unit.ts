@@ -1,0 +1,89 @@
+import type { Assessor } from '../assessor';
+import type { Log } from '../log';
+import type { AlertLedger, AlertTest } from '../notify/ledger';
+import type { Push } from '../pipeline';
+import type { Checkpoints, Part } from '../state/checkpoints';
+import type { Journal } from '../state/journal';
+import type { Seed } from '../state/seed';
+import { compareCursors, type Cursor, START } from '../state/store';
+
+/** What the units of one monitor share. */
+export interface Workshop {
+  readonly push: Push;
+  readonly assessor: Assessor;
+  readonly alerts: AlertLedger;
+  readonly journal: Journal;
+  readonly seed: Seed | undefined;
+  readonly log: Log;
+  /** Called as state leaves this monitor, with tests for its series and for its alerts. */
+  readonly onDrop: (isGone: (subject: Subject) => boolean, isAlertGone: AlertTest) => void;
+}
+
+export interface Subject {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+}
+
+/** A share of a group's state, which follows one log and moves between monitors as a whole. */
+export abstract class Unit {
+  /** After what the state has been given. Its records may still be on their way. */
+  cursor: Cursor = START;
+  /** Resolves once all that came before `cursor` has reached every sink. */
+  protected settled: Promise<unknown> = Promise.resolve();
+  private saved = { cursor: START, unsent: 0, atMs: 0 };
+
+  constructor(
+    readonly checkpoints: Checkpoints,
+    protected readonly workshop: Workshop,
+  ) {}
+
+  /** How long it has had work that no checkpoint holds, at most. Undefined if it has none. */
+  get unsavedMs(): number | undefined {
+    const { cursor, unsent, atMs } = this.saved;
+    // Alerts that have been delivered since would be sent again.
+    const isSaved = compareCursors(cursor, this.cursor) === 0 && (unsent === 0 || unsent === this.countUnsent());
+    return isSaved ? undefined : performance.now() - atMs;
+  }
+
+  /** @param check Throws to abandon the checkpoint. It is called before each part, and last of all. */
+  async save(check: () => void): Promise<number> {
+    const { cursor } = this;
+    const atMs = performance.now();
+    const own = this.parts();
+    let unsent = 0;
+    const last = async (): Promise<Part> => {
+      // Messages that the parts hold are never read again, so their records must be out and their alerts noted.
+      await this.settled;
+      unsent = this.countUnsent();
+      return { alerts: this.workshop.alerts.save(this.owns) };
+    };
+    async function* parts() {
+      for await (const part of own) {
+        check();
+        yield part;
+      }
+      yield await last();
+      check();
+    }
+    const bytes = await this.checkpoints.save(cursor, parts());
+    this.saved = { cursor, unsent, atMs };
+    return bytes;
+  }
+
+  /** Forgets the state, for another monitor or a checkpoint to replace. */
+  abstract drop(): Promise<void>;
+
+  protected markLoaded(cursor: Cursor): void {
+    this.cursor = cursor;
+    this.saved = { cursor, unsent: this.countUnsent(), atMs: performance.now() };
+  }
+
+  /** It is called with the state at `cursor`, but read later. */
+  protected abstract parts(): AsyncIterable<Part> | Iterable<Part>;
+
+  protected abstract readonly owns: AlertTest;
+
+  private countUnsent(): number {
+    return this.workshop.alerts.save(this.owns).unsent.reduce((sum, [, alerts]) => sum + alerts.length, 0);
+  }
+}

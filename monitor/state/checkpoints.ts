@@ -1,0 +1,138 @@
+import { randomBytes } from 'node:crypto';
+import type { SavedSymbol } from '../assessor';
+import { SettingsError } from '../config/schema';
+import type { SavedDesk } from '../desk/desk';
+import type { Log } from '../log';
+import type { SavedAlerts } from '../notify/ledger';
+import { decode, encode } from './encoding';
+import { Damaged, framed, TooNew, unframed } from './frames';
+import { differences, type Identity } from './identity';
+import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
+
+/** What follows a checkpoint's head, in any order. */
+export type Part =
+  /** It has had its partition's messages before the offset `next`, which may be past the checkpoint's own. */
+  | { readonly symbol: SavedSymbol; readonly next: number }
+  | { readonly desk: SavedDesk; readonly credits?: readonly number[] }
+  | { readonly alerts: SavedAlerts };
+
+interface Head {
+  readonly identity: Identity;
+  readonly unit: string;
+  readonly cursor: Cursor;
+}
+
+/** Where a part is, for reading it again. */
+export interface Place {
+  readonly name: string;
+  readonly at: number;
+  readonly length: number;
+}
+
+export interface Loader {
+  take(part: Part, place: Place): Promise<void> | void;
+  /** Forgets the parts taken so far: their checkpoint has turned out to be damaged. */
+  undo(): Promise<void> | void;
+}
+
+/**
+ * One unit's checkpoints. Results are a function of the input alone, so any whole checkpoint is a right one, whoever
+ * wrote it, and the one furthest on is the best. A writer removes only those behind its own. So a monitor that has lost
+ * its partition without knowing it cannot harm its successor's.
+ */
+export class Checkpoints {
+  /** The one that was last loaded or saved, which is known to be sound. */
+  latest: Label | undefined;
+  /** The one before it, which is kept to fall back on. */
+  fallback: Label | undefined;
+  private serial = 0;
+
+  constructor(
+    private readonly store: Store,
+    readonly unit: string,
+    private readonly identity: Identity,
+    private readonly log: Log,
+  ) {}
+
+  /** Loads the newest that is sound, and returns its cursor. Undefined if there has never been one. */
+  async load(loader: Loader): Promise<Cursor | undefined> {
+    const { store, unit } = this;
+    const labels = await this.labels(true);
+    const faults: string[] = [];
+    for (const label of labels) {
+      try {
+        const cursor = await this.read(label, loader);
+        for (const fault of faults) this.log.warn(`${fault}; going on from ${label.name}`, { event: 'fallback', unit });
+        this.latest = label;
+        return cursor;
+      } catch (error) {
+        const which = `checkpoint ${label.name} in ${store.title}`;
+        if (error instanceof TooNew) throw new SettingsError(`${which} ${error.message}`);
+        if (!(error instanceof Damaged)) throw error;
+        faults.push(`${which} is damaged: ${error.message}`);
+        await loader.undo();
+      }
+    }
+    if (faults.length === 0) return undefined;
+    // The monitor that had the unit may have replaced them while they were being read.
+    if ((await this.labels(true)).at(0)?.name !== labels[0].name) return this.load(loader);
+    throw new SettingsError(
+      `${faults[0]}, and there is no sound one before it; restore a copy, or start with new state`,
+    );
+  }
+
+  /** Whether another monitor has saved the unit further on than this. */
+  async isPassed(cursor: Cursor): Promise<boolean> {
+    return (await this.labels(true)).some((label) => compareCursors(label, cursor) > 0);
+  }
+
+  /** Returns its size in bytes. `parts` may share arrays with live state: each is encoded as it comes. */
+  async save(cursor: Cursor, parts: AsyncIterable<Part>): Promise<number> {
+    const { store, unit, identity } = this;
+    const name = nameOf(unit, cursor, ++this.serial, randomBytes(4).toString('hex'));
+    const label = { name, unit, era: cursor.era, offset: cursor.offset, serial: this.serial };
+    let bytes = 0;
+    async function* encoded() {
+      yield encode({ identity, unit, cursor } satisfies Head);
+      for await (const part of parts) {
+        const own = encode(part);
+        bytes += own.length;
+        yield own;
+      }
+    }
+    await store.write(name, framed(encoded()));
+    [this.fallback, this.latest] = [this.latest, label];
+    for (const other of await this.labels(false)) {
+      if (newestFirst(label, other) < 0 && other.name !== this.fallback?.name) await store.remove(other.name);
+    }
+    return bytes;
+  }
+
+  private async labels(onlyWhole: boolean): Promise<Label[]> {
+    const labels = [...(await this.store.list())]
+      .flatMap(([name, whole]) => (whole || !onlyWhole ? (labelOf(name) ?? []) : []))
+      .filter(({ unit }) => unit === this.unit);
+    this.serial = labels.reduce((most, { serial }) => Math.max(most, serial), this.serial);
+    return labels.sort(newestFirst);
+  }
+
+  private async read({ name }: Label, loader: Loader): Promise<Cursor> {
+    let head: Head | undefined;
+    for await (const { part, at } of unframed(this.store.read(name))) {
+      if (head) {
+        await loader.take(decode(part) as Part, { name, at, length: part.length });
+        continue;
+      }
+      head = decode(part) as Head;
+      if (head.unit !== this.unit) throw new Damaged(`it is that of ${head.unit}`);
+      const different = differences(head.identity, this.identity).join('; ');
+      if (different) {
+        throw new SettingsError(
+          `the state in ${this.store.title} was made with ${different}. Use its settings, or start with new state`,
+        );
+      }
+    }
+    if (!head) throw new Damaged('it is empty');
+    return head.cursor;
+  }
+}

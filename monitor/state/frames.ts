@@ -1,0 +1,90 @@
+import { createHash } from 'node:crypto';
+
+export const FORMAT_VERSION = 1;
+
+const MAGIC = Buffer.from('tailwatch state\n');
+const CHECKSUM_BYTES = 16;
+const LONGEST_PART = 2 ** 30;
+
+/** A checkpoint is torn or corrupt. The message says how. */
+export class Damaged extends Error {
+  override readonly name = 'Damaged';
+}
+
+/** A checkpoint is sound, but from a later release. */
+export class TooNew extends Error {
+  override readonly name = 'TooNew';
+
+  constructor(version: number) {
+    super(`has format version ${version}, and this Tailwatch reads up to ${FORMAT_VERSION}; upgrade it`);
+  }
+}
+
+/**
+ * The bytes of a checkpoint: the magic line, the version and a checksum; then for each part its length, itself and a
+ * checksum; then an empty part. Each checksum covers the one before, so a part cannot be lost or moved unnoticed.
+ */
+export async function* framed(parts: AsyncIterable<Uint8Array>, version = FORMAT_VERSION): AsyncGenerator<Uint8Array> {
+  let checksum = checksumOf(MAGIC, uint32(version));
+  yield Buffer.concat([MAGIC, uint32(version), checksum]);
+  const frame = (part: Uint8Array) =>
+    Buffer.concat([uint32(part.length), part, (checksum = checksumOf(checksum, part))]);
+  for await (const part of parts) yield frame(part);
+  yield frame(new Uint8Array());
+}
+
+/** Yields each part once it is known to be sound, with its place among the bytes. Only the end shows that all are. */
+export async function* unframed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<{ part: Buffer; at: number }> {
+  const source = chunks[Symbol.asyncIterator]();
+  let rest: Uint8Array = new Uint8Array();
+  let at = 0;
+  async function take(count: number): Promise<Buffer> {
+    const pieces = [];
+    let missing = count;
+    while (rest.length < missing) {
+      pieces.push(rest);
+      missing -= rest.length;
+      const next = await source.next();
+      if (next.done) throw new Damaged('it is cut short');
+      rest = next.value;
+    }
+    pieces.push(rest.subarray(0, missing));
+    rest = rest.subarray(missing);
+    at += count;
+    return Buffer.concat(pieces);
+  }
+  async function check(before: Uint8Array, part: Uint8Array): Promise<Buffer> {
+    const checksum = await take(CHECKSUM_BYTES);
+    if (!checksum.equals(checksumOf(before, part)))
+      throw new Damaged(`its checksum at byte ${at - CHECKSUM_BYTES} is wrong`);
+    return checksum;
+  }
+
+  try {
+    if (!(await take(MAGIC.length)).equals(MAGIC)) throw new Damaged('it does not begin as a checkpoint does');
+    const version = await take(4);
+    let checksum = await check(MAGIC, version);
+    if (version.readUInt32BE() > FORMAT_VERSION) throw new TooNew(version.readUInt32BE());
+    for (;;) {
+      const length = (await take(4)).readUInt32BE();
+      if (length > LONGEST_PART) throw new Damaged(`its length at byte ${at - 4} is wrong`);
+      const start = at;
+      const part = await take(length);
+      checksum = await check(checksum, part);
+      if (length === 0) return;
+      yield { part, at: start };
+    }
+  } finally {
+    await source.return?.();
+  }
+}
+
+function checksumOf(before: Uint8Array, part: Uint8Array): Buffer {
+  return createHash('sha256').update(before).update(part).digest().subarray(0, CHECKSUM_BYTES);
+}
+
+function uint32(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(value);
+  return bytes;
+}

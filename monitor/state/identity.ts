@@ -1,0 +1,29 @@
+import { parameterNames } from '../../filter/models';
+import type { ValueKind } from '../../ingest/input';
+import type { Settings } from '../settings';
+
+/** The settings that state is only good for, by flag. All others may change from one run to the next. */
+export type Identity = Readonly<Record<string, string>>;
+
+export function identityOf(settings: Settings, values: ValueKind | undefined): Identity {
+  const { model, expert, pooled, learning, particles, lag, seed, levels } = settings;
+  const { method, start } = learning;
+  const parameters = start && parameterNames(model).map((name) => `${name}=${start[name]}`);
+  return {
+    '--model': expert ?? (pooled ? 'auto' : model),
+    '--learn': method,
+    '--params': parameters ? `(${[model, ...parameters].join(' ')})` : 'unset',
+    '--particles': String(particles),
+    '--lag': String(lag),
+    '--seed': String(seed),
+    '--levels': levels.join(),
+    '--values': values === 'levels' ? 'levels' : 'prices or returns',
+  };
+}
+
+/** Such as "--lag 20, not 5". A flag that only one side has is no difference. */
+export function differences(saved: Identity, now: Identity): string[] {
+  return Object.keys(saved)
+    .filter((flag) => Object.hasOwn(now, flag) && saved[flag] !== now[flag])
+    .map((flag) => `${flag} ${saved[flag]}, not ${now[flag]}`);
+}

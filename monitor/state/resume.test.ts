@@ -1,0 +1,180 @@
+import fc from 'fast-check';
+import { SILENT } from '../../filter/backends';
+import { readMessage } from '../../ingest/message';
+import { NormalMixture } from '../../numerics/normal-mixture';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
+import { MemoryStore } from '../../test/support/state';
+import { Assessor } from '../assessor';
+import { AlertLedger } from '../notify/ledger';
+import { runPipeline } from '../pipeline';
+import { ServiceError } from '../retry';
+import { resolveSettings } from '../settings';
+import { decode, encode } from './encoding';
+import { identityOf } from './identity';
+import { resumingSource } from './resume';
+
+/** One run of `replay --state`. */
+async function replay(store, messages, options = {}, { channels = [], log = SILENT, values = undefined } = {}) {
+  const settings = resolveSettings({ particles: 32, ...options });
+  const alerts = new AlertLedger(channels, settings, true, log.warn);
+  const resumption = { store, identity: identityOf(settings, values), alerts, saveEveryMs: Infinity, log };
+  const inputs = messages.map((message) => readMessage(message, {}, {}));
+  const records = [];
+  const sink = { write: async (own) => void records.push(...own) };
+  const source = resumingSource([inputs], { ...resumption, onResume: () => undefined });
+  await runPipeline(source, new Assessor(settings, log), [alerts, sink]);
+  return records;
+}
+
+/** Prices of three symbols in order of time, with holidays, a late start, a peg, ranges and a crash. */
+function market(length) {
+  const series = ['A', 'B', 'C'].map((symbol, seed) => {
+    const returns = simulatedReturns(INDEX, length, seed).map((value, t) => (t % 120 < 6 * seed ? 0 : value));
+    returns[length - 40] = -0.2;
+    let price = 100;
+    return messagesOf(symbol, returns)
+      .map(({ time }, t) => ({ symbol, time, price: (price *= Math.exp(returns[t])), range: seed ? 0.015 : undefined }))
+      .filter((_, t) => t % 37 !== 5 * seed + 20 && t >= 3 * seed);
+  });
+  return series.flat().sort((a, b) => a.time.localeCompare(b.time));
+}
+
+const BOOK = { positions: { A: 1e6, B: { amount: -5e5, limit: 9000 }, C: 2e5 }, limit: 2e4 };
+/** A portfolio's records may come a little later after a stop, so each subject is compared by itself. */
+const bySubject = (records) => records.toSorted((a, b) => Number(Boolean(a.portfolio)) - Number(Boolean(b.portfolio)));
+
+test.each([
+  ['the defaults and a portfolio', { portfolios: { book: BOOK }, alerts: { volatility: { above: 0.2 } } }],
+  ['two lags, the scalar back end and horizons', { lag: 7, backend: 'scalar', horizon: [3], horizonEvery: 150 }],
+  ['given parameters', { parameters: { model: 'svj', ...INDEX }, lag: 0 }],
+  ['fixed parameters and no lag', { parameters: { model: 'svj', ...INDEX }, learn: 'none', lag: 0 }],
+  ['garch', { model: 'garch' }],
+  ['ewma', { model: 'ewma' }],
+  ['historical', { model: 'historical' }],
+])('with %s, a run stopped anywhere and resumed gives the same records', async (_, options) => {
+  const messages = market(330);
+  const whole = await replay(new MemoryStore(), messages, options);
+  expect(ofType('alert', whole).length).toBeGreaterThan(3);
+  const stop = fc.oneof(fc.integer({ min: 1, max: 70 }), fc.integer({ min: 1, max: messages.length }));
+  const property = fc.asyncProperty(
+    fc.array(stop, { minLength: 8, maxLength: 8 }),
+    fc.boolean(),
+    async (stops, overlap) => {
+      const [store, records] = [new MemoryStore(), []];
+      let from = 0;
+      for (const to of [...stops.sort((a, b) => a - b), messages.length]) {
+        records.push(...(await replay(store, messages.slice(overlap ? 0 : from, to), options)));
+        from = to;
+      }
+      expect(JSON.stringify(bySubject(records))).toBe(JSON.stringify(bySubject(whole)));
+      expect(store.files.size).toBe(2);
+    },
+  );
+  await fc.assert(property, { numRuns: 3, endOnFailure: true });
+});
+
+test('no field is left out: the restored objects are the saved ones', async () => {
+  /** Working space, or what is kept in another form. */
+  const SCRATCH = ['gain', 'contributions', 'front', 'items', 'resumed'];
+  const dump = ({ series, reporters, desk, shard }, filters) =>
+    JSON.stringify([series, reporters, desk, shard.forecasts, filters.filters], (key, value) => {
+      if (value instanceof NormalMixture) return value.values.slice(0, value.length);
+      if (value instanceof Map || value instanceof Set) return [...value];
+      if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
+      return SCRATCH.includes(key) ? undefined : value;
+    });
+  const settings = resolveSettings({ particles: 32, portfolios: { book: BOOK } });
+  const [original, copy] = [new Assessor(settings, SILENT), new Assessor(settings, SILENT)];
+  await original.assess(market(300).map((message) => readMessage(message, {}, {})));
+  original.desk.wait(6 * 86_400_000, 0, []);
+  for (const symbol of await original.save([...original.series.latest.keys()])) await copy.restore(symbol, false);
+  copy.desk.restore(decode(encode(original.desk.save())));
+  const [before, after] = await Promise.all(
+    [original, copy].map(async (each) => JSON.parse(dump(each, (await each.shard.opened).filters))),
+  );
+  // It is for a warning, which a new run should give again.
+  before[2].books.waitedMs = 0;
+  expect(after).toEqual(before);
+});
+
+describe('after a first run', () => {
+  const messages = market(300);
+  const cut = messages.findIndex(({ time }) => time === messages.at(-30).time);
+  const [early, late] = [messages.slice(0, cut), messages.slice(cut)];
+  const options = { portfolios: { book: { ...BOOK, limit: 1 } } };
+  let saved, undisturbed;
+  beforeAll(async () => {
+    await replay((saved = new MemoryStore()), early, options);
+    undisturbed = await replay(saved.copy(), late, options);
+  });
+
+  test.each([
+    [{ particles: 64 }, '--particles 32, not 64'],
+    [{ lag: 5, seed: 2 }, '--lag 20, not 5; --seed 1, not 2'],
+    [{ model: 'svj' }, '--model auto, not svj'],
+    [{ levels: [0.99] }, '--levels 0.99,0.975,0.95, not 0.99'],
+    [{ parameters: { model: 'svj', ...INDEX } }, '--params unset, not (svj mu='],
+    [{ portfolios: { book: { ...BOOK, period: '1d' } } }, 'portfolio book was saved with another "period"'],
+  ])('%j is refused, and the state is left as it was', async (changed, reason) => {
+    const store = saved.copy();
+    await expect(replay(store, late, { ...options, ...changed })).rejects.toThrow(reason);
+    expect(store.files).toEqual(saved.files);
+  });
+
+  test('changes of levels cannot follow returns', async () => {
+    await expect(replay(saved.copy(), late, options, { values: 'levels' })).rejects.toThrow(
+      '--values prices or returns',
+    );
+  });
+
+  test('another back end goes on from it, within rounding', async () => {
+    const [first] = ofType('risk', await replay(saved.copy(), late, { ...options, backend: 'scalar' }));
+    expect(first.tested).toEqual(undisturbed[0].tested);
+    expect(first.volatility / undisturbed[0].volatility).toBeCloseTo(1, 5);
+  });
+
+  test('new amounts keep the history, and the period that was forecast for the old ones is not tested', async () => {
+    const positions = { A: -1e6, B: -5e5, NEW: 1 };
+    const changed = { portfolios: { book: { positions } } };
+    const got = ofType('portfolio', await replay(saved.copy(), late, changed));
+    const want = ofType('portfolio', await replay(new MemoryStore(), messages, changed)).slice(-got.length);
+    // The first period was waiting in the state, with only the lower tail of A.
+    expect(got[0]).toMatchObject({ tested: null, pnl: null, excluded: ['NEW'], positions: [{ var: null }, {}, {}] });
+    expect(got[1].positions.map((each) => each.var)).toEqual(want[1].positions.map((each) => each.var));
+    expect(Math.abs(got.at(-1).next[0.95].es / want.at(-1).next[0.95].es - 1)).toBeLessThan(0.1);
+    expect(got[1].tested[0.95].var).toBe(got[0].next[0.95].var);
+  });
+
+  test.each([
+    ['its limit', { portfolios: { book: { positions: BOOK.positions } } }],
+    ['its portfolio', {}],
+    ['its rule', { ...options, alerts: { limit: false } }],
+  ])('a firing alert is resolved, once, when %s is taken away', async (_, changed) => {
+    const store = saved.copy();
+    const endings = async () =>
+      ofType('alert', await replay(store, [], changed)).filter(({ id }) => id.startsWith('limit/book//'));
+    expect(await endings()).toMatchObject([
+      { status: 'resolved', message: expect.stringMatching(/^No longer watched/) },
+    ]);
+    expect(await endings()).toEqual([]);
+  });
+});
+
+test('alerts that a dead channel has not taken are sent by a later run, to that channel alone', async () => {
+  const sent = { dead: [], well: [] };
+  const channel = (name, isDown) => ({
+    name,
+    severity: 'info',
+    batchSize: 2,
+    send: async (alerts) => (isDown ? Promise.reject(new ServiceError('down', true)) : void sent[name].push(...alerts)),
+  });
+  const store = new MemoryStore();
+  const raised = ofType(
+    'alert',
+    await replay(store, market(150), {}, { channels: [channel('dead', true), channel('well')] }),
+  );
+  expect([raised.length > 2, sent]).toEqual([true, { dead: [], well: raised }]);
+  await replay(store, []);
+  for (let run = 0; run < 2; run++) await replay(store, [], {}, { channels: [channel('dead'), channel('well')] });
+  expect(sent).toEqual({ dead: raised, well: raised });
+});

@@ -1,0 +1,55 @@
+/** Holds checkpoints by name. No name is written twice, so no writer can overwrite another's. */
+export interface Store {
+  /** For messages, such as "topic x". */
+  readonly title: string;
+  /** Every name, with whether it was written to its end. */
+  list(): Promise<Map<string, boolean>>;
+  /** Fails with `Damaged` if some of it is missing. */
+  read(name: string): AsyncIterable<Uint8Array>;
+  /** If `chunks` fails, the checkpoint never counts as written. */
+  write(name: string, chunks: AsyncIterable<Uint8Array>): Promise<void>;
+  /** Takes a name that `list` gave. */
+  remove(name: string): Promise<void>;
+}
+
+/** A place in a log. */
+export interface Cursor {
+  /** How many times the log has been found replaced by another, whose offsets began again. */
+  readonly era: number;
+  /** Of the next message. */
+  readonly offset: number;
+  /** The latest message read, by which the log is known again. */
+  readonly last?: { readonly offset: number; readonly timestamp: string } | undefined;
+}
+
+export const START: Cursor = { era: 0, offset: 0 };
+
+/** Negative if `a` is before `b`. */
+export function compareCursors(a: Cursor, b: Cursor): number {
+  return a.era - b.era || a.offset - b.offset;
+}
+
+/** What a checkpoint's name says of it. */
+export interface Label extends Cursor {
+  readonly name: string;
+  /** The part of the state that it holds: a partition, the desk or a replay. */
+  readonly unit: string;
+  /** Orders those of one offset. */
+  readonly serial: number;
+}
+
+export function nameOf(unit: string, { era, offset }: Cursor, serial: number, writer: string): string {
+  return `${unit}.${era}.${offset}.${serial}.${writer}.checkpoint`;
+}
+
+export function labelOf(name: string): Label | undefined {
+  const parts = /^([\w-]+)\.(\d+)\.(\d+)\.(\d+)\.\w+\.checkpoint$/.exec(name);
+  if (!parts) return undefined;
+  const [era, offset, serial] = parts.slice(2).map(Number);
+  return { name, unit: parts[1], era, offset, serial };
+}
+
+/** Newer means further on in the input, whenever it was written and by whom. */
+export function newestFirst(a: Label, b: Label): number {
+  return compareCursors(b, a) || b.serial - a.serial;
+}
