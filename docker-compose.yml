@@ -30,8 +30,7 @@ services:
       KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR: 1
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: 1
-      # Monitors that start together must get their partitions together, or one takes the others' history.
-      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 3000
+      KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: 0
       KAFKA_HEAP_OPTS: -Xmx512m
     ports:
       - 127.0.0.1:${KAFKA_PORT:-9092}:9092
@@ -103,7 +102,7 @@ services:
     depends_on:
       kafka: { condition: service_healthy }
       influxdb: { condition: service_healthy }
-    command: monitor --config /etc/tailwatch.json --heartbeat /tmp/heartbeat
+    command: monitor --config /etc/tailwatch.json --metrics 127.0.0.1:9470
     environment:
       TAILWATCH_BROKERS: kafka:29092
       # Not `returns`: a real feed sent there must never be read with the demo's settings.
@@ -114,19 +113,17 @@ services:
       TAILWATCH_INFLUX_TOKEN: ${INFLUXDB_TOKEN:-tailwatch-local-token}
     volumes:
       - ./docker/demo.json:/etc/tailwatch.json:ro
-    # Emptied by a restart, so that the last run's heartbeat does not count.
-    tmpfs: [/tmp]
     healthcheck:
       test:
         - CMD
         - node
         - --eval
-        - process.exit(Number(Date.now() - fs.statSync(process.argv[1]).mtimeMs > 30000))
-        - /tmp/heartbeat
+        - fetch(process.argv[1]).then(({ ok }) => process.exit(Number(!ok)))
+        - http://127.0.0.1:9470/readyz
       interval: 5s
       timeout: 5s
       start_period: 60s
-    # Longer than a write's timeout, so that the batch in hand is committed.
+    # Time to write what is in hand, and to save the checkpoints.
     stop_grace_period: 30s
 
   simulator:

@@ -3,7 +3,7 @@ import { CPU_BACKENDS, mean, simulatedReturns } from '../test/support/series';
 import { openEngine, SILENT } from './backends';
 import { observedPeriod, openingPeriod } from './coefficients';
 import { drawsAt } from './engine';
-import { cloudOfPaths } from './saved-cloud';
+import { cloudOfPaths, pathsOfCloud } from './saved-cloud';
 import { SimdEngine } from './simd/simd-engine';
 
 const TRUTH = { mu: 0, kappa: 0.2, theta: -9, sigma: 0.4, rho: -0.6, jumpRate: 0.1, jumpMean: -0.01, jumpSd: 0.03 };
@@ -90,4 +90,22 @@ test.each([12, 13, 15, 19])('a cloud restored at step %d smooths along the saved
     [1, 4],
     [0, 3],
   ]);
+});
+
+test.each([3, 10, 11, 14])('a cloud turned into paths and back at step %d smooths as before', async (steps) => {
+  const shape = { particles: 64, lags: [2, LAG] };
+  const engine = new SimdEngine(shape);
+  const period = observedPeriod(TRUTH, TRUTH.theta, 0.01);
+  const advance = async (cloud, step) => {
+    const draws = drawsAt(new RandomStream(1, ''), step);
+    const lagged = shape.lags.map((lag) => (step > lag ? period : undefined));
+    return (await engine.step([{ cloud, step, period: step ? period : openingPeriod(TRUTH), draws, lagged }]))[0];
+  };
+  const [original, copy] = [engine.addCloud(), engine.addCloud()];
+  for (let step = 0; step < steps; step++) await advance(original, step);
+  engine.restore(copy, cloudOfPaths(shape, pathsOfCloud(shape, await engine.save(original), steps), steps));
+  const sums = ({ smoothed }) => smoothed.flatMap((moments) => Object.values(moments ?? {}));
+  const [want, got] = [sums(await advance(original, steps)), sums(await advance(copy, steps))];
+  expect(got).toEqual(want.map((value) => expect.closeTo(value, 5)));
+  expect(want.length).toBeGreaterThan(0);
 });

@@ -82,3 +82,41 @@ test.each(['prices', 'levels'])('%s that differ by rounding alone have not moved
       .map(Math.sign),
   ).toEqual([0, 1]);
 });
+
+describe('a time in the future', () => {
+  const [MINUTE, DAY] = [60_000, 86_400_000];
+  const now = Date.UTC(2024, 0, 1);
+  const accepted = (times, sentMs) => {
+    const series = new ReturnSeries({ maxSymbols: 1, maxAheadMs: DAY });
+    return times.map(
+      (timeMs) => !series.accept({ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, sentMs, origin: {} }).reason,
+    );
+  };
+
+  test('is rejected, however many there are, and does not block its symbol', () => {
+    const times = [now + 400 * DAY, now, now + MINUTE, now + 2 * DAY, now + 2 * DAY + MINUTE, now + 2 * MINUTE];
+    expect(accepted(times, now)).toEqual([false, true, true, false, false, true]);
+  });
+
+  test('is not one after a long halt, or in step with a simulated series', () => {
+    expect(accepted([now - 900 * DAY, now - 900 * DAY + MINUTE, now], now)).not.toContain(false);
+    expect(
+      accepted(
+        [0, 1, 4, 5, 6, 9].map((day) => now + day * DAY),
+        now,
+      ),
+    ).not.toContain(false);
+  });
+
+  test('is caught just after a long halt too', () => {
+    expect(accepted([now - 900 * DAY - MINUTE, now - 900 * DAY, now, now + 3650 * DAY], now).at(-1)).toBe(false);
+  });
+
+  test('is judged by the clock in a file, which may begin at any time', () => {
+    const late = Date.UTC(2200, 0, 1);
+    expect([accepted([now, late, now + DAY]), accepted([late, late + DAY])]).toEqual([
+      [true, false, true],
+      [true, true],
+    ]);
+  });
+});

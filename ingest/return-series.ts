@@ -15,7 +15,7 @@ export interface Observation {
 
 export interface Latest {
   readonly timeMs: number;
-  /** Since the quote before. */
+  /** Since the quote before, but at most twice the gap before that, so that one halt does not set the pace. */
   readonly gapMs: number;
   /** The price or level that the next one is compared with. */
   readonly level: number | undefined;
@@ -56,7 +56,8 @@ export class ReturnSeries {
     // A feed may mix prices and returns. A return carries the price along, so no move is counted twice.
     const carried = latest?.level === undefined || isLevel ? undefined : latest.level * Math.exp(value ?? 0);
     const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
-    this.latest.set(symbol, { timeMs, gapMs: latest ? timeMs - latest.timeMs : DAY_MS, level, resumed: false });
+    const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
+    this.latest.set(symbol, { timeMs, gapMs, level, resumed: false });
     return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range };
   }
 

@@ -91,6 +91,14 @@ describeWithGpu()('the gpu back end', () => {
     expect({ A: together.A, E: together.E }).toEqual(alone);
   });
 
+  test('a checkpoint resumes there exactly, and on the CPU within rounding', async () => {
+    const { undisturbed, gpu, simd } = await scenario('resumed');
+    expect(gpu).toEqual(undisturbed);
+    expect(simd.slice(0, 2)).toMatchObject(
+      undisturbed.slice(0, 2).map(({ type, volatility }) => ({ type, volatility: expect.closeTo(volatility, 7) })),
+    );
+  });
+
   test('a lost device hands over to simd with a warning, and no return is lost', async () => {
     const { warnings, records, undisturbed, restored } = await scenario('deviceLoss');
     expect(warnings).toEqual([expect.stringMatching(/the GPU failed .* going on with the simd back end/)]);

@@ -13,17 +13,17 @@ import {
   expectStored,
   INFLUX,
   keyed,
+  monitorOf,
   query,
   received,
   send,
   uniqueName,
+  UNTIL_IDLE,
 } from './support/services';
 import { faultyLink } from './support/trial';
 
 const file = scratchFiles();
 const messages = messagesOf('A', simulatedReturns(INDEX, 200));
-const monitorOf = (name, ...flags) => ['monitor', '--brokers', BROKER, '--topic', name, '--group', name, ...flags];
-const UNTIL_IDLE = ['--exit-when-idle', 0.5];
 
 describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker to the real InfluxDB', () => {
   test('20 symbols arrive with the values that replay gives', async () => {

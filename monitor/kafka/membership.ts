@@ -6,7 +6,6 @@ import { clusterLink, type Connection, errorType } from './link';
 const PROTOCOL = 'tailwatch-sticky';
 const TICK_MS = 200;
 const LONGEST_HEARTBEAT_MS = 1000;
-const COUNT_PARTITIONS_EVERY_MS = 10_000;
 /** A join may be waiting for a dead member, and leaving need not. */
 const LEAVING_MS = 2000;
 
@@ -110,7 +109,8 @@ export class Membership {
         await broker.heartbeat(this.identity());
         this.confirmedMs = nowMs;
       }
-      if (nowMs - this.countedMs >= COUNT_PARTITIONS_EVERY_MS) {
+      // Nothing tells a group that its topic has gained partitions.
+      if (nowMs - this.countedMs >= this.group.sessionMs) {
         this.countedMs = nowMs;
         const count = await partitionsOf(broker, this.group.topic);
         this.mustJoin ||= count > 0 && count !== this.assignment?.count;

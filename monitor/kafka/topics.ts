@@ -19,6 +19,7 @@ export function ownTopic(topic: string, group: string, purpose: 'state' | 'desk'
 /** Finds, makes and trims topics. */
 export class Topics {
   private readonly link;
+  private trimFailed = false;
 
   constructor(private readonly connection: Connection) {
     this.link = new Link(connection.access, () => kafkaClient(connection.access).admin());
@@ -103,7 +104,15 @@ export class Topics {
   /** Deletes the messages before an offset if it may. Otherwise retention does. */
   async trim(topic: string, partition: number, offset: number): Promise<void> {
     const partitions = [{ partition, offset: String(offset) }];
-    await this.link.use((admin) => admin.deleteTopicRecords({ topic, partitions })).catch(() => undefined);
+    const trimming = this.link.use(async (admin) => {
+      // The deletion takes the topic's leaders for known.
+      await admin.fetchTopicOffsets(topic);
+      await admin.deleteTopicRecords({ topic, partitions });
+    });
+    await trimming.catch((error: unknown) => {
+      if (!this.trimFailed) this.connection.policy.warn(`cannot trim topic ${topic}: ${(error as Error).message}`);
+      this.trimFailed = true;
+    });
   }
 
   close(): Promise<void> {

@@ -56,6 +56,9 @@ export async function seedOf(
       `${from} holds no state to start from; make it with: tailwatch replay FILE --state ${from}`,
     );
   }
-  if (seed) log.inform(`symbols that this group has not had start from the ${seed.contents.places.size} in ${from}`);
+  if (seed)
+    log.inform(
+      `warm start from ${from}, for those of its ${seed.contents.places.size} symbols that are new to the group`,
+    );
   return seed;
 }

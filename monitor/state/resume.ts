@@ -2,9 +2,10 @@ import { isoTime } from '../../ingest/time';
 import type { Assessor } from '../assessor';
 import type { Log } from '../log';
 import type { AlertLedger } from '../notify/ledger';
-import { type Batches, feed, type Push, type Source } from '../pipeline';
+import { type Batches, feed, type Source } from '../pipeline';
 import type { MonitorRecord } from '../records';
 import { Checkpoints, type Part } from './checkpoints';
+import { encode } from './encoding';
 import type { Identity } from './identity';
 import { START, type Store } from './store';
 import { symbolParts } from './symbol-parts';
@@ -26,8 +27,11 @@ export function resumingSource(batches: Batches, resumption: Resumption): Source
   const { store, identity, alerts, saveEveryMs, log } = resumption;
   const checkpoints = new Checkpoints(store, REPLAY_UNIT, identity, log);
   return async (push, assessor) => {
-    await load(checkpoints, push, assessor, resumption);
+    const endings = await load(checkpoints, assessor, resumption);
     const { latest } = assessor.series;
+    const stateOf = () => encode([[...latest], assessor.desk.save(), alerts.save(() => true)]);
+    const loaded = stateOf();
+    await push([], endings);
     let savedMs = performance.now();
     async function* parts(): AsyncGenerator<Part> {
       yield* symbolParts(assessor, [...latest.keys()], () => 0);
@@ -44,11 +48,13 @@ export function resumingSource(batches: Batches, resumption: Resumption): Source
     await alerts.close('patiently');
     const { skipped } = assessor.series;
     if (skipped > 0) log.inform(`skipped ${skipped.toLocaleString('en-US')} rows that the state already holds`);
-    if (latest.size > 0) await checkpoints.save(START, parts());
+    // A run that adds nothing saves nothing, so that the checkpoint to fall back on stays an earlier one.
+    if (latest.size > 0 && Buffer.compare(loaded, stateOf()) !== 0) await checkpoints.save(START, parts());
   };
 }
 
-async function load(checkpoints: Checkpoints, push: Push, assessor: Assessor, resumption: Resumption): Promise<void> {
+/** Returns the records that changes to the config call for. */
+async function load(checkpoints: Checkpoints, assessor: Assessor, resumption: Resumption): Promise<MonitorRecord[]> {
   const { store, alerts, log, onResume } = resumption;
   const { latest } = assessor.series;
   let rest: Part[] = [];
@@ -62,7 +68,7 @@ async function load(checkpoints: Checkpoints, push: Push, assessor: Assessor, re
       return assessor.drop([...latest.keys()]);
     },
   });
-  if (!found) return;
+  if (!found) return [];
   const records: MonitorRecord[] = [];
   for (const part of rest) {
     if ('desk' in part) assessor.desk.restore(part.desk);
@@ -71,5 +77,5 @@ async function load(checkpoints: Checkpoints, push: Push, assessor: Assessor, re
   const newestMs = [...latest.values()].reduce((most, { timeMs }) => Math.max(most, timeMs), -Infinity);
   log.inform(`going on from ${store.title}, which holds returns up to ${isoTime(newestMs)}`);
   onResume();
-  await push([], records);
+  return records;
 }

@@ -11,7 +11,7 @@ const file = scratchFiles();
 const seed = Number(process.env.FAULT_SEED ?? Date.now() % 1e6);
 const fault = (...args) => promisify(execFile)(process.execPath, [join(ROOT, 'scripts/services/fault.mjs'), ...args]);
 /** With over 32 symbols in a partition, its checkpoints are written in several goes while messages come. */
-const begin = (flags = []) => Trial.begin(file, { symbols: 150, stepMs: 400, seed, flags });
+const begin = (options) => Trial.begin(file, { symbols: 150, stepMs: 400, seed, ...options });
 
 async function verify(trial) {
   const counts = await trial.verify();
@@ -29,105 +29,102 @@ async function metricsOf({ printed }) {
   };
 }
 
-describeWith({ Kafka: BROKER, InfluxDB: INFLUX })(
-  'with one message in a hundred malformed, nothing differs after',
-  () => {
-    test.each([
-      ['Kafka', () => [], 20],
-      ['files', () => ['--state', join(dirname(file('x', '')), 'state')], 6],
-    ])('SIGKILL at random moments, with state in %s', async (_, flags, kills) => {
-      const trial = await begin(flags());
-      for (let kill = 0; kill < kills; kill++) {
-        const monitor = trial.start();
-        trial.hook.down = trial.between(0, 1) < 0.3;
-        // Some die while they join or load, and the others at work.
-        if (kill % 4 !== 3) await monitor.holds(4);
-        await sleep(trial.between(0, 3000));
-        await monitor.end('SIGKILL');
-      }
-      trial.hook.down = false;
-      await verify(trial);
-    });
+describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('nothing differs from an undisturbed run after', () => {
+  test.each([
+    ['Kafka', () => [], 20],
+    ['files', () => ['--state', join(dirname(file('x', '')), 'state')], 6],
+  ])('SIGKILL at random moments, with state in %s', async (_, flags, kills) => {
+    const trial = await begin({ flags: flags() });
+    for (let kill = 0; kill < kills; kill++) {
+      const monitor = trial.start();
+      trial.hook.down = trial.between(0, 1) < 0.3;
+      // Some die while they join or load, and the others at work.
+      if (kill % 4 !== 3) await monitor.holds(4);
+      await sleep(trial.between(0, 3000));
+      await monitor.end('SIGKILL');
+    }
+    trial.hook.down = false;
+    await verify(trial);
+  });
 
-    test('a second and a third monitor joining and leaving', async () => {
-      const trial = await begin();
-      const first = trial.start();
+  test('a second and a third monitor joining and leaving', async () => {
+    const trial = await begin({ patience: '2s' });
+    const first = trial.start();
+    await first.holds(4);
+    for (const [secondEnds, thirdEnds] of [
+      ['SIGTERM', 'SIGKILL'],
+      ['SIGKILL', 'SIGTERM'],
+    ]) {
+      const second = trial.start('--workers', 2);
+      await second.holds(2);
+      await sleep(trial.between(0, 3000));
+      const third = trial.start();
+      await third.holds(1);
+      await trial.caughtUp();
+      await second.end(secondEnds);
+      await third.holds(2);
+      await sleep(trial.between(0, 3000));
+      await third.end(thirdEnds);
       await first.holds(4);
-      for (const [secondEnds, thirdEnds] of [
-        ['SIGTERM', 'SIGKILL'],
-        ['SIGKILL', 'SIGTERM'],
-      ]) {
-        const second = trial.start('--workers', 2);
-        await second.holds(2);
-        await sleep(trial.between(0, 3000));
-        const third = trial.start();
-        await third.holds(1);
-        await trial.caughtUp();
-        await second.end(secondEnds);
-        await third.holds(2);
-        await sleep(trial.between(0, 3000));
-        await third.end(thirdEnds);
-        await first.holds(4);
-      }
-      await first.end('SIGTERM');
-      await verify(trial);
-    });
+    }
+    await first.end('SIGTERM');
+    await verify(trial);
+  });
 
-    test('a monitor frozen past its timeout and resumed', async () => {
-      const trial = await begin();
-      const pair = [trial.start(), trial.start()];
-      for (let round = 0; round < 6; round++) {
-        const [frozen, other] = round % 2 ? pair : pair.toReversed();
-        await Promise.all(pair.map((monitor) => monitor.holds(2)));
-        await sleep(trial.between(0, 2000));
-        frozen.child.kill('SIGSTOP');
-        await other.holds(4);
-        // The other saves further on meanwhile, and the frozen one may wake in the middle of its own checkpoint.
-        await sleep(trial.between(1000, 3000));
-        frozen.child.kill('SIGCONT');
-      }
+  test('a monitor frozen past its timeout and resumed', async () => {
+    const trial = await begin({ patience: '2s', flags: ['--session-timeout', 4] });
+    const pair = [trial.start(), trial.start()];
+    for (let round = 0; round < 6; round++) {
+      const [frozen, other] = round % 2 ? pair : pair.toReversed();
       await Promise.all(pair.map((monitor) => monitor.holds(2)));
-      for (const monitor of pair) await monitor.end('SIGKILL');
-      await verify(trial);
-    });
+      await sleep(trial.between(0, 2000));
+      frozen.child.kill('SIGSTOP');
+      await other.holds(4);
+      // The other saves further on meanwhile, and the frozen one may wake in the middle of its own checkpoint.
+      await sleep(trial.between(1000, 3000));
+      frozen.child.kill('SIGCONT');
+    }
+    await Promise.all(pair.map((monitor) => monitor.holds(2)));
+    for (const monitor of pair) await monitor.end('SIGKILL');
+    await verify(trial);
+  });
 
-    test('InfluxDB down for a minute, in which the monitor keeps its place and its memory', async () => {
-      const trial = await begin();
-      const monitor = trial.start('--metrics', 0, '--influx', INFLUX);
-      await trial.caughtUp();
-      await fault('influx', 'SIGTERM');
-      let early, late;
-      try {
-        await sleep(10_000);
-        early = await metricsOf(monitor);
-        await sleep(50_000);
-        late = await metricsOf(monitor);
-      } finally {
-        await fault('influx', 'resume');
-      }
-      expect(late).toMatchObject({ ready: 0 });
-      expect(late.lag - early.lag).toBeGreaterThan(10_000);
-      expect(late.bytes / early.bytes).toBeLessThan(1.1);
-      await trial.caughtUp();
-      expect(await metricsOf(monitor)).toMatchObject({ ready: 1 });
-      expect(monitor.assignments()).toHaveLength(1);
-      await monitor.end('SIGTERM');
-      await verify(trial);
-    });
+  test('InfluxDB down for a minute, in which the monitor keeps its place and its memory', async () => {
+    const trial = await begin();
+    const monitor = trial.start('--metrics', 0, '--influx', INFLUX);
+    await trial.caughtUp();
+    await fault('influx', 'SIGTERM');
+    let early, late;
+    try {
+      await sleep(10_000);
+      early = await metricsOf(monitor);
+      await sleep(50_000);
+      late = await metricsOf(monitor);
+    } finally {
+      await fault('influx', 'resume');
+    }
+    expect(late).toMatchObject({ ready: 0 });
+    expect(late.lag - early.lag).toBeGreaterThan(10_000);
+    expect(late.bytes / early.bytes).toBeLessThan(1.1);
+    await trial.caughtUp();
+    expect(await metricsOf(monitor)).toMatchObject({ ready: 1 });
+    expect(monitor.assignments()).toHaveLength(1);
+    await monitor.end('SIGTERM');
+    await verify(trial);
+  });
 
-    test('the broker stopped and started, and then killed and started', async () => {
-      const trial = await begin();
-      const pair = [trial.start('--metrics', 0), trial.start('--metrics', 0)];
-      for (const signal of ['SIGTERM', 'SIGKILL']) {
-        await Promise.all(pair.map((monitor) => monitor.holds(2)));
-        await sleep(trial.between(0, 3000));
-        await fault('kafka', signal);
-        await sleep(5000).finally(() => fault('kafka', 'resume'));
-        await until(async () => (await Promise.all(pair.map(metricsOf))).every(({ ready }) => ready === 1), 120);
-        await trial.caughtUp();
-      }
-      for (const monitor of pair) await monitor.end('SIGTERM');
-      await verify(trial);
-    });
-  },
-);
+  test('the broker stopped and started, and then killed and started', async () => {
+    const trial = await begin();
+    const pair = [trial.start('--metrics', 0), trial.start('--metrics', 0)];
+    for (const signal of ['SIGTERM', 'SIGKILL']) {
+      await Promise.all(pair.map((monitor) => monitor.holds(2)));
+      await sleep(trial.between(0, 3000));
+      await fault('kafka', signal);
+      await sleep(5000).finally(() => fault('kafka', 'resume'));
+      await until(async () => (await Promise.all(pair.map(metricsOf))).every(({ ready }) => ready === 1), 120);
+      await trial.caughtUp();
+    }
+    for (const monitor of pair) await monitor.end('SIGTERM');
+    await verify(trial);
+  });
+});

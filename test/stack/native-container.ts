@@ -13,7 +13,6 @@ export class NativeContainer {
     Object.assign(this, { name, ports, image, service: project.services[name] });
     this.root = mkdtempSync(join(folder, `${name}-`));
     for (const entry of image ? readdirSync(image.root) : []) this.link(join(image.root, entry), entry);
-    for (const target of this.service.tmpfs ?? []) mkdirSync(join(this.root, target));
     for (const { type, source, target } of Object.values(this.service.volumes)) {
       if (type === 'bind') this.link(resolve(ROOT, source), target);
       else mkdirSync(join(this.root, target), { recursive: true });

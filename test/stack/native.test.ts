@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -33,11 +33,12 @@ async function stackOf(files, variables) {
   for (const port of project.services.kafka?.environment.KAFKA_LISTENERS.match(/(?<=:)\d+/g) ?? []) {
     ports[`kafka:${port}`] = await closedPort();
   }
-  return { project, ports, folder, influx };
+  return { project, ports, folder, influx, sparePorts: [await closedPort(), await closedPort()] };
 }
 
 function up(stack, name) {
-  const container = new NativeContainer(stack, name, image);
+  const own = name === 'monitor' && { 'monitor:9470': stack.sparePorts.pop() };
+  const container = new NativeContainer({ ...stack, ports: { ...stack.ports, ...own } }, name, image);
   return { container, ...container.start() };
 }
 
@@ -186,13 +187,10 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the live stack', () => {
     const restarted = up(stack, 'simulator');
     await eventually(() => allHavePassed(stack, restartedMs + 3000), monitor, restarted);
     expectCleanStop(await monitor.stop());
-
-    const aMinuteAgo = new Date(Date.now() - 60_000);
-    utimesSync(monitor.container.mapped('/tmp/heartbeat'), aMinuteAgo, aMinuteAgo);
     expect(await monitor.container.isHealthy()).toBe(false);
   });
 
-  test('shares the symbols between two monitors, which write no partial portfolio', async () => {
+  test('shares the symbols between two monitors, with the whole portfolio', async () => {
     const stack = await stackOf(DEMO);
     await startKafka(stack);
     const startedMs = Date.now();
@@ -206,8 +204,10 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the live stack', () => {
     for (const end of ends) expectCleanStop(end);
     const shares = ends.map(({ printed }) => Number(/of (\d+) symbols?;/.exec(printed)[1]));
     expect(Math.min(...shares)).toBeGreaterThan(0);
-    expect(shares[0] + shares[1]).toBe(DEMO_SYMBOLS.length);
-    expect(await stack.influx.select('SELECT * FROM portfolio LIMIT 1')).toEqual([]);
+    const periods = await stack.influx.select('SELECT carried, excluded FROM portfolio');
+    expect(periods.at(-1).time - periods[0].time).toBe(1000 * (periods.length - 1));
+    expect(periods.at(-1).time).toBeGreaterThan(startedMs + 15_000);
+    expect(periods.slice(300).filter(({ carried, excluded }) => carried + excluded > 0)).toEqual([]);
   });
 
   test("monitors a feed sent from the host, with none of the demo's settings", async () => {

@@ -1,6 +1,7 @@
 // Runs the scenario named on the command line against the built package, and prints what it saw as JSON.
 import gpuJs from 'gpu.js';
 import { globals } from 'webgpu';
+import { SILENT } from '../../dist/filter/backends.js';
 import { observedPeriod, openingPeriod } from '../../dist/filter/coefficients.js';
 import { drawsAt } from '../../dist/filter/engine.js';
 import { FilterBank, shapeOf } from '../../dist/filter/filter-bank.js';
@@ -9,6 +10,9 @@ import { GpuEngine } from '../../dist/filter/gpu/gpu-engine.js';
 import { ScalarEngine } from '../../dist/filter/scalar/scalar-engine.js';
 import { SimdEngine } from '../../dist/filter/simd/simd-engine.js';
 import { createMonitor } from '../../dist/index.js';
+import { readMessage } from '../../dist/ingest/message.js';
+import { Assessor } from '../../dist/monitor/assessor.js';
+import { resolveSettings } from '../../dist/monitor/settings.js';
 import { RandomStream } from '../../dist/numerics/random.js';
 import { simulateMarket, TYPICAL_SHARE } from '../../dist/simulator/market.js';
 
@@ -107,6 +111,25 @@ const scenarios = {
       return updates;
     }
     return { together: await run(symbols, 3 * 20 * 22), alone: { ...(await run(['A'])), ...(await run(['E'])) } };
+  },
+
+  /** Saved on the GPU, and then resumed there in another order and on the CPU. */
+  async resumed() {
+    const assessor = (backend) => new Assessor(resolveSettings({ backend, particles: 32, lag: 3 }), SILENT);
+    const inputs = ticksOf(['A', 'B'], 33).map((tick) => readMessage(tick, {}, {}));
+    const [early, late] = [inputs.slice(0, 54), inputs.slice(54)];
+    const first = assessor('gpu');
+    await first.assess(early);
+    const saved = await first.save(['B', 'A']);
+    const records = { undisturbed: await first.assess(late) };
+    await first.close();
+    for (const backend of ['gpu', 'simd']) {
+      const next = assessor(backend);
+      for (const symbol of saved) await next.restore(symbol, false);
+      records[backend] = await next.assess(late);
+      await next.close();
+    }
+    return records;
   },
 
   async memory() {

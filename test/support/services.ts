@@ -26,6 +26,19 @@ export function describeWith(needs) {
 
 export const uniqueName = () => `test-${randomUUID()}`;
 
+/** The arguments for a monitor whose topic and group have this name. */
+export const monitorOf = (name, ...flags) => [
+  'monitor',
+  '--brokers',
+  BROKER,
+  '--topic',
+  name,
+  '--group',
+  name,
+  ...flags,
+];
+export const UNTIL_IDLE = ['--exit-when-idle', 0];
+
 /** Rows as objects, without their null fields. */
 export async function query(database, q) {
   const response = await fetch(`${INFLUX}/query`, {

@@ -44,14 +44,20 @@ export async function webhook() {
   return Object.assign(hook, { url: `http://127.0.0.1:${await listen(server)}` });
 }
 
+const trials = [];
+afterEach(() => Promise.all(trials.splice(0).map((trial) => trial.endFeed())));
+
 export class Trial {
   name = uniqueName();
   sent = [];
   malformed = 0;
   monitors = [];
 
-  /** @param file From `scratchFiles`. */
-  static async begin(file, { symbols, stepMs, seed = 1, flags = [] }) {
+  /**
+   * @param file From `scratchFiles`.
+   * @param patience For late and silent symbols. There are none, so no fault may make one seem so.
+   */
+  static async begin(file, { symbols, stepMs, seed = 1, flags = [], patience = undefined }) {
     const trial = Object.assign(new Trial(), { file, flags, random: new RandomStream(seed, 'trial'), draws: 0 });
     const names = Array.from({ length: symbols }, (_, i) => `S${i}`);
     trial.series = names.map((symbol, i) => {
@@ -62,15 +68,21 @@ export class Trial {
     const positions = Object.fromEntries(
       names.slice(0, 9).map((symbol, i) => [symbol, { amount: i % 3 ? 1e5 : -1e5, limit: 2500 }]),
     );
-    const alerts = { level: 0.95, volatility: { above: 0.18 } };
-    trial.options = { particles: 64, portfolios: { book: { positions, limit: 7000 } }, alerts };
+    const alerts = { level: 0.95, volatility: { above: 0.18 }, silence: { after: patience } };
+    trial.options = { particles: 64, portfolios: { book: { positions, limit: 7000, wait: patience } }, alerts };
     [trial.link, trial.hook] = await Promise.all([faultyLink(), webhook(), createTopic(trial.name, 4)]);
     await trial.sendSteps(0, HISTORY);
     trial.feeding = (async () => {
       for (let step = HISTORY; step < MOST_STEPS && !trial.over; step++)
         await Promise.all([trial.sendSteps(step, step + 1), sleep(stepMs)]);
     })();
+    trials.push(trial);
     return trial;
+  }
+
+  endFeed() {
+    this.over = true;
+    return this.feeding;
   }
 
   /** Seeded. */
@@ -134,8 +146,7 @@ export class Trial {
 
   /** Ends the feed, lets one more monitor finish, and compares. No monitor may be running. */
   async verify() {
-    this.over = true;
-    await this.feeding;
+    await this.endFeed();
     const [calm, calmHook] = [uniqueName(), await webhook()];
     const idle = ['--exit-when-idle', 0.3];
     const runs = [this.start(...idle), this.launch(calm, calmHook, ['--influx', INFLUX, ...idle])];

@@ -1,0 +1,97 @@
+import { SILENT } from '../../filter/backends';
+import { readMessage } from '../../ingest/message';
+import { INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
+import { MemoryStore } from '../../test/support/state';
+import { Assessor } from '../assessor';
+import { AlertLedger } from '../notify/ledger';
+import { resolveSettings } from '../settings';
+import { Checkpoints } from '../state/checkpoints';
+import { PartitionUnit } from './partition-unit';
+
+const SYMBOLS = 70;
+const series = Array.from({ length: SYMBOLS + 1 }, (_, i) => messagesOf(`S${i}`, simulatedReturns(INDEX, 12, i)));
+/** The last symbol begins late. */
+const inputs = series[0]
+  .flatMap((_, t) => series.slice(0, t < 5 ? SYMBOLS : undefined).map((own) => own[t]))
+  .map((message, offset) => readMessage(message, {}, { offset: String(offset) }));
+
+function monitor(store) {
+  const settings = resolveSettings({ particles: 16 });
+  const assessor = new Assessor(settings, SILENT);
+  const alerts = new AlertLedger([], settings, true, SILENT.warn);
+  const workshop = { assessor, alerts, push: (own) => assessor.assess(own), onDrop: () => undefined };
+  const units = new Map();
+  const unitOf = (partition) => {
+    const checkpoints = new Checkpoints(store, `partition-${partition}`, {}, SILENT);
+    return units.set(partition, new PartitionUnit(partition, checkpoints, workshop, units)).get(partition);
+  };
+  return { assessor, unitOf };
+}
+
+const advance = (unit, count, settled = Promise.resolve()) => {
+  const { offset } = unit.cursor;
+  return unit.take(inputs.slice(offset, offset + count), { era: 0, offset: offset + count }, settled);
+};
+
+test('checkpoints written while messages come, even during the catching up from one, repeat and skip nothing', async () => {
+  const whole = await advance(monitor(new MemoryStore()).unitOf(0), inputs.length);
+  const store = new MemoryStore();
+  const keyOf = ({ symbol, time }) => symbol + time;
+  const written = new Map();
+  for (const [before, eachPart] of [
+    [200, 4],
+    [10, 1],
+    [inputs.length, 0],
+  ]) {
+    const unit = monitor(store).unitOf(0);
+    await unit.load();
+    const during = [advance(unit, before)];
+    await unit.save(() => void during.push(advance(unit, eachPart)));
+    const records = (await Promise.all(during)).flat();
+    expect(records.filter(({ type }) => type !== 'risk')).toEqual([]);
+    if (eachPart === 0) expect(records.length).toBeLessThan(inputs.length - 210);
+    for (const record of records) written.set(keyOf(record), record);
+  }
+  expect(written).toEqual(new Map(whole.map((record) => [keyOf(record), record])));
+});
+
+test('a checkpoint does not count until the records before it are out', async () => {
+  const store = new MemoryStore();
+  const unit = monitor(store).unitOf(0);
+  await advance(unit, 10, { then: (_, fail) => fail(new Error('not written')) });
+  await expect(unit.save(() => undefined)).rejects.toThrow('not written');
+  expect(store.files.size).toBe(0);
+});
+
+test('a symbol that has moved to a new partition goes on from its later state, and stays while either is held', async () => {
+  const store = new MemoryStore();
+  const own = inputs.filter(({ symbol }) => symbol === 'S0');
+  const first = monitor(store);
+  for (const partition of [0, 1]) {
+    const unit = first.unitOf(partition);
+    await unit.take(own.slice(4 * partition, 4 * partition + 4), { era: 0, offset: 1 }, Promise.resolve());
+    await unit.save(() => undefined);
+  }
+  const want = await first.assessor.assess(own.slice(8));
+  for (const order of [
+    [0, 1],
+    [1, 0],
+  ]) {
+    const { assessor, unitOf } = monitor(store);
+    const units = order.map(unitOf);
+    for (const unit of units) await unit.load();
+    await units[0].drop();
+    expect(await assessor.assess(own.slice(8))).toEqual(want);
+    await units[1].drop();
+    expect(assessor.series.latest.size).toBe(0);
+  }
+});
+
+test('a symbol that takes the place of a dropped one starts from nothing', async () => {
+  const used = monitor(new MemoryStore());
+  const unit = used.unitOf(0);
+  await advance(unit, inputs.length);
+  await unit.drop();
+  const fresh = messagesOf('NEW', simulatedReturns(INDEX, 60)).map((message) => readMessage(message, {}, {}));
+  expect(await used.assessor.assess(fresh)).toEqual(await monitor(new MemoryStore()).assessor.assess(fresh));
+});
