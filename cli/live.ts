@@ -1,6 +1,7 @@
 // Wires the live service to its sinks, its instruments and its signals.
 import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
+import { setFlagsFromString } from 'node:v8';
 import type { Reading } from '../ingest/input';
 import { type Address, HttpServer, TOKEN_VARIABLE } from '../monitor/http/server';
 import { Offsets } from '../monitor/kafka/offsets';
@@ -50,6 +51,8 @@ export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFl
 export async function runLive(flags: LiveFlags): Promise<void> {
   const { topic, group, outputTopic, exitWhenIdle } = flags;
   const settings = settingsOf(flags);
+  // On a large machine V8 lets garbage reach three times the live heap before it collects.
+  setFlagsFromString('--heap-growing-percent=100');
   const target = influxTargetOf(flags);
   const deadLetterTopic = flags.deadLetterTopic ?? (flags.state ? undefined : ownTopic(topic, group, 'rejected'));
   checkTopics({ ...flags, deadLetterTopic });

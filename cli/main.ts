@@ -58,10 +58,7 @@ function exitCodeOf(error: unknown): number {
 
 // Every write awaits its own callback, which is where a failure is handled.
 process.stdout.on('error', () => undefined);
-// kafkajs sets a timer to a negative delay, harmlessly, and Node 21 and later warn about it.
-process.removeAllListeners('warning').on('warning', (warning) => {
-  if (warning.name !== 'TimeoutNegativeWarning') warn(`${warning.name}: ${warning.message}`);
-});
+process.removeAllListeners('warning').on('warning', ({ name, message }) => warn(`${name}: ${message}`));
 
 createProgram()
   .parseAsync()

@@ -1,4 +1,4 @@
-import { type Input, isRejection, type Quote, type Rejection } from './input';
+import { type Input, isRejection, type Origin, type Quote, type Rejection } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
 
@@ -11,6 +11,7 @@ export interface Observation {
   readonly isChange: boolean;
   /** As in `Quote`, or NaN. */
   readonly range: number;
+  readonly origin: Origin;
 }
 
 export interface Latest {
@@ -58,7 +59,7 @@ export class ReturnSeries {
     const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
     const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
     this.latest.set(symbol, { timeMs, gapMs, level, resumed: false });
-    return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range };
+    return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range, origin };
   }
 
   private objection(quote: Quote, latest: Latest | undefined, value: number | undefined): string | undefined {

@@ -1,5 +1,5 @@
 import type { Notices } from '../filter/backends';
-import { type Input, isRejection, type Rejection } from '../ingest/input';
+import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
 import { type Latest, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
 import type { Saved } from '../numerics/saved';
@@ -32,7 +32,7 @@ export class Assessor {
   readonly series: ReturnSeries;
   readonly desk: Desk;
   /** Set it to take the hearings instead of `desk`. */
-  relay: ((hearing: Hearing) => void) | undefined;
+  relay: ((hearing: Hearing, origin: Origin) => void) | undefined;
   private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
   private readonly held: ReadonlySet<string>;
@@ -126,7 +126,7 @@ export class Assessor {
     const { symbol } = observation;
     this.reporterOf(symbol).report(observation, outcome, records);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
-    if (this.relay) this.relay(hearing);
+    if (this.relay) this.relay(hearing, observation.origin);
     else this.desk.hear(hearing, records);
   }
 

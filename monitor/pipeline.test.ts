@@ -17,7 +17,7 @@ test('the source is never more than its read-ahead before the slowest sink', asy
     }
   }
   const quick = { write: async () => undefined };
-  const slow = { write: () => nextTurn().then(() => void written++) };
+  const slow = { write: ({ length }) => nextTurn().then(() => void (written += length)) };
   await runPipeline(sourceOf(batches()), assessor(), [slow, quick]);
   expect({ lead: Math.max(...leads), written }).toEqual({ lead: READ_AHEAD, written: 20 });
 });
@@ -37,6 +37,15 @@ test('a large input reaches the sinks in bounded batches', async () => {
   const sink = { write: async (records) => void sizes.push(records.filter(({ type }) => type === 'risk').length) };
   await runPipeline(sourceOf([Array.from({ length: BATCH_SIZE + 7 }, (_, time) => quote(time))]), assessor(), [sink]);
   expect(sizes).toEqual([BATCH_SIZE, 7]);
+});
+
+test('the batches that wait for a slow write share the next, in order', async () => {
+  const writes = [];
+  const sink = {
+    write: (records) => nextTurn().then(() => void writes.push(records.map(({ time }) => Date.parse(time)))),
+  };
+  await runPipeline((push) => Promise.all([1, 2, 3].map((time) => push([quote(time)]))), assessor(), [sink]);
+  expect(writes).toEqual([[1], [2, 3]]);
 });
 
 test("a sink's failure fails that push and every later one, and nothing more is written", async () => {

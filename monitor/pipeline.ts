@@ -1,4 +1,15 @@
-import { concatMap, filter, firstValueFrom, mergeMap, type OperatorFunction, share, Subject } from 'rxjs';
+import {
+  concatAll,
+  concatMap,
+  filter,
+  firstValueFrom,
+  mergeMap,
+  type OperatorFunction,
+  pipe,
+  share,
+  Subject,
+  tap,
+} from 'rxjs';
 import type { Input } from '../ingest/input';
 import type { Assessor } from './assessor';
 import type { MonitorRecord } from './records';
@@ -91,10 +102,17 @@ function assessWith(assessor: Assessor): OperatorFunction<Batch, AssessedBatch> 
   return mergeMap(async (batch) => ({ batch, records: (await assessor.assess(batch.inputs)).concat(batch.made) }));
 }
 
+/** A write has a large fixed cost, so the batches that have had to wait for one share the next. */
 function deliverTo(sinks: readonly Sink[]): OperatorFunction<AssessedBatch, AssessedBatch> {
-  return concatMap(async (assessed) => {
-    const { records } = assessed;
-    if (records.length > 0) await Promise.all(sinks.map((sink) => sink.write(records)));
-    return assessed;
-  });
+  const waiting: AssessedBatch[] = [];
+  return pipe(
+    tap((assessed) => waiting.push(assessed)),
+    concatMap(async () => {
+      const taken = waiting.splice(0);
+      const records = ([] as MonitorRecord[]).concat(...taken.map((each) => each.records));
+      if (records.length > 0) await Promise.all(sinks.map((sink) => sink.write(records)));
+      return taken;
+    }),
+    concatAll(),
+  );
 }

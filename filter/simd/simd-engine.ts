@@ -131,8 +131,9 @@ export class SimdEngine implements Engine {
   private allocate(count: number): Address {
     const address = this.nextFree;
     this.nextFree += Math.ceil((4 * count) / PADDING_BYTES) * PADDING_BYTES + PADDING_BYTES;
-    const missing = this.nextFree - this.memory.buffer.byteLength;
-    if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    const size = this.memory.buffer.byteLength;
+    // Each growth costs a garbage collection, so it is by a sixteenth at least.
+    if (this.nextFree > size) this.memory.grow(Math.ceil(Math.max(this.nextFree - size, size / 16) / PAGE_BYTES));
     return address;
   }
 }

@@ -1,5 +1,6 @@
 import { Kafka, logLevel, type SASLOptions } from 'kafkajs';
 import Cluster from 'kafkajs/src/cluster';
+import RequestQueue from 'kafkajs/src/network/requestQueue';
 import type { KafkaAccess } from './access';
 import { registerCodecs } from './codecs';
 import { registerFetchResponse } from './fetch-response';
@@ -13,6 +14,7 @@ export const RETRY = { retries: 3, initialRetryTime: 150, maxRetryTime: 2000, fa
 registerCodecs();
 registerFetchResponse();
 revealCoordinatorErrors();
+restIdleConnections();
 
 export function kafkaClient({ brokers, tls, sasl }: KafkaAccess): Kafka {
   return new Kafka({
@@ -40,5 +42,13 @@ function revealCoordinatorErrors(): void {
       if ((error as Error).name !== 'KafkaJSGroupCoordinatorNotFound') throw error;
       return (await this.brokerPool.findConnectedBroker()).findGroupCoordinator(group);
     }
+  };
+}
+
+/** kafkajs looks at every connection's queue each millisecond, even while it is empty. A new request starts it again. */
+function restIdleConnections(): void {
+  const schedule = RequestQueue.prototype.scheduleCheckPendingRequests;
+  RequestQueue.prototype.scheduleCheckPendingRequests = function () {
+    if (this.pending.length > 0) schedule.call(this);
   };
 }

@@ -40,3 +40,10 @@ declare module 'kafkajs/src/cluster' {
     findGroupCoordinatorMetadata: (this: Cluster, group: object) => Promise<object>;
   }
 }
+
+declare module 'kafkajs/src/network/requestQueue' {
+  export default class RequestQueue {
+    pending: unknown[];
+    scheduleCheckPendingRequests: (this: RequestQueue) => void;
+  }
+}

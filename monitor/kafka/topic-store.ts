@@ -143,15 +143,17 @@ function entryIn(value: Message['value']): Entry | undefined {
   }
 }
 
+/** Each piece holds until the next is asked for. */
 async function* piecesOf(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Buffer> {
-  let [piece, filled] = [Buffer.allocUnsafe(BATCH_BYTES), 0];
+  const piece = Buffer.allocUnsafe(BATCH_BYTES);
+  let filled = 0;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length;) {
       const count = Math.min(chunk.length - at, piece.length - filled);
       piece.set(chunk.subarray(at, (at += count)), filled);
       if ((filled += count) < piece.length) break;
       yield piece;
-      [piece, filled] = [Buffer.allocUnsafe(BATCH_BYTES), 0];
+      filled = 0;
     }
   }
   if (filled > 0) yield piece.subarray(0, filled);

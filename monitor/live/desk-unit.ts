@@ -69,7 +69,7 @@ export class DeskUnit extends Unit {
     await this.running;
   }
 
-  override async save(check: () => void): Promise<number> {
+  override async save(check: () => Promise<void> | void): Promise<number> {
     const bytes = await super.save(check);
     const { fallback } = this.checkpoints;
     if (fallback?.era === this.cursor.era) await this.workshop.journal.trim(fallback.offset);

@@ -5,13 +5,17 @@ import type { Message } from '../kafka/fetch';
 import { after, type Stretch } from '../kafka/reader';
 import { deadLetter } from '../kafka/topic-sinks';
 import type { Outgoing, Writer } from '../kafka/writer';
-import { BATCH_SIZE, READ_AHEAD } from '../pipeline';
+import { BATCH_SIZE } from '../pipeline';
+import type { MonitorRecord } from '../records';
 import { lineOf } from './entries';
 import type { PartitionUnit } from './partition-unit';
 import type { Workshop } from './unit';
 
 /** Kafka is no older, so an earlier timestamp says nothing of when a message was sent. */
 const EARLIEST_SENT_MS = Date.UTC(2011, 0);
+
+/** What may be under way before fetching stops. This is the backpressure, and it bounds the memory in an outage. */
+const MOST = { messages: 3000, rounds: 8 };
 
 export interface IntakeOptions {
   readonly topic: string;
@@ -31,59 +35,90 @@ export interface Round {
 
 /** Takes fetched messages through the pipeline, and then on to the desk's journal and the dead-letter topic. */
 export class Intake {
-  private heard: Hearing[] = [];
+  /** Resolves once all is done with the rounds so far. */
+  settled: Promise<void> = Promise.resolve();
+  /** The batches that are not yet written, oldest first, with their sizes. */
+  private readonly underWay = new Map<Promise<void>, number>();
+  private readonly rounds: Promise<void>[] = [];
+  private heard: { readonly partition: number; readonly heard: Hearing[] }[] = [];
+  private letters: Outgoing[] = [];
 
   constructor(
     private readonly workshop: Workshop,
     private readonly options: IntakeOptions,
   ) {
     const { rules } = workshop.assessor.settings;
-    workshop.assessor.relay = (hearing) => {
-      if (rules?.silence ?? hearing[3]) this.heard.push(hearing);
+    workshop.assessor.relay = (hearing, { partition = 0 }) => {
+      if (!rules?.silence && !hearing[3]) return;
+      const last = this.heard.at(-1);
+      if (last?.partition === partition && last.heard.length < BATCH_SIZE) last.heard.push(hearing);
+      else this.heard.push({ partition, heard: [hearing] });
     };
   }
 
-  /** Resolves once all is safe. Rounds must not overlap. */
-  take(round: Round): Promise<void> {
-    const settled: Promise<void> = Promise.resolve().then(() => this.work(round, settled));
-    return settled;
+  /** Resolves once the round is in the pipeline, and there is room to fetch another. */
+  async take(round: Round): Promise<void> {
+    // It starts a turn later, when `settled` is this round's.
+    const pushed = Promise.resolve().then(() => this.push(round));
+    this.afterwards(async () => {
+      await Promise.all(await pushed);
+      const { heard, letters } = this;
+      [this.heard, this.letters] = [[], []];
+      await Promise.all([this.workshop.journal.append(heard.map(lineOf)), this.options.deadLetters?.send(letters)]);
+    });
+    await pushed;
+    if (this.rounds.push(this.settled) >= MOST.rounds) await this.rounds.shift();
   }
 
-  private async work({ stretches, isShared, goesOn }: Round, settled: Promise<void>): Promise<void> {
-    const { journal, log } = this.workshop;
-    const underWay: Promise<void>[] = [];
-    const letters: Outgoing[] = [];
-    const homes = new Map<string | undefined, number>();
-    try {
-      for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
-        if (jump) log.warn(jump, { event: 'jump', partition });
-        let start = 0;
-        for (; start < messages.length && goesOn(); start += BATCH_SIZE) {
-          const batch = messages.slice(start, start + BATCH_SIZE);
-          const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
-          for (const { symbol } of inputs) homes.set(symbol, partition);
-          await unit.warm(inputs);
-          const written = unit.take(inputs, after(unit.cursor, batch), settled).then((records) => {
-            for (const record of records) {
-              if (record.type !== 'rejected') continue;
-              letters.push(deadLetter(record, batch.find(({ offset }) => String(offset) === record.offset) as Message));
-            }
-            this.options.onWritten(batch.map(({ timestamp }) => Number(timestamp)));
-          });
-          // A failure is raised when this batch's turn comes; until then it must not count as unhandled.
-          written.catch(() => undefined);
-          if (underWay.push(written) >= READ_AHEAD) await underWay.shift();
-        }
-        if (start < messages.length) break;
-        unit.moveTo(cursor);
-        unit.horizonMs = atEndMs ?? unit.horizonMs;
+  /** Does something once the rounds so far are settled, and before any later one is. */
+  afterwards(task: () => Promise<void> | void): void {
+    this.settled = this.settled.then(task);
+    // A failure is raised by the next round; until then it must not count as unhandled.
+    this.settled.catch(() => undefined);
+  }
+
+  /** Returns a promise for the writing of each batch. */
+  private async push({ stretches, isShared, goesOn }: Round): Promise<Promise<void>[]> {
+    const writes: Promise<void>[] = [];
+    for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
+      if (jump) this.workshop.log.warn(jump, { event: 'jump', partition });
+      for (let start = 0; start < messages.length; start += BATCH_SIZE) {
+        if (!goesOn()) return writes;
+        const batch = messages.slice(start, start + BATCH_SIZE);
+        const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
+        await unit.warm(inputs);
+        const records = unit.take(inputs, after(unit.cursor, batch), this.settled);
+        const written: Promise<void> = records.then((own) => {
+          this.underWay.delete(written);
+          this.noteWritten(batch, own);
+        });
+        written.catch(() => undefined);
+        writes.push(written);
+        this.underWay.set(written, batch.length);
+        await this.room();
       }
-    } finally {
-      await Promise.all(underWay);
+      unit.moveTo(cursor);
+      unit.horizonMs = atEndMs ?? unit.horizonMs;
     }
-    const lines = linesOf(this.heard, homes);
-    this.heard = [];
-    await Promise.all([lines.length > 0 && journal.append(lines), this.options.deadLetters?.send(letters)]);
+    return writes;
+  }
+
+  private async room(): Promise<void> {
+    for (const oldest of this.underWay.keys()) {
+      if ([...this.underWay.values()].reduce((sum, each) => sum + each) <= MOST.messages) return;
+      await oldest;
+    }
+  }
+
+  private noteWritten(batch: readonly Message[], records: readonly MonitorRecord[]): void {
+    const rejections = new Map(
+      records.filter((record) => record.type === 'rejected').map((each) => [each.offset, each]),
+    );
+    for (const message of rejections.size > 0 ? batch : []) {
+      const rejection = rejections.get(String(message.offset));
+      if (rejection) this.letters.push(deadLetter(rejection, message));
+    }
+    this.options.onWritten(batch.map(({ timestamp }) => Number(timestamp)));
   }
 
   private inputOf({ key, value, offset, timestamp }: Message, partition: number, isShared: boolean): Input {
@@ -99,16 +134,4 @@ export class Intake {
     const [stampMs, nowMs] = [Number(timestamp), Date.now()];
     return Object.assign(input, { sentMs: stampMs >= EARLIEST_SENT_MS ? Math.min(stampMs, nowMs) : nowMs });
   }
-}
-
-/** One line for each run of hearings from one partition, of a batch at most. */
-function linesOf(heard: readonly Hearing[], homes: ReadonlyMap<string | undefined, number>): string[] {
-  const lines = [];
-  for (let start = 0, end = 0; start < heard.length; start = end) {
-    const partition = homes.get(heard[start][0]) ?? 0;
-    do end++;
-    while (end < heard.length && end - start < BATCH_SIZE && homes.get(heard[end][0]) === partition);
-    lines.push(lineOf({ partition, heard: heard.slice(start, end) }));
-  }
-  return lines;
 }

@@ -14,6 +14,8 @@ class Abandoned extends Error {}
 
 /** Writes checkpoints beside the stream, one at a time. */
 export class Saver {
+  /** Work with a latency to keep. A checkpoint waits for it between parts, until it is itself running late. It must not reject. */
+  precedence: Promise<unknown> | undefined;
   private inHand: Promise<void> | undefined;
   private abandoning = false;
   private restUntilMs = 0;
@@ -54,15 +56,17 @@ export class Saver {
   }
 
   private async saveEach(units: readonly Unit[]): Promise<void> {
-    const { isCurrent, onSave } = this.options;
-    const check = () => {
+    const { isCurrent, onSave, everyMs } = this.options;
+    const politeUntilMs = performance.now() + everyMs / 2;
+    const check = async () => {
+      if (performance.now() < politeUntilMs) await this.precedence;
       if (this.abandoning || !isCurrent()) throw new Abandoned();
     };
     for (const unit of units) {
       const startMs = performance.now();
       const seconds = () => (performance.now() - startMs) / 1000;
       try {
-        check();
+        await check();
         const bytes = await unit.save(check);
         onSave(seconds(), bytes);
       } catch (error) {

@@ -10,10 +10,12 @@ import type { AlertLedger } from '../notify/ledger';
 import type { Push } from '../pipeline';
 import { pause } from '../retry';
 import { identityOf } from '../state/identity';
-import { lineOf } from './entries';
+import type { Journal } from '../state/journal';
+import { type Entry, lineOf } from './entries';
 import { Holdings } from './holdings';
 import { Intake, type IntakeOptions } from './intake';
 import { LullClock } from './live-clock';
+import type { PartitionUnit } from './partition-unit';
 import { Saver, type SaverOptions } from './saver';
 import { type Keep, seedOf, storageInFolder, storageInKafka } from './storage';
 import type { Workshop } from './unit';
@@ -57,6 +59,9 @@ export class LiveService {
   /** The one that the holdings match. */
   private followed: Assignment | undefined;
   private rebalances = 0;
+  private readonly lulls = new LullClock();
+  /** When it last had a message or a new assignment. */
+  private activeMs = 0;
   /** From here on a rebalance is not followed: it would change nothing that the last checkpoints hold. */
   private isEnding = false;
   private failure: { readonly error: unknown } | undefined;
@@ -113,69 +118,81 @@ export class LiveService {
     this.at = { membership, holdings, assessor };
 
     const intake = new Intake(workshop, { topic: group.topic, reading, deadLetters, onWritten });
-    await this.serve({ workshop, membership, holdings, saver, reader, intake });
+    keep({ close: () => intake.settled });
+    await this.serve({ journal, membership, holdings, saver, reader, intake });
   }
 
   private async serve(parts: Parts): Promise<void> {
-    const { workshop, membership, holdings, saver, reader, intake } = parts;
+    const { membership, holdings, saver, intake } = parts;
     const { idleMs = Infinity, stop, alerts, log } = this.options;
-    const lulls = new LullClock();
-    const isRunning = () => !stop.aborted && !this.failure;
-    let activeMs = 0;
-    while (isRunning()) {
-      if (membership.isCurrent && membership.assignment !== this.followed) {
-        await this.follow(parts, isRunning);
-        activeMs = performance.now();
+    for (let isIdle = false; this.isRunning() && !isIdle;) {
+      if (membership.isCurrent && membership.assignment !== this.followed) await this.follow(parts);
+      if (this.isCurrent() && holdings.partitions.size > 0) {
+        isIdle = await this.takeRound(parts);
+      } else {
+        await Promise.all([intake.settled, pause(REST_MS, stop)]);
+        isIdle = this.hindrance() === undefined && performance.now() - this.activeMs >= idleMs;
       }
-      const units = [...holdings.partitions.values()];
-      if (!this.isCurrent() || units.length === 0) {
-        if (this.isCurrent() && performance.now() - activeMs >= idleMs && !this.isCrowded()) break;
-        await pause(REST_MS, stop);
-        continue;
-      }
-      saver.attend(holdings.units);
-      const fetched = await reader.read(new Map(units.map(({ partition, cursor }) => [partition, cursor])));
-      const count = this.followed?.count ?? 0;
-      const stretches = units.flatMap((unit) =>
-        fetched.filter((each) => each.partition === unit.partition).map((each) => [unit, each] as const),
-      );
-      const before = units.map(({ cursor }) => cursor.offset);
-      await intake.take({ stretches, isShared: units.length < count, goesOn: () => isRunning() && this.isCurrent() });
-      units.forEach(
-        ({ partition, cursor }, i) => cursor.offset !== before[i] && membership.commit(partition, cursor.offset),
-      );
-
-      if (fetched.some(({ messages }) => messages.length > 0)) activeMs = performance.now();
-      const horizonMs = units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
-      const waitedMs = lulls.reach(horizonMs);
-      const partitions = units.map(({ partition }) => partition);
-      if (waitedMs) await workshop.journal.append([lineOf({ partitions, count, waitedMs, clockMs: Date.now() })]);
-      // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
-      if (horizonMs - activeMs < idleMs) continue;
-      // With other monitors, some partitions may be behind these, and their symbols are not missing.
-      if (units.length === count) await workshop.journal.append([lineOf({ ended: true })]);
-      break;
     }
     if (this.failure) return;
     this.isEnding = true;
+    await intake.settled;
     await saver.abandon();
     await holdings.desk?.stop('at the end');
     await alerts.close(stop.aborted ? 'promptly' : 'patiently');
     if (!(await saver.finish(holdings.units))) log.warn('it is out of its group, so the last checkpoints stand');
   }
 
-  private async follow({ membership, holdings, saver }: Parts, isRunning: () => boolean): Promise<void> {
+  /** Fetches once. Returns whether the monitor has been idle for long enough to end. */
+  private async takeRound({ journal, membership, holdings, saver, reader, intake }: Parts): Promise<boolean> {
+    const units = [...holdings.partitions.values()];
+    const count = this.followed?.count ?? 0;
+    saver.attend(holdings.units);
+    const fetched = await reader.read(new Map(units.map(({ partition, cursor }) => [partition, cursor])));
+    const stretches = fetched.map((each) => [holdings.partitions.get(each.partition) as PartitionUnit, each] as const);
+    const before = units.map(({ cursor }) => cursor.offset);
+    const taken = intake.take({
+      stretches,
+      isShared: units.length < count,
+      goesOn: () => this.isRunning() && this.isCurrent(),
+    });
+    // A backlog never pauses, so it must share its time with the checkpoints.
+    saver.precedence = fetched.every(({ atEndMs }) => atEndMs) ? intake.settled.catch(() => undefined) : undefined;
+    await taken;
+    if (fetched.some(({ messages }) => messages.length > 0)) this.activeMs = performance.now();
+
+    const moved = units
+      .map(({ partition, cursor }) => [partition, cursor.offset])
+      .filter(([, offset], i) => offset !== before[i]);
+    const horizonMs = units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
+    // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
+    const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
+    intake.afterwards(() => {
+      for (const [partition, offset] of moved) membership.commit(partition, offset);
+      const [entries, waitedMs]: [Entry[], number | undefined] = [[], this.lulls.reach(horizonMs)];
+      if (waitedMs)
+        entries.push({ partitions: units.map(({ partition }) => partition), count, waitedMs, clockMs: Date.now() });
+      // With other monitors, some partitions may be behind these, and their symbols are not missing.
+      if (isIdle && units.length === count) entries.push({ ended: true });
+      return journal.append(entries.map(lineOf));
+    });
+    return isIdle;
+  }
+
+  private async follow({ membership, holdings, saver, intake }: Parts): Promise<void> {
     const { group, folder, log } = this.options;
     const assignment = membership.assignment as Assignment;
     const { partitions, count } = assignment;
     const isCrowded = folder !== undefined && partitions.length < count;
+    await intake.settled;
     await saver.abandon();
     const desk = await holdings.follow(
       isCrowded ? { partitions: [] } : assignment,
-      () => isRunning() && membership.assignment === assignment,
+      () => this.isRunning() && membership.assignment === assignment,
     );
     this.followed = assignment;
     this.rebalances++;
+    this.activeMs = performance.now();
     desk?.start(() => this.isCurrent());
     desk?.running.catch((error: unknown) => this.fail(error));
     for (const { partition, cursor } of holdings.partitions.values()) membership.commit(partition, cursor.offset);
@@ -194,6 +211,10 @@ export class LiveService {
     log.inform(`watching topic ${group.topic} as group ${group.group}${share}`, { event: 'assigned', partitions });
   }
 
+  private isRunning(): boolean {
+    return !this.options.stop.aborted && !this.failure;
+  }
+
   /** Whether the holdings are those that the group has given it. */
   private isCurrent(): boolean {
     const membership = this.at?.membership;
@@ -207,7 +228,7 @@ export class LiveService {
   }
 
   private hindrance(): string | undefined {
-    if (this.options.stop.aborted || this.failure) return 'it is stopping';
+    if (!this.isRunning()) return 'it is stopping';
     if (!this.at) return 'it is waiting for its topics';
     if (!this.at.membership.isCurrent) return 'it is not in its group';
     if (!this.isCurrent()) return 'it is loading checkpoints';
@@ -222,7 +243,7 @@ export class LiveService {
 }
 
 interface Parts {
-  readonly workshop: Workshop;
+  readonly journal: Journal;
   readonly membership: Membership;
   readonly holdings: Holdings;
   readonly saver: Saver;

@@ -45,8 +45,8 @@ export abstract class Unit {
     return isSaved ? undefined : performance.now() - atMs;
   }
 
-  /** @param check Throws to abandon the checkpoint. It is called before each part, and last of all. */
-  async save(check: () => void): Promise<number> {
+  /** @param check Is awaited before each part, and last of all. It fails to abandon the checkpoint. */
+  async save(check: () => Promise<void> | void): Promise<number> {
     const { cursor } = this;
     const atMs = performance.now();
     const own = this.parts();
@@ -59,11 +59,11 @@ export abstract class Unit {
     };
     async function* parts() {
       for await (const part of own) {
-        check();
+        await check();
         yield part;
       }
       yield await last();
-      check();
+      await check();
     }
     const bytes = await this.checkpoints.save(cursor, parts());
     this.saved = { cursor, unsent, atMs };

@@ -1,20 +1,23 @@
 import { HttpError, InfluxDB } from '@influxdata/influxdb-client';
+import { clamp } from '../../numerics/clamp';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, PipelineRecord } from '../records';
 import { type RetryPolicy, ServiceError, withRetries } from '../retry';
 import type { RecordShape } from './fields';
 import { influxFailure, lacksDatabase, onlyExpired } from './influx-failure';
 import type { InfluxTarget } from './influx-target';
-import { pointMaker } from './points';
+import { lineMaker } from './points';
 
 export type { InfluxTarget };
 
 const TIMEOUT_MS = 10_000;
 /** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
 const MOST_LINES = 5000;
+/** A server parses one request on one core, so a write with more lines than this goes as two requests at once. */
+const SPLIT_LINES = 400;
 
 /**
- * Writes each batch, a request at a time, and waits for the answers. The client's own write buffer is left out: it
+ * Writes each batch, and waits for the answers. The client's own write buffer is left out: it
  * batches and retries in the background, and can drop points without telling its caller.
  *
  * The policy's signal abandons a write at once, even in mid-request. The write then rejects with the signal's reason.
@@ -24,8 +27,10 @@ export class InfluxSink implements Sink {
   onFailure: (() => void) | undefined;
   /** If set, a write that lost only points older than the retention is reported here, and counts as written. */
   onExpired: ((message: string) => void) | undefined;
+  /** Until then the database may have to be created, which only one request should do. */
+  private hasWritten = false;
   private readonly client: InfluxDB;
-  private readonly pointsOf: ReturnType<typeof pointMaker>;
+  private readonly linesOf: ReturnType<typeof lineMaker>;
 
   private constructor(
     private readonly target: InfluxTarget,
@@ -33,7 +38,7 @@ export class InfluxSink implements Sink {
     private readonly policy: RetryPolicy,
   ) {
     this.client = new InfluxDB({ url: target.url, timeout: TIMEOUT_MS, headers: credentialsOf(target) });
-    this.pointsOf = pointMaker(shape);
+    this.linesOf = lineMaker(shape);
   }
 
   /** Fails at once if nothing answers at the address. */
@@ -48,22 +53,29 @@ export class InfluxSink implements Sink {
   }
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
-    for (const lines of this.requestsOf(records)) await withRetries(() => this.attempt(lines), this.policy);
+    const lanes = this.hasWritten ? 2 : 1;
+    const requests = this.requestsOf(records, lanes);
+    const send = async () => {
+      for (const lines of requests) {
+        await withRetries(() => this.attempt(lines), this.policy);
+        this.hasWritten = true;
+      }
+    };
+    const failure = (await Promise.allSettled(Array.from({ length: lanes }, send))).find(
+      (each) => each.status === 'rejected',
+    );
+    if (failure) throw failure.reason;
   }
 
   /** One attempt, with no retry. */
   async offer(records: readonly PipelineRecord[]): Promise<void> {
-    for (const lines of this.requestsOf(records)) await this.store(lines);
+    for (const lines of this.requestsOf(records, 1)) await this.store(lines);
   }
 
-  private *requestsOf(records: readonly (MonitorRecord | PipelineRecord)[]): Generator<string> {
-    const points = records.flatMap((record) => this.pointsOf(record));
-    for (let start = 0; start < points.length; start += MOST_LINES) {
-      yield points
-        .slice(start, start + MOST_LINES)
-        .map((point) => point.toLineProtocol())
-        .join('\n');
-    }
+  private *requestsOf(records: readonly (MonitorRecord | PipelineRecord)[], lanes: number): Generator<string> {
+    const lines = records.flatMap((record) => this.linesOf(record));
+    const size = clamp(Math.ceil(lines.length / lanes), SPLIT_LINES, MOST_LINES);
+    for (let start = 0; start < lines.length; start += size) yield lines.slice(start, start + size).join('\n');
   }
 
   private async attempt(lines: string): Promise<void> {

@@ -1,53 +1,93 @@
-import { Point } from '@influxdata/influxdb-client';
+import { escape } from '@influxdata/influxdb-client';
 import { parameterNames } from '../../filter/models';
 import type { MonitorRecord, PipelineRecord } from '../records';
 import { type Field, PIPELINE_FIELDS, portfolioFields, positionFields, type RecordShape, riskFields } from './fields';
 
-/** Makes the function that gives a record's InfluxDB points, timed in milliseconds. Rejected inputs have none. */
-export function pointMaker(shape: RecordShape): (record: MonitorRecord | PipelineRecord) => Point[] {
-  const [risk, portfolio, position] = [riskFields(shape), portfolioFields(shape), positionFields(shape)];
-  return (record) => {
-    if (record.type === 'rejected') return [];
-    const timeMs = String(Date.parse(record.time));
-    const point = new Point(record.type).timestamp(timeMs);
-    if ('symbol' in record && record.symbol !== null) point.tag('symbol', record.symbol);
-    if ('portfolio' in record && record.portfolio !== null) point.tag('portfolio', record.portfolio);
+type Stored = Exclude<MonitorRecord, { type: 'rejected' }> | PipelineRecord;
+
+/**
+ * Makes the function that gives a record's points in InfluxDB's line protocol, timed in milliseconds. Rejected inputs
+ * have none. The client's `Point` would cost about as much as the filter does, so only its escaping is used.
+ */
+export function lineMaker(shape: RecordShape): (record: MonitorRecord | PipelineRecord) => string[] {
+  const risk = fieldWriter(riskFields(shape));
+  const portfolio = fieldWriter(portfolioFields(shape));
+  const position = fieldWriter(positionFields(shape));
+  const pipeline = fieldWriter(PIPELINE_FIELDS);
+
+  function fieldsOf(record: Stored): string {
     switch (record.type) {
       case 'risk':
-        return [filled(point, risk, record)];
+        return risk(record);
       case 'smoothed':
-        point.floatField('volatility', record.volatility).floatField('jumpProbability', record.jumpProbability);
-        return [point.intField('lag', record.lag)];
-      case 'parameters':
-        for (const name of parameterNames(record.model)) point.floatField(name, record[name]);
-        return [point.stringField('model', record.model)];
-      case 'pool':
-        for (const [name, weight] of Object.entries(record.weights)) point.floatField(name, weight);
-        return [point];
-      case 'portfolio': {
-        const pointOf = (symbol: string) =>
-          new Point('position').timestamp(timeMs).tag('portfolio', record.portfolio).tag('symbol', symbol);
-        const positions = record.positions.map((each) => filled(pointOf(each.symbol), position, each));
-        return [filled(point, portfolio, record), ...positions];
+        return `jumpProbability=${float(record.jumpProbability)},lag=${record.lag}i,volatility=${float(record.volatility)}`;
+      case 'parameters': {
+        const values = Object.fromEntries(parameterNames(record.model).map((name) => [name, record[name]]));
+        return written({ ...values, model: record.model });
       }
-      case 'alert':
-        // The status is a tag because one return can resolve a silence and be the last before the next.
-        for (const name of ['rule', 'status', 'severity'] as const) point.tag(name, record[name]);
-        point.floatField('value', record.value).floatField('threshold', record.threshold);
-        if (record.status !== 'event') point.floatField('firing', Number(record.status === 'firing'));
-        return [point.stringField('id', record.id).stringField('message', record.message)];
+      case 'pool':
+        return written(record.weights);
+      case 'portfolio':
+        return portfolio(record);
+      case 'alert': {
+        const { value, threshold, status, id, message } = record;
+        const firing = status === 'event' ? undefined : Number(status === 'firing');
+        return written({ value, threshold, firing, id, message });
+      }
       case 'pipeline':
-        for (const name of ['instance', 'topic', 'group'] as const) point.tag(name, record[name]);
-        return [filled(point, PIPELINE_FIELDS, record)];
+        return pipeline(record);
     }
+  }
+
+  return (record) => {
+    if (record.type === 'rejected') return [];
+    const [tags, timeMs] = [tagsOf(record), Date.parse(record.time)];
+    const line = `${record.type}${tags} ${fieldsOf(record)} ${timeMs}`;
+    if (record.type !== 'portfolio') return [line];
+    return [
+      line,
+      ...record.positions.map((each) => `position${tags}${tag('symbol', each.symbol)} ${position(each)} ${timeMs}`),
+    ];
   };
 }
 
-function filled<T>(point: Point, fields: readonly Field<T>[], record: T): Point {
-  for (const [name, read] of fields) {
-    const value = read(record);
-    if (typeof value === 'boolean') point.booleanField(name, value);
-    else if (value !== null) point.floatField(name, value);
-  }
-  return point;
+/** In the order of their names, which InfluxDB would otherwise have to put them in. */
+function tagsOf(record: Stored): string {
+  if (record.type === 'portfolio') return tag('portfolio', record.portfolio);
+  if (record.type === 'pipeline')
+    return (['group', 'instance', 'topic'] as const).map((name) => tag(name, record[name])).join('');
+  if (record.type !== 'alert') return tag('symbol', record.symbol);
+  // The status is a tag because one return can resolve a silence and be the last before the next.
+  return (['portfolio', 'rule', 'severity', 'status', 'symbol'] as const)
+    .map((name) => tag(name, record[name]))
+    .join('');
+}
+
+function tag(name: string, value: string | null): string {
+  return value === null ? '' : `,${name}=${escape.tag(value)}`;
+}
+
+function written(fields: Readonly<Record<string, number | string | undefined>>): string {
+  const text = (value: number | string) => (typeof value === 'string' ? escape.quoted(value) : float(value));
+  return Object.entries(fields)
+    .flatMap(([name, value]) => (value === undefined ? [] : `${name}=${text(value)}`))
+    .sort()
+    .join();
+}
+
+function float(value: number): string {
+  if (!Number.isFinite(value)) throw new Error(`InfluxDB cannot store ${value}`);
+  return String(value);
+}
+
+function fieldWriter<T>(fields: readonly Field<T>[]): (record: T) => string {
+  const sorted = fields.toSorted(([a], [b]) => (a < b ? -1 : 1)).map(([name, read]) => ({ head: `,${name}=`, read }));
+  return (record) => {
+    let text = '';
+    for (const { head, read } of sorted) {
+      const value = read(record);
+      if (value !== null) text += head + (typeof value === 'boolean' ? (value ? 'T' : 'F') : float(value));
+    }
+    return text.slice(1);
+  };
 }

@@ -68,7 +68,7 @@ test('with none sound, or one from a later version, it refuses and does not star
   const writer = open(store);
   await writer.save(at(1), 'sound');
   await writer.save(at(2), 'sound');
-  await store.write(newestIn(store), framed([encode('a new kind of head')], FORMAT_VERSION + 1));
+  await store.write(newestIn(store), framed(['a new kind of head'], FORMAT_VERSION + 1));
   await expect(open(store).load()).rejects.toThrow(
     `has format version ${FORMAT_VERSION + 1}, and this Tailwatch reads up to`,
   );

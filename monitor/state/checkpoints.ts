@@ -4,7 +4,7 @@ import { SettingsError } from '../config/schema';
 import type { SavedDesk } from '../desk/desk';
 import type { Log } from '../log';
 import type { SavedAlerts } from '../notify/ledger';
-import { decode, encode } from './encoding';
+import { decode } from './encoding';
 import { Damaged, framed, TooNew, unframed } from './frames';
 import { differences, type Identity } from './identity';
 import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
@@ -92,15 +92,17 @@ export class Checkpoints {
     const name = nameOf(unit, cursor, ++this.serial, randomBytes(4).toString('hex'));
     const label = { name, unit, era: cursor.era, offset: cursor.offset, serial: this.serial };
     let bytes = 0;
-    async function* encoded() {
-      yield encode({ identity, unit, cursor } satisfies Head);
-      for await (const part of parts) {
-        const own = encode(part);
-        bytes += own.length;
-        yield own;
+    async function* values() {
+      yield { identity, unit, cursor } satisfies Head;
+      yield* parts;
+    }
+    async function* chunks() {
+      for await (const chunk of framed(values())) {
+        bytes += chunk.length;
+        yield chunk;
       }
     }
-    await store.write(name, framed(encoded()));
+    await store.write(name, chunks());
     [this.fallback, this.latest] = [this.latest, label];
     for (const other of await this.labels(false)) {
       if (newestFirst(label, other) < 0 && other.name !== this.fallback?.name) await store.remove(other.name);

@@ -42,6 +42,7 @@ export class FileJournal implements Journal {
 
   /** Calls must not overlap. */
   async append(lines: readonly string[]): Promise<void> {
+    if (lines.length === 0) return;
     for (const line of lines) {
       this.store.checkLock();
       const bytes = Buffer.from(`${line}\n`);

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { encodeBriefly } from './encoding';
 
 export const FORMAT_VERSION = 1;
 
@@ -21,15 +22,15 @@ export class TooNew extends Error {
 }
 
 /**
- * The bytes of a checkpoint: the magic line, the version and a checksum; then for each part its length, itself and a
- * checksum; then an empty part. Each checksum covers the one before, so a part cannot be lost or moved unnoticed.
+ * The bytes of a checkpoint: the magic line, the version and a checksum; then for each value the length of its
+ * encoding, that and a checksum; then an empty part. Each checksum covers the one before, so a part cannot be lost or moved unnoticed.
  */
-export async function* framed(parts: AsyncIterable<Uint8Array>, version = FORMAT_VERSION): AsyncGenerator<Uint8Array> {
+export async function* framed(values: AsyncIterable<unknown>, version = FORMAT_VERSION): AsyncGenerator<Uint8Array> {
   let checksum = checksumOf(MAGIC, uint32(version));
   yield Buffer.concat([MAGIC, uint32(version), checksum]);
   const frame = (part: Uint8Array) =>
     Buffer.concat([uint32(part.length), part, (checksum = checksumOf(checksum, part))]);
-  for await (const part of parts) yield frame(part);
+  for await (const value of values) yield frame(encodeBriefly(value));
   yield frame(new Uint8Array());
 }
 
