@@ -131,7 +131,8 @@ export async function runLive(flags: LiveFlags): Promise<void> {
 function endings({ retryFor = Infinity }: InfluxFlags) {
   const stop = stopSignal();
   const patience = new AbortController();
-  setMaxListeners(0, patience.signal);
+  // One for each connection that is waiting. Any more would be a leak.
+  setMaxListeners(32, patience.signal);
   const outages = new Set<ServiceError>();
   const giveUp = () => patience.abort(new ServiceError([...outages].at(0)?.message ?? 'the monitor is ending'));
   const giveUpIfStuck = () => {

@@ -6,6 +6,7 @@ import type { Saved } from '../numerics/saved';
 import type { Extent } from './desk/books';
 import { Desk } from './desk/desk';
 import { type Hearing, hearingOf } from './desk/hearing';
+import { PaceWatch } from './pace-watch';
 import type { MonitorRecord, RejectedRecord } from './records';
 import { fittingSymbols, type Settings, SettingsError } from './settings';
 import { LocalShard } from './shards/local-shard';
@@ -35,6 +36,7 @@ export class Assessor {
   relay: ((hearing: Hearing, origin: Origin) => void) | undefined;
   private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
+  private readonly pace: PaceWatch;
   private readonly held: ReadonlySet<string>;
   private previous: Promise<unknown> = Promise.resolve();
   private closed: Promise<void> | undefined;
@@ -45,6 +47,7 @@ export class Assessor {
   ) {
     this.series = new ReturnSeries(settings);
     this.desk = new Desk(settings, notices.warn);
+    this.pace = new PaceWatch(notices.warn);
     this.held = new Set(settings.portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol)));
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
@@ -98,6 +101,7 @@ export class Assessor {
     }
     this.series.latest.set(symbol, { ...latest, resumed: resumed || latest.resumed });
     await this.inTurn(this.shard.replace(symbol, forecasts), () => {
+      if (reporter && (resumed || latest.resumed)) this.pace.resume(symbol, latest.gapMs);
       this.reporters.delete(symbol);
       if (reporter) this.reporterOf(symbol).restore(symbol, decode(reporter) as Saved<SymbolReporter>);
     });
@@ -125,6 +129,7 @@ export class Assessor {
   private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
     const { symbol } = observation;
     this.reporterOf(symbol).report(observation, outcome, records);
+    this.pace.hear(observation);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
     if (this.relay) this.relay(hearing, observation.origin);
     else this.desk.hear(hearing, records);

@@ -58,10 +58,12 @@ export class Intake {
 
   /** Resolves once the round is in the pipeline, and there is room to fetch another. */
   async take(round: Round): Promise<void> {
+    const writes: Promise<void>[] = [];
     // It starts a turn later, when `settled` is this round's.
-    const pushed = Promise.resolve().then(() => this.push(round));
+    const pushed = Promise.resolve().then(() => this.push(round, writes));
     this.afterwards(async () => {
-      await Promise.all(await pushed);
+      await pushed;
+      await Promise.all(writes);
       const { heard, letters } = this;
       [this.heard, this.letters] = [[], []];
       await Promise.all([this.workshop.journal.append(heard.map(lineOf)), this.options.deadLetters?.send(letters)]);
@@ -77,13 +79,12 @@ export class Intake {
     this.settled.catch(() => undefined);
   }
 
-  /** Returns a promise for the writing of each batch. */
-  private async push({ stretches, isShared, goesOn }: Round): Promise<Promise<void>[]> {
-    const writes: Promise<void>[] = [];
+  /** Adds to `writes` a promise for the writing of each batch. */
+  private async push({ stretches, isShared, goesOn }: Round, writes: Promise<void>[]): Promise<void> {
     for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
       if (jump) this.workshop.log.warn(jump, { event: 'jump', partition });
       for (let start = 0; start < messages.length; start += BATCH_SIZE) {
-        if (!goesOn()) return writes;
+        if (!goesOn()) return;
         const batch = messages.slice(start, start + BATCH_SIZE);
         const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
         await unit.warm(inputs);
@@ -100,7 +101,6 @@ export class Intake {
       unit.moveTo(cursor);
       unit.horizonMs = atEndMs ?? unit.horizonMs;
     }
-    return writes;
   }
 
   private async room(): Promise<void> {

@@ -68,10 +68,13 @@ export class PartitionUnit extends Unit {
     const fresh = inputs.filter(
       ({ symbol, origin }) => symbol === undefined || Number(origin.offset) >= (symbols.get(symbol) ?? 0),
     );
+    const { series } = workshop.assessor;
+    const { skipped } = series;
     const records = workshop.push(fresh);
+    if (skipped === 0 && series.skipped > 0) workshop.log.inform('skipping messages that the warm start already holds');
     for (const input of fresh) {
       if (isRejection(input) || symbols.has(input.symbol)) continue;
-      if (workshop.assessor.series.latest.has(input.symbol)) symbols.set(input.symbol, 0);
+      if (series.latest.has(input.symbol)) symbols.set(input.symbol, 0);
     }
     this.cursor = cursor;
     this.settled = settled;

@@ -1,5 +1,6 @@
 // InfluxDB 2 and 3 are not among the test services, so their requests are checked against a recording server.
 // test/influx.test.ts uses the real InfluxDB 1.
+import { getEventListeners } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { listen } from '../../test/support/cli';
@@ -146,6 +147,16 @@ test('a large batch goes in requests of 5,000 lines, and only the one that faile
   const bodies = (await write(records, V2, [[204], [503]])).requests.map(({ body }) => body.split('\n'));
   expect(bodies.map(({ length }) => length)).toEqual([5000, 5000, 5000, 1]);
   expect(new Set(bodies.flat()).size).toBe(10_001);
+});
+
+test('a request leaves nothing on the signal, which lasts as long as the monitor does', async () => {
+  const { signal } = new AbortController();
+  const server = createServer((request, response) => response.writeHead(204).end());
+  const target = { url: `http://127.0.0.1:${await listen(server)}`, ...V2 };
+  const sink = await InfluxSink.connect(target, { levels: [0.975], horizons: [] }, { retryForMs: 0, signal });
+  await sink.write([risk]);
+  server.close().closeAllConnections();
+  expect(getEventListeners(signal, 'abort')).toEqual([]);
 });
 
 test('the signal ends a request that gets no answer, and no other is sent', async () => {

@@ -130,18 +130,22 @@ export class InfluxSink implements Sink {
   }
 
   /** Resolves with the status if it is a success. */
-  private request(method: string, path: string, body = ''): Promise<number> {
-    return new Promise((resolve, reject) => {
-      const { signal } = this.policy;
-      signal?.throwIfAborted();
+  private async request(method: string, path: string, body = ''): Promise<number> {
+    const { signal } = this.policy;
+    signal?.throwIfAborted();
+    // The client never takes its listener off a signal, and that would keep every request's body.
+    const own = new AbortController();
+    const abort = () => own.abort();
+    signal?.addEventListener('abort', abort);
+    return new Promise<number>((resolve, reject) => {
       let status = 0;
-      const options = { method, signal, headers: { 'content-type': 'text/plain; charset=utf-8' } };
+      const options = { method, signal: own.signal, headers: { 'content-type': 'text/plain; charset=utf-8' } };
       this.client.transport.send(path, body, options, {
         responseStarted: (_headers, code) => (status = code ?? 0),
         complete: () => resolve(status),
         error: reject,
       });
-    });
+    }).finally(() => signal?.removeEventListener('abort', abort));
   }
 }
 

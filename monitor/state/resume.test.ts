@@ -127,6 +127,20 @@ describe('after a first run', () => {
     );
   });
 
+  test.each([
+    [60_000, [expect.stringMatching(/^A now comes every 60 s, but its state was learned at about \d+ h/)]],
+    [86_400_000, []],
+  ])('a feed with a return every %d ms gets the warnings %j', async (gapMs, wanted) => {
+    const warnings = [];
+    const feed = [...Array(12).keys()].map((i) => ({
+      symbol: 'AB'[i % 2],
+      time: 1.7e12 + gapMs * (i >> 1),
+      return: 0.01,
+    }));
+    await replay(saved.copy(), feed, options, { log: { ...SILENT, warn: (message) => warnings.push(message) } });
+    expect(warnings.filter((message) => message.includes('comes every'))).toEqual(wanted);
+  });
+
   test('another back end goes on from it, within rounding', async () => {
     const [first] = ofType('risk', await replay(saved.copy(), late, { ...options, backend: 'scalar' }));
     expect(first.tested).toEqual(undisturbed[0].tested);
