@@ -8,8 +8,8 @@ import { decode, encode } from '../state/encoding';
 import type { Outcome, Shard, ShardReturn } from './shard';
 import { SymbolForecasts } from './symbol-forecasts';
 
-/** After this much computing, timers and sockets get a turn: heartbeats depend on it. */
-const LONGEST_TURN_MS = 25;
+/** After this much computing, timers and sockets get a turn: heartbeats and writes depend on it. */
+const LONGEST_TURN_MS = 10;
 /** Symbols times particles in one step of a CPU engine. Little of a step's garbage then lives to be copied. */
 const LARGEST_CPU_STEP = 2 ** 15;
 
@@ -24,6 +24,8 @@ export class LocalShard implements Shard {
   private opened: Promise<{ engine: Engine; filters: FilterBank }> | undefined;
   private readonly forecasts = new Map<string, SymbolForecasts>();
   private readonly shorts: ReadonlySet<string>;
+  /** Calls that are waiting follow each other with no turn between, so this outlasts one. */
+  private turnStartMs = performance.now();
   private previous: Promise<unknown> = Promise.resolve();
 
   constructor(
@@ -86,16 +88,15 @@ export class LocalShard implements Shard {
     const opened = this.settings.expert ? undefined : await this.open(rounds[0].length);
     const stepSize = opened?.engine.offloads ? Infinity : Math.ceil(LARGEST_CPU_STEP / this.settings.particles);
     const outcomes = new Array<Outcome>(returns.length);
-    let turnStartMs = performance.now();
     for (const round of rounds) {
       for (let start = 0; start < round.length; start += stepSize) {
         const step = round.slice(start, start + stepSize).map((place) => returns[place]);
         const updates = await opened?.filters.update(step);
         for (let i = 0; i < step.length; i++) {
           outcomes[round[start + i]] = this.forecastsOf(step[i].symbol).observe(step[i], updates?.[i]);
-          if (performance.now() - turnStartMs < LONGEST_TURN_MS) continue;
+          if (performance.now() - this.turnStartMs < LONGEST_TURN_MS) continue;
           await nextTurn();
-          turnStartMs = performance.now();
+          this.turnStartMs = performance.now();
         }
       }
     }

@@ -77,7 +77,8 @@ function written(fields: Readonly<Record<string, number | string | undefined>>):
 
 function float(value: number): string {
   if (!Number.isFinite(value)) throw new Error(`InfluxDB cannot store ${value}`);
-  return String(value);
+  // The same digits as `String` gives, without that one's cache, whose entries go straight to the old generation.
+  return JSON.stringify(value);
 }
 
 function fieldWriter<T>(fields: readonly Field<T>[]): (record: T) => string {
