@@ -12,6 +12,7 @@ const MAIN = join(__dirname, '../cli/main.js');
 const { TEST_KAFKA: BROKER, TEST_INFLUX: INFLUX, BENCH_SOAK_SECONDS = '600' } = process.env;
 const BACKLOG = { symbols: 200, steps: 1000 };
 const LIVE_SYMBOLS = 2000;
+const MOST_SYMBOLS = 10_000;
 const SAMPLE_MS = 2000;
 
 interface Launched {
@@ -140,6 +141,33 @@ export async function* soak(): AsyncGenerator<Figure> {
     yield ratio('2,000 symbols: peak memory, late against early', peaks, 'MB', { most: 1.1 });
   } finally {
     for (const each of [feed, monitor]) each?.child.kill('SIGKILL');
+  }
+}
+
+/** A monitor at the default limit of symbols is stopped, and another takes its place. */
+export async function* takeover(): AsyncGenerator<Figure> {
+  const at = services('takeover');
+  if (!at) return;
+  const kafka = ['--brokers', at.broker, '--topic', newName()];
+  await launch(['simulate', ...kafka, '--symbols', MOST_SYMBOLS, '--steps', 30]).done;
+  const start = () => launch(['monitor', ...kafka, '--format', 'table', '--metrics', 0, '--checkpoint-every', 3600]);
+  const figure = (measure: string, value: number, detail = '') => ({
+    measure: `10,000 symbols: ${measure}`,
+    detail,
+    value,
+    target: undefined,
+  });
+  let monitor = start();
+  try {
+    const url = await printed(monitor, /metrics are at (\S+)/);
+    while ((await scrape(url)).get('tailwatch_latency_seconds_count') !== 30 * MOST_SYMBOLS) await sleep(SAMPLE_MS);
+    yield figure('MB resident', ((await scrape(url)).get('process_resident_memory_bytes') ?? NaN) / 1e6);
+    monitor.child.kill('SIGTERM');
+    yield figure('seconds to save and stop', (await timeMs(() => monitor.done)) / 1000);
+    monitor = start();
+    yield figure('seconds to start and load', (await timeMs(() => printed(monitor, /(watching)/))) / 1000);
+  } finally {
+    monitor.child.kill('SIGKILL');
   }
 }
 

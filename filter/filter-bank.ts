@@ -6,7 +6,8 @@ import type { Engine, EngineShape, StepRequest, StepResult } from './engine';
 import { fixedParameters } from './learning/learner';
 import { EM_LAG, OnlineEm } from './learning/online-em';
 import type { ModelName, Parameters } from './models';
-import { blankCloud, type SavedCloud } from './saved-cloud';
+import { prune, type PrunedCloud, regrow } from './pruned-cloud';
+import { blankCloud } from './saved-cloud';
 import { type FilterUpdate, type LagPlan, SymbolFilter } from './symbol-filter';
 
 export type Learning =
@@ -30,7 +31,7 @@ export interface SymbolReturn {
 }
 
 export interface SavedFilter extends Saved<SymbolFilter> {
-  readonly cloud: SavedCloud;
+  readonly cloud: PrunedCloud;
 }
 
 /** One particle filter for each symbol. A symbol's results depend on its own returns and the settings alone. */
@@ -63,7 +64,8 @@ export class FilterBank {
   /** As `Engine.save`, and between two batches. */
   async save(symbol: string): Promise<SavedFilter> {
     const filter = this.filterOf(symbol);
-    return { ...filter.save(), cloud: await this.engine.save(filter.cloud) };
+    const saved = filter.save();
+    return { ...saved, cloud: prune(shapeOf(this.settings), await this.engine.save(filter.cloud), saved.steps) };
   }
 
   /** Returns the law of the symbol's coming return. */
@@ -71,7 +73,7 @@ export class FilterBank {
     this.drop(symbol);
     const filter = this.add(symbol, this.spare.pop() ?? this.engine.addCloud());
     filter.restore(saved);
-    this.engine.restore(filter.cloud, cloud, saved.steps);
+    this.engine.restore(filter.cloud, regrow(shapeOf(this.settings), cloud, saved.steps), saved.steps);
     return filter.predictive;
   }
 

@@ -12,5 +12,6 @@ function bench(env, missing = []) {
   process.exitCode = spawnSync(process.execPath, args, { stdio: 'inherit', env }).status ?? 1;
 }
 
-if (parts.length === 0 || parts.some((part) => ['throughput', 'soak'].includes(part))) await withServices(bench);
+if (parts.length === 0 || parts.some((part) => ['throughput', 'soak', 'takeover'].includes(part)))
+  await withServices(bench);
 else bench(process.env);

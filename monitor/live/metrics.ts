@@ -52,7 +52,7 @@ export class Metrics implements Sink {
       'Messages that the whole group has not committed',
       async () => (await Promise.race([lag(), pause(LAG_WAIT_MS, undefined).then(() => null)])) ?? NaN,
     );
-    this.gauge('unsaved_seconds', 'Age of the oldest checkpoint that lacks work done', () => status().unsavedSeconds);
+    this.gauge('unsaved_seconds', 'Age of the oldest work that no checkpoint holds', () => status().unsavedSeconds);
     this.gauge('alerts_firing', 'Lasting alerts that have not resolved', () => alerts.firing.size);
     this.gauge(
       'alerts_unsent',

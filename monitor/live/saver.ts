@@ -26,7 +26,7 @@ export class Saver {
   attend(units: readonly Unit[]): void {
     const { everyMs, log } = this.options;
     if (this.inHand || performance.now() < this.restUntilMs) return;
-    const due = units.filter(({ unsavedMs = -1 }) => unsavedMs >= everyMs);
+    const due = units.filter((unit) => (unit.unsavedMs() ?? -1) >= everyMs);
     if (due.length === 0) return;
     this.inHand = this.saveEach(due)
       .catch((error: unknown) => {
@@ -47,7 +47,7 @@ export class Saver {
   /** Saves all that is unsaved. Returns false if the units are no longer this monitor's to save. */
   async finish(units: readonly Unit[]): Promise<boolean> {
     try {
-      await this.saveEach(units.filter(({ unsavedMs }) => unsavedMs !== undefined));
+      await this.saveEach(units.filter((unit) => unit.unsavedMs() !== undefined));
       return true;
     } catch (error) {
       if (error instanceof Abandoned) return false;

@@ -49,7 +49,7 @@ export interface Status {
   readonly partitions: number;
   readonly symbols: number;
   readonly rebalances: number;
-  /** The age of the oldest checkpoint that lacks some of the work done. */
+  /** The age of the oldest work that no checkpoint holds. */
   readonly unsavedSeconds: number;
 }
 
@@ -70,7 +70,7 @@ export class LiveService {
 
   get status(): Status {
     const { holdings, assessor } = this.at ?? {};
-    const unsavedMs = (holdings?.units ?? []).reduce((most, unit) => Math.max(most, unit.unsavedMs ?? 0), 0);
+    const unsavedMs = (holdings?.units ?? []).reduce((most, unit) => Math.max(most, unit.unsavedMs() ?? 0), 0);
     return {
       hindrance: this.hindrance(),
       partitions: holdings?.partitions.size ?? 0,
@@ -202,12 +202,8 @@ export class LiveService {
       );
       return;
     }
-    const share =
-      partitions.length === count
-        ? ''
-        : partitions.length === 0
-          ? ', standing by'
-          : `, partitions ${partitions.join(',')} of ${count}`;
+    const some = partitions.length === 0 ? ', standing by' : `, partitions ${partitions.join(',')} of ${count}`;
+    const share = partitions.length === count ? '' : some;
     log.inform(`watching topic ${group.topic} as group ${group.group}${share}`, { event: 'assigned', partitions });
   }
 

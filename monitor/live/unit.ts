@@ -37,12 +37,14 @@ export abstract class Unit {
     protected readonly workshop: Workshop,
   ) {}
 
-  /** How long it has had work that no checkpoint holds, at most. Undefined if it has none. */
-  get unsavedMs(): number | undefined {
+  /** How long it has had work that no checkpoint holds, if it is asked often. Undefined if it has none. */
+  unsavedMs(): number | undefined {
     const { cursor, unsent, atMs } = this.saved;
     // Alerts that have been delivered since would be sent again.
     const isSaved = compareCursors(cursor, this.cursor) === 0 && (unsent === 0 || unsent === this.countUnsent());
-    return isSaved ? undefined : performance.now() - atMs;
+    if (!isSaved) return performance.now() - atMs;
+    this.saved.atMs = performance.now();
+    return undefined;
   }
 
   /** @param check Is awaited before each part, and last of all. It fails to abandon the checkpoint. */

@@ -16,6 +16,8 @@ export type Part =
   | { readonly desk: SavedDesk; readonly credits?: readonly number[] }
   | { readonly alerts: SavedAlerts };
 
+const START_AGAIN = 'start again with an empty folder or a new --group';
+
 interface Head {
   readonly identity: Identity;
   readonly unit: string;
@@ -76,9 +78,7 @@ export class Checkpoints {
     if (faults.length === 0) return undefined;
     // The monitor that had the unit may have replaced them while they were being read.
     if ((await this.labels(true)).at(0)?.name !== labels[0].name) return this.load(loader);
-    throw new SettingsError(
-      `${faults[0]}, and there is no sound one before it; restore a copy, or start with new state`,
-    );
+    throw new SettingsError(`${faults[0]}, and there is no sound one before it; restore a copy, or ${START_AGAIN}`);
   }
 
   /** Whether another monitor has saved the unit further on than this. */
@@ -130,7 +130,7 @@ export class Checkpoints {
       const different = differences(head.identity, this.identity).join('; ');
       if (different) {
         throw new SettingsError(
-          `the state in ${this.store.title} was made with ${different}. Use its settings, or start with new state`,
+          `the state in ${this.store.title} was made with ${different}. Use its settings, or ${START_AGAIN}`,
         );
       }
     }
