@@ -1,5 +1,4 @@
 // Wires the live service to its sinks, its instruments and its signals.
-import { setMaxListeners } from 'node:events';
 import { hostname } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import type { Reading } from '../ingest/input';
@@ -14,10 +13,10 @@ import { Meter } from '../monitor/meter';
 import { MeterLog } from '../monitor/meter-log';
 import { AlertLedger } from '../monitor/notify/ledger';
 import type { Board } from '../monitor/page/board';
-import { ServiceError } from '../monitor/retry';
 import { SettingsError } from '../monitor/settings';
 import { InfluxSink } from '../monitor/sinks/influx';
 import { type AlertFlags, channelsOf } from './alert-flags';
+import { endings } from './endings';
 import { type FilterFlags, type Format, settingsOf } from './flags';
 import { type InfluxFlags, influxTargetOf } from './influx-flags';
 import { kafkaAccessOf, type KafkaFlags } from './kafka-flags';
@@ -25,13 +24,7 @@ import { variable } from './layers';
 import { counted, LOG, type LogFormat, note, warn } from './messages';
 import { run } from './run';
 import { type ServeFlags, withPage } from './serve';
-import type { StateFlags } from './state-flags';
-import { stopSignal } from './stop-signal';
-
-/** After a signal, an outage is waited for only about this long. */
-const GRACE_MS = 5000;
-/** Several connections meet the same outage, and every batch of an old backlog meets the same retention. */
-const SAME_WARNING_MS = 30_000;
+import { type StateFlags, withFixedBackend } from './state-flags';
 
 export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFlags, ServeFlags, StateFlags, Reading {
   readonly brokers: string[];
@@ -50,14 +43,14 @@ export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFl
 
 export async function runLive(flags: LiveFlags): Promise<void> {
   const { topic, group, outputTopic, exitWhenIdle } = flags;
-  const settings = settingsOf(flags);
+  const settings = settingsOf(withFixedBackend(flags));
   // On a large machine V8 lets garbage reach three times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=100');
   const target = influxTargetOf(flags);
   const deadLetterTopic = flags.deadLetterTopic ?? (flags.state ? undefined : ownTopic(topic, group, 'rejected'));
   checkTopics({ ...flags, deadLetterTopic });
   const alerts = new AlertLedger(channelsOf(flags), settings, true, warn);
-  const { stop, giveUp, policy } = endings(flags);
+  const { stop, giveUp, policy, onProgress } = endings(flags.retryFor);
   const connection = { access: kafkaAccessOf(flags), policy };
 
   let board: Board | undefined;
@@ -77,7 +70,11 @@ export async function runLive(flags: LiveFlags): Promise<void> {
     giveUp,
     onDrop: (isGone, isAlertGone) => board?.forget(isGone, isAlertGone),
     onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
-    onWritten: (timestampsMs) => [meter, metrics].forEach((each) => each.stored(timestampsMs)),
+    onProgress,
+    onWritten(timestampsMs) {
+      onProgress();
+      for (const each of [meter, metrics]) each.stored(timestampsMs);
+    },
   });
   const offsets = new Offsets(connection.access, topic);
   const lag = () => offsets.lagOf(group).catch(() => null);
@@ -125,30 +122,6 @@ export async function runLive(flags: LiveFlags): Promise<void> {
   } finally {
     for (const resource of resources) await resource.close();
   }
-}
-
-/** `stop` is the signal to drain and save. `giveUp` ends the retries of `policy`, and follows it by itself. */
-function endings({ retryFor = Infinity }: InfluxFlags) {
-  const stop = stopSignal();
-  const patience = new AbortController();
-  // One for each connection that is waiting. Any more would be a leak.
-  setMaxListeners(32, patience.signal);
-  const outages = new Set<ServiceError>();
-  const giveUp = () => patience.abort(new ServiceError([...outages].at(0)?.message ?? 'the monitor is ending'));
-  const giveUpIfStuck = () => {
-    if (outages.size === 0 || patience.signal.aborted) return;
-    warn('stopping without saving; nothing is lost, since the next start goes on from the last checkpoints');
-    giveUp();
-  };
-  stop.addEventListener('abort', () => setInterval(giveUpIfStuck, GRACE_MS).unref());
-  const recent = new Set<string>();
-  const warnOnce = (message: string) => {
-    if (recent.has(message)) return;
-    recent.add(message);
-    setTimeout(() => recent.delete(message), SAME_WARNING_MS).unref();
-    warn(message, { event: 'service' });
-  };
-  return { stop, giveUp, policy: { retryForMs: 1000 * retryFor, warn: warnOnce, signal: patience.signal, outages } };
 }
 
 /** A monitor that wrote to its own input would feed on its own rejections. */

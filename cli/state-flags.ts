@@ -1,6 +1,6 @@
 import type { Option } from 'commander';
 import * as parse from './flag-values';
-import { flag } from './flags';
+import { type FilterFlags, flag } from './flags';
 
 export interface StateFlags {
   readonly state?: string;
@@ -13,4 +13,9 @@ export function stateFlags(description: string): Option[] {
     flag('State', '--state <dir>', description, parse.name),
     flag('State', '--checkpoint-every <seconds>', 'how often to save while running', parse.seconds).default(60),
   ];
+}
+
+/** `auto` chooses by the first batch, so a run that resumes could choose otherwise, and give other figures. */
+export function withFixedBackend<T extends FilterFlags>(flags: T): T {
+  return flags.backend === 'auto' ? { ...flags, backend: 'simd' } : flags;
 }

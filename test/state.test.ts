@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, truncateSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { createMonitor } from '../index';
 import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
@@ -104,6 +104,17 @@ describeWith({ Kafka: BROKER })('monitor', () => {
       expect(inOrder(records)).toEqual(inOrder([...firing, ...late]));
       const own = (await withAdmin((admin) => admin.listTopics())).filter((topic) => topic.startsWith(`${name}.`));
       expect(own).toHaveLength(flag === '--state' ? 0 : 3);
+      if (flag !== '--state') return;
+      const rest = monitorOf(name, '--particles', 64, flag, folder, ...UNTIL_IDLE);
+      expect([await recordsOf(rest), await recordsOf(rest)]).toMatchObject([
+        [{ id: firing[0].id, status: 'resolved' }],
+        [],
+      ]);
+      for (const each of readdirSync(folder)) if (each.startsWith('desk.')) rmSync(join(folder, each));
+      expect(await tailwatch(rest)).toMatchObject({
+        status: 2,
+        stderr: expect.stringContaining('has no checkpoint for desk'),
+      });
     },
   );
 
@@ -130,7 +141,7 @@ describeWith({ Kafka: BROKER })('monitor', () => {
     });
     expect(await run('--state', newFolder())).toMatchObject({
       status: 2,
-      stderr: expect.stringContaining('has no checkpoint for it'),
+      stderr: expect.stringContaining('has no checkpoint for partition-0'),
     });
 
     // An entry that leads nowhere is what the index holds once pieces have been lost.

@@ -17,7 +17,7 @@ import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
 import { type ServeFlags, serveFlags, withPage } from '../serve';
-import { type StateFlags, stateFlags } from '../state-flags';
+import { type StateFlags, stateFlags, withFixedBackend } from '../state-flags';
 
 type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & StateFlags & Reading & { readonly format?: Format };
 
@@ -59,7 +59,7 @@ export function addReplay(program: Command): void {
 async function replay(paths: string[], flags: Flags): Promise<void> {
   const output =
     flags.format ?? (process.stdout.isTTY || flags.influx !== undefined || flags.serve ? 'table' : 'jsonl');
-  const settings = settingsOf(flags);
+  const settings = settingsOf(flags.state === undefined ? flags : withFixedBackend(flags));
   const source = `Replay of ${paths.map((path) => (path === '-' ? 'standard input' : basename(path))).join(', ')}`;
   await withPage({ settings, flags, source, linger: () => true }, (sinks) => {
     const onRestore = (firing: readonly AlertRecord[]) => void sinks.at(0)?.write(firing);

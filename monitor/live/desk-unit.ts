@@ -48,7 +48,7 @@ export class DeskUnit extends Unit {
       this.desk.restore(seed.contents.desk);
       records.push(...alerts.announce(seed.contents.firing.filter(isDeskAlert)));
     }
-    this.markLoaded(cursor ?? { era: 0, offset: (await journal.bounds()).low });
+    this.markLoaded(cursor ?? { era: 0, offset: (await journal.bounds()).low }, records.length > 0);
     await push([], records);
     return cursor !== undefined;
   }

@@ -54,31 +54,40 @@ export class Holdings {
     for (const partition of partitions) if (!this.partitions.has(partition) && goesOn()) await this.takeOver(partition);
     if (this.desk || !this.partitions.has(DESK_PARTITION)) return undefined;
     const desk = new DeskUnit(this.checkpointsOf('desk'), this.workshop);
-    if (!(await desk.load())) await desk.save(() => undefined);
+    await this.load(desk, DESK_PARTITION);
     return (this.desk = desk);
   }
 
   private async takeOver(partition: number): Promise<void> {
-    const { store, topics, reader } = this.sources;
-    const { topic, group } = this.sources.group;
     const unit = new PartitionUnit(
       partition,
       this.checkpointsOf(`partition-${partition}`),
       this.workshop,
       this.partitions,
     );
-    // In this order: a monitor that has the partition saves before it commits.
-    const committed = await topics.committed(topic, group, partition);
-    if (!(await unit.load())) {
-      if (committed?.note === COMMIT_MARK) {
-        throw new SettingsError(
-          `group ${group} has read partition ${partition} of topic ${topic} to offset ${committed.offset}, but ${store.title} has no checkpoint for it. Bring that state back, or start again with a new --group`,
-        );
-      }
-      unit.moveTo({ era: 0, offset: committed?.offset ?? (await reader.bounds(partition)).low });
-      await unit.save(() => undefined);
-    }
+    await this.load(unit, partition, async (committed) => {
+      unit.moveTo({ era: 0, offset: committed ?? (await this.sources.reader.bounds(partition)).low });
+    });
     this.partitions.set(partition, unit);
+  }
+
+  /** A unit that is new is saved at once, before its partition's first commit. So a commit shows that state has been lost. */
+  private async load(
+    unit: PartitionUnit | DeskUnit,
+    partition: number,
+    begin?: (committed: number | undefined) => Promise<void>,
+  ): Promise<void> {
+    const { store, topics } = this.sources;
+    const { topic, group } = this.sources.group;
+    const committed = await topics.committed(topic, group, partition);
+    if (await unit.load()) return;
+    if (committed?.note === COMMIT_MARK) {
+      throw new SettingsError(
+        `group ${group} has read partition ${partition} of topic ${topic} to offset ${committed.offset}, but ${store.title} has no checkpoint for ${unit.checkpoints.unit}. Bring that state back, or start again with a new --group`,
+      );
+    }
+    await begin?.(committed?.offset);
+    await unit.save(() => undefined);
   }
 
   private checkpointsOf(unit: string): Checkpoints {

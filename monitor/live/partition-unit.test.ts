@@ -25,7 +25,7 @@ function monitor(store) {
     const checkpoints = new Checkpoints(store, `partition-${partition}`, {}, SILENT);
     return units.set(partition, new PartitionUnit(partition, checkpoints, workshop, units)).get(partition);
   };
-  return { assessor, unitOf };
+  return { assessor, alerts, unitOf };
 }
 
 const advance = (unit, count, settled = Promise.resolve()) => {
@@ -70,6 +70,16 @@ test('a symbol that has moved to a new partition goes on from its later state, a
   for (const partition of [0, 1]) {
     const unit = first.unitOf(partition);
     await unit.take(own.slice(4 * partition, 4 * partition + 4), { era: 0, offset: 1 }, Promise.resolve());
+    await first.alerts.write([
+      {
+        type: 'alert',
+        id: 'x',
+        rule: 'cluster',
+        symbol: 'S0',
+        portfolio: null,
+        status: ['firing', 'resolved'][partition],
+      },
+    ]);
     await unit.save(() => undefined);
   }
   const want = await first.assessor.assess(own.slice(8));
@@ -77,9 +87,10 @@ test('a symbol that has moved to a new partition goes on from its later state, a
     [0, 1],
     [1, 0],
   ]) {
-    const { assessor, unitOf } = monitor(store);
+    const { assessor, alerts, unitOf } = monitor(store);
     const units = order.map(unitOf);
     for (const unit of units) await unit.load();
+    expect(alerts.firing.size).toBe(0);
     await units[0].drop();
     expect(await assessor.assess(own.slice(8))).toEqual(want);
     await units[1].drop();

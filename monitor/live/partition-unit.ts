@@ -31,16 +31,20 @@ export class PartitionUnit extends Unit {
   async load(): Promise<boolean> {
     const { alerts, push } = this.workshop;
     const saved: SavedAlerts[] = [];
+    /** The symbols that another partition has a later state of. */
+    const passed = new Set<string | null>();
     const cursor = await this.checkpoints.load({
       take: async (part) => {
-        if ('symbol' in part) await this.restore(part.symbol, part.next);
+        if ('symbol' in part && !(await this.restore(part.symbol, part.next))) passed.add(part.symbol.symbol);
         if ('alerts' in part) saved[0] = part.alerts;
       },
       undo: () => this.drop(),
     });
     if (!cursor) return false;
-    const endings = saved.flatMap((each) => alerts.restore(each));
-    this.markLoaded(cursor);
+    const endings = saved.flatMap(({ firing, unsent }) =>
+      alerts.restore({ firing: firing.filter(({ symbol }) => !passed.has(symbol)), unsent }),
+    );
+    this.markLoaded(cursor, endings.length > 0);
     await push([], endings);
     return true;
   }
@@ -108,10 +112,17 @@ export class PartitionUnit extends Unit {
 
   protected readonly owns = (alert: AlertRecord) => !isDeskAlert(alert) && this.symbols.has(alert.symbol ?? '');
 
-  private async restore(saved: SavedSymbol, next: number): Promise<void> {
-    const { assessor } = this.workshop;
+  /** Returns whether it was later than any state that the symbol has from another partition. */
+  private async restore(saved: SavedSymbol, next: number): Promise<boolean> {
+    const { assessor, alerts } = this.workshop;
     const held = assessor.series.latest.get(saved.symbol);
     this.symbols.set(saved.symbol, next);
-    if (!held || held.timeMs < saved.latest.timeMs) await assessor.restore(saved, false);
+    if (held && held.timeMs >= saved.latest.timeMs) return false;
+    const outdated = held
+      ? [...alerts.firing.values()].filter((alert) => alert.symbol === saved.symbol && !isDeskAlert(alert))
+      : [];
+    if (outdated.length > 0) alerts.drop((alert) => outdated.includes(alert));
+    await assessor.restore(saved, false);
+    return true;
   }
 }

@@ -6,6 +6,8 @@ export interface SaverOptions {
   readonly log: Log;
   /** Whether the units are still known to be this monitor's. */
   readonly isCurrent: () => boolean;
+  /** Called for each part. */
+  readonly onProgress: () => void;
   /** Takes each attempt that was not abandoned. `bytes` is undefined if it failed. */
   readonly onSave: (seconds: number, bytes: number | undefined) => void;
 }
@@ -60,6 +62,7 @@ export class Saver {
     const politeUntilMs = performance.now() + everyMs / 2;
     const check = async () => {
       if (performance.now() < politeUntilMs) await this.precedence;
+      this.options.onProgress();
       if (this.abandoning || !isCurrent()) throw new Abandoned();
     };
     for (const unit of units) {

@@ -24,7 +24,7 @@ const FETCH = { partitionBytes: 2 ** 19, waitMs: 250 };
 const REST_MS = 50;
 
 export interface ServiceOptions
-  extends Pick<Workshop, 'onDrop'>, Pick<IntakeOptions, 'onWritten'>, Pick<SaverOptions, 'onSave'> {
+  extends Pick<Workshop, 'onDrop'>, Pick<IntakeOptions, 'onWritten'>, Pick<SaverOptions, 'onSave' | 'onProgress'> {
   readonly connection: Connection;
   readonly group: Group;
   readonly reading: Reading;
@@ -94,7 +94,7 @@ export class LiveService {
 
   private async open(push: Push, assessor: Assessor, keep: Keep): Promise<void> {
     const { connection, group, reading, alerts, log, folder, deadLetterTopic, idleMs, stop } = this.options;
-    const { onDrop, onWritten, onSave, saveEveryMs } = this.options;
+    const { onDrop, onWritten, onSave, onProgress, saveEveryMs } = this.options;
     const identity = identityOf(assessor.settings, reading.values);
     const inFolder = folder === undefined ? undefined : await storageInFolder(folder, log, keep);
     const seed = await seedOf(this.options, identity, log);
@@ -112,7 +112,7 @@ export class LiveService {
     const membership = new Membership(connection, group);
     membership.running.catch((error: unknown) => this.fail(error));
     keep({ close: () => membership.leave() });
-    const saver = new Saver({ everyMs: saveEveryMs, log, onSave, isCurrent: () => this.isCurrent() });
+    const saver = new Saver({ everyMs: saveEveryMs, log, onSave, onProgress, isCurrent: () => this.isCurrent() });
     keep({ close: () => saver.abandon() });
     keep({ close: async () => holdings.desk?.stop('now') });
     this.at = { membership, holdings, assessor };

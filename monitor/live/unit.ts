@@ -75,9 +75,14 @@ export abstract class Unit {
   /** Forgets the state, for another monitor or a checkpoint to replace. */
   abstract drop(): Promise<void>;
 
-  protected markLoaded(cursor: Cursor): void {
+  /** @param isChanged Whether the state already differs from its checkpoint, as when the config has ended an alert. */
+  protected markLoaded(cursor: Cursor, isChanged: boolean): void {
     this.cursor = cursor;
-    this.saved = { cursor, unsent: this.countUnsent(), atMs: performance.now() };
+    this.saved = {
+      cursor: isChanged ? { era: -1, offset: 0 } : cursor,
+      unsent: this.countUnsent(),
+      atMs: performance.now(),
+    };
   }
 
   /** It is called with the state at `cursor`, but read later. */

@@ -3,7 +3,7 @@
 import { getEventListeners } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { listen } from '../../test/support/cli';
+import { listen, until } from '../../test/support/cli';
 import { InfluxSink } from './influx';
 
 const time = '1969-12-31T23:59:59.000Z';
@@ -157,6 +157,19 @@ test('a request leaves nothing on the signal, which lasts as long as the monitor
   await sink.write([risk]);
   server.close().closeAllConnections();
   expect(getEventListeners(signal, 'abort')).toEqual([]);
+});
+
+test('the socket of a request that has failed is closed', async () => {
+  const sockets = [];
+  const server = createServer((request, response) =>
+    request.method === 'GET' ? response.writeHead(204).end() : sockets.push(request.socket),
+  );
+  const target = { url: `http://127.0.0.1:${await listen(server)}`, ...V2 };
+  const sink = await InfluxSink.connect(target, { levels: [0.975], horizons: [] }, { retryForMs: 0 });
+  sink.client.transport.defaultOptions.timeout = 200;
+  await expect(sink.write([risk])).rejects.toThrow('cannot reach InfluxDB');
+  await until(() => sockets[0].destroyed, 2);
+  server.close();
 });
 
 test('the signal ends a request that gets no answer, and no other is sent', async () => {

@@ -145,7 +145,13 @@ export class InfluxSink implements Sink {
         complete: () => resolve(status),
         error: reject,
       });
-    }).finally(() => signal?.removeEventListener('abort', abort));
+    })
+      .catch((error: unknown) => {
+        // Nor does it close the socket of a request that has timed out.
+        abort();
+        throw error;
+      })
+      .finally(() => signal?.removeEventListener('abort', abort));
   }
 }
 

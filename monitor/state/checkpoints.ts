@@ -16,7 +16,7 @@ export type Part =
   | { readonly desk: SavedDesk; readonly credits?: readonly number[] }
   | { readonly alerts: SavedAlerts };
 
-const START_AGAIN = 'start again with an empty folder or a new --group';
+const START_AGAIN = 'start again: with an empty folder for --state, and a new --group for monitor';
 
 interface Head {
   readonly identity: Identity;

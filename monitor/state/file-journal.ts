@@ -1,6 +1,6 @@
 import { type FileHandle, open, readdir, readFile, rm, truncate } from 'node:fs/promises';
 import { join } from 'node:path';
-import { pause } from '../retry';
+import { pause, ServiceError } from '../retry';
 import { type FileStore, syncFolder } from './file-store';
 import type { Journal, Page } from './journal';
 import type { Cursor } from './store';
@@ -47,8 +47,12 @@ export class FileJournal implements Journal {
       this.store.checkLock();
       const bytes = Buffer.from(`${line}\n`);
       const file = this.file && this.end - (this.starts.at(-1) ?? 0) < SEGMENT_BYTES ? this.file : await this.roll();
-      await file.appendFile(bytes);
-      await file.datasync();
+      await file
+        .appendFile(bytes)
+        .then(() => file.datasync())
+        .catch((error: unknown) => {
+          throw new ServiceError(`cannot write to ${this.store.title}: ${(error as Error).message}`);
+        });
       this.end += bytes.length;
     }
     this.appended.abort();

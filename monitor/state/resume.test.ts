@@ -18,7 +18,7 @@ async function replay(store, messages, options = {}, { channels = [], log = SILE
   const settings = resolveSettings({ particles: 32, ...options });
   const alerts = new AlertLedger(channels, settings, true, log.warn);
   const resumption = { store, identity: identityOf(settings, values), alerts, saveEveryMs: Infinity, log };
-  const inputs = messages.map((message) => readMessage(message, {}, {}));
+  const inputs = messages.map((message) => readMessage(message, { values }, {}));
   const records = [];
   const sink = { write: async (own) => void records.push(...own) };
   const source = resumingSource([inputs], { ...resumption, onResume: () => undefined });
@@ -172,6 +172,20 @@ describe('after a first run', () => {
     ]);
     expect(await endings()).toEqual([]);
   });
+});
+
+test('an alert that outlasts its level and its severity is resolved with a finite threshold, as it was raised', async () => {
+  const [store, first] = [new MemoryStore(), { alerts: { volatility: { above: 0.01, severity: 'critical' } } }];
+  const levels = messagesOf('A', simulatedReturns(INDEX, 130)).map(({ time }, t) => ({
+    symbol: 'A',
+    time,
+    price: 5 + Math.sin(t * t),
+  }));
+  const ofVolatility = async (...args) =>
+    (await replay(store, ...args, { values: 'levels' })).filter(({ rule }) => rule === 'volatility');
+  const [{ id }] = await ofVolatility(levels.slice(0, 120), first);
+  const [ending] = await ofVolatility(levels, {});
+  expect(ending).toMatchObject({ id, status: 'resolved', severity: 'critical', threshold: ending.value });
 });
 
 test('alerts that a dead channel has not taken are sent by a later run, to that channel alone', async () => {

@@ -41,6 +41,8 @@ export class Alarm {
   private raisedMs = -Infinity;
   /** The id of the alert that is firing. */
   private open: string | undefined;
+  /** That of the latest alert. A resolution keeps it although the config has changed, to reach the same destinations. */
+  private severity: Severity | undefined;
 
   constructor(
     private readonly name: RuleName,
@@ -69,8 +71,8 @@ export class Alarm {
   }
 
   save() {
-    const { raisedMs, open } = this;
-    return { raisedMs, open };
+    const { raisedMs, open, severity } = this;
+    return { raisedMs, open, severity };
   }
 
   restore(saved: Saved<Alarm>): void {
@@ -91,9 +93,11 @@ export class Alarm {
 
   private record(id: string, status: AlertRecord['status'], { time }: Moment, finding: Finding): AlertRecord {
     const { symbol, portfolio } = this.subject;
-    const { value, threshold, text } = finding;
+    const { value, text } = finding;
+    // An alert can outlast its threshold, which is then infinite.
+    const threshold = Number.isFinite(finding.threshold) ? finding.threshold : value;
     const who = portfolio === null ? (symbol ?? 'The feed') : symbol === null ? portfolio : `${symbol} in ${portfolio}`;
-    const { severity } = this.rule;
+    const severity = (this.severity = (status === 'resolved' ? this.severity : undefined) ?? this.rule.severity);
     const message = `${who} ${text}`;
     return { type: 'alert', id, rule: this.name, status, severity, symbol, portfolio, time, value, threshold, message };
   }

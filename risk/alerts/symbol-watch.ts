@@ -72,7 +72,7 @@ export class SymbolWatch {
       volatility?.condition(volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1), at, () => ({
         value: volatilityAnnual,
         threshold: highest,
-        text: `has a volatility of ${size(volatilityAnnual)} a year, against a level of ${size(highest)}`,
+        text: `has a volatility of ${size(volatilityAnnual)} a year, ${highest < Infinity ? `against a level of ${size(highest)}` : 'and no level now'}`,
       })),
     );
     if (ess === null) return alerts;

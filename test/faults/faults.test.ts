@@ -1,10 +1,11 @@
 // It stops and starts the real services, so nothing else may be using them. FAULT_SEED repeats a run's random moments.
 import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { ROOT, scratchFiles, until } from '../support/cli';
-import { BROKER, describeWith, INFLUX } from '../support/services';
+import { BROKER, BROKER_FOLDER, describeWith, INFLUX } from '../support/services';
 import { Trial } from '../support/trial';
 
 const file = scratchFiles();
@@ -110,6 +111,18 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('nothing differs from an undis
     expect(await metricsOf(monitor)).toMatchObject({ ready: 1 });
     expect(monitor.assignments()).toHaveLength(1);
     await monitor.end('SIGTERM');
+    await verify(trial);
+  });
+
+  test('SIGTERM while the broker is frozen, which must not hold the monitor up for long', async () => {
+    const trial = await begin();
+    const monitor = trial.start();
+    await trial.caughtUp();
+    const broker = Number(readFileSync(join(BROKER_FOLDER, 'pid'), 'utf8'));
+    process.kill(broker, 'SIGSTOP');
+    monitor.child.kill('SIGTERM');
+    const ended = await Promise.race([monitor.done, sleep(25_000)]).finally(() => process.kill(broker, 'SIGCONT'));
+    expect(ended).toMatchObject({ status: 1, stderr: expect.stringContaining('nothing is lost') });
     await verify(trial);
   });
 
