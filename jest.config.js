@@ -7,5 +7,7 @@ module.exports = {
   setupFiles: ['<rootDir>/test/support/seed-properties.ts'],
   // Globals are looked up through an interceptor in Jest's sandbox, which slows numerical loops many times over.
   sandboxInjectedGlobals: ['Math'],
+  // Many tests wait for a service or a child process, so even two cores have room for two at once.
+  maxWorkers: 2,
   testTimeout: 60_000,
 };

@@ -6,7 +6,8 @@ import { mkdtempSync, openSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Figure, inTurns, ratio, timeMs } from './measure';
+import { publish } from '../monitor/kafka/publisher';
+import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 const MAIN = join(__dirname, '../cli/main.js');
 const { TEST_KAFKA: BROKER, TEST_INFLUX: INFLUX, BENCH_SOAK_SECONDS = '600' } = process.env;
@@ -79,59 +80,47 @@ export async function* throughput(): AsyncGenerator<Figure> {
   }
 }
 
-/** Every symbol's return is sent at the same instant of each second, which is the worst case for latency. */
+/** The returns of each second come spread over it for half the time, and then all at one instant, as bars do. */
 export async function* soak(): AsyncGenerator<Figure> {
   const at = services('soak');
   if (!at) return;
-  const [name, seconds] = [newName(), Number(BENCH_SOAK_SECONDS)];
-  const kafka = ['--brokers', at.broker, '--topic', name];
-  const market = [
-    'simulate',
-    ...kafka,
-    '--symbols',
-    LIVE_SYMBOLS,
-    '--interval',
-    '1s',
-    '--start',
-    'now',
-    '--speed',
-    '1x',
-  ];
+  const [name, seconds] = [newName(), Number(BENCH_SOAK_SECONDS) / 2];
   const stored = ['--influx', at.influx, '--influx-database', name];
-  const monitor = launch(['monitor', ...kafka, ...stored, '--metrics', 0, '--periods-per-year', 252]);
-  let feed: Launched | undefined;
+  const monitor = launch(['monitor', '--brokers', at.broker, '--topic', name, ...stored, '--metrics', 0]);
+  const next = feed(LIVE_SYMBOLS);
+  const megabytes: number[] = [];
+  let sent = 0;
   try {
     const url = await printed(monitor, /metrics are at (\S+)/);
-    // The first step makes the topic, and waits there while the monitor joins. It is not counted.
-    await launch([...market, '--steps', 1]).done;
-    while (((await scrape(url)).get('tailwatch_latency_seconds_count') ?? 0) < LIVE_SYMBOLS) await sleep(200);
-    const before = await scrape(url);
-    feed = launch([...market, '--steps', seconds]);
-    const megabytes = [];
-    while (feed.child.exitCode === null) {
-      megabytes.push(((await scrape(url)).get('process_resident_memory_bytes') ?? NaN) / 1e6);
-      await sleep(SAMPLE_MS);
-    }
-    await feed.done;
-    await sleep(SAMPLE_MS);
-    const after = await scrape(url);
-    const grown = (series: string) => (after.get(series) ?? NaN) - (before.get(series) ?? 0);
-    if (grown('tailwatch_latency_seconds_count') !== LIVE_SYMBOLS * seconds)
-      throw new Error('the monitor did not keep up');
-
-    const saved = grown('tailwatch_checkpoints_total{result="saved"}');
-    const saving = `${saved} checkpoints of ${(grown('tailwatch_checkpoint_bytes_total') / 1e6).toFixed(0)} MB in all, in ${grown('tailwatch_checkpoint_seconds_total').toFixed(0)} s`;
-    const detail = `median ${latencyMs(0.5, after, grown).toFixed(0)} ms; ${saving}`;
-    yield {
-      measure: '2,000 symbols: ms from produce to stored, p99',
-      detail,
-      value: latencyMs(0.99, after, grown),
-      target: { most: 500 },
+    const play = async (count: number, slices: number) => {
+      const before = await scrape(url);
+      sent += await publish({ brokers: [at.broker] }, name, paced(), ({ symbol }) => symbol);
+      async function* paced() {
+        for (let slice = 0, startMs = performance.now(); slice < count * slices; slice++) {
+          const ticks = next(LIVE_SYMBOLS / slices);
+          await sleep(Math.max(startMs + (1000 * slice) / slices - performance.now(), 0));
+          yield ticks;
+          if (slice % (2 * slices) === 0)
+            void scrape(url).then((now) => megabytes.push((now.get('process_resident_memory_bytes') ?? NaN) / 1e6));
+        }
+      }
+      let after = await scrape(url);
+      for (; after.get('tailwatch_latency_seconds_count') !== sent; after = await scrape(url)) await sleep(200);
+      return { after, grown: (series: string) => (after.get(series) ?? NaN) - (before.get(series) ?? 0) };
     };
-    const cores = `${(grown('process_cpu_seconds_total') / seconds).toFixed(2)} of a core`;
+    // The first second makes the topic, and waits there while the monitor joins. It is not counted.
+    await play(1, 1);
+    for (const [pattern, slices] of Object.entries({ spread: 20, 'at once': 1 })) {
+      const { after, grown } = await play(seconds, slices);
+      const saving = `${(grown('tailwatch_checkpoint_bytes_total') / 1e6).toFixed(0)} MB of checkpoints`;
+      const cores = `${(grown('process_cpu_seconds_total') / seconds).toFixed(2)} of a core`;
+      const detail = `median ${latencyMs(0.5, after, grown).toFixed(0)} ms; ${cores}; ${saving}`;
+      const measure = `2,000 symbols, ${pattern}: ms from produce to stored, p99`;
+      yield { measure, detail, value: latencyMs(0.99, after, grown), target: { most: 500 } };
+    }
     yield {
       measure: '2,000 symbols: most MB resident',
-      detail: cores,
+      detail: '',
       value: Math.max(...megabytes),
       target: { most: 1000 },
     };
@@ -140,7 +129,7 @@ export async function* soak(): AsyncGenerator<Figure> {
     const peaks = [megabytes.slice(-2 * fifth), megabytes.slice(fifth, 3 * fifth)].map((own) => [Math.max(...own)]);
     yield ratio('2,000 symbols: peak memory, late against early', peaks, 'MB', { most: 1.1 });
   } finally {
-    for (const each of [feed, monitor]) each?.child.kill('SIGKILL');
+    monitor.child.kill('SIGKILL');
   }
 }
 

@@ -3,6 +3,7 @@ module.exports = {
   rootDir: '../..',
   testMatch: ['<rootDir>/test/faults/*.test.ts'],
   testPathIgnorePatterns: [],
+  maxWorkers: 1,
   testTimeout: 600_000,
   verbose: true,
 };

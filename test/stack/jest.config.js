@@ -3,5 +3,6 @@ module.exports = {
   rootDir: '../..',
   testMatch: ['<rootDir>/test/stack/*.test.ts'],
   testPathIgnorePatterns: [],
+  maxWorkers: 1,
   testTimeout: 600_000,
 };
