@@ -161,7 +161,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     await expectStored(name, await createMonitor().observe(messages));
   });
 
-  test('messages sent again after a rebalance are not filtered twice', async () => {
+  test('a monitor that is put out of its group and gets its partitions back repeats nothing', async () => {
     const [name, link] = [uniqueName(), await faultyLink()];
     await send(name, keyed(messages));
     link.down = true;
@@ -172,9 +172,9 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     expect(await evictMembers(name)).toBe(1);
     link.down = false;
     await until(async () => (await committed(name, name)) === 200);
+    await until(() => first.printed.stderr.match(/watching topic/g).length === 2);
     first.child.kill('SIGTERM');
-    const { stdout, stderr } = await first.done;
-    expect(stderr.match(/watching topic/g)).toHaveLength(2);
+    const { stdout } = await first.done;
     expect(parseLines(stdout)).toEqual(await createMonitor().observe(messages));
   });
 });

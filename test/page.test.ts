@@ -187,7 +187,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
       script: built('page.js'),
       style: built('page.css'),
     });
-    const server = await HttpServer.start(routes, { host: '127.0.0.1', port: 0 }, undefined);
+    const server = await HttpServer.start(routes, { host: '127.0.0.1', port: 0 }, {});
     const firing = (symbol) => ({
       type: 'alert',
       id: symbol,

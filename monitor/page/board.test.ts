@@ -170,7 +170,7 @@ test('a viewer that stops reading is dropped, and one that reads misses nothing'
   jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'clearTimeout'] });
   const board = newBoard();
   const broadcast = new Broadcast(board);
-  const server = await HttpServer.start(pageRoutes(board, broadcast, {}), { host: '127.0.0.1', port: 0 }, undefined);
+  const server = await HttpServer.start(pageRoutes(board, broadcast, {}), { host: '127.0.0.1', port: 0 }, {});
   const view = async () => (await once(get(`${server.url}events`), 'response'))[0];
   const [stalled, reading] = [await view(), await view()];
   let events = 0;

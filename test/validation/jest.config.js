@@ -3,5 +3,6 @@ module.exports = {
   rootDir: '../..',
   testMatch: ['<rootDir>/test/validation/*.test.ts'],
   testPathIgnorePatterns: [],
+  maxWorkers: 1,
   testTimeout: 900_000,
 };
