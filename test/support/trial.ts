@@ -124,10 +124,16 @@ export class Trial {
     const hurried = ['--session-timeout', 2, '--checkpoint-every', 0.4];
     const monitor = this.launch(this.name, this.hook, ['--influx', this.link.url, ...hurried, ...this.flags, ...more]);
     const assignments = () => monitor.printed.stderr.match(/watching topic.*/g) ?? [];
+    this.monitors.push(monitor);
     return Object.assign(monitor, {
       assignments,
       /** Until it has just so many of the partitions. */
-      holds: (...counts) => until(() => counts.includes(partitionsIn(assignments().at(-1)))),
+      holds: (...counts) =>
+        until(() => counts.includes(partitionsIn(assignments().at(-1)))).catch(() => {
+          throw new Error(
+            `monitor ${this.monitors.indexOf(monitor)} never held ${counts.join(' or ')}\n${this.logs()}`,
+          );
+        }),
       async end(signal) {
         monitor.child.kill(signal);
         const { status, stderr } = await monitor.done;
@@ -135,6 +141,15 @@ export class Trial {
         if (signal === 'SIGKILL' && status !== null) throw new Error(`it had ended by itself: ${stderr.slice(-2000)}`);
       },
     });
+  }
+
+  /** What each monitor last said, apart from its alerts. */
+  logs() {
+    const tails = this.monitors.map(({ child, printed }, i) => {
+      const lines = printed.stderr.split('\n').filter((line) => !/^tailwatch: [A-Z]{4,} /.test(line));
+      return `monitor ${i}, ${child.exitCode ?? child.signalCode ?? 'running'}:\n${lines.slice(-15).join('\n')}`;
+    });
+    return tails.join('\n');
   }
 
   /** Until the group is within a second or so of the feed. */
