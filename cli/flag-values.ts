@@ -2,6 +2,7 @@ import { InvalidArgumentError } from 'commander';
 import { FieldMap, FieldMapError } from '../ingest/field-map';
 import { symbolFault } from '../ingest/quote';
 import { parseDuration, parseTime } from '../ingest/time';
+import { Zone } from '../ingest/zone';
 import { type Address, DEFAULT_ADDRESS } from '../monitor/http/server';
 
 export function number(text: string): number {
@@ -82,4 +83,11 @@ export function tag(text: string): string {
   const fault = symbolFault(name(text));
   if (fault) throw new InvalidArgumentError(`The name ${fault}.`);
   return text;
+}
+
+export function zone(text: string): Zone {
+  const found = Zone.named(text);
+  if (!found)
+    throw new InvalidArgumentError('Expected a time zone such as America/New_York, or an offset such as UTC-5.');
+  return found;
 }

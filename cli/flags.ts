@@ -1,8 +1,6 @@
 import { Option } from 'commander';
 import { MODEL_NAMES } from '../filter/models';
 import { ParameterError, type ParameterFile, readParameters } from '../filter/parameter-file';
-import { VALUE_KINDS } from '../ingest/input';
-import { DEFAULT_LIMITS, HIGHEST_LIMITS } from '../ingest/limits';
 import { CHOICES, DEFAULTS, type MonitorOptions, resolveSettings, type Settings } from '../monitor/settings';
 import * as parse from './flag-values';
 import { readJsonFile } from './json-file';
@@ -71,25 +69,6 @@ export function horizonFlags(): Option[] {
       'simulate the horizons, which is slow, once in this many returns',
       parse.number,
     ).default(DEFAULTS.horizonEvery),
-  ];
-}
-
-export function readingFlags(): Option[] {
-  const limit = (flags: string, name: keyof typeof DEFAULT_LIMITS, description: string) =>
-    flag('Input', flags, `${description} (default: ${DEFAULT_LIMITS[name]})`, parse.countUpTo(HIGHEST_LIMITS[name]));
-  return [
-    flag('Input', '--values <kind>', 'what the values are; default: as their name says').choices(VALUE_KINDS),
-    flag('Input', '--column <name>', 'the column or field that holds the values'),
-    flag('Input', '--symbol <name>', "for input that names none (default: the file's name, or the message's key)"),
-    flag(
-      'Input',
-      '--fields <list>',
-      'for JSON of another layout, as in symbol=data.s,time=data.E,price=data.c',
-      parse.fieldMap,
-    ),
-    limit('--max-message-bytes <n>', 'maxMessageBytes', 'reject larger messages'),
-    limit('--max-nesting <n>', 'maxNesting', 'reject JSON that is nested deeper'),
-    limit('--max-symbol-length <n>', 'maxSymbolLength', 'reject longer symbols'),
   ];
 }
 

@@ -22,7 +22,7 @@ export async function runHistory(
   keeping?: Keeping,
 ): Promise<void> {
   const { settings, flags } = rest;
-  const files = new Files(paths, flags, warn);
+  const files = new Files(paths, flags, LOG);
   const share = () => (files.totalBytes ? files.bytesRead / files.totalBytes : undefined);
   const seen = { state: false };
   async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {

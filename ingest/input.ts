@@ -1,4 +1,5 @@
 import type { FieldMap } from './field-map';
+import type { Zone } from './zone';
 
 export const VALUE_KINDS = ['prices', 'log-returns', 'simple-returns', 'percent-returns', 'levels'] as const;
 export type ValueKind = (typeof VALUE_KINDS)[number];
@@ -48,6 +49,14 @@ export interface Reading {
   readonly column?: string | undefined;
   /** For rows and messages that name no symbol. */
   readonly symbol?: string | undefined;
+  /** Of times that have no offset. Default UTC. */
+  readonly timezone?: Zone | undefined;
+  /** How the dates of a table are spelled. */
+  readonly dateFormat?: string | undefined;
+  /** The name or number of a workbook's sheet, or of an archive's file. */
+  readonly sheet?: string | undefined;
+  /** Of text that has no byte-order mark. */
+  readonly encoding?: string | undefined;
   /** Where the fields are, in JSON of another layout. */
   readonly fields?: FieldMap | undefined;
   /** Of a Kafka message's value or a line of JSON Lines. This and the next two default to `DEFAULT_LIMITS`. */

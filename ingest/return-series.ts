@@ -9,6 +9,8 @@ export interface Observation {
   readonly value: number;
   /** Whether it is the change of a level. */
   readonly isChange: boolean;
+  /** The price or level that it led to, or NaN for a series of returns. */
+  readonly level: number;
   /** As in `Quote`, or NaN. */
   readonly range: number;
   readonly origin: Origin;
@@ -40,6 +42,16 @@ export class ReturnSeries {
 
   constructor(private readonly limits: SeriesLimits) {}
 
+  /** What the inputs lead to, in their order. */
+  take(inputs: readonly Input[]): (Observation | Rejection)[] {
+    return inputs.map((input) => this.accept(input)).filter((entry) => entry !== undefined);
+  }
+
+  /** What is still held when the input has ended. */
+  end(): (Observation | Rejection)[] {
+    return [];
+  }
+
   /** Undefined for a symbol's first price, which has no return, and for an input that is skipped. */
   accept(input: Input): Observation | Rejection | undefined {
     const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
@@ -59,7 +71,9 @@ export class ReturnSeries {
     const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
     const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
     this.latest.set(symbol, { timeMs, gapMs, level, resumed: false });
-    return value === undefined ? undefined : { symbol, timeMs, value, isChange: kind === 'levels', range, origin };
+    return value === undefined
+      ? undefined
+      : { symbol, timeMs, value, isChange: kind === 'levels', level: isLevel ? input.value : NaN, range, origin };
   }
 
   private objection(quote: Quote, latest: Latest | undefined, value: number | undefined): string | undefined {

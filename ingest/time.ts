@@ -32,6 +32,11 @@ export function parseTime(time: unknown, order?: DayOrder): number {
   return timeMs >= EARLIEST_MS && timeMs <= LATEST_MS ? timeMs : NaN;
 }
 
+/** Whether a cell could be a date or a time, in some spelling. */
+export function looksLikeTime(cell: string | number): boolean {
+  return !Number.isNaN(parseTime(cell, 'day-first')) || !Number.isNaN(parseTime(cell, 'month-first'));
+}
+
 let latestIso = { timeMs: NaN, text: '' };
 
 /** The latest answer is kept, since symbols tend to share their times. */

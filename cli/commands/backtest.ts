@@ -11,18 +11,10 @@ import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
-import {
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  flag,
-  type Format,
-  formatFlag,
-  readingFlags,
-  settingsOf,
-} from '../flags';
+import { configFlag, type FilterFlags, filterFlags, flag, type Format, formatFlag, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
+import { fileFlags, readingFlags } from '../reading-flags';
 import { recipeOf } from '../recipe';
 
 type Flags = FilterFlags &
@@ -46,6 +38,7 @@ export function addBacktest(program: Command): void {
   const options = [
     configFlag(),
     ...readingFlags(),
+    ...fileFlags(),
     flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
       0,
       'the warm-up',

@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import { SettingsError } from '../../monitor/settings';
 import { alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
-import { configFlag, filterFlags, flag, formatFlag, horizonFlags, readingFlags } from '../flags';
+import { configFlag, filterFlags, flag, formatFlag, horizonFlags } from '../flags';
 import { influxFlags } from '../influx-flags';
 import { kafkaSecurityFlags } from '../kafka-flags';
 import { type LiveFlags, runLive } from '../live';
 import { examples, LOG_FORMATS, setLogFormat } from '../messages';
+import { readingFlags } from '../reading-flags';
 import { serveFlags } from '../serve';
 import { stateFlags } from '../state-flags';
 

@@ -3,19 +3,11 @@ import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
 import type { AlertRecord } from '../../monitor/records';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
-import {
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  type Format,
-  formatFlag,
-  horizonFlags,
-  readingFlags,
-  settingsOf,
-} from '../flags';
+import { configFlag, type FilterFlags, filterFlags, type Format, formatFlag, horizonFlags, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
+import { fileFlags, readingFlags } from '../reading-flags';
 import { type ServeFlags, serveFlags, withPage } from '../serve';
 import { type StateFlags, stateFlags, withFixedBackend } from '../state-flags';
 
@@ -44,6 +36,7 @@ export function addReplay(program: Command): void {
   for (const option of [
     configFlag(),
     ...readingFlags(),
+    ...fileFlags(),
     ...filterFlags(),
     ...horizonFlags(),
     ...stateFlags('go on from the state in this folder, skipping rows that it has had, and save it there'),

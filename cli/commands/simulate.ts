@@ -12,18 +12,10 @@ import { historyTicks } from '../../simulator/history';
 import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import * as parse from '../flag-values';
-import {
-  configFlag,
-  flag,
-  type Format,
-  formatFlag,
-  loadParameters,
-  type ModelFlags,
-  modelFlags,
-  readingFlags,
-} from '../flags';
+import { configFlag, flag, type Format, formatFlag, loadParameters, type ModelFlags, modelFlags } from '../flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
-import { counted, describeRejection, examples, note } from '../messages';
+import { counted, describeRejection, examples, LOG, note } from '../messages';
+import { fileFlags, readingFlags } from '../reading-flags';
 import { printTicks } from '../tick-text';
 
 interface Flags extends ModelFlags, KafkaFlags, Reading {
@@ -85,6 +77,7 @@ export function addSimulate(program: Command): void {
     ).default(0),
     flag('Input', '--from <file>', 'send the returns of this file instead of simulating'),
     ...readingFlags(),
+    ...fileFlags(),
     flag('Output', '--speed <speed>', '60x plays an hour of market time in a minute', parse.speed).default(
       Infinity,
       'max',
@@ -133,7 +126,7 @@ function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {
 
 async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {
   let found = false;
-  const inputs = new Files([path], reading, note).inputs();
+  const inputs = new Files([path], reading, LOG).inputs();
   for await (const ticks of historyTicks(inputs, ({ reason, origin }) => note(describeRejection(reason, origin)))) {
     found = true;
     yield ticks;

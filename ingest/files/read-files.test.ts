@@ -3,14 +3,17 @@ import fc from 'fast-check';
 import { collect } from '../../test/support/series';
 import { InputError } from '../input';
 import { isoTime } from '../time';
-import { readInputs } from './read-files';
+import { readInputs } from './open';
+import { oldestFirst } from './order';
 
 function read(content, reading = {}, { chunkBytes = 65_536, warn = () => undefined } = {}) {
   const bytes = Buffer.from(content);
   const chunks = Array.from({ length: Math.ceil(bytes.length / chunkBytes) }, (_, i) =>
     bytes.subarray(i * chunkBytes, (i + 1) * chunkBytes),
   );
-  return collect(readInputs(Readable.from(chunks), { symbol: 'F', ...reading }, 'f.csv', warn));
+  const source = { file: 'f.csv', chunks: Readable.from(chunks), path: undefined };
+  const remarks = { warn, inform: warn, found: () => undefined };
+  return collect(oldestFirst(readInputs(source, { symbol: 'F', ...reading }, remarks), 'f.csv'));
 }
 const brief = (inputs) =>
   inputs.map((input) =>

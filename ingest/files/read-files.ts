@@ -2,9 +2,9 @@ import { createReadStream, statSync } from 'node:fs';
 import { parse } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { type Input, InputError, type Reading } from '../input';
-import { parseMessage } from '../message';
-import { readCsv, SAMPLE_LINES } from './csv';
-import { type Line, readLines, type Warn } from './lines';
+import type { Remarks } from '../remarks';
+import { readInputs } from './open';
+import { oldestFirst } from './order';
 
 const STANDARD_INPUT = '-';
 
@@ -18,7 +18,7 @@ export class Files {
   constructor(
     private readonly paths: readonly string[],
     private readonly reading: Reading,
-    private readonly warn: Warn,
+    private readonly log: Omit<Remarks, 'found'>,
   ) {
     const total = paths.reduce((sum, path) => sum + sizeOf(path), 0);
     this.totalBytes = Number.isNaN(total) ? undefined : total;
@@ -28,7 +28,8 @@ export class Files {
     for (const path of this.paths) {
       const file = path === STANDARD_INPUT ? 'standard input' : path;
       const reading = { ...this.reading, symbol: this.reading.symbol ?? this.symbolOf(path) };
-      yield* readInputs(this.chunksOf(path), reading, file, this.warn);
+      const source = { file, chunks: this.chunksOf(path), path: Number.isNaN(sizeOf(path)) ? undefined : path };
+      yield* oldestFirst(readInputs(source, reading, { ...this.log, found: () => undefined }), file);
     }
   }
 
@@ -50,49 +51,6 @@ export class Files {
       throw unreadable(path, error);
     }
   }
-}
-
-/** The content decides the format, not the file's name. */
-export async function* readInputs(
-  chunks: AsyncIterable<Buffer>,
-  reading: Reading,
-  file: string,
-  warn: Warn,
-): AsyncGenerator<Input[]> {
-  const lines = readLines(chunks, file, warn);
-  try {
-    let head: Line[] = [];
-    // JSON Lines need no sample, so a live pipe is answered line by line.
-    const isMessage = (text: string) => /^\s*\{\s*"/.test(text) || (reading.fields !== undefined && isList(text));
-    const isJson = () => head.slice(0, 5).some(({ text }) => isMessage(text));
-    while (head.length < SAMPLE_LINES && !isJson()) {
-      const next = await lines.next();
-      if (next.done) break;
-      head = head.concat(next.value);
-    }
-    if (head.length === 0) throw new InputError(`${file} is empty`);
-    const opensList = /^\s*\[\s*(\{|$)/.test(head[0].text) && !(reading.fields?.startsInList && isList(head[0].text));
-    if (opensList || (head[0].text.trim() === '{' && !isJson())) {
-      throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
-    }
-    if (!isJson()) {
-      // Not an error, because one config file may serve both a live feed and its history.
-      if (reading.fields) warn(`${file} is CSV, so --fields does not apply; --column chooses its values`);
-      yield* readCsv(head, lines, reading, file, warn);
-      return;
-    }
-
-    const read = ({ row, text }: Line) => parseMessage(text, reading, { file, row });
-    yield head.map(read);
-    for await (const batch of lines) yield batch.map(read);
-  } finally {
-    await lines.return(undefined);
-  }
-}
-
-/** Some feeds send each message as a list, which `--fields` can read. */
-function isList(line: string): boolean {
-  return /^\s*\[\s*["\d{[-]/.test(line) && line.trimEnd().endsWith(']');
 }
 
 export function unreadable(path: string, error: unknown): InputError {

@@ -1,14 +1,9 @@
 import { parse } from 'csv-parse/sync';
+import type { Row } from '../tables/table';
 import type { Line } from './lines';
 
 /** How many lines a quoted cell may span. */
 const TALLEST_ROW = 20;
-
-export interface Row {
-  readonly row: number;
-  /** Trimmed. Undefined where the row's quotes do not balance. */
-  readonly cells: readonly string[] | undefined;
-}
 
 /**
  * Splits lines into cells. Rows are parsed one at a time, because a parser that is given the whole file lets one stray

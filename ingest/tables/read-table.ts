@@ -2,46 +2,35 @@ import { type Input, InputError, isRejection, type Quote, quoted, type Reading }
 import { parseNumber } from '../number';
 import { type Notation, toQuote } from '../quote';
 import { type Columns, findColumns } from './columns';
-import type { Line, Warn } from './lines';
+import type { Remarks } from '../remarks';
 import { dayOrderOf, decimalMarkOf } from './notation';
-import { type Row, RowSplitter } from './rows';
-import { isGap } from './wide';
+import type { Row as AnyRow, Table } from './table';
+import { isGap, type Row } from './wide';
 
-/** The layout and the notation are settled from this many lines. */
-export const SAMPLE_LINES = 1000;
+const asText = ({ row, cells }: AnyRow): Row => ({ row, cells: cells?.map(String) });
 
-/** A file that runs newest first is turned round in memory. */
-const MOST_REVERSED_ROWS = 1_000_000;
-
-/** `head` holds at least `SAMPLE_LINES` lines, or the whole file. */
-export async function* readCsv(
-  head: readonly Line[],
-  rest: AsyncIterable<Line[]>,
+/** A table's inputs, in its own order. */
+export async function* readTable(
+  table: Table,
   reading: Reading,
   file: string,
-  warn: Warn,
+  { warn }: Remarks,
 ): AsyncGenerator<Input[]> {
-  const [columns, sample] = findColumns(head.slice(0, SAMPLE_LINES), reading, file);
+  const [columns, sample] = findColumns(table.sample.map(asText), reading, file);
   const column = (index: number) => sample.map(({ cells }) => cells?.[index] ?? '');
   const notation: Notation = {
     kind: columns.kind,
     maxSymbolLength: reading.maxSymbolLength,
     dayOrder: dayOrderOf(column(columns.time), file),
-    decimalMark: decimalMarkOf(columns.values.flatMap(column), columns.delimiter, file),
+    decimalMark: decimalMarkOf(columns.values.flatMap(column), table.delimiter ?? ',', file),
   };
   const read = (row: Row) => readRow(row, columns, notation, reading, file);
   const quotes = sample.flatMap(read).filter((input): input is Quote => !isRejection(input));
   if (!reading.values) checkKind(quotes, columns, file);
   if (columns.wide) warn(describeWide(columns, file));
 
-  const splitter = new RowSplitter(columns.delimiter);
-  async function* inFileOrder() {
-    const belowHeader = splitter.split(head, false).filter(({ row }) => row > columns.headerRow);
-    yield belowHeader.flatMap(read);
-    for await (const lines of rest) yield splitter.split(lines, false).flatMap(read);
-    yield splitter.split([], true).flatMap(read);
-  }
-  yield* runsNewestFirst(quotes) ? reversed(inFileOrder(), file) : inFileOrder();
+  yield sample.flatMap(read);
+  for await (const rows of table.rest) yield rows.map(asText).flatMap(read);
 }
 
 function describeWide({ names, values, time, clock }: Columns, file: string): string {
@@ -94,30 +83,4 @@ function checkKind(quotes: readonly Quote[], { names, values, wide, kind }: Colu
   if (kind === 'log-returns' && share((size) => Math.abs(size) > 0.25) > 0.2) {
     throw new InputError(`${where} looks like percentages; confirm with --values percent-returns or log-returns`);
   }
-}
-
-function runsNewestFirst(quotes: readonly Quote[]): boolean {
-  const latest = new Map<string, number>();
-  let rises = 0;
-  let falls = 0;
-  for (const { symbol, timeMs } of quotes) {
-    const previous = latest.get(symbol) ?? timeMs;
-    if (timeMs > previous) rises++;
-    if (timeMs < previous) falls++;
-    latest.set(symbol, timeMs);
-  }
-  return falls > 4 * rises;
-}
-
-async function* reversed(batches: AsyncIterable<Input[]>, file: string): AsyncGenerator<Input[]> {
-  const held: Input[][] = [];
-  let rows = 0;
-  for await (const batch of batches) {
-    rows += batch.length;
-    if (rows > MOST_REVERSED_ROWS) {
-      throw new InputError(`${file} runs newest first and has over ${MOST_REVERSED_ROWS} values; sort it oldest first`);
-    }
-    held.push(batch.reverse());
-  }
-  yield* held.reverse();
 }

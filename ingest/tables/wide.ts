@@ -1,7 +1,11 @@
 // Files with one column for each symbol.
 import { plain, PRICE_NAMES, RETURN_NAMES } from '../names';
 import { parseNumber } from '../number';
-import type { Row } from './rows';
+
+export interface Row {
+  readonly row: number;
+  readonly cells: readonly string[] | undefined;
+}
 
 const QUOTE_NAMES = [
   'open',

@@ -1,11 +1,7 @@
 import { InputError, quoted, type Reading, type ValueKind } from '../input';
 import { kindNamed, plain, PRICE_NAMES, RETURN_NAMES } from '../names';
-import { parseTime } from '../time';
-import type { Line } from './lines';
-import { type Row, RowSplitter } from './rows';
-import { symbolColumns } from './wide';
-
-const DELIMITERS = [',', ';', '\t', '|'];
+import { looksLikeTime } from '../time';
+import { type Row, symbolColumns } from './wide';
 
 // In order of preference, and spelled as `plain` leaves them.
 const TIME_NAMES = ['datetime', 'timestamp', 'date', 'time', 'observationdate', 'tradedate', 'day'];
@@ -13,7 +9,6 @@ const SYMBOL_NAMES = ['symbol', 'ticker', 'instrument'];
 
 /** Where things are in a CSV file. Columns are indices into a row's cells. */
 export interface Columns {
-  readonly delimiter: string;
   readonly headerRow: number;
   readonly names: readonly string[];
   /** How many cells a row may have: the header's, or more where the rows end in a separator. */
@@ -31,20 +26,16 @@ export interface Columns {
 }
 
 /** Finds the header among the first lines of a file, under any title. Also returns the rows below it. */
-export function findColumns(head: readonly Line[], reading: Reading, file: string): [Columns, Row[]] {
-  const headers = DELIMITERS.flatMap((delimiter) => {
-    const rows = new RowSplitter(delimiter).split(head, true);
-    return findHeader(rows).map((header) => ({ delimiter, ...header }));
-  });
-  const header = headers.sort((a, b) => b.names.length - a.names.length).at(0);
+export function findColumns(head: readonly Row[], reading: Reading, file: string): [Columns, Row[]] {
+  const header = findHeader(head).at(0);
   if (!header) {
     throw new InputError(
-      `${file}: found no header above rows that start with dates; the first line is ${quoted(head[0].text)}. ` +
+      `${file}: found no header above rows that start with dates; the first line is ${quoted(head.at(0)?.cells?.join())}. ` +
         'Expected a header such as "date,close", and dates such as 2024-01-31',
     );
   }
 
-  const { delimiter, headerRow, names, time, rows } = header;
+  const { headerRow, names, time, rows } = header;
   const symbol = indexOf(names, SYMBOL_NAMES);
   const clock = plain(names[time]).endsWith('date') ? indexOf(names, ['time']) : undefined;
   const others = names.flatMap((name, i) => (name && ![time, clock, symbol].includes(i) ? [i] : []));
@@ -62,12 +53,12 @@ export function findColumns(head: readonly Line[], reading: Reading, file: strin
   const extremes = isClose && high !== undefined && low !== undefined ? ([high, low] as const) : undefined;
   const widths = rows.map(({ cells = [] }) => cells.length).sort((a, b) => a - b);
   const width = Math.max(names.length, widths.at((widths.length - 1) >> 1) ?? 0);
-  return [{ delimiter, headerRow, names, width, time, clock, symbol, values, wide, extremes, kind }, rows];
+  return [{ headerRow, names, width, time, clock, symbol, values, wide, extremes, kind }, rows];
 }
 
 /** The header is the last row before the first date that names a time column, or else the row just above that date. */
 function findHeader(rows: readonly Row[]) {
-  const dateColumn = ({ cells = [] }: Row) => (cells.length > 1 ? cells.findIndex(isTime) : -1);
+  const dateColumn = ({ cells = [] }: Row) => (cells.length > 1 ? cells.findIndex(looksLikeTime) : -1);
   const namesTime = ({ cells = [] }: Row) => cells.length > 1 && indexOf(cells, TIME_NAMES) !== undefined;
   const named = rows.findIndex((row) => namesTime(row) && dateColumn(row) < 0);
   const at = named >= 0 ? named : rows.findIndex((row) => dateColumn(row) >= 0) - 1;
@@ -89,10 +80,6 @@ function valueColumn(names: readonly string[], others: readonly number[], { colu
     throw new InputError(`${file}: choose the prices or returns with --column; ${listed}`);
   }
   return found;
-}
-
-function isTime(cell: string): boolean {
-  return !Number.isNaN(parseTime(cell, 'day-first')) || !Number.isNaN(parseTime(cell, 'month-first'));
 }
 
 function indexOf(names: readonly string[], wanted: readonly string[]): number | undefined {

@@ -1,0 +1,34 @@
+import type { Option } from 'commander';
+import { VALUE_KINDS } from '../ingest/input';
+import { DEFAULT_LIMITS, HIGHEST_LIMITS } from '../ingest/limits';
+import * as parse from './flag-values';
+import { flag } from './flags';
+
+export function readingFlags(): Option[] {
+  const limit = (flags: string, name: keyof typeof DEFAULT_LIMITS, description: string) =>
+    flag('Input', flags, `${description} (default: ${DEFAULT_LIMITS[name]})`, parse.countUpTo(HIGHEST_LIMITS[name]));
+  return [
+    flag('Input', '--values <kind>', 'what the values are; default: as their name says').choices(VALUE_KINDS),
+    flag('Input', '--column <name>', 'the column or field that holds the values'),
+    flag('Input', '--symbol <name>', "for input that names none (default: the file's name, or the message's key)"),
+    flag(
+      'Input',
+      '--fields <list>',
+      'for JSON of another layout, as in symbol=data.s,time=data.E,price=data.c',
+      parse.fieldMap,
+    ),
+    flag('Input', '--timezone <zone>', 'of times without an offset, and of the trading day (default: UTC)', parse.zone),
+    limit('--max-message-bytes <n>', 'maxMessageBytes', 'reject larger messages'),
+    limit('--max-nesting <n>', 'maxNesting', 'reject JSON that is nested deeper'),
+    limit('--max-symbol-length <n>', 'maxSymbolLength', 'reject longer symbols'),
+  ];
+}
+
+/** For the commands that read files. */
+export function fileFlags(): Option[] {
+  return [
+    flag('Input', '--date-format <format>', 'where the dates leave it open, as in DD/MM/YYYY'),
+    flag('Input', '--sheet <name>', "a workbook's sheet or an archive's file, by name or number"),
+    flag('Input', '--encoding <name>', 'of text that is not UTF-8 or UTF-16, as in windows-1250'),
+  ];
+}
