@@ -89,17 +89,21 @@ export class Reader {
 
   private async fetch(cluster: Cluster, leader: string, asked: ReadonlyMap<number, Cursor>): Promise<Answer> {
     const offsets = new Map([...asked].map(([partition, { offset }]) => [partition, offset]));
-    const broker = await cluster.findBroker({ nodeId: leader });
-    const fetched = await fetchFrom(broker, this.topic, offsets, this.size).catch((error: unknown) => {
-      if (errorType(error) !== 'OFFSET_OUT_OF_RANGE') throw error;
-      this.checked.clear();
-      return [];
-    });
-    const stretches = fetched.map(({ partition, messages, next, atEnd }) => {
+    const fetched = await this.fetchInRange(cluster, leader, offsets, this.size);
+    if (!fetched) this.checked.clear();
+    const stretches = (fetched ?? []).map(({ partition, messages, next, atEnd }) => {
       const cursor = { ...after(asked.get(partition) as Cursor, messages), offset: next };
       return { partition, messages, cursor, atEndMs: atEnd ? performance.now() : undefined };
     });
     return { leader, asked, stretches };
+  }
+
+  /** Undefined if an offset is out of range. A log may be trimmed at any moment, even just after its bounds were asked. */
+  private async fetchInRange(cluster: Cluster, nodeId: string, offsets: Map<number, number>, size: FetchSize) {
+    return fetchFrom(await cluster.findBroker({ nodeId }), this.topic, offsets, size).catch((error: unknown) => {
+      if (errorType(error) !== 'OFFSET_OUT_OF_RANGE') throw error;
+      return undefined;
+    });
   }
 
   private async boundsIn(cluster: Cluster, partition: number): Promise<{ low: number; high: number }> {
@@ -129,12 +133,8 @@ export class Reader {
     if (last && last.offset >= low && !isOther) {
       const [nodeId] = Object.keys(cluster.findLeaderForPartitions(this.topic, [partition]));
       const size = { partitionBytes: 1, waitMs: 0 };
-      const there = await fetchFrom(
-        await cluster.findBroker({ nodeId }),
-        this.topic,
-        new Map([[partition, last.offset]]),
-        size,
-      );
+      const there = await this.fetchInRange(cluster, nodeId, new Map([[partition, last.offset]]), size);
+      if (!there) return this.check(cluster, partition, cursor);
       const message = there.at(0)?.messages.at(0);
       isOther = message?.offset === last.offset && message.timestamp !== last.timestamp;
     }

@@ -57,7 +57,7 @@ export class DeskUnit extends Unit {
   start(isCurrent: () => boolean): void {
     const follow = async () => {
       while (this.cursor.offset < this.until && (isCurrent() || this.until === Infinity)) {
-        await (isCurrent() ? this.turnPage() : pause(REST_MS, undefined));
+        await (isCurrent() ? this.turnPage(isCurrent) : pause(REST_MS, undefined));
       }
     };
     this.running = follow();
@@ -87,9 +87,11 @@ export class DeskUnit extends Unit {
     return [decode(encode({ desk: this.desk.save(), credits: this.clock.credits })) as Part];
   }
 
-  private async turnPage(): Promise<void> {
+  private async turnPage(isCurrent: () => boolean): Promise<void> {
     const { journal, push, log } = this.workshop;
     const { lines, cursor } = await journal.read(this.cursor);
+    // After a freeze, the desk's new owner may have trimmed lines that this one has not had.
+    if (!isCurrent()) return;
     const records: MonitorRecord[] = [];
     for (const line of lines) {
       const entry = entryOf(line);
