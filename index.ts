@@ -1,5 +1,6 @@
 import { readMessage } from './ingest/message';
 import { Assessor } from './monitor/assessor';
+import { readZone } from './monitor/config/bars';
 import type { MonitorRecord } from './monitor/records';
 import { type MonitorOptions, resolveSettings } from './monitor/settings';
 
@@ -27,7 +28,7 @@ export interface Monitor {
    * an error, and a symbol's first price gives nothing. Calls take effect in the order they are made.
    */
   observe(messages: Message | readonly Message[]): Promise<MonitorRecord[]>;
-  /** Resolves with the records of the portfolio periods that are still waiting for a symbol, without it. */
+  /** Resolves with the records of the bars that are still open, and of the portfolio periods still waiting for a symbol. */
   flush(): Promise<MonitorRecord[]>;
   /** Waits for the calls already made, then frees any worker threads and GPU. */
   close(): Promise<void>;
@@ -40,8 +41,9 @@ export function createMonitor(options: MonitorOptions = {}): Monitor {
     warn: (message: string) => process.emitWarning(message, 'TailwatchWarning'),
   };
   const assessor = new Assessor(resolveSettings(options), notices);
+  const reading = { timezone: readZone(options.timezone) };
   return {
-    observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, {}, {}))),
+    observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, reading, {}))),
     flush: () => assessor.flush('all'),
     close: () => assessor.close(),
   };

@@ -1,6 +1,9 @@
 import { Option } from 'commander';
 import { MODEL_NAMES } from '../filter/models';
 import { ParameterError, type ParameterFile, readParameters } from '../filter/parameter-file';
+import type { BarSettings } from '../ingest/bars';
+import type { Reading } from '../ingest/input';
+import { type BarOptions, DEFAULT_LATENESS, readBars } from '../monitor/config/bars';
 import { CHOICES, DEFAULTS, type MonitorOptions, resolveSettings, type Settings } from '../monitor/settings';
 import * as parse from './flag-values';
 import { readJsonFile } from './json-file';
@@ -14,7 +17,9 @@ export interface ModelFlags {
   readonly seed: number;
 }
 
-export type FilterFlags = ModelFlags & Omit<MonitorOptions, 'parameters'>;
+export type BarFlags = Omit<BarOptions, 'timezone'> & Pick<Reading, 'timezone'>;
+
+export type FilterFlags = ModelFlags & BarFlags & Omit<MonitorOptions, 'parameters' | 'timezone'>;
 
 /** An option whose text `read` turns into its value, listed in the help under `group`. */
 export function flag(group: string, flags: string, description: string, read?: (text: string) => unknown): Option {
@@ -60,6 +65,17 @@ export function filterFlags(): Option[] {
   ];
 }
 
+export function barFlags(): Option[] {
+  return [
+    flag('Input', '--bar <time>', 'build bars of this length, such as 1m, from trades or quotes'),
+    flag('Input', '--lateness <time>', `how far out of order they may come (default: ${DEFAULT_LATENESS})`),
+  ];
+}
+
+export function barsOf({ bar, lateness, timezone }: BarFlags): BarSettings | undefined {
+  return readBars({ bar, lateness, timezone: timezone?.toString() });
+}
+
 export function horizonFlags(): Option[] {
   return [
     flag('Model', '--horizon <list>', 'also forecast the sum of this many periods, as in 1,10', parse.numbers),
@@ -89,5 +105,5 @@ export function settingsOf(flags: FilterFlags): Settings {
   const given = loadParameters(flags);
   const parameters: ParameterFile | undefined = given && { model: given.model, ...given.parameters };
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
-  return resolveSettings({ ...Object.fromEntries(options), parameters });
+  return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });
 }

@@ -28,6 +28,8 @@ export interface FilterSettings {
 export interface SymbolReturn {
   readonly symbol: string;
   readonly value: number;
+  /** A move of one price tick is never put down to a jump. */
+  readonly isTick?: boolean;
 }
 
 export interface SavedFilter extends Saved<SymbolFilter> {
@@ -57,7 +59,7 @@ export class FilterBank {
     if (openings.some(Boolean)) {
       for (const [i, result] of (await this.step(openings)).entries()) if (result) filters[i].opened(result.bins);
     }
-    const results = await this.step(filters.map((filter, i) => filter.request(batch[i].value)));
+    const results = await this.step(filters.map((filter, i) => filter.request(batch[i].value, batch[i].isTick)));
     return filters.map((filter, i) => filter.complete(batch[i].value, results[i]));
   }
 

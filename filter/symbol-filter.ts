@@ -104,13 +104,12 @@ export class SymbolFilter {
   }
 
   /** The step that takes in a return, or undefined while there is no cloud. Hand its result to `complete`. */
-  request(value: number): StepRequest | undefined {
+  request(value: number, isTick = false): StepRequest | undefined {
     const { parameters } = this.learner;
     if (!parameters) return undefined;
     const stale = this.staleness.isStale(value);
-    const coefficients = stale
-      ? stalePeriod(parameters, this.origin)
-      : observedPeriod(this.learner.adaptedTo(parameters, value), this.origin, value);
+    const applied = isTick ? { ...parameters, jumpRate: 0 } : this.learner.adaptedTo(parameters, value);
+    const coefficients = stale ? stalePeriod(parameters, this.origin) : observedPeriod(applied, this.origin, value);
     this.periods[this.steps % this.periods.length] = { parameters, coefficients, stale };
     return this.requestFor(coefficients);
   }

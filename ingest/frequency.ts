@@ -1,5 +1,6 @@
 import type { Saved } from '../numerics/saved';
 import { DAY_MS } from './time';
+import { TradingHours } from './trading-hours';
 
 const YEAR_MS = 365.25 * DAY_MS;
 const TRADING_DAYS = 252;
@@ -9,28 +10,31 @@ const CALENDAR_FREQUENCIES = [52, 26, 12, 4, 1];
 
 /** How many periods make a year, judged from the times of a symbol's returns so far. */
 export class Frequency {
-  private firstMs = NaN;
   private latestMs = NaN;
   private gapCount = 0;
   private readonly recentGapsMs = new Float64Array(RECENT_GAPS);
+  private readonly hours = new TradingHours();
 
   save() {
-    const { firstMs, latestMs, gapCount, recentGapsMs } = this;
-    return { firstMs, latestMs, gapCount, recentGapsMs };
+    const { latestMs, gapCount, recentGapsMs } = this;
+    // Older checkpoints have no `hours`.
+    return { latestMs, gapCount, recentGapsMs, hours: this.hours.save() as Saved<TradingHours> | undefined };
   }
 
-  restore({ recentGapsMs, ...own }: Saved<Frequency>): void {
-    Object.assign(this, own);
+  restore({ latestMs, gapCount, recentGapsMs, hours }: Saved<Frequency>): void {
+    Object.assign(this, { latestMs, gapCount });
     this.recentGapsMs.set(recentGapsMs);
+    if (hours) this.hours.restore(hours);
   }
 
   /** Takes the next return's time. One return has no spacing, and is taken to be daily. */
   periodsPerYear(timeMs: number): number {
-    if (Number.isNaN(this.firstMs)) {
-      this.firstMs = this.latestMs = timeMs;
+    if (Number.isNaN(this.latestMs)) {
+      this.latestMs = timeMs;
       return TRADING_DAYS;
     }
     this.recentGapsMs[this.gapCount++ % RECENT_GAPS] = timeMs - this.latestMs;
+    this.hours.add(this.latestMs, timeMs);
     this.latestMs = timeMs;
 
     const count = Math.min(this.gapCount, RECENT_GAPS);
@@ -43,8 +47,8 @@ export class Frequency {
       else if (days > 4.5) longer++;
       else if (days > 1.5) weekends++;
     }
-    // The long-run rate of bars counts nights and weekends as they really fall.
-    if (2 * intraday > count) return (this.gapCount * YEAR_MS) / (timeMs - this.firstMs);
+    if (3 * intraday > count)
+      return this.hours.barsPerDay(timeMs) * (this.hours.takesWeekendsOff(timeMs) ? TRADING_DAYS : 365);
     if (2 * longer > count) {
       const rate = YEAR_MS / this.recentGapsMs.slice(0, count).sort()[count >> 1];
       return CALENDAR_FREQUENCIES.find((usual) => Math.abs(rate / usual - 1) < 0.15) ?? rate;

@@ -4,7 +4,7 @@ import { ReturnSeries } from './return-series';
 function outcomes(quotes, maxSymbols = 10) {
   const series = new ReturnSeries({ maxSymbols, maxAheadMs: 86_400_000 });
   return quotes.map(([timeMs, value, kind = 'prices', symbol = 'A']) => {
-    const accepted = series.accept({ symbol, timeMs, kind, value, origin: {} });
+    const accepted = series.take([{ symbol, timeMs, kind, value, origin: {} }])[0];
     return accepted?.reason ?? accepted?.value;
   });
 }
@@ -89,7 +89,8 @@ describe('a time in the future', () => {
   const accepted = (times, sentMs) => {
     const series = new ReturnSeries({ maxSymbols: 1, maxAheadMs: DAY });
     return times.map(
-      (timeMs) => !series.accept({ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, sentMs, origin: {} }).reason,
+      (timeMs) =>
+        !series.take([{ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, sentMs, origin: {} }])[0].reason,
     );
   };
 

@@ -1,3 +1,4 @@
+import { BarBuilder, type BarSettings, type OpenBars, rangeOf } from './bars';
 import { type Input, isRejection, type Origin, type Quote, type Rejection } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
@@ -13,6 +14,8 @@ export interface Observation {
   readonly level: number;
   /** As in `Quote`, or NaN. */
   readonly range: number;
+  /** A return no larger than this is an artefact of how the price was stored, and no move. */
+  readonly noise: number;
   readonly origin: Origin;
 }
 
@@ -24,12 +27,26 @@ export interface Latest {
   readonly level: number | undefined;
   /** Whether it is from an earlier run over other input, which the present input may overlap. */
   readonly resumed: boolean;
+  /** Where bars are built. `level` is then the close of the last one that has closed. */
+  readonly open?: OpenBars | undefined;
 }
 
 export interface SeriesLimits {
   readonly maxSymbols: number;
   readonly maxAheadMs: number;
+  readonly bars?: BarSettings | undefined;
 }
+
+/** Says that a symbol's time has reached `reachedMs` without a quote, so that its bars need not wait for one. */
+export interface Lull {
+  readonly symbol: string;
+  readonly reachedMs: number;
+}
+
+type Outcome = Observation | Rejection;
+
+/** Relative to a price. Vendors keep adjusted prices in 32 bits, so an unchanged one can differ in its seventh digit. */
+const PRICE_NOISE = 1e-6;
 
 /** A simulated series may run on into the future, with gaps of up to this many times the one before. */
 const IN_STEP = 10;
@@ -40,43 +57,102 @@ export class ReturnSeries {
   /** How many inputs an earlier run had already had. */
   skipped = 0;
 
-  constructor(private readonly limits: SeriesLimits) {}
+  private readonly builder: BarBuilder | undefined;
 
-  /** What the inputs lead to, in their order. */
-  take(inputs: readonly Input[]): (Observation | Rejection)[] {
-    return inputs.map((input) => this.accept(input)).filter((entry) => entry !== undefined);
+  constructor(private readonly limits: SeriesLimits) {
+    this.builder = limits.bars && new BarBuilder(limits.bars);
   }
 
-  /** What is still held when the input has ended. */
-  end(): (Observation | Rejection)[] {
-    return [];
+  /** What the inputs lead to, in their order. A symbol's first price or bar has no return. */
+  take(inputs: readonly (Input | Lull)[]): Outcome[] {
+    const outcomes: Outcome[] = [];
+    for (const input of inputs) {
+      if ('reachedMs' in input) this.closeBars(input, outcomes);
+      else this.accept(input, outcomes);
+    }
+    return outcomes;
   }
 
-  /** Undefined for a symbol's first price, which has no return, and for an input that is skipped. */
-  accept(input: Input): Observation | Rejection | undefined {
+  /** The lulls that close every open bar, for when the input has ended. */
+  endings(): Lull[] {
+    return [...this.latest].flatMap(([symbol, { open }]) => (open?.bars.length ? { symbol, reachedMs: Infinity } : []));
+  }
+
+  /** How long after its latest quote a symbol's oldest bar is to close. NaN if it has none. */
+  dueInMs(symbol: string): number {
+    const { open, timeMs = NaN } = this.latest.get(symbol) ?? {};
+    return open && this.builder ? this.builder.dueMs(open) - timeMs : NaN;
+  }
+
+  private accept(input: Input, outcomes: Outcome[]): void {
     const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
     if (latest?.resumed && input.timeMs !== undefined && input.timeMs <= latest.timeMs) {
+      // A price that an open bar has had already changes nothing, and one that it has not is late but in time.
+      if (latest.open && !isRejection(input) && isLevel(input)) this.builder?.add(latest.open, barQuote(input));
       this.skipped++;
-      return undefined;
+    } else if (isRejection(input)) {
+      outcomes.push(input);
+    } else {
+      const { symbol, timeMs, origin } = input;
+      const reason =
+        this.objection(input, latest) ??
+        (this.builder ? this.gather(input, latest, this.builder, outcomes) : this.follow(input, latest, outcomes));
+      if (reason) outcomes.push({ reason, symbol, timeMs, origin });
     }
-    if (isRejection(input)) return input;
-    const { symbol, timeMs, kind, range = NaN, origin } = input;
-    const value = returnOf(input, latest?.level);
-    const reason = this.objection(input, latest, value);
-    if (reason) return { reason, symbol, timeMs, origin };
-
-    const isLevel = kind === 'prices' || kind === 'levels';
-    // A feed may mix prices and returns. A return carries the price along, so no move is counted twice.
-    const carried = latest?.level === undefined || isLevel ? undefined : latest.level * Math.exp(value ?? 0);
-    const level = isLevel ? input.value : carried && Number.isFinite(carried) ? carried : undefined;
-    const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
-    this.latest.set(symbol, { timeMs, gapMs, level, resumed: false });
-    return value === undefined
-      ? undefined
-      : { symbol, timeMs, value, isChange: kind === 'levels', level: isLevel ? input.value : NaN, range, origin };
   }
 
-  private objection(quote: Quote, latest: Latest | undefined, value: number | undefined): string | undefined {
+  /** Takes a quote as a period. Returns why it cannot, if it cannot. */
+  private follow(quote: Quote, latest: Latest | undefined, outcomes: Outcome[]): string | undefined {
+    const { symbol, timeMs } = quote;
+    if (latest && timeMs < latest.timeMs) return `time goes backwards: the latest was ${isoTime(latest.timeMs)}`;
+    if (latest?.timeMs === timeMs)
+      return 'time repeats: a symbol has at most one value a millisecond; trades need --bar';
+    const outcome = outcomeOf(quote, latest?.level);
+    if (outcome && isRejection(outcome)) return outcome.reason;
+    const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
+    this.latest.set(symbol, { timeMs, gapMs, level: levelAfter(quote, latest?.level, outcome), resumed: false });
+    if (outcome) outcomes.push(outcome);
+    return undefined;
+  }
+
+  /** Takes a quote into a bar. Returns why it cannot, if it cannot. */
+  private gather(
+    quote: Quote,
+    latest: Latest | undefined,
+    builder: BarBuilder,
+    outcomes: Outcome[],
+  ): string | undefined {
+    const { symbol } = quote;
+    const open = latest?.open ?? { closedMs: latest?.timeMs ?? -Infinity, bars: [] };
+    const reason = builder.add(open, barQuote(quote));
+    if (reason) return reason;
+    const timeMs = Math.max(quote.timeMs, latest?.timeMs ?? -Infinity);
+    this.latest.set(symbol, { timeMs, gapMs: builder.settings.lengthMs, level: latest?.level, resumed: false, open });
+    if (builder.dueMs(open) <= timeMs) this.closeBars({ symbol, reachedMs: timeMs }, outcomes);
+    return undefined;
+  }
+
+  private closeBars({ symbol, reachedMs }: Lull, outcomes: Outcome[]): void {
+    const latest = this.latest.get(symbol);
+    if (!latest?.open) return;
+    let { level } = latest;
+    for (let bar; (bar = this.builder?.close(latest.open, reachedMs));) {
+      const quote = {
+        symbol,
+        timeMs: bar.endMs,
+        kind: bar.kind,
+        value: bar.value,
+        range: rangeOf(bar),
+        origin: bar.origin,
+      };
+      const outcome = outcomeOf(quote, level);
+      if (!outcome || !isRejection(outcome)) level = levelAfter(quote, level, outcome);
+      if (outcome) outcomes.push(outcome);
+    }
+    this.latest.set(symbol, { ...latest, level });
+  }
+
+  private objection(quote: Quote, latest: Latest | undefined): string | undefined {
     if (quote.kind === 'prices' && quote.value <= 0) {
       return `price ${quote.value} has no log return; use --values levels to model changes instead`;
     }
@@ -86,13 +162,7 @@ export class ReturnSeries {
     const { maxSymbols } = this.limits;
     if (!latest && this.latest.size >= maxSymbols)
       return `the limit of ${maxSymbols} symbols is reached; see --max-symbols`;
-    if (this.isMisdated(quote, latest)) return 'time is too far in the future; see --max-ahead';
-    if (latest && quote.timeMs < latest.timeMs) return `time goes backwards: the latest was ${isoTime(latest.timeMs)}`;
-    if (latest?.timeMs === quote.timeMs) return 'time repeats: a symbol has at most one value a millisecond';
-    if (value !== undefined && Math.abs(value) > LARGEST_RETURN) {
-      return `return ${value} is beyond the limit of ${LARGEST_RETURN.toExponential()}`;
-    }
-    return undefined;
+    return this.isMisdated(quote, latest) ? 'time is too far in the future; see --max-ahead' : undefined;
   }
 
   /** If it were accepted, every later quote of its symbol would go backwards. A file may begin at any time. */
@@ -101,6 +171,45 @@ export class ReturnSeries {
     if (latest ? earliestMs <= latest.timeMs + IN_STEP * latest.gapMs : sentMs === undefined) return false;
     return earliestMs > (sentMs ?? Date.now());
   }
+}
+
+function isLevel(quote: Quote): quote is Quote & { kind: 'prices' | 'levels' } {
+  return quote.kind === 'prices' || quote.kind === 'levels';
+}
+
+function barQuote(quote: Quote) {
+  const { timeMs: latestMs, origin } = quote;
+  return isLevel(quote)
+    ? { kind: quote.kind, value: quote.value, latestMs, origin }
+    : { kind: 'log-returns' as const, value: returnOf(quote, undefined) ?? 0, latestMs, origin };
+}
+
+function outcomeOf(quote: Quote, previous: number | undefined): Outcome | undefined {
+  const { symbol, timeMs, kind, range = NaN, origin } = quote;
+  const value = returnOf(quote, previous);
+  if (value === undefined) return undefined;
+  if (Math.abs(value) > LARGEST_RETURN) {
+    return {
+      reason: `return ${value} is beyond the limit of ${LARGEST_RETURN.toExponential()}`,
+      symbol,
+      timeMs,
+      origin,
+    };
+  }
+  const level = isLevel(quote) ? quote.value : NaN;
+  const noise = kind === 'prices' ? PRICE_NOISE : 0;
+  return { symbol, timeMs, value, isChange: kind === 'levels', level, range, noise, origin };
+}
+
+/** A feed may mix prices and returns. A return carries the price along, so no move is counted twice. */
+function levelAfter(
+  quote: Quote,
+  previous: number | undefined,
+  observation: Observation | undefined,
+): number | undefined {
+  if (isLevel(quote)) return quote.value;
+  const carried = (previous ?? NaN) * Math.exp(observation?.value ?? 0);
+  return carried && Number.isFinite(carried) ? carried : undefined;
 }
 
 function returnOf({ kind, value }: Quote, previous: number | undefined): number | undefined {

@@ -1,6 +1,6 @@
 import type { Notices } from '../filter/backends';
 import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
-import { type Latest, type Observation, ReturnSeries } from '../ingest/return-series';
+import { type Latest, type Lull, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
 import type { Saved } from '../numerics/saved';
 import type { Extent } from './desk/books';
@@ -57,9 +57,9 @@ export class Assessor {
     if (this.settings.backend === 'gpu' && this.shard instanceof LocalShard) await this.shard.open(0);
   }
 
-  assess(inputs: readonly Input[]): Promise<MonitorRecord[]> {
+  assess(inputs: readonly (Input | Lull)[]): Promise<MonitorRecord[]> {
     if (this.closed) return Promise.reject(new Error('the monitor is closed'));
-    const entries = inputs.map((input) => this.series.accept(input)).filter((entry) => entry !== undefined);
+    const entries = this.series.take(inputs);
     const observations = entries.filter((entry): entry is Observation => !isRejection(entry));
     // The shard gets its work at once, so workers are busy while earlier records are still being written.
     return this.inTurn(observations.length > 0 ? this.shard.assess(observations) : [], (outcomes) => {
@@ -73,9 +73,9 @@ export class Assessor {
     });
   }
 
-  /** Closes the portfolios' waiting periods. */
+  /** Closes the open bars and the portfolios' waiting periods. */
   flush(extent: Extent): Promise<MonitorRecord[]> {
-    return this.inTurn(this.assess([]), (records) => {
+    return this.inTurn(this.assess(extent === 'all' ? this.series.endings() : []), (records) => {
       this.desk.flush(extent, records);
       return records;
     });
@@ -83,7 +83,8 @@ export class Assessor {
 
   /** The symbols as they are after the calls made so far. Those that it does not hold are an error. */
   save(symbols: readonly string[]): Promise<SavedSymbol[]> {
-    const latests = symbols.map((symbol) => this.series.latest.get(symbol));
+    // Open bars go on changing.
+    const latests = structuredClone(symbols.map((symbol) => this.series.latest.get(symbol)));
     return this.inTurn(this.shard.save(symbols), (forecasts) =>
       symbols.map((symbol, i) => {
         const [latest, reporter] = [latests[i], this.reporters.get(symbol)];

@@ -116,7 +116,7 @@ export class Backtester implements Sink {
     return new Series(this.levels, sketching);
   }
 
-  private addReturn({ symbol, time, return: value, pit, tested, warmingUp }: RiskRecord): void {
+  private addReturn({ symbol, time, return: value, pit, tested, warmingUp, periodScale }: RiskRecord): void {
     let own = this.symbols.get(symbol);
     if (!own) {
       own = {
@@ -128,14 +128,15 @@ export class Backtester implements Sink {
     }
     const { series, baselines } = own;
     const { laws } = own;
-    const outlooks = baselines.map((baseline) => baseline.observe(value));
+    // The baselines are told of the time of day and of closures too, or they would be straw men.
+    const outlooks = baselines.map((baseline) => baseline.observe(value / periodScale));
     own.laws = outlooks.flatMap(({ law }) => law ?? []);
     // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
     const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
     if (series.periods++ < this.skip || !ready || !tested || pit === null) return;
     series.pits.add(pit);
     series.histogram.add(pit);
-    series.add(time, value, tested, (level) => laws.map((law) => -law.lowerTail(1 - level).quantile));
+    series.add(time, value, tested, (level) => laws.map((law) => -periodScale * law.lowerTail(1 - level).quantile));
   }
 
   private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): void {

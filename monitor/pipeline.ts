@@ -11,6 +11,7 @@ import {
   tap,
 } from 'rxjs';
 import type { Input } from '../ingest/input';
+import type { Lull } from '../ingest/return-series';
 import type { Assessor } from './assessor';
 import type { MonitorRecord } from './records';
 
@@ -23,7 +24,10 @@ export const READ_AHEAD = 4;
  * Resolves with the batch's records once every sink has them and all earlier ones. Rejects if the pipeline has failed.
  * @param made Records that need no assessing.
  */
-export type Push = (inputs: readonly Input[], made?: readonly MonitorRecord[]) => Promise<readonly MonitorRecord[]>;
+export type Push = (
+  inputs: readonly (Input | Lull)[],
+  made?: readonly MonitorRecord[],
+) => Promise<readonly MonitorRecord[]>;
 
 export type Batches = AsyncIterable<readonly Input[]> | Iterable<readonly Input[]>;
 
@@ -39,7 +43,7 @@ export interface Sink {
 }
 
 interface Batch {
-  readonly inputs: readonly Input[];
+  readonly inputs: readonly (Input | Lull)[];
   readonly made: readonly MonitorRecord[];
 }
 

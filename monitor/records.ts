@@ -24,6 +24,10 @@ export interface RiskRecord {
   readonly volatilityLow: number | null;
   readonly volatilityHigh: number | null;
   readonly volatilityAnnual: number;
+  /** How many times as volatile as the day's average this period was expected to be. 1 unless the data are intraday. */
+  readonly periodScale: number;
+  /** Whether the period spans a night, a weekend or missing bars, and so was tested against a forecast for that gap. */
+  readonly spansClosure: boolean;
   readonly jumpProbability: number;
   /** The log density of this return under the forecast made before it. Null where `tested` is. */
   readonly logLikelihood: number | null;
@@ -32,7 +36,7 @@ export interface RiskRecord {
   /** The effective sample size, in particles. Null for a model that has none. */
   readonly ess: number | null;
   readonly warmingUp: boolean;
-  /** The forecast made before this return: the previous record's `next`. */
+  /** The forecast made before this return: the previous record's `next`, unless it `spansClosure`. */
   readonly tested: ByLevel<TestedRisk> | null;
   /** The forecast for the next period. Null only while every return has been zero. */
   readonly next: ByLevel<TailRisk> | null;

@@ -4,18 +4,20 @@ import { type FilterSettings, type Learning, shapeOf } from '../filter/filter-ba
 import { MODEL_NAMES, type ModelName } from '../filter/models';
 import { type ParameterFile, readParameters } from '../filter/parameter-file';
 import { cloudBytes } from '../filter/simd/simd-engine';
+import type { BarSettings } from '../ingest/bars';
 import { quoted } from '../ingest/input';
 import type { Rules } from '../risk/alerts/rules';
 import { EXPERT_NAMES, type ExpertName } from '../risk/forecaster';
 import { LONGEST_HORIZON } from '../risk/horizon/horizon';
 import type { PortfolioSettings } from '../risk/portfolio/portfolio';
 import { type AlertOptions, readRules } from './config/alerts';
+import { type BarOptions, DEFAULT_LATENESS, readBars } from './config/bars';
 import { type PortfolioOptions, readPortfolios } from './config/portfolios';
 import { positiveTime, readSection, SettingsError } from './config/schema';
 
 export { SettingsError };
 
-export interface MonitorOptions {
+export interface MonitorOptions extends BarOptions {
   /** `auto`, the default, pools experts with a particle filter: that of `parameters`, or `svj`. A named model runs alone. */
   readonly model?: 'auto' | ModelName | ExpertName | undefined;
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
@@ -63,6 +65,7 @@ export interface Settings extends FilterSettings {
   readonly periodsPerYear: number | undefined;
   readonly maxSymbols: number;
   readonly maxAheadMs: number;
+  readonly bars: BarSettings | undefined;
 }
 
 export const DEFAULTS = {
@@ -82,6 +85,9 @@ export const DEFAULTS = {
   periodsPerYear: undefined,
   maxSymbols: 10_000,
   maxAhead: '1d',
+  bar: undefined,
+  lateness: DEFAULT_LATENESS,
+  timezone: undefined,
 } as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
 
 export const DEFAULT_MODEL = 'svj';
@@ -151,6 +157,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
     periodsPerYear,
     maxSymbols: symbolLimit(options.maxSymbols, filter),
     maxAheadMs: readSection('maxAhead', positiveTime, options.maxAhead ?? DEFAULTS.maxAhead),
+    bars: readBars(options),
   };
 }
 

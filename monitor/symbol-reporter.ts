@@ -32,12 +32,13 @@ export class SymbolReporter {
   /** Appends the return's records to `records`. */
   report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
     const { lag, levels, rules, particles, expert } = this.settings;
-    const { filtered, smoothed, score, next, warmingUp } = outcome;
+    const { filtered, smoothed, score, next, warmingUp, scales, spansClosure } = outcome;
     const time = isoTime(timeMs);
     this.times[this.returns++ % (lag + 1)] = time;
 
     const volatility = filtered?.volatility ?? 0;
     const periodsPerYear = this.settings.periodsPerYear ?? this.frequency.periodsPerYear(timeMs);
+    const averageAnnual = (volatility / scales.own) * Math.sqrt(periodsPerYear);
     const coverage = warmingUp ? undefined : score?.tested.map(({ breach }, i) => this.coverages[i].add(breach));
     const risk: RiskRecord = {
       type: 'risk',
@@ -48,7 +49,9 @@ export class SymbolReporter {
       volatility,
       volatilityLow: expert ? null : (filtered?.volatilityLow ?? null),
       volatilityHigh: expert ? null : (filtered?.volatilityHigh ?? null),
-      volatilityAnnual: volatility * Math.sqrt(periodsPerYear),
+      volatilityAnnual: averageAnnual * scales.expected,
+      periodScale: scales.own,
+      spansClosure,
       jumpProbability: filtered?.jumpProbability ?? 0,
       logLikelihood: score?.logLikelihood ?? null,
       pit: score?.pit ?? null,
@@ -63,7 +66,9 @@ export class SymbolReporter {
     if (rules && score && coverage) {
       const at = levels.indexOf(rules.level);
       this.watch ??= new SymbolWatch(rules, symbol, isChange, particles);
-      pushAlerts(records, this.watch.check({ time, timeMs }, risk, score.tested[at], coverage[at]));
+      // The opening is volatile every day, which is no cause for an alert.
+      const state = scales.expected === 1 ? risk : { ...risk, volatilityAnnual: averageAnnual };
+      pushAlerts(records, this.watch.check({ time, timeMs }, state, score.tested[at], coverage[at]));
     }
     if (smoothed) {
       const { volatility, jumpProbability } = smoothed;

@@ -14,3 +14,17 @@ export interface Distribution {
   /** For a probability strictly between 0 and 1. */
   lowerTail(probability: number): LowerTail;
 }
+
+/** The law of an outcome times a positive factor. */
+export function stretched(law: Distribution, factor: number): Distribution {
+  if (factor === 1) return law;
+  return {
+    scale: factor * law.scale,
+    cdf: (x) => law.cdf(x / factor),
+    logDensity: (x) => law.logDensity(x / factor) - Math.log(factor),
+    lowerTail(probability) {
+      const { quantile, mean } = law.lowerTail(probability);
+      return { quantile: factor * quantile, mean: factor * mean };
+    },
+  };
+}

@@ -1,3 +1,4 @@
+import type { BarSettings } from '../ingest/bars';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { ReturnSeries } from '../ingest/return-series';
 import { DAY_MS, isoTime } from '../ingest/time';
@@ -7,13 +8,16 @@ import type { Tick } from './market';
 export async function* historyTicks(
   batches: AsyncIterable<readonly Input[]>,
   onRejected: (rejection: Rejection) => void,
+  bars?: BarSettings,
 ): AsyncGenerator<Tick[]> {
-  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs: DAY_MS });
-  for await (const inputs of batches) {
+  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs: DAY_MS, bars });
+  async function* withEnding() {
+    yield* batches;
+    yield series.endings();
+  }
+  for await (const inputs of withEnding()) {
     const ticks: Tick[] = [];
-    for (const input of inputs) {
-      const accepted = series.accept(input);
-      if (!accepted) continue;
+    for (const accepted of series.take(inputs)) {
       if (isRejection(accepted)) onRejected(accepted);
       else
         ticks.push({

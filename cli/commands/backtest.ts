@@ -11,7 +11,16 @@ import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
-import { configFlag, type FilterFlags, filterFlags, flag, type Format, formatFlag, settingsOf } from '../flags';
+import {
+  barFlags,
+  configFlag,
+  type FilterFlags,
+  filterFlags,
+  flag,
+  type Format,
+  formatFlag,
+  settingsOf,
+} from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
 import { fileFlags, readingFlags } from '../reading-flags';
@@ -38,6 +47,7 @@ export function addBacktest(program: Command): void {
   const options = [
     configFlag(),
     ...readingFlags(),
+    ...barFlags(),
     ...fileFlags(),
     flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
       0,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { SettingsError } from '../../monitor/settings';
 import { alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
-import { configFlag, filterFlags, flag, formatFlag, horizonFlags } from '../flags';
+import { barFlags, configFlag, filterFlags, flag, formatFlag, horizonFlags } from '../flags';
 import { influxFlags } from '../influx-flags';
 import { kafkaSecurityFlags } from '../kafka-flags';
 import { type LiveFlags, runLive } from '../live';
@@ -43,6 +43,7 @@ export function addMonitor(program: Command): void {
     ).default(10),
     ...kafkaSecurityFlags(),
     ...readingFlags(),
+    ...barFlags(),
     ...filterFlags(),
     ...horizonFlags(),
     ...stateFlags('keep checkpoints in this folder instead of Kafka, for one monitor alone'),

@@ -3,7 +3,16 @@ import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
 import type { AlertRecord } from '../../monitor/records';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
-import { configFlag, type FilterFlags, filterFlags, type Format, formatFlag, horizonFlags, settingsOf } from '../flags';
+import {
+  barFlags,
+  configFlag,
+  type FilterFlags,
+  filterFlags,
+  type Format,
+  formatFlag,
+  horizonFlags,
+  settingsOf,
+} from '../flags';
 import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
@@ -36,6 +45,7 @@ export function addReplay(program: Command): void {
   for (const option of [
     configFlag(),
     ...readingFlags(),
+    ...barFlags(),
     ...fileFlags(),
     ...filterFlags(),
     ...horizonFlags(),

@@ -12,13 +12,24 @@ import { historyTicks } from '../../simulator/history';
 import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import * as parse from '../flag-values';
-import { configFlag, flag, type Format, formatFlag, loadParameters, type ModelFlags, modelFlags } from '../flags';
+import {
+  type BarFlags,
+  barFlags,
+  barsOf,
+  configFlag,
+  flag,
+  type Format,
+  formatFlag,
+  loadParameters,
+  type ModelFlags,
+  modelFlags,
+} from '../flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
 import { counted, describeRejection, examples, LOG, note } from '../messages';
 import { fileFlags, readingFlags } from '../reading-flags';
 import { printTicks } from '../tick-text';
 
-interface Flags extends ModelFlags, KafkaFlags, Reading {
+interface Flags extends ModelFlags, KafkaFlags, BarFlags, Reading {
   readonly model: (typeof FILTER_MODELS)[number];
   readonly symbols: number;
   readonly steps: number;
@@ -77,6 +88,7 @@ export function addSimulate(program: Command): void {
     ).default(0),
     flag('Input', '--from <file>', 'send the returns of this file instead of simulating'),
     ...readingFlags(),
+    ...barFlags(),
     ...fileFlags(),
     flag('Output', '--speed <speed>', '60x plays an hour of market time in a minute', parse.speed).default(
       Infinity,
@@ -124,10 +136,14 @@ function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {
   return offsets.isUsed().finally(() => offsets.close());
 }
 
-async function* recorded(path: string, reading: Reading): AsyncGenerator<Tick[]> {
+async function* recorded(path: string, reading: Reading & BarFlags): AsyncGenerator<Tick[]> {
   let found = false;
   const inputs = new Files([path], reading, LOG).inputs();
-  for await (const ticks of historyTicks(inputs, ({ reason, origin }) => note(describeRejection(reason, origin)))) {
+  for await (const ticks of historyTicks(
+    inputs,
+    ({ reason, origin }) => note(describeRejection(reason, origin)),
+    barsOf(reading),
+  )) {
     found = true;
     yield ticks;
   }

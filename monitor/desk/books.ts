@@ -53,12 +53,12 @@ export class Books {
   take([symbol, timeMs, warmingUp, move]: Hearing, records: MonitorRecord[]): void {
     const holders = this.holders.get(symbol);
     if (!holders || !move) return;
-    const { value, isChange, next } = move;
+    const { value, isChange, next, scales } = move;
     for (const { book, position, isShort } of holders) {
       const { name, periods, reporter } = book;
       const [overflowed, missed] = [periods.overflowed, periods.missed[position]];
       const forecast = next && { scale: next.scale, adverse: isShort ? next.rises : next.falls };
-      const mark = { timeMs, value, isChange, next: forecast, warmingUp };
+      const mark = { timeMs, value, isChange, next: forecast, warmingUp, scales };
       for (const closed of periods.add(position, mark)) reporter.report(closed, records);
       if (missed < HABITUALLY_LATE && periods.missed[position] === HABITUALLY_LATE) {
         this.warn(

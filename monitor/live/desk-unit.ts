@@ -4,7 +4,7 @@ import type { MonitorRecord } from '../records';
 import { pause } from '../retry';
 import type { Checkpoints, Part } from '../state/checkpoints';
 import { decode, encode } from '../state/encoding';
-import { type Entry, entryOf } from './entries';
+import { type Entry, entryOf, NO_PARTITION } from './entries';
 import { SharedClock } from './live-clock';
 import { Unit, type Workshop } from './unit';
 
@@ -118,7 +118,7 @@ export class DeskUnit extends Unit {
 
   private place(symbol: string, partition: number): void {
     const home = this.homes.get(symbol);
-    if (home === partition) return;
+    if (home === partition || partition === NO_PARTITION) return;
     this.homes.set(symbol, partition);
     if (home === undefined || this.strays.has(symbol) || this.strays.size >= MOST_STRAYS_NAMED) return;
     this.strays.add(symbol);

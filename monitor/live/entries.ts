@@ -16,6 +16,9 @@ export type Entry =
   /** Nothing is left to wait for. */
   | { readonly ended: true };
 
+/** That of a bar which a warm start had left open. */
+export const NO_PARTITION = -1;
+
 export function lineOf(entry: Entry): string {
   return JSON.stringify({ version: VERSION, ...entry });
 }

@@ -7,7 +7,7 @@ import { deadLetter } from '../kafka/topic-sinks';
 import type { Outgoing, Writer } from '../kafka/writer';
 import { BATCH_SIZE } from '../pipeline';
 import type { MonitorRecord } from '../records';
-import { lineOf } from './entries';
+import { lineOf, NO_PARTITION } from './entries';
 import type { PartitionUnit } from './partition-unit';
 import type { Workshop } from './unit';
 
@@ -48,7 +48,7 @@ export class Intake {
     private readonly options: IntakeOptions,
   ) {
     const { rules } = workshop.assessor.settings;
-    workshop.assessor.relay = (hearing, { partition = 0 }) => {
+    workshop.assessor.relay = (hearing, { partition = NO_PARTITION }) => {
       if (!rules?.silence && !hearing[3]) return;
       const last = this.heard.at(-1);
       if (last?.partition === partition && last.heard.length < BATCH_SIZE) last.heard.push(hearing);
@@ -57,10 +57,26 @@ export class Intake {
   }
 
   /** Resolves once the round is in the pipeline, and there is room to fetch another. */
-  async take(round: Round): Promise<void> {
-    const writes: Promise<void>[] = [];
+  take(round: Round): Promise<void> {
+    return this.follow((writes) => this.push(round, writes));
+  }
+
+  /** Closes the bars that are due, given that a unit has had all that was sent up to a time. */
+  async closeBars(unit: PartitionUnit, horizonMs: number): Promise<void> {
+    const lulls = unit.quietBars?.lulls(horizonMs) ?? [];
+    if (lulls.length === 0) return;
+    await this.follow((writes) => {
+      const written = unit.closeBars(lulls, this.settled);
+      written.catch(() => undefined);
+      writes.push(written);
+    });
+  }
+
+  /** @param push Adds to `writes` a promise for the writing of each batch. */
+  private async follow(push: (writes: Promise<unknown>[]) => Promise<void> | void): Promise<void> {
+    const writes: Promise<unknown>[] = [];
     // It starts a turn later, when `settled` is this round's.
-    const pushed = Promise.resolve().then(() => this.push(round, writes));
+    const pushed = Promise.resolve().then(() => push(writes));
     this.afterwards(async () => {
       await pushed;
       await Promise.all(writes);
@@ -79,8 +95,7 @@ export class Intake {
     this.settled.catch(() => undefined);
   }
 
-  /** Adds to `writes` a promise for the writing of each batch. */
-  private async push({ stretches, isShared, goesOn }: Round, writes: Promise<void>[]): Promise<void> {
+  private async push({ stretches, isShared, goesOn }: Round, writes: Promise<unknown>[]): Promise<void> {
     for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
       if (jump) this.workshop.log.warn(jump, { event: 'jump', partition });
       for (let start = 0; start < messages.length; start += BATCH_SIZE) {

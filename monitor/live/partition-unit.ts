@@ -1,10 +1,12 @@
 import { type Input, isRejection } from '../../ingest/input';
+import type { Lull } from '../../ingest/return-series';
 import type { SavedSymbol } from '../assessor';
 import { isDeskAlert, type SavedAlerts } from '../notify/ledger';
 import type { AlertRecord, MonitorRecord } from '../records';
 import type { Checkpoints, Part } from '../state/checkpoints';
 import type { Cursor } from '../state/store';
 import { symbolParts } from '../state/symbol-parts';
+import { QuietBars } from './quiet-bars';
 import { Unit, type Workshop } from './unit';
 
 /** The symbols of one partition. */
@@ -16,6 +18,7 @@ export class PartitionUnit extends Unit {
    * somewhat past its cursor.
    */
   private readonly symbols = new Map<string, number>();
+  readonly quietBars: QuietBars | undefined;
 
   /** @param siblings The monitor's other partitions. A symbol that comes on several has one state, saved with each. */
   constructor(
@@ -25,6 +28,8 @@ export class PartitionUnit extends Unit {
     private readonly siblings: ReadonlyMap<number, PartitionUnit>,
   ) {
     super(checkpoints, workshop);
+    const { settings, series } = workshop.assessor;
+    this.quietBars = settings.bars && new QuietBars(series);
   }
 
   /** Returns whether there was a checkpoint. */
@@ -76,13 +81,22 @@ export class PartitionUnit extends Unit {
     const { skipped } = series;
     const records = workshop.push(fresh);
     if (skipped === 0 && series.skipped > 0) workshop.log.inform('skipping messages that the warm start already holds');
+    const nowMs = performance.now();
     for (const input of fresh) {
-      if (isRejection(input) || symbols.has(input.symbol)) continue;
-      if (series.latest.has(input.symbol)) symbols.set(input.symbol, 0);
+      if (isRejection(input) || !series.latest.has(input.symbol)) continue;
+      if (!symbols.has(input.symbol)) symbols.set(input.symbol, 0);
+      this.quietBars?.hear(input.symbol, nowMs);
     }
     this.cursor = cursor;
     this.settled = settled;
     return records;
+  }
+
+  /** As `take`. */
+  closeBars(lulls: readonly Lull[], settled: Promise<unknown>): Promise<unknown> {
+    this.revision++;
+    this.settled = settled;
+    return this.workshop.push(lulls);
   }
 
   /** Passes over offsets that hold nothing for it. */
@@ -117,6 +131,7 @@ export class PartitionUnit extends Unit {
     const { assessor, alerts } = this.workshop;
     const held = assessor.series.latest.get(saved.symbol);
     this.symbols.set(saved.symbol, next);
+    this.quietBars?.hear(saved.symbol, performance.now());
     if (held && held.timeMs >= saved.latest.timeMs) return false;
     const outdated = held
       ? [...alerts.firing.values()].filter((alert) => alert.symbol === saved.symbol && !isDeskAlert(alert))

@@ -167,6 +167,7 @@ export class LiveService {
     const horizonMs = units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
     // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
     const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
+    for (const unit of units) if (this.isCurrent()) await intake.closeBars(unit, isIdle ? Infinity : unit.horizonMs);
     intake.afterwards(() => {
       for (const [partition, offset] of moved) membership.commit(partition, offset);
       const [entries, waitedMs]: [Entry[], number | undefined] = [[], this.lulls.reach(horizonMs)];

@@ -30,7 +30,9 @@ export abstract class Unit {
   cursor: Cursor = START;
   /** Resolves once all that came before `cursor` has reached every sink. */
   protected settled: Promise<unknown> = Promise.resolve();
-  private saved = { cursor: START, unsent: 0, atMs: 0 };
+  /** Counts the changes to the state that do not move the cursor. */
+  protected revision = 0;
+  private saved = { cursor: START, revision: 0, unsent: 0, atMs: 0 };
 
   constructor(
     readonly checkpoints: Checkpoints,
@@ -39,9 +41,10 @@ export abstract class Unit {
 
   /** How long it has had work that no checkpoint holds, if it is asked often. Undefined if it has none. */
   unsavedMs(): number | undefined {
-    const { cursor, unsent, atMs } = this.saved;
+    const { cursor, revision, unsent, atMs } = this.saved;
+    const isSame = compareCursors(cursor, this.cursor) === 0 && revision === this.revision;
     // Alerts that have been delivered since would be sent again.
-    const isSaved = compareCursors(cursor, this.cursor) === 0 && (unsent === 0 || unsent === this.countUnsent());
+    const isSaved = isSame && (unsent === 0 || unsent === this.countUnsent());
     if (!isSaved) return performance.now() - atMs;
     this.saved.atMs = performance.now();
     return undefined;
@@ -49,7 +52,7 @@ export abstract class Unit {
 
   /** @param check Is awaited before each part, and last of all. It fails to abandon the checkpoint. */
   async save(check: () => Promise<void> | void): Promise<number> {
-    const { cursor } = this;
+    const { cursor, revision } = this;
     const atMs = performance.now();
     const own = this.parts();
     let unsent = 0;
@@ -68,7 +71,7 @@ export abstract class Unit {
       await check();
     }
     const bytes = await this.checkpoints.save(cursor, parts());
-    this.saved = { cursor, unsent, atMs };
+    this.saved = { cursor, revision, unsent, atMs };
     return bytes;
   }
 
@@ -79,7 +82,8 @@ export abstract class Unit {
   protected markLoaded(cursor: Cursor, isChanged: boolean): void {
     this.cursor = cursor;
     this.saved = {
-      cursor: isChanged ? { era: -1, offset: 0 } : cursor,
+      cursor,
+      revision: this.revision - Number(isChanged),
       unsent: this.countUnsent(),
       atMs: performance.now(),
     };

@@ -90,7 +90,9 @@ export class LocalShard implements Shard {
     const outcomes = new Array<Outcome>(returns.length);
     for (const round of rounds) {
       for (let start = 0; start < round.length; start += stepSize) {
-        const step = round.slice(start, start + stepSize).map((place) => returns[place]);
+        const step = round
+          .slice(start, start + stepSize)
+          .map((place) => this.forecastsOf(returns[place].symbol).even(returns[place]));
         const updates = await opened?.filters.update(step);
         for (let i = 0; i < step.length; i++) {
           outcomes[round[start + i]] = this.forecastsOf(step[i].symbol).observe(step[i], updates?.[i]);

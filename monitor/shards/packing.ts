@@ -1,13 +1,30 @@
-// Outcomes cross between threads as one array of doubles. Cloning them as objects would cost a third of computing them.
+// Returns and outcomes cross between threads as arrays of doubles. Cloning them as objects would cost a third of computing them.
 import { POOL_MEMBERS } from '../../risk/pool';
 import type { Settings } from '../settings';
-import type { Outcome } from './shard';
+import type { Outcome, ShardReturn } from './shard';
+
+export interface PackedReturns {
+  readonly symbols: readonly string[];
+  readonly values: Float64Array<ArrayBuffer>;
+}
+
+export function packReturns(returns: readonly ShardReturn[]): PackedReturns {
+  const values = new Float64Array(returns.flatMap(({ timeMs, value, range, noise }) => [timeMs, value, range, noise]));
+  return { symbols: returns.map(({ symbol }) => symbol), values };
+}
+
+export function unpackReturns({ symbols, values }: PackedReturns): ShardReturn[] {
+  let at = 0;
+  const take = () => values[at++];
+  return symbols.map((symbol) => ({ symbol, timeMs: take(), value: take(), range: take(), noise: take() }));
+}
 
 /** Each part that may be undefined is led by a 1 or a 0. The two functions must visit the fields in the same order. */
 export function packOutcomes(outcomes: readonly Outcome[]): Float64Array<ArrayBuffer> {
   const values: number[] = [];
   const has = <T>(part: T | undefined): part is T => values.push(part ? 1 : 0) > 0 && part !== undefined;
-  for (const { filtered, smoothed, score, next, gains, horizons, parameters, weights, warmingUp } of outcomes) {
+  for (const outcome of outcomes) {
+    const { filtered, smoothed, score, next, gains, horizons, parameters, weights, scales } = outcome;
     if (has(filtered)) {
       const { volatility, volatilityLow, volatilityHigh, jumpProbability, effectiveSampleSize } = filtered;
       values.push(volatility, volatilityLow, volatilityHigh, jumpProbability, effectiveSampleSize);
@@ -28,7 +45,7 @@ export function packOutcomes(outcomes: readonly Outcome[]): Float64Array<ArrayBu
       values.push(mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd);
     }
     if (has(weights)) values.push(...weights);
-    values.push(warmingUp ? 1 : 0);
+    values.push(Number(outcome.warmingUp), scales.own, scales.expected, scales.next, Number(outcome.spansClosure));
   }
   return new Float64Array(values);
 }
@@ -74,6 +91,8 @@ export function unpackOutcomes(values: Float64Array, { levels, horizons }: Setti
         : undefined,
       weights: take() ? POOL_MEMBERS.map(take) : undefined,
       warmingUp: take() === 1,
+      scales: { own: take(), expected: take(), next: take() },
+      spansClosure: take() === 1,
     });
   }
   return outcomes;

@@ -3,8 +3,9 @@ import type { Estimate } from '../../filter/symbol-filter';
 import type { Observation } from '../../ingest/return-series';
 import type { Score, TailRisk } from '../../risk/forecast';
 import type { Outlook } from '../../risk/forecaster';
+import type { PeriodScales } from '../../risk/intraday/trading-day';
 
-export type ShardReturn = Pick<Observation, 'symbol' | 'value' | 'range'>;
+export type ShardReturn = Pick<Observation, 'symbol' | 'timeMs' | 'value' | 'range' | 'noise'>;
 
 /** All that one return leads to. Undefined parts are as in `FilterUpdate`. Lists of risks are by level. */
 export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warmingUp'> {
@@ -16,6 +17,8 @@ export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warming
   /** By horizon, when they are due. */
   readonly horizons: readonly (readonly TailRisk[])[] | undefined;
   readonly parameters: Parameters | undefined;
+  readonly scales: PeriodScales;
+  readonly spansClosure: boolean;
 }
 
 /** The filters and forecasts of some of the symbols, on this thread or another. */

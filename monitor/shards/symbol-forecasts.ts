@@ -1,4 +1,7 @@
-import type { FilterUpdate } from '../../filter/symbol-filter';
+import type { SymbolReturn } from '../../filter/filter-bank';
+import type { FilteredEstimate, FilterUpdate } from '../../filter/symbol-filter';
+import { Ticks } from '../../filter/ticks';
+import { type Distribution, stretched } from '../../numerics/distribution';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
@@ -6,13 +9,27 @@ import type { Saved } from '../../numerics/saved';
 import { type Forecast, forecastOf, score, type TailRisk } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
+import { type Period, TradingDay } from '../../risk/intraday/trading-day';
 import type { Settings } from '../settings';
 import type { Outcome, ShardReturn } from './shard';
+
+/** A return as the filter and the forecaster take it: over the scale of its period. */
+export interface Evened extends SymbolReturn {
+  readonly original: ShardReturn;
+  readonly period: Period;
+}
 
 /** One symbol's forecasts: it scores each return against the standing one, and makes the next. */
 export class SymbolForecasts {
   private readonly forecaster: Forecaster;
+  private readonly day: TradingDay;
+  private readonly ticks = new Ticks();
   private standing: Forecast | undefined;
+  /** The forecaster's own law has this scale, and the standing one `nextScale` times it. */
+  private typical: number | undefined;
+  private nextScale = 1;
+  /** A ring of the scales of the latest `lag` + 1 periods. It is empty for as long as all have been 1. */
+  private scales: number[] = [];
   private returns = 0;
 
   /** @param isShort Whether some portfolio is short of the symbol, and so needs its upper tail. */
@@ -20,43 +37,85 @@ export class SymbolForecasts {
     private readonly settings: Settings,
     private readonly isShort: boolean,
   ) {
-    const { expert, pooled } = settings;
+    const { expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
+    this.day = new TradingDay(learning.method !== 'none');
+  }
+
+  /** Takes each return first. Give the result to the filter, and then to `observe`. */
+  even(original: ShardReturn): Evened {
+    const { symbol, timeMs, value, noise } = original;
+    const move = Math.abs(value) > noise ? value : 0;
+    const period = this.day.take(timeMs, move, this.typical);
+    const isTick = this.settings.learning.method !== 'none' && this.ticks.isTick(move);
+    return { symbol, value: move / period.scale, isTick, original, period };
   }
 
   /** `update` is undefined for an expert that runs alone. */
-  observe({ symbol, value, range }: ShardReturn, update: FilterUpdate | undefined): Outcome {
-    const { forecaster } = this;
+  observe({ symbol, value, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
     const { levels, horizons, horizonEvery } = this.settings;
-    const standing = this.standing ?? (update?.before && forecastOf(update.before, levels));
+    const { scale, closure } = period;
+    const standing = closure
+      ? forecastOf(closure, levels)
+      : (this.standing ?? (update?.before && forecastOf(update.before, levels)));
     // Before the forecaster has the return, which may overwrite the standing law.
-    const scored = standing && score(standing, value);
-    const outlook = forecaster.observe(value, range, update);
-    const { law, filtered, weights, warmingUp } = outlook;
-    this.standing = law && forecastOf(law, levels);
+    const scored = standing && score(standing, original.value);
+    const expected = this.nextScale;
+    // A bar's range leaves out the closure before it.
+    const outlook = this.forecaster.observe(value, closure ? NaN : original.range / scale, update);
+    const { filtered, weights, warmingUp } = outlook;
+    const next = this.stand(outlook.law);
     const due = ++this.returns % horizonEvery === 0 && horizons.length > 0;
+    const lagged = this.laggedScale(scale);
+    const smoothed = update?.smoothed;
     return {
-      filtered,
-      smoothed: update?.smoothed,
+      filtered: filtered && scale !== 1 ? scaledEstimate(filtered, scale) : filtered,
+      smoothed: smoothed && lagged !== 1 ? { ...smoothed, volatility: lagged * smoothed.volatility } : smoothed,
       score: scored,
-      next: this.standing && { risks: this.standing.risks, scale: this.standing.distribution.scale },
-      gains: law && this.isShort ? levels.map((level) => law.lowerTail(level).quantile) : undefined,
-      horizons: due && this.standing ? this.simulate(symbol, outlook, this.standing) : undefined,
+      next: next && { risks: next.risks, scale: next.distribution.scale },
+      gains: next && this.isShort ? levels.map((level) => next.distribution.lowerTail(level).quantile) : undefined,
+      horizons: due && next ? this.simulate(symbol, outlook, next) : undefined,
       parameters: update?.parameters,
       weights,
       warmingUp,
+      scales: { own: scale, expected, next: this.nextScale },
+      spansClosure: closure !== undefined,
     };
   }
 
   save() {
-    return { returns: this.returns, forecaster: this.forecaster.save() };
+    const { returns, forecaster, day, ticks, scales } = this;
+    const intraday = { day: day.save(), ticks: ticks.save(), scales };
+    // Older checkpoints have no `intraday`.
+    return { returns, forecaster: forecaster.save(), intraday: intraday as typeof intraday | undefined };
   }
 
   /** The standing forecast follows from the rest, so it is made again. */
-  restore({ returns, forecaster }: Saved<SymbolForecasts>, filter: NormalMixture | undefined): void {
+  restore({ returns, forecaster, intraday }: Saved<SymbolForecasts>, filter: NormalMixture | undefined): void {
     this.returns = returns;
-    const law = this.forecaster.restore(forecaster, filter);
-    this.standing = law && forecastOf(law, this.settings.levels);
+    if (intraday) {
+      this.day.restore(intraday.day);
+      this.ticks.restore(intraday.ticks);
+      this.scales = intraday.scales;
+    }
+    this.stand(this.forecaster.restore(forecaster, filter));
+  }
+
+  private stand(law: Distribution | undefined): Forecast | undefined {
+    this.typical = law?.scale;
+    this.nextScale = this.day.scaleOver(1);
+    return (this.standing = law && forecastOf(stretched(law, this.nextScale), this.settings.levels));
+  }
+
+  /** Takes this period's scale, and gives that of the period that is now smoothed. */
+  private laggedScale(scale: number): number {
+    if (this.scales.length === 0) {
+      if (scale === 1) return 1;
+      this.scales = new Array<number>(this.settings.lag + 1).fill(1);
+    }
+    const { scales, returns } = this;
+    scales[returns % scales.length] = scale;
+    return scales[(returns + 1) % scales.length];
   }
 
   private simulate(symbol: string, { paths }: Outlook, { risks }: Forecast): (readonly TailRisk[])[] {
@@ -64,7 +123,17 @@ export class SymbolForecasts {
     return horizons.map((periods) => {
       if (periods === 1) return risks;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      return forecastOf(horizonLaw(paths(), periods, random), levels).risks;
+      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.day.scaleOver(periods)), levels).risks;
     });
   }
+}
+
+function scaledEstimate(estimate: FilteredEstimate, scale: number): FilteredEstimate {
+  const { volatility, volatilityLow, volatilityHigh } = estimate;
+  return {
+    ...estimate,
+    volatility: scale * volatility,
+    volatilityLow: scale * volatilityLow,
+    volatilityHigh: scale * volatilityHigh,
+  };
 }

@@ -1,12 +1,11 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import type { Settings } from '../settings';
-import { unpackOutcomes } from './packing';
+import { type PackedReturns, packReturns, unpackOutcomes } from './packing';
 import type { Outcome, Shard, ShardReturn } from './shard';
 
 export type WorkerRequest =
-  /** Each return, and then its range. */
-  | { readonly symbols: readonly string[]; readonly values: Float64Array }
+  | PackedReturns
   | { readonly save: readonly string[] }
   | { readonly replace: string; readonly saved: Uint8Array | undefined };
 
@@ -28,8 +27,8 @@ export class WorkerShard implements Shard {
   }
 
   async assess(returns: readonly ShardReturn[]): Promise<Outcome[]> {
-    const values = new Float64Array(returns.flatMap(({ value, range }) => [value, range]));
-    const packed = await this.ask({ symbols: returns.map(({ symbol }) => symbol), values }, [values.buffer]);
+    const request = packReturns(returns);
+    const packed = await this.ask(request, [request.values.buffer]);
     return unpackOutcomes(packed as Float64Array, this.settings);
   }
 

@@ -3,7 +3,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { SILENT } from '../../filter/backends';
 import type { Settings } from '../settings';
 import { LocalShard } from './local-shard';
-import { packOutcomes } from './packing';
+import { packOutcomes, unpackReturns } from './packing';
 import type { WorkerRequest } from './worker-shard';
 
 const shard = new LocalShard(workerData as Settings, SILENT);
@@ -16,9 +16,7 @@ async function answer(request: WorkerRequest): Promise<void> {
     await shard.replace(request.replace, request.saved);
     parentPort?.postMessage(undefined);
   } else {
-    const { symbols, values } = request;
-    const returns = symbols.map((symbol, i) => ({ symbol, value: values[2 * i], range: values[2 * i + 1] }));
-    const packed = packOutcomes(await shard.assess(returns));
+    const packed = packOutcomes(await shard.assess(unpackReturns(request)));
     parentPort?.postMessage(packed, [packed.buffer]);
   }
 }

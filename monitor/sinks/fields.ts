@@ -60,6 +60,8 @@ const RISK_NAMES = [
   'ess',
   'warmingUp',
   'isChange',
+  'periodScale',
+  'spansClosure',
 ] as const;
 
 /** The flat form of a risk record. InfluxDB's fields and CSV's columns share these names, and users store them. */

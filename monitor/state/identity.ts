@@ -6,7 +6,7 @@ import type { Settings } from '../settings';
 export type Identity = Readonly<Record<string, string>>;
 
 export function identityOf(settings: Settings, values: ValueKind | undefined): Identity {
-  const { model, expert, pooled, learning, particles, lag, seed, levels } = settings;
+  const { model, expert, pooled, learning, particles, lag, seed, levels, bars } = settings;
   const { method, start } = learning;
   const parameters = start && parameterNames(model).map((name) => `${name}=${start[name]}`);
   return {
@@ -18,6 +18,8 @@ export function identityOf(settings: Settings, values: ValueKind | undefined): I
     '--seed': String(seed),
     '--levels': levels.join(),
     '--values': values === 'levels' ? 'levels' : 'prices or returns',
+    // History that is in bars already may start a run that builds them.
+    ...(bars && { '--bar': `${bars.lengthMs / 1000}s` }),
   };
 }
 

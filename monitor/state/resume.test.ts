@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { SILENT } from '../../filter/backends';
 import { readMessage } from '../../ingest/message';
 import { NormalMixture } from '../../numerics/normal-mixture';
+import { exchange } from '../../test/support/intraday';
 import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
 import { MemoryStore } from '../../test/support/state';
 import { Assessor } from '../assessor';
@@ -39,20 +40,28 @@ function market(length) {
   return series.flat().sort((a, b) => a.time.localeCompare(b.time));
 }
 
+/** The same three symbols in half-hour bars, with nights. */
+const sessions = (days) =>
+  ['A', 'B', 'C']
+    .flatMap((symbol, seed) => exchange({ days, barMinutes: 30, seed, symbol }))
+    .sort((a, b) => a.time.localeCompare(b.time));
+
 const BOOK = { positions: { A: 1e6, B: { amount: -5e5, limit: 9000 }, C: 2e5 }, limit: 2e4 };
 /** A portfolio's records may come a little later after a stop, so each subject is compared by itself. */
 const bySubject = (records) => records.toSorted((a, b) => Number(Boolean(a.portfolio)) - Number(Boolean(b.portfolio)));
 
-test.each([
-  ['the defaults and a portfolio', { portfolios: { book: BOOK }, alerts: { volatility: { above: 0.2 } } }],
-  ['two lags, the scalar back end and horizons', { lag: 7, backend: 'scalar', horizon: [3], horizonEvery: 150 }],
-  ['given parameters', { parameters: { model: 'svj', ...INDEX }, lag: 0 }],
-  ['fixed parameters and no lag', { parameters: { model: 'svj', ...INDEX }, learn: 'none', lag: 0 }],
-  ['garch', { model: 'garch' }],
-  ['ewma', { model: 'ewma' }],
-  ['historical', { model: 'historical' }],
-])('with %s, a run stopped anywhere and resumed gives the same records', async (_, options) => {
-  const messages = market(330);
+test.each(
+  [
+    ['the defaults and a portfolio', { portfolios: { book: BOOK }, alerts: { volatility: { above: 0.2 } } }],
+    ['two lags, the scalar back end and horizons', { lag: 7, backend: 'scalar', horizon: [3], horizonEvery: 150 }],
+    ['given parameters', { parameters: { model: 'svj', ...INDEX }, lag: 0 }],
+    ['fixed parameters and no lag', { parameters: { model: 'svj', ...INDEX }, learn: 'none', lag: 0 }],
+    ['garch', { model: 'garch' }],
+    ['ewma', { model: 'ewma' }],
+    ['historical', { model: 'historical' }],
+    ['intraday data', { portfolios: { book: BOOK } }, sessions(22)],
+  ].map(([name, options, messages = market(330)]) => [name, options, messages]),
+)('with %s, a run stopped anywhere and resumed gives the same records', async (_, options, messages) => {
   const whole = await replay(new MemoryStore(), messages, options);
   expect(ofType('alert', whole).length).toBeGreaterThan(3);
   const stop = fc.oneof(fc.integer({ min: 1, max: 70 }), fc.integer({ min: 1, max: messages.length }));
@@ -73,19 +82,23 @@ test.each([
   await fc.assert(property, { numRuns: 3, endOnFailure: true });
 });
 
-test('no field is left out: the restored objects are the saved ones', async () => {
+test.each([
+  ['daily data', market(300), {}],
+  ['bars', sessions(20), { bar: '1h' }],
+])('no field is left out for %s: the restored objects are the saved ones', async (_, messages, options) => {
   /** Working space, or what is kept in another form. */
-  const SCRATCH = ['gain', 'contributions', 'front', 'items', 'resumed'];
+  const SCRATCH = ['gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs'];
   const dump = ({ series, reporters, desk, shard }, filters) =>
     JSON.stringify([series, reporters, desk, shard.forecasts, filters.filters], (key, value) => {
+      if (SCRATCH.includes(key)) return undefined;
       if (value instanceof NormalMixture) return value.values.slice(0, value.length);
       if (value instanceof Map || value instanceof Set) return [...value];
       if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
-      return SCRATCH.includes(key) ? undefined : value;
+      return value;
     });
-  const settings = resolveSettings({ particles: 32, portfolios: { book: BOOK } });
+  const settings = resolveSettings({ particles: 32, portfolios: { book: BOOK }, ...options });
   const [original, copy] = [new Assessor(settings, SILENT), new Assessor(settings, SILENT)];
-  await original.assess(market(300).map((message) => readMessage(message, {}, {})));
+  await original.assess(messages.map((message) => readMessage(message, {}, {})));
   original.desk.wait(6 * 86_400_000, 0, []);
   for (const symbol of await original.save([...original.series.latest.keys()])) await copy.restore(symbol, false);
   copy.desk.restore(decode(encode(original.desk.save())));

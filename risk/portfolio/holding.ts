@@ -36,10 +36,14 @@ export class Holding {
   /** Since the last scenario. */
   private readonly gathered = { sum: 0, periods: 0 };
   private lastPeriod = NaN;
+  /** Since the last period closed: the scale that stood then, and the returns with their squared stretches. */
+  private readonly open = { scale: 0, returns: 0, squares: 0 };
 
+  /** @param spansNights Whether a period holds whole openings and nights, which then count at their true size. */
   constructor(
     readonly amount: number,
     window: number,
+    private readonly spansNights: boolean,
   ) {
     this.residuals = new Float64Array(window);
   }
@@ -54,11 +58,33 @@ export class Holding {
     return !this.hasNews && this.returns > ROUGH_RETURNS && !this.halted && this.zerosInRow < FROZEN_RETURNS;
   }
 
+  /** Of its next return. */
+  get scale(): number {
+    const { next, scales } = this.latest ?? {};
+    return (next?.scale ?? 0) / (this.spansNights ? (scales?.next ?? 1) : 1);
+  }
+
+  /** Whether the open period has turned out to span a closure that its forecast did not allow for. */
+  get isStretched(): boolean {
+    return this.open.squares !== this.open.returns;
+  }
+
+  /** The scale that stood before the open period, allowing for any closure in it. */
+  get testedScale(): number {
+    const { scale, returns, squares } = this.open;
+    return returns > 0 ? scale * Math.sqrt(squares / returns) : this.scale;
+  }
+
   take(mark: Mark, period: number, onTime: boolean): void {
+    const { open, spansNights } = this;
+    const { own = 1, expected = 1 } = mark.scales ?? {};
     const scale = this.latest?.next?.scale;
+    if (open.returns++ === 0) open.scale = this.scale;
+    open.squares += spansNights ? 1 : (own / expected) ** 2;
     this.zerosInRow = mark.value === 0 ? this.zerosInRow + 1 : 0;
     if (scale !== undefined && ++this.returns > ROUGH_RETURNS && this.zerosInRow < FROZEN_RETURNS) {
-      this.gathered.sum += clamp(mark.value / scale, -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
+      const residual = clamp(mark.value / (scale * (own / expected)), -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
+      this.gathered.sum += spansNights ? own * residual : residual;
       if (period !== this.lastPeriod) this.gathered.periods++;
     }
     this.finerThanPeriods ||= period === this.lastPeriod;
@@ -75,7 +101,7 @@ export class Holding {
     this.absences = this.current ? 0 : this.absences + 1;
     this.halted = this.absences > HALT.periods && timeMs - (latest?.timeMs ?? timeMs) > HALT.ms;
     this.current = false;
-    this.move = 0;
+    this.move = this.open.returns = this.open.squares = 0;
     return profit(this.amount, move, latest?.isChange ?? false);
   }
 
@@ -101,9 +127,9 @@ export class Holding {
 
   save() {
     const { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns } = this;
-    const { zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod } = this;
+    const { zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod, open } = this;
     const history = { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns };
-    return { ...history, zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod };
+    return { ...history, zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod, open };
   }
 
   restore({ residuals, ...own }: Saved<Holding>): void {
@@ -111,10 +137,10 @@ export class Holding {
     this.residuals.set(residuals);
   }
 
-  /** The position's profit if its next return were that of a past scenario, at today's scale. */
-  profitIn(scenario: number): number {
+  /** The position's profit if its next return were that of a past scenario, at this scale. */
+  profitIn(scenario: number, scale: number): number {
     const { latest, residuals } = this;
-    const move = (latest?.next?.scale ?? 0) * residuals[scenario % residuals.length];
+    const move = scale * residuals[scenario % residuals.length];
     return profit(this.amount, move, latest?.isChange ?? false);
   }
 }

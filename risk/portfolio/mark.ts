@@ -1,3 +1,5 @@
+import type { PeriodScales } from '../intraday/trading-day';
+
 /** All that a portfolio needs of one symbol's return. It comes from that symbol's own forecasts alone. */
 export interface Mark {
   readonly timeMs: number;
@@ -7,6 +9,8 @@ export interface Mark {
   /** Undefined while every return has been zero. */
   readonly next: MarkForecast | undefined;
   readonly warmingUp: boolean;
+  /** Undefined where all are 1. */
+  readonly scales?: PeriodScales;
 }
 
 export interface MarkForecast {

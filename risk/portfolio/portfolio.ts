@@ -1,5 +1,6 @@
 import type { Saved } from '../../numerics/saved';
 import type { TailRisk, TestedRisk } from '../forecast';
+import { NIGHT_MS } from '../intraday/trading-clock';
 import { Holding } from './holding';
 import { type Mark, profit } from './mark';
 import { Periods, type Timing } from './periods';
@@ -58,7 +59,8 @@ export class Portfolio {
     private readonly levels: readonly number[],
   ) {
     this.window = windowFor(levels);
-    this.holdings = settings.positions.map(({ amount }) => new Holding(amount, this.window));
+    const spansNights = (settings.periodMs ?? 0) >= NIGHT_MS;
+    this.holdings = settings.positions.map(({ amount }) => new Holding(amount, this.window, spansNights));
     this.periods = new Periods(this.holdings.length, settings, {
       take: (position, mark, period, onTime) => this.holdings[position].take(mark, period, onTime),
       close: (timeMs) => this.close(timeMs),
@@ -106,13 +108,14 @@ export class Portfolio {
   private close(timeMs: number): PortfolioOutcome {
     const { holdings, levels } = this;
     const current = holdings.map((holding) => holding.current);
+    const standing = this.standingForecast();
     let pnl = 0;
     for (const holding of holdings) {
       const own = holding.close(timeMs);
       if (this.included.has(holding)) pnl += own;
     }
     const wasTested = this.included.size > 0;
-    const tested = this.standing.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    const tested = standing.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
 
     // A scenario ends when every symbol has traded, so a move that one of them shows a day late still lines up.
     if (holdings.some(({ hasNews }) => hasNews) && !holdings.some(({ awaited }) => awaited)) {
@@ -121,7 +124,7 @@ export class Portfolio {
     }
 
     const included = holdings.filter((holding) => holding.observedScenarios >= FEWEST_SCENARIOS);
-    const count = included.reduce((least, { scenarios }) => Math.min(least, scenarios), included.length && this.window);
+    const count = this.scenariosOf(included);
     const next = count > 0 ? jointRisks(included, this.scenarios, count, levels) : [];
     this.standing = next;
     this.included = new Set(included);
@@ -133,6 +136,18 @@ export class Portfolio {
       return { current: current[i], included: at !== undefined, vars: this.ownVars(holding), contributions };
     });
     return { timeMs, pnl: wasTested ? pnl : undefined, tested, next, scenarios: count, positions };
+  }
+
+  /** A period that spans a closure is tested against the same scenarios, at the scales of that gap. */
+  private standingForecast(): readonly (TailRisk | undefined)[] {
+    const included = [...this.included];
+    if (!included.some(({ isStretched }) => isStretched)) return this.standing;
+    const scales = included.map(({ testedScale }) => testedScale);
+    return jointRisks(included, this.scenarios, this.scenariosOf(included), this.levels, scales);
+  }
+
+  private scenariosOf(included: readonly Holding[]): number {
+    return included.reduce((least, { scenarios }) => Math.min(least, scenarios), included.length && this.window);
   }
 
   private ownVars(holding: Holding): (number | undefined)[] {

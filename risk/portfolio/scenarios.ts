@@ -24,10 +24,13 @@ export function jointRisks(
   end: number,
   count: number,
   levels: readonly number[],
+  scales = holdings.map(({ scale }) => scale),
 ): (JointRisk | undefined)[] {
   const first = end - count;
   const profits = new Float64Array(count);
-  for (const holding of holdings) for (let s = 0; s < count; s++) profits[s] += holding.profitIn(first + s);
+  holdings.forEach((holding, i) => {
+    for (let s = 0; s < count; s++) profits[s] += holding.profitIn(first + s, scales[i]);
+  });
 
   const deepest = Math.min(Math.ceil((1 - Math.min(...levels)) * (count + 1)), count - 1);
   const threshold = profits.slice().sort()[deepest];
@@ -43,9 +46,9 @@ export function jointRisks(
     const quantile = profits[worst[k - 1]] + (rank - k) * (profits[worst[k]] - profits[worst[k - 1]]);
     // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
     const size = rank - 0.5;
-    const contributions = holdings.map((holding) => {
+    const contributions = holdings.map((holding, i) => {
       let loss = 0;
-      for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * holding.profitIn(first + worst[j]);
+      for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * holding.profitIn(first + worst[j], scales[i]);
       return loss / size;
     });
     return { var: -quantile, es: contributions.reduce((sum, each) => sum + each), contributions };

@@ -1,0 +1,93 @@
+import type { Origin } from './input';
+import { DAY_MS } from './time';
+import { Zone } from './zone';
+
+const HOUR_MS = DAY_MS / 24;
+
+export interface BarSettings {
+  /** It divides a day. */
+  readonly lengthMs: number;
+  /** A bar closes once its symbol has had a quote this long after its end. */
+  readonly latenessMs: number;
+  /** A name that `Zone` knows. Bars are counted from its midnight. */
+  readonly timezone: string;
+}
+
+/** The quotes from `endMs` less the length up to, but not at, `endMs`. */
+export interface Bar {
+  readonly endMs: number;
+  readonly kind: 'prices' | 'levels' | 'log-returns';
+  /** The latest price or level, or the sum of the returns. */
+  value: number;
+  high: number;
+  low: number;
+  /** These two are of its latest quote. */
+  latestMs: number;
+  origin: Origin;
+}
+
+/** One symbol's bars. It is plain data, which goes into checkpoints as it is. */
+export interface OpenBars {
+  /** Quotes before this are late. */
+  closedMs: number;
+  /** Oldest first. */
+  readonly bars: Bar[];
+}
+
+/** Builds bars on event time. Each symbol goes by its own quotes, so no batching or partitioning changes a bar. */
+export class BarBuilder {
+  private readonly zone: Zone;
+
+  constructor(readonly settings: BarSettings) {
+    this.zone = Zone.named(settings.timezone) ?? Zone.UTC;
+  }
+
+  /** Returns why it cannot, if it cannot. */
+  add({ closedMs, bars }: OpenBars, quote: Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'>): string | undefined {
+    const { kind, value, latestMs, origin } = quote;
+    const endMs = this.endOf(latestMs);
+    if (endMs <= closedMs) return 'it is late, and its bar has closed; see --lateness';
+    const place = bars.findLastIndex((bar) => bar.endMs <= endMs);
+    const bar = bars[place] as Bar | undefined;
+    if (bar?.endMs !== endMs) {
+      bars.splice(place + 1, 0, { endMs, kind, value, high: value, low: value, latestMs, origin });
+      return undefined;
+    }
+    if (bar.kind !== kind) return 'a bar cannot mix prices and returns';
+    bar.high = Math.max(bar.high, value);
+    bar.low = Math.min(bar.low, value);
+    if (kind === 'log-returns') bar.value += value;
+    if (latestMs < bar.latestMs) return undefined;
+    if (kind !== 'log-returns') bar.value = value;
+    bar.latestMs = latestMs;
+    bar.origin = origin;
+    return undefined;
+  }
+
+  /** When the oldest bar is to close, in event time. */
+  dueMs({ bars }: OpenBars): number {
+    return (bars.at(0)?.endMs ?? NaN) + this.settings.latenessMs;
+  }
+
+  /** Takes out the oldest bar, if it is due by an event time. */
+  close(open: OpenBars, reachedMs: number): Bar | undefined {
+    const bar = this.dueMs(open) <= reachedMs ? open.bars.shift() : undefined;
+    if (bar) open.closedMs = bar.endMs;
+    return bar;
+  }
+
+  private endOf(timeMs: number): number {
+    const { lengthMs } = this.settings;
+    const offsetMs = this.zone.offsetMs(timeMs);
+    const wallMs = (Math.floor((timeMs + offsetMs) / lengthMs) + 1) * lengthMs;
+    // A long bar stretches or shrinks when the clocks change within it.
+    const changed = lengthMs > HOUR_MS && this.zone.offsetMs(wallMs - offsetMs) !== offsetMs;
+    return (changed ? this.zone.instantsOf(wallMs).find((each) => each > timeMs) : undefined) ?? wallMs - offsetMs;
+  }
+}
+
+/** As in `Quote`. One price has no range. */
+export function rangeOf({ kind, high, low }: Bar): number {
+  if (kind === 'log-returns' || high === low) return NaN;
+  return kind === 'prices' ? Math.log(high / low) : high - low;
+}

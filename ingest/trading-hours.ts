@@ -1,0 +1,59 @@
+import type { Saved } from '../numerics/saved';
+import { DAY_MS } from './time';
+
+const HOUR_MS = DAY_MS / 24;
+const WEEK_MS = 7 * DAY_MS;
+const RECENT_DAYS = 12;
+/** A gap this long, and this many times the one before, is a night or a weekend. */
+const CLOSURE = { shortestMs: 4 * HOUR_MS, gaps: 1.5 };
+/** From the epoch to 06:00 UTC on a Saturday. For the next 18 hours only a market that never closes is open. */
+const SATURDAY = { fromMs: 2 * DAY_MS + 6 * HOUR_MS, lengthMs: 18 * HOUR_MS };
+
+/** How many intraday bars a symbol has in a day, and whether it trades at weekends. */
+export class TradingHours {
+  /** The counts of the latest spans of 24 hours that had any bars, oldest first, and their upper median. */
+  private counts: readonly number[] = [];
+  private usual = 0;
+  private span = { startMs: NaN, count: 0 };
+  private gapMs = Infinity;
+  private closedMs = -Infinity;
+  private saturdayMs = -Infinity;
+
+  save() {
+    const { counts, usual, span, gapMs, closedMs, saturdayMs } = this;
+    return { counts, usual, span, gapMs, closedMs, saturdayMs };
+  }
+
+  restore(saved: Saved<TradingHours>): void {
+    Object.assign(this, saved);
+  }
+
+  /** Takes each period. */
+  add(fromMs: number, toMs: number): void {
+    const { span } = this;
+    const gapMs = toMs - fromMs;
+    if (Number.isNaN(span.startMs)) span.startMs = fromMs;
+    if (toMs > span.startMs + DAY_MS) {
+      if (span.count > 0) this.counts = [...this.counts.slice(1 - RECENT_DAYS), span.count];
+      this.usual = this.counts.toSorted((a, b) => a - b)[this.counts.length >> 1] ?? 0;
+      span.startMs += (Math.ceil((toMs - span.startMs) / DAY_MS) - 1) * DAY_MS;
+      span.count = 0;
+    }
+    span.count++;
+    if (gapMs >= CLOSURE.shortestMs && gapMs > CLOSURE.gaps * this.gapMs) this.closedMs = toMs;
+    this.gapMs = gapMs;
+    if ((((toMs - SATURDAY.fromMs) % WEEK_MS) + WEEK_MS) % WEEK_MS < SATURDAY.lengthMs) this.saturdayMs = toMs;
+  }
+
+  /** Until a whole day has been seen, it is taken to go on as it has begun. */
+  barsPerDay(nowMs: number): number {
+    const { counts, usual, span } = this;
+    if (counts.length === 0) return (span.count * DAY_MS) / (nowMs - span.startMs);
+    // A first span that ran into a weekend is short.
+    return counts.length === 1 ? Math.max(usual, span.count) : usual;
+  }
+
+  takesWeekendsOff(nowMs: number): boolean {
+    return nowMs - this.closedMs < 2 * WEEK_MS && nowMs - this.saturdayMs > WEEK_MS;
+  }
+}
