@@ -1,12 +1,24 @@
 // Runs the parts that are named on the command line, or all of them. Exits 1 if a target is missed.
 import { availableParallelism, cpus } from 'node:os';
+import { files } from './files';
 import { soak, takeover, throughput } from './live';
 import { page } from './page';
 import { peer } from './peer';
 import { memory, scaling } from './scaling';
 import { extras, stepCost } from './step-cost';
 
-const PARTS = Object.entries({ memory, step: stepCost, extras, scaling, page, throughput, soak, takeover, peer });
+const PARTS = Object.entries({
+  memory,
+  step: stepCost,
+  extras,
+  scaling,
+  files,
+  page,
+  throughput,
+  soak,
+  takeover,
+  peer,
+});
 
 async function main(wanted: readonly string[]): Promise<void> {
   const names = PARTS.map(([name]) => name);

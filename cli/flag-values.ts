@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from 'commander';
 import { FieldMap, FieldMapError } from '../ingest/field-map';
 import { symbolFault } from '../ingest/quote';
+import { DATE_FORMAT_ADVICE, parseDateFormat } from '../ingest/tables/date-format';
 import { parseDuration, parseTime } from '../ingest/time';
 import { Zone } from '../ingest/zone';
 import { type Address, DEFAULT_ADDRESS } from '../monitor/http/server';
@@ -90,4 +91,9 @@ export function zone(text: string): Zone {
   if (!found)
     throw new InvalidArgumentError('Expected a time zone such as America/New_York, or an offset such as UTC-5.');
   return found;
+}
+
+export function dateFormat(text: string): string {
+  if (parseDateFormat(text)) return text;
+  throw new InvalidArgumentError(`Expected ${DATE_FORMAT_ADVICE}.`);
 }

@@ -22,8 +22,8 @@ export async function runHistory(
   keeping?: Keeping,
 ): Promise<void> {
   const { settings, flags } = rest;
-  const files = new Files(paths, flags, LOG);
-  const share = () => (files.totalBytes ? files.bytesRead / files.totalBytes : undefined);
+  const files = new Files(paths, flags, LOG, settings.bars?.lengthMs);
+  const share = () => files.share();
   const seen = { state: false };
   async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {
     const alerts = Object.assign(new AlertLedger(channelsOf(flags), settings, true, warn), { onRestore });

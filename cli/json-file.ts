@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { unreadable } from '../ingest/files/read-files';
-import { decodeText } from '../ingest/files/lines';
+import { decodeText } from '../ingest/files/formats/encoding';
 import { InputError, quoted } from '../ingest/input';
 
 const LARGEST_BYTES = 1_048_576;

@@ -3,10 +3,12 @@ import { Command, CommanderError } from 'commander';
 import { BackendError } from '../filter/engine';
 import { ParameterError } from '../filter/parameter-file';
 import { InputError } from '../ingest/input';
+import { SpillError } from '../ingest/spill';
 import { ServiceError } from '../monitor/retry';
 import { SettingsError } from '../monitor/settings';
 import { addBacktest } from './commands/backtest';
 import { addDemo } from './commands/demo';
+import { addInspect } from './commands/inspect';
 import { addMonitor } from './commands/monitor';
 import { addReplay } from './commands/replay';
 import { addSimulate } from './commands/simulate';
@@ -33,12 +35,13 @@ function createProgram(): Command {
       'after',
       examples(
         'tailwatch demo',
+        'tailwatch inspect prices.csv',
         'tailwatch replay prices.csv',
         'tailwatch backtest prices.csv',
         'tailwatch monitor --help',
       ),
     );
-  for (const add of [addDemo, addReplay, addBacktest, addMonitor, addSimulate]) add(program);
+  for (const add of [addDemo, addReplay, addBacktest, addInspect, addMonitor, addSimulate]) add(program);
   return program;
 }
 
@@ -51,6 +54,7 @@ function exitCodeOf(error: unknown): number {
     badUsage ||
     error instanceof ServiceError ||
     error instanceof BackendError ||
+    error instanceof SpillError ||
     (error instanceof Error && 'syscall' in error);
   complain(expected ? error.message : String(error instanceof Error ? error.stack : error));
   return badUsage ? EXIT.badUsage : EXIT.failed;

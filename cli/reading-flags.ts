@@ -8,9 +8,13 @@ export function readingFlags(): Option[] {
   const limit = (flags: string, name: keyof typeof DEFAULT_LIMITS, description: string) =>
     flag('Input', flags, `${description} (default: ${DEFAULT_LIMITS[name]})`, parse.countUpTo(HIGHEST_LIMITS[name]));
   return [
-    flag('Input', '--values <kind>', 'what the values are; default: as their name says').choices(VALUE_KINDS),
-    flag('Input', '--column <name>', 'the column or field that holds the values'),
-    flag('Input', '--symbol <name>', "for input that names none (default: the file's name, or the message's key)"),
+    flag('Input', '--values <kind>', 'what the values are; default: as their name and size show').choices(VALUE_KINDS),
+    flag('Input', '--column <name>', "the field or column that holds the values, or the column's number"),
+    flag(
+      'Input',
+      '--symbol <name>',
+      "for input that names none (default: the file's name, or the message's key); or one column of many",
+    ),
     flag(
       'Input',
       '--fields <list>',
@@ -27,7 +31,10 @@ export function readingFlags(): Option[] {
 /** For the commands that read files. */
 export function fileFlags(): Option[] {
   return [
-    flag('Input', '--date-format <format>', 'where the dates leave it open, as in DD/MM/YYYY'),
+    flag('Input', '--time-column <name>', 'the column that holds the times, by name or number'),
+    flag('Input', '--symbol-column <name>', 'the column that holds the symbols, by name or number'),
+    flag('Input', '--date-format <format>', 'where the dates leave it open, as in DD/MM/YYYY', parse.dateFormat),
+    flag('Input', '--decimal-mark <mark>', 'where numbers such as 1.234 leave it open').choices(['point', 'comma']),
     flag('Input', '--sheet <name>', "a workbook's sheet or an archive's file, by name or number"),
     flag('Input', '--encoding <name>', 'of text that is not UTF-8 or UTF-16, as in windows-1250'),
   ];

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { Readable } from 'node:stream';
 import { collect } from '../test/support/series';
 import { FieldMap } from './field-map';
-import { readInputs } from './files/read-files';
+import { readInputs } from './files/open';
 import { parseKeyedMessage } from './message';
 
 const at = (path, message) => new FieldMap(`price=${path}`).read(message, 'price');
@@ -80,16 +80,15 @@ test.each([
 
 test('files of JSON Lines are mapped, lists included, and a CSV file says that it is not', async () => {
   const warnings = [];
-  const readFile = (fields, text) =>
-    collect(
-      readInputs(Readable.from([Buffer.from(text)]), { fields: new FieldMap(fields), symbol: 'F' }, 'f', (each) =>
-        warnings.push(each),
-      ),
-    );
+  const remarks = { warn: (each) => warnings.push(each), inform: () => undefined, found: () => undefined };
+  const readFile = (fields, text) => {
+    const source = { file: 'f', chunks: Readable.from([Buffer.from(text)]), path: undefined };
+    return collect(readInputs(source, { fields: new FieldMap(fields), symbol: 'F' }, remarks));
+  };
   expect(await readFile(TICKER, JSON.stringify({ data }))).toMatchObject([{ symbol: 'BTCUSDT', value: 37_000.5 }]);
   expect(await readFile('time=0,price=4', '[1700000000,1,3,1,2]\n')).toMatchObject([{ symbol: 'F', value: 2 }]);
   expect(await readFile('time=[0].t,price=[0].p', '[{"t":1700000000,"p":2}]\n')).toMatchObject([{ value: 2 }]);
-  await expect(readFile(TICKER, JSON.stringify([{ data }]))).rejects.toThrow('one JSON document');
+  expect(await readFile(TICKER, JSON.stringify([{ data }]))).toMatchObject([{ symbol: 'BTCUSDT', value: 37_000.5 }]);
   expect(await readFile(TICKER, 'date,close\n2024-01-31,5\n')).toMatchObject([{ value: 5 }]);
   expect(warnings).toEqual([expect.stringContaining('--fields does not apply')]);
 });

@@ -1,4 +1,4 @@
-const FIELD_NAMES = ['symbol', 'time', 'price', 'return', 'range'] as const;
+const FIELD_NAMES = ['symbol', 'time', 'price', 'return', 'bid', 'ask', 'range'] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
 
 const MOST_STEPS = 32;
@@ -34,9 +34,9 @@ export class FieldMap {
     return this.places.get(name)?.path;
   }
 
-  /** Whether it says where the price or the return is. */
+  /** Whether it says where the price, the return or a side of the quote is. */
   get hasValue(): boolean {
-    return this.places.has('price') || this.places.has('return');
+    return this.places.has('price') || this.places.has('return') || this.hasSide;
   }
 
   /** Whether a path starts with an index, so that each message is a list. */
@@ -44,15 +44,20 @@ export class FieldMap {
     return [...this.places.values()].some(({ path }) => /^(\[\d+\]|\d+(\.|\[|$))/.test(path));
   }
 
-  /** A field that is not mapped keeps its own name, except that a mapped price hides a `return`, and the reverse. */
+  /** A field that is not mapped keeps its own name, except that mapping one kind of value hides the others. */
   read(message: object, name: FieldName): unknown {
     const place = this.places.get(name);
     if (place) return follow(message, place.route);
-    return (name === 'price' || name === 'return') && this.hasValue ? undefined : ownField(message, name);
+    const isRival = name === 'price' || name === 'return' || ((name === 'bid' || name === 'ask') && !this.hasSide);
+    return isRival && this.hasValue ? undefined : ownField(message, name);
   }
 
   toString(): string {
     return this.text;
+  }
+
+  private get hasSide(): boolean {
+    return this.places.has('bid') || this.places.has('ask');
   }
 }
 

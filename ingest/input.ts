@@ -49,6 +49,14 @@ export interface Reading {
   readonly column?: string | undefined;
   /** For rows and messages that name no symbol. */
   readonly symbol?: string | undefined;
+  /** Whether `symbol` is the user's word, as opposed to a file's name. */
+  readonly symbolIsChosen?: boolean | undefined;
+  /** The name or number of a table's column of times. */
+  readonly timeColumn?: string | undefined;
+  /** The name or number of a table's column of symbols. */
+  readonly symbolColumn?: string | undefined;
+  /** Of a table's numbers. */
+  readonly decimalMark?: 'point' | 'comma' | undefined;
   /** Of times that have no offset. Default UTC. */
   readonly timezone?: Zone | undefined;
   /** How the dates of a table are spelled. */

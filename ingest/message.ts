@@ -44,13 +44,15 @@ function parseJson(text: string, reading: Reading, origin: Origin, key: Buffer |
 }
 
 export function readMessage(message: unknown, reading: Reading, origin: Origin, key: Buffer | null = null): Input {
-  const { fields: map, column, values, maxSymbolLength } = reading;
+  const { fields: map, column, values, timezone, maxSymbolLength } = reading;
   if (typeof message !== 'object' || message === null || (Array.isArray(message) && !map)) {
     return { reason: `expected an object with symbol, time, and return or price, not ${quoted(message)}`, origin };
   }
   const fields = map ? mapped(message, map) : (message as Record<string, unknown>);
   const hasReturn = !isMissing(fields.return);
-  const hasPrice = !isMissing(fields.price);
+  const hasSide = !isMissing(fields.bid) || !isMissing(fields.ask);
+  const isMid = hasSide && !hasReturn && isMissing(fields.price) && column === undefined;
+  const hasPrice = isMid || !isMissing(fields.price);
   const wantsReturns = values?.endsWith('returns') ?? false;
   const field = column ?? (hasReturn && (wantsReturns || !hasPrice) ? 'return' : 'price');
   const standardKind = field === 'return' ? 'log-returns' : 'prices';
@@ -62,10 +64,13 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   if (map?.pathOf('symbol') !== undefined && isMissing(fields.symbol)) return { reason: absent(map, 'symbol'), origin };
   const symbol = fields.symbol ?? key?.toString() ?? reading.symbol;
   const value = isStandard ? fields[field] : ownField(message, field);
-  const input = toQuote({ symbol, time: fields.time, value, range: fields.range }, { kind, maxSymbolLength }, origin);
+  const sides = isMid ? { bid: fields.bid, ask: fields.ask } : undefined;
+  const notation = { kind, timezone, maxSymbolLength };
+  const input = toQuote({ symbol, time: fields.time, value, sides, range: fields.range }, notation, origin);
   if (map && isRejection(input) && input.symbol !== undefined) {
     if (isMissing(fields.time)) return { ...input, reason: absent(map, 'time') };
-    if (map.hasValue && !hasReturn && !hasPrice) return { ...input, reason: absent(map, 'price', 'return') };
+    if (map.hasValue && !hasReturn && !hasPrice)
+      return { ...input, reason: absent(map, 'price', 'return', 'bid', 'ask') };
   }
   if (column !== undefined || input.timeMs === undefined) return input;
 
@@ -88,6 +93,8 @@ function mapped(message: object, map: FieldMap): Record<FieldName, unknown> {
     time: map.read(message, 'time'),
     price: map.read(message, 'price'),
     return: map.read(message, 'return'),
+    bid: map.read(message, 'bid'),
+    ask: map.read(message, 'ask'),
     // Many feeds send every number as text.
     range: typeof range === 'string' && map.pathOf('range') !== undefined ? parseNumber(range) : range,
   };

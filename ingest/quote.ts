@@ -1,7 +1,9 @@
-import { type Input, type Origin, quoted, type ValueKind } from './input';
+import { type Input, type Origin, type Quote, quoted, type ValueKind } from './input';
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from './limits';
-import { type DecimalMark, parseNumber } from './number';
-import { type DayOrder, parseTime } from './time';
+import { parseNumber } from './number';
+import { parseStamp } from './stamp';
+import { parseTime, zoneFault } from './time';
+import type { Zone } from './zone';
 
 export const LARGEST_RETURN = 1e12;
 
@@ -9,45 +11,85 @@ export interface Fields {
   readonly symbol: unknown;
   readonly time: unknown;
   readonly value: unknown;
+  /** Where they are given, the value is their mid. */
+  readonly sides?: { readonly bid: unknown; readonly ask: unknown } | undefined;
   /** It only sharpens the forecast, so one that makes no sense is passed over. */
   readonly range?: unknown;
 }
 
 export interface Notation {
   readonly kind: ValueKind;
-  readonly decimalMark?: DecimalMark;
-  readonly dayOrder?: DayOrder | undefined;
+  readonly timezone?: Zone | undefined;
   readonly maxSymbolLength?: number | undefined;
 }
 
-/** The one place where a row's or a message's fields are validated. */
-export function toQuote(fields: Fields, notation: Notation, origin: Origin): Input {
-  const { kind, decimalMark, dayOrder, maxSymbolLength = DEFAULT_LIMITS.maxSymbolLength } = notation;
-  if (isMissing(fields.symbol)) return { reason: 'symbol is missing', origin };
-  if (typeof fields.symbol !== 'string') return { reason: `symbol must be text, not ${quoted(fields.symbol)}`, origin };
-  const symbol = canonicalSymbol(fields.symbol);
+/** Validates a message's fields. A table's rows are held to the same rules, through the functions below. */
+export function toQuote(fields: Fields, { kind, timezone, maxSymbolLength }: Notation, origin: Origin): Input {
+  const symbol = readSymbol(fields.symbol, maxSymbolLength);
+  if (typeof symbol !== 'string') return { ...symbol, origin };
+
+  const timeMs = parseTime(fields.time, undefined, timezone);
+  if (Number.isNaN(timeMs)) return { reason: timeFault(fields.time, timezone), symbol, origin };
+
+  const { sides } = fields;
+  const value = sides ? readMid(sides, kind) : readValue(fields.value, valueName(kind));
+  if (typeof value === 'string') return { reason: value, symbol, timeMs, origin };
+  return quoteOf(symbol, timeMs, kind, value, typeof fields.range === 'number' ? fields.range : NaN, origin);
+}
+
+export function quoteOf(
+  symbol: string,
+  timeMs: number,
+  kind: ValueKind,
+  value: number,
+  range: number,
+  origin: Origin,
+): Quote {
+  return range > 0 && range <= LARGEST_RETURN
+    ? { symbol, timeMs, kind, value, origin, range }
+    : { symbol, timeMs, kind, value, origin };
+}
+
+export function readSymbol(
+  field: unknown,
+  maxLength: number = DEFAULT_LIMITS.maxSymbolLength,
+): string | { reason: string } {
+  if (isMissing(field)) return { reason: 'symbol is missing' };
+  if (typeof field !== 'string') return { reason: `symbol must be text, not ${quoted(field)}` };
+  const symbol = canonicalSymbol(field);
   const fault =
-    symbol.length > maxSymbolLength
-      ? `is longer than ${maxSymbolLength} characters; see --max-symbol-length`
-      : symbolFault(symbol);
-  if (fault) return { reason: `symbol ${quoted(symbol)} ${fault}`, origin };
+    symbol.length > maxLength ? `is longer than ${maxLength} characters; see --max-symbol-length` : symbolFault(symbol);
+  return fault ? { reason: `symbol ${quoted(symbol)} ${fault}` } : symbol;
+}
 
-  if (isMissing(fields.time)) return { reason: 'time is missing', symbol, origin };
-  const timeMs = parseTime(fields.time, dayOrder);
-  if (Number.isNaN(timeMs)) {
-    const reason = `time ${quoted(fields.time)} is not an ISO 8601 date or an epoch within the years 1678 to 2261`;
-    return { reason, symbol, origin };
-  }
+export function valueName(kind: ValueKind): string {
+  return kind === 'prices' ? 'price' : kind === 'levels' ? 'level' : 'return';
+}
 
-  const name = kind === 'prices' ? 'price' : kind === 'levels' ? 'level' : 'return';
-  if (isMissing(fields.value)) return { reason: `${name} is missing`, symbol, timeMs, origin };
-  const value = typeof fields.value === 'string' ? parseNumber(fields.value, decimalMark) : fields.value;
-  if (typeof value !== 'number' || !Number.isFinite(value)) {
-    return { reason: `${name} ${quoted(fields.value)} is not a finite number`, symbol, timeMs, origin };
-  }
-  const { range } = fields;
-  const quote = { symbol, timeMs, kind, value, origin };
-  return typeof range === 'number' && range > 0 && range <= LARGEST_RETURN ? { ...quote, range } : quote;
+/** The mid, or the reason why there is none. Only a level may be quoted at zero or below. */
+export function midOf(bid: number, ask: number, kind: ValueKind): number | string {
+  if (kind !== 'levels' && (bid <= 0 || ask <= 0)) return `bid ${bid} and ask ${ask} are not both positive`;
+  return bid > ask ? `the quote is crossed: bid ${bid} is above ask ${ask}` : bid / 2 + ask / 2;
+}
+
+function readMid(sides: NonNullable<Fields['sides']>, kind: ValueKind): number | string {
+  const [bid, ask] = [readValue(sides.bid, 'bid'), readValue(sides.ask, 'ask')];
+  return typeof bid === 'string' ? bid : typeof ask === 'string' ? ask : midOf(bid, ask, kind);
+}
+
+/** A finite number, or the reason why it is none. */
+function readValue(field: unknown, name: string): number | string {
+  if (isMissing(field)) return `${name} is missing`;
+  const value = typeof field === 'string' ? parseNumber(field) : field;
+  return typeof value === 'number' && Number.isFinite(value)
+    ? value
+    : `${name} ${quoted(field)} is not a finite number`;
+}
+
+function timeFault(time: unknown, zone: Zone | undefined): string {
+  if (isMissing(time)) return 'time is missing';
+  const fault = typeof time === 'string' ? zoneFault(parseStamp(time.trim()), zone) : undefined;
+  return `time ${quoted(time)} ${fault ?? 'is not an ISO 8601 date or an epoch within the years 1678 to 2261'}`;
 }
 
 export function canonicalSymbol(text: string): string {

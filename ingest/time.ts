@@ -1,40 +1,72 @@
+import { type DayOrder, parsePeriod } from './date-text';
+import { parseCompact, parseStamp, type Stamp } from './stamp';
+import type { Zone } from './zone';
+
+export type { DayOrder };
+
 export const DAY_MS = 86_400_000;
 
 /** The whole years that InfluxDB can store. */
 export const EARLIEST_MS = Date.UTC(1678, 0, 1);
 export const LATEST_MS = Date.UTC(2262, 0, 1) - 1;
 
-/** Which comes first in a date that ends with its year. */
-export type DayOrder = 'day-first' | 'month-first';
-
-const YEAR_FIRST = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)(?:[T ]\s*(.+))?$/i;
-const COMPACT = /^(\d{4})(\d\d)(\d\d)(?:[T ]\s*(.+))?$/i;
-const YEAR_LAST = /^(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?:[T ]\s*(.+))?$/i;
-const CLOCK = /^(\d\d?)(?::?(\d\d))(?::?(\d\d)(?:[.,](\d+))?)?\s*([AP]M)?\s*(?:Z|UTC|GMT|([-+])(\d\d)(?::?(\d\d))?)?$/i;
-const MONTH_IN_WORDS = /^(?:(\d\d?)[- ]([a-z]{3,9})|([a-z]{3,9}) (\d\d?),?)[- ](\d{4})(?: (.+))?$/i;
-const MONTHS = 'january february march april may june july august september october november december'.split(' ');
 /** Shorter numbers could be a compact date, a year or a spreadsheet's day count. */
 const EPOCH = /^-?\d{9,19}(\.\d+)?$/;
+const DAY_ORDERS = ['day-first', 'month-first', 'year-first'] as const;
+const LONGEST_PERIOD = 30;
 
 /**
- * Milliseconds since 1970, or NaN for anything that is not a time in range. A time without an offset is UTC,
- * whatever the machine's zone. Fractions of a millisecond are dropped.
+ * Milliseconds since 1970, or NaN for anything that is not a time in range. A time of day without an offset is in
+ * `zone`, or else UTC, whatever the machine's zone. Fractions of a millisecond are dropped.
  */
-export function parseTime(time: unknown, order?: DayOrder): number {
+export function parseTime(time: unknown, order?: DayOrder, zone?: Zone): number {
   const timeMs =
     typeof time === 'number'
       ? fromEpoch(time)
       : typeof time === 'string'
-        ? fromText(time.trim(), order)
+        ? fromText(time.trim(), order, zone)
         : time instanceof Date
           ? time.getTime()
           : NaN;
-  return timeMs >= EARLIEST_MS && timeMs <= LATEST_MS ? timeMs : NaN;
+  return isInRange(timeMs) ? timeMs : NaN;
 }
 
-/** Whether a cell could be a date or a time, in some spelling. */
+export function isInRange(timeMs: number): boolean {
+  return timeMs >= EARLIEST_MS && timeMs <= LATEST_MS;
+}
+
+/**
+ * Whether a cell could be a date or a time, in some spelling. A spreadsheet's day count passes only as a number: as text
+ * it is as likely the decimals of a price, split at their comma.
+ */
 export function looksLikeTime(cell: string | number): boolean {
-  return !Number.isNaN(parseTime(cell, 'day-first')) || !Number.isNaN(parseTime(cell, 'month-first'));
+  if (typeof cell === 'number' && cell >= 10_000 && cell < 60_000) return true;
+  const text = String(cell).trim();
+  if (/^-?\d+([.,]\d+)?$/.test(text))
+    return EPOCH.test(text) || (/^(1[89]|20)\d{4,}$/.test(text) && !!parseCompact(text));
+  if (!/\d/.test(text)) return false;
+  return DAY_ORDERS.some((order) => parseStamp(text, order)) || isInRange(periodMs(text));
+}
+
+/** The first day of a month or a quarter, or NaN. */
+export function periodMs(text: string, order?: DayOrder): number {
+  return text.length > LONGEST_PERIOD ? NaN : parsePeriod(text, order);
+}
+
+/** Why a text that is well formed names no instant, if that is so. */
+export function zoneFault(stamp: Stamp | undefined, zone: Zone | undefined): string | undefined {
+  if (!stamp?.clock) return undefined;
+  const rules = rulesOf(stamp, zone);
+  if (rules === undefined && stamp.clock.zone === 'unclear')
+    return 'has an abbreviation that several zones share; give --timezone';
+  const isSkipped = typeof rules === 'object' && rules.instantsOf(stamp.dayMs + stamp.clock.ms).length === 0;
+  return isSkipped ? `does not exist in ${rules.toString()}: the clocks skip it` : undefined;
+}
+
+/** The offset or the zone that a stamp is in. Undefined where that is not known. A bare date is in UTC. */
+export function rulesOf({ clock }: Stamp, zone: Zone | undefined): number | Zone | undefined {
+  if (!clock) return 0;
+  return clock.zone === 'unclear' ? zone : (clock.zone ?? zone ?? 0);
 }
 
 let latestIso = { timeMs: NaN, text: '' };
@@ -61,38 +93,12 @@ function fromEpoch(epoch: number): number {
   return Math.floor(size <= 1e3 ? epoch : size <= 1e6 ? epoch / 1e3 : epoch / 1e6 + 1e-3);
 }
 
-function fromText(text: string, order: DayOrder | undefined): number {
-  const yearFirst = YEAR_FIRST.exec(text) ?? COMPACT.exec(text);
-  if (yearFirst) return dateMs(yearFirst[1], yearFirst[2], yearFirst[3]) + clockMs(yearFirst.at(4));
-  const yearLast = order && YEAR_LAST.exec(text);
-  if (yearLast) {
-    const [month, day] = order === 'day-first' ? [yearLast[2], yearLast[1]] : [yearLast[1], yearLast[2]];
-    return dateMs(yearLast[3], month, day) + clockMs(yearLast.at(4));
-  }
-  const inWords: (string | undefined)[] | null = MONTH_IN_WORDS.exec(text);
-  if (inWords) {
-    const [, dayBefore, monthAfter, month = monthAfter ?? '', day = dayBefore ?? '', year = '', clock] = inWords;
-    return (
-      dateMs(year, String(MONTHS.findIndex((name) => name.startsWith(month.toLowerCase())) + 1), day) + clockMs(clock)
-    );
-  }
-  return EPOCH.test(text) ? fromEpoch(Number(text)) : NaN;
-}
-
-function dateMs(year: string, month: string, day: string): number {
-  const date = new Date(Date.UTC(+year, +month - 1, +day));
-  const exists = date.getUTCFullYear() === +year && date.getUTCMonth() === +month - 1 && date.getUTCDate() === +day;
-  return exists ? date.getTime() : NaN;
-}
-
-function clockMs(text: string | undefined): number {
-  if (text === undefined) return 0;
-  const parts: (string | undefined)[] | null = CLOCK.exec(text);
-  if (!parts) return NaN;
-  const [, hours = '', minutes = '', seconds = '0', fraction = '', half, sign, zoneHours = '0', zoneMinutes = '0'] =
-    parts;
-  if (+hours > (half ? 12 : 23) || +minutes > 59 || +seconds > 59 || +zoneHours > 18 || +zoneMinutes > 59) return NaN;
-  const hour = half ? (+hours % 12) + (half.toUpperCase() === 'PM' ? 12 : 0) : +hours;
-  const offsetMinutes = (sign === '-' ? -1 : 1) * (60 * +zoneHours + +zoneMinutes);
-  return ((60 * hour + +minutes - offsetMinutes) * 60 + +seconds) * 1000 + +fraction.padEnd(3, '0').slice(0, 3);
+function fromText(text: string, order: DayOrder | undefined, zone: Zone | undefined): number {
+  const isEpoch = EPOCH.test(text);
+  // As an epoch, fourteen digits would be microseconds in 1970.
+  const stamp = isEpoch ? (text.length === 14 ? parseCompact(text) : undefined) : parseStamp(text, order);
+  if (!stamp) return isEpoch ? fromEpoch(Number(text)) : periodMs(text, order);
+  const wallMs = stamp.dayMs + (stamp.clock?.ms ?? 0);
+  const rules = rulesOf(stamp, zone) ?? NaN;
+  return typeof rules === 'number' ? wallMs - rules : (rules.instantsOf(wallMs).at(0) ?? NaN);
 }

@@ -8,6 +8,8 @@ const MOST_DAYS_KEPT = 4096;
 export class Zone {
   /** The offset at the start of each day that has been asked about: looking one up is slow. */
   private readonly offsetsMs = new Map<number, number>();
+  /** When the offset changes, for each such day on which it does. */
+  private readonly changesMs = new Map<number, number>();
 
   private constructor(private readonly rules: Rules) {}
 
@@ -25,7 +27,8 @@ export class Zone {
   offsetMs(timeMs: number): number {
     const day = Math.floor(timeMs / DAY_MS);
     const offsetMs = this.offsetOn(day);
-    return offsetMs === this.offsetOn(day + 1) ? offsetMs : this.lookUp(timeMs);
+    const nextMs = this.offsetOn(day + 1);
+    return offsetMs === nextMs || timeMs < this.changeOn(day) ? offsetMs : nextMs;
   }
 
   /**
@@ -33,8 +36,9 @@ export class Zone {
    * none in the hour that they skip.
    */
   instantsOf(wallMs: number): number[] {
-    const offsets = new Set([this.offsetMs(wallMs - DAY_MS), this.offsetMs(wallMs + DAY_MS)]);
-    return [...offsets].map((offsetMs) => wallMs - offsetMs).filter((each) => each + this.offsetMs(each) === wallMs);
+    const [before, after] = [this.offsetMs(wallMs - DAY_MS), this.offsetMs(wallMs + DAY_MS)];
+    if (before === after) return [wallMs - before];
+    return [before, after].map((offsetMs) => wallMs - offsetMs).filter((each) => each + this.offsetMs(each) === wallMs);
   }
 
   toString(): string {
@@ -48,6 +52,20 @@ export class Zone {
       this.offsetsMs.set(day, (offsetMs = this.lookUp(day * DAY_MS)));
     }
     return offsetMs;
+  }
+
+  private changeOn(day: number): number {
+    let changeMs = this.changesMs.get(day);
+    if (changeMs === undefined) {
+      changeMs = (day + 1) * DAY_MS;
+      for (let beforeMs = day * DAY_MS; changeMs - beforeMs > 1;) {
+        const middleMs: number = Math.floor((beforeMs + changeMs) / 2);
+        if (this.lookUp(middleMs) === this.offsetOn(day)) beforeMs = middleMs;
+        else changeMs = middleMs;
+      }
+      this.changesMs.set(day, changeMs);
+    }
+    return changeMs;
   }
 
   private lookUp(timeMs: number): number {

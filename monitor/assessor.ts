@@ -1,5 +1,6 @@
 import type { Notices } from '../filter/backends';
 import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
+import { QualityWatch } from '../ingest/quality/quality-watch';
 import { type Latest, type Lull, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
 import type { Saved } from '../numerics/saved';
@@ -37,6 +38,7 @@ export class Assessor {
   private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
   private readonly pace: PaceWatch;
+  private readonly quality: QualityWatch;
   private readonly held: ReadonlySet<string>;
   private previous: Promise<unknown> = Promise.resolve();
   private closed: Promise<void> | undefined;
@@ -48,6 +50,7 @@ export class Assessor {
     this.series = new ReturnSeries(settings);
     this.desk = new Desk(settings, notices.warn);
     this.pace = new PaceWatch(notices.warn);
+    this.quality = new QualityWatch(notices.warn);
     this.held = new Set(settings.portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol)));
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
@@ -77,6 +80,7 @@ export class Assessor {
   flush(extent: Extent): Promise<MonitorRecord[]> {
     return this.inTurn(this.assess(extent === 'all' ? this.series.endings() : []), (records) => {
       this.desk.flush(extent, records);
+      if (extent === 'all') this.quality.end();
       return records;
     });
   }
@@ -111,7 +115,10 @@ export class Assessor {
   drop(symbols: readonly string[]): Promise<void> {
     for (const symbol of symbols) this.series.latest.delete(symbol);
     return this.inTurn(Promise.all(symbols.map((symbol) => this.shard.replace(symbol, undefined))), () => {
-      for (const symbol of symbols) this.reporters.delete(symbol);
+      for (const symbol of symbols) {
+        this.reporters.delete(symbol);
+        this.quality.drop(symbol);
+      }
     });
   }
 
@@ -131,6 +138,7 @@ export class Assessor {
     const { symbol } = observation;
     this.reporterOf(symbol).report(observation, outcome, records);
     this.pace.hear(observation);
+    this.quality.hear(observation);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
     if (this.relay) this.relay(hearing, observation.origin);
     else this.desk.hear(hearing, records);

@@ -89,7 +89,9 @@ describe('replay', () => {
       .map((each) => JSON.stringify(each))
       .join('\n');
     expect((await tailwatch(['replay', '-'], { input })).stderr.match(/--values percent-returns/g)).toHaveLength(1);
-    expect((await tailwatch(['replay', prices])).stderr).toBe('tailwatch: back end simd\n');
+    expect((await tailwatch(['replay', prices])).stderr).toBe(
+      `tailwatch: ${prices}: reading column "close" as prices\ntailwatch: back end simd\n`,
+    );
   });
 
   test('answers a live pipe line by line', async () => {
@@ -229,7 +231,7 @@ test.each(
 )('exits 2 with one line: $message', async ({ message, args, env }) => {
   const { status, stdout, stderr } = await tailwatch(args, { env });
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
-  expect(stderr).toMatch(/^tailwatch: .*\n$/);
+  expect(stderr.replace(/^.*: reading column .*\n/, '')).toMatch(/^tailwatch: .*\n$/);
   expect(stderr).toMatch(message);
 });
 

@@ -138,11 +138,12 @@ function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {
 
 async function* recorded(path: string, reading: Reading & BarFlags): AsyncGenerator<Tick[]> {
   let found = false;
-  const inputs = new Files([path], reading, LOG).inputs();
+  const bars = barsOf(reading);
+  const inputs = new Files([path], reading, LOG, bars?.lengthMs).inputs();
   for await (const ticks of historyTicks(
     inputs,
     ({ reason, origin }) => note(describeRejection(reason, origin)),
-    barsOf(reading),
+    bars,
   )) {
     found = true;
     yield ticks;

@@ -1,10 +1,25 @@
 import { type Input, InputError, type Reading } from '../input';
-import { parseMessage } from '../message';
 import type { Remarks } from '../remarks';
 import { readTable } from '../tables/read-table';
-import { SAMPLE_ROWS } from '../tables/table';
 import { delimitedTable } from './delimited';
-import { type Line, readLines } from './lines';
+import { checkEncoding, decode } from './formats/encoding';
+import { printable } from './formats/faults';
+import { gunzipped } from './formats/gzip';
+import { readDocument } from './formats/json/document';
+import { layoutOf } from './formats/json/layout';
+import { readJsonLines } from './formats/json/json-lines';
+import { Lookahead } from './formats/lookahead';
+import { parquetTable } from './formats/parquet/parquet';
+import { containerOf, refuseOtherText, SIGNATURE_BYTES } from './formats/signatures';
+import { Stored } from './formats/stored';
+import { isWorkbook, workbookTable } from './formats/xlsx/workbook';
+import { zipEntries } from './formats/zip';
+import { chooseEntry } from './formats/zip-choice';
+import { readLines } from './lines';
+
+const MOST_ARCHIVES = 2;
+/** No message is shorter, and it is enough to show UTF-16 and UTF-32. */
+const SHORTEST_HEAD_BYTES = 16;
 
 /** A file or a pipe. */
 export interface Source {
@@ -16,45 +31,115 @@ export interface Source {
   readonly path: string | undefined;
 }
 
+/** A source, or what lies within archives. */
+interface Content extends Source {
+  /** Those around it, outermost first. */
+  readonly archives: readonly string[];
+  /** Of the outermost file, so that archives within archives share one limit on expansion. */
+  readonly packedBytes: () => number;
+}
+
 /** A file's inputs in its own order. The content decides the format, not the name. */
-export async function* readInputs(
-  { file, chunks }: Source,
-  reading: Reading,
-  remarks: Remarks,
-): AsyncGenerator<Input[]> {
-  const { warn } = remarks;
-  const lines = readLines(chunks, file, warn);
+export async function* readInputs(source: Source, reading: Reading, remarks: Remarks): AsyncGenerator<Input[]> {
+  if (reading.encoding !== undefined) checkEncoding(reading.encoding);
+  let bytesRead = 0;
+  async function* counted() {
+    for await (const chunk of source.chunks) {
+      bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
+  yield* readContent({ ...source, chunks: counted(), archives: [], packedBytes: () => bytesRead }, reading, remarks);
+}
+
+async function* readContent(content: Content, reading: Reading, remarks: Remarks): AsyncGenerator<Input[]> {
+  const { file, path, archives } = content;
+  const chunks = new Lookahead(content.chunks);
+  const found = (topic: string, fact: string) =>
+    remarks.found(topic, topic === 'format' ? [fact, ...archives.toReversed()].join(' in ') : fact);
+  const own = { ...remarks, found };
+  const within = (archive: string, inner: AsyncIterable<Buffer>, packedBytes: () => number): Content => {
+    if (archives.length === MOST_ARCHIVES) {
+      throw new InputError(`${file} has archives nested beyond the limit of ${MOST_ARCHIVES} deep; unpack it first`);
+    }
+    return { file, chunks: inner, path: undefined, archives: [...archives, archive], packedBytes };
+  };
+  let stored: Stored | undefined;
   try {
-    let head: Line[] = [];
-    // JSON Lines need no sample, so a live pipe is answered line by line.
-    const isMessage = (text: string) => /^\s*\{\s*"/.test(text) || (reading.fields !== undefined && isList(text));
-    const isJson = () => head.slice(0, 5).some(({ text }) => isMessage(text));
-    while (head.length < SAMPLE_ROWS && !isJson()) {
-      const next = await lines.next();
-      if (next.done) break;
-      head = head.concat(next.value);
+    const head = await headOf(chunks);
+    const container = containerOf(head, file);
+    if (container === 'text') {
+      yield* readText(decode(chunks, head, reading.encoding, file, own), reading, file, own);
+      return;
     }
-    if (head.length === 0) throw new InputError(`${file} is empty`);
-    const opensList = /^\s*\[\s*(\{|$)/.test(head[0].text) && !(reading.fields?.startsInList && isList(head[0].text));
-    if (opensList || (head[0].text.trim() === '{' && !isJson())) {
-      throw new InputError(`${file} is one JSON document; give JSON Lines, with one object on each line`);
-    }
-    if (!isJson()) {
-      // Not an error, because one config file may serve both a live feed and its history.
-      if (reading.fields) warn(`${file} is CSV, so --fields does not apply; --column chooses its values`);
-      yield* readTable(delimitedTable(head, lines), reading, file, remarks);
+    if (container === 'gzip') {
+      const { packedBytes } = content;
+      yield* readContent(within('gzip', gunzipped(chunks, packedBytes, file), packedBytes), reading, remarks);
       return;
     }
 
-    const read = ({ row, text }: Line) => parseMessage(text, reading, { file, row });
-    yield head.map(read);
-    for await (const batch of lines) yield batch.map(read);
+    stored = path === undefined ? await Stored.spool(chunks, file) : Stored.open(path, file);
+    if (container === 'parquet') {
+      warnOfUnused(['fields', 'sheet'], 'Parquet', reading, file, remarks);
+      yield* readTable(await parquetTable(stored, file, own), reading, file, remarks);
+      return;
+    }
+    const packedBytes = path === undefined ? content.packedBytes() : stored.size;
+    const entries = await zipEntries(stored, packedBytes, file);
+    if (isWorkbook(entries)) {
+      warnOfUnused(['fields'], 'a workbook', reading, file, remarks);
+      yield* readTable(await workbookTable(entries, reading.sheet, file, own), reading, file, remarks);
+      return;
+    }
+    const [entry, sheet] = await chooseEntry(entries, reading.sheet, file, remarks);
+    const inner = within(`zip, as "${printable(entry.name)}"`, entry.chunks(), () => packedBytes);
+    yield* readContent(inner, { ...reading, sheet }, remarks);
   } finally {
-    await lines.return(undefined);
+    chunks.close();
+    stored?.close();
   }
 }
 
-/** Some feeds send each message as a list, which `--fields` can read. */
-function isList(line: string): boolean {
-  return /^\s*\[\s*["\d{[-]/.test(line) && line.trimEnd().endsWith(']');
+/** Stops at the end of a line, so that a live pipe is answered line by line. */
+async function headOf(chunks: Lookahead<Buffer>): Promise<Buffer> {
+  let head = Buffer.alloc(0);
+  const isEnough = () =>
+    head.length >= (head.includes('\n') && !head.includes(0) ? SHORTEST_HEAD_BYTES : SIGNATURE_BYTES);
+  while (!isEnough() && (await chunks.more())) head = Buffer.concat(chunks.held);
+  return head;
+}
+
+async function* readText(
+  pieces: AsyncIterable<string>,
+  reading: Reading,
+  file: string,
+  remarks: Remarks,
+): AsyncGenerator<Input[]> {
+  const text = new Lookahead(pieces);
+  const layout = await layoutOf(text, reading);
+  if (layout === 'document') {
+    yield* readDocument(text, reading, file, remarks);
+  } else if (layout === 'lines') {
+    warnOfUnused(['sheet'], 'JSON Lines', reading, file, remarks);
+    yield* readJsonLines(readLines(text, file), reading, file, remarks);
+  } else {
+    refuseOtherText(text.held.join(''), file);
+    warnOfUnused(['fields', 'sheet'], 'CSV', reading, file, remarks);
+    yield* readTable(await delimitedTable(readLines(text, file), file, remarks), reading, file, remarks);
+  }
+}
+
+/** Not an error, because one command or config file may serve files of several formats, and a live feed. */
+function warnOfUnused(
+  flags: readonly ('fields' | 'sheet')[],
+  format: string,
+  reading: Reading,
+  file: string,
+  { warn }: Remarks,
+): void {
+  for (const flag of flags.filter((each) => reading[each] !== undefined)) {
+    warn(
+      `${file} is ${format}, so --${flag} does not apply${flag === 'fields' ? '; --column chooses its values' : ''}`,
+    );
+  }
 }

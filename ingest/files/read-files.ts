@@ -1,56 +1,140 @@
-import { createReadStream, statSync } from 'node:fs';
-import { parse } from 'node:path';
+import { createReadStream, fstatSync, statSync } from 'node:fs';
+import { basename, parse } from 'node:path';
+import type { Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
 import { type Input, InputError, type Reading } from '../input';
 import type { Remarks } from '../remarks';
+import { withoutLeaps } from './leaps';
+import { mergeByTime } from './merge';
 import { readInputs } from './open';
-import { oldestFirst } from './order';
+import { type Order, TimeOrder } from './order';
+import { Overlaps } from './overlaps';
+import { Pipe } from './pipe';
+import { needsSorting } from './pipe-order';
 
 const STANDARD_INPUT = '-';
+const COMPRESSED = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet))?\.(gz|gzip|zip)$/i;
+/** With shorter bars too, trades may be this much out of order. */
+const LEAST_SLACK_MS = 60_000;
+const MOST_ORDER_NOTES = 5;
 
-/** CSV or JSON Lines files, read in turn as streams. Rows that name no symbol take their file's name. */
+export interface FileLog extends Omit<Remarks, 'found'> {
+  readonly found?: (file: string, topic: string, fact: string) => void;
+}
+
+/** Files and pipes, merged into one stream that runs oldest first. Rows that name no symbol take their file's name. */
 export class Files {
-  /** Undefined where a pipe is among the files. */
-  readonly totalBytes: number | undefined;
-  bytesRead = 0;
+  private readonly paths: readonly string[];
+  private readonly pipes: ReadonlySet<string>;
+  private readonly namesakes = new Map<string, number>();
+  private readonly order: TimeOrder;
+  private readonly streams = new Set<Readable>();
+  private readonly startingAsJson = new Set<string>();
+  private sorted = 0;
 
-  /** Checks every path at once, so that a mistyped one stops the run before any output. */
+  /**
+   * Checks every path at once, so that a mistyped one stops the run before any output.
+   * @param barMs The length of the bars to be built. Given, the rows are trades, which may share a time.
+   */
   constructor(
-    private readonly paths: readonly string[],
+    paths: readonly string[],
     private readonly reading: Reading,
-    private readonly log: Omit<Remarks, 'found'>,
+    private readonly log: FileLog,
+    private readonly barMs?: number,
   ) {
-    const total = paths.reduce((sum, path) => sum + sizeOf(path), 0);
-    this.totalBytes = Number.isNaN(total) ? undefined : total;
+    if (paths.indexOf(STANDARD_INPUT) !== paths.lastIndexOf(STANDARD_INPUT)) {
+      throw new InputError('standard input can be read only once; give - once');
+    }
+    this.paths = [...new Set(paths)];
+    this.pipes = new Set(this.paths.filter((path) => !isRegular(path)));
+    for (const stem of this.paths.map(stemOf)) this.namesakes.set(stem, (this.namesakes.get(stem) ?? 0) + 1);
+    this.order = new TimeOrder(barMs === undefined ? 0 : Math.max(barMs, LEAST_SLACK_MS));
   }
 
+  /** How much of the input has been given out. Undefined where a pipe is among the files. */
+  share(): number | undefined {
+    return this.pipes.size > 0 ? undefined : this.order.share;
+  }
+
+  /** It can be called once. */
   async *inputs(): AsyncGenerator<Input[]> {
-    for (const path of this.paths) {
-      const file = path === STANDARD_INPUT ? 'standard input' : path;
-      const reading = { ...this.reading, symbol: this.reading.symbol ?? this.symbolOf(path) };
-      const source = { file, chunks: this.chunksOf(path), path: Number.isNaN(sizeOf(path)) ? undefined : path };
-      yield* oldestFirst(readInputs(source, reading, { ...this.log, found: () => undefined }), file);
+    try {
+      const streaming: AsyncGenerator<Input[]>[] = [];
+      for (const path of this.paths) {
+        const stream = await this.open(path);
+        if (stream) streaming.push(stream);
+      }
+      const merged = streaming.length > 0 ? mergeByTime([this.order.inputs(), ...streaming]) : this.order.inputs();
+      const overlaps = this.paths.length > 1 ? new Overlaps(this.barMs !== undefined, this.log) : undefined;
+      for await (const inputs of merged) yield overlaps?.resolve(inputs) ?? inputs;
+      overlaps?.end();
+    } finally {
+      this.order.close();
+      // A reader that is waiting on a live pipe cannot be told to return.
+      for (const stream of this.streams) stream.destroy();
     }
+  }
+
+  /** Returns the inputs of a pipe that streams. Anything else is read to its end, into `order`. */
+  private async open(path: string): Promise<AsyncGenerator<Input[]> | undefined> {
+    const { warn, inform } = this.log;
+    const file = nameOf(path);
+    const found = (topic: string, fact: string) => this.log.found?.(file, topic, fact);
+    const isPipe = this.pipes.has(path);
+    const source = { file, chunks: this.chunksOf(path), path: isPipe || path === STANDARD_INPUT ? undefined : path };
+    const { symbol } = this.reading;
+    const reading = { ...this.reading, symbol: symbol ?? this.symbolOf(path), symbolIsChosen: symbol !== undefined };
+    const batches = readInputs(source, reading, { warn, inform, found });
+    const pipe = isPipe ? new Pipe(batches) : undefined;
+    if (pipe && !(await needsSorting(pipe, () => this.startingAsJson.has(path)))) {
+      found('order', 'oldest first');
+      return withoutLeaps(pipe, () => {
+        found('order', 'oldest first at the start only; not sorted');
+        warn(`${file} began oldest first and is read as it comes, but it goes back in time; a file would be sorted`);
+      });
+    }
+    await this.order.add(file, pipe?.rest() ?? batches, (order) => {
+      found('order', order);
+      this.announce(file, order);
+    });
+    // The reader may have left it open.
+    await source.chunks.return(undefined);
+    return undefined;
+  }
+
+  private announce(file: string, order: Order): void {
+    if (order === 'oldest first') return;
+    if (++this.sorted <= MOST_ORDER_NOTES) this.log.inform(`${file} is ${order}, and was sorted oldest first`);
+    if (this.sorted === MOST_ORDER_NOTES + 1) this.log.inform('more files were sorted; tailwatch inspect lists them');
   }
 
   /** Files of one name in different folders may be different instruments, so those go by their whole paths. */
   private symbolOf(path: string): string {
     if (path === STANDARD_INPUT) return 'stdin';
-    const { name } = parse(path);
-    return this.paths.some((other) => other !== path && parse(other).name === name) ? path.replaceAll('\\', '/') : name;
+    return this.namesakes.get(stemOf(path)) === 1 ? stemOf(path) : path.replaceAll('\\', '/');
   }
 
   private async *chunksOf(path: string): AsyncGenerator<Buffer> {
-    const stream: AsyncIterable<Buffer> = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
+    const stream = path === STANDARD_INPUT ? process.stdin : createReadStream(path);
+    this.streams.add(stream);
+    let isFirst = true;
     try {
-      for await (const chunk of stream) {
-        this.bytesRead += chunk.length;
+      for await (const chunk of stream as AsyncIterable<Buffer>) {
+        if (isFirst && /^\s*[{[]/.test(chunk.toString('utf8', 0, 100))) this.startingAsJson.add(path);
+        isFirst = false;
         yield chunk;
       }
     } catch (error) {
       throw unreadable(path, error);
+    } finally {
+      this.streams.delete(stream);
     }
   }
+}
+
+/** A path as messages and origins give it. */
+export function nameOf(path: string): string {
+  return path === STANDARD_INPUT ? 'standard input' : path;
 }
 
 export function unreadable(path: string, error: unknown): InputError {
@@ -58,14 +142,17 @@ export function unreadable(path: string, error: unknown): InputError {
   return new InputError(`cannot read ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
 }
 
-function sizeOf(path: string): number {
-  if (path === STANDARD_INPUT) return NaN;
+function stemOf(path: string): string {
+  return COMPRESSED.test(path) ? basename(path).replace(COMPRESSED, '') : parse(path).name;
+}
+
+function isRegular(path: string): boolean {
   let stats;
   try {
-    stats = statSync(path);
+    stats = path === STANDARD_INPUT ? fstatSync(0) : statSync(path);
   } catch (error) {
-    throw unreadable(path, error);
+    throw unreadable(nameOf(path), error);
   }
-  if (stats.isDirectory()) throw new InputError(`cannot read ${path}: it is a folder`);
-  return stats.isFile() ? stats.size : NaN;
+  if (stats.isDirectory()) throw new InputError(`cannot read ${nameOf(path)}: it is a folder`);
+  return stats.isFile();
 }

@@ -1,86 +1,69 @@
-import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../input';
-import { parseNumber } from '../number';
-import { type Notation, toQuote } from '../quote';
-import { type Columns, findColumns } from './columns';
+import { type Input, quoted, type Reading } from '../input';
 import type { Remarks } from '../remarks';
-import { dayOrderOf, decimalMarkOf } from './notation';
-import type { Row as AnyRow, Table } from './table';
-import { isGap, type Row } from './wide';
+import { listed } from './cells';
+import { HeldRows } from './held-rows';
+import { findLayout, type Layout } from './layout';
+import { RowReader } from './row-reader';
+import type { Table } from './table';
+import { TimeReader } from './time-reader';
+import { ValueReader } from './value-reader';
 
-const asText = ({ row, cells }: AnyRow): Row => ({ row, cells: cells?.map(String) });
-
-/** A table's inputs, in its own order. */
+/** A table's inputs, in its own order. Rows wait for as long as the order of day and month or the decimal mark is open. */
 export async function* readTable(
   table: Table,
   reading: Reading,
   file: string,
-  { warn }: Remarks,
+  remarks: Remarks,
 ): AsyncGenerator<Input[]> {
-  const [columns, sample] = findColumns(table.sample.map(asText), reading, file);
-  const column = (index: number) => sample.map(({ cells }) => cells?.[index] ?? '');
-  const notation: Notation = {
-    kind: columns.kind,
-    maxSymbolLength: reading.maxSymbolLength,
-    dayOrder: dayOrderOf(column(columns.time), file),
-    decimalMark: decimalMarkOf(columns.values.flatMap(column), table.delimiter ?? ',', file),
-  };
-  const read = (row: Row) => readRow(row, columns, notation, reading, file);
-  const quotes = sample.flatMap(read).filter((input): input is Quote => !isRejection(input));
-  if (!reading.values) checkKind(quotes, columns, file);
-  if (columns.wide) warn(describeWide(columns, file));
+  const layout = findLayout(table.sample, reading, file);
+  describe(layout, reading, file, remarks);
+  const times = new TimeReader(layout, reading, file, remarks);
+  const values = new ValueReader(layout, table.delimiter, reading, file, remarks);
+  const reader = new RowReader(layout, times, values, table.delimiter !== undefined, reading, file);
+  const held = new HeldRows();
+  let isSettled = false;
 
-  yield sample.flatMap(read);
-  for await (const rows of table.rest) yield rows.map(asText).flatMap(read);
-}
-
-function describeWide({ names, values, time, clock }: Columns, file: string): string {
-  const listed = (places: readonly number[]) =>
-    places
-      .slice(0, 12)
-      .map((i) => quoted(names[i]))
-      .join(', ') + (places.length > 12 ? ' and more' : '');
-  const passed = names.flatMap((name, i) => (name && i !== time && i !== clock && !values.includes(i) ? i : []));
-  const rest = passed.length > 0 ? `; passing over ${listed(passed)}` : '';
-  return `${file}: reading ${values.length} columns as symbols: ${listed(values)}${rest}`;
-}
-
-function readRow({ row, cells }: Row, columns: Columns, notation: Notation, reading: Reading, file: string): Input[] {
-  const origin = { file, row };
-  if (!cells) return [{ reason: 'its quotes do not balance', origin }];
-  const { names, time, clock, symbol, values, wide, extremes } = columns;
-  // An unquoted 1,234.5 shifts every later cell, and would be read as 1.
-  if (cells.length > columns.width || cells.findLastIndex(Boolean) >= names.length) {
-    return [{ reason: `it has ${cells.length} cells, but the header has ${names.length}`, origin }];
+  function* release() {
+    if (!isSettled) times.settle();
+    if (!isSettled || values.isOpen) values.settle();
+    isSettled = true;
+    for (const rows of held.release()) yield reader.read(rows);
   }
-  const when = clock === undefined ? cells.at(time) : `${cells.at(time) ?? ''} ${cells.at(clock) ?? ''}`;
-  if (wide) {
-    const filled = values.filter((i) => !isGap(cells.at(i) ?? ''));
-    return filled.map((i) => toQuote({ symbol: names[i], time: when, value: cells[i] }, notation, origin));
+
+  try {
+    times.observe(layout.body);
+    held.add(layout.body);
+    if (!times.isOpen && !values.isOpen) yield* release();
+    for await (const rows of table.rest) {
+      times.observe(rows);
+      values.observe(rows);
+      held.add(rows);
+      if (!times.isOpen && !values.isOpen) yield* release();
+    }
+    yield* release();
+    yield reader.end(remarks);
+  } finally {
+    held.discard();
   }
-  const [high = NaN, low = NaN] = extremes?.map((i) => parseNumber(cells.at(i) ?? '', notation.decimalMark)) ?? [];
-  const fields = {
-    symbol: symbol === undefined ? reading.symbol : cells.at(symbol),
-    time: when,
-    value: cells.at(values[0]),
-    range: notation.kind === 'levels' ? high - low : low > 0 ? Math.log(high / low) : NaN,
-  };
-  return [toQuote(fields, notation, origin)];
 }
 
-/** Returns read as prices, or percentages read as decimals, would give numbers that look right and are not. */
-function checkKind(quotes: readonly Quote[], { names, values, wide, kind }: Columns, file: string): void {
-  const where = `${file}: ${wide ? 'the table' : `column ${quoted(names[values[0]])}`}`;
-  const share = (holds: (value: number) => boolean) => {
-    const count = quotes.filter((quote) => holds(quote.value)).length;
-    return count < 5 ? 0 : count / quotes.length;
-  };
-  if (kind === 'prices' && share((price) => price < 0) > 0.2) {
-    throw new InputError(
-      `${where} is too often negative for prices; say what it holds with --values ` +
-        'log-returns, simple-returns, percent-returns or levels',
+function describe(
+  { headers, names, labels, symbol, series }: Layout,
+  reading: Reading,
+  file: string,
+  remarks: Remarks,
+): void {
+  const rows = headers.map(({ row }) => row).sort((a, b) => a - b);
+  remarks.found('header', rows.length === 0 ? 'none' : `row${rows.length > 1 ? 's' : ''} ${rows.join(' and ')}`);
+  remarks.found('columns', rows.length === 0 ? String(names.length) : listed(names));
+  if (symbol === undefined) {
+    remarks.found('symbol', listed(series.map((each) => each.symbol ?? reading.symbol ?? '')));
+    return;
+  }
+  remarks.found('symbol', labels[symbol]);
+  if (reading.symbolIsChosen) {
+    remarks.inform(
+      `${file} names its symbols in ${labels[symbol]}, so --symbol ${quoted(reading.symbol)} does not apply`,
     );
-  }
-  if (kind === 'log-returns' && share((size) => Math.abs(size) > 0.25) > 0.2) {
-    throw new InputError(`${where} looks like percentages; confirm with --values percent-returns or log-returns`);
   }
 }

@@ -1,0 +1,63 @@
+import { type Input, isRejection, type Quote } from '../input';
+import type { Remarks } from '../remarks';
+
+/** Two programs may print the same number with a different last digit. */
+const SAME_VALUE = 1e-12;
+/** Of trades at one time, so many are remembered. */
+const MOST_TRADES = 1000;
+
+/** Deals with a symbol's time that comes in several files. The first file's value stands. */
+export class Overlaps {
+  /** Each symbol's quotes of its latest time, from the first file that has it. */
+  private readonly latest = new Map<string, Quote[]>();
+  private duplicates = 0;
+  private hasWarned = false;
+
+  /** @param areTrades Whether different values may share a time. */
+  constructor(
+    private readonly areTrades: boolean,
+    private readonly log: Omit<Remarks, 'found'>,
+  ) {}
+
+  /** The inputs, which are oldest first, less duplicates and with conflicts rejected. */
+  resolve(inputs: readonly Input[]): Input[] {
+    return inputs
+      .map((input) => (isRejection(input) ? input : this.check(input)))
+      .filter((input) => input !== undefined);
+  }
+
+  end(): void {
+    if (this.duplicates === 0) return;
+    const count = this.duplicates.toLocaleString('en-US');
+    this.log.inform(`the files overlap: left out ${count} ${this.duplicates > 1 ? 'duplicates' : 'duplicate'}`);
+  }
+
+  private check(quote: Quote): Input | undefined {
+    const { symbol, timeMs, kind, value, origin } = quote;
+    const known = this.latest.get(symbol);
+    if (known?.[0].timeMs !== timeMs) {
+      this.latest.set(symbol, [quote]);
+      return quote;
+    }
+    const [first] = known;
+    if (first.origin.file === origin.file) {
+      if (this.areTrades && known.length < MOST_TRADES) known.push(quote);
+      return quote;
+    }
+    if (known.some((each) => each.kind === kind && Math.abs(each.value - value) <= SAME_VALUE * Math.abs(value))) {
+      this.duplicates++;
+      return undefined;
+    }
+    if (this.areTrades) return quote;
+    const [own, other] = [origin.file ?? '', first.origin.file ?? ''];
+    if (!this.hasWarned) {
+      this.log.warn(
+        `${other} and ${own} give ${symbol} different values for the same time. The first is used; ` +
+          'if they are adjusted differently, the return where one takes over from the other is false',
+      );
+    }
+    this.hasWarned = true;
+    const reason = `value ${value} conflicts with ${first.value} for the same time in ${other} row ${first.origin.row ?? '?'}`;
+    return { reason, symbol, timeMs, origin };
+  }
+}

@@ -1,0 +1,93 @@
+import { type Input, InputError, isRejection, VALUE_KINDS } from '../input';
+import { FLOAT, type PackedRows, WORD } from './packed-rows';
+import { Spill } from '../spill';
+
+const MOST_SYMBOLS = 200_000;
+const REASONS_IN_MEMORY_BYTES = 1 << 20;
+
+/** A tag is a symbol's number times `KINDS`, plus the kind. The symbol 0 is none. */
+const KINDS = 8;
+const REJECTED = KINDS - 1;
+
+/**
+ * Turns inputs into packed rows and back. A rejection keeps its reason's offset as its value, and its own time as its
+ * range, so that its row is free to take another place.
+ */
+export class Packing {
+  private readonly symbols: (string | undefined)[] = [undefined];
+  private readonly numbers = new Map<string | undefined, number>([[undefined, 0]]);
+  /** A reason may quote its cell, so there can be as many as there are rows. */
+  private readonly reasons = new Spill(REASONS_IN_MEMORY_BYTES);
+  private latest = { reason: '', offset: NaN };
+
+  /** Fills in all but the rank and the file. */
+  pack(input: Input, rows: PackedRows, at: number): void {
+    const { timeMs = NaN, origin } = input;
+    const symbol = this.numbers.get(input.symbol) ?? this.enrol(input);
+    rows.setFloat(at, FLOAT.timeMs, timeMs);
+    rows.setWord(at, WORD.row, origin.row ?? 0);
+    rows.setWord(at, WORD.tag, KINDS * symbol + (isRejection(input) ? 0 : VALUE_KINDS.indexOf(input.kind)));
+    if (isRejection(input)) return this.reject(rows, at, input.reason);
+    rows.setFloat(at, FLOAT.value, input.value);
+    rows.setFloat(at, FLOAT.range, input.range ?? NaN);
+  }
+
+  reject(rows: PackedRows, at: number, reason: string): void {
+    if (reason !== this.latest.reason || Number.isNaN(this.latest.offset)) {
+      const piece = Buffer.from(`    ${reason}`);
+      piece.writeUInt32LE(piece.length - 4);
+      this.latest = { reason, offset: this.reasons.append(piece) };
+    }
+    rows.setWord(at, WORD.tag, KINDS * symbolAt(rows, at) + REJECTED);
+    rows.setFloat(at, FLOAT.value, this.latest.offset);
+    rows.setFloat(at, FLOAT.range, rows.float(at, FLOAT.timeMs));
+  }
+
+  unpack(rows: PackedRows, at: number, file: string): Input {
+    const row = rows.word(at, WORD.row);
+    const origin = row > 0 ? { file, row } : { file };
+    const symbol = this.symbols[symbolAt(rows, at)];
+    const value = rows.float(at, FLOAT.value);
+    const range = rows.float(at, FLOAT.range);
+    if (symbol === undefined || isRejectedAt(rows, at)) {
+      return { reason: this.reasonAt(value), symbol, timeMs: Number.isNaN(range) ? undefined : range, origin };
+    }
+    const timeMs = rows.float(at, FLOAT.timeMs);
+    const kind = VALUE_KINDS[rows.word(at, WORD.tag) % KINDS];
+    return range > 0 ? { symbol, timeMs, kind, value, origin, range } : { symbol, timeMs, kind, value, origin };
+  }
+
+  close(): void {
+    this.reasons.close();
+  }
+
+  private enrol({ symbol, origin }: Input): number {
+    if (this.symbols.length > MOST_SYMBOLS) {
+      const most = MOST_SYMBOLS.toLocaleString('en-US');
+      throw new InputError(`${origin.file ?? 'the input'} brings the symbols to over ${most}; check its symbol column`);
+    }
+    // A string that is cut from another keeps the whole of that one alive.
+    const copy = structuredClone(symbol);
+    this.numbers.set(copy, this.symbols.length);
+    return this.symbols.push(copy) - 1;
+  }
+
+  private reasonAt(offset: number): string {
+    if (offset !== this.latest.offset) {
+      const length = Buffer.allocUnsafe(4);
+      this.reasons.read(offset, length);
+      const text = Buffer.allocUnsafe(length.readUInt32LE());
+      this.reasons.read(offset + 4, text);
+      this.latest = { reason: text.toString(), offset };
+    }
+    return this.latest.reason;
+  }
+}
+
+export function symbolAt(rows: PackedRows, at: number): number {
+  return Math.floor(rows.word(at, WORD.tag) / KINDS);
+}
+
+export function isRejectedAt(rows: PackedRows, at: number): boolean {
+  return rows.word(at, WORD.tag) % KINDS === REJECTED;
+}

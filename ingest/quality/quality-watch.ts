@@ -1,0 +1,70 @@
+import type { Observation } from '../return-series';
+import { SizeCheck } from './size-check';
+import { SpacingCheck } from './spacing-check';
+import { StaleCheck } from './stale-check';
+import { describeDoubt, type Doubt } from './wording';
+
+/** The caps hold for a stretch, which ends after so many returns or so long on the clock. */
+const STRETCH_RETURNS = 1_000_000;
+const STRETCH_MS = 3_600_000;
+const MOST_OF_A_KIND = 3;
+const MOST_IN_ALL = 50;
+
+interface Checks {
+  readonly size: SizeCheck;
+  readonly stale: StaleCheck;
+  readonly spacing: SpacingCheck;
+}
+
+/** Warns of data that is probably wrong. It changes nothing, so it needs no checkpoint. */
+export class QualityWatch {
+  private readonly symbols = new Map<string, Checks>();
+  /** The kind and symbol of each warning of this stretch. */
+  private given: string[] = [];
+  private leftOut = 0;
+  private heard = 0;
+  private stretchStartMs = Date.now();
+
+  constructor(private readonly warn: (message: string) => void) {}
+
+  hear(observation: Observation): void {
+    let checks = this.symbols.get(observation.symbol);
+    if (!checks) {
+      const { report } = this;
+      checks = { size: new SizeCheck(report), stale: new StaleCheck(report), spacing: new SpacingCheck(report) };
+      this.symbols.set(observation.symbol, checks);
+    }
+    this.heard++;
+    checks.size.hear(observation);
+    checks.stale.hear(observation);
+    checks.spacing.hear(observation);
+  }
+
+  drop(symbol: string): void {
+    this.symbols.delete(symbol);
+  }
+
+  /** Judges what was waiting for more returns. */
+  end(): void {
+    for (const { size } of this.symbols.values()) size.end();
+    this.closeStretch();
+  }
+
+  private readonly report = (doubt: Doubt): void => {
+    if (this.heard >= STRETCH_RETURNS || Date.now() - this.stretchStartMs >= STRETCH_MS) this.closeStretch();
+    const key = `${doubt.kind} ${doubt.since.symbol}`;
+    if (this.given.length < MOST_IN_ALL && this.given.filter((each) => each === key).length < MOST_OF_A_KIND) {
+      this.given.push(key);
+      this.warn(describeDoubt(doubt));
+    } else if (this.leftOut++ === 0) {
+      this.warn(`some warnings about the data are left out from here, starting with one on ${doubt.since.symbol}`);
+    }
+  };
+
+  private closeStretch(): void {
+    if (this.leftOut > 0) this.warn(`warnings about the data that were left out: ${this.leftOut}`);
+    this.given = [];
+    this.leftOut = this.heard = 0;
+    this.stretchStartMs = Date.now();
+  }
+}
