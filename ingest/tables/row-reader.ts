@@ -27,6 +27,7 @@ export class RowReader {
   private readonly counts = { comment: 0, header: 0, footer: 0, gap: 0 };
   /** The latest row that gives the columns other names or symbols. */
   private strangeHeader: number | undefined;
+  private firstGapRow = 0;
 
   constructor(
     private readonly layout: Layout,
@@ -77,6 +78,10 @@ export class RowReader {
       counted(gap, 'missing value'),
     ].flat();
     if (facts.length > 0) remarks.found('skipped', facts.join(', '));
+    if (gap > 0) {
+      const missing = `${gap} missing value${gap === 1 ? '' : 's'}`;
+      remarks.inform(`${this.file}: skipped ${missing}, starting in row ${this.firstGapRow}`);
+    }
     return inputs;
   }
 
@@ -87,7 +92,7 @@ export class RowReader {
     for (const series of layout.series) {
       const value = values.read(cells, series, origin.row);
       if (value === undefined) {
-        this.counts.gap++;
+        if (this.counts.gap++ === 0) this.firstGapRow = origin.row;
         continue;
       }
       const symbol = this.symbolOf(

@@ -32,9 +32,10 @@ test('a file that changes its decimal mark is refused', async () => {
 
 test('the marks of a missing value are counted, and are no error', async () => {
   const marks = ['', '.', '-', '..', 'NA', 'n/a', '#N/A', '#N/A N/A', '#NV', 'NaN', 'null', 'None', 'ND', '—'];
-  const { inputs, facts } = await read(table('close', [1.5, ...marks, 2.5]));
+  const { inputs, facts, said } = await read(table('close', [1.5, ...marks, 2.5]));
   expect(inputs.map(({ value }) => value)).toEqual([1.5, 2.5]);
   expect(facts.skipped).toBe(`${marks.length} missing values`);
+  expect(said).toContain(`f.csv: skipped ${marks.length} missing values, starting in row 3`);
 });
 
 test.each([
