@@ -1,12 +1,13 @@
 import type { ValueKind } from './input';
 
-// English, German, French, Spanish, Italian, Portuguese, Dutch, Polish, Nordic, Russian and Turkish. Within a role, an
-// earlier name is preferred.
+// The larger languages of Europe, and the parts of a bar in Chinese, Japanese and Korean. Within a role, an earlier name
+// is preferred.
 const VOCABULARY = {
   closeTime: 'closetime timeclose closingtime closetimestamp closedate endtime timeend periodend timeperiodend barend',
   time: `datetime timestamp date dates tradedate tradingdate tradingday observationdate pricedate valuedate navdate
     asofdate effectivedate dtyyyymmdd yyyymmdd datum zeitstempel zeitpunkt handelstag datumzeit horodatage dateheure
-    fecha fechahora data dataora datahora dato päivämäärä päivä pvm dagsetning дата датавремя tarih opentime timeopen
+    fecha fechahora data dataora datahora dato päivämäärä päivä pvm dagsetning дата датавремя tarih ημερομηνία
+    日付 日期 交易日期 일자 날짜 opentime timeopen
     starttime tradetime transacttime eventtime unixtime unixtimestamp unix epoch ts tsevent dt gmttime localtime
     timeperiod period periode periodo zeitraum day tag jour día giorno dag dzień день gün month monat mois mes mese
     maand quarter year jahr année año anno jaar rok år год yıl`,
@@ -21,10 +22,11 @@ const VOCABULARY = {
     chiusuraaggiustata chiusurarettificata chiusuraagg fechamentoajustado fechoajustado ajustado aangepasteslotkoers
     aangepastslot skorygowanezamknięcie zamknięcieskorygowane justeradstängning justeradstängningskurs justertsluttkurs
     justeretlukkekurs oikaistupäätöskurssi скоррзакрытие скорректированноезакрытие скоррценазакрытия düzeltilmişkapanış
-    düzkapanış`,
+    düzkapanış 調整後終値 수정종가`,
   close: `close closelast closing officialclose schluss clôture fermeture cierre chiusura fechamento fecho slot sluiting
     zamknięcie zamknięcia stängning stängnings slut slutt lukke luk päätös päätöskurssi lokaverð закрытие закрытия
-    kapanış settle settlement`,
+    kapanış závěr závěrečný závěrečná záver záró záróár închidere κλείσιμο закриття 終値 收盘 收盘价 收盤 收盤價 종가
+    settle settlement`,
   price: `last lasttrade lasttraded ltp zuletzt letzter dernier último ultima laatste ostatnio ostatni senaste senast siste
     seneste sidste viimeisin послед последняя son şimdi price prices prc px kurs preis cours prix precio cotización
     prezzo quotazione preço cotação koers prijs cena pris kurssi hinta verð цена курс fiyat mid midpoint midquote trade
@@ -42,14 +44,17 @@ const VOCABULARY = {
   ask: `ask offer bestask askclose closeask brief vente venta venda lettera laat sprzedaż sälj salg myynti продажа
     предложение satış`,
   open: `open opening adjopen bidopen askopen openbid openask eröffnung eröffnungs eroeffnung eröffn erster ouverture ouv
-    apertura abertura openings otwarcie otwarcia öppning öppnings åpning åbning avaus открытие открытия откр açılış`,
+    apertura abertura openings otwarcie otwarcia öppning öppnings åpning åbning avaus открытие открытия откр açılış
+    otevření nyitó nyitóár deschidere άνοιγμα 始値 开盘 开盘价 開盤 開盤價 시가`,
   high: `high highest max maximum hoch höchst tageshoch haut plushaut máximo máxima massimo hoog hoogste najwyższy
-    maksimum maks maksymalny högst högsta høy høyeste høj højeste ylin максимум макс yüksek enyüksek`,
+    maksimum maks maksymalny högst högsta høy høyeste høj højeste ylin максимум макс yüksek enyüksek
+    maximumár maxim υψηλό 高値 最高 最高价 最高價 고가`,
   low: `low lowest min minimum tief tiefst tagestief bas plusbas mínimo mínima laag laagste najniższy minimalny lägst
-    lägsta lav laveste alin минимум мин düşük endüşük`,
+    lägsta lav laveste alin минимум мин düşük endüşük minimumár minim χαμηλό 安値 最低 最低价 最低價 저가`,
   size: `volume vol adjvolume tickvol tickvolume quotevolume size quantity qty amount bidsize asksize bidvolume askvolume
     turnover trades count openint openinterest marketcap dividend dividends stocksplits capitalgains volumen umsatz
-    stücke stück volumi wolumen obrót volym volum omsättning omsetning vaihto объём hacim hac`,
+    stücke stück volumi wolumen obrót volym volum omsättning omsetning vaihto объём hacim hac objem forgalom
+    όγκος 出来高 成交量 거래량`,
   label: `id tradeid index unnamed0 indexlevel0 row no nr per side type exchange currency unit units note notes comment
     status obsstatus flag flags source freq frequency weekday`,
 } as const;

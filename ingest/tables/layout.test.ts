@@ -43,6 +43,8 @@ test.each([
     'Datum;Open;Hoog;Laag;Slotkoers;Volume',
     'Data;Otwarcie;Najwyzszy;Najnizszy;Zamkniecie;Wolumen',
     'Datum;Öppningskurs;Högsta;Lägsta;Stängningskurs;Volym',
+    'Datum;Otevření;Maximum;Minimum;Závěr;Objem',
+    '日付;始値;高値;安値;終値;出来高',
     'Дата;Откр.;Макс.;Мин.;Цена;Объём',
   ].map((header) => [`the names ${header}`, `${header}\n${bars(';')}`]),
 ])('reads a table with %s', async (_name, content) => {
@@ -90,6 +92,33 @@ test('the range comes from the high and the low, if they make sense and the valu
   expect(await ranges({})).toEqual([Math.log(1.5), undefined, undefined]);
   expect(await ranges({ values: 'levels' })).toEqual([4, 12, undefined]);
   expect(await ranges({ column: 'open' })).toEqual([undefined, undefined, undefined]);
+});
+
+describe('bars with no header', () => {
+  const closes = Array.from({ length: 30 }, (_, t) => 100 + 3 * Math.sin(2 * t));
+  const parts = closes.map((c, t) => {
+    const o = closes[t - 1] ?? 100;
+    return { o, c, h: Math.max(o, c) + 0.5, l: Math.min(o, c) - 0.5 };
+  });
+  const linesIn = (order) =>
+    parts.map((bar, t) => [1_704_067_200 + 60 * t, ...[...order].map((part) => bar[part]), 7 + t ** 3].join());
+
+  test.each(['ohlc', 'ochl', 'lhoc', 'chlo'])('give their close in the order %s, either way round', async (order) => {
+    const valuesOf = async (lines) => (await read(lines.join('\n'))).inputs.map(({ value }) => value);
+    expect(await valuesOf(linesIn(order))).toEqual(closes);
+    expect(await valuesOf(linesIn(order).reverse())).toEqual(closes.toReversed());
+  });
+
+  test.each(['hclo', 'hlc'])('are asked about in the order %s', async (order) => {
+    await expect(read(linesIn(order).join('\n'))).rejects.toThrow(/choose the prices or returns with --column/);
+  });
+});
+
+test('a bar may be an object within a record, of mids or of bids and asks', async () => {
+  const bar = (c) => ({ o: '1', h: '9', l: '0.5', c });
+  const candles = (sides) => JSON.stringify({ instrument: 'X', candles: [{ time: '2024-01-12', ...sides }] });
+  expect(await brief(candles({ mid: bar('2') }))).toEqual(['X 2024-01-12 2']);
+  expect(await brief(candles({ bid: bar('2'), ask: bar('3') }))).toEqual(['X 2024-01-12 2.5']);
 });
 
 test('a bar with a time for its close is stamped with that', async () => {

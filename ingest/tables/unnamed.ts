@@ -6,6 +6,10 @@ import type { Row } from './table';
 const PROBED_ROWS = 200;
 const MOST_BAR_COLUMNS = 10;
 const NEARLY_ALL = 0.9;
+/** The places of the open, the high, the low and the close. The first needs the least evidence. */
+const BAR_ORDERS = ['ohlc', 'ochl', 'lhoc', 'hloc', 'cohl', 'chlo', 'olhc'].map((order) =>
+  ['o', 'h', 'l', 'c'].map((part) => order.indexOf(part)),
+);
 
 /** The given columns of the rows that have a number in each. */
 function numbersIn(rows: readonly Row[], columns: readonly number[]): number[][] {
@@ -27,13 +31,15 @@ export function unnamedSeries(
   isNewestFirst: boolean,
 ): Series | undefined {
   if (columns.length === 1) return { name: '', value: columns[0] };
-  if (columns.length >= 4 && areBars(numbersIn(rows, columns.slice(0, 4)), isNewestFirst)) {
-    return { name: 'close', value: columns[3], extremes: [columns[1], columns[2]] };
-  }
+  const bar = columns.length >= 4 ? barParts(numbersIn(rows, columns.slice(0, 4)), isNewestFirst) : undefined;
+  if (bar) return { name: 'close', value: columns[bar.close], extremes: [columns[bar.high], columns[bar.low]] };
   if (!isIntraday || columns.length > MOST_BAR_COLUMNS) return undefined;
   const table = numbersIn(rows, columns);
   const steady = [...table.keys()].filter((k) => isSteady(table[k]));
   const [first, second] = steady;
+  // Of several prices, one may be the steadiest by chance.
+  const middles = table.map((numbers) => quantile(numbers, 0.5));
+  if (middles.some((middle, k) => !steady.includes(k) && Math.abs(middle / middles[first] - 1) < 0.1)) return undefined;
   if (steady.length === 1 && first + 1 < columns.length) return { name: 'price', value: columns[first] };
   if (steady.length !== 2 || second !== first + 1) return undefined;
   const isBelow = (a: number, b: number) =>
@@ -42,22 +48,27 @@ export function unnamedSeries(
   return isBelow(second, first) ? { name: 'bid', value: columns[second], ask: columns[first] } : undefined;
 }
 
-function areBars([open, high, low, close]: number[][], isNewestFirst: boolean): boolean {
-  const encloses = (_: number, t: number) =>
-    high[t] >= Math.max(open[t], close[t]) && low[t] <= Math.min(open[t], close[t]);
-  if (share(open, encloses) < Math.min(NEARLY_ALL, Math.max(0.6, 1 - 1.5 / open.length))) return false;
-  // Four instruments may happen to lie in this order, but then a close is never near the next open.
-  const gap = (from: number[], to: number[]) =>
+/** Which of four columns is which, if they are bars. Most vendors write open, high, low, close, but not all. */
+function barParts(table: number[][], isNewestFirst: boolean): Record<'high' | 'low' | 'close', number> | undefined {
+  const count = table[0].length;
+  const gap = (from: number, to: number) =>
     quantile(
-      to.slice(1).map((value, t) => Math.abs(value - from[t])),
+      table[to].slice(1).map((value, t) => Math.abs(value - table[from][t])),
       0.5,
     );
-  const [onward, backward] = isNewestFirst
-    ? [gap(open, close), gap(close, open)]
-    : [gap(close, open), gap(open, close)];
-  const isOneInstrument = !(onward > 5 * gap(close, close) && open.length >= 10);
-  // Some vendors put the close first and the open last.
-  return isOneInstrument && !(onward > 2 * backward && open.length >= 5);
+  const holds = ([open, high, low, close]: readonly number[], i: number) => {
+    const encloses = (first: number, t: number) =>
+      table[high][t] >= Math.max(first, table[close][t]) && table[low][t] <= Math.min(first, table[close][t]);
+    if (share(table[open], encloses) < Math.min(NEARLY_ALL, Math.max(0.6, 1 - 1.5 / count))) return false;
+    // A close is near the next open. Four instruments that happen to lie in this order are not.
+    const [onward, backward] = isNewestFirst
+      ? [gap(open, close), gap(close, open)]
+      : [gap(close, open), gap(open, close)];
+    if (onward > 5 * gap(close, close) && count >= 10) return false;
+    return i === 0 ? !(onward > 2 * backward && count >= 5) : 2 * onward < backward && count >= 10;
+  };
+  const order = BAR_ORDERS.find(holds);
+  return order && { high: order[1], low: order[2], close: order[3] };
 }
 
 /** A price moves by little, unlike a quantity, and both ways, unlike a trade's number. */

@@ -104,7 +104,16 @@ function spelledOut(keys: readonly Cell[], column: string | undefined): Cell[] {
   const isBar = keys.includes('t') && keys.includes('c') && (keys.includes('o') || keys.length <= 3);
   return keys.map((key) => {
     if (typeof key !== 'string' || key === column) return key;
-    const name = (isBar ? SHORT_NAMES.get(key) : undefined) ?? key.replace(/^\d\d?[a-z]?\. /, '').trim();
+    const name =
+      (isBar ? SHORT_NAMES.get(key) : undefined) ?? nestedName(key, keys) ?? key.replace(/^\d\d?[a-z]?\. /, '').trim();
     return keys.includes(name) ? key : name;
   });
+}
+
+/** `mid.c` as `close` and `bid.c` as `bid close`, where a bar is an object within the record. */
+function nestedName(key: string, keys: readonly Cell[]): string | undefined {
+  const [, outer, letter] = /^(\w+)\.([ohlcv])$/.exec(key) ?? [];
+  if (!outer || !keys.includes(`${outer}.o`) || !keys.includes(`${outer}.c`)) return undefined;
+  const name = SHORT_NAMES.get(letter) ?? letter;
+  return /^(mid|bar|candle|ohlcv?|k)$/.test(outer) ? name : `${outer} ${name}`;
 }
