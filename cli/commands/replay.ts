@@ -25,7 +25,7 @@ type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & StateFlags & 
 export function addReplay(program: Command): void {
   const command = program
     .command('replay')
-    .description('Run history through the monitor: CSV files of dates and prices, or JSON Lines.')
+    .description('Run history through the monitor: prices or returns in CSV, xlsx, JSON or Parquet.')
     .argument('<files...>', 'one or more files; - is standard input')
     .addHelpText(
       'after',

@@ -42,8 +42,8 @@ test.each([
   [/has a password/, () => zip({ a: CSV }, { flags: 1 })],
   [/empty zip archive/, () => zip({})],
   [/nested beyond the limit of 2/, () => gzipSync(gzipSync(gzipSync(CSV)))],
-  [/beyond the limit of 250 times/, () => gzipSync(bomb())],
-  [/beyond the limit of 250 times its/, () => zip({ a: bomb() })],
+  [/beyond the limit of 200 times/, () => gzipSync(bomb())],
+  [/beyond the limit of 200 times its/, () => zip({ a: bomb() })],
 ])('refuses with %s', async (message, make) => {
   await expect(open(make())).rejects.toThrow(message);
 });

@@ -2,7 +2,7 @@ import { InputError } from '../../input';
 import { MEBIBYTE } from './faults';
 
 /** Market data shrinks 3 to 40 times. Deflate's most, which a bomb reaches, is 1,032. */
-const GREATEST_RATIO = 250;
+const GREATEST_RATIO = 200;
 const UNCHECKED_BYTES = 16 * MEBIBYTE;
 
 export function checkExpansion(bytes: number, packedBytes: number, file: string): void {
