@@ -7,6 +7,8 @@ COPY . .
 RUN npm run build
 # The GPU packages are optional peers as well as development packages, so they take all three to leave out.
 RUN npm prune --omit=dev --omit=optional --omit=peer --ignore-scripts --no-audit --no-fund
+# Source maps and type declarations are a third of the packages, and nothing reads them at run time.
+RUN find node_modules dist -type f -regex '.*[.][cm]?ts' -delete -o -type f -name '*.map' -delete
 
 FROM node:24.18.0-bookworm-slim
 WORKDIR /app
