@@ -165,7 +165,7 @@ test.each([
   [{ levels: [99] }, /as 0.99 for 99% VaR, not 99/],
   [{ levels: [0.01] }, /above 0.5/],
   [{ levels: [] }, /levels must be a list/],
-  [{ model: 'arch' }, /model must be one of auto, sv, svl, svj, ewma, historical, garch, not "arch"/],
+  [{ model: 'arch' }, /model must be one of auto, sv, svl, svj, .*, ewma, historical, garch, not "arch"/],
   [{ model: 'garch', learn: 'none' }, /garch is no particle filter/],
   [{ horizon: [251] }, /a horizon must be a whole number from 1 to 250/],
   [{ horizon: 10 }, /horizon must be a list/],

@@ -1,5 +1,8 @@
-import type { Parameters } from '../filter/models';
-import { simulateMarket, type Tick, TYPICAL_SHARE } from '../simulator/market';
+import type { Parameters } from '../filter/family';
+import { TYPICAL_SHARE } from '../filter/models/log-variance';
+import { simulateMarket, type Tick } from '../simulator/market';
+
+type ReturnTick = Tick & { readonly return: number };
 
 type Target = { readonly least: number } | { readonly most: number };
 
@@ -40,7 +43,7 @@ export function ratio(measure: string, [top, bottom]: readonly number[][], unit:
 }
 
 /** Makes the function that hands out the next `count` ticks of an endless market. */
-export function feed(symbols: number, parameters: Parameters = TYPICAL_SHARE): (count: number) => Tick[] {
+export function feed(symbols: number, parameters: Parameters = TYPICAL_SHARE): (count: number) => ReturnTick[] {
   const instruments = new Map(Array.from({ length: symbols }, (_, i) => [`S${i}`, parameters]));
   const batches = simulateMarket({
     instruments,
@@ -50,9 +53,9 @@ export function feed(symbols: number, parameters: Parameters = TYPICAL_SHARE): (
     seed: 1,
     truth: false,
   });
-  const waiting: Tick[] = [];
+  const waiting: ReturnTick[] = [];
   return (count) => {
-    while (waiting.length < count) waiting.push(...(batches.next().value as Tick[]));
+    while (waiting.length < count) waiting.push(...(batches.next().value as ReturnTick[]));
     return waiting.splice(0, count);
   };
 }

@@ -2,10 +2,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { FilterBank, type FilterSettings, shapeOf } from '../filter/filter-bank';
-import { restrictTo } from '../filter/models';
+import { FilterBank, shapeOf } from '../filter/filter-bank';
+import type { FilterSettings } from '../filter/settings';
+import { restrictTo } from '../filter/family';
 import { SimdEngine } from '../filter/simd/simd-engine';
-import { TYPICAL_SHARE } from '../simulator/market';
+import { TYPICAL_SHARE } from '../filter/models/log-variance';
 import { feed, type Figure, median, timeMs } from './measure';
 
 const ROOT = join(__dirname, '../..');

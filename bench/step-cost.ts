@@ -6,7 +6,7 @@ import { createMonitor, type MonitorOptions } from '../index';
 import { BATCH_SIZE } from '../monitor/pipeline';
 import { DEFAULTS } from '../monitor/settings';
 import { RandomStream } from '../numerics/random';
-import { TYPICAL_SHARE } from '../simulator/market';
+import { TYPICAL_SHARE } from '../filter/models/log-variance';
 import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 const ROUNDS = 21;

@@ -1,6 +1,6 @@
 import { Option } from 'commander';
-import { MODEL_NAMES } from '../filter/models';
-import { ParameterError, type ParameterFile, readParameters } from '../filter/parameter-file';
+import { MODEL_NAMES } from '../filter/catalogue';
+import { ParameterError, type ParameterFile, readParameters, toParameterFile } from '../filter/parameter-file';
 import type { BarSettings } from '../ingest/bars';
 import type { Reading } from '../ingest/input';
 import { type BarOptions, DEFAULT_LATENESS, readBars } from '../monitor/config/bars';
@@ -46,7 +46,29 @@ export function modelFlags(models: readonly string[], description: string): Opti
 export function filterFlags(): Option[] {
   return [
     ...modelFlags(CHOICES.model, 'auto pools a particle filter with GARCH-like experts; the others run alone'),
-    flag('Model', '--learn <method>', 'none keeps --params fixed').choices(CHOICES.learn).default(DEFAULTS.learn),
+    flag(
+      'Model',
+      '--learn <method>',
+      'none keeps --params fixed; by default em, or gradient for a model without it',
+    ).choices(CHOICES.learn),
+    flag(
+      'Model',
+      '--draws <n>',
+      `of the parameters, for sgpf, smc2 and practical (default: ${DEFAULTS.draws})`,
+      parse.number,
+    ),
+    flag(
+      'Model',
+      '--draw-particles <n>',
+      `in each draw's own filter (default: ${DEFAULTS.drawParticles})`,
+      parse.number,
+    ),
+    flag(
+      'Model',
+      '--window <n>',
+      `the latest returns that those three learn from (default: ${DEFAULTS.window})`,
+      parse.number,
+    ),
     flag('Model', '--particles <n>', 'for each symbol', parse.number).default(DEFAULTS.particles),
     flag('Model', '--lag <n>', 'smooth each period this many returns later; 0 is off', parse.number).default(
       DEFAULTS.lag,
@@ -103,7 +125,7 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
 
 export function settingsOf(flags: FilterFlags): Settings {
   const given = loadParameters(flags);
-  const parameters: ParameterFile | undefined = given && { model: given.model, ...given.parameters };
+  const parameters: ParameterFile | undefined = given && toParameterFile(given.model, given.parameters);
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
   return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });
 }

@@ -48,7 +48,11 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
       size(risks[level].es),
     ]),
   );
-  const jumpRows = jumps.map((jump) => [shortTime(jump.time), size(jump.return), jump.jumpProbability.toFixed(2)]);
+  const jumpRows = jumps.map((jump) => [
+    shortTime(jump.time),
+    size(jump.return),
+    Number(jump.jumpProbability).toFixed(2),
+  ]);
   return [
     ...lines,
     `  Volatility ${size(latest.volatility)} a period, ${size(latest.volatilityAnnual)} a year`,
@@ -58,7 +62,7 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
       : []),
     ...(jumps.length > 0
       ? aligned([['Largest jumps', style.percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
-      : latest.ess === null
+      : latest.jumpProbability === null
         ? []
         : ['  No likely jumps']),
   ];

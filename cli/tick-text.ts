@@ -4,14 +4,22 @@ import type { Format } from './flags';
 
 type Cell = string | number | boolean;
 
-const PLAIN_COLUMNS = ['symbol', 'time', 'return'] as const;
-const TRUTH_COLUMNS = [...PLAIN_COLUMNS, 'trueVolatility', 'trueJump', 'trueJumpSize'] as const;
+const COLUMNS = [
+  'symbol',
+  'time',
+  'return',
+  'price',
+  'trueVolatility',
+  'trueJump',
+  'trueJumpSize',
+  'trueState',
+] as const;
 
 export async function printTicks(batches: AsyncIterable<readonly Tick[]>, format: Format): Promise<void> {
   const line = format === 'csv' ? csvLine : tableLine;
   let isFirst = true;
   for await (const ticks of batches) {
-    const columns = ticks[0].trueVolatility === undefined ? PLAIN_COLUMNS : TRUTH_COLUMNS;
+    const columns = COLUMNS.filter((name) => ticks[0][name] !== undefined);
     const lines = ticks.map((tick) =>
       format === 'jsonl' ? JSON.stringify(tick) : line(columns.map((name) => tick[name] ?? '')),
     );

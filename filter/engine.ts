@@ -1,7 +1,10 @@
 import { latticeStart } from '../numerics/lattice';
+import type { Dice } from '../numerics/dice';
 import type { RandomStream } from '../numerics/random';
 import type { Coefficients } from './coefficients';
-import { FORECAST_BINS } from './limits';
+import type { ExtensionKind } from './family';
+import { FORECAST_BINS, LEAP_EVERY } from './limits';
+import type { SmoothedMoments } from './moments';
 import type { SavedCloud } from './saved-cloud';
 
 /**
@@ -33,6 +36,8 @@ export interface EngineShape {
   readonly particles: number;
   /** The lags, each at least 1, at which every cloud smooths. */
   readonly lags: readonly number[];
+  /** That of every period. */
+  readonly extension?: ExtensionKind | undefined;
 }
 
 /** A particle's place is stored in 16 bits. */
@@ -45,6 +50,21 @@ export const MOST_PARTICLES = 65_536;
  */
 export function massOfPlace(place: number, particles: number): number {
   return (4 * Math.min(place, particles - 1 - place) + 2) / particles ** 2;
+}
+
+/**
+ * Jumps of the volatility are laid out in a fixed share of the places, however rare they are, so that the next return
+ * finds many to choose from. These factors put the masses of the places right.
+ */
+export function leapFactors(rate: number): { readonly calm: number; readonly leap: number } {
+  return rate > 0
+    ? { calm: ((1 - rate) * LEAP_EVERY) / (LEAP_EVERY - 1), leap: rate * LEAP_EVERY }
+    : { calm: 1, leap: 1 };
+}
+
+/** The pairs of places that jump are those whose number leaves this remainder. -1 is none. */
+export function leapingPairs(rate: number, { uniformStart }: Draws): number {
+  return rate > 0 ? uniformStart % LEAP_EVERY : -1;
 }
 
 export interface StepRequest {
@@ -72,11 +92,15 @@ export interface Draws {
 }
 
 export function drawsAt(random: RandomStream, step: number): Draws {
-  return {
-    resampling: random.uniform(step, 0),
-    normalStart: latticeStart(random.uniform(step, 1)),
-    uniformStart: Math.floor(random.uniform(step, 2) * 2 ** 32),
-  };
+  return drawsOf(random.uniform(step, 0), random.uniform(step, 1), random.uniform(step, 2));
+}
+
+export function drawsFrom(dice: Dice): Draws {
+  return drawsOf(dice.uniform(), dice.uniform(), dice.uniform());
+}
+
+function drawsOf(resampling: number, normal: number, uniform: number): Draws {
+  return { resampling, normalStart: latticeStart(normal), uniformStart: Math.floor(uniform * 2 ** 32) };
 }
 
 /** The period just observed, given returns up to and including its own. */
@@ -85,6 +109,8 @@ export interface Filtered {
   readonly volatility: number;
   readonly jumpProbability: number;
   readonly effectiveSampleSize: number;
+  /** With `leaps`: that h jumped on its way into this period. */
+  readonly leapProbability?: number;
 }
 
 export interface StepResult {
@@ -100,35 +126,6 @@ export interface StepResult {
  * variances. They are in one list because objects would box every number, at every step.
  */
 export type Bins = readonly number[];
-
-/**
- * Expectations for an earlier period, in the units of its coefficients, given returns up to the present. With
- * `level` x = h - theta, `innovation` n = (h' - theta) - (1 - kappa) x, the return's `shock` e, `volatility` s, and
- * `jumpSize` zero where there was no jump.
- */
-export type SmoothedMoments = Readonly<ReturnType<typeof momentsFrom>>;
-
-/** Names the moments in the order that a kernel writes them. */
-export function momentsFrom(values: Float64Array) {
-  return {
-    volatility: values[0],
-    jump: values[1],
-    jumpSize: values[2],
-    jumpSizeSquared: values[3],
-    level: values[4],
-    levelSquared: values[5],
-    innovation: values[6],
-    innovationSquared: values[7],
-    innovationByLevel: values[8],
-    shock: values[9],
-    shockSquared: values[10],
-    shockByLevel: values[11],
-    shockByInnovation: values[12],
-    precision: values[13],
-    shockOverVolatility: values[14],
-    innovationOverVolatility: values[15],
-  };
-}
 
 /** Particles are ordered by counting them into buckets, about two to a bucket. A forecast bin is a run of buckets. */
 export function bucketsPerBin(particles: number): number {

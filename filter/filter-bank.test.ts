@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { gridFilter } from '../test/support/grid-filter';
 import { CPU_BACKENDS, filterAll, fixed, INDEX, mean, rms, simulatedReturns } from '../test/support/series';
-import { MODEL_NAMES, restrictTo } from './models';
+import { restrictTo } from './family';
 
 const LIVELY = {
   mu: 0.001,
@@ -79,7 +79,7 @@ describe.each(CPU_BACKENDS)('on %s', (backend) => {
     const runs = fc.array(fc.tuple(value, fc.integer({ min: 1, max: 15 })), { minLength: 10, maxLength: 40 });
     const learning = fc.constantFrom('cold', 'given', 'fixed');
     await fc.assert(
-      fc.asyncProperty(runs, fc.constantFrom(...MODEL_NAMES), learning, async (pairs, model, how) => {
+      fc.asyncProperty(runs, fc.constantFrom('sv', 'svl', 'svj'), learning, async (pairs, model, how) => {
         const returns = pairs.flatMap(([each, times]) => Array(times).fill(each));
         const start = how === 'cold' ? undefined : restrictTo(model, INDEX);
         const learning = { method: how === 'fixed' ? 'none' : 'em', start };

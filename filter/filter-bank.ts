@@ -1,43 +1,22 @@
 import type { NormalMixture } from '../numerics/normal-mixture';
 import { RandomStream } from '../numerics/random';
 import type { Saved } from '../numerics/saved';
-import type { BackendName } from './backends';
+import type { Bank, FilterUpdate, SymbolReturn } from './bank';
 import type { Engine, EngineShape, StepRequest, StepResult } from './engine';
-import { fixedParameters } from './learning/learner';
-import { EM_LAG, OnlineEm } from './learning/online-em';
-import type { ModelName, Parameters } from './models';
+import { FAMILY, isFamily } from './family';
+import { familyLearnerFor } from './learning/methods';
+import { EM_LAG } from './learning/online-em';
 import { prune, type PrunedCloud, regrow } from './pruned-cloud';
 import { blankCloud } from './saved-cloud';
-import { type FilterUpdate, type LagPlan, SymbolFilter } from './symbol-filter';
-
-export type Learning =
-  | { readonly method: 'em'; readonly start: Parameters | undefined }
-  | { readonly method: 'none'; readonly start: Parameters };
-
-export interface FilterSettings {
-  readonly model: ModelName;
-  readonly learning: Learning;
-  /** A multiple of 4. */
-  readonly particles: number;
-  /** 0 turns smoothing off. */
-  readonly lag: number;
-  readonly seed: number;
-  readonly backend: BackendName;
-}
-
-export interface SymbolReturn {
-  readonly symbol: string;
-  readonly value: number;
-  /** A move of one price tick is never put down to a jump. */
-  readonly isTick?: boolean;
-}
+import type { FilterSettings } from './settings';
+import { type LagPlan, SymbolFilter } from './symbol-filter';
 
 export interface SavedFilter extends Saved<SymbolFilter> {
   readonly cloud: PrunedCloud;
 }
 
-/** One particle filter for each symbol. A symbol's results depend on its own returns and the settings alone. */
-export class FilterBank {
+/** The filters of a model of the log-variance family, whose particles an engine holds. */
+export class FilterBank implements Bank {
   private readonly filters = new Map<string, SymbolFilter>();
   private readonly plan: LagPlan;
   /** The clouds of symbols that were dropped. */
@@ -51,26 +30,23 @@ export class FilterBank {
     this.plan = planLags(settings);
   }
 
-  /** A symbol appears at most once in a batch, and one batch ends before the next begins. */
   async update(batch: readonly SymbolReturn[]): Promise<FilterUpdate[]> {
     const filters = batch.map(({ symbol }) => this.filterOf(symbol));
 
-    const openings = filters.map((filter, i) => filter.opening(batch[i].value));
+    const openings = filters.map((filter, i) => filter.opening(batch[i]));
     if (openings.some(Boolean)) {
       for (const [i, result] of (await this.step(openings)).entries()) if (result) filters[i].opened(result.bins);
     }
-    const results = await this.step(filters.map((filter, i) => filter.request(batch[i].value, batch[i].isTick)));
-    return filters.map((filter, i) => filter.complete(batch[i].value, results[i]));
+    const results = await this.step(filters.map((filter, i) => filter.request(batch[i])));
+    return filters.map((filter, i) => filter.complete(batch[i], results[i]));
   }
 
-  /** As `Engine.save`, and between two batches. */
   async save(symbol: string): Promise<SavedFilter> {
     const filter = this.filterOf(symbol);
     const saved = filter.save();
     return { ...saved, cloud: prune(shapeOf(this.settings), await this.engine.save(filter.cloud), saved.steps) };
   }
 
-  /** Returns the law of the symbol's coming return. */
   restore(symbol: string, { cloud, ...saved }: SavedFilter): NormalMixture | undefined {
     this.drop(symbol);
     const filter = this.add(symbol, this.spare.pop() ?? this.engine.addCloud());
@@ -100,16 +76,16 @@ export class FilterBank {
   }
 
   private add(symbol: string, cloud: number): SymbolFilter {
-    const { model, learning, seed } = this.settings;
-    const learner = learning.method === 'em' ? new OnlineEm(model, learning.start) : fixedParameters(learning.start);
-    const filter = new SymbolFilter(cloud, new RandomStream(seed, `filter:${symbol}`), learner, this.plan);
+    const random = new RandomStream(this.settings.seed, `filter:${symbol}`);
+    const filter = new SymbolFilter(cloud, random, familyLearnerFor(this.settings, symbol), this.plan);
     this.filters.set(symbol, filter);
     return filter;
   }
 }
 
 export function shapeOf(settings: FilterSettings): EngineShape {
-  return { particles: settings.particles, lags: planLags(settings).lags };
+  const { model, particles } = settings;
+  return { particles, lags: planLags(settings).lags, extension: isFamily(model) ? FAMILY[model].extension : undefined };
 }
 
 function planLags({ lag, learning }: FilterSettings): LagPlan {

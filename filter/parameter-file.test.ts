@@ -1,11 +1,12 @@
 import { INDEX } from '../test/support/series';
-import { MODEL_NAMES, restrictTo } from './models';
+import { MODEL_NAMES, MODELS } from './catalogue';
 import { readParameters, toParameterFile } from './parameter-file';
 
 const svj = { model: 'svj', ...INDEX };
+const typical = (model, changed) => ({ model, ...MODELS[model].typical, ...changed });
 
 test.each(MODEL_NAMES)('a %s parameters record reads back as a parameter file', (model) => {
-  const parameters = restrictTo(model, INDEX);
+  const parameters = MODELS[model].typical;
   const record = { type: 'parameters', symbol: 'A', time: '2020-01-01', ...toParameterFile(model, parameters) };
   expect(readParameters(JSON.parse(JSON.stringify(record)))).toEqual({ model, parameters });
 });
@@ -14,9 +15,14 @@ test('the model may be named by the caller instead', () => {
   expect(readParameters(INDEX, 'svj').parameters).toEqual(INDEX);
 });
 
+test('what has a default may be left out', () => {
+  expect(readParameters(typical('svcj', { substeps: undefined })).parameters.substeps).toBe(4);
+  expect(readParameters(typical('svt', { lagMean: undefined })).parameters.lagMean).toBe(0);
+});
+
 test.each([
   [[], undefined, /must be a JSON object/],
-  [INDEX, undefined, /"model" must be one of sv, svl, svj, not missing/],
+  [INDEX, undefined, /"model" must be one of sv, svl, svj, .*, not missing/],
   [svj, 'sv', /for model svj, but model sv was asked for/],
   [{ ...svj, model: 'sv' }, undefined, /model sv has no parameter "rho"/],
   [{ ...svj, lambda: 0 }, undefined, /no parameter "lambda"/],
@@ -25,6 +31,13 @@ test.each([
   [{ ...svj, rho: -1 }, undefined, /"rho" must be a number above -1/],
   [{ ...svj, mu: NaN }, undefined, /"mu" .* not NaN/],
   [{ ...svj, sigma: 13.3 }, undefined, /standard deviation of 78.9; the limit is 5/],
+  [typical('svt', { nu: 2 }), undefined, /"nu" must be a number between 2.1 and 1000, not 2/],
+  [typical('svcj', { substeps: 2.5 }), undefined, /"substeps" must be a number that is whole, from 1 to 32/],
+  [typical('svjj', { rho: -0.5 }), undefined, /model svjj has no parameter "rho"/],
+  [typical('svjj', { volatilityJumpRate: 0.3 }), undefined, /hold the log variance 15.0 from "theta"/],
+  [typical('heston', { jumpRate: 0.1 }), undefined, /model heston has no parameter "jumpRate"/],
+  [typical('regime', { calmVolatility: 1 }), undefined, /"calmVolatility" must be at most/],
+  [typical('stable', { alpha: 1 }), undefined, /"alpha" must be a number between 1.2 and 2/],
 ])('refuses %j', (file, requested, message) => {
   expect(() => readParameters(file, requested)).toThrow(message);
 });

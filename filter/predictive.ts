@@ -1,18 +1,20 @@
 import { NormalMixture } from '../numerics/normal-mixture';
+import { binsOf, condense } from './bins';
+import { substepsOf } from './coefficients';
 import type { Bins } from './engine';
-import type { Parameters } from './models';
-
-/** In log variance. Two points stand in for a run of bins this wide with an error in VaR below 0.02%. */
-const WIDEST_RUN = 0.4;
+import type { Parameters } from './family';
+import { calmShape, jumpSpill } from './period-shape';
 
 /** The law of the next return: normals without a jump and normals with one, over the values of the log variance. */
 export function predictiveMixture(bins: Bins, origin: number, parameters: Parameters): NormalMixture {
   const { mu, theta, jumpRate, jumpMean, jumpSd } = parameters;
   const unit = Math.exp(theta / 2);
-  const points = condense(bins);
+  const points = condense(parameters.nu === undefined ? bins : withHeavyNoise(bins, parameters.nu));
   // Bins are summed in 32 bits, so their weights can miss one in the seventh digit.
   let total = 0;
   for (let i = 0; i < points.length; i += 3) total += points[i];
+
+  if (parameters.substeps !== undefined) return withSubsteps(points, total, origin, parameters);
 
   const law = new NormalMixture(points.length / 3 + 8);
   for (let i = 0; i < points.length; i += 3) {
@@ -29,38 +31,43 @@ export function predictiveMixture(bins: Bins, origin: number, parameters: Parame
   return law;
 }
 
-/** Every component is paid for at each step of each quantile search, so runs of bins become two bins of no width. */
-function condense(bins: Bins): number[] {
-  const points: number[] = [];
-  for (let start = 0, end = 3; start < bins.length; start = end, end += 3) {
-    while (end < bins.length && bins[end + 1] - bins[start + 1] <= WIDEST_RUN) end += 3;
-    addGaussPair(bins, start, end, points);
+/** Of the density of a log variance, relative to its peak. Returns rarer than this have the tail of a normal law. */
+const FAINTEST = 1e-20;
+
+/** Student's t is a normal whose variance is multiplied by (nu - 2) / chi-squared, so the log of that is added to h. */
+function withHeavyNoise(bins: Bins, nu: number): Bins {
+  const spacing = Math.min(Math.sqrt(2 / nu), 0.5);
+  const mode = Math.log(1 - 2 / nu);
+  const densityAt = (offset: number) => Math.exp(0.5 * nu * (1 - offset - Math.exp(-offset)));
+  const points = condense(bins);
+  const [values, weights]: number[][] = [[], []];
+  let first = 0;
+  while (densityAt(spacing * (first - 1)) > 1e-6) first--;
+  for (let node = first, density; (density = densityAt(spacing * node)) > FAINTEST; node++) {
+    for (let i = 0; i < points.length; i += 3) {
+      values.push(points[i + 1] + mode + spacing * node);
+      weights.push(points[i] * density);
+    }
   }
-  return points;
+  return binsOf(values, weights, 96);
 }
 
-/** Two-point Gauss quadrature: the pair with the same weight, mean, variance and skewness as a run of bins. */
-function addGaussPair(bins: Bins, start: number, end: number, points: number[]): void {
-  let total = 0;
-  let centre = 0;
-  for (let i = start; i < end; i += 3) {
-    total += bins[i];
-    centre += bins[i] * bins[i + 1];
+function withSubsteps(points: readonly number[], total: number, origin: number, parameters: Parameters): NormalMixture {
+  const { mu, theta, jumpRate, jumpMean, jumpSd } = parameters;
+  const unit = Math.exp(theta / 2);
+  const substeps = substepsOf(parameters);
+  const { meanKept, variance, components } = calmShape(substeps);
+  const spills = jumpRate > 0 ? jumpSpill(substeps) : [];
+  const law = new NormalMixture();
+  for (let i = 0; i < points.length; i += 3) {
+    const share = points[i] / total;
+    const scale = unit * Math.exp((meanKept * (origin - theta + points[i + 1])) / 2);
+    for (const { weight, mean, sd } of components)
+      law.add(share * weight * (1 - jumpRate), mu + scale * mean, scale * sd);
+    for (const { weight, spill } of spills) {
+      const sd = Math.sqrt(variance * scale * scale + spill * unit * unit + jumpSd * jumpSd);
+      law.add(share * weight * jumpRate, mu + jumpMean, sd);
+    }
   }
-  centre /= total;
-  let second = 0;
-  let third = 0;
-  for (let i = start; i < end; i += 3) {
-    const offset = bins[i + 1] - centre;
-    second += bins[i] * (offset * offset + bins[i + 2]);
-    third += bins[i] * offset * (offset * offset + 3 * bins[i + 2]);
-  }
-  if (second < 1e-12 * total) {
-    points.push(total, centre, 0);
-    return;
-  }
-  const shift = third / (2 * second);
-  const half = Math.sqrt(shift * shift + second / total);
-  points.push((total * (half + shift)) / (2 * half), centre + shift - half, 0);
-  points.push((total * (half - shift)) / (2 * half), centre + shift + half, 0);
+  return law;
 }

@@ -2,49 +2,16 @@ import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
 import type { Saved } from '../numerics/saved';
+import { type FilterUpdate, seenOf, type SymbolReturn } from './bank';
 import { type Coefficients, observedPeriod, openingPeriod, stalePeriod } from './coefficients';
 import { credibleBand } from './credible-band';
 import { type Bins, drawsAt, type Filtered, type StepRequest, type StepResult } from './engine';
-import type { Learner } from './learning/learner';
-import type { Parameters } from './models';
+import { inEffect, laggedReturn, NO_PAST, type Parameters, type Past } from './family';
+import type { FamilyLearner, Taught } from './learning/learner';
+import type { Estimate, FilteredEstimate } from './model';
+import { extendedPaths, filterPaths } from './paths';
 import { predictiveMixture } from './predictive';
 import { Staleness } from './staleness';
-
-export interface Estimate {
-  /** The mean of the diffusive standard deviation, in the units of the returns. */
-  readonly volatility: number;
-  readonly jumpProbability: number;
-}
-
-export interface FilteredEstimate extends Estimate {
-  /** The 90% credible band of the volatility. */
-  readonly volatilityLow: number;
-  readonly volatilityHigh: number;
-  readonly effectiveSampleSize: number;
-}
-
-/** The law of the coming period's log variance, less `origin`. */
-export interface Cloud {
-  readonly bins: Bins;
-  readonly origin: number;
-}
-
-export interface FilterUpdate {
-  /** Undefined while every return has been zero. */
-  readonly filtered: FilteredEstimate | undefined;
-  /** The period `smoothingLag` returns back. */
-  readonly smoothed: Estimate | undefined;
-  /** The law that this return was drawn from, given earlier returns alone. */
-  readonly before: NormalMixture | undefined;
-  /** The law of the next return. */
-  readonly after: NormalMixture | undefined;
-  /** These two are behind `after`. */
-  readonly cloud: Cloud | undefined;
-  readonly parameters: Parameters | undefined;
-  /** Whether the return was skipped as a stale price. */
-  readonly stale: boolean;
-  readonly warmingUp: boolean;
-}
 
 /** The engine's lags, and which of them serves which purpose: an index, or -1 for none. */
 export interface LagPlan {
@@ -53,8 +20,7 @@ export interface LagPlan {
   readonly learning: number;
 }
 
-export interface Period {
-  readonly parameters: Parameters;
+export interface Period extends Taught {
   readonly coefficients: Coefficients;
   readonly stale: boolean;
 }
@@ -73,23 +39,26 @@ export class SymbolFilter {
   predictive: NormalMixture | undefined;
   /** Whether the learner has had the current return already, to find the scale. */
   private observedEarly = false;
+  /** Kept only for a model with effects of it. */
+  private past: Past | undefined;
 
   constructor(
     readonly cloud: number,
     private readonly random: RandomStream,
-    private readonly learner: Learner,
+    private readonly learner: FamilyLearner,
     private readonly plan: LagPlan,
   ) {
     this.periods = Array.from({ length: Math.max(0, ...plan.lags) + 1 }, () => undefined);
   }
 
   /** The step that draws the first cloud, if it is due before this return. Hand its bins to `opened`. */
-  opening(value: number): StepRequest | undefined {
+  opening(taken: SymbolReturn): StepRequest | undefined {
     if (this.steps > 0) return undefined;
     this.observedEarly = !this.learner.parameters;
-    if (this.observedEarly) this.learner.observe(value);
+    if (this.observedEarly) this.learner.observe(seenOf(taken, false));
     const { parameters } = this.learner;
     if (!parameters) return undefined;
+    if (parameters.lagMean !== undefined) this.past = { value: 0, level: taken.levelBefore ?? NaN };
     this.origin = parameters.theta;
     return this.requestFor(openingPeriod(parameters));
   }
@@ -98,47 +67,60 @@ export class SymbolFilter {
     this.steps++;
     this.bins = bins;
     // A cloud that was scaled by the coming return is no forecast of it.
-    if (!this.observedEarly && this.learner.parameters) {
-      this.predictive = predictiveMixture(bins, this.origin, this.learner.parameters);
-    }
+    if (!this.observedEarly) this.forecast();
   }
 
   /** The step that takes in a return, or undefined while there is no cloud. Hand its result to `complete`. */
-  request(value: number, isTick = false): StepRequest | undefined {
-    const { parameters } = this.learner;
-    if (!parameters) return undefined;
+  request({ value, isTick }: SymbolReturn): StepRequest | undefined {
+    const { learner, past } = this;
+    const own = learner.parameters;
+    if (!own) return undefined;
     const stale = this.staleness.isStale(value);
-    const applied = isTick ? { ...parameters, jumpRate: 0 } : this.learner.adaptedTo(parameters, value);
-    const coefficients = stale ? stalePeriod(parameters, this.origin) : observedPeriod(applied, this.origin, value);
-    this.periods[this.steps % this.periods.length] = { parameters, coefficients, stale };
+    const { parameters, origin } = this.applied(own);
+    const adapted = isTick ? { ...parameters, jumpRate: 0 } : (learner.adaptedTo?.(parameters, value) ?? parameters);
+    const coefficients = stale ? stalePeriod(parameters, origin) : observedPeriod(adapted, origin, value);
+    let period: Period = { parameters, coefficients, stale };
+    if (past) {
+      const [previous, latest] = [past.value, value].map((each) => laggedReturn(parameters, each));
+      period = { ...period, regressors: { mu: own.mu, theta: own.theta, previous, value: latest, level: past.level } };
+    }
+    this.periods[this.steps % this.periods.length] = period;
     return this.requestFor(coefficients);
   }
 
-  complete(value: number, result: StepResult | undefined): FilterUpdate {
-    const { learner, plan } = this;
+  complete(taken: SymbolReturn, result: StepResult | undefined): FilterUpdate {
+    const { learner, plan, origin } = this;
     const now = this.periodAt(0);
+    const stale = now?.stale ?? false;
     const revised = this.smoothedAt(plan.smoothing, result);
     const lesson = this.smoothedAt(plan.learning, result);
-    if (!this.observedEarly) learner.observe(value);
+    if (!this.observedEarly) learner.observe(seenOf(taken, stale));
     this.observedEarly = false;
-    if (lesson && !lesson.period.stale) learner.learn(lesson.moments, lesson.period.parameters);
+    if (lesson && !lesson.period.stale) learner.learn?.(lesson.moments, lesson.period);
 
-    const { parameters, warmingUp } = learner;
+    const { parameters, warmingUp, posterior } = learner;
     const before = this.predictive;
     const filtered = now && result && filteredEstimate(now, this.bins, result.filtered);
-    if (result && parameters) {
+    const past = (this.past &&= { value: taken.value, level: taken.level ?? NaN });
+    if (result) {
       this.steps++;
       this.bins = result.bins;
-      this.predictive = predictiveMixture(result.bins, this.origin, parameters);
+      this.forecast();
     }
+    const cloud = { bins: this.bins, origin };
+    const paths = (own: Parameters) =>
+      posterior?.paths() ??
+      (now?.coefficients.extension ? extendedPaths(cloud, own, past ?? NO_PAST) : filterPaths(cloud, own));
+    const { moments, period } = revised ?? {};
     return {
       filtered,
-      smoothed: revised && estimate(revised.period, revised.moments.volatility, revised.moments.jump),
+      smoothed: moments && period && estimate(period, moments.volatility, moments.jump, moments.leapProbability),
       before,
       after: this.predictive,
-      cloud: result && { bins: result.bins, origin: this.origin },
+      paths: parameters && (() => paths(parameters)),
       parameters,
-      stale: now?.stale ?? false,
+      posterior,
+      stale,
       warmingUp,
     };
   }
@@ -146,15 +128,27 @@ export class SymbolFilter {
   /** Between two returns. */
   save() {
     const { steps, origin, periods, bins } = this;
-    return { steps, origin, periods, bins, staleness: this.staleness.save(), learner: this.learner.save() };
+    const past = this.past && { past: this.past };
+    return { steps, origin, periods, bins, staleness: this.staleness.save(), learner: this.learner.save(), ...past };
   }
 
   restore({ staleness, learner, ...own }: Saved<SymbolFilter>): void {
     Object.assign(this, own);
     this.staleness.restore(staleness);
     this.learner.restore(learner);
-    const { parameters } = this.learner;
-    if (parameters && this.steps > 0) this.predictive = predictiveMixture(this.bins, this.origin, parameters);
+    if (this.steps > 0) this.forecast();
+  }
+
+  private forecast(): void {
+    const { parameters: own, posterior } = this.learner;
+    if (!own) return;
+    const { parameters, origin } = this.applied(own);
+    this.predictive = posterior?.forecast() ?? predictiveMixture(this.bins, origin, parameters);
+  }
+
+  private applied(own: Parameters): { parameters: Parameters; origin: number } {
+    const parameters = this.past ? inEffect(own, this.past) : own;
+    return { parameters, origin: this.origin + (parameters.theta - own.theta) };
   }
 
   private requestFor(period: Coefficients): StepRequest {
@@ -173,15 +167,22 @@ export class SymbolFilter {
   }
 }
 
-function estimate({ parameters, stale }: Period, volatility: number, jumpProbability: number): Estimate {
-  return {
+function estimate({ parameters, stale }: Period, volatility: number, jump: number, leap: number | undefined): Estimate {
+  const own = {
     volatility: volatility * Math.exp(parameters.theta / 2),
-    jumpProbability: stale ? 0 : clamp(jumpProbability, 0, 1),
+    jumpProbability: stale ? 0 : clamp(jump, 0, 1),
   };
+  return leap === undefined ? own : { ...own, extra: clamp(leap, 0, 1) };
 }
 
 function filteredEstimate(period: Period, before: Bins, filtered: Filtered): FilteredEstimate {
-  const { volatility, jumpProbability } = estimate(period, filtered.volatility, filtered.jumpProbability);
+  const { leapProbability } = filtered;
+  const { volatility, jumpProbability, extra } = estimate(
+    period,
+    filtered.volatility,
+    filtered.jumpProbability,
+    leapProbability,
+  );
   const { low, high } = credibleBand(before, period.coefficients);
   const unit = volatility / filtered.volatility;
   return {
@@ -190,6 +191,7 @@ function filteredEstimate(period: Period, before: Bins, filtered: Filtered): Fil
     volatilityLow: Math.min(low * unit, volatility),
     volatilityHigh: Math.max(high * unit, volatility),
     jumpProbability,
+    extra,
     effectiveSampleSize: filtered.effectiveSampleSize,
   };
 }

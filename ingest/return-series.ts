@@ -35,6 +35,8 @@ export interface SeriesLimits {
   readonly maxSymbols: number;
   readonly maxAheadMs: number;
   readonly bars?: BarSettings | undefined;
+  /** Whether the model needs prices or levels above zero. */
+  readonly needsLevel?: boolean;
 }
 
 /** Says that a symbol's time has reached `reachedMs` without a quote, so that its bars need not wait for one. */
@@ -159,7 +161,10 @@ export class ReturnSeries {
     if (quote.kind === 'simple-returns' && quote.value <= -1) {
       return `simple return ${quote.value} loses everything, and has no log return`;
     }
-    const { maxSymbols } = this.limits;
+    const { maxSymbols, needsLevel } = this.limits;
+    if (needsLevel && !(isLevel(quote) && quote.value > 0)) {
+      return `a model with level effects needs prices or levels above zero, not ${isLevel(quote) ? quote.value : 'returns'}`;
+    }
     if (!latest && this.latest.size >= maxSymbols)
       return `the limit of ${maxSymbols} symbols is reached; see --max-symbols`;
     return this.isMisdated(quote, latest) ? 'time is too far in the future; see --max-ahead' : undefined;

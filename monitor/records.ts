@@ -1,3 +1,4 @@
+import type { Interval } from '../filter/learning/learner';
 import type { ParameterFile } from '../filter/parameter-file';
 import type { Origin } from '../ingest/input';
 import type { AlertRecord } from '../risk/alerts/alarm';
@@ -10,8 +11,20 @@ export type { AlertRecord };
 /** Keyed by confidence level, such as "0.99". */
 export type ByLevel<T> = Readonly<Record<string, T>>;
 
+/** Figures that only one model gives. They are null where it has none. */
+interface Extras {
+  /** `svjj`: that the volatility jumped on its way into this period. */
+  readonly volatilityJumpProbability?: number | null;
+  /** `regime`: that this period was in the more volatile one. */
+  readonly turbulentProbability?: number | null;
+  /** `trend`: the expected return a second. */
+  readonly trend?: number | null;
+  /** `ticks`: the expected trades a second. */
+  readonly tradeRate?: number | null;
+}
+
 /** One for every accepted return. Times are ISO 8601, in UTC. */
-export interface RiskRecord {
+export interface RiskRecord extends Extras {
   readonly type: 'risk';
   readonly symbol: string;
   readonly time: string;
@@ -20,7 +33,7 @@ export interface RiskRecord {
   readonly isChange: boolean;
   /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
   readonly volatility: number;
-  /** Its 90% credible band. Null for a model without particles, and while every return has been zero. */
+  /** Its 90% credible band. Null for a model that has none, and while every return has been zero. */
   readonly volatilityLow: number | null;
   readonly volatilityHigh: number | null;
   readonly volatilityAnnual: number;
@@ -28,7 +41,8 @@ export interface RiskRecord {
   readonly periodScale: number;
   /** Whether the period spans a night, a weekend or missing bars, and so was tested against a forecast for that gap. */
   readonly spansClosure: boolean;
-  readonly jumpProbability: number;
+  /** Null for a model without jumps. */
+  readonly jumpProbability: number | null;
   /** The log density of this return under the forecast made before it. Null where `tested` is. */
   readonly logLikelihood: number | null;
   /** The probability that that forecast gave to a lower return. Null where `tested` is. */
@@ -47,13 +61,13 @@ export interface RiskRecord {
 }
 
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */
-export interface SmoothedRecord {
+export interface SmoothedRecord extends Extras {
   readonly type: 'smoothed';
   readonly symbol: string;
   /** Of the period revised. */
   readonly time: string;
   readonly volatility: number;
-  readonly jumpProbability: number;
+  readonly jumpProbability: number | null;
   readonly lag: number;
 }
 
@@ -62,6 +76,8 @@ export type ParametersRecord = {
   readonly type: 'parameters';
   readonly symbol: string;
   readonly time: string;
+  /** From a Bayesian learner: each learned parameter's posterior mean, standard deviation and 95% interval. */
+  readonly fit?: { readonly parameters: Readonly<Record<string, Interval>> };
 } & ParameterFile;
 
 /** Each member's share of the `next` forecast at this time. */

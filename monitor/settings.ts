@@ -1,9 +1,12 @@
 import { BACKEND_NAMES, type BackendName } from '../filter/backends';
+import { MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
 import { MOST_PARTICLES } from '../filter/engine';
-import { type FilterSettings, type Learning, shapeOf } from '../filter/filter-bank';
-import { MODEL_NAMES, type ModelName } from '../filter/models';
+import { isFamily } from '../filter/family';
+import { symbolBytes } from '../filter/footprint';
+import { BAYESIAN, DEFAULT_POPULATION, LEARNER_NAMES } from '../filter/learning/methods';
+import type { ExtraName, LearnerName } from '../filter/model';
 import { type ParameterFile, readParameters } from '../filter/parameter-file';
-import { cloudBytes } from '../filter/simd/simd-engine';
+import type { FilterSettings, PopulationSize } from '../filter/settings';
 import type { BarSettings } from '../ingest/bars';
 import { quoted } from '../ingest/input';
 import type { Rules } from '../risk/alerts/rules';
@@ -12,6 +15,7 @@ import { LONGEST_HORIZON } from '../risk/horizon/horizon';
 import type { PortfolioSettings } from '../risk/portfolio/portfolio';
 import { type AlertOptions, readRules } from './config/alerts';
 import { type BarOptions, DEFAULT_LATENESS, readBars } from './config/bars';
+import { checkCombination, modelFor } from './config/combinations';
 import { type PortfolioOptions, readPortfolios } from './config/portfolios';
 import { positiveTime, readSection, SettingsError } from './config/schema';
 
@@ -22,8 +26,14 @@ export interface MonitorOptions extends BarOptions {
   readonly model?: 'auto' | ModelName | ExpertName | undefined;
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
   readonly parameters?: ParameterFile | undefined;
-  /** Default `em`. */
-  readonly learn?: 'em' | 'none' | undefined;
+  /** By default `em` for the log-variance models, and `gradient` for the others. */
+  readonly learn?: LearnerName | undefined;
+  /** For `sgpf`, `smc2` and `practical`: how many draws of the parameters, from 16 to 2,000. Default 100. */
+  readonly draws?: number | undefined;
+  /** For `sgpf` and `smc2`: the particles of each draw's filter, from 16 to 1,024. Default 100. */
+  readonly drawParticles?: number | undefined;
+  /** For the same three: how many of the latest returns they learn from, from 100 to 20,000. Default 4,000. */
+  readonly window?: number | undefined;
   /** From 16 to 65,536, rounded down to a multiple of 4. Default 1,024. */
   readonly particles?: number | undefined;
   /** How many returns later a period is smoothed, up to 1,000. Default 20; 0 is off. */
@@ -56,6 +66,10 @@ export interface Settings extends FilterSettings {
   /** If there is one, it runs alone and there is no filter. */
   readonly expert: ExpertName | undefined;
   readonly pooled: boolean;
+  /** These three are the model's. */
+  readonly jumps: boolean;
+  readonly extra: ExtraName | undefined;
+  readonly needsLevel: boolean;
   readonly horizons: readonly number[];
   readonly horizonEvery: number;
   readonly portfolios: readonly PortfolioSettings[];
@@ -71,7 +85,10 @@ export interface Settings extends FilterSettings {
 export const DEFAULTS = {
   model: 'auto',
   parameters: undefined,
-  learn: 'em',
+  learn: undefined,
+  draws: DEFAULT_POPULATION.draws,
+  drawParticles: DEFAULT_POPULATION.particles,
+  window: DEFAULT_POPULATION.window,
   particles: 1024,
   lag: 20,
   levels: [0.99, 0.975, 0.95],
@@ -90,11 +107,10 @@ export const DEFAULTS = {
   timezone: undefined,
 } as const satisfies MonitorOptions & Record<keyof MonitorOptions, unknown>;
 
-export const DEFAULT_MODEL = 'svj';
 export const FILTER_MODELS = ['auto', ...MODEL_NAMES] as const;
 export const CHOICES = {
   model: [...FILTER_MODELS, ...EXPERT_NAMES],
-  learn: ['em', 'none'],
+  learn: LEARNER_NAMES,
   backend: BACKEND_NAMES,
 } as const;
 
@@ -114,29 +130,37 @@ export function resolveSettings(options: MonitorOptions): Settings {
   const workers = wholeNumber('workers', options.workers ?? DEFAULTS.workers, 1, 256);
   if (backend === 'gpu' && workers > 1)
     throw new SettingsError('the gpu back end runs from one thread; leave workers at 1');
+  const learn = options.learn === undefined ? undefined : oneOf('learn', options.learn, CHOICES.learn);
   const named = MODEL_NAMES.find((name) => name === model);
   const expert = EXPERT_NAMES.find((name) => name === model);
-  if (expert && (options.parameters !== undefined || options.learn === 'none' || backend === 'gpu')) {
+  if (expert && (options.parameters !== undefined || (learn ?? 'em') !== 'em' || backend === 'gpu')) {
     throw new SettingsError(
-      `model ${expert} is no particle filter: it takes no parameters, always learns, and has no gpu back end`,
+      `model ${expert} is no particle filter: it takes no parameters, learns in its own way, and has no gpu back end`,
     );
   }
   const given = options.parameters === undefined ? undefined : readParameters(options.parameters, named);
 
-  let learning: Learning = { method: 'em', start: given?.parameters };
-  if (oneOf('learn', options.learn ?? DEFAULTS.learn, CHOICES.learn) === 'none') {
-    if (!given) throw new SettingsError('with learning off, parameters must be given (--params FILE)');
-    learning = { method: 'none', start: given.parameters };
-  }
+  const own = given?.model ?? named ?? modelFor(learn);
+  const method = learn ?? MODELS[own].learners[0];
+  checkCombination(own, method, backend);
+  if (method === 'none' && !given)
+    throw new SettingsError('with learning off, parameters must be given (--params FILE)');
+  const population = readPopulation(options);
 
   const filter: FilterSettings = {
-    model: given?.model ?? named ?? DEFAULT_MODEL,
-    learning,
-    particles:
-      4 * Math.floor(wholeNumber('particles', options.particles ?? DEFAULTS.particles, 16, MOST_PARTICLES) / 4),
+    model: own,
+    learning: { method, start: given?.parameters, ...(BAYESIAN.includes(method) && { population }) },
+    particles: inFours('particles', options.particles ?? DEFAULTS.particles, MOST_PARTICLES),
     lag: wholeNumber('lag', options.lag ?? DEFAULTS.lag, 0, 1000),
     seed: checkSeed(options.seed ?? DEFAULTS.seed),
-    backend: backend === 'auto' && workers > 1 ? 'simd' : backend,
+    backend:
+      backend !== 'auto'
+        ? backend
+        : !isFamily(own)
+          ? 'scalar'
+          : workers > 1 || !['em', 'none'].includes(method)
+            ? 'simd'
+            : 'auto',
   };
   const { periodsPerYear } = options;
   if (periodsPerYear !== undefined && !(Number.isFinite(periodsPerYear) && periodsPerYear > 0)) {
@@ -147,7 +171,10 @@ export function resolveSettings(options: MonitorOptions): Settings {
     ...filter,
     expert,
     // A pool learns its weights, so with learning off there is only the filter.
-    pooled: model === 'auto' && learning.method !== 'none',
+    pooled: model === 'auto' && method !== 'none' && !MODELS[own].timed,
+    jumps: !expert && MODELS[own].jumps,
+    extra: MODELS[own].extra,
+    needsLevel: MODELS[own].needsLevel ?? false,
     horizons: checkHorizons(options.horizon ?? DEFAULTS.horizon),
     horizonEvery: wholeNumber('horizon every', options.horizonEvery ?? DEFAULTS.horizonEvery, 1, 1e9),
     portfolios: readPortfolios(options.portfolios ?? DEFAULTS.portfolios),
@@ -168,6 +195,18 @@ export function checkSeed(seed: number): number {
 export function wholeNumber(name: string, value: number, lowest: number, highest: number): number {
   if (Number.isInteger(value) && value >= lowest && value <= highest) return value;
   throw new SettingsError(`${name} must be a whole number from ${lowest} to ${highest}, not ${quoted(value)}`);
+}
+
+function inFours(name: string, particles: number, most: number): number {
+  return 4 * Math.floor(wholeNumber(name, particles, 16, most) / 4);
+}
+
+function readPopulation({ draws, drawParticles, window }: MonitorOptions): PopulationSize {
+  return {
+    draws: wholeNumber('draws', draws ?? DEFAULTS.draws, 16, 2000),
+    particles: inFours('draw particles', drawParticles ?? DEFAULTS.drawParticles, 1024),
+    window: wholeNumber('window', window ?? DEFAULTS.window, 100, 20_000),
+  };
 }
 
 function oneOf<T extends string>(name: string, value: T, choices: readonly T[]): T {
@@ -197,7 +236,7 @@ function checkHorizons(horizons: unknown): number[] {
 
 /** How many symbols' particles one process can hold. */
 export function fittingSymbols(filter: FilterSettings): number {
-  return Math.floor(PARTICLE_MEMORY_BYTES / cloudBytes(shapeOf(filter)));
+  return Math.floor(PARTICLE_MEMORY_BYTES / symbolBytes(filter));
 }
 
 function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {

@@ -1,3 +1,4 @@
+import { MODELS } from '../filter/catalogue';
 import { toParameterFile } from '../filter/parameter-file';
 import { Frequency } from '../ingest/frequency';
 import type { Observation } from '../ingest/return-series';
@@ -9,10 +10,7 @@ import type { TailRisk } from '../risk/forecast';
 import { POOL_MEMBERS } from '../risk/pool';
 import { byLevel, type MonitorRecord, type PoolRecord, pushAlerts, type RiskRecord } from './records';
 import type { Settings } from './settings';
-import type { Outcome } from './shards/shard';
-
-/** Learned parameters and weights move slowly, so they are reported once in this many returns. */
-const PARAMETERS_EVERY = 20;
+import { type Outcome, PARAMETERS_EVERY } from './shards/shard';
 
 /** Turns one symbol's outcomes into records. They share no object with the monitor's state: callers may change them. */
 export class SymbolReporter {
@@ -31,7 +29,7 @@ export class SymbolReporter {
 
   /** Appends the return's records to `records`. */
   report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
-    const { lag, levels, rules, particles, expert } = this.settings;
+    const { lag, levels, rules, particles, model, expert, jumps, extra } = this.settings;
     const { filtered, smoothed, score, next, warmingUp, scales, spansClosure } = outcome;
     const time = isoTime(timeMs);
     this.times[this.returns++ % (lag + 1)] = time;
@@ -47,20 +45,21 @@ export class SymbolReporter {
       return: value,
       isChange,
       volatility,
-      volatilityLow: expert ? null : (filtered?.volatilityLow ?? null),
-      volatilityHigh: expert ? null : (filtered?.volatilityHigh ?? null),
+      volatilityLow: known(filtered?.volatilityLow),
+      volatilityHigh: known(filtered?.volatilityHigh),
       volatilityAnnual: averageAnnual * scales.expected,
       periodScale: scales.own,
       spansClosure,
-      jumpProbability: filtered?.jumpProbability ?? 0,
+      jumpProbability: jumps ? (filtered?.jumpProbability ?? 0) : null,
       logLikelihood: score?.logLikelihood ?? null,
       pit: score?.pit ?? null,
-      ess: expert ? null : (filtered?.effectiveSampleSize ?? particles),
+      ess: expert || MODELS[model].exact ? null : (filtered?.effectiveSampleSize ?? particles),
       warmingUp,
       tested: byLevel(this.levelKeys, score?.tested),
       next: next ? this.copyOf(next.risks) : null,
       coverage: byLevel(this.levelKeys, coverage),
     };
+    if (extra) Object.assign(risk, { [extra]: known(filtered?.extra) });
     records.push(this.settings.horizons.length > 0 ? { ...risk, horizons: this.horizonsOf(outcome) } : risk);
 
     if (rules && score && coverage) {
@@ -71,9 +70,10 @@ export class SymbolReporter {
       pushAlerts(records, this.watch.check({ time, timeMs }, state, score.tested[at], coverage[at]));
     }
     if (smoothed) {
-      const { volatility, jumpProbability } = smoothed;
+      const [{ volatility }, jumpProbability] = [smoothed, jumps ? smoothed.jumpProbability : null];
+      const own = extra && { [extra]: known(smoothed.extra) };
       const revised = this.times[this.returns % (lag + 1)];
-      records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag });
+      records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag, ...own });
     }
     this.reportLearning(symbol, time, outcome, records);
   }
@@ -94,10 +94,13 @@ export class SymbolReporter {
 
   private reportLearning(symbol: string, time: string, outcome: Outcome, records: MonitorRecord[]): void {
     const { model, learning } = this.settings;
-    const { parameters, weights, warmingUp } = outcome;
-    const due = learning.method === 'none' ? this.returns === 1 : this.returns % PARAMETERS_EVERY === 0;
+    const { parameters, intervals, weights, warmingUp } = outcome;
+    // A timed model passes over its first return.
+    const first = MODELS[model].timed ? 2 : 1;
+    const due = learning.method === 'none' ? this.returns === first : this.returns % PARAMETERS_EVERY === 0;
     if (!due || warmingUp) return;
-    if (parameters) records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters) });
+    const fit = intervals && { fit: { parameters: intervals } };
+    if (parameters) records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters), ...fit });
     if (!weights) return;
     const named = Object.fromEntries(POOL_MEMBERS.map((name, i) => [name, weights[i]])) as PoolRecord['weights'];
     records.push({ type: 'pool', symbol, time, weights: named });
@@ -114,4 +117,9 @@ export class SymbolReporter {
       risks.map((risk) => ({ var: risk.var, es: risk.es })),
     );
   }
+}
+
+/** A filter gives NaN for a figure that it does not have. */
+function known(value: number | undefined): number | null {
+  return value === undefined || Number.isNaN(value) ? null : value;
 }

@@ -1,6 +1,6 @@
+import type { FilterUpdate } from '../filter/bank';
 import { WarmUp } from '../filter/learning/warm-up';
 import { Staleness } from '../filter/staleness';
-import type { FilterUpdate } from '../filter/symbol-filter';
 import type { Distribution } from '../numerics/distribution';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { Saved } from '../numerics/saved';
@@ -8,7 +8,6 @@ import { Ewma } from './experts/ewma';
 import type { Expert } from './experts/expert';
 import { Garch } from './experts/garch';
 import { Historical } from './experts/historical';
-import { filterPaths } from './horizon/filter-paths';
 import type { WeightedPaths } from './horizon/horizon';
 import { Pool } from './pool';
 
@@ -56,11 +55,11 @@ export class FilterForecaster implements Forecaster {
 
   observe(value: number, range: number, update: FilterUpdate | undefined): Outlook {
     const { pool } = this;
-    if (!update?.after || !update.cloud || !update.parameters) return NO_OUTLOOK;
-    const { filtered, after, cloud, parameters, stale, warmingUp } = update;
+    if (!update?.after || !update.paths) return NO_OUTLOOK;
+    const { filtered, after, paths: ownPaths, stale, warmingUp } = update;
     if (!stale) pool?.observe(value, range);
     const paths = () => {
-      const model = filterPaths(cloud, parameters);
+      const model = ownPaths();
       return pool?.paths(model) ?? [{ weight: 1, model }];
     };
     return { law: pool?.forecast(after) ?? after, filtered, weights: pool?.weights, warmingUp, paths };

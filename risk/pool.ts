@@ -1,9 +1,9 @@
+import type { PathModel } from '../filter/paths';
 import { NormalMixture } from '../numerics/normal-mixture';
 import type { Saved } from '../numerics/saved';
 import { Egarch } from './experts/egarch';
 import type { PoolableExpert } from './experts/expert';
 import { Garch } from './experts/garch';
-import type { PathModel } from './horizon/paths';
 
 export const POOL_MEMBERS = ['filter', 'garch', 'steadyEgarch', 'nimbleEgarch'] as const;
 

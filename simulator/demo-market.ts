@@ -1,5 +1,6 @@
-import { type Parameters, restrictTo } from '../filter/models';
-import { type Market, type Tick, ticksOf, TYPICAL_SHARE } from './market';
+import { type Parameters, restrictTo } from '../filter/family';
+import { TYPICAL_SHARE } from '../filter/models/log-variance';
+import { type Market, type Tick, ticksOf } from './market';
 import { simulatePath } from './path';
 
 /** Steps from the end of the history to the first crash after it, and between crashes. */

@@ -1,34 +1,29 @@
-import type { Parameters } from '../filter/models';
-import { DAY_MS, isoTime } from '../ingest/time';
-import { type SimulatedPeriod, simulatePath } from './path';
-
-/** A daily series like a large share: 18% volatility a year, and two or three jumps, mostly down. */
-export const TYPICAL_SHARE: Parameters = {
-  mu: 0.0004,
-  kappa: 0.02,
-  theta: -9.2,
-  sigma: 0.15,
-  rho: -0.5,
-  jumpRate: 0.01,
-  jumpMean: -0.02,
-  jumpSd: 0.05,
-};
+import { MODELS, type ModelName } from '../filter/catalogue';
+import type { SimulatedPeriod, Values } from '../filter/model';
+import { InputError } from '../ingest/input';
+import { DAY_MS, isoTime, LATEST_MS } from '../ingest/time';
+import { simulatePath } from './path';
 
 /** A message in the form that `monitor` and `replay` read. */
 export interface Tick {
   readonly type: 'observation';
   readonly symbol: string;
   readonly time: string;
-  readonly return: number;
+  /** A model that needs levels gives the `price` instead. */
+  readonly return?: number;
+  readonly price?: number;
   readonly range?: number;
   readonly trueVolatility?: number;
   readonly trueJump?: boolean;
   readonly trueJumpSize?: number;
+  readonly trueState?: number;
 }
 
 export interface Market {
+  /** Default svj. */
+  readonly model?: ModelName;
   /** Symbols move independently of one another. */
-  readonly instruments: ReadonlyMap<string, Parameters>;
+  readonly instruments: ReadonlyMap<string, Values>;
   readonly steps: number;
   readonly startMs: number;
   /** A step of exactly one day skips Saturdays and Sundays. */
@@ -42,11 +37,12 @@ const TICKS_PER_BATCH = 500;
 
 /** Batches of ticks, in order of time. */
 export function simulateMarket(market: Market): Generator<Tick[]> {
+  const { model = 'svj', seed, intervalMs } = market;
   const paths = [...market.instruments].map(([symbol, parameters]) => ({
     symbol,
-    path: simulatePath(parameters, market.seed, symbol),
+    path: simulatePath(parameters, seed, symbol, model, intervalMs / 1000),
   }));
-  return ticksOf(paths, market);
+  return MODELS[model].timed ? inBatches(timedTicks(paths, market)) : ticksOf(paths, market);
 }
 
 interface SymbolPath {
@@ -55,17 +51,59 @@ interface SymbolPath {
   readonly path: Iterator<Pick<SimulatedPeriod, 'return'> & Partial<SimulatedPeriod>, never>;
 }
 
-export function* ticksOf(paths: readonly SymbolPath[], market: Omit<Market, 'instruments'>): Generator<Tick[]> {
-  let batch: Tick[] = [];
+type Timing = Omit<Market, 'instruments'>;
+type Period = ReturnType<SymbolPath['path']['next']>['value'];
+
+export function ticksOf(paths: readonly SymbolPath[], market: Timing): Generator<Tick[]> {
+  return inBatches(evenTicks(paths, market));
+}
+
+function* evenTicks(paths: readonly SymbolPath[], market: Timing): Generator<Tick> {
   for (let step = 0; step < market.steps; step++) {
     const time = isoTime(timeOfStep(market, step));
-    for (const { symbol, path } of paths) {
-      const { return: value, volatility, jumpSize } = path.next().value;
-      const truth = market.truth && { trueVolatility: volatility, trueJump: jumpSize !== 0, trueJumpSize: jumpSize };
-      if (batch.push({ type: 'observation', symbol, time, return: value, ...truth }) < TICKS_PER_BATCH) continue;
-      yield batch;
-      batch = [];
+    for (const { symbol, path } of paths) yield tickOf(symbol, time, path.next().value, market);
+  }
+}
+
+/** Each symbol has its own times, at least a millisecond apart. They are merged one stretch of time after another. */
+function* timedTicks(paths: readonly SymbolPath[], market: Timing): Generator<Tick> {
+  let heads = paths.map((each) => ({ ...each, period: each.path.next().value, timeMs: market.startMs, steps: 0 }));
+  while (heads.length > 0) {
+    const times = heads.map(({ timeMs }) => timeMs).sort((a, b) => a - b);
+    const untilMs = times[times.length >> 1];
+    if (untilMs > LATEST_MS) throw new InputError('the simulated times run past the year 2261');
+    const due: [timeMs: number, tick: Tick][] = [];
+    for (const head of heads) {
+      for (; head.timeMs <= untilMs && head.steps < market.steps; head.steps++) {
+        due.push([head.timeMs, tickOf(head.symbol, isoTime(head.timeMs), head.period, market)]);
+        head.period = head.path.next().value;
+        head.timeMs += Math.max(Math.round(1000 * (head.period.seconds ?? 0)), 1);
+      }
     }
+    for (const [, tick] of due.sort(([a], [b]) => a - b)) yield tick;
+    heads = heads.filter(({ steps }) => steps < market.steps);
+  }
+}
+
+function tickOf(symbol: string, time: string, period: Period, { model = 'svj', truth }: Timing): Tick {
+  const { volatility, jumpSize, extra, level } = period;
+  const tick: Tick = {
+    type: 'observation',
+    symbol,
+    time,
+    ...(level === undefined ? { return: period.return } : { price: level }),
+  };
+  if (!truth) return tick;
+  const state = MODELS[model].extra && { trueState: extra };
+  return { ...tick, trueVolatility: volatility, trueJump: jumpSize !== 0, trueJumpSize: jumpSize, ...state };
+}
+
+function* inBatches(ticks: Iterable<Tick>): Generator<Tick[]> {
+  let batch: Tick[] = [];
+  for (const tick of ticks) {
+    if (batch.push(tick) < TICKS_PER_BATCH) continue;
+    yield batch;
+    batch = [];
   }
   if (batch.length > 0) yield batch;
 }

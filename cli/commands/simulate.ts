@@ -1,15 +1,16 @@
 import type { Command } from 'commander';
-import { restrictTo } from '../../filter/models';
+import { MODELS } from '../../filter/catalogue';
 import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../../ingest/time';
+import { DEFAULT_MODEL } from '../../monitor/config/combinations';
 import type { KafkaAccess } from '../../monitor/kafka/client';
 import { Offsets } from '../../monitor/kafka/offsets';
 import { publish } from '../../monitor/kafka/publisher';
-import { checkSeed, DEFAULT_MODEL, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
+import { checkSeed, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
 import { demoMarket } from '../../simulator/demo-market';
 import { historyTicks } from '../../simulator/history';
-import { simulateMarket, type Tick, timeOfStep, TYPICAL_SHARE } from '../../simulator/market';
+import { simulateMarket, type Tick, timeOfStep } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import * as parse from '../flag-values';
 import {
@@ -152,14 +153,20 @@ async function* recorded(path: string, reading: Reading & BarFlags): AsyncGenera
 }
 
 function synthetic(flags: Flags, history: number): Generator<Tick[]> {
-  const { model, start: startMs, truth = false } = flags;
-  const parameters =
-    loadParameters(flags)?.parameters ?? restrictTo(model === 'auto' ? DEFAULT_MODEL : model, TYPICAL_SHARE);
+  const { start: startMs, truth = false } = flags;
+  const given = loadParameters(flags);
+  const model = given?.model ?? (flags.model === 'auto' ? DEFAULT_MODEL : flags.model);
+  const { typical, timed, arrives, needsLevel } = MODELS[model];
+  const parameters = given?.parameters ?? typical;
+  if (arrives && flags.interval !== undefined)
+    throw new SettingsError(`model ${model} sets its own pace, so --interval does not apply`);
+  if (timed && history > 0) throw new SettingsError(`model ${model} has times of its own, so --history does not apply`);
+  if (needsLevel) note(`the prices of model ${model} are levels: read them with --values levels`);
   const count = wholeNumber('symbols', flags.symbols, 1, 100_000);
   const steps = wholeNumber('steps', flags.steps, 1, 1e12);
 
   const fits = (intervalMs: number) => timeOfStep({ startMs, intervalMs }, steps - 1) <= LATEST_MS;
-  const intervalMs = flags.interval ?? (fits(DAY_MS) ? DAY_MS : MINUTE_MS);
+  const intervalMs = flags.interval ?? (timed ? 1000 : fits(DAY_MS) ? DAY_MS : MINUTE_MS);
   if (!fits(intervalMs))
     throw new SettingsError(`${steps} steps would run past the year 2261; use a shorter --interval`);
 
@@ -170,5 +177,5 @@ function synthetic(flags: Flags, history: number): Generator<Tick[]> {
 
   const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
   const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
-  return simulateMarket({ ...timing, instruments, truth });
+  return simulateMarket({ ...timing, model, instruments, truth });
 }

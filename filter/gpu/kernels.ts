@@ -16,6 +16,18 @@ export const COLUMNS = {
   resampling: 9,
   normalStart: 10,
   uniformStart: 11,
+  drift: 12,
+  heaviness: 13,
+  leaping: 14,
+  leapMean: 15,
+  leapWidening: 16,
+  calmFactor: 17,
+  leapFactor: 18,
+  substeps: 19,
+  substepPersistence: 20,
+  substepSd: 21,
+  rho: 22,
+  varianceJump: 23,
 } as const;
 
 export interface Cell<Own = object> {
@@ -31,6 +43,9 @@ export interface Cell<Own = object> {
       readonly chunk: number;
       readonly range: number;
       readonly largestShock: number;
+      /** `MARK_GRID`, and one over it: a device need not divide exactly. */
+      readonly markGrid: number;
+      readonly markStep: number;
     };
 }
 
@@ -67,7 +82,12 @@ export function weigh(this: Cell, paths: Layers, controls: Rows): number {
   const topJump = (-0.5 * excess * excess) / (Math.exp(top) + jumpVariance);
   let lead = topCalm - topJump;
   if (jumpRate <= 0 || jumpRate >= 1) lead = 0;
-  const calmExponent = topCalm * growth + Math.min(lead, 0);
+  let calmExponent = topCalm * growth + Math.min(lead, 0);
+  const heaviness = controls[row][this.constants.heaviness];
+  if (heaviness > 0) {
+    const square = -2 * heaviness * topCalm;
+    calmExponent = -(0.5 / heaviness + 1.5) * Math.log(1 + (growth * square) / (1 + square));
+  }
   const jumpExponent = topJump * growth * (variance / (variance + jumpVariance)) - Math.max(lead, 0);
 
   const jump = (jumpRate * Math.exp(Math.max(jumpExponent, -55))) / Math.sqrt(variance + jumpVariance);
@@ -140,7 +160,7 @@ export function move(
     controls[row][this.constants.persistence] * level +
     leverage * Math.min(Math.max(shock, -this.constants.largestShock), this.constants.largestShock) +
     Math.sqrt(variance) * this.constants.normals[draw];
-  return theta + Math.min(Math.max(next, -range), range);
+  return theta + controls[row][this.constants.drift] + Math.min(Math.max(next, -range), range);
 }
 
 /**
@@ -182,7 +202,10 @@ export function extend(this: Cell, paths: Layers, moved: Rows, order: Rows, ance
   if (this.thread.z < 1) return moved[row][place];
   if (this.thread.z >= this.constants.masses) {
     const count = this.constants.particles;
-    return (4 * Math.min(place, count - 1 - place) + 2) / count / count;
+    const steps = moved[row][place] * this.constants.markGrid;
+    let factor = controls[row][this.constants.calmFactor];
+    if (steps - Math.floor(steps) > 0.25) factor = controls[row][this.constants.leapFactor];
+    return (factor * (4 * Math.min(place, count - 1 - place) + 2)) / count / count;
   }
   const ancestor = ancestors[row][place];
   return paths[this.thread.z - 1][row][ancestor];

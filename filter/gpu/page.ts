@@ -1,15 +1,20 @@
-import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
+import { evenUniform, noise, normalLattice } from '../../numerics/lattice';
 import type { Coefficients } from '../coefficients';
-import { type Draws, type EngineShape, momentsFrom, type StepRequest, type StepResult } from '../engine';
-import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import type { EngineShape, StepRequest, StepResult } from '../engine';
+import { momentsOfPaths } from '../extended-moments';
+import * as limits from '../limits';
+import { momentsFrom, type SmoothedMoments } from '../moments';
 import { pathDepth } from '../saved-cloud';
+import { COLUMN_COUNT, writeControls } from './controls';
 import type { Device, Kernel, KernelSettings, Resident } from './device';
+import { chooseBranch, follow, leap, peak, samplePaths, sumMarked, weighPaths } from './extension-kernels';
 import { accumulate, COLUMNS, copy, extend, identity, merge, move, resample, weigh } from './kernels';
 import { sumBin, sumFiltered, sumMoments } from './summary-kernels';
 
 /** A summary comes back as this many partial sums for each symbol, which are then added in double precision. */
 const CHUNKS = 16;
-const COLUMN_COUNT = Object.keys(COLUMNS).length;
+/** A model with an extension is smoothed on the host, from a sample of this many paths. */
+const SAMPLES = 512;
 
 /** For each symbol, the short vector that each of its cells returned. */
 type Summaries = readonly (readonly ArrayLike<number>[])[];
@@ -63,34 +68,40 @@ export class Page {
   async step(requests: ReadonlyMap<number, StepRequest>): Promise<StepResult[]> {
     const { stages, paths } = this;
     const controls = this.controls(requests, ({ period }) => period);
+    const { leaps, substeps } = stages;
 
-    const weights = await stages.weigh(paths, controls);
+    const branches = await substeps?.follow(paths, controls);
+    const weights = await (substeps
+      ? substeps.weigh(paths, branches, await substeps.peak(branches, controls), controls)
+      : stages.weigh(paths, controls));
     let cumulative = weights;
     for (const pass of stages.accumulate) cumulative = await pass(cumulative);
     const ancestors = await stages.resample(cumulative, controls);
-    const moved = await stages.move(paths, weights, ancestors, controls);
+    let moved = await (substeps
+      ? substeps.choose(branches, weights, ancestors, controls)
+      : stages.move(paths, weights, ancestors, controls));
+    if (leaps) moved = await leaps.leap(moved, controls);
     let order = this.unsorted;
     for (const pass of stages.merge) order = await pass(order, moved);
     // A kernel cannot read its own last output, so two take turns.
     this.paths = (await stages.extend[this.steps++ % 2](paths, moved, order, ancestors, controls)) as Resident;
 
-    const [filtered, bins, ...moments] = (await Promise.all([
+    const [filtered, bins, marked, ...moments] = (await Promise.all([
       stages.sumFiltered(paths, weights, cumulative, controls),
       stages.sumBin(this.paths),
-      ...stages.sumMoments.map((sum, k) =>
-        sum(
-          paths,
-          weights,
-          cumulative,
-          this.controls(requests, ({ lagged }) => lagged[k]),
-        ),
-      ),
-    ])) as [Summaries, Summaries, ...Summaries[][]];
+      leaps?.sumMarked(paths, weights, cumulative),
+      ...stages.smooth.map((smooth, k) => {
+        if (this.shape.extension) return smooth(paths, cumulative, controls);
+        const earlier = this.controls(requests, ({ lagged }) => lagged[k]);
+        return smooth(paths, weights, cumulative, earlier);
+      }),
+    ])) as [Summaries, Summaries, Float32Array[] | undefined, ...(Summaries | Summaries[])[]];
     return [...requests].map(([row, { lagged }]) => {
-      const smoothed = lagged.map(
-        (earlier, k) => earlier && momentsFrom(Float64Array.from(moments[k].flatMap((four) => total(four[row])))),
-      );
-      return { ...this.interpret(filtered[row], bins[row]), smoothed };
+      const smoothed = lagged.map((earlier, k) => earlier && momentsOfRow(moments[k], row, earlier));
+      const own = this.interpret(filtered[row], bins[row]);
+      if (!marked) return { ...own, smoothed };
+      const leapProbability = marked[row].reduce((sum, each) => sum + each);
+      return { ...own, filtered: { ...own.filtered, leapProbability }, smoothed };
     });
   }
 
@@ -103,7 +114,9 @@ export class Page {
     const [squares, volatility, jump, sum] = total(filtered);
     const [mass, , , count] = total(cells);
     if (!(
-      Math.abs(sum - 1) + Math.abs(mass - 1) < 1e-3 &&
+      Math.abs(sum - 1) < 1e-3 &&
+      // The masses of leaps sum to one only on average.
+      Math.abs(mass - 1) < (this.shape.extension === 'leaps' ? 1 : 1e-3) &&
       count === this.shape.particles &&
       Number.isFinite(volatility + jump)
     )) {
@@ -132,15 +145,17 @@ export class Page {
   }
 
   private compileStages() {
-    const { particles, lags } = this.shape;
+    const { particles, lags, extension } = this.shape;
     const constants = {
       ...COLUMNS,
       particles,
       masses: pathDepth(this.shape),
       searchSteps: Math.ceil(Math.log2(particles)) + 1,
       chunk: Math.ceil(particles / CHUNKS),
-      range: LOG_VARIANCE_RANGE,
-      largestShock: LARGEST_SHOCK,
+      range: limits.LOG_VARIANCE_RANGE,
+      largestShock: limits.LARGEST_SHOCK,
+      markGrid: limits.MARK_GRID,
+      markStep: 1 / limits.MARK_GRID,
     };
     const compiler =
       (pipeline: boolean) =>
@@ -152,26 +167,57 @@ export class Page {
     const [resident, readBack] = [compiler(true), compiler(false)];
     const cloud = [particles, this.rows];
     const paths = [...cloud, layersOf(this.shape)];
-    const uniforms = Float32Array.from({ length: particles }, (_, i) => (Math.imul(i, UNIFORM_STRIDE) >>> 8) / 2 ** 24);
+    const uniforms = Float32Array.from({ length: particles }, (_, i) => evenUniform(0, i));
+    const normals = normalLattice(particles);
     return {
       copy: resident(copy, paths),
       identity: resident(identity, cloud),
       weigh: resident(weigh, [...cloud, 2]),
       accumulate: powersBelow(8, particles).map((stride) => resident(accumulate, cloud, { stride })),
       resample: resident(resample, cloud),
-      move: resident(move, cloud, { normals: normalLattice(particles), uniforms }),
+      move: resident(move, cloud, { normals, uniforms }),
       merge: powersBelow(2, particles).map((width) => resident(merge, cloud, { width })),
       extend: [resident(extend, paths), resident(extend, paths)],
       sumFiltered: readBack(sumFiltered, [CHUNKS, this.rows]),
-      sumBin: readBack(sumBin, [FORECAST_BINS, this.rows], { bins: FORECAST_BINS }),
-      sumMoments: lags.map((lag) => readBack(sumMoments, [CHUNKS, this.rows, 4], { lag })),
+      sumBin: readBack(sumBin, [limits.FORECAST_BINS, this.rows], { bins: limits.FORECAST_BINS }),
+      smooth: lags.map((lag) =>
+        extension
+          ? readBack(samplePaths, [SAMPLES, this.rows], { lag, samples: SAMPLES })
+          : readBack(sumMoments, [CHUNKS, this.rows, 4], { lag }),
+      ),
+      leaps:
+        extension === 'leaps'
+          ? {
+              leap: resident(leap, cloud, { normals, every: limits.LEAP_EVERY }),
+              sumMarked: readBack(sumMarked, [CHUNKS, this.rows]),
+            }
+          : undefined,
+      substeps:
+        extension === 'substeps'
+          ? {
+              follow: resident(follow, [...cloud, 4], {
+                normals,
+                noise: noise(),
+                guidance: limits.GUIDANCE,
+                noiseStride: limits.NOISE_STRIDE,
+                mostSubsteps: limits.MOST_SUBSTEPS,
+              }),
+              peak: resident(peak, [1, this.rows]),
+              weigh: resident(weighPaths, [...cloud, 2]),
+              choose: resident(chooseBranch, cloud, { uniforms }),
+            }
+          : undefined,
     };
   }
 }
 
-function writeControls(row: Float32Array, period: Coefficients, draws: Draws): void {
-  const values = { active: 1, ...period, ...draws, uniformStart: (draws.uniformStart >>> 8) / 2 ** 24 };
-  for (const name of Object.keys(COLUMNS) as (keyof typeof COLUMNS)[]) row[COLUMNS[name]] = values[name];
+/** `read` is what `samplePaths` gave if the period has an extension, and otherwise what `sumMoments` did. */
+function momentsOfRow(read: Summaries | Summaries[], row: number, period: Coefficients): SmoothedMoments {
+  if (!period.extension)
+    return momentsFrom(Float64Array.from((read as Summaries[]).flatMap((four) => total(four[row]))));
+  const pairs = (read as Summaries)[row];
+  const [before, after] = [0, 1].map((end) => pairs.map((pair) => pair[end]));
+  return momentsOfPaths({ weights: pairs.map(() => 1 / pairs.length), before, after }, period);
 }
 
 function total(vectors: readonly ArrayLike<number>[]): number[] {

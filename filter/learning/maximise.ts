@@ -1,5 +1,5 @@
 import { clamp } from '../../numerics/clamp';
-import { type ModelName, MODELS, type Parameters } from '../models';
+import { FAMILY, type FamilyName, type Parameters } from '../family';
 import { PRIOR_WEIGHT } from './prior';
 import { SMALLEST_LEVEL_SQUARED, type Statistics } from './statistics';
 
@@ -10,13 +10,13 @@ const LARGEST_RHO = 0.95;
 
 /** The M step: the posterior mode, one block of parameters at a time, for averages over `count` periods. */
 export function maximise(
-  model: ModelName,
+  model: FamilyName,
   averages: Statistics,
   count: number,
   centre: Parameters,
   current: Parameters,
 ): Parameters {
-  const { leverage, jumps } = MODELS[model];
+  const { leverage, jumps } = FAMILY[model];
 
   // Regress h's innovation on the return's shock.
   const shrunk = (average: number, prior: number) =>
@@ -44,7 +44,7 @@ export function maximise(
   const mu = (count * precisionByReturn + priorPrecision * centre.mu) / (count * precision + priorPrecision);
 
   const { jumpRate, jumpMean, jumpSd } = jumps && centre.jumpRate > 0 ? jumpMode(averages, count, centre) : centre;
-  return { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd };
+  return { ...current, mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd };
 }
 
 function jumpMode(averages: Statistics, count: number, centre: Parameters) {

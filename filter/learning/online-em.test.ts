@@ -1,5 +1,5 @@
 import { filterAll, fixed, INDEX, mean, relativeError, simulatedReturns } from '../../test/support/series';
-import { restrictTo } from '../models';
+import { restrictTo } from '../family';
 
 // Far from the prior in every parameter, so that standing still fails.
 const TRUTH = { mu: 0.002, kappa: 0.08, theta: -7, sigma: 0.4, rho: 0.5, jumpRate: 0.02, jumpMean: 0.15, jumpSd: 0.2 };

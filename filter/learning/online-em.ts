@@ -1,9 +1,11 @@
 import type { Saved } from '../../numerics/saved';
-import type { SmoothedMoments } from '../engine';
-import type { ModelName, Parameters } from '../models';
-import type { Learner } from './learner';
+import { FAMILY, type FamilyName, type Parameters } from '../family';
+import type { Seen } from '../model';
+import type { SmoothedMoments } from '../moments';
+import { ExtensionAscent } from './extension-ascent';
+import type { FamilyLearner, Taught } from './learner';
 import { maximise } from './maximise';
-import { defaultCentre, ScaleEstimate } from './prior';
+import { defaultCentre, ScaleEstimate, settling, SETTLING_MOVES } from './prior';
 import { type Group, GROUPS, impliedBy, type Statistics, statisticsOf } from './statistics';
 import { WarmUp } from './warm-up';
 
@@ -18,9 +20,6 @@ const GIVEN_RETURNS = 1000;
 
 /** In jump standard deviations. */
 const FARTHEST_JUMP = 4;
-
-/** For this many moves, the cloud is redrawn around the scale seen so far, and nothing else is learned. */
-const SETTLING_MOVES = 20;
 
 /**
  * An EM step covers only a share of the way to the optimum: the share of the complete data's information that the
@@ -42,19 +41,21 @@ const LARGEST_STEP = 0.2;
  * Online EM on fixed-lag smoothed statistics (Olsson and Strojby 2011). It keeps running averages of
  * the complete-data sufficient statistics, and after every period sets the parameters to their posterior mode.
  */
-export class OnlineEm implements Learner {
+export class OnlineEm implements FamilyLearner {
   parameters: Parameters | undefined;
   private readonly warmUp = new WarmUp();
   private readonly scale = new ScaleEstimate(MEMORY);
   private periods = 0;
   private averages: Statistics | undefined;
+  private readonly extension: ExtensionAscent | undefined;
 
   constructor(
-    private readonly model: ModelName,
+    private readonly model: FamilyName,
     private readonly given?: Parameters,
   ) {
     this.parameters = given;
     if (given) this.periods = GIVEN_RETURNS;
+    if (FAMILY[model].extension) this.extension = new ExtensionAscent(MEMORY, given ? GIVEN_RETURNS : 0);
   }
 
   get warmingUp(): boolean {
@@ -70,19 +71,21 @@ export class OnlineEm implements Learner {
     return parameters.jumpRate > 0 && jumpSd > parameters.jumpSd ? { ...parameters, jumpSd } : parameters;
   }
 
-  observe(value: number): void {
+  observe({ value, level }: Pick<Seen, 'value' | 'level'>): void {
     if (this.given) return;
     this.warmUp.add(value);
     this.scale.add(value);
-    if (this.scale.moves > 0 && !this.averages) this.parameters = this.settling();
+    if (this.scale.moves === 0 || this.averages) return;
+    const centre = defaultCentre(this.model, this.scale.theta, this.parameters?.levelBase ?? level);
+    this.parameters = settling(centre, this.scale.moves);
   }
 
-  learn(moments: SmoothedMoments, used: Parameters): void {
+  learn(moments: SmoothedMoments, period: Taught): void {
     if (!this.given && this.scale.moves <= SETTLING_MOVES + EM_LAG) return;
-    const centre = this.given ?? defaultCentre(this.model, this.scale.theta);
+    const centre = this.given ?? defaultCentre(this.model, this.scale.theta, this.parameters?.levelBase);
     const current = this.parameters ?? centre;
     const averages = (this.averages ??= impliedBy(centre));
-    const latest = statisticsOf(moments, used, averages.level[2]);
+    const latest = statisticsOf(moments, period, averages.level[2]);
     this.periods++;
     const step = 1 / Math.min(this.periods + DAMPING_RETURNS, MEMORY);
     const factors = overRelaxation(current);
@@ -92,26 +95,19 @@ export class OnlineEm implements Learner {
       for (let i = 0; i < average.length; i++) average[i] += rate * (news[i] - average[i]);
     }
     this.parameters = maximise(this.model, averages, Math.min(this.periods, MEMORY), centre, current);
+    if (this.extension) this.parameters = this.extension.step(this.parameters, centre, moments, period);
   }
 
   save() {
     const { parameters, periods, averages } = this;
-    return { parameters, periods, averages, warmUp: this.warmUp.save(), scale: this.scale.save() };
+    const extension = this.extension && { extension: this.extension.save() };
+    return { parameters, periods, averages, warmUp: this.warmUp.save(), scale: this.scale.save(), ...extension };
   }
 
-  restore({ warmUp, scale, ...own }: Saved<OnlineEm>): void {
+  restore({ warmUp, scale, extension, ...own }: Saved<OnlineEm>): void {
     Object.assign(this, own);
     this.warmUp.restore(warmUp);
     this.scale.restore(scale);
-  }
-
-  /** Reverts quickly, and as widely as the scale is still uncertain, until it hands over to the prior. */
-  private settling(): Parameters {
-    const centre = defaultCentre(this.model, this.scale.theta);
-    const { moves } = this.scale;
-    if (moves >= SETTLING_MOVES) return centre;
-    const kappa = Math.min(1, 3 / moves);
-    const variance = centre.sigma ** 2 / (2 * centre.kappa) + 2 / moves;
-    return { ...centre, kappa, sigma: Math.sqrt(variance * kappa * (2 - kappa)) };
+    if (extension) this.extension?.restore(extension);
   }
 }

@@ -1,5 +1,6 @@
-import type { SmoothedMoments } from '../engine';
-import type { Parameters } from '../models';
+import type { SmoothedMoments } from '../moments';
+import type { Parameters } from '../family';
+import type { Taught } from './learner';
 
 /** A jump is learned from as if it were at most this many jump standard deviations: it may be a bad print. */
 const LARGEST_JUMP = 8;
@@ -39,10 +40,12 @@ export function impliedBy(parameters: Parameters): Statistics {
   };
 }
 
-/** The E step: turns moments taken under `used` into the sufficient statistics. */
-export function statisticsOf(moments: SmoothedMoments, used: Parameters, levelSquared: number): Statistics {
-  const { mu, kappa, theta, sigma, rho } = used;
-  const unit = Math.exp(theta / 2);
+/** The E step: turns a period's moments into the sufficient statistics. */
+export function statisticsOf(moments: SmoothedMoments, period: Taught, levelSquared: number): Statistics {
+  const { parameters: used, regressors } = period;
+  const { kappa, sigma, rho } = used;
+  const { mu, theta } = regressors ?? used;
+  const unit = Math.exp(used.theta / 2);
   const slope = sigma * rho;
   const residualShare = 1 - rho * rho;
 

@@ -1,7 +1,6 @@
-import { clamp } from '../../numerics/clamp';
 import type { Coefficients } from '../coefficients';
-import { momentsFrom, type SmoothedMoments } from '../engine';
-import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import { momentsOfPaths } from '../extended-moments';
+import type { SmoothedMoments } from '../moments';
 import type { SavedLineage } from '../saved-cloud';
 
 /**
@@ -51,7 +50,8 @@ export class Lineage {
     const pathWeights = this.scratch.values.fill(0);
     const { origins } = this.saved;
     for (let i = 0; i < weights.length; i++) pathWeights[origins[i]] += weights[i];
-    return momentsOf(pathWeights, this.generation(step - this.lag), this.generation(step - this.lag + 1), period);
+    const [before, after] = [this.generation(step - this.lag), this.generation(step - this.lag + 1)];
+    return momentsOfPaths({ weights: pathWeights, before, after }, period);
   }
 
   private anchor(step: number): void {
@@ -72,63 +72,4 @@ export class Lineage {
   private generation(step: number): Float64Array {
     return this.generations[step % (this.lag + 1)];
   }
-}
-
-const NO_MOMENTS = new Float64Array(16);
-
-/** Given a path's two log variances and the return, the jump and the shock are integrated out exactly. */
-function momentsOf(weights: Float64Array, before: Float64Array, after: Float64Array, period: Coefficients) {
-  const { theta, deviation, jumpRate, jumpMean, jumpVariance, persistence, leverage, residualVariance } = period;
-  const excess = deviation - jumpMean;
-  const sum = momentsFrom(NO_MOMENTS);
-  for (let i = 0; i < weights.length; i++) {
-    const weight = weights[i];
-    if (weight === 0) continue;
-    const level = clamp(before[i] - theta, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
-    const innovation = after[i] - theta - persistence * level;
-    const volatility = Math.exp(level / 2);
-    const inverse = 1 / volatility;
-    const standardised = deviation * inverse;
-    const calmShock = clamp(standardised, -LARGEST_SHOCK, LARGEST_SHOCK);
-
-    let shock = calmShock;
-    let shockSquared = calmShock * calmShock;
-    if (jumpRate > 0) {
-      // The shock given a jump and the return, then given the innovation too.
-      const totalPrecision = 1 / (volatility * volatility + jumpVariance);
-      const priorMean = clamp(volatility * excess * totalPrecision, -LARGEST_SHOCK, LARGEST_SHOCK);
-      const priorVariance = jumpVariance * totalPrecision;
-      const innovationPrecision = 1 / (residualVariance + leverage * leverage * priorVariance);
-      const surprise = innovation - leverage * priorMean;
-      const mean = priorMean + leverage * priorVariance * innovationPrecision * surprise;
-      const variance = priorVariance * residualVariance * innovationPrecision;
-
-      const calmDistance = standardised ** 2 + (innovation - leverage * calmShock) ** 2 / residualVariance;
-      const jumpDistance = excess * excess * totalPrecision + surprise * surprise * innovationPrecision;
-      const jumpFactor = jumpRate * volatility * Math.sqrt(totalPrecision * innovationPrecision * residualVariance);
-      const calmOdds = (1 - jumpRate) * Math.exp(Math.min(0.5 * (jumpDistance - calmDistance), 700));
-      const jump = jumpFactor / (jumpFactor + calmOdds);
-
-      const size = deviation - volatility * mean;
-      sum.jump += weight * jump;
-      sum.jumpSize += weight * jump * size;
-      sum.jumpSizeSquared += weight * jump * (size * size + volatility * volatility * variance);
-      shock += jump * (mean - shock);
-      shockSquared += jump * (mean * mean + variance - shockSquared);
-    }
-    sum.volatility += weight * volatility;
-    sum.level += weight * level;
-    sum.levelSquared += weight * level * level;
-    sum.innovation += weight * innovation;
-    sum.innovationSquared += weight * innovation * innovation;
-    sum.innovationByLevel += weight * innovation * level;
-    sum.shock += weight * shock;
-    sum.shockSquared += weight * shockSquared;
-    sum.shockByLevel += weight * shock * level;
-    sum.shockByInnovation += weight * shock * innovation;
-    sum.precision += weight * inverse * inverse;
-    sum.shockOverVolatility += weight * shock * inverse;
-    sum.innovationOverVolatility += weight * innovation * inverse;
-  }
-  return sum;
 }

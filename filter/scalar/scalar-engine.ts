@@ -1,11 +1,13 @@
 import { clamp } from '../../numerics/clamp';
-import { normalLattice, UNIFORM_STRIDE } from '../../numerics/lattice';
-import type { Coefficients } from '../coefficients';
+import { evenUniform, normalLattice } from '../../numerics/lattice';
+import { type Coefficients, driftOf, type Leaps, noiseExponent, type Substeps } from '../coefficients';
 import type { Bins, Draws, Engine, EngineShape, Filtered, StepRequest, StepResult } from '../engine';
-import { bucketsPerBin, massOfPlace } from '../engine';
-import { FORECAST_BINS, LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
+import { bucketsPerBin, leapFactors, leapingPairs, massOfPlace } from '../engine';
+import { FORECAST_BINS, LARGEST_SHOCK, LEAP_EVERY, LOG_VARIANCE_RANGE } from '../limits';
+import { isMarked, withMark } from '../marks';
 import { copyCloud, type SavedCloud } from '../saved-cloud';
 import { Lineage } from './lineage';
+import { Branches } from './substeps';
 
 interface Cloud {
   /** Draws of the coming period's h, in nearly ascending order. */
@@ -33,6 +35,7 @@ export class ScalarEngine implements Engine {
   private readonly buckets: Int32Array;
   private readonly bucketEnds: Int32Array;
   private readonly parents: Int32Array;
+  private readonly branches: Branches;
 
   constructor(private readonly shape: EngineShape) {
     const { particles } = shape;
@@ -45,6 +48,7 @@ export class ScalarEngine implements Engine {
     this.buckets = new Int32Array(particles);
     this.bucketEnds = new Int32Array(FORECAST_BINS * bucketsPerBin(particles));
     this.parents = new Int32Array(particles);
+    this.branches = new Branches(this.normals, particles);
   }
 
   addCloud(): number {
@@ -69,58 +73,86 @@ export class ScalarEngine implements Engine {
   }
 
   private advance(cloud: Cloud, { step, period, draws, lagged }: StepRequest): StepResult {
-    const filtered = this.weigh(cloud, period);
+    const { extension } = period;
+    if (extension?.kind === 'substeps') this.weighPaths(cloud, period, extension, draws);
+    else this.weigh(cloud, period);
+    const filtered = this.normalise(cloud, period);
     const smoothed = lagged.map((earlier, k) => earlier && cloud.lineages[k].smooth(step, this.weights, earlier));
     this.resample(draws);
-    this.move(cloud, period, draws);
-    this.order(cloud);
+    if (extension?.kind === 'substeps') this.chooseBranch(draws);
+    else this.move(cloud, period, draws);
+    if (extension?.kind === 'leaps') this.leap(period, extension, draws);
+    this.order(cloud, period);
     for (const lineage of cloud.lineages) lineage.extend(step + 1, cloud.logVariances, this.parents);
     return { filtered, smoothed, bins: this.bin(cloud) };
   }
 
   /** Weights by the density of the return given h, with the jump integrated out. */
-  private weigh({ logVariances, masses, highest }: Cloud, period: Coefficients): Filtered {
+  private weigh({ logVariances, masses, highest }: Cloud, period: Coefficients): void {
     const { theta, deviation, jumpRate, jumpMean, jumpVariance } = period;
     const { weights, volatilities, jumpShares } = this;
-    const calmExponent = -0.5 * deviation ** 2;
+    const calmSquare = deviation ** 2;
     const jumpExponent = -0.5 * (deviation - jumpMean) ** 2;
 
     // Both exponents rise with h. Taking out their largest value keeps the weights from all underflowing.
     const top = Math.exp(levelOf(highest, theta) / 2);
     const offset = Math.max(
-      jumpRate < 1 ? calmExponent * (1 / top) * (1 / top) : -Infinity,
+      jumpRate < 1 ? noiseExponent(calmSquare * (1 / top) * (1 / top), period) : -Infinity,
       jumpRate > 0 ? jumpExponent * (1 / (top * top + jumpVariance)) : -Infinity,
     );
 
-    let total = 0;
-    let squares = 0;
-    let volatilitySum = 0;
-    let jumpSum = 0;
     for (let i = 0; i < weights.length; i++) {
       const volatility = Math.exp(levelOf(logVariances[i], theta) / 2);
       const inverse = 1 / volatility;
-      const calm = masses[i] * (1 - jumpRate) * inverse * Math.exp(bounded(calmExponent * inverse * inverse - offset));
+      const exponent = noiseExponent(calmSquare * inverse * inverse, period);
+      const calm = masses[i] * (1 - jumpRate) * inverse * Math.exp(bounded(exponent - offset));
       let jump = 0;
       if (jumpRate > 0) {
         const precision = 1 / (volatility * volatility + jumpVariance);
         jump = masses[i] * jumpRate * Math.sqrt(precision) * Math.exp(bounded(jumpExponent * precision - offset));
       }
-      const weight = calm + jump;
-      weights[i] = weight;
+      weights[i] = calm + jump;
       volatilities[i] = volatility;
-      jumpShares[i] = jump / weight;
-      total += weight;
-      squares += weight * weight;
-      volatilitySum += weight * volatility;
-      jumpSum += jump;
+      jumpShares[i] = jump / (calm + jump);
+    }
+  }
+
+  /** Weights by the density of the return given two paths through the period: one with a jump and one without. */
+  private weighPaths({ logVariances, masses }: Cloud, period: Coefficients, substeps: Substeps, draws: Draws): void {
+    const { weights, volatilities, jumpShares, branches } = this;
+    const { theta, jumpRate } = period;
+    const offset = branches.simulate(logVariances, period, substeps, draws);
+    for (let i = 0; i < weights.length; i++) {
+      const calm = masses[i] * (1 - jumpRate) * Math.exp(bounded(branches.calm.exponents[i] - offset));
+      const jump = masses[i] * jumpRate * Math.exp(bounded(branches.jump.exponents[i] - offset));
+      weights[i] = calm + jump;
+      volatilities[i] = Math.exp(levelOf(logVariances[i], theta) / 2);
+      jumpShares[i] = jump / (calm + jump);
+    }
+  }
+
+  private normalise({ logVariances }: Cloud, { extension }: Coefficients): Filtered {
+    const { weights, volatilities, jumpShares } = this;
+    let total = 0;
+    let squares = 0;
+    let volatilitySum = 0;
+    let jumpSum = 0;
+    for (let i = 0; i < weights.length; i++) {
+      total += weights[i];
+      squares += weights[i] * weights[i];
+      volatilitySum += weights[i] * volatilities[i];
+      jumpSum += weights[i] * jumpShares[i];
     }
     const normaliser = 1 / total;
     for (let i = 0; i < weights.length; i++) weights[i] *= normaliser;
-    return {
+    const filtered = {
       volatility: volatilitySum / total,
       jumpProbability: jumpSum / total,
       effectiveSampleSize: (total * total) / squares,
     };
+    if (extension?.kind !== 'leaps') return filtered;
+    const leapProbability = weights.reduce((sum, weight, i) => (isMarked(logVariances[i]) ? sum + weight : sum), 0);
+    return { ...filtered, leapProbability };
   }
 
   /**
@@ -146,13 +178,13 @@ export class ScalarEngine implements Engine {
     const { theta, deviation, jumpMean, jumpVariance, persistence, leverage, residualVariance } = period;
     const { ancestors, volatilities, jumpShares, moved, normals } = this;
     const calmSd = Math.sqrt(residualVariance);
+    const centre = theta + driftOf(period);
     for (let i = 0; i < moved.length; i++) {
       const ancestor = ancestors[i];
       const volatility = volatilities[ancestor];
-      const uniform = ((uniformStart + Math.imul(i, UNIFORM_STRIDE)) >>> 8) / 2 ** 24;
       let shock = deviation / volatility;
       let sd = calmSd;
-      if (uniform < jumpShares[ancestor]) {
+      if (evenUniform(uniformStart, i) < jumpShares[ancestor]) {
         const precision = 1 / (volatility * volatility + jumpVariance);
         shock = volatility * (deviation - jumpMean) * precision;
         sd = Math.sqrt(residualVariance + leverage * leverage * jumpVariance * precision);
@@ -161,13 +193,34 @@ export class ScalarEngine implements Engine {
         persistence * levelOf(logVariances[ancestor], theta) +
         leverage * clamp(shock, -LARGEST_SHOCK, LARGEST_SHOCK) +
         sd * normals[normalStart + i];
-      moved[i] = theta + clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
+      moved[i] = centre + clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
+    }
+  }
+
+  /** Takes the end of one of the ancestor's two paths. */
+  private chooseBranch({ uniformStart }: Draws): void {
+    const { ancestors, jumpShares, moved, branches } = this;
+    for (let i = 0; i < moved.length; i++) {
+      const jumped = evenUniform(uniformStart, i) < jumpShares[ancestors[i]];
+      moved[i] = withMark((jumped ? branches.jump : branches.calm).ends[ancestors[i]], jumped);
+    }
+  }
+
+  /** Adds a jump of h in some of the places. Its size and the rest of the innovation are one normal draw. */
+  private leap({ residualVariance }: Coefficients, { rate, mean, variance }: Leaps, draws: Draws): void {
+    const { moved, normals } = this;
+    const widening = Math.sqrt(residualVariance + variance) - Math.sqrt(residualVariance);
+    const leaping = leapingPairs(rate, draws);
+    for (let i = 0; i < moved.length; i++) {
+      const leaps = (i >> 1) % LEAP_EVERY === leaping;
+      moved[i] = withMark(leaps ? moved[i] + mean + widening * normals[draws.normalStart + i] : moved[i], leaps);
     }
   }
 
   /** A counting sort. Evenly spread draws only pay off when neighbouring particles are alike. */
-  private order(cloud: Cloud): void {
+  private order(cloud: Cloud, { extension }: Coefficients): void {
     const { moved, buckets, bucketEnds, ancestors, parents } = this;
+    const factors = extension?.kind === 'leaps' ? leapFactors(extension.rate) : undefined;
     let lowest = Infinity;
     let highest = -Infinity;
     for (let i = 0; i < moved.length; i++) {
@@ -189,6 +242,7 @@ export class ScalarEngine implements Engine {
       const place = bucketEnds[buckets[i]]++;
       cloud.logVariances[place] = moved[i];
       cloud.masses[place] = massOfPlace(i, moved.length);
+      if (factors) cloud.masses[place] *= isMarked(moved[i]) ? factors.leap : factors.calm;
       parents[place] = ancestors[i];
     }
     cloud.highest = highest;

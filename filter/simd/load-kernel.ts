@@ -13,6 +13,13 @@ export interface Kernel {
   bin(space: Address, cloud: Address, masses: Address): number;
   extend(space: Address, lineage: Address, lag: number, step: number, cloud: Address): void;
   smooth(space: Address, period: Address, lineage: Address, lag: number, step: number): void;
+  weighAncestors(space: Address, lineage: Address): void;
+  generation(space: Address, lineage: Address, lag: number, step: number): Address;
+  leap(space: Address, normalStart: number, leaping: number, mean: number, widening: number): void;
+  reweighLeaps(space: Address, cloud: Address, masses: Address, calm: number, leap: number): void;
+  sumMarked(space: Address, cloud: Address): number;
+  weighPaths(space: Address, period: Address, cloud: Address, masses: Address, normalStart: number): void;
+  chooseBranch(space: Address, start: number, stride: number): void;
 }
 
 export interface KernelMemory {

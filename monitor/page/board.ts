@@ -1,3 +1,4 @@
+import { MODELS } from '../../filter/catalogue';
 import type { Subject } from '../../risk/alerts/alarm';
 import { RollingCoverage } from '../../risk/backtest/traffic-light';
 import { windowFor } from '../../risk/portfolio/scenarios';
@@ -34,11 +35,19 @@ export class Board implements Sink {
   private latestRejection: string | null = null;
   private changes = noChanges();
 
-  constructor({ rules, levels, expert, particles, lag }: Settings, input: Pick<About, 'source' | 'isChange'>) {
+  constructor({ rules, levels, model, expert, particles, lag }: Settings, input: Pick<About, 'source' | 'isChange'>) {
     const level = rules?.level ?? leadingLevel(levels);
     const { yellow, red } = new RollingCoverage(level);
     const scenarios = { needed: scenariosNeeded(level), kept: windowFor(levels) };
-    this.about = { ...input, level, particles: expert ? null : particles, lag, yellow, red, scenarios };
+    this.about = {
+      ...input,
+      level,
+      particles: expert || MODELS[model].exact ? null : particles,
+      lag,
+      yellow,
+      red,
+      scenarios,
+    };
   }
 
   write(records: readonly MonitorRecord[]): Promise<void> {

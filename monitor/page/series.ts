@@ -39,7 +39,7 @@ export class Series {
       volatility: warm?.volatility,
       low: warm?.volatilityLow,
       high: warm?.volatilityHigh,
-      jumpProbability: warm?.ess === null ? null : warm?.jumpProbability,
+      jumpProbability: warm?.jumpProbability,
       ess: risk?.ess,
     };
     if (record.warmingUp) this.warmUpEndMs = timeMs;

@@ -1,7 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Notices, openEngine } from '../../filter/backends';
+import type { Bank } from '../../filter/bank';
+import { GENERAL_MODELS } from '../../filter/catalogue';
 import type { Engine } from '../../filter/engine';
-import { FilterBank, type SavedFilter, shapeOf } from '../../filter/filter-bank';
+import { isFamily } from '../../filter/family';
+import { FilterBank, shapeOf } from '../../filter/filter-bank';
+import { GeneralBank } from '../../filter/general/general-bank';
 import type { Saved } from '../../numerics/saved';
 import type { Settings } from '../settings';
 import { decode, encode } from '../state/encoding';
@@ -16,12 +20,18 @@ const LARGEST_CPU_STEP = 2 ** 15;
 interface SavedInShard {
   readonly forecasts: Saved<SymbolForecasts>;
   /** Undefined for an expert that runs alone. */
-  readonly filter: SavedFilter | undefined;
+  readonly filter: unknown;
+}
+
+interface Opened {
+  /** Only the log-variance family has one. */
+  readonly engine?: Engine;
+  readonly filters: Bank;
 }
 
 /** Filters and forecasts on the calling thread. */
 export class LocalShard implements Shard {
-  private opened: Promise<{ engine: Engine; filters: FilterBank }> | undefined;
+  private opened: Promise<Opened> | undefined;
   private readonly forecasts = new Map<string, SymbolForecasts>();
   private readonly shorts: ReadonlySet<string>;
   /** Calls that are waiting follow each other with no turn between, so this outlasts one. */
@@ -37,8 +47,11 @@ export class LocalShard implements Shard {
   }
 
   /** Opens the engine, the first time. `auto` chooses it for that many symbols in a step, and keeps to its choice. */
-  open(symbols: number): Promise<{ engine: Engine; filters: FilterBank }> {
+  open(symbols: number): Promise<Opened> {
     const { settings } = this;
+    if (!isFamily(settings.model)) {
+      return (this.opened ??= Promise.resolve({ filters: new GeneralBank(GENERAL_MODELS[settings.model], settings) }));
+    }
     this.opened ??= openEngine({ backend: settings.backend, shape: shapeOf(settings), symbols }, this.notices).then(
       (engine) => ({ engine, filters: new FilterBank(settings, engine) }),
     );
@@ -67,14 +80,14 @@ export class LocalShard implements Shard {
       (await this.opened)?.filters.drop(symbol);
       if (!saved) return;
       const { forecasts, filter } = decode(saved) as SavedInShard;
-      const law = filter && (await this.open(1)).filters.restore(symbol, filter);
+      const law = filter ? (await this.open(1)).filters.restore(symbol, filter) : undefined;
       this.forecastsOf(symbol).restore(forecasts, law);
     });
   }
 
   async close(): Promise<void> {
     const opened = await this.opened?.catch(() => undefined);
-    await opened?.engine.close?.();
+    await opened?.engine?.close?.();
   }
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {
@@ -86,7 +99,7 @@ export class LocalShard implements Shard {
   private async assessNow(returns: readonly ShardReturn[]): Promise<Outcome[]> {
     const rounds = roundsOf(returns);
     const opened = this.settings.expert ? undefined : await this.open(rounds[0].length);
-    const stepSize = opened?.engine.offloads ? Infinity : Math.ceil(LARGEST_CPU_STEP / this.settings.particles);
+    const stepSize = opened?.engine?.offloads ? Infinity : this.cpuStepSize();
     const outcomes = new Array<Outcome>(returns.length);
     for (const round of rounds) {
       for (let start = 0; start < round.length; start += stepSize) {
@@ -103,6 +116,12 @@ export class LocalShard implements Shard {
       }
     }
     return outcomes;
+  }
+
+  /** With the other learners and models one return can fill a turn. */
+  private cpuStepSize(): number {
+    const { model, learning, particles } = this.settings;
+    return isFamily(model) && ['em', 'none'].includes(learning.method) ? Math.ceil(LARGEST_CPU_STEP / particles) : 1;
   }
 
   private forecastsOf(symbol: string): SymbolForecasts {

@@ -1,11 +1,14 @@
-import type { Parameters } from '../../filter/models';
-import type { Estimate } from '../../filter/symbol-filter';
+import type { Interval } from '../../filter/learning/learner';
+import type { Estimate, Values } from '../../filter/model';
 import type { Observation } from '../../ingest/return-series';
 import type { Score, TailRisk } from '../../risk/forecast';
 import type { Outlook } from '../../risk/forecaster';
 import type { PeriodScales } from '../../risk/intraday/trading-day';
 
-export type ShardReturn = Pick<Observation, 'symbol' | 'timeMs' | 'value' | 'range' | 'noise'>;
+export type ShardReturn = Pick<Observation, 'symbol' | 'timeMs' | 'value' | 'range' | 'noise' | 'level' | 'isChange'>;
+
+/** Learned parameters and weights move slowly, so they are reported once in this many returns. */
+export const PARAMETERS_EVERY = 20;
 
 /** All that one return leads to. Undefined parts are as in `FilterUpdate`. Lists of risks are by level. */
 export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warmingUp'> {
@@ -16,7 +19,9 @@ export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warming
   readonly gains: readonly number[] | undefined;
   /** By horizon, when they are due. */
   readonly horizons: readonly (readonly TailRisk[])[] | undefined;
-  readonly parameters: Parameters | undefined;
+  readonly parameters: Values | undefined;
+  /** From a Bayesian learner, when parameters are due. */
+  readonly intervals: Readonly<Record<string, Interval>> | undefined;
   readonly scales: PeriodScales;
   readonly spansClosure: boolean;
 }

@@ -1,5 +1,6 @@
-import type { SymbolReturn } from '../../filter/filter-bank';
-import type { FilteredEstimate, FilterUpdate } from '../../filter/symbol-filter';
+import type { FilterUpdate, SymbolReturn } from '../../filter/bank';
+import { MODELS } from '../../filter/catalogue';
+import type { FilteredEstimate } from '../../filter/model';
 import { Ticks } from '../../filter/ticks';
 import { type Distribution, stretched } from '../../numerics/distribution';
 import type { NormalMixture } from '../../numerics/normal-mixture';
@@ -11,7 +12,7 @@ import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } fro
 import { horizonLaw } from '../../risk/horizon/horizon';
 import { type Period, TradingDay } from '../../risk/intraday/trading-day';
 import type { Settings } from '../settings';
-import type { Outcome, ShardReturn } from './shard';
+import { type Outcome, PARAMETERS_EVERY, type ShardReturn } from './shard';
 
 /** A return as the filter and the forecaster take it: over the scale of its period. */
 export interface Evened extends SymbolReturn {
@@ -31,30 +32,36 @@ export class SymbolForecasts {
   /** A ring of the scales of the latest `lag` + 1 periods. It is empty for as long as all have been 1. */
   private scales: number[] = [];
   private returns = 0;
+  /** Kept only for a model that is timed. */
+  private latestMs: number | undefined;
 
   /** @param isShort Whether some portfolio is short of the symbol, and so needs its upper tail. */
   constructor(
     private readonly settings: Settings,
     private readonly isShort: boolean,
   ) {
-    const { expert, pooled, learning } = settings;
+    const { model, expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
-    this.day = new TradingDay(learning.method !== 'none');
+    this.day = new TradingDay(learning.method !== 'none' && !MODELS[model].timed);
   }
 
   /** Takes each return first. Give the result to the filter, and then to `observe`. */
   even(original: ShardReturn): Evened {
-    const { symbol, timeMs, value, noise } = original;
+    const { symbol, timeMs, value, noise, level, isChange } = original;
     const move = Math.abs(value) > noise ? value : 0;
     const period = this.day.take(timeMs, move, this.typical);
     const isTick = this.settings.learning.method !== 'none' && this.ticks.isTick(move);
-    return { symbol, value: move / period.scale, isTick, original, period };
+    const levelBefore = isChange ? level - value : level * Math.exp(-value);
+    const seconds = (timeMs - (this.latestMs ?? NaN)) / 1000;
+    if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
+    return { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
   }
 
   /** `update` is undefined for an expert that runs alone. */
   observe({ symbol, value, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
     const { levels, horizons, horizonEvery } = this.settings;
-    const { scale, closure } = period;
+    const { scale } = period;
+    const closure = period.closure ?? update?.acrossGap;
     const standing = closure
       ? forecastOf(closure, levels)
       : (this.standing ?? (update?.before && forecastOf(update.before, levels)));
@@ -76,6 +83,7 @@ export class SymbolForecasts {
       gains: next && this.isShort ? levels.map((level) => next.distribution.lowerTail(level).quantile) : undefined,
       horizons: due && next ? this.simulate(symbol, outlook, next) : undefined,
       parameters: update?.parameters,
+      intervals: this.returns % PARAMETERS_EVERY === 0 ? update?.posterior?.intervals() : undefined,
       weights,
       warmingUp,
       scales: { own: scale, expected, next: this.nextScale },
@@ -87,12 +95,17 @@ export class SymbolForecasts {
     const { returns, forecaster, day, ticks, scales } = this;
     const intraday = { day: day.save(), ticks: ticks.save(), scales };
     // Older checkpoints have no `intraday`.
-    return { returns, forecaster: forecaster.save(), intraday: intraday as typeof intraday | undefined };
+    const own = { returns, forecaster: forecaster.save(), intraday: intraday as typeof intraday | undefined };
+    return { ...own, ...(this.latestMs !== undefined && { latestMs: this.latestMs }) };
   }
 
   /** The standing forecast follows from the rest, so it is made again. */
-  restore({ returns, forecaster, intraday }: Saved<SymbolForecasts>, filter: NormalMixture | undefined): void {
+  restore(
+    { returns, forecaster, intraday, latestMs }: Saved<SymbolForecasts>,
+    filter: NormalMixture | undefined,
+  ): void {
     this.returns = returns;
+    this.latestMs = latestMs;
     if (intraday) {
       this.day.restore(intraday.day);
       this.ticks.restore(intraday.ticks);

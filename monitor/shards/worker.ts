@@ -16,7 +16,7 @@ async function answer(request: WorkerRequest): Promise<void> {
     await shard.replace(request.replace, request.saved);
     parentPort?.postMessage(undefined);
   } else {
-    const packed = packOutcomes(await shard.assess(unpackReturns(request)));
+    const packed = packOutcomes(await shard.assess(unpackReturns(request)), workerData as Settings);
     parentPort?.postMessage(packed, [packed.buffer]);
   }
 }

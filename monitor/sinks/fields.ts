@@ -1,5 +1,6 @@
+import type { ExtraName } from '../../filter/model';
 import { type Coverage, TRAFFIC_LIGHTS } from '../../risk/backtest/traffic-light';
-import type { ByLevel, PipelineRecord, PortfolioRecord, RiskRecord } from '../records';
+import type { ByLevel, PipelineRecord, PortfolioRecord, RiskRecord, SmoothedRecord } from '../records';
 
 export type FieldValue = number | boolean | null;
 export type Field<T> = readonly [name: string, read: (record: T) => FieldValue];
@@ -8,6 +9,7 @@ export type Field<T> = readonly [name: string, read: (record: T) => FieldValue];
 export interface RecordShape {
   readonly levels: readonly number[];
   readonly horizons: readonly number[];
+  readonly extra?: ExtraName | undefined;
 }
 
 /** 0.99 is `99`, and 0.975 is `97_5`. */
@@ -65,17 +67,25 @@ const RISK_NAMES = [
 ] as const;
 
 /** The flat form of a risk record. InfluxDB's fields and CSV's columns share these names, and users store them. */
-export function riskFields({ levels, horizons }: RecordShape): Field<RiskRecord>[] {
+export function riskFields({ levels, horizons, extra }: RecordShape): Field<RiskRecord>[] {
   const horizonFields = (periods: number, level: number) =>
     fieldsAt(level, (record: RiskRecord) => record.horizons?.[periods], {
       [`horizon${periods}Var`]: (risk) => risk.var,
       [`horizon${periods}Es`]: (risk) => risk.es,
     });
   return [
-    ...RISK_NAMES.map((name): Field<RiskRecord> => [name, (record) => record[name]]),
+    ...[...RISK_NAMES, ...(extra ? [extra] : [])].map((name): Field<RiskRecord> => [
+      name,
+      (record) => record[name] ?? null,
+    ]),
     ...levels.flatMap((level) => forecastFields<RiskRecord>(level)),
     ...horizons.flatMap((periods) => levels.flatMap((level) => horizonFields(periods, level))),
   ];
+}
+
+export function smoothedFields({ extra }: RecordShape): Field<SmoothedRecord>[] {
+  const names = ['volatility', 'jumpProbability', ...(extra ? [extra] : [])] as const;
+  return names.map((name) => [name, (record) => record[name] ?? null]);
 }
 
 export function portfolioFields({ levels }: RecordShape): Field<PortfolioRecord>[] {

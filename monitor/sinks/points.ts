@@ -1,7 +1,14 @@
 import { escape } from '@influxdata/influxdb-client';
-import { parameterNames } from '../../filter/models';
 import type { MonitorRecord, PipelineRecord } from '../records';
-import { type Field, PIPELINE_FIELDS, portfolioFields, positionFields, type RecordShape, riskFields } from './fields';
+import {
+  type Field,
+  PIPELINE_FIELDS,
+  portfolioFields,
+  positionFields,
+  type RecordShape,
+  riskFields,
+  smoothedFields,
+} from './fields';
 
 type Stored = Exclude<MonitorRecord, { type: 'rejected' }> | PipelineRecord;
 
@@ -11,6 +18,7 @@ type Stored = Exclude<MonitorRecord, { type: 'rejected' }> | PipelineRecord;
  */
 export function lineMaker(shape: RecordShape): (record: MonitorRecord | PipelineRecord) => string[] {
   const risk = fieldWriter(riskFields(shape));
+  const smoothed = fieldWriter(smoothedFields(shape));
   const portfolio = fieldWriter(portfolioFields(shape));
   const position = fieldWriter(positionFields(shape));
   const pipeline = fieldWriter(PIPELINE_FIELDS);
@@ -20,10 +28,17 @@ export function lineMaker(shape: RecordShape): (record: MonitorRecord | Pipeline
       case 'risk':
         return risk(record);
       case 'smoothed':
-        return `jumpProbability=${float(record.jumpProbability)},lag=${record.lag}i,volatility=${float(record.volatility)}`;
+        return `${smoothed(record)},lag=${record.lag}i`;
       case 'parameters': {
-        const values = Object.fromEntries(parameterNames(record.model).map((name) => [name, record[name]]));
-        return written({ ...values, model: record.model });
+        const values = Object.entries(record).filter(([, value]) => typeof value === 'number');
+        const ends = Object.entries(record.fit?.parameters ?? {}).flatMap(([name, { low, high }]) => [
+          [`${name}Low`, low],
+          [`${name}High`, high],
+        ]);
+        return written({
+          ...(Object.fromEntries([...values, ...ends]) as Record<string, number>),
+          model: record.model,
+        });
       }
       case 'pool':
         return written(record.weights);

@@ -1,4 +1,4 @@
-import { parameterNames } from '../../filter/models';
+import { parameterNames } from '../../filter/catalogue';
 import type { ValueKind } from '../../ingest/input';
 import type { Settings } from '../settings';
 
@@ -7,12 +7,17 @@ export type Identity = Readonly<Record<string, string>>;
 
 export function identityOf(settings: Settings, values: ValueKind | undefined): Identity {
   const { model, expert, pooled, learning, particles, lag, seed, levels, bars } = settings;
-  const { method, start } = learning;
+  const { method, start, population } = learning;
   const parameters = start && parameterNames(model).map((name) => `${name}=${start[name]}`);
   return {
     '--model': expert ?? (pooled ? 'auto' : model),
     '--learn': method,
     '--params': parameters ? `(${[model, ...parameters].join(' ')})` : 'unset',
+    ...(population && {
+      '--draws': String(population.draws),
+      '--draw-particles': String(population.particles),
+      '--window': String(population.window),
+    }),
     '--particles': String(particles),
     '--lag': String(lag),
     '--seed': String(seed),

@@ -1,5 +1,4 @@
-import { shapeOf } from '../../filter/filter-bank';
-import { cloudBytes } from '../../filter/simd/simd-engine';
+import { symbolBytes } from '../../filter/footprint';
 import type { Assessor } from '../assessor';
 import type { Part } from './checkpoints';
 
@@ -12,7 +11,7 @@ export async function* symbolParts(
   symbols: readonly string[],
   nextOf: (symbol: string) => number,
 ): AsyncGenerator<Part> {
-  const size = Math.min(Math.ceil(GROUP.bytes / cloudBytes(shapeOf(assessor.settings))), GROUP.symbols);
+  const size = Math.min(Math.ceil(GROUP.bytes / symbolBytes(assessor.settings)), GROUP.symbols);
   for (let start = 0; start < symbols.length; start += size) {
     const group = symbols.slice(start, start + size);
     const nexts = group.map(nextOf);

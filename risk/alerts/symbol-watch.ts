@@ -16,7 +16,7 @@ const FEWEST_PARTICLES = 2;
 export interface SymbolState {
   readonly return: number;
   readonly volatilityAnnual: number;
-  readonly jumpProbability: number;
+  readonly jumpProbability: number | null;
   readonly ess: number | null;
 }
 
@@ -64,7 +64,7 @@ export class SymbolWatch {
     const { size, highest, fewest, volatility } = this;
     const likely = this.rules.jump?.probability ?? Infinity;
     const alerts = this.breaches.check(at, state.return, tested, coverage);
-    if (jumpProbability >= likely) {
+    if (jumpProbability !== null && jumpProbability >= likely) {
       const text = `moved by ${size(state.return)}: a jump, with probability ${jumpProbability.toFixed(2)}`;
       alerts.push(this.jump?.event(at, () => ({ value: jumpProbability, threshold: likely, text })));
     }

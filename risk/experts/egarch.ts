@@ -1,8 +1,8 @@
+import type { PathModel } from '../../filter/paths';
 import { ScaleEstimate } from '../../filter/learning/prior';
 import { clamp } from '../../numerics/clamp';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import type { PathModel } from '../horizon/paths';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
 import { RangeScale } from './range-scale';
 import { RecursiveFit } from './recursive-fit';

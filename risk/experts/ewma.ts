@@ -1,6 +1,6 @@
+import type { PathModel } from '../../filter/paths';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import type { PathModel } from '../horizon/paths';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
 /** RiskMetrics' decay of 0.94. */

@@ -1,6 +1,6 @@
+import type { PathModel } from '../../filter/paths';
 import type { Distribution } from '../../numerics/distribution';
 import type { NormalMixture } from '../../numerics/normal-mixture';
-import type { PathModel } from '../horizon/paths';
 
 /** A cheap forecaster of one symbol's returns, with a constant cost for each. */
 export interface Expert {

@@ -1,7 +1,7 @@
+import type { PathModel } from '../../filter/paths';
 import { ScaleEstimate } from '../../filter/learning/prior';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import type { PathModel } from '../horizon/paths';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
 import { RecursiveFit } from './recursive-fit';
 import { ResidualLaw } from './residual-law';

@@ -1,7 +1,7 @@
+import type { PathModel } from '../../filter/paths';
 import { countUpTo, Empirical } from '../../numerics/empirical';
 import { normalCdf } from '../../numerics/normal';
 import type { Saved } from '../../numerics/saved';
-import type { PathModel } from '../horizon/paths';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
 const WINDOW = 250;

@@ -1,7 +1,7 @@
 import { createMonitor } from '../../index';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
-import { TYPICAL_SHARE } from '../../simulator/market';
+import { TYPICAL_SHARE } from '../../filter/models/log-variance';
 import { INDEX, mean, messagesOf, ofType, relativeError, simulatedReturns } from '../../test/support/series';
 import { Egarch } from '../experts/egarch';
 import { Ewma } from '../experts/ewma';

@@ -1,6 +1,7 @@
+import type { PathModel } from '../../filter/paths';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import type { QuickRandom } from '../../numerics/quick-random';
-import { type PathModel, simulateSum } from './paths';
+import { simulateSum } from './paths';
 
 export const LONGEST_HORIZON = 250;
 const PATHS = 8192;

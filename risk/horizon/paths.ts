@@ -1,14 +1,7 @@
+import type { PathModel } from '../../filter/paths';
 import { normalQuantile } from '../../numerics/normal';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import type { QuickRandom } from '../../numerics/quick-random';
-
-/** A model of the coming returns, from its present state. */
-export interface PathModel {
-  /** The sum of one path's returns. `shocks` has a standard normal for each period, and lower means a lower return. */
-  readonly total: (shocks: Float64Array, random: QuickRandom) => number;
-  /** The law of a further part of the sum that is independent of the paths, and so need not be simulated. */
-  readonly rest?: (periods: number) => NormalMixture;
-}
 
 const TINY = 1e-30;
 const BINS = 256;

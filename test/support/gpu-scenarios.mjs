@@ -14,7 +14,8 @@ import { readMessage } from '../../dist/ingest/message.js';
 import { Assessor } from '../../dist/monitor/assessor.js';
 import { resolveSettings } from '../../dist/monitor/settings.js';
 import { RandomStream } from '../../dist/numerics/random.js';
-import { simulateMarket, TYPICAL_SHARE } from '../../dist/simulator/market.js';
+import { TYPICAL_SHARE } from '../../dist/filter/models/log-variance.js';
+import { simulateMarket } from '../../dist/simulator/market.js';
 
 function ticksOf(symbols, steps) {
   const instruments = new Map(symbols.map((symbol) => [symbol, TYPICAL_SHARE]));

@@ -1,7 +1,7 @@
 // Online EM from a cold start, with default settings, on ten fresh series. VALIDATION_SEED repeats a run.
 import { randomInt } from 'node:crypto';
 import { createMonitor } from '../../index';
-import { TYPICAL_SHARE } from '../../simulator/market';
+import { TYPICAL_SHARE } from '../../filter/models/log-variance';
 import { INDEX, mean, messagesOf, ofType, rms, simulatedReturns } from '../support/series';
 
 const RETURNS = 20_000;

@@ -36,7 +36,7 @@ export function figuresOf(latest: Latest, { level, particles }: About, unit: Uni
     tiles.push(
       tile('Volatility a year', next ? figure(latest.volatilityAnnual) : '–', `${figure(latest.volatility)} a period`),
     );
-    if (particles !== null) tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
+    if (latest.jumpProbability !== null) tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
   }
   const count = coverage ? `${coverage.breaches} in ${coverage.observations}` : '–';
   return [

@@ -1,6 +1,6 @@
 // AssemblyScript. The kernel follows the scalar engine stage by stage; the reasoning is written there.
 
-import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../../limits';
+import { LARGEST_SHOCK, LOG_VARIANCE_RANGE, MARK_GRID } from '../../limits';
 
 /** exp(x / 2) = 2^(x * HALF_LOG2_E) */
 export const HALF_LOG2_E: f32 = <f32>(0.5 * Math.LOG2E);
@@ -17,6 +17,8 @@ const SPLIT = memory.data<f32>([1073741824, 412316860416]);
 const TO_BASE_2 = memory.data<f32>([HALF_LOG2_E]);
 const LEVEL_BOUNDS = memory.data<f32>([<f32>-LOG_VARIANCE_RANGE, <f32>LOG_VARIANCE_RANGE]);
 const SHOCK_BOUNDS = memory.data<f32>([<f32>-LARGEST_SHOCK, <f32>LARGEST_SHOCK]);
+/** 2 log2(e) / (2k + 1), from the highest power of the series for the inverse hyperbolic tangent down. */
+const LOG_SERIES = memory.data<f32>([0.320598898, 0.412198583, 0.577078016, 0.961796694, 2.88539008]);
 const WEIGHT_EXPONENT_BOUNDS = memory.data<f32>([-80, 0]);
 
 /** Operations on four 32-bit lanes that WebAssembly lacks. Methods rather than functions, so `@inline` is valid. */
@@ -115,6 +117,32 @@ export class Lanes {
     power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 16));
     power = Lanes.affine(power, rest, v128.load32_splat(POLYNOMIAL, 20));
     return i32x4.add(power, i32x4.shl(shifted, 23));
+  }
+
+  /** For a positive, normal x. Near 1 the error is as small, relative to the result, as elsewhere. */
+  @inline static log2(x: v128): v128 {
+    // 0x3f3504f3 is the square root of a half: the exponent is chosen to leave a mantissa between it and twice it.
+    const exponent = i32x4.shr_s(i32x4.sub(x, i32x4.splat(0x3f3504f3)), 23);
+    const mantissa = i32x4.sub(x, i32x4.shl(exponent, 23));
+    const ratio = f32x4.div(f32x4.sub(mantissa, f32x4.splat(1)), f32x4.add(mantissa, f32x4.splat(1)));
+    const square = f32x4.mul(ratio, ratio);
+    let series = Lanes.affine(v128.load32_splat(LOG_SERIES), square, v128.load32_splat(LOG_SERIES, 4));
+    series = Lanes.affine(series, square, v128.load32_splat(LOG_SERIES, 8));
+    series = Lanes.affine(series, square, v128.load32_splat(LOG_SERIES, 12));
+    series = Lanes.affine(series, square, v128.load32_splat(LOG_SERIES, 16));
+    return Lanes.affine(series, ratio, f32x4.convert_i32x4_s(exponent));
+  }
+
+  /** `marked` is a mask. See ../../marks.ts. */
+  @inline static withMark(x: v128, marked: v128): v128 {
+    const half = v128.and(v128.load(HALF), marked);
+    const steps = f32x4.nearest(f32x4.sub(f32x4.mul(x, f32x4.splat(<f32>MARK_GRID)), half));
+    return f32x4.mul(f32x4.add(steps, half), f32x4.splat(<f32>(1 / MARK_GRID)));
+  }
+
+  @inline static isMarked(x: v128): v128 {
+    const steps = f32x4.mul(x, f32x4.splat(<f32>MARK_GRID));
+    return f32x4.ne(steps, f32x4.nearest(steps));
   }
 
   /** 2^x held between 2^-80 and 1, which keeps weights clear of zero and of subnormal numbers. */

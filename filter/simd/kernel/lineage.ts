@@ -5,7 +5,7 @@ import { Period, Workspace } from './memory';
 
 const ODDS_EXPONENT_BOUNDS = memory.data<f32>([-80, 60]);
 
-function generation(space: Workspace, lineage: usize, lag: u32, step: u32): usize {
+export function generation(space: Workspace, lineage: usize, lag: u32, step: u32): usize {
   return lineage + <usize>(1 + (step % (lag + 1))) * space.bytes;
 }
 
@@ -45,17 +45,24 @@ export function extend(space: Workspace, lineage: usize, lag: u32, step: u32, cl
   }
 }
 
-/** Results: the moments, in the order of `momentsFrom`. */
-export function smooth(space: Workspace, period: Period, lineage: usize, lag: u32, step: u32): void {
+/** Leaves the weight of each path in `moved`. */
+export function weighAncestors(space: Workspace, lineage: usize): void {
   const bytes = space.bytes;
   const weights = space.weights;
   const pathWeights = space.moved;
-  const paths = space.buckets;
   memory.fill(pathWeights, 0, bytes);
   for (let at: usize = 0; at < bytes; at += 4) {
     const path = pathWeights + (load<u32>(lineage + at) << 2);
     store<f32>(path, load<f32>(path) + load<f32>(weights + at));
   }
+}
+
+/** Results: the moments, in the order of `momentsFrom`. */
+export function smooth(space: Workspace, period: Period, lineage: usize, lag: u32, step: u32): void {
+  const bytes = space.bytes;
+  const pathWeights = space.moved;
+  const paths = space.buckets;
+  weighAncestors(space, lineage);
 
   // Most paths have died out. List the living ones without a branch, and pad the list with the spare, weightless one.
   let end = paths;

@@ -11,6 +11,13 @@ export class Period {
   persistence: f32;
   leverage: f32;
   residualVariance: f32;
+  drift: f32;
+  heaviness: f32;
+  substeps: f32;
+  substepPersistence: f32;
+  substepSd: f32;
+  rho: f32;
+  varianceJump: f32;
 }
 
 /** Sizes, and the addresses of the working space that all clouds share. */
@@ -30,4 +37,8 @@ export class Workspace {
   buckets: usize;
   bucketEnds: usize;
   parents: usize;
+  /** These three only with substeps. The ends are of each particle's two paths through the period. */
+  noise: usize;
+  calmEnds: usize;
+  jumpEnds: usize;
 }

@@ -3,7 +3,7 @@ import { FORECAST_BINS } from '../../limits';
 import { HALF_LOG2_E, Lanes } from './lanes';
 import { Period, Workspace } from './memory';
 
-/** Results: volatility, jump probability, effective sample size. Leaves the weights summing to one. */
+/** Leaves the weights summing to one. Its results are those of `normalise`. */
 export function weigh(space: Workspace, period: Period, cloud: usize, masses: usize, highest: f32): void {
   const bytes = space.bytes;
   const weights = space.weights;
@@ -25,6 +25,10 @@ export function weigh(space: Workspace, period: Period, cloud: usize, masses: us
   const topInverse = f32x4.div(one, top);
   let offset = Lanes.of(-Infinity);
   if (period.jumpRate < 1) offset = f32x4.mul(f32x4.mul(calmExponent, topInverse), topInverse);
+  const heavy = period.heaviness > 0;
+  const heavySquare = Lanes.of(period.heaviness * period.deviation * period.deviation);
+  const power = Lanes.of(heavy ? -0.5 / period.heaviness - 1.5 : 0);
+  if (heavy) offset = f32x4.mul(power, Lanes.log2(Lanes.affine(f32x4.mul(heavySquare, topInverse), topInverse, one)));
   if (jumps) {
     offset = f32x4.pmax(offset, f32x4.mul(jumpExponent, f32x4.div(one, Lanes.affine(top, top, jumpVariance))));
   }
@@ -36,7 +40,14 @@ export function weigh(space: Workspace, period: Period, cloud: usize, masses: us
     v128.store(volatilities + at, Lanes.volatility(Lanes.level(v128.load(cloud + at), theta)));
   }
   let sum = Lanes.of(0);
-  for (let at: usize = 0; at < bytes; at += 16) {
+  for (let at: usize = 0; heavy && at < bytes; at += 16) {
+    const inverse = f32x4.div(one, v128.load(volatilities + at));
+    const exponent = f32x4.mul(power, Lanes.log2(Lanes.affine(f32x4.mul(heavySquare, inverse), inverse, one)));
+    const calm = f32x4.mul(f32x4.mul(inverse, v128.load(masses + at)), Lanes.boundedExp2(f32x4.sub(exponent, offset)));
+    v128.store(weights + at, calm);
+    sum = f32x4.add(sum, calm);
+  }
+  for (let at: usize = 0; !heavy && at < bytes; at += 16) {
     const inverse = f32x4.div(one, v128.load(volatilities + at));
     const exponent = f32x4.sub(f32x4.mul(f32x4.mul(calmExponent, inverse), inverse), offset);
     const factor = f32x4.mul(f32x4.mul(calmRate, inverse), v128.load(masses + at));
@@ -57,8 +68,15 @@ export function weigh(space: Workspace, period: Period, cloud: usize, masses: us
     v128.store(jumpShares + at, f32x4.div(jump, weight));
     jumpSum = f32x4.add(jumpSum, jump);
   }
+  normalise(space, Lanes.sum(sum), Lanes.sum(jumpSum), f32x4.extract_lane(offset, 0));
+}
 
-  const total = Lanes.sum(sum) + Lanes.sum(jumpSum);
+/** Results: volatility, jump probability, effective sample size, the weights' sum, and the power of 2 that it lacks. */
+export function normalise(space: Workspace, calmSum: f64, jumpSum: f64, offset: f32): void {
+  const bytes = space.bytes;
+  const weights = space.weights;
+  const volatilities = space.volatilities;
+  const total = calmSum + jumpSum;
   const normaliser = Lanes.of(<f32>(1 / total));
   let squares = Lanes.of(0);
   let volatilitySum = Lanes.of(0);
@@ -69,8 +87,10 @@ export function weigh(space: Workspace, period: Period, cloud: usize, masses: us
     volatilitySum = Lanes.affine(weight, v128.load(volatilities + at), volatilitySum);
   }
   store<f64>(space.results, Lanes.sum(volatilitySum));
-  store<f64>(space.results, Lanes.sum(jumpSum) / total, 8);
+  store<f64>(space.results, jumpSum / total, 8);
   store<f64>(space.results, 1 / Lanes.sum(squares), 16);
+  store<f64>(space.results, total, 24);
+  store<f64>(space.results, offset, 32);
 }
 
 export function resample(space: Workspace, resampling: f32): void {
@@ -144,6 +164,7 @@ export function move(
   const normals = space.normals + (normalStart << 2);
 
   const theta = Lanes.of(period.theta);
+  const centre = Lanes.of(period.theta + period.drift);
   const deviation = Lanes.of(period.deviation);
   const persistence = Lanes.of(period.persistence);
   const leverage = Lanes.of(period.leverage);
@@ -173,7 +194,7 @@ export function move(
       }
       level = Lanes.affine(leverage, Lanes.limitShock(shock), level);
     }
-    v128.store(moved + at, f32x4.add(theta, Lanes.limitLevel(Lanes.affine(sd, v128.load(normals + at), level))));
+    v128.store(moved + at, f32x4.add(centre, Lanes.limitLevel(Lanes.affine(sd, v128.load(normals + at), level))));
   }
 }
 

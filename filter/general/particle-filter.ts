@@ -1,0 +1,146 @@
+import { type Dice, pick } from '../../numerics/dice';
+import { NormalMixture } from '../../numerics/normal-mixture';
+import type { Saved } from '../../numerics/saved';
+import { effectiveSize, normalise } from '../../numerics/weights';
+import { binQuantile, binsOf, condense } from '../bins';
+import { BAND_TAIL } from '../credible-band';
+import { type Draws, massOfPlace } from '../engine';
+import type { FilterSize, ReportingFilter, Seen, Walk } from '../model';
+import { Ancestry, averaged, generationOf } from './ancestry';
+import { EvenDice } from './even-dice';
+
+/** What becomes of one particle in one period. */
+export interface Fate {
+  /** For the next period. */
+  state: number;
+  volatility: number;
+  /** Given the particle and the return. `jumped` is what was then drawn, and what the state follows from. */
+  jumpProbability: number;
+  jumped: boolean;
+  extra: number;
+}
+
+/** Takes a particle through a period, drawing its next state given the return. Returns its log weight. */
+export type Step = (state: number, dice: Dice, fate: Fate) => number;
+
+/** A model whose state is one number, on a scale where a difference of 0.4 is small, as it is for a log variance. */
+export interface StateModel<P> {
+  open(parameters: P, dice: Dice): number;
+  step(parameters: P, seen: Seen): Step;
+  /** Carries a particle on to the next return, if its state is that at the latest one. */
+  ahead?(parameters: P, state: number, dice: Dice): number;
+  /** Adds the law of the next return given the state, with this weight in all. */
+  addLaw(parameters: P, state: number, weight: number, law: NormalMixture): void;
+  walk(parameters: P, state: number, dice: Dice): Walk;
+}
+
+/** The step of a stale price, which leaves a particle where it is. */
+export function standStill(volatilityAt: (state: number) => number): Step {
+  return (state, _, fate) => {
+    Object.assign(fate, { state, volatility: volatilityAt(state), jumpProbability: 0, jumped: false });
+    return 0;
+  };
+}
+
+/** Resamples in the order of the states, onto the places of the tuned step, and moves with evenly spread draws. */
+export class ParticleFilter<P> implements ReportingFilter<P> {
+  private states: Float64Array;
+  private weights: Float64Array;
+  private readonly ancestry: Ancestry;
+  /** Of the latest step. A forecast that must simulate uses them again. */
+  private draws: Draws = { resampling: 0.5, normalStart: 0, uniformStart: 0 };
+  private latest = { generation: generationOf(0), jumps: new Float64Array() };
+
+  constructor(
+    private readonly model: StateModel<P>,
+    { particles, lag }: FilterSize,
+  ) {
+    this.states = new Float64Array(particles);
+    this.weights = new Float64Array(particles);
+    this.ancestry = new Ancestry(lag);
+  }
+
+  open(parameters: P, draws: Draws): void {
+    const dice = new EvenDice(draws);
+    this.states = this.states.map((_, i) => this.model.open(parameters, dice.at(i)));
+    this.weights.fill(1 / this.weights.length);
+  }
+
+  update(parameters: P, seen: Seen, draws: Draws): number {
+    const count = this.states.length;
+    const [step, dice] = [this.model.step(parameters, seen), new EvenDice(draws)];
+    const fate = { state: 0, volatility: 0, jumpProbability: 0, jumped: false, extra: 0 };
+    const [generation, states, jumps] = [generationOf(count), new Float64Array(count), new Float64Array(count)];
+    const { reports, parents } = generation;
+    this.resample(draws, parents);
+    for (let i = 0; i < count; i++) {
+      this.weights[i] = step(this.states[parents[i]], dice.at(i), fate) + Math.log(massOfPlace(i, count));
+      states[i] = fate.state;
+      jumps[i] = fate.jumpProbability;
+      reports[3 * i] = fate.volatility;
+      reports[3 * i + 1] = Number(fate.jumped);
+      reports[3 * i + 2] = fate.extra;
+    }
+    [this.states, this.draws, this.latest] = [states, draws, { generation, jumps }];
+    this.ancestry.add(generation);
+    return normalise(this.weights);
+  }
+
+  estimates() {
+    const { weights, latest } = this;
+    const { volatility, extra } = averaged(latest.generation, weights);
+    const logVolatilities = weights.map((_, i) => Math.log(latest.generation.reports[3 * i]));
+    const bins = binsOf(logVolatilities, weights, 64);
+    const filtered = {
+      volatility,
+      volatilityLow: Math.min(Math.exp(binQuantile(bins, BAND_TAIL)), volatility),
+      volatilityHigh: Math.max(Math.exp(binQuantile(bins, 1 - BAND_TAIL)), volatility),
+      jumpProbability: Math.min(
+        weights.reduce((sum, weight, i) => sum + weight * latest.jumps[i], 0),
+        1,
+      ),
+      extra,
+      effectiveSampleSize: effectiveSize(weights),
+    };
+    return { filtered, smoothed: this.ancestry.smoothed(weights) };
+  }
+
+  forecast(parameters: P): NormalMixture {
+    const { model, draws } = this;
+    const dice = new EvenDice({ ...draws, normalStart: draws.uniformStart % 2 ** 16 });
+    const states = this.states.map((state, i) => model.ahead?.(parameters, state, dice.at(i)) ?? state);
+    const points = condense(binsOf(states, this.weights));
+    const law = new NormalMixture();
+    for (let i = 0; i < points.length; i += 3) model.addLaw(parameters, points[i + 1], points[i], law);
+    return law;
+  }
+
+  walk(parameters: P, dice: Dice): Walk {
+    return this.model.walk(parameters, this.states[pick(this.weights, dice.uniform())], dice);
+  }
+
+  save() {
+    const { states, weights, draws } = this;
+    return { states, weights, draws, ancestry: this.ancestry.save() };
+  }
+
+  restore({ states, weights, draws, ancestry }: Saved<ParticleFilter<P>>): void {
+    [this.states, this.weights, this.draws] = [states.slice(), weights.slice(), draws];
+    this.ancestry.restore(ancestry);
+  }
+
+  private resample({ resampling }: Draws, parents: Uint16Array): void {
+    const { states, weights } = this;
+    const count = states.length;
+    // Sorting keys that carry their places is several times as fast as sorting places with a comparison.
+    const keys = states.map((state, i) => Math.round(state * 2 ** 20) * 2 ** 16 + i).sort();
+    const placeOf = (rank: number) => keys[rank] - 2 ** 16 * Math.floor(keys[rank] / 2 ** 16);
+    for (let i = 0, rank = 0, reached = weights[placeOf(0)], below = 0; i < count; i++) {
+      const mass = massOfPlace(i, count);
+      const point = below + mass * (((i + 4) & 8) === 0 ? resampling : 1 - resampling);
+      while (reached < point && rank < count - 1) reached += weights[placeOf(++rank)];
+      parents[i] = placeOf(rank);
+      below += mass;
+    }
+  }
+}

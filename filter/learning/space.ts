@@ -1,0 +1,98 @@
+import { clamp } from '../../numerics/clamp';
+import type { Dice } from '../../numerics/dice';
+import type { Values } from '../model';
+
+/** One parameter's prior: a normal law on the value itself, on its log, or on its log odds between two bounds. */
+export interface Belief {
+  readonly centre: number;
+  /** 0 holds the parameter at its centre. */
+  readonly sd: number;
+  readonly lowest: number;
+  readonly highest: number;
+}
+
+export type Prior<P = Values> = { readonly [Name in keyof P]: Belief };
+
+export function linear(centre: number, sd: number): Belief {
+  return { centre, sd, lowest: -Infinity, highest: Infinity };
+}
+
+export function positive(centre: number, sd: number): Belief {
+  return { centre, sd, lowest: 0, highest: Infinity };
+}
+
+export function bounded(centre: number, sd: number, lowest: number, highest: number): Belief {
+  return { centre, sd, lowest, highest };
+}
+
+export function fixed(centre: number): Belief {
+  return linear(centre, 0);
+}
+
+export function centreOf<P extends Values>(prior: Prior<P>): P {
+  return Object.fromEntries(Object.entries<Belief>(prior).map(([name, { centre }]) => [name, centre])) as P;
+}
+
+/** Given parameters are trusted this many times as much as the default centre, in standard deviations. */
+const GIVEN_FIRMNESS = 3;
+
+/** The prior, moved to given values. One that is at or beyond a bound, such as a rate of zero, stays there. */
+export function centredOn<P extends Values>(prior: Prior<P>, given: P): Prior<P> {
+  const moved = Object.entries<Belief>(prior).map(([name, belief]) => {
+    const centre = given[name];
+    const isInside = centre > belief.lowest && centre < belief.highest;
+    return [name, isInside ? { ...belief, centre, sd: belief.sd / GIVEN_FIRMNESS } : fixed(centre)];
+  });
+  return Object.fromEntries(moved) as Prior<P>;
+}
+
+/** In the prior's standard deviations. No value beyond is ever tried, so every one is finite. */
+export const FARTHEST = 30;
+
+/** A point gives each learned parameter's distance from its centre, so that the prior of points is standard normal. */
+export class Space<P extends Values = Values> {
+  readonly names: readonly string[];
+  private readonly centre: P;
+  private readonly maps: readonly ((coordinate: number) => number)[];
+
+  /** @param problemWith As the model's. */
+  constructor(
+    prior: Prior<P>,
+    private readonly problemWith: (parameters: P) => string | undefined,
+  ) {
+    const learned = Object.entries<Belief>(prior).filter(([, { sd }]) => sd > 0);
+    this.names = learned.map(([name]) => name);
+    this.centre = centreOf(prior);
+    this.maps = learned.map(([, belief]) => mapOf(belief));
+  }
+
+  valueAt(index: number, coordinate: number): number {
+    return this.maps[index](clamp(coordinate, -FARTHEST, FARTHEST));
+  }
+
+  at(point: readonly number[]): P {
+    const parameters: Record<string, number> = { ...this.centre };
+    for (let i = 0; i < point.length; i++) parameters[this.names[i]] = this.valueAt(i, point[i]);
+    return parameters as P;
+  }
+
+  /** From the prior. Should that all but rule out what is allowed, the draws close in on its centre. */
+  draw(dice: Dice): number[] {
+    for (let width = 1; ; width *= 0.99) {
+      const point = this.names.map(() => width * dice.normal());
+      if (width < 1e-6 || this.allows(this.at(point))) return point;
+    }
+  }
+
+  /** Whether they would pass as a parameter file. Others have no prior probability. */
+  allows(parameters: P): boolean {
+    return this.problemWith(parameters) === undefined;
+  }
+}
+
+function mapOf({ centre, sd, lowest, highest }: Belief): (coordinate: number) => number {
+  if (lowest === -Infinity) return (coordinate) => centre + sd * coordinate;
+  if (highest === Infinity) return (coordinate) => centre * Math.exp(sd * coordinate);
+  const odds = (highest - centre) / (centre - lowest);
+  return (coordinate) => lowest + (highest - lowest) / (1 + odds * Math.exp(-sd * coordinate));
+}

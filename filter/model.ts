@@ -1,0 +1,144 @@
+import type { Dice } from '../numerics/dice';
+import type { NormalMixture } from '../numerics/normal-mixture';
+import type { Draws } from './engine';
+import type { Prior } from './learning/space';
+import type { Range } from './ranges';
+
+/** A model's parameters, by name. */
+export type Values = Readonly<Record<string, number>>;
+
+/** One period, as a filter or a learner takes it. */
+export interface Seen {
+  readonly value: number;
+  /** The price or level at the period's two ends, or NaN for a series of returns. */
+  readonly levelBefore: number;
+  readonly level: number;
+  /** Since the return before, or NaN for the first. */
+  readonly seconds: number;
+  /** Whether the return is a stale price, whose size says nothing. */
+  readonly stale: boolean;
+}
+
+export interface Estimate {
+  /** The mean of the diffusive standard deviation, in the units of the returns. */
+  readonly volatility: number;
+  readonly jumpProbability: number;
+  /** The figure that the model's `extra` names. */
+  readonly extra?: number;
+}
+
+export interface FilteredEstimate extends Estimate {
+  /** The 90% credible band of the volatility. */
+  readonly volatilityLow: number;
+  readonly volatilityHigh: number;
+  readonly effectiveSampleSize: number;
+}
+
+export interface SimulatedPeriod {
+  readonly return: number;
+  /** As `Estimate` has it. */
+  readonly volatility: number;
+  /** Zero where there was no jump. */
+  readonly jumpSize: number;
+  /** The true value behind the model's `extra`. */
+  readonly extra?: number;
+  /** Of a model that is `timed`: how long the period took. */
+  readonly seconds?: number;
+  /** Of a model that needs levels: the one that the period ended at. */
+  readonly level?: number;
+}
+
+/** Simulates the next period of one path. `shock` is standard normal, and lower means a lower return. */
+export type Walk = (shock: number) => SimulatedPeriod;
+
+/** A filter for one series, which is as much as a learner needs. Its parameters may change between periods. */
+export interface Filter<P = Values> {
+  /** Draws the state afresh from its long-run law. It comes before anything else. */
+  open(parameters: P, draws: Draws): void;
+  /** Returns the log density of what was seen. */
+  update(parameters: P, seen: Seen, draws: Draws): number;
+  /** The law of the next return. */
+  forecast(parameters: P): NormalMixture;
+  /** A path onwards from a random draw of the state. */
+  walk(parameters: P, dice: Dice): Walk;
+  /** It may share arrays with the filter. */
+  save(): unknown;
+  /** Copies what it is given. */
+  restore(saved: unknown): void;
+}
+
+export interface ReportingFilter<P = Values> extends Filter<P> {
+  /** Of the period that `update` has just taken, and of the one `lag` before it if there is one. */
+  estimates(): { readonly filtered: FilteredEstimate; readonly smoothed: Estimate | undefined };
+  /** Of a `timed` model: the law of a return that comes after so long a gap that `forecast` does not cover it. */
+  acrossGap?(parameters: P, seconds: number): NormalMixture | undefined;
+}
+
+export interface FilterSize {
+  readonly particles: number;
+  readonly lag: number;
+}
+
+/** What a series' first returns show of it. Priors are stated relative to this. */
+export interface Size {
+  /** The log variance of a typical return. */
+  readonly theta: number;
+  /** The mean length of a period. */
+  readonly seconds: number;
+  readonly level: number;
+}
+
+export type LearnerName = 'em' | 'gradient' | 'smc2' | 'sgpf' | 'practical' | 'none';
+
+/** The record field of a figure that only some models give. */
+export type ExtraName = 'volatilityJumpProbability' | 'turbulentProbability' | 'trend' | 'tradeRate';
+
+export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P>> {
+  /** Its parameters, in the order that they are written. */
+  readonly ranges: Readonly<Partial<Record<keyof P, Range>>>;
+  /** For those that a parameter file may leave out. */
+  readonly defaults?: Partial<P>;
+  /** What is wrong with parameters that are each in range, if anything is. */
+  problemWith?(parameters: P): string | undefined;
+  /** What `simulate` uses unless it is given parameters. */
+  readonly typical: P;
+  prior(size: Size): Prior<P>;
+  /** Stands in for the prior's centre while only `moves` returns have shown the scale. */
+  settling?(centre: P, moves: number): P;
+  /** The first is the default. Every model also runs with `none`. */
+  readonly learners: readonly LearnerName[];
+
+  /** Whether it gives a jump probability. */
+  readonly jumps: boolean;
+  readonly extra?: ExtraName;
+  /** Whether it has no effective sample size: its filter is exact, or keeps every likely history. */
+  readonly exact?: boolean;
+  /** Whether it models the time between returns itself. Its rates are then per second. */
+  readonly timed?: boolean;
+  /** Whether it also says when they come, so that a simulation cannot be given a pace. */
+  readonly arrives?: boolean;
+  /** Whether it needs prices or levels above zero. */
+  readonly needsLevel?: boolean;
+
+  filter(size: FilterSize): F;
+  /** A path from the long-run law. `seconds` is the mean length of a period, for a model that leaves it open. */
+  simulate(parameters: P, dice: Dice, seconds: number): Walk;
+}
+
+/** A model outside the log-variance family. It runs in plain TypeScript. */
+export type GeneralModel<P extends Values = Values> = Model<P, ReportingFilter<P>>;
+
+/** Why parameters are not valid for a model, if they are not. */
+export function problemOf<P extends Values>(model: Model<P>, parameters: P): string | undefined {
+  for (const name in model.ranges) {
+    const [range, holds] = model.ranges[name] as Range;
+    const value: unknown = parameters[name];
+    if (typeof value !== 'number' || !holds(value))
+      return `parameter "${name}" must be a number ${range}, not ${shown(value)}`;
+  }
+  return model.problemWith?.(parameters);
+}
+
+export function shown(value: unknown): string {
+  return value === undefined ? 'missing' : typeof value === 'number' ? String(value) : JSON.stringify(value);
+}

@@ -1,0 +1,162 @@
+// Heston's square-root variance, alone and with the double jumps of Johannes and Polson (2006), section 5.1.6.
+import { clamp } from '../../numerics/clamp';
+import { type Dice, exponential } from '../../numerics/dice';
+import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
+import { ParticleFilter, standStill, type StateModel } from '../general/particle-filter';
+import { bounded, fixed, linear, positive } from '../learning/space';
+import { LARGEST_SHOCK } from '../limits';
+import type { GeneralModel } from '../model';
+import { between, CORRELATION, POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
+
+const NO_JUMPS = { jumpRate: 0, jumpMean: 0, jumpSd: 0, varianceJump: 0, jumpSlope: 0 };
+const PLAIN = { mu: 0.0004, premium: 0, kappa: 0.02, longVariance: 1.2e-4, sigma: 0.0014, rho: -0.5, ...NO_JUMPS };
+type Parameters = typeof PLAIN;
+
+/** Of the long-run variance. An Euler step can leave the variance negative: it is reflected, and kept within these. */
+const VARIANCE_RANGE = [1e-3, 1e8] as const;
+
+function nextVariance(parameters: Parameters, variance: number, shock: number, rest: number, rise: number): number {
+  const { kappa, longVariance, sigma, rho } = parameters;
+  const innovation = rho * clamp(shock, -LARGEST_SHOCK, LARGEST_SHOCK) + Math.sqrt(1 - rho * rho) * rest;
+  const next = Math.abs(variance + kappa * (longVariance - variance) + sigma * Math.sqrt(variance) * innovation) + rise;
+  return clamp(next, VARIANCE_RANGE[0] * longVariance, VARIANCE_RANGE[1] * longVariance);
+}
+
+/** A standard exponential, by the trapezoid rule on its log. */
+const SIZES = Array.from({ length: 14 }, (_, node) => Math.exp(0.6 * node - 5.4));
+const SIZE_TOTAL = SIZES.reduce((sum, size) => sum + size * Math.exp(-size), 0);
+
+/** The state is the log variance. */
+const STATE: StateModel<Parameters> = {
+  /** A lognormal variance with the long-run mean and variance. */
+  open({ kappa, longVariance, sigma, jumpRate, varianceJump }, dice) {
+    const mean = longVariance + (jumpRate * varianceJump) / kappa;
+    const spread = (sigma * sigma * mean + jumpRate * (2 - jumpRate) * varianceJump ** 2) / (kappa * (2 - kappa));
+    const variance = Math.log1p(spread / (mean * mean));
+    return Math.max(
+      Math.log(mean) - variance / 2 + Math.sqrt(variance) * dice.normal(),
+      Math.log(VARIANCE_RANGE[0] * longVariance),
+    );
+  },
+
+  step(parameters, { value, stale }) {
+    if (stale) return standStill((state) => Math.exp(state / 2));
+    const { mu, premium, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
+    const [logCalm, logJump] = [Math.log1p(-jumpRate), Math.log(jumpRate)];
+    return (state, dice, fate) => {
+      const [rest, choice] = [dice.normal(), dice.uniform()];
+      const volatility = Math.exp(state / 2);
+      const variance = volatility * volatility;
+      const deviation = value - mu - premium * variance;
+      const calm = logCalm - 0.5 * (state + (deviation * deviation) / variance);
+      let [shock, rise, logWeight] = [deviation / volatility, 0, calm];
+      fate.jumpProbability = 0;
+      if (jumpRate > 0) {
+        const size = varianceJump * exponential(dice);
+        const [excess, wide] = [deviation - jumpMean - jumpSlope * size, variance + jumpSd * jumpSd];
+        const jump = logJump - 0.5 * (Math.log(wide) + (excess * excess) / wide);
+        fate.jumpProbability = 1 / (1 + Math.exp(calm - jump));
+        logWeight = Math.max(calm, jump) + Math.log1p(Math.exp(-Math.abs(calm - jump)));
+        if (choice < fate.jumpProbability) {
+          shock = (volatility * excess) / wide + (jumpSd / Math.sqrt(wide)) * dice.normal();
+          rise = size;
+        }
+      }
+      fate.jumped = choice < fate.jumpProbability;
+      fate.volatility = volatility;
+      fate.state = Math.log(nextVariance(parameters, variance, shock, rest, rise));
+      return logWeight - LOG_ROOT_TWO_PI;
+    };
+  },
+
+  addLaw({ mu, premium, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope }, state, weight, law) {
+    const variance = Math.exp(state);
+    const mean = mu + premium * variance;
+    law.add(weight * (1 - jumpRate), mean, Math.sqrt(variance));
+    for (const size of jumpRate > 0 ? SIZES : []) {
+      const share = (weight * jumpRate * size * Math.exp(-size)) / SIZE_TOTAL;
+      law.add(share, mean + jumpMean + jumpSlope * varianceJump * size, Math.sqrt(variance + jumpSd * jumpSd));
+    }
+  },
+
+  walk(parameters, state, dice: Dice) {
+    const { mu, premium, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
+    let variance = Math.exp(state);
+    return (shock) => {
+      const jumped = dice.uniform() < jumpRate;
+      const rise = jumped ? varianceJump * exponential(dice) : 0;
+      const jumpSize = jumped ? jumpMean + jumpSlope * rise + jumpSd * dice.normal() : 0;
+      const volatility = Math.sqrt(variance);
+      const value = mu + premium * variance + volatility * shock + jumpSize;
+      variance = nextVariance(parameters, variance, shock, dice.normal(), rise);
+      return { return: value, volatility, jumpSize };
+    };
+  },
+};
+
+const HUGE = between(-1e24, 1e24);
+const REVERSION: Range = ['above 0 and at most 1', (value) => value > 0 && value <= 1];
+const RANGES = { mu: SIGNED, premium: HUGE, kappa: REVERSION, longVariance: POSITIVE, sigma: SIZE, rho: CORRELATION };
+
+function diffusionPrior(theta: number) {
+  const scale = Math.exp(theta / 2);
+  return {
+    mu: linear(0, 0.1 * scale),
+    premium: linear(0, 0.03 / scale),
+    kappa: bounded(0.03, 0.8, 0.001, 0.9),
+    longVariance: positive(1.3 * scale * scale, 1),
+    sigma: positive(0.18 * scale, 0.6),
+    rho: bounded(0, 1, -0.95, 0.95),
+  };
+}
+
+export const heston: GeneralModel<Parameters> = {
+  ranges: RANGES,
+  defaults: { premium: 0, ...NO_JUMPS },
+  typical: PLAIN,
+  prior: ({ theta }) => ({
+    ...diffusionPrior(theta),
+    ...{ jumpRate: fixed(0), jumpMean: fixed(0), jumpSd: fixed(0), varianceJump: fixed(0), jumpSlope: fixed(0) },
+  }),
+  learners: ['gradient'],
+  jumps: false,
+  filter: (size) => new ParticleFilter(STATE, size),
+  simulate: (parameters, dice) => STATE.walk(parameters, STATE.open(parameters, dice), dice),
+};
+
+export const hestonJumps: GeneralModel<Parameters> = {
+  ...heston,
+  ranges: {
+    ...RANGES,
+    jumpRate: PROBABILITY,
+    jumpMean: SIGNED,
+    jumpSd: SIZE,
+    varianceJump: between(0, 1e24),
+    jumpSlope: HUGE,
+  },
+  defaults: { premium: 0, jumpSlope: 0 },
+  typical: {
+    ...PLAIN,
+    ...{
+      longVariance: 6e-5,
+      sigma: 0.0009,
+      jumpRate: 0.007,
+      jumpMean: -0.018,
+      jumpSd: 0.03,
+      varianceJump: 1.5e-4,
+      jumpSlope: -60,
+    },
+  },
+  prior({ theta }) {
+    const scale = Math.exp(theta / 2);
+    return {
+      ...diffusionPrior(theta),
+      jumpRate: bounded(0.008, 1, 0, 0.2),
+      jumpMean: linear(0, 2 * scale),
+      jumpSd: positive(3 * scale, 0.8),
+      varianceJump: positive(2 * scale * scale, 0.8),
+      jumpSlope: linear(0, 0.5 / scale),
+    };
+  },
+  jumps: true,
+};

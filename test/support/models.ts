@@ -1,0 +1,98 @@
+// Runs any model on a series that it has simulated itself, and compares it with its reference filter.
+import { SILENT } from '../../filter/backends';
+import { MODELS } from '../../filter/catalogue';
+import { readMessage } from '../../ingest/message';
+import { Assessor } from '../../monitor/assessor';
+import { resolveSettings } from '../../monitor/settings';
+import { simulateMarket } from '../../simulator/market';
+import { REFERENCES } from './reference-models';
+import { ofType, rms } from './series';
+
+/** Witzany and Ficura (2019), Table 2. */
+export const WITZANY = {
+  ...{ mu: 0, kappa: 0.02, theta: -8, sigma: 0.2, rho: 0, jumpRate: 0.06, jumpMean: -0.08, jumpSd: 0.04 },
+  ...{ volatilityJumpRate: 0.04, volatilityJumpMean: 1, volatilityJumpSd: 0.4 },
+};
+
+const FREQUENT = { kappa: 0.06, sigma: 0.25, jumpRate: 0.05, jumpSd: 0.03 };
+const FAST = { kappa: 0.06, sigma: 0.25 };
+
+/** Changes to the typical parameters, under which every feature shows within a short series. */
+const LIVELY = {
+  svt: { ...FAST, nu: 6, lagMean: 0.2, lagVariance: -10 },
+  'svt:level': { ...FAST, theta: -3, nu: 6, levelMean: -0.02, lagVariance: 0.3 },
+  svjj: { ...FREQUENT, kappa: 0.1, volatilityJumpRate: 0.05, volatilityJumpMean: 1.5 },
+  svcj: { ...FREQUENT, rho: -0.7, substeps: 5 },
+  'svj:pjsv': { kappa: 0.05, sigma: 0.5, jumpRate: 0.1 },
+  'svj:diffpjsv': FREQUENT,
+  stable: { ...FAST, alpha: 1.5, jumpScale: 0.003 },
+  'stable:sj': { ...FAST, beta: -0.5, alpha: 1.6 },
+  'stable:sjsv': { kappa: 0.05, sigma: 0.5, alpha: 1.7 },
+  heston: { kappa: 0.06, sigma: 0.0022, premium: 5 },
+  'heston:jumps': { kappa: 0.06, jumpRate: 0.05, jumpSd: 0.02 },
+  regime: { onset: 0.05, recovery: 0.1 },
+  ticks: { kappa: 0.1, jumpRate: 0.05 },
+};
+
+export const livelyOf = (model) => ({ ...MODELS[model].typical, ...LIVELY[model] });
+
+/** Messages of one symbol, with the hidden state. */
+export function simulated(model, parameters, steps, seed = 1) {
+  const intervalMs = MODELS[model].timed ? 1000 : 86_400_000;
+  const market = { model, instruments: new Map([['A', parameters]]), steps, startMs: 0, intervalMs, seed, truth: true };
+  return [...simulateMarket(market)].flat();
+}
+
+/** Prices are taken as levels. */
+export async function recordsFrom(messages, options) {
+  const assessor = new Assessor(resolveSettings({ alerts: false, ...options }), SILENT);
+  const reading = 'price' in messages[0] ? { values: 'levels' } : {};
+  return assessor.assess(messages.map((message) => readMessage(message, reading, {})));
+}
+
+export const heldAt = (model, parameters) => ({ parameters: { model, ...parameters }, learn: 'none' });
+
+/**
+ * RMS differences from the reference: relative for volatilities and VaR, and absolute for the rest. A timed model's
+ * reference is told each gap, so its forecasts are not comparable.
+ */
+export function differences(model, parameters, messages, records, count = 0) {
+  const { timed, jumps, extra } = MODELS[model];
+  const [risk, smoothed] = [ofType('risk', records).slice(timed ? 1 : 0), ofType('smoothed', records)];
+  const series = {
+    returns: risk.map((record) => record.return),
+    levels: messages.map(({ price }) => price),
+    seconds: messages.slice(1).map(({ time }, t) => (Date.parse(time) - Date.parse(messages[t].time)) / 1000),
+  };
+  const guesses = risk.map(({ tested }) => tested?.[0.99].var);
+  const exact = REFERENCES[model](parameters, series, guesses, smoothed[0].lag, count);
+  const apart = (own, wanted, gap) => rms(wanted.map((want, t) => gap(own[t], want)));
+  const both = (name, gap) => ({
+    [name]: apart(risk, exact.periods, gap),
+    [`${name}Smoothed`]: apart(smoothed, exact.smoothed, gap),
+  });
+  return {
+    ...both('volatility', (own, want) => own.volatility / want.volatility - 1),
+    ...(jumps && both('jump', (own, want) => own.jumpProbability - want.jumpProbability)),
+    ...(extra && both('extra', (own, want) => (timed ? own[extra] / want.extra - 1 : own[extra] - want.extra))),
+    ...(!timed && {
+      var: apart(risk, exact.periods, (own, want) => own.tested[0.99].var / want.var - 1),
+      logLikelihood: apart(risk, exact.periods, (own, want) => own.logLikelihood - want.logLikelihood),
+    }),
+  };
+}
+
+/** The differences that are not within their limits. */
+export const beyond = (found, limit) =>
+  Object.entries(found).filter(([name, value]) => !(value < (name.endsWith('Smoothed') ? 2.5 : 1) * limit));
+
+/** Twice the area under the ROC curve, less one. */
+export function accuracyRatio(scores, truths) {
+  const ranked = scores.map((score, i) => [score, truths[i]]).sort(([a], [b]) => a - b);
+  let [misses, pairs] = [0, 0];
+  for (const [, truth] of ranked) {
+    if (truth) pairs += misses;
+    else misses++;
+  }
+  return (2 * pairs) / (misses * (ranked.length - misses)) - 1;
+}
