@@ -16,6 +16,11 @@ const DYNAMIC: readonly Name[] = [
   'volatilityJumpSd',
 ];
 
+/** The dynamics are the slowest to mix and the cheapest to draw, so a sweep draws them this many times. */
+const ROUNDS = 3;
+/** Of a random walk's steps: in the prior's standard deviations, times the root of the number of periods. */
+const STEP_RANGE = [10, 50];
+
 /** A chain on the parameters of a model without leverage. Every draw leaves their conditional law as it is. */
 export class Gibbs {
   parameters: Parameters;
@@ -28,16 +33,15 @@ export class Gibbs {
     this.parameters = space.at(point);
   }
 
-  /**
-   * Draws the jumps, the parameters and the path.
-   * @param spreads About the posterior's standard deviations, by coordinate. Without them the parameters stay.
-   */
-  sweep(returns: Float64Array, sampler: PathSampler, spreads?: readonly number[]): void {
+  /** Draws the jumps, the parameters unless they are to stay, and the path. */
+  sweep(returns: Float64Array, sampler: PathSampler, learns = true): void {
     const { dice } = this;
-    const residuals = this.drawPrices(returns, sampler.path, spreads !== undefined);
+    const residuals = this.drawPrices(returns, sampler.path, learns);
     sampler.drawReadings(this.parameters, (t) => residuals[t], dice);
-    if (this.parameters.volatilityJumpRate) sampler.drawLeaps(this.parameters, stationaryLaw(this.parameters), dice);
-    if (spreads) this.drawDynamics(sampler, spreads);
+    for (let round = 0; round < ROUNDS; round++) {
+      if (this.parameters.volatilityJumpRate) sampler.drawLeaps(this.parameters, stationaryLaw(this.parameters), dice);
+      if (learns) this.drawDynamics(sampler);
+    }
     sampler.drawPath(this.parameters, stationaryLaw(this.parameters), dice);
   }
 
@@ -104,7 +108,7 @@ export class Gibbs {
    * Random-walk Metropolis with the path integrated out: given the path, these would hardly move. `theta` moves along
    * with the others, so that the path's mean level stays.
    */
-  private drawDynamics(sampler: PathSampler, spreads: readonly number[]): void {
+  private drawDynamics(sampler: PathSampler): void {
     const { space, dice } = this;
     const periods = sampler.leaps.length - 1;
     const leaps = sampler.leaps.reduce((sum, leap, t) => (t > 0 ? sum + leap : 0), 0);
@@ -120,7 +124,10 @@ export class Gibbs {
 
     let current = logPosterior(this.point, this.parameters);
     for (const index of DYNAMIC.map((name) => space.names.indexOf(name)).filter((each) => each >= 0)) {
-      const spread = Math.max(spreads[index], 1 / Math.sqrt(periods + 1)) * Math.exp(2 * dice.uniform() - 1.2);
+      const spread = Math.min(
+        (STEP_RANGE[0] * (STEP_RANGE[1] / STEP_RANGE[0]) ** dice.uniform()) / Math.sqrt(periods + 1),
+        2,
+      );
       const point = this.point.with(index, this.point[index] + spread * dice.normal());
       point[theta] += (rise(this.parameters) - rise(space.at(point))) / thetaUnit;
       const parameters = space.at(point);

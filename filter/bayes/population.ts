@@ -46,7 +46,7 @@ export interface Workshop<P extends Values> {
 export interface Move<P extends Values> {
   /** About how many passes of a filter over the history it costs. */
   readonly passes: number;
-  /** After a resampling, this share of the members must have been replaced. */
+  /** How many moves must succeed after a resampling, for each member. */
   readonly share: number;
   /** Undefined if the member is to stay. */
   apply(member: Member<P>, workshop: Workshop<P>): Member<P> | undefined;

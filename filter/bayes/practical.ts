@@ -11,7 +11,7 @@ import type { Space } from '../learning/space';
 import type { Seen } from '../model';
 import { walkedPaths } from '../paths';
 import type { PopulationSize } from '../settings';
-import { centralOf, covarianceOf, intervalsOf, type Point } from './draws';
+import { centralOf, intervalsOf, type Point } from './draws';
 import { Gibbs } from './gibbs';
 import { PathSampler, type Start } from './path-sampler';
 import { logLikelihoodOf, NO_SUMS, type Sums, withPath } from './sums';
@@ -20,7 +20,7 @@ import { logLikelihoodOf, NO_SUMS, type Sums, withPath } from './sums';
 const LAG = 30;
 /** One chain is refreshed for each return while the history is this short, and less often in proportion after. */
 const REFRESH_PERIODS = 1000;
-const REFRESH_SWEEPS = { settling: 3, learning: 5 };
+const REFRESH_SWEEPS = { settling: 3, learning: 3 };
 
 /** Three-point Gauss-Hermite quadrature. */
 const NODES = [
@@ -137,10 +137,8 @@ export class PracticalFilter implements Method<Parameters>, Posterior {
     const chain = new Gibbs(this.space, point, dice);
     const returns = Float64Array.from(this.returns);
     const sampler = new PathSampler(roughPath(returns, chain.parameters));
-    const spreads = covarianceOf(this.points, this.weights).map((row, i) => Math.sqrt(row[i]));
     const { settling, learning } = REFRESH_SWEEPS;
-    for (let sweep = 0; sweep < settling + learning; sweep++)
-      chain.sweep(returns, sampler, sweep < settling ? undefined : spreads);
+    for (let sweep = 0; sweep < settling + learning; sweep++) chain.sweep(returns, sampler, sweep >= settling);
     const next = sampler.drawPath(chain.parameters, stationaryLaw(chain.parameters), dice);
     return settled(chain.point, NO_SUMS, sampler.path, this.returns, next);
   }

@@ -9,7 +9,7 @@ import { PathSampler } from './path-sampler';
 import type { Move } from './population';
 
 /** The paper takes one. That moves `sigma` by a tenth of its posterior's width, and the draws grow too alike. */
-const SWEEPS = 8;
+const SWEEPS = 6;
 
 /**
  * The move of Witzany and Ficura's (2019) sequential Gibbs particle filter: a path from the member's own filter, Gibbs
@@ -18,13 +18,12 @@ const SWEEPS = 8;
 export const gibbsMove: Move<Parameters> = {
   passes: 5,
   share: 1,
-  apply({ point, parameters }, { space, fit, dice, window, newFilter, run }) {
+  apply({ point, parameters }, { space, dice, window, newFilter, run }) {
     const periods = window();
     const sampler = tracePath(newFilter() as LooseFilter, parameters, periods, dice);
     const returns = Float64Array.from(periods, ({ value }) => value);
-    const spreads = fit.covariance.map((row, i) => Math.sqrt(row[i]));
     const chain = new Gibbs(space, point, dice);
-    for (let sweep = 0; sweep < SWEEPS; sweep++) chain.sweep(returns, sampler, spreads);
+    for (let sweep = 0; sweep < SWEEPS; sweep++) chain.sweep(returns, sampler);
     return run(chain.point);
   },
 };

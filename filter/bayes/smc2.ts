@@ -1,35 +1,35 @@
 import { cholesky, solveLower, squaredLength, timesLower } from '../../numerics/cholesky';
+import { gamma } from '../../numerics/dice';
 import type { Values } from '../model';
 import type { Point } from './draws';
 import type { Move } from './population';
 
-/** A normal law fitted to a hundred draws is too narrow in some direction, so its variances are raised by this share. */
+/** A law fitted to a hundred draws is too narrow in some direction, so its variances are raised by this share. */
 const WIDENING = 0.15;
 /** In the prior's variances. It keeps a population that has collapsed moving. */
 const LEAST_VARIANCE = 1e-5;
+const DEGREES = 8;
 
-/** Fulop and Li's (2013) move: Metropolis-Hastings on the filter's likelihood, proposing from the fitted normal law. */
+/**
+ * Fulop and Li's (2013) move: Metropolis-Hastings on the filter's likelihood, proposing from a law fitted to the draws.
+ * With their normal law, and half of the members replaced, the draws lag behind the posterior and grow too alike.
+ */
 export const marginalMove: Move<Values> = {
   passes: 1,
-  share: 0.5,
-  apply(member, { space, fit, dice, run, logLikelihood }) {
-    const root = cholesky(
-      fit.covariance.map((row, i) => row.map((each, j) => (i === j ? each * (1 + WIDENING) + LEAST_VARIANCE : each))),
-    );
-    const point = timesLower(
-      root,
-      fit.mean.map(() => dice.normal()),
-    ).map((step, i) => fit.mean[i] + step);
+  share: 1.5,
+  apply(member, { space, fit: { mean, covariance }, dice, run, logLikelihood }) {
+    const widened = covariance.map((row, i) => row.with(i, row[i] * (1 + WIDENING) + LEAST_VARIANCE));
+    const root = cholesky(widened);
+    const stretch = Math.sqrt(DEGREES / (2 * gamma(DEGREES / 2, dice)));
+    const steps = mean.map(() => stretch * dice.normal());
+    const point = timesLower(root, steps).map((step, i) => mean[i] + step);
     if (!space.allows(space.at(point))) return undefined;
-    const logPriorOverProposal = (at: Point) =>
-      0.5 *
-      (squaredLength(
-        solveLower(
-          root,
-          at.map((each, i) => each - fit.mean[i]),
-        ),
-      ) -
-        squaredLength(at));
+
+    const logPriorOverProposal = (at: Point) => {
+      const offset = at.map((each, i) => each - mean[i]);
+      const distance = squaredLength(solveLower(root, offset));
+      return 0.5 * ((DEGREES + at.length) * Math.log1p(distance / DEGREES) - squaredLength(at));
+    };
     const proposed = run(point);
     const gain =
       logLikelihood(proposed) -

@@ -99,7 +99,7 @@ export class ExtensionAscent {
     return {
       volatilityJumpRate: { score: scores.logRate, information: 0.08 * rate, sd: 0.8 },
       volatilityJumpMean: { score: scores.mean, information: 0.4 * rate, sd: 0.5 },
-      volatilityJumpSd: { score: scores.logSd, information: 0.5 * rate * whole * whole, sd: 0.5 },
+      volatilityJumpSd: { score: scores.logSd, information: 0.12 * rate * (1 + whole), sd: 0.5 },
     };
   }
 

@@ -6,7 +6,7 @@ import { Assessor } from '../../monitor/assessor';
 import { resolveSettings } from '../../monitor/settings';
 import { simulateMarket } from '../../simulator/market';
 import { REFERENCES } from './reference-models';
-import { ofType, rms } from './series';
+import { INDEX, ofType, rms } from './series';
 
 /** Witzany and Ficura (2019), Table 2. */
 export const WITZANY = {
@@ -96,3 +96,73 @@ export function accuracyRatio(scores, truths) {
   }
   return (2 * pairs) / (misses * (ranked.length - misses)) - 1;
 }
+
+const chanceOf = (logOdds) => 1 / (1 + Math.exp(-logOdds));
+
+/** Szerszen (2009), Table III, in this project's terms; and Table VI's breach rates at 1%, 5% and 10%. */
+export const SZERSZEN = {
+  svj: [INDEX, [1.2, 5.11, 10]],
+  'svj:pjsv': [
+    {
+      mu: 4.63e-4,
+      kappa: 0.0045,
+      theta: 2 * Math.log(0.0091),
+      sigma: 0.4827,
+      jumpRate: chanceOf(-5.9237),
+      jumpMean: -0.0022,
+      jumpSd: 0.0321,
+    },
+    [0.81, 3.67, 7.3],
+  ],
+  'svj:diffpjsv': [
+    {
+      mu: 3.696e-4,
+      kappa: 0.0141,
+      theta: 2 * Math.log(0.1849) - 6.1545,
+      sigma: 0.1309,
+      rho: -0.588,
+      jumpRate: chanceOf(-6.1545),
+      jumpMean: -0.0382,
+      jumpSd: 0.0845,
+    },
+    [1.25, 5.09, 9.97],
+  ],
+  'stable:sj': [
+    {
+      mu: 2.824e-4,
+      kappa: 0.0107,
+      theta: -10.0638,
+      sigma: 0.179,
+      rho: -0.7496,
+      alpha: 1.8528,
+      beta: 0.4869,
+      jumpScale: 0.003,
+    },
+    [1.03, 4.84, 9.79],
+  ],
+  'stable:sjsv': [
+    {
+      mu: 4.606e-4,
+      kappa: 0.0027,
+      theta: 2 * Math.log(0.0086),
+      sigma: 0.2874,
+      alpha: 1.8974,
+      beta: 0.3882,
+      jumpScale: Math.exp(-11.7911 / 1.8974),
+    },
+    [0.94, 3.88, 7.68],
+  ],
+  stable: [
+    {
+      mu: 2.547e-4,
+      kappa: 0.0145,
+      theta: -9.6756,
+      sigma: 0.1307,
+      rho: -0.6428,
+      alpha: 1.6212,
+      beta: 0.8256,
+      jumpScale: 0.5463 * Math.exp(-9.6756 / 1.6212),
+    },
+    [0.98, 5.06, 9.97],
+  ],
+};
