@@ -36,10 +36,11 @@ function flat({ symbol, portfolio, from, to, verdict }: SeriesReport, report: Le
   return { ...fields, verdict };
 }
 
-export function backtestJson(reports: readonly SeriesReport[]): string[] {
-  const records = reports.flatMap((series) =>
-    series.levels.map((each) => ({ type: 'backtest', ...flat(series, each) })),
-  );
+export function backtestRows(reports: readonly SeriesReport[]): Flat[] {
+  return reports.flatMap((series) => series.levels.map((each) => flat(series, each)));
+}
+
+export function backtestRecords(reports: readonly SeriesReport[]): object[] {
   const verdicts = reports.map(({ symbol, portfolio, verdict, reasons }) => ({
     type: 'verdict',
     symbol,
@@ -47,11 +48,18 @@ export function backtestJson(reports: readonly SeriesReport[]): string[] {
     verdict,
     reasons,
   }));
-  return [...records, ...verdicts].map((record) => JSON.stringify(record));
+  return [...backtestRows(reports).map((row) => ({ type: 'backtest', ...row })), ...verdicts];
 }
 
-/** At least one series must have a level. */
+export function backtestJson(reports: readonly SeriesReport[]): string[] {
+  return backtestRecords(reports).map((record) => JSON.stringify(record));
+}
+
 export function backtestCsv(reports: readonly SeriesReport[]): string[] {
-  const rows = reports.flatMap((series) => series.levels.map((each) => flat(series, each)));
+  return csvOf(backtestRows(reports));
+}
+
+/** There must be a row. */
+export function csvOf(rows: readonly Flat[]): string[] {
   return [Object.keys(rows[0]), ...rows.map((row) => Object.values(row))].map(csvLine);
 }

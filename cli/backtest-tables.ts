@@ -1,7 +1,6 @@
 // A backtest's findings as rows of text, for the terminal and the report alike. Each row is a title and a cell a level.
 import type { SeriesReport } from '../monitor/backtester';
 import { type LevelReport, TEST_NAMES, type TestName } from '../risk/backtest/backtest';
-import type { TestResult } from '../risk/backtest/result';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';
 import { counted } from './messages';
 import { shortTime } from './table';
@@ -18,7 +17,7 @@ const TEST_TITLES: Record<TestName, string> = {
   ljungBoxSquares: 'Ljung-Box on squares',
 };
 
-export function nameOf({ symbol, portfolio }: SeriesReport): string {
+export function nameOf({ symbol, portfolio }: Pick<SeriesReport, 'symbol' | 'portfolio'>): string {
   return symbol ?? `portfolio ${portfolio ?? ''}`;
 }
 
@@ -59,7 +58,7 @@ export function comparisonRows(levels: readonly LevelReport[]): string[][] {
   ]);
 }
 
-function pValue(result: TestResult): string {
+export function pValue(result: { readonly p: number } | undefined): string {
   if (!result) return '-';
   return `${result.p < 0.05 ? '*' : ''}${result.p < 0.001 ? '<0.001' : result.p.toFixed(3)}`;
 }

@@ -15,6 +15,15 @@ export function numbers(text: string): number[] {
   return text.split(',').map(number);
 }
 
+export function someOf<T extends string>(choices: readonly T[]): (text: string) => T[] {
+  const choiceOf = (name: string) => {
+    const choice = choices.find((each) => each === name.trim());
+    if (choice === undefined) throw new InvalidArgumentError(`Allowed choices are ${choices.join(', ')}.`);
+    return choice;
+  };
+  return (text) => [...new Set(text.split(',').map(choiceOf))];
+}
+
 export function countUpTo(most: number): (text: string) => number {
   return (text) => {
     const count = Number(text);

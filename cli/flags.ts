@@ -13,7 +13,7 @@ export type Format = (typeof FORMATS)[number];
 
 export interface ModelFlags {
   readonly model: NonNullable<MonitorOptions['model']>;
-  readonly params?: string;
+  readonly params?: string | undefined;
   readonly seed: number;
 }
 
@@ -35,17 +35,23 @@ export function configFlag(): Option {
   return new Option('--config <file>', 'JSON with portfolios, alerts, webhooks and defaults for these flags');
 }
 
-export function modelFlags(models: readonly string[], description: string): Option[] {
+export function modelFlag(models: readonly string[], description: string): Option {
+  return flag('Model', '--model <model>', description).choices(models).default(DEFAULTS.model);
+}
+
+export function modelFlags(model: Option): Option[] {
   return [
-    flag('Model', '--model <model>', description).choices(models).default(DEFAULTS.model),
+    model,
     flag('Model', '--params <file>', 'a parameter file'),
     flag('Model', '--seed <n>', 'the same seed and input give the same output', parse.number).default(DEFAULTS.seed),
   ];
 }
 
-export function filterFlags(): Option[] {
+export function filterFlags(
+  model = modelFlag(CHOICES.model, 'auto pools a particle filter with GARCH-like experts; the others run alone'),
+): Option[] {
   return [
-    ...modelFlags(CHOICES.model, 'auto pools a particle filter with GARCH-like experts; the others run alone'),
+    ...modelFlags(model),
     flag(
       'Model',
       '--learn <method>',
@@ -123,8 +129,7 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
   }
 }
 
-export function settingsOf(flags: FilterFlags): Settings {
-  const given = loadParameters(flags);
+export function settingsOf(flags: FilterFlags, given = loadParameters(flags)): Settings {
   const parameters: ParameterFile | undefined = given && toParameterFile(given.model, given.parameters);
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
   return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });

@@ -18,7 +18,7 @@ export interface Keeping {
 /** Runs files through the pipeline, and refuses them if they hold no return, unless they go on from saved state. */
 export async function runHistory(
   paths: readonly string[],
-  rest: Omit<Run, 'source' | 'share'>,
+  { sourceFor = sourceOf, ...rest }: Omit<Run, 'source' | 'share'> & { readonly sourceFor?: typeof sourceOf },
   keeping?: Keeping,
 ): Promise<void> {
   const { settings, flags } = rest;
@@ -34,7 +34,7 @@ export async function runHistory(
     await store.lock();
     return run({ ...rest, source, share, alerts }).finally(() => store.close());
   }
-  const summary = await (keeping ? runWith(keeping) : run({ ...rest, source: sourceOf(files.inputs()), share }));
+  const summary = await (keeping ? runWith(keeping) : run({ ...rest, source: sourceFor(files.inputs()), share }));
 
   const { symbols, rejected, firstRejections } = summary;
   const first = firstRejections.map((record) => describeRejection(record.reason, record)).at(0);

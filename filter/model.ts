@@ -2,10 +2,9 @@ import type { Dice } from '../numerics/dice';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { Draws } from './engine';
 import type { Prior } from './learning/space';
-import type { Range } from './ranges';
+import type { Range, Values } from './ranges';
 
-/** A model's parameters, by name. */
-export type Values = Readonly<Record<string, number>>;
+export type { Values };
 
 /** One period, as a filter or a learner takes it. */
 export interface Seen {

@@ -1,3 +1,6 @@
+/** A model's parameters, by name. */
+export type Values = Readonly<Record<string, number>>;
+
 /** The values that a parameter may take. */
 export type Range = readonly [description: string, holds: (value: number) => boolean];
 

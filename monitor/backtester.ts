@@ -22,6 +22,17 @@ export interface SeriesReport extends Verdict {
   readonly pitCounts: readonly number[];
 }
 
+/** A period that was tested. One of the names is null. */
+export interface Trial {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+  readonly time: string;
+  readonly value: number;
+  readonly tested: ByLevel<TestedRisk>;
+  /** NaN for a portfolio. */
+  readonly logLikelihood: number;
+}
+
 /** Points over all sketches, and the bounds on one series' share. */
 const ALL_POINTS = 2 ** 17;
 const MOST_POINTS = 2 ** 14;
@@ -92,11 +103,19 @@ export class Backtester implements Sink {
   }
 
   write(records: readonly MonitorRecord[]): Promise<void> {
-    for (const record of records) {
-      if (record.type === 'risk') this.addReturn(record);
-      if (record.type === 'portfolio') this.addPeriod(record);
-    }
+    this.take(records);
     return Promise.resolve();
+  }
+
+  /** Gives the periods among the records that it tested. */
+  take(records: readonly MonitorRecord[]): Trial[] {
+    const trials: Trial[] = [];
+    for (const record of records) {
+      const trial =
+        record.type === 'risk' ? this.addReturn(record) : record.type === 'portfolio' && this.addPeriod(record);
+      if (trial) trials.push(trial);
+    }
+    return trials;
   }
 
   /** One for each series, even if none of its periods was tested. */
@@ -116,7 +135,8 @@ export class Backtester implements Sink {
     return new Series(this.levels, sketching);
   }
 
-  private addReturn({ symbol, time, return: value, pit, tested, warmingUp, periodScale }: RiskRecord): void {
+  private addReturn(record: RiskRecord): Trial | undefined {
+    const { symbol, time, return: value, pit, tested, warmingUp, periodScale, logLikelihood } = record;
     let own = this.symbols.get(symbol);
     if (!own) {
       own = {
@@ -133,20 +153,22 @@ export class Backtester implements Sink {
     own.laws = outlooks.flatMap(({ law }) => law ?? []);
     // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
     const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
-    if (series.periods++ < this.skip || !ready || !tested || pit === null) return;
+    if (series.periods++ < this.skip || !ready || !tested || pit === null || logLikelihood === null) return undefined;
     series.pits.add(pit);
     series.histogram.add(pit);
     series.add(time, value, tested, (level) => laws.map((law) => -periodScale * law.lowerTail(1 - level).quantile));
+    return { symbol, portfolio: null, time, value, tested, logLikelihood };
   }
 
-  private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): void {
+  private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): Trial | undefined {
     let series = this.portfolios.get(portfolio);
     if (!series) this.portfolios.set(portfolio, (series = this.newSeries()));
-    if (series.periods++ >= this.skip && tested && pnl !== null) {
-      series.add(time, pnl, tested, () => []);
-      if (series.excluded.length > 0) series.partial++;
-    }
+    const wasPartial = series.excluded.length > 0;
     series.excluded = excluded;
+    if (series.periods++ < this.skip || !tested || pnl === null) return undefined;
+    series.add(time, pnl, tested, () => []);
+    if (wasPartial) series.partial++;
+    return { symbol: null, portfolio, time, value: pnl, tested, logLikelihood: NaN };
   }
 }
 

@@ -1,33 +1,24 @@
 import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { reportHtml } from '../../dashboards/report/report';
-import { InputError, type Reading } from '../../ingest/input';
+import { InputError } from '../../ingest/input';
 import { Backtester } from '../../monitor/backtester';
 import { leadingLevel } from '../../monitor/config/alerts';
-import { wholeNumber } from '../../monitor/settings';
+import { CHOICES, DEFAULTS, wholeNumber } from '../../monitor/settings';
 import { Summary } from '../../monitor/sinks/summary';
 import { writeLines } from '../../monitor/sinks/text';
 import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
-import {
-  barFlags,
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  flag,
-  type Format,
-  formatFlag,
-  settingsOf,
-} from '../flags';
+import { barFlags, configFlag, filterFlags, flag, formatFlag, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
+import { type BacktestFlags, rank } from '../ranking';
 import { fileFlags, readingFlags } from '../reading-flags';
 import { recipeOf } from '../recipe';
 
-type Flags = FilterFlags &
-  Reading & { readonly format?: Format; readonly skip: number; readonly strict?: boolean; readonly report?: string };
+type Flags = Omit<BacktestFlags, 'model'> & { readonly model: BacktestFlags['model'] | BacktestFlags['model'][] };
 
 export function addBacktest(program: Command): void {
   const command = program
@@ -40,6 +31,7 @@ export function addBacktest(program: Command): void {
         'tailwatch backtest prices.csv',
         'tailwatch backtest prices.csv --report out.html',
         'tailwatch backtest prices.csv --model ewma --levels 0.99 --strict',
+        'tailwatch backtest prices.csv --model auto,svj,svt,garch',
         'tailwatch backtest stocks.csv --config portfolio.json --skip 1000 --format csv > tests.csv',
       ),
     )
@@ -53,20 +45,27 @@ export function addBacktest(program: Command): void {
       0,
       'the warm-up',
     ),
-    ...filterFlags(),
+    ...filterFlags(
+      flag('Model', '--model <models>', `one, or several with commas to rank them: ${CHOICES.model.join(', ')}`)
+        .argParser(parse.someOf(CHOICES.model))
+        .default(DEFAULTS.model),
+    ),
     formatFlag('table'),
     flag('Output', '--report <file>', 'also write a printable page, with charts, to this .html file'),
-    flag('Output', '--strict', 'exit 3 if the model is rejected'),
+    flag('Output', '--strict', 'exit 3 if a model is rejected'),
   ];
   for (const option of options) command.addOption(option);
 }
 
-async function backtest(paths: string[], flags: Flags, command: Command): Promise<void> {
+async function backtest(paths: string[], { model, ...rest }: Flags, command: Command): Promise<void> {
+  const skip = wholeNumber('skip', rest.skip, 0, 1e12);
+  const models = [model].flat();
+  const flags = { ...rest, model: models[0] };
+  if (models.length > 1) return rank(paths, models, flags);
   const settings = settingsOf(flags);
   const { report, format = 'table' } = flags;
   if (report !== undefined) checkReportPath(report);
   const level = leadingLevel(settings.levels);
-  const skip = wholeNumber('skip', flags.skip, 0, 1e12);
   const backtester = new Backtester(settings.levels, skip, report === undefined ? undefined : level);
   const summary = new Summary();
   const sinks = report === undefined ? [backtester] : [backtester, summary];

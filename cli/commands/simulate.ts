@@ -23,6 +23,7 @@ import {
   formatFlag,
   loadParameters,
   type ModelFlags,
+  modelFlag,
   modelFlags,
 } from '../flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
@@ -66,7 +67,7 @@ export function addSimulate(program: Command): void {
     .action(simulate);
   const options = [
     configFlag(),
-    ...modelFlags(FILTER_MODELS, 'auto is the model of --params, or svj'),
+    ...modelFlags(modelFlag(FILTER_MODELS, 'auto is the model of --params, or svj')),
     flag('Model', '--symbols <n>', 'how many independent symbols', parse.number).default(1),
     flag('Model', '--steps <n>', 'returns for each symbol', parse.number).default(1000),
     flag('Model', '--start <time>', 'the first time, or "now"', parse.timeMs).default(

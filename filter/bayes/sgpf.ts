@@ -3,7 +3,7 @@ import { drawsFrom } from '../engine';
 import type { Parameters } from '../family';
 import { isMarked } from '../marks';
 import type { Seen } from '../model';
-import type { LooseFilter } from '../simd/loose-filter';
+import { LooseFilter } from '../simd/loose-filter';
 import { Gibbs } from './gibbs';
 import { PathSampler } from './path-sampler';
 import type { Move } from './population';
@@ -19,8 +19,9 @@ export const gibbsMove: Move<Parameters> = {
   passes: 5,
   share: 1,
   apply({ point, parameters }, { space, dice, window, newFilter, run }) {
-    const periods = window();
-    const sampler = tracePath(newFilter() as LooseFilter, parameters, periods, dice);
+    const [periods, filter] = [window(), newFilter()];
+    if (!(filter instanceof LooseFilter)) throw new Error('sgpf needs a filter of the log-variance family');
+    const sampler = tracePath(filter, parameters, periods, dice);
     const returns = Float64Array.from(periods, ({ value }) => value);
     const chain = new Gibbs(space, point, dice);
     for (let sweep = 0; sweep < SWEEPS; sweep++) chain.sweep(returns, sampler);

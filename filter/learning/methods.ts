@@ -10,8 +10,7 @@ import type { FilterSettings, PopulationSize } from '../settings';
 import { Gradient } from './gradient';
 import { type FamilyLearner, fixedParameters, type Learner } from './learner';
 import { OnlineEm } from './online-em';
-import { type Method, ScaledLearner } from './scaled-learner';
-import type { Space } from './space';
+import { ScaledLearner } from './scaled-learner';
 
 export const LEARNER_NAMES = ['em', 'gradient', 'smc2', 'sgpf', 'practical', 'none'] as const satisfies LearnerName[];
 export const BAYESIAN: readonly LearnerName[] = ['smc2', 'sgpf', 'practical'];
@@ -31,13 +30,16 @@ export function learnerFor(settings: FilterSettings, symbol: string): Learner {
   if (method === 'em' && isFamily(settings.model)) return new OnlineEm(settings.model, start as Parameters | undefined);
   const model = MODELS[settings.model];
   const random = new RandomStream(seed, `learner:${symbol}`);
-  return new ScaledLearner(model, start, (space): Method => {
-    if (method === 'gradient') return new Gradient(model, space, gradientParticles(particles), random);
-    if (method === 'smc2') return new Population(model, space, population, random, marginalMove);
-    const [ofFamily, familySpace] = [model as Model<Parameters>, space as unknown as Space<Parameters>];
-    if (method === 'sgpf') return new Population(ofFamily, familySpace, population, random, gibbsMove);
-    return new PracticalFilter(familySpace, population, random);
-  });
+  if (method === 'gradient')
+    return new ScaledLearner(model, start, (space) => new Gradient(model, space, gradientParticles(particles), random));
+  if (method === 'smc2')
+    return new ScaledLearner(model, start, (space) => new Population(model, space, population, random, marginalMove));
+  const ofFamily = model as Model<Parameters>;
+  return new ScaledLearner(ofFamily, start as Parameters | undefined, (space) =>
+    method === 'sgpf'
+      ? new Population(ofFamily, space, population, random, gibbsMove)
+      : new PracticalFilter(space, population, random),
+  );
 }
 
 /** For a model of the log-variance family. */

@@ -1,6 +1,6 @@
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
-import type { Values } from '../model';
+import type { Values } from '../ranges';
 
 /** One parameter's prior: a normal law on the value itself, on its log, or on its log odds between two bounds. */
 export interface Belief {

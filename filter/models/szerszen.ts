@@ -192,7 +192,7 @@ function modelOf<Own extends Values>(
         sigma: hasLeverage ? bounded(0.17, 0.5, 0.01, 1) : bounded(0.3, 0.6, 0.01, 1),
         rho: hasLeverage ? bounded(0, 1, -0.95, 0.95) : fixed(0),
       };
-      return { ...diffusion, ...jumps.prior(scale) } as Prior<Diffusion & Own>;
+      return { ...diffusion, ...jumps.prior(scale) };
     },
     learners: ['gradient'],
     jumps: true,

@@ -9,7 +9,7 @@ type Latest = SeriesView['latest'];
 const CARRIED_NAMED = 10;
 
 /** The tiles above the charts. */
-export function figuresOf(latest: Latest, { level, particles }: About, unit: Unit): HTMLElement[] {
+export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLElement[] {
   const figure = BRIEF[unit];
   const [next, coverage] = [latest.next?.[level], latest.coverage?.[level]];
   const tested = coverage && latest.tested?.[level];
@@ -36,7 +36,8 @@ export function figuresOf(latest: Latest, { level, particles }: About, unit: Uni
     tiles.push(
       tile('Volatility a year', next ? figure(latest.volatilityAnnual) : '–', `${figure(latest.volatility)} a period`),
     );
-    if (latest.jumpProbability !== null) tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
+    if (latest.jumpProbability !== null)
+      tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
   }
   const count = coverage ? `${coverage.breaches} in ${coverage.observations}` : '–';
   return [
