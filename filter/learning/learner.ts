@@ -36,8 +36,8 @@ export interface Learner<P extends Values = Values> {
 }
 
 export interface FamilyLearner extends Learner<Parameters> {
-  /** `parameters`, as the filter should apply them to this return. */
-  adaptedTo?(parameters: Parameters, value: number): Parameters;
+  /** `parameters`, as the filter should apply them to this return, for which it forecast this volatility. */
+  adaptedTo?(parameters: Parameters, value: number, volatility: number): Parameters;
   /** Takes the smoothed moments of an earlier period, and how the filter took it. */
   learn?(moments: SmoothedMoments, period: Taught): void;
 }

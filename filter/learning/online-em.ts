@@ -20,6 +20,8 @@ const GIVEN_RETURNS = 1000;
 
 /** In jump standard deviations. */
 const FARTHEST_JUMP = 4;
+/** In forecast volatilities. */
+const FARTHEST_CALM = 6;
 
 /**
  * An EM step covers only a share of the way to the optimum: the share of the complete data's information that the
@@ -64,11 +66,15 @@ export class OnlineEm implements FamilyLearner {
 
   /**
    * `jumpSd` is learned from a handful of jumps, so a move far beyond it shows that it was too small. Held to it, the
-   * filter would put a crash down to the far tail of the volatility, on the word of a few particles.
+   * filter would put a crash down to the far tail of the volatility, on the word of a few particles. A move
+   * that the volatility could make shows nothing of the kind.
    */
-  adaptedTo(parameters: Parameters, value: number): Parameters {
-    const jumpSd = Math.abs(value - parameters.mu - parameters.jumpMean) / FARTHEST_JUMP;
-    return parameters.jumpRate > 0 && jumpSd > parameters.jumpSd ? { ...parameters, jumpSd } : parameters;
+  adaptedTo(parameters: Parameters, value: number, volatility: number): Parameters {
+    const deviation = value - parameters.mu;
+    const jumpSd = Math.abs(deviation - parameters.jumpMean) / FARTHEST_JUMP;
+    const isBeyond =
+      parameters.jumpRate > 0 && jumpSd > parameters.jumpSd && Math.abs(deviation) > FARTHEST_CALM * volatility;
+    return isBeyond ? { ...parameters, jumpSd } : parameters;
   }
 
   observe({ value, level }: Pick<Seen, 'value' | 'level'>): void {
