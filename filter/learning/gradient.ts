@@ -8,11 +8,11 @@ import type { Method } from './scaled-learner';
 import { FARTHEST, type Space } from './space';
 
 /** In the prior's standard deviations: how far the filters stand on either side of the parameters. */
-const SPAN = 0.1;
+const SPAN = 0.25;
 
 /** Evidence fades over a share of the periods so far, so that what was learned far from the truth is soon gone. */
 const FIRST_MEMORY = 50;
-const MEMORY_SHARE = 1;
+const MEMORY_SHARE = 0.5;
 const LONGEST_MEMORY = 10_000;
 
 /** Per standard deviation of the prior. A larger score is a bad print or a broken filter, and counts as this. */
