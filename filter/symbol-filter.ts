@@ -77,7 +77,9 @@ export class SymbolFilter {
     if (!own) return undefined;
     const stale = this.staleness.isStale(value);
     const { parameters, origin } = this.applied(own);
-    const adapted = isTick ? { ...parameters, jumpRate: 0 } : (learner.adaptedTo?.(parameters, value, this.predictive?.scale ?? 0) ?? parameters);
+    const adapted = isTick
+      ? { ...parameters, jumpRate: 0 }
+      : (learner.adaptedTo?.(parameters, value, this.predictive?.scale ?? 0) ?? parameters);
     const coefficients = stale ? stalePeriod(parameters, origin) : observedPeriod(adapted, origin, value);
     let period: Period = { parameters, coefficients, stale };
     if (past) {
