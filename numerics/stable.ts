@@ -1,7 +1,7 @@
 // The stable law of unit scale and mean zero, in Buckle's (1995) form: 1 < alpha <= 2, and a positive beta makes the
 // lower tail the heavy one.
 import { type Dice, exponential } from './dice';
-import { normalCdf } from './normal';
+import { normalCdf, normalDensity } from './normal';
 
 /** The outcome is this function of a uniform on (-1/2, 1/2), times a power of an exponential. */
 function reach(alpha: number, eta: number, y: number): number {
@@ -59,6 +59,17 @@ function cellsOf(below: (x: number) => number, above: (x: number) => number): nu
 
 let partCells: number[][] | undefined;
 
+/** Where the tails are Pareto's, and the fit is not yet bent by the end of the parts. */
+const FAR = 5000;
+
+/** E(sign S; sign S > FAR). */
+function momentBeyond(weights: readonly number[], sign: number): number {
+  return STABLE_PARTS.reduce((sum, { mean, sd }, k) => {
+    const z = (sign * mean - FAR) / sd;
+    return sum + weights[k] * (sign * mean * normalCdf(z) + sd * normalDensity(z));
+  }, 0);
+}
+
 /** EM on the cells' probabilities, which matches the far tails to the same relative error as the centre. */
 function fitWeights(alpha: number, beta: number): number[] {
   const parts = (partCells ??= STABLE_PARTS.map(({ mean, sd }) =>
@@ -67,7 +78,8 @@ function fitWeights(alpha: number, beta: number): number[] {
       (x) => normalCdf((mean - x) / sd),
     ),
   ));
-  const target = cellsOf(upperTail(alpha, -beta), upperTail(alpha, beta));
+  const [below, above] = [upperTail(alpha, -beta), upperTail(alpha, beta)];
+  const target = cellsOf(below, above);
   const weights = STABLE_PARTS.map(({ mean }, k) => (k === 0 ? 3 : (1 + Math.abs(mean)) ** -alpha));
   for (let step = 0; step < FITTING_STEPS; step++) {
     const fitted = new Float64Array(target.length);
@@ -81,8 +93,12 @@ function fitWeights(alpha: number, beta: number): number[] {
       weights[k] = Math.max(weights[k] * gain, 1e-30);
     });
   }
-  // The outermost parts hold all that lies beyond. Weighted up, they have its mean, which expected shortfall needs.
-  for (const k of [weights.length - 2, weights.length - 1]) weights[k] *= alpha / (alpha - 1);
+  // The outermost parts stand for all that lies beyond. They make up the mean of Pareto's tail, which shortfall needs.
+  [above, below].forEach((tail, side) => {
+    const k = weights.length - 1 - side;
+    const missing = (tail(FAR) * FAR * alpha) / (alpha - 1) - momentBeyond(weights, side ? -1 : 1);
+    weights[k] += Math.max(missing, 0) / Math.abs(STABLE_PARTS[k].mean);
+  });
   const total = weights.reduce((sum, weight) => sum + weight);
   return weights.map((weight) => weight / total);
 }
