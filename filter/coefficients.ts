@@ -1,7 +1,7 @@
 import { clamp } from '../numerics/clamp';
 import { logGamma } from '../numerics/gamma';
 import { LOG_ROOT_TWO_PI } from '../numerics/normal';
-import { laggedReturn, type Parameters, stationaryLaw } from './family';
+import { laggedDrift, type Parameters, stationaryLaw } from './family';
 
 /**
  * One period's return and parameters as the engines use them. Sizes are in units of exp(theta / 2), the long-run
@@ -73,9 +73,9 @@ export function observedPeriod(parameters: Parameters, origin: number, value: nu
 }
 
 function extensionOf(parameters: Parameters, value: number): Coefficients['extension'] {
-  const { nu, lagVariance = 0, volatilityJumpRate: rate, substeps } = parameters;
+  const { nu, volatilityJumpRate: rate, substeps } = parameters;
   if (nu !== undefined) {
-    return { kind: 'heavy', heaviness: 1 / (nu - 2), drift: lagVariance * laggedReturn(parameters, value) };
+    return { kind: 'heavy', heaviness: 1 / (nu - 2), drift: laggedDrift(parameters, value) };
   }
   if (rate !== undefined) {
     const { volatilityJumpMean: mean = 0, volatilityJumpSd: sd = 0 } = parameters;

@@ -1,6 +1,6 @@
 import { clamp } from '../numerics/clamp';
 import { type Dice, exponential, gamma } from '../numerics/dice';
-import { inEffect, laggedReturn, type Parameters, type Past } from './family';
+import { inEffect, laggedDrift, type Parameters, type Past } from './family';
 import { LOG_VARIANCE_RANGE } from './limits';
 import type { Walk } from './model';
 
@@ -30,7 +30,7 @@ export function familyWalk(parameters: Parameters, logVariance: number, past: Pa
 const LOWEST_SHARE = 0.1;
 
 function heavyWalk(parameters: Parameters, logVariance: number, past: Past, dice: Dice): Walk {
-  const { kappa, theta, sigma, nu = Infinity, lagVariance = 0, levelBase } = parameters;
+  const { kappa, theta, sigma, nu = Infinity, levelBase } = parameters;
   return (shock) => {
     const applied = inEffect(parameters, past);
     const volatility = Math.exp((logVariance + applied.theta - theta) / 2);
@@ -38,7 +38,7 @@ function heavyWalk(parameters: Parameters, logVariance: number, past: Past, dice
     const floor = (LOWEST_SHARE - 1) * past.level;
     if (levelBase !== undefined && value < floor) value = 2 * floor - value;
     const level =
-      (1 - kappa) * (logVariance - theta) + lagVariance * laggedReturn(applied, value) + sigma * dice.normal();
+      (1 - kappa) * (logVariance - theta) + laggedDrift(applied, value) + sigma * dice.normal();
     logVariance = theta + clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
     past = { value, level: past.level + value };
     return { return: value, volatility, jumpSize: 0, ...(levelBase !== undefined && { level: past.level }) };

@@ -1,3 +1,5 @@
+import { clamp } from '../numerics/clamp';
+
 /**
  * The log-variance family, which one tuned step serves. Per period, with e and u standard normal (Szerszen 2009):
  *
@@ -107,14 +109,24 @@ const LARGEST_LAGGED = 30;
 
 export function laggedReturn({ theta }: Parameters, value: number): number {
   const largest = LARGEST_LAGGED * Math.exp(theta / 2);
-  return Math.min(Math.max(value, -largest), largest);
+  return clamp(value, -largest, largest);
 }
+
+/** What a return adds to the next h, at most: the volatility grows twelvefold. */
+const LARGEST_DRIFT = 5;
+
+export function laggedDrift(parameters: Parameters, value: number): number {
+  return clamp((parameters.lagVariance ?? 0) * laggedReturn(parameters, value), -LARGEST_DRIFT, LARGEST_DRIFT);
+}
+
+/** A level further than this factor from `levelBase` scales the volatility as this one does. */
+const FURTHEST_LEVEL = 1e6;
 
 /** The parameters with the effects of the past folded into `mu` and `theta`. The cloud moves as `theta` does. */
 export function inEffect(parameters: Parameters, past: Past): Parameters {
   const { mu, theta, lagMean, levelBase, levelMean = 0, levelPower = 0 } = parameters;
   if (lagMean === undefined) return parameters;
-  const ratio = levelBase === undefined ? 1 : past.level / levelBase;
+  const ratio = levelBase === undefined ? 1 : clamp(past.level / levelBase, 1 / FURTHEST_LEVEL, FURTHEST_LEVEL);
   const scaled = { ...parameters, theta: theta + 2 * levelPower * Math.log(ratio) };
   const pull = levelBase === undefined ? 0 : levelMean * (past.level - levelBase);
   return { ...scaled, mu: mu + lagMean * laggedReturn(scaled, past.value) + pull };

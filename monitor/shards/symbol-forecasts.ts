@@ -51,7 +51,8 @@ export class SymbolForecasts {
     const move = Math.abs(value) > noise ? value : 0;
     const period = this.day.take(timeMs, move, this.typical);
     const isTick = this.settings.learning.method !== 'none' && this.ticks.isTick(move);
-    const levelBefore = isChange ? level - value : level * Math.exp(-value);
+    // A level before that was lost in rounding is not taken for zero.
+    const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
     const seconds = (timeMs - (this.latestMs ?? NaN)) / 1000;
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
     return { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };

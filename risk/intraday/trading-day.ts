@@ -66,7 +66,8 @@ export class TradingDay {
     if (slot === undefined || typical === undefined) return { scale: ordinary, closure: undefined };
 
     this.levelCount = Math.min(this.levelCount + 1, Math.max(LEVEL_MEMORY_MS / clock.barMs, 1));
-    this.level += (typical - this.level) / this.levelCount;
+    // The floor matters only when a far larger level cancels out.
+    this.level = Math.max(this.level + (typical - this.level) / this.levelCount, typical / this.levelCount);
     if (this.learnsPattern) {
       this.pattern ??= new DayPattern(timeMs + DAY_MS);
       if (closureMs === 0 && value !== 0)
