@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { files } from './files';
 import { soak, takeover, throughput } from './live';
+import { learners, models } from './models';
 import { page } from './page';
 import { peer } from './peer';
 import { memory, scaling } from './scaling';
@@ -11,6 +12,8 @@ const PARTS = Object.entries({
   memory,
   step: stepCost,
   extras,
+  models,
+  learners,
   scaling,
   files,
   page,

@@ -43,7 +43,7 @@ export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFl
 
 export async function runLive(flags: LiveFlags): Promise<void> {
   const { topic, group, outputTopic, exitWhenIdle } = flags;
-  const settings = settingsOf(withFixedBackend(flags));
+  const settings = withFixedBackend(settingsOf(flags));
   // On a large machine V8 lets garbage reach three times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=100');
   const target = influxTargetOf(flags);

@@ -1,6 +1,7 @@
+import type { Settings } from '../monitor/settings';
 import type { Option } from 'commander';
 import * as parse from './flag-values';
-import { type FilterFlags, flag } from './flags';
+import { flag } from './flags';
 
 export interface StateFlags {
   readonly state?: string;
@@ -16,6 +17,6 @@ export function stateFlags(description: string): Option[] {
 }
 
 /** `auto` chooses by the first batch, so a run that resumes could choose otherwise, and give other figures. */
-export function withFixedBackend<T extends FilterFlags>(flags: T): T {
-  return flags.backend === 'auto' ? { ...flags, backend: 'simd' } : flags;
+export function withFixedBackend(settings: Settings): Settings {
+  return settings.backend === 'auto' ? { ...settings, backend: 'simd' } : settings;
 }

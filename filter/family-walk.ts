@@ -37,8 +37,7 @@ function heavyWalk(parameters: Parameters, logVariance: number, past: Past, dice
     let value = applied.mu + volatility * shock * Math.sqrt((nu - 2) / (2 * gamma(nu / 2, dice)));
     const floor = (LOWEST_SHARE - 1) * past.level;
     if (levelBase !== undefined && value < floor) value = 2 * floor - value;
-    const level =
-      (1 - kappa) * (logVariance - theta) + laggedDrift(applied, value) + sigma * dice.normal();
+    const level = (1 - kappa) * (logVariance - theta) + laggedDrift(applied, value) + sigma * dice.normal();
     logVariance = theta + clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
     past = { value, level: past.level + value };
     return { return: value, volatility, jumpSize: 0, ...(levelBase !== undefined && { level: past.level }) };

@@ -1,4 +1,5 @@
 import type { Notices } from '../filter/backends';
+import { MODELS } from '../filter/catalogue';
 import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
 import { QualityWatch } from '../ingest/quality/quality-watch';
 import { type Latest, type Lull, type Observation, ReturnSeries } from '../ingest/return-series';
@@ -106,7 +107,9 @@ export class Assessor {
     }
     this.series.latest.set(symbol, { ...latest, resumed: resumed || latest.resumed });
     await this.inTurn(this.shard.replace(symbol, forecasts), () => {
-      if (reporter && (resumed || latest.resumed)) this.pace.resume(symbol, latest.gapMs);
+      // A timed model is told each gap.
+      const hasPeriod = !MODELS[this.settings.model].timed;
+      if (reporter && hasPeriod && (resumed || latest.resumed)) this.pace.resume(symbol, latest.gapMs);
       this.reporters.delete(symbol);
       if (reporter) this.reporterOf(symbol).restore(symbol, decode(reporter) as Saved<SymbolReporter>);
     });

@@ -24,7 +24,8 @@ describe.each([
   test('the mixture has the tails of the law, to 2%, and to 6% where the thin one falls away', () => {
     const law = lawOf(alpha, beta);
     for (const x of [-40, -8, -3, -1, 0]) expect(law.cdf(x) / exactCdf(alpha, beta, x)).toBeCloseTo(1, 1.4);
-    for (const x of [1, 3, 8]) expect((1 - law.cdf(x)) / (1 - exactCdf(alpha, beta, x))).toBeCloseTo(1, x === 3 ? 0.92 : 1.4);
+    for (const x of [1, 3, 8])
+      expect((1 - law.cdf(x)) / (1 - exactCdf(alpha, beta, x))).toBeCloseTo(1, x === 3 ? 0.92 : 1.4);
   });
 
   test("its own draws and Chambers, Mallows and Stuck's have that law", () => {

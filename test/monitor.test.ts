@@ -44,6 +44,24 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor, from the real broker
     expect(await committed(name, name)).toBe(6000);
   }, 120_000);
 
+  test.each([
+    ['svjj', '--learn', 'sgpf', '--draws', 16, '--draw-particles', 16],
+    ['ticks', '--particles', 64],
+  ])('so does %s, with the fields of its own, over two runs', async (model, ...own) => {
+    const [name, flags] = [uniqueName(), ['--model', model, ...own]];
+    const { stdout: input } = await tailwatch(['simulate', '--model', model, '--symbols', 2, '--steps', 220]);
+    const sent = keyed(parseLines(input));
+    await createTopic(name, 1);
+    for (const part of [sent.slice(0, 250), sent.slice(250)]) {
+      await send(name, part);
+      const args = monitorOf(name, '--influx', INFLUX, '--influx-database', name, ...flags, ...UNTIL_IDLE);
+      expect(await tailwatch(args)).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/comes every/) });
+    }
+    const records = await recordsOf(['replay', '-', ...flags], { input });
+    expect(ofType('parameters', records).length).toBeGreaterThan(0);
+    await expectStored(name, records);
+  });
+
   test('a portfolio over three partitions, filled one after another, is that of replay', async () => {
     const name = uniqueName();
     const series = ['A', 'B', 'C'].map((symbol, seed) =>

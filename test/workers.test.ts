@@ -22,6 +22,7 @@ const book = file('book.json', JSON.stringify({ portfolios: { book: { positions:
 test.each([
   [['--config', book, '--horizon', '1,3', '--horizon-every', 300]],
   [['--model', 'historical']],
+  [['--model', 'regime', '--learn', 'smc2', '--draws', 16, '--window', 100]],
   [['--backend', 'scalar', '--model', 'sv', '--levels', 0.9, '--lag', 0]],
 ])('any number of workers prints the same bytes with %j', async (flags) => {
   const series = ['A', 'B', 'C', 'D', 'E'].map((symbol, seed) =>

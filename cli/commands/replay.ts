@@ -62,7 +62,7 @@ export function addReplay(program: Command): void {
 async function replay(paths: string[], flags: Flags): Promise<void> {
   const output =
     flags.format ?? (process.stdout.isTTY || flags.influx !== undefined || flags.serve ? 'table' : 'jsonl');
-  const settings = settingsOf(flags.state === undefined ? flags : withFixedBackend(flags));
+  const settings = flags.state === undefined ? settingsOf(flags) : withFixedBackend(settingsOf(flags));
   const source = `Replay of ${paths.map((path) => (path === '-' ? 'standard input' : basename(path))).join(', ')}`;
   await withPage({ settings, flags, source, linger: () => true }, (sinks) => {
     const onRestore = (firing: readonly AlertRecord[]) => void sinks.at(0)?.write(firing);

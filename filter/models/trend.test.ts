@@ -1,5 +1,6 @@
 import { accuracyRatio, heldAt, recordsFrom, simulated } from '../../test/support/models';
 import { mean, ofType } from '../../test/support/series';
+import { transitionOf } from '../general/trend-motion';
 import { trend } from './trend';
 
 /** A textbook Kalman filter on the log price itself. Its transition is integrated from the differential equations. */
@@ -28,6 +29,15 @@ function kalman({ sigma, trendSigma, trendDecay: decay, noiseSd }, returns, gaps
     return { trend: state[1], logDensity: -0.5 * (Math.log(2 * Math.PI * variance) + surprise ** 2 / variance) };
   });
 }
+
+test("its transition has the values of Murphy's equations", () => {
+  expect(transitionOf({ sigma: 0.1, trendSigma: 0.01, trendDecay: 0.03 }, 1)).toMatchObject({
+    carries: expect.closeTo(0.98514888, 8),
+    valueVariance: expect.closeTo(0.010032594, 9),
+    covariance: expect.closeTo(4.852592e-5, 11),
+    trendVariance: expect.closeTo(9.705911e-5, 11),
+  });
+});
 
 test('at a jump rate of zero it is the Kalman filter', async () => {
   const parameters = { ...trend.typical, jumpRate: 0 };

@@ -6,13 +6,7 @@ import { Assessor } from '../../monitor/assessor';
 import { resolveSettings } from '../../monitor/settings';
 import { simulateMarket } from '../../simulator/market';
 import { REFERENCES } from './reference-models';
-import { INDEX, ofType, rms } from './series';
-
-/** Witzany and Ficura (2019), Table 2. */
-export const WITZANY = {
-  ...{ mu: 0, kappa: 0.02, theta: -8, sigma: 0.2, rho: 0, jumpRate: 0.06, jumpMean: -0.08, jumpSd: 0.04 },
-  ...{ volatilityJumpRate: 0.04, volatilityJumpMean: 1, volatilityJumpSd: 0.4 },
-};
+import { ofType, rms } from './series';
 
 const FREQUENT = { kappa: 0.06, sigma: 0.25, jumpRate: 0.05, jumpSd: 0.03 };
 const FAST = { kappa: 0.06, sigma: 0.25 };
@@ -51,6 +45,16 @@ export async function recordsFrom(messages, options) {
 }
 
 export const heldAt = (model, parameters) => ({ parameters: { model, ...parameters }, learn: 'none' });
+
+/** A cold start's last parameters, and the log likelihood that each return of the second half loses to the truth's. */
+export async function learned(model, truth, steps, { seed = 1, ...options } = {}) {
+  const messages = simulated(model, truth, steps, seed);
+  const scores = (records) => ofType('risk', records).map(({ logLikelihood }) => logLikelihood);
+  const records = await recordsFrom(messages, { model, lag: 0, ...options });
+  const informed = scores(await recordsFrom(messages, { lag: 0, ...options, ...heldAt(model, truth) }));
+  const gaps = scores(records).map((score, t) => informed[t] - score);
+  return { parameters: ofType('parameters', records).at(-1), gaps: gaps.slice(steps / 2) };
+}
 
 /**
  * RMS differences from the reference: relative for volatilities and VaR, and absolute for the rest. A timed model's
@@ -96,73 +100,3 @@ export function accuracyRatio(scores, truths) {
   }
   return (2 * pairs) / (misses * (ranked.length - misses)) - 1;
 }
-
-const chanceOf = (logOdds) => 1 / (1 + Math.exp(-logOdds));
-
-/** Szerszen (2009), Table III, in this project's terms; and Table VI's breach rates at 1%, 5% and 10%. */
-export const SZERSZEN = {
-  svj: [INDEX, [1.2, 5.11, 10]],
-  'svj:pjsv': [
-    {
-      mu: 4.63e-4,
-      kappa: 0.0045,
-      theta: 2 * Math.log(0.0091),
-      sigma: 0.4827,
-      jumpRate: chanceOf(-5.9237),
-      jumpMean: -0.0022,
-      jumpSd: 0.0321,
-    },
-    [0.81, 3.67, 7.3],
-  ],
-  'svj:diffpjsv': [
-    {
-      mu: 3.696e-4,
-      kappa: 0.0141,
-      theta: 2 * Math.log(0.1849) - 6.1545,
-      sigma: 0.1309,
-      rho: -0.588,
-      jumpRate: chanceOf(-6.1545),
-      jumpMean: -0.0382,
-      jumpSd: 0.0845,
-    },
-    [1.25, 5.09, 9.97],
-  ],
-  'stable:sj': [
-    {
-      mu: 2.824e-4,
-      kappa: 0.0107,
-      theta: -10.0638,
-      sigma: 0.179,
-      rho: -0.7496,
-      alpha: 1.8528,
-      beta: 0.4869,
-      jumpScale: 0.003,
-    },
-    [1.03, 4.84, 9.79],
-  ],
-  'stable:sjsv': [
-    {
-      mu: 4.606e-4,
-      kappa: 0.0027,
-      theta: 2 * Math.log(0.0086),
-      sigma: 0.2874,
-      alpha: 1.8974,
-      beta: 0.3882,
-      jumpScale: Math.exp(-11.7911 / 1.8974),
-    },
-    [0.94, 3.88, 7.68],
-  ],
-  stable: [
-    {
-      mu: 2.547e-4,
-      kappa: 0.0145,
-      theta: -9.6756,
-      sigma: 0.1307,
-      rho: -0.6428,
-      alpha: 1.6212,
-      beta: 0.8256,
-      jumpScale: 0.5463 * Math.exp(-9.6756 / 1.6212),
-    },
-    [0.98, 5.06, 9.97],
-  ],
-};

@@ -68,9 +68,12 @@ export async function expectStored(database, records) {
   }
 }
 
-function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, ...fields }) {
+function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, ...fields }) {
   const { excluded, carried } = fields;
   const point = { ...fields, ...weights, time: Date.parse(time), excluded: excluded?.length, carried: carried?.length };
+  for (const [name, { low, high }] of Object.entries(fit?.parameters ?? {})) {
+    Object.assign(point, { [`${name}Low`]: low, [`${name}High`]: high });
+  }
   point.firing = { firing: 1, resolved: 0 }[fields.status];
   for (const [level, suffix] of Object.entries({ 0.99: '99', 0.975: '97_5', 0.95: '95' })) {
     const named = {

@@ -3,6 +3,5 @@ module.exports = {
   rootDir: '../..',
   testMatch: ['<rootDir>/test/validation/*.test.ts'],
   testPathIgnorePatterns: [],
-  maxWorkers: 1,
   testTimeout: 900_000,
 };
