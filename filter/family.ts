@@ -81,9 +81,13 @@ export function familyNames(model: FamilyName): (keyof Parameters)[] {
 export const SWITCHED_OFF = { rho: 0, jumpRate: 0, jumpMean: 0, jumpSd: 0 };
 
 export function restrictTo(model: FamilyName, parameters: Parameters): Parameters {
+  const { leverage, jumps, extension } = FAMILY[model];
   const { mu, kappa, theta, sigma } = parameters;
-  const own = Object.fromEntries(familyNames(model).map((name) => [name, parameters[name]]));
-  return { mu, kappa, theta, sigma, ...SWITCHED_OFF, ...own };
+  const { rho } = leverage ? parameters : SWITCHED_OFF;
+  const { jumpRate, jumpMean, jumpSd } = jumps ? parameters : SWITCHED_OFF;
+  const plain = { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd };
+  if (!extension) return plain;
+  return { ...plain, ...Object.fromEntries(familyNames(model).map((name) => [name, parameters[name]])) };
 }
 
 /** The normal law that h starts from. It has the long-run mean and variance, without the effects of svt and svcj. */

@@ -16,7 +16,7 @@ export function maximise(
   centre: Parameters,
   current: Parameters,
 ): Parameters {
-  const { leverage, jumps } = FAMILY[model];
+  const { leverage, jumps, extension } = FAMILY[model];
 
   // Regress h's innovation on the return's shock.
   const shrunk = (average: number, prior: number) =>
@@ -44,7 +44,8 @@ export function maximise(
   const mu = (count * precisionByReturn + priorPrecision * centre.mu) / (count * precision + priorPrecision);
 
   const { jumpRate, jumpMean, jumpSd } = jumps && centre.jumpRate > 0 ? jumpMode(averages, count, centre) : centre;
-  return { ...current, mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd };
+  const plain = { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd };
+  return extension ? { ...current, ...plain } : plain;
 }
 
 function jumpMode(averages: Statistics, count: number, centre: Parameters) {
