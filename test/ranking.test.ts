@@ -56,7 +56,7 @@ test("factors and losses are those of each model's own run, by symbol and over a
 test('the table ends with the winners, and --strict exits 3 for a rejected model', async () => {
   const { status, stdout } = await tailwatch([...backtest, '--skip', 100, '--levels', '0.999,0.99', '--strict']);
   expect(status).toBe(3);
-  expect(stdout).toMatch(/^A: 500 periods in common\n[^]*gbm +3 .* rejected\n[^]*\nAll symbols: 1,000 periods/);
+  expect(stdout).toMatch(/^A: 600 periods in common\n[^]*gbm +3 .* rejected\n[^]*\nAll symbols: 1,200 periods/);
   expect(stdout).toMatch(/\nBest: svl by predictive likelihood, and (svl|garch) by quantile loss\.\n$/);
 });
 

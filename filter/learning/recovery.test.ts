@@ -23,9 +23,10 @@ test("gradient makes most of the way to the truth in a short run of Alvarez's ex
 test.each([
   ['svt', { nu: [4.5, 9], lagMean: [0.15, 0.25], lagVariance: [-14, -6] }],
   ['svjj', { jumpRate: [0.025, 0.08], volatilityJumpMean: [1, 2] }],
-  ['svcj', { rho: [-0.85, -0.5], jumpRate: [0.025, 0.08], varianceJump: [1.5e-4, 6e-4] }],
-])("em learns %s's own parameters from a cold start", async (model, ranges) => {
-  const { parameters, gaps } = await learned(model, livelyOf(model), 5000, { particles: 256 });
+  // Jumps that are small and frequent pass for sigma for much longer.
+  ['svcj', { rho: [-0.85, -0.5], jumpRate: [0.01, 0.03], jumpSd: [0.06, 0.1] }, { jumpRate: 0.02, jumpSd: 0.08 }],
+])("em learns %s's own parameters from a cold start", async (...[model, ranges, changes]) => {
+  const { parameters, gaps } = await learned(model, { ...livelyOf(model), ...changes }, 5000, { particles: 256 });
   const outside = Object.entries(ranges).filter(
     ([name, [low, high]]) => !(low < parameters[name] && parameters[name] < high),
   );
