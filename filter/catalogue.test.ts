@@ -1,5 +1,6 @@
 // What must hold of every model with every learner that it lists.
 import fc from 'fast-check';
+import { createMonitor } from '../index';
 import { readMessage } from '../ingest/message';
 import { Assessor } from '../monitor/assessor';
 import { resolveSettings } from '../monitor/settings';
@@ -112,10 +113,28 @@ test.each([
   expect(() => resolveSettings(options)).toThrow(message);
 });
 
-test('svt:level rejects returns and levels that are not above zero', async () => {
+test('svt:level rejects returns, prices, and levels that are not above zero', async () => {
   const at = (day, own) => ({ symbol: 'A', time: `2020-01-0${day}`, ...own });
   const levels = [1, 1.1, -0.2, 1.2].map((price, day) => at(day + 1, { price }));
   const types = async (messages) => (await recordsFrom(messages, { model: 'svt:level' })).map(({ type }) => type);
   expect(await types(levels)).toEqual(['risk', 'rejected', 'risk']);
   expect(await types([at(1, { return: 0.01 })])).toEqual(['rejected']);
+  expect(await createMonitor({ model: 'svt:level' }).observe(levels[0])).toMatchObject([
+    { reason: expect.stringMatching(/--values levels/) },
+  ]);
+});
+
+test("heston refuses a year's sigma", () => {
+  const parameters = { model: 'heston', ...MODELS.heston.typical, sigma: 0.3 };
+  expect(() => resolveSettings({ parameters })).toThrow(/the limit is 6. Parameters are per period/);
+});
+
+test.each(['trend', 'ticks'])('for %s a pause is no closure, and a quiet night no jump', async (model) => {
+  const messages = simulated(model, MODELS[model].typical, 500).map((message, t) => {
+    const delayMs = (t >= 300 ? 15_000 : 0) + (t >= 400 ? 17 * 3_600_000 : 0);
+    return { ...message, time: new Date(Date.parse(message.time) + delayMs).toISOString() };
+  });
+  const risk = ofType('risk', await recordsFrom(messages, { ...heldAt(model, MODELS[model].typical), particles: 64 }));
+  expect(risk.flatMap(({ spansClosure }, t) => (spansClosure ? t : []))).toEqual([400]);
+  expect(risk[400].jumpProbability).toBeLessThan(0.1);
 });

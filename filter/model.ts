@@ -116,7 +116,7 @@ export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P
   readonly timed?: boolean;
   /** Whether it also says when they come, so that a simulation cannot be given a pace. */
   readonly arrives?: boolean;
-  /** Whether it needs prices or levels above zero. */
+  /** Whether it needs levels, above zero. */
   readonly needsLevel?: boolean;
 
   filter(size: FilterSize): F;

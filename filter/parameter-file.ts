@@ -1,18 +1,25 @@
 import { MODEL_NAMES, type ModelName, MODELS, type ParameterName, parameterNames } from './catalogue';
+import type { Fitted } from './learning/space';
 import { problemOf, shown, type Values } from './model';
 
 /** Flat JSON: the model's name and its parameters, in the units of the returns. docs/models.md lists them. */
 export type ParameterFile = { readonly model: ModelName } & Readonly<Partial<Record<ParameterName, number>>>;
+
+/** With a `fit`, such as `calibrate` prints, learning goes on from it. */
+export type FittedFile = ParameterFile & { readonly fit?: unknown };
 
 export class ParameterError extends Error {
   override readonly name = 'ParameterError';
 }
 
 /** With these, a `parameters` record is a valid parameter file. */
-const IGNORED_KEYS = ['type', 'symbol', 'time', 'fit'];
+const OTHER_KEYS = ['type', 'symbol', 'time', 'fit'];
 
 /** `requested` is the model that the user named, if any. The file may then leave `model` out. */
-export function readParameters(file: unknown, requested?: ModelName): { model: ModelName; parameters: Values } {
+export function readParameters(
+  file: unknown,
+  requested?: ModelName,
+): { model: ModelName; parameters: Values; fit?: Fitted } {
   if (typeof file !== 'object' || file === null || Array.isArray(file)) {
     throw new ParameterError('parameters must be a JSON object with "model" and that model\'s parameters');
   }
@@ -27,7 +34,7 @@ export function readParameters(file: unknown, requested?: ModelName): { model: M
   const { defaults = {} } = MODELS[model];
   for (const [key, value] of Object.entries(given)) {
     const switchedOff = Object.hasOwn(defaults, key) && value === defaults[key];
-    if (!names.includes(key) && !IGNORED_KEYS.includes(key) && !switchedOff) {
+    if (!names.includes(key) && !OTHER_KEYS.includes(key) && !switchedOff) {
       throw new ParameterError(`model ${model} has no parameter ${shown(key)}; it has ${names.join(', ')}`);
     }
   }
@@ -35,7 +42,29 @@ export function readParameters(file: unknown, requested?: ModelName): { model: M
   const parameters = { ...defaults, ...Object.fromEntries(own) } as Values;
   const problem = problemOf(MODELS[model], parameters);
   if (problem) throw new ParameterError(problem);
-  return { model, parameters };
+  const fit = readFit(given.fit, names);
+  return fit ? { model, parameters, fit } : { model, parameters };
+}
+
+const membersOf = (value: unknown) =>
+  typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : {};
+
+/** Only a `fit` that counts its `observations` is read. */
+function readFit(fit: unknown, names: readonly string[]): Fitted | undefined {
+  const { observations, converged, parameters } = membersOf(fit);
+  if (observations === undefined) return undefined;
+  if (typeof observations !== 'number' || !Number.isSafeInteger(observations) || observations < 1) {
+    throw new ParameterError(`"observations" in "fit" must be a whole number from 1, not ${shown(observations)}`);
+  }
+  // The intervals of a fit that has not converged can be far too narrow.
+  if (converged === false) return undefined;
+  const intervals = names.flatMap((name) => {
+    if (membersOf(parameters)[name] === undefined) return [];
+    const { low, high } = membersOf(membersOf(parameters)[name]);
+    if (typeof low === 'number' && typeof high === 'number' && low < high) return [[name, { low, high }] as const];
+    throw new ParameterError(`"${name}" in "fit" must have a "low" and a "high" above it`);
+  });
+  return { observations, parameters: Object.fromEntries(intervals) };
 }
 
 export function toParameterFile(model: ModelName, parameters: Values): ParameterFile {

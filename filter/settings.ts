@@ -1,11 +1,14 @@
 import type { BackendName } from './backends';
 import type { ModelName } from './catalogue';
+import type { Fitted } from './learning/space';
 import type { LearnerName, Values } from './model';
 
 export interface Learning {
   readonly method: LearnerName;
   /** Where it starts. `none` must have them. */
   readonly start: Values | undefined;
+  /** What `start` rests on, if it is from an offline fit. */
+  readonly fit?: Fitted;
   /** For the Bayesian learners. */
   readonly population?: PopulationSize;
 }

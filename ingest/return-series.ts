@@ -162,8 +162,9 @@ export class ReturnSeries {
       return `simple return ${quote.value} loses everything, and has no log return`;
     }
     const { maxSymbols, needsLevel } = this.limits;
-    if (needsLevel && !(isLevel(quote) && quote.value > 0)) {
-      return `a model with level effects needs prices or levels above zero, not ${isLevel(quote) ? quote.value : 'returns'}`;
+    if (needsLevel && quote.kind !== 'levels') return 'a model with level effects needs --values levels';
+    if (needsLevel && !(quote.value > 0)) {
+      return `a model with level effects needs levels above zero, not ${quote.value}`;
     }
     if (!latest && this.latest.size >= maxSymbols)
       return `the limit of ${maxSymbols} symbols is reached; see --max-symbols`;

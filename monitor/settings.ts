@@ -5,7 +5,7 @@ import { isFamily } from '../filter/family';
 import { symbolBytes } from '../filter/footprint';
 import { BAYESIAN, DEFAULT_POPULATION, LEARNER_NAMES } from '../filter/learning/methods';
 import type { ExtraName, LearnerName } from '../filter/model';
-import { type ParameterFile, readParameters } from '../filter/parameter-file';
+import { type FittedFile, readParameters } from '../filter/parameter-file';
 import type { FilterSettings, PopulationSize } from '../filter/settings';
 import type { BarSettings } from '../ingest/bars';
 import { quoted } from '../ingest/input';
@@ -25,7 +25,7 @@ export interface MonitorOptions extends BarOptions {
   /** `auto`, the default, pools experts with a particle filter: that of `parameters`, or `svj`. A named model runs alone. */
   readonly model?: 'auto' | ModelName | ExpertName | undefined;
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
-  readonly parameters?: ParameterFile | undefined;
+  readonly parameters?: FittedFile | undefined;
   /** By default `em` for the log-variance models, and `gradient` for the others. */
   readonly learn?: LearnerName | undefined;
   /** For `sgpf`, `smc2` and `practical`: how many draws of the parameters, from 16 to 2,000. Default 100. */
@@ -149,7 +149,12 @@ export function resolveSettings(options: MonitorOptions): Settings {
 
   const filter: FilterSettings = {
     model: own,
-    learning: { method, start: given?.parameters, ...(BAYESIAN.includes(method) && { population }) },
+    learning: {
+      method,
+      start: given?.parameters,
+      ...(given?.fit && { fit: given.fit }),
+      ...(BAYESIAN.includes(method) && { population }),
+    },
     particles: inFours('particles', options.particles ?? DEFAULTS.particles, MOST_PARTICLES),
     lag: wholeNumber('lag', options.lag ?? DEFAULTS.lag, 0, 1000),
     seed: checkSeed(options.seed ?? DEFAULTS.seed),

@@ -29,6 +29,7 @@ export class Gibbs {
     private readonly space: Space<Parameters>,
     public point: Point,
     private readonly dice: Dice,
+    private readonly logPrior = (at: Point) => -0.5 * squaredLength(at),
   ) {
     this.parameters = space.at(point);
   }
@@ -52,13 +53,14 @@ export class Gibbs {
       const index = space.names.indexOf(name);
       if (index < 0) continue;
       const from = this.point[index];
-      const height = logLikelihood(this.parameters) - 0.5 * from * from - exponential(dice);
+      const height = logLikelihood(this.parameters) + this.logPrior(this.point) - exponential(dice);
       let lowest = from - 2 * dice.uniform();
       for (let highest = lowest + 2; highest - lowest > 1e-9;) {
         const to = lowest + (highest - lowest) * dice.uniform();
         const parameters = { ...this.parameters, [name]: space.valueAt(index, to) };
-        if (logLikelihood(parameters) - 0.5 * to * to > height && space.allows(parameters)) {
-          [this.point, this.parameters] = [this.point.with(index, to), parameters];
+        const point = this.point.with(index, to);
+        if (logLikelihood(parameters) + this.logPrior(point) > height && space.allows(parameters)) {
+          [this.point, this.parameters] = [point, parameters];
           break;
         }
         if (to < from) lowest = to;
@@ -115,12 +117,12 @@ export class Gibbs {
     const logPosterior = (point: Point, parameters: Parameters) => {
       const { volatilityJumpRate: rate } = parameters;
       const ofLeaps = rate ? leaps * Math.log(rate) + (periods - leaps) * Math.log1p(-rate) : 0;
-      return sampler.logLikelihood(parameters, stationaryLaw(parameters)) + ofLeaps - 0.5 * squaredLength(point);
+      return sampler.logLikelihood(parameters, stationaryLaw(parameters)) + ofLeaps + this.logPrior(point);
     };
     const rise = ({ kappa, volatilityJumpMean = 0 }: Parameters) =>
       (leaps * volatilityJumpMean) / (kappa * (periods + 1));
     const theta = space.names.indexOf('theta');
-    const thetaUnit = space.valueAt(theta, 1) - space.valueAt(theta, 0);
+    const thetaUnit = theta < 0 ? 0 : space.valueAt(theta, 1) - space.valueAt(theta, 0);
 
     let current = logPosterior(this.point, this.parameters);
     for (const index of DYNAMIC.map((name) => space.names.indexOf(name)).filter((each) => each >= 0)) {
@@ -129,7 +131,7 @@ export class Gibbs {
         2,
       );
       const point = this.point.with(index, this.point[index] + spread * dice.normal());
-      point[theta] += (rise(this.parameters) - rise(space.at(point))) / thetaUnit;
+      if (theta >= 0) point[theta] += (rise(this.parameters) - rise(space.at(point))) / thetaUnit;
       const parameters = space.at(point);
       if (!space.allows(parameters)) continue;
       const proposed = logPosterior(point, parameters);
@@ -139,7 +141,7 @@ export class Gibbs {
   }
 }
 
-function jumpChance({ mu, jumpRate, jumpMean, jumpSd }: Parameters, value: number, variance: number): number {
+export function jumpChance({ mu, jumpRate, jumpMean, jumpSd }: Parameters, value: number, variance: number): number {
   const wide = variance + jumpSd * jumpSd;
   const lead = 0.5 * ((value - mu - jumpMean) ** 2 / wide - (value - mu) ** 2 / variance);
   return jumpRate / (jumpRate + (1 - jumpRate) * Math.sqrt(wide / variance) * Math.exp(lead));

@@ -37,13 +37,16 @@ export class PathSampler {
     [this.readings, this.noises, this.means, this.variances] = [0, 1, 2, 3].map(() => new Float64Array(path.length));
   }
 
-  /** @param residualAt A return, less its mean and its jump. */
-  drawReadings({ theta }: Parameters, residualAt: (t: number) => number, dice: Dice): void {
+  /**
+   * @param residualAt A return, less its mean and its jump.
+   * @param effects What covariates add to each h. The path leaves them out.
+   */
+  drawReadings({ theta }: Parameters, residualAt: (t: number) => number, dice: Dice, effects?: Float64Array): void {
     const { path, readings, noises } = this;
     const offset = OFFSET * Math.exp(theta);
     for (let t = 0; t < path.length; t++) {
       const logSquare = Math.log(residualAt(t) ** 2 + offset);
-      const noise = logSquare - path[t];
+      const noise = logSquare - path[t] - (effects ? effects[t] : 0);
       let total = 0;
       for (let k = 0; k < shares.length; k++) {
         const exponent = (-0.5 * (noise - MEANS[k]) ** 2) / VARIANCES[k];
@@ -90,7 +93,7 @@ export class PathSampler {
   }
 
   /** Of the readings, by the Kalman filter, up to a constant. */
-  logLikelihood(parameters: Parameters, start: Start): number {
+  logLikelihood(parameters: Parameters, start: Start, effects?: Float64Array): number {
     const { leaps, readings, noises, means, variances } = this;
     const { kept, drifts, spreads } = motionOf(parameters);
     let [sum, product] = [0, 1];
@@ -100,7 +103,7 @@ export class PathSampler {
         variance = kept * kept * variance + spreads[leaps[t]];
       }
       const precision = 1 / (variance + noises[t]);
-      const surprise = readings[t] - mean;
+      const surprise = readings[t] - (effects ? effects[t] : 0) - mean;
       sum -= surprise * surprise * precision;
       product *= precision;
       if (t % 64 === 63) [sum, product] = [sum + Math.log(product), 1];
@@ -111,11 +114,11 @@ export class PathSampler {
   }
 
   /** Returns the law of the h that follows the path. */
-  drawPath(parameters: Parameters, start: Start, dice: Dice): Start {
+  drawPath(parameters: Parameters, start: Start, dice: Dice, effects?: Float64Array): Start {
     const { path, leaps, means, variances } = this;
     const { kept, drifts, spreads } = motionOf(parameters);
     const last = path.length - 1;
-    this.logLikelihood(parameters, start);
+    this.logLikelihood(parameters, start, effects);
     path[last] = means[last] + Math.sqrt(variances[last]) * dice.normal();
     for (let t = last - 1; t >= 0; t--) {
       const leap = leaps[t + 1];
@@ -135,4 +138,16 @@ function motionOf({ kappa, theta, sigma, volatilityJumpMean = 0, volatilityJumpS
     drifts: [kappa * theta, kappa * theta + volatilityJumpMean],
     spreads: [variance, variance + volatilityJumpSd ** 2],
   };
+}
+
+/** The log of a two-sided moving average of the squared returns. */
+export function roughPath(returns: Float64Array, { theta, sigma }: Pick<Parameters, 'theta' | 'sigma'>): Float64Array {
+  const rate = Math.min(sigma / 1.5, 0.5);
+  const [forwards, backwards] = [returns, returns.toReversed()].map((values) => {
+    let variance = Math.exp(theta);
+    return values.map((value) => (variance += rate * (value * value - variance)));
+  });
+  return forwards.map((variance, t) =>
+    Math.log((variance + backwards[returns.length - 1 - t]) / 2 + 1e-7 * Math.exp(theta)),
+  );
 }

@@ -27,6 +27,8 @@ export interface Member<P> {
 export interface Fit {
   readonly mean: Point;
   readonly covariance: Matrix;
+  /** Whether they have yet to reach the posterior, so that it says little of where that is. */
+  readonly isMoving?: boolean;
 }
 
 /** What a move has to work with. */
@@ -58,6 +60,10 @@ const BLOCKS = 32;
 export const STEPS_PER_RETURN = 8000;
 /** Moves are given up after this many tries for each member. */
 const MOST_TRIES = 8;
+/** A shift of the members' mean is a drift if its square is this many times what chance would give. */
+const DRIFTING = 2;
+/** After a collapse the fit follows in any case, until each member has had this many passes of a filter. */
+const RECOVERY = 15;
 /** A member this much lighter than the average is left out of forecasts. */
 const NEGLIGIBLE = 1e-4;
 
@@ -73,7 +79,7 @@ export class Population<P extends Values> implements Method<P>, Posterior {
   private members: Member<P>[];
   private weights: Float64Array;
   private fit: Fit = { mean: [], covariance: [] };
-  private owed = { moves: 0, tries: 0, next: 0 };
+  private owed = { moves: 0, tries: 0, next: 0, refits: 0 };
   private readonly blockLength: number;
 
   constructor(
@@ -193,7 +199,11 @@ export class Population<P extends Values> implements Method<P>, Posterior {
     for (let power = 0.5; effectiveSize(flattened) < count / 4 && power > 1e-30; power /= 2) {
       normalise((flattened = logWeights.map((each) => power * each)));
     }
-    this.fit = { mean: meanOf(points, weights), covariance: covarianceOf(points, flattened) };
+    const [mean, covariance] = [meanOf(points, weights), covarianceOf(points, flattened)];
+    // Members that have yet to recover from one collapse would give the next no spread at all.
+    const isRecovering = this.owed.refits > 0;
+    const refits = flattened === weights ? this.owed.refits : Math.floor(RECOVERY / this.move.passes);
+    this.fit = { mean, covariance: isRecovering ? this.fit.covariance : covariance, isMoving: refits > 0 };
 
     const offset = dice.uniform();
     const chosen = members.map((_, i) => members[pick(weights, (i + offset) / count)]);
@@ -201,14 +211,14 @@ export class Population<P extends Values> implements Method<P>, Posterior {
       each === chosen[i - 1] ? this.copyOf({ ...each, filter: each.filter.save() }) : each,
     );
     weights.fill(1 / count);
-    this.owed = { ...this.owed, moves: Math.ceil(this.move.share * count), tries: MOST_TRIES * count };
+    this.owed = { ...this.owed, refits, moves: Math.ceil(this.move.share * count), tries: MOST_TRIES * count };
   }
 
   private rejuvenate(dice: Dice): void {
-    const { history, members, move, space, fit, owed } = this;
+    const { history, members, move, space, owed } = this;
     const uncounted = history.length > BLOCKS * this.blockLength ? 1 : 0;
-    const workshop: Workshop<P> = {
-      ...{ space, fit, dice },
+    const workshop: Omit<Workshop<P>, 'fit'> = {
+      ...{ space, dice },
       window: () => history.slice(uncounted * this.blockLength),
       newFilter: () => this.newFilter(),
       run: (point) => this.run(point, dice),
@@ -216,12 +226,33 @@ export class Population<P extends Values> implements Method<P>, Posterior {
     };
     let affordable = Math.max(Math.floor(STEPS_PER_RETURN / (move.passes * history.length)), 1);
     for (; affordable > 0 && owed.moves > 0 && owed.tries > 0; affordable--, owed.tries--) {
-      const moved = move.apply(members[owed.next], workshop);
+      const moved = move.apply(members[owed.next], { ...workshop, fit: this.fit });
       if (moved) {
         members[owed.next] = moved;
         owed.moves--;
       }
       owed.next = (owed.next + 1) % members.length;
+      if ((owed.tries - 1) % members.length === 0) this.follow();
     }
+  }
+
+  /**
+   * After a crash the posterior can lie far from every member, and one round of moves gets only part of the way. So
+   * while each try of all the members shifts them, the fit follows, stretched along the shift, and the round begins again.
+   */
+  private follow(): void {
+    const { points, weights, fit, owed } = this;
+    const [mean, spread] = [meanOf(points, weights), covarianceOf(points, weights)];
+    const shift = mean.map((each, i) => each - fit.mean[i]);
+    const distance = shift.reduce((sum, each, i) => sum + (each * each) / (spread[i][i] + fit.covariance[i][i]), 0);
+    if (owed.refits === 0 && !(distance > (DRIFTING * (mean.length + 2)) / points.length)) return;
+    owed.refits = Math.max(owed.refits - 1, 0);
+    // The members are too alike, so the fit is made wider than they are.
+    const covariance = spread.map((row, i) =>
+      row.map((each, j) => 0.4 * each + 0.8 * fit.covariance[i][j] + shift[i] * shift[j]),
+    );
+    this.fit = { mean, covariance, isMoving: true };
+    owed.moves = Math.ceil(this.move.share * points.length);
+    owed.tries = MOST_TRIES * points.length + 1;
   }
 }

@@ -105,3 +105,17 @@ test('a parameters record has the intervals, and starts another run', async () =
   }
   expect(ofType('risk', await recordsFrom(messages, { parameters, learn: 'none' }))[0].tested).not.toBeNull();
 });
+
+test.each([1, 2])('smc2 finds the posterior again after a crash that no draw could explain, with seed %d', (seed) => {
+  const returns = returnsOf('gbm', { mu: 0, volatility: 0.008 }, 700, seed).with(500, -0.23);
+  const { volatility } = taught(learnerOf('gbm', 'smc2'), returns).intervals();
+  // The first 20 only find the scale.
+  expect(volatility.mean / rms(returns.slice(20))).toBeCloseTo(1, 1.4);
+  expect(volatility.sd / volatility.mean / Math.sqrt(1 / 1360)).toBeCloseTo(1, 0.2);
+});
+
+test.each(['sgpf', 'smc2', 'gradient'])('with %s, a first crash is a jump', async (learn) => {
+  const messages = messagesOf('A', [...returnsOf('sv', MODELS.sv.typical, 200), -0.7]);
+  const records = await recordsFrom(messages, { model: 'svjj', learn, draws: 16, drawParticles: 16 });
+  expect(ofType('risk', records).at(-1).jumpProbability).toBeGreaterThan(0.9);
+});

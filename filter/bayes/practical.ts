@@ -13,7 +13,7 @@ import { walkedPaths } from '../paths';
 import type { PopulationSize } from '../settings';
 import { centralOf, intervalsOf, type Point } from './draws';
 import { Gibbs } from './gibbs';
-import { PathSampler, type Start } from './path-sampler';
+import { PathSampler, roughPath, type Start } from './path-sampler';
 import { logLikelihoodOf, NO_SUMS, type Sums, withPath } from './sums';
 
 /** Periods. A new return is taken to change nothing of the path before these. */
@@ -148,16 +148,4 @@ export class PracticalFilter implements Method<Parameters>, Posterior {
 function settled(point: Point, sums: Sums, path: Float64Array, returns: readonly number[], next: Start): Chain {
   const old = Math.max(path.length - LAG, 0);
   return { point, sums: withPath(sums, path.subarray(0, old), returns), recent: [...path.subarray(old)], next };
-}
-
-/** The log of a two-sided moving average of the squared returns. */
-function roughPath(returns: Float64Array, { theta, sigma }: Parameters): Float64Array {
-  const rate = Math.min(sigma / 1.5, 0.5);
-  const [forwards, backwards] = [returns, returns.toReversed()].map((values) => {
-    let variance = Math.exp(theta);
-    return values.map((value) => (variance += rate * (value * value - variance)));
-  });
-  return forwards.map((variance, t) =>
-    Math.log((variance + backwards[returns.length - 1 - t]) / 2 + 1e-7 * Math.exp(theta)),
-  );
 }

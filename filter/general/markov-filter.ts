@@ -25,8 +25,8 @@ interface Period {
   readonly stale: boolean;
 }
 
-const centreOf = ({ mean, jump }: State) => mean + (jump?.mean ?? 0);
-const sdOf = ({ volatility, jump }: State) => Math.hypot(volatility, jump?.sd ?? 0);
+export const centreOf = ({ mean, jump }: State) => mean + (jump?.mean ?? 0);
+export const sdOf = ({ volatility, jump }: State) => Math.hypot(volatility, jump?.sd ?? 0);
 
 /** The exact filter and fixed-lag smoother of a hidden Markov chain. Its `extra` is the probability of the last state. */
 export class MarkovFilter<P> implements ReportingFilter<P> {

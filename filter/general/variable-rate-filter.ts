@@ -40,6 +40,9 @@ export class VariableRateFilter implements ReportingFilter<Trend> {
   }
 
   update(parameters: Trend, { value, seconds, stale }: Seen, draws: Draws): number {
+    // A closure is all but sure to hold a jump, whatever the price did, so it is not reported as one.
+    const isLong = this.gaps.length > 0 && seconds > CLOSURE * Math.max(...this.gaps);
+    const isTelling = !isLong || parameters.jumpRate * seconds < Math.LN2;
     if (this.gaps.length === 0 || !this.isClosure(seconds)) this.gaps = [...this.gaps.slice(1 - GAPS_KEPT), seconds];
     const chance = stale ? 0 : -Math.expm1(-parameters.jumpRate * seconds);
     const motion = transitionOf(parameters, seconds);
@@ -68,7 +71,7 @@ export class VariableRateFilter implements ReportingFilter<Trend> {
     kept.forEach((child, i) => {
       parents[i] = Math.floor(child / branches);
       reports[3 * i] = volatility;
-      reports[3 * i + 1] = child % branches;
+      reports[3 * i + 1] = isTelling ? child % branches : 0;
       reports[3 * i + 2] = children[child].trend;
     });
     return stale ? 0 : logDensity;

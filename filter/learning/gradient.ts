@@ -37,11 +37,13 @@ export class Gradient<P extends Values> implements Method<P> {
   /** For each parameter, the one below and the one above. */
   private readonly filters: readonly (readonly Filter<P>[])[];
 
+  /** @param head How many returns the prior rests on. */
   constructor(
     model: Model<P>,
     private readonly space: Space<P>,
     particles: number,
     private readonly random: RandomStream,
+    private readonly head = 0,
   ) {
     const { names } = space;
     this.point = names.map(() => 0);
@@ -69,7 +71,7 @@ export class Gradient<P extends Values> implements Method<P> {
     const scores = slopes.map((slope) => (slope * size) / steepness);
     const weight = Math.min(USUAL_SCORE / size, 1);
 
-    const faded = 1 / Math.min(FIRST_MEMORY + MEMORY_SHARE * this.periods, LONGEST_MEMORY);
+    const faded = 1 / Math.min(FIRST_MEMORY + MEMORY_SHARE * (this.head + this.periods), LONGEST_MEMORY);
     information.forEach((row, i) => {
       for (let j = 0; j < row.length; j++)
         row[j] += weight * scores[i] * scores[j] + faded * (Number(i === j) - row[j]);

@@ -11,6 +11,7 @@ import { Gradient } from './gradient';
 import { type FamilyLearner, fixedParameters, type Learner } from './learner';
 import { OnlineEm } from './online-em';
 import { ScaledLearner } from './scaled-learner';
+import { adaptedTo } from './wide-jumps';
 
 export const LEARNER_NAMES = ['em', 'gradient', 'smc2', 'sgpf', 'practical', 'none'] as const satisfies LearnerName[];
 export const BAYESIAN: readonly LearnerName[] = ['smc2', 'sgpf', 'practical'];
@@ -25,17 +26,28 @@ function gradientParticles(particles: number): number {
 /** The model must list the learner. */
 export function learnerFor(settings: FilterSettings, symbol: string): Learner {
   const { learning, particles, seed } = settings;
-  const { method, start, population = DEFAULT_POPULATION } = learning;
+  const { method, start, fit, population = DEFAULT_POPULATION } = learning;
   if (method === 'none' && start) return fixedParameters(start);
-  if (method === 'em' && isFamily(settings.model)) return new OnlineEm(settings.model, start as Parameters | undefined);
+  if (method === 'em' && isFamily(settings.model))
+    return new OnlineEm(settings.model, start as Parameters | undefined, fit?.observations);
   const model = MODELS[settings.model];
   const random = new RandomStream(seed, `learner:${symbol}`);
   if (method === 'gradient')
-    return new ScaledLearner(model, start, (space) => new Gradient(model, space, gradientParticles(particles), random));
+    return new ScaledLearner(
+      model,
+      start,
+      fit,
+      (space) => new Gradient(model, space, gradientParticles(particles), random, fit?.observations),
+    );
   if (method === 'smc2')
-    return new ScaledLearner(model, start, (space) => new Population(model, space, population, random, marginalMove));
+    return new ScaledLearner(
+      model,
+      start,
+      fit,
+      (space) => new Population(model, space, population, random, marginalMove),
+    );
   const ofFamily = model as Model<Parameters>;
-  return new ScaledLearner(ofFamily, start as Parameters | undefined, (space) =>
+  return new ScaledLearner(ofFamily, start as Parameters | undefined, fit, (space) =>
     method === 'sgpf'
       ? new Population(ofFamily, space, population, random, gibbsMove)
       : new PracticalFilter(space, population, random),
@@ -44,7 +56,8 @@ export function learnerFor(settings: FilterSettings, symbol: string): Learner {
 
 /** For a model of the log-variance family. */
 export function familyLearnerFor(settings: FilterSettings, symbol: string): FamilyLearner {
-  return learnerFor(settings, symbol) as FamilyLearner;
+  const learner = learnerFor(settings, symbol) as FamilyLearner;
+  return settings.learning.method === 'none' ? learner : Object.assign(learner, { adaptedTo });
 }
 
 /** About what one symbol's learner holds. */

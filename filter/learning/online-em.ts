@@ -15,13 +15,8 @@ export const EM_LAG = 20;
 /** Returns. Older evidence fades by a factor of e over this many. */
 const MEMORY = 10_000;
 
-/** Given parameters count as this many returns already seen. */
+/** Given parameters count as this many returns already seen, unless they come with a fit. */
 const GIVEN_RETURNS = 1000;
-
-/** In jump standard deviations. */
-const FARTHEST_JUMP = 4;
-/** In forecast volatilities. */
-const FARTHEST_CALM = 6;
 
 /**
  * An EM step covers only a share of the way to the optimum: the share of the complete data's information that the
@@ -54,27 +49,15 @@ export class OnlineEm implements FamilyLearner {
   constructor(
     private readonly model: FamilyName,
     private readonly given?: Parameters,
+    givenReturns = GIVEN_RETURNS,
   ) {
     this.parameters = given;
-    if (given) this.periods = GIVEN_RETURNS;
-    if (FAMILY[model].extension) this.extension = new ExtensionAscent(MEMORY, given ? GIVEN_RETURNS : 0);
+    if (given) this.periods = Math.min(givenReturns, MEMORY);
+    if (FAMILY[model].extension) this.extension = new ExtensionAscent(MEMORY, this.periods);
   }
 
   get warmingUp(): boolean {
     return !this.given && !this.warmUp.over;
-  }
-
-  /**
-   * `jumpSd` is learned from a handful of jumps, so a move far beyond it shows that it was too small. Held to it, the
-   * filter would put a crash down to the far tail of the volatility, on the word of a few particles. A move
-   * that the volatility could make shows nothing of the kind.
-   */
-  adaptedTo(parameters: Parameters, value: number, volatility: number): Parameters {
-    const deviation = value - parameters.mu;
-    const jumpSd = Math.abs(deviation - parameters.jumpMean) / FARTHEST_JUMP;
-    const isBeyond =
-      parameters.jumpRate > 0 && jumpSd > parameters.jumpSd && Math.abs(deviation) > FARTHEST_CALM * volatility;
-    return isBeyond ? { ...parameters, jumpSd } : parameters;
   }
 
   observe({ value, level }: Pick<Seen, 'value' | 'level'>): void {

@@ -4,7 +4,7 @@ import { drawsAt } from '../engine';
 import { type Model, problemOf, type Seen, type Size, type Values } from '../model';
 import type { Learner, Posterior } from './learner';
 import { ScaleEstimate, SETTLING_MOVES } from './prior';
-import { centredOn, centreOf, Space } from './space';
+import { centredOn, centreOf, type Fitted, Space } from './space';
 import { WarmUp } from './warm-up';
 
 /** A way of learning from a prior that is already scaled to the series. */
@@ -27,6 +27,7 @@ export class ScaledLearner<P extends Values> implements Learner<P> {
   constructor(
     private readonly model: Model<P>,
     private readonly given: P | undefined,
+    private readonly fit: Fitted | undefined,
     private readonly begin: (space: Space<P>) => Method<P>,
   ) {}
 
@@ -81,7 +82,7 @@ export class ScaledLearner<P extends Values> implements Learner<P> {
   private start(): Method<P> {
     const { model, given } = this;
     const prior = model.prior(this.size);
-    const space = new Space(given ? centredOn(prior, given) : prior, (each) => problemOf(model, each));
+    const space = new Space(given ? centredOn(prior, given, this.fit) : prior, (each) => problemOf(model, each));
     return (this.method = this.begin(space));
   }
 

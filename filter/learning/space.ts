@@ -36,14 +36,27 @@ export function centreOf<P extends Values>(prior: Prior<P>): P {
 /** Given parameters are trusted this many times as much as the default centre, in standard deviations. */
 const GIVEN_FIRMNESS = 3;
 
+/** What an offline fit says of given parameters: how many returns it rests on, and their 95% intervals. */
+export interface Fitted {
+  readonly observations: number;
+  readonly parameters: Readonly<Partial<Record<string, { readonly low: number; readonly high: number }>>>;
+}
+
 /** The prior, moved to given values. One that is at or beyond a bound, such as a rate of zero, stays there. */
-export function centredOn<P extends Values>(prior: Prior<P>, given: P): Prior<P> {
+export function centredOn<P extends Values>(prior: Prior<P>, given: P, fit?: Fitted): Prior<P> {
   const moved = Object.entries<Belief>(prior).map(([name, belief]) => {
-    const centre = given[name];
-    const isInside = centre > belief.lowest && centre < belief.highest;
-    return [name, isInside ? { ...belief, centre, sd: belief.sd / GIVEN_FIRMNESS } : fixed(centre)];
+    const [centre, interval] = [given[name], fit?.parameters[name]];
+    if (!(centre > belief.lowest && centre < belief.highest && belief.sd > 0)) return [name, fixed(centre)];
+    const width = interval ? (scaled(belief, interval.high) - scaled(belief, interval.low)) / (2 * 1.96) : NaN;
+    return [name, { ...belief, centre, sd: width > 0 ? Math.min(width, belief.sd) : belief.sd / GIVEN_FIRMNESS }];
   });
   return Object.fromEntries(moved) as Prior<P>;
+}
+
+/** On the scale where the belief is normal. */
+function scaled({ lowest, highest }: Belief, value: number): number {
+  if (lowest === -Infinity) return value;
+  return Math.log(value - lowest) - (highest === Infinity ? 0 : Math.log(highest - value));
 }
 
 /** In the prior's standard deviations. No value beyond is ever tried, so every one is finite. */

@@ -7,9 +7,10 @@ import { POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
 function markov<P extends Values>(
   statesOf: (parameters: P) => State[],
   rest: Omit<GeneralModel<P>, 'filter' | 'simulate' | 'learners'>,
-): GeneralModel<P> {
+): GeneralModel<P> & { readonly statesOf: typeof statesOf } {
   return {
     ...rest,
+    statesOf,
     exact: true,
     learners: ['gradient', 'smc2'],
     filter: ({ lag }) => new MarkovFilter(statesOf, lag),

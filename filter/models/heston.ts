@@ -5,7 +5,7 @@ import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { ParticleFilter, standStill, type StateModel } from '../general/particle-filter';
 import { bounded, fixed, linear, positive } from '../learning/space';
 import { LARGEST_SHOCK } from '../limits';
-import type { GeneralModel } from '../model';
+import type { GeneralModel, Values } from '../model';
 import { between, CORRELATION, POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
 
 const NO_JUMPS = { jumpRate: 0, jumpMean: 0, jumpSd: 0, varianceJump: 0, jumpSlope: 0 };
@@ -14,6 +14,9 @@ type Parameters = typeof PLAIN;
 
 /** Of the long-run variance. An Euler step can leave the variance negative: it is reflected, and kept within these. */
 const VARIANCE_RANGE = [1e-3, 1e8] as const;
+
+/** Above 1 the variance reaches zero, and each reflection there raises its mean. */
+const LARGEST_FELLER_RATIO = 6;
 
 function nextVariance(parameters: Parameters, variance: number, shock: number, rest: number, rise: number): number {
   const { kappa, longVariance, sigma, rho } = parameters;
@@ -26,17 +29,19 @@ function nextVariance(parameters: Parameters, variance: number, shock: number, r
 const SIZES = Array.from({ length: 14 }, (_, node) => Math.exp(0.6 * node - 5.4));
 const SIZE_TOTAL = SIZES.reduce((sum, size) => sum + size * Math.exp(-size), 0);
 
+/** Of the first log variance. The variance then has its long-run mean and variance. */
+export function openingLaw({ kappa, longVariance, sigma, jumpRate, varianceJump }: Values) {
+  const mean = longVariance + (jumpRate * varianceJump) / kappa;
+  const spread = (sigma * sigma * mean + jumpRate * (2 - jumpRate) * varianceJump ** 2) / (kappa * (2 - kappa));
+  const variance = Math.log1p(spread / (mean * mean));
+  return { mean: Math.log(mean) - variance / 2, sd: Math.sqrt(variance) };
+}
+
 /** The state is the log variance. */
 const STATE: StateModel<Parameters> = {
-  /** A lognormal variance with the long-run mean and variance. */
-  open({ kappa, longVariance, sigma, jumpRate, varianceJump }, dice) {
-    const mean = longVariance + (jumpRate * varianceJump) / kappa;
-    const spread = (sigma * sigma * mean + jumpRate * (2 - jumpRate) * varianceJump ** 2) / (kappa * (2 - kappa));
-    const variance = Math.log1p(spread / (mean * mean));
-    return Math.max(
-      Math.log(mean) - variance / 2 + Math.sqrt(variance) * dice.normal(),
-      Math.log(VARIANCE_RANGE[0] * longVariance),
-    );
+  open(parameters, dice) {
+    const { mean, sd } = openingLaw(parameters);
+    return Math.max(mean + sd * dice.normal(), Math.log(VARIANCE_RANGE[0] * parameters.longVariance));
   },
 
   step(parameters, { value, stale }) {
@@ -113,6 +118,14 @@ function diffusionPrior(theta: number) {
 export const heston: GeneralModel<Parameters> = {
   ranges: RANGES,
   defaults: { premium: 0, ...NO_JUMPS },
+  problemWith({ kappa, longVariance, sigma, jumpRate, varianceJump }) {
+    const ratio = (sigma * sigma) / (2 * (kappa * longVariance + jumpRate * varianceJump));
+    if (ratio <= LARGEST_FELLER_RATIO) return undefined;
+    return (
+      `"sigma" squared is ${ratio.toPrecision(3)} times twice the variance's pull, "kappa" times "longVariance"; ` +
+      `the limit is ${LARGEST_FELLER_RATIO}. Parameters are per period, not per year`
+    );
+  },
   typical: PLAIN,
   prior: ({ theta }) => ({
     ...diffusionPrior(theta),

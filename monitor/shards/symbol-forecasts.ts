@@ -42,7 +42,8 @@ export class SymbolForecasts {
   ) {
     const { model, expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
-    this.day = new TradingDay(learning.method !== 'none' && !MODELS[model].timed);
+    const { timed } = MODELS[model];
+    this.day = new TradingDay(learning.method !== 'none' && !timed, timed);
   }
 
   /** Takes each return first. Give the result to the filter, and then to `observe`. */

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { parameterNames } from '../../filter/catalogue';
 import type { ValueKind } from '../../ingest/input';
 import type { Settings } from '../settings';
@@ -7,8 +8,9 @@ export type Identity = Readonly<Record<string, string>>;
 
 export function identityOf(settings: Settings, values: ValueKind | undefined): Identity {
   const { model, expert, pooled, learning, particles, lag, seed, levels, bars } = settings;
-  const { method, start, population } = learning;
+  const { method, start, fit, population } = learning;
   const parameters = start && parameterNames(model).map((name) => `${name}=${start[name]}`);
+  if (fit) parameters?.push(`fit=${createHash('sha256').update(JSON.stringify(fit)).digest('hex').slice(0, 8)}`);
   return {
     '--model': expert ?? (pooled ? 'auto' : model),
     '--learn': method,

@@ -42,7 +42,11 @@ export class TradingDay {
   private level = 0;
   private levelCount = 0;
 
-  constructor(private readonly learnsPattern: boolean) {}
+  /** @param knowsGaps Whether the model is told each gap, so that a short one needs no scaling. */
+  constructor(
+    private readonly learnsPattern: boolean,
+    private readonly knowsGaps = false,
+  ) {}
 
   /** The root mean square of the scales of the coming periods, if the market stays open. */
   scaleOver(periods: number): number {
@@ -74,7 +78,8 @@ export class TradingDay {
         this.pattern.add(slot, Math.min(Math.abs(value), LARGEST_SIZE * ordinary * typical));
       this.pattern.advance(timeMs, closureMs >= NIGHT_MS);
     }
-    if (closureMs === 0) return { scale: ordinary, closure: undefined };
+    if (closureMs === 0 || (this.knowsGaps && closureMs < KINDS_FROM_MS[1]))
+      return { scale: ordinary, closure: undefined };
 
     const unit =
       (closureMs < NIGHT_MS ? ordinary * typical : this.level) *
