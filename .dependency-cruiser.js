@@ -5,6 +5,7 @@ const mayImport = {
   risk: ['numerics', 'filter'],
   ingest: ['numerics'],
   simulator: ['numerics', 'filter', 'ingest'],
+  calibration: ['numerics', 'filter'],
   monitor: ['numerics', 'filter', 'risk', 'ingest'],
 };
 

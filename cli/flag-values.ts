@@ -106,3 +106,11 @@ export function dateFormat(text: string): string {
   if (parseDateFormat(text)) return text;
   throw new InvalidArgumentError(`Expected ${DATE_FORMAT_ADVICE}.`);
 }
+
+export function namedNumbers(text: string): Record<string, number> {
+  const pairs = text.split(',').map((pair) => pair.split('=').map((part) => part.trim()));
+  if (pairs.some((pair) => pair.length !== 2))
+    throw new InvalidArgumentError('Expected names and numbers, as in mu=0,rho=0.');
+  if (new Set(pairs.map(([key]) => key)).size < pairs.length) throw new InvalidArgumentError('A name is given twice.');
+  return Object.fromEntries(pairs.map(([key, value]) => [key, number(value)]));
+}

@@ -1,6 +1,6 @@
 import { Option } from 'commander';
 import { MODEL_NAMES } from '../filter/catalogue';
-import { ParameterError, type ParameterFile, readParameters, toParameterFile } from '../filter/parameter-file';
+import { ParameterError, type FittedFile, readParameters, toParameterFile } from '../filter/parameter-file';
 import type { BarSettings } from '../ingest/bars';
 import type { Reading } from '../ingest/input';
 import { type BarOptions, DEFAULT_LATENESS, readBars } from '../monitor/config/bars';
@@ -40,11 +40,15 @@ export function modelFlag(models: readonly string[], description: string): Optio
 }
 
 export function modelFlags(model: Option): Option[] {
-  return [
-    model,
-    flag('Model', '--params <file>', 'a parameter file'),
-    flag('Model', '--seed <n>', 'the same seed and input give the same output', parse.number).default(DEFAULTS.seed),
-  ];
+  return [model, flag('Model', '--params <file>', 'a parameter file'), seedFlag('Model')];
+}
+
+export function seedFlag(group: string): Option {
+  return flag(group, '--seed <n>', 'the same seed and input give the same output', parse.number).default(DEFAULTS.seed);
+}
+
+export function maxAheadFlag(group = 'Input'): Option {
+  return flag(group, '--max-ahead <time>', `reject a time this far in the future (default: ${DEFAULTS.maxAhead})`);
 }
 
 export function filterFlags(
@@ -89,7 +93,7 @@ export function filterFlags(
     flag('Model', '--workers <n>', 'threads that share the symbols', parse.number).default(DEFAULTS.workers),
     flag('Model', '--periods-per-year <n>', 'for volatilityAnnual (default: inferred from the times)', parse.number),
     flag('Model', '--max-symbols <n>', `reject symbols beyond this (default: ${DEFAULTS.maxSymbols})`, parse.number),
-    flag('Model', '--max-ahead <time>', `reject a time this far in the future (default: ${DEFAULTS.maxAhead})`),
+    maxAheadFlag('Model'),
   ];
 }
 
@@ -130,7 +134,10 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
 }
 
 export function settingsOf(flags: FilterFlags, given = loadParameters(flags)): Settings {
-  const parameters: ParameterFile | undefined = given && toParameterFile(given.model, given.parameters);
+  const parameters: FittedFile | undefined = given && {
+    ...toParameterFile(given.model, given.parameters),
+    fit: given.fit,
+  };
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
   return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });
 }

@@ -7,6 +7,7 @@ import { SpillError } from '../ingest/spill';
 import { ServiceError } from '../monitor/retry';
 import { SettingsError } from '../monitor/settings';
 import { addBacktest } from './commands/backtest';
+import { addCalibrate } from './commands/calibrate';
 import { addDemo } from './commands/demo';
 import { addInspect } from './commands/inspect';
 import { addMonitor } from './commands/monitor';
@@ -38,10 +39,11 @@ function createProgram(): Command {
         'tailwatch inspect prices.csv',
         'tailwatch replay prices.csv',
         'tailwatch backtest prices.csv',
+        'tailwatch calibrate prices.csv > params.json',
         'tailwatch monitor --help',
       ),
     );
-  for (const add of [addDemo, addReplay, addBacktest, addInspect, addMonitor, addSimulate]) add(program);
+  for (const add of [addDemo, addReplay, addBacktest, addCalibrate, addInspect, addMonitor, addSimulate]) add(program);
   return program;
 }
 

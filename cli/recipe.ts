@@ -9,12 +9,14 @@ import { VERSION } from './version';
 /** These change no figure, or are given as files. */
 const LEFT_OUT = ['config', 'params', 'report', 'format', 'strict', 'workers'];
 
+type Setting = string | number | true | object;
+
 /** A command with every setting spelled out, wherever it came from. Webhooks, which may be secret, are no part of it. */
 export async function recipeOf(command: Command, paths: readonly string[]): Promise<Recipe> {
-  const values = command.opts<Record<string, string | number | number[] | undefined>>();
+  const values = command.opts<Record<string, Setting | undefined>>();
   const flags = command.options.flatMap((option) => {
     const value = values[option.attributeName()];
-    return value === undefined || LEFT_OUT.includes(option.name()) ? [] : [`--${option.name()}`, String(value)];
+    return value === undefined || LEFT_OUT.includes(option.name()) ? [] : [`--${option.name()}`, ...wordsOf(value)];
   });
   const { params, portfolios } = command.opts<{ params?: string; portfolios?: unknown }>();
   const files = [
@@ -29,6 +31,12 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     files: files.map(({ name, json }) => ({ name, content: JSON.stringify(json, undefined, 2) })),
     inputs: await fingerprints(paths),
   };
+}
+
+function wordsOf(value: Setting): string[] {
+  if (value === true) return [];
+  const isNamed = typeof value === 'object' && Object.getPrototypeOf(value) === Object.prototype;
+  return [String(isNamed ? Object.entries(value).map((pair) => pair.join('=')) : (value as string))];
 }
 
 function forShell(word: string): string {

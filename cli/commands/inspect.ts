@@ -5,9 +5,9 @@ import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
 import type { RejectedRecord } from '../../monitor/records';
-import { DEFAULTS, resolveSettings } from '../../monitor/settings';
+import { resolveSettings } from '../../monitor/settings';
 import { csvLine, writeLines } from '../../monitor/sinks/text';
-import { type BarFlags, barFlags, barsOf, configFlag, flag, type Format, formatFlag } from '../flags';
+import { type BarFlags, barFlags, barsOf, configFlag, type Format, formatFlag, maxAheadFlag } from '../flags';
 import { Inspection } from '../inspection';
 import { inspectionLines, printable } from '../inspection-text';
 import { describeRejection, examples, note, warn } from '../messages';
@@ -30,13 +30,8 @@ export function addInspect(program: Command): void {
       ),
     )
     .action(inspect);
-  const ahead = flag(
-    'Input',
-    '--max-ahead <time>',
-    `reject a time this far in the future (default: ${DEFAULTS.maxAhead})`,
-  );
   const format = formatFlag('table, which is a report; jsonl and csv give the returns');
-  for (const option of [configFlag(), ...readingFlags(), ...fileFlags(), ...barFlags(), ahead, format])
+  for (const option of [configFlag(), ...readingFlags(), ...fileFlags(), ...barFlags(), maxAheadFlag(), format])
     command.addOption(option);
 }
 

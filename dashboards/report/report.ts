@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { bundled } from '../bundles';
 import { Markup, markup } from './markup';
-import type { Recipe, ReportView, Rows, SeriesSection } from './view';
+import { cell, framed, pageOf, recipeSection, table } from './parts';
+import type { ReportView, SeriesSection } from './view';
 
 /** More would make the file too large to send, and too slow to open. */
 const MOST_CHARTED = 24;
@@ -12,31 +12,16 @@ export function reportHtml(view: ReportView): string {
   const { title, model, conclusion, rejectedRows, overview, series: unsorted, recipe } = view;
   const series = unsorted.toSorted((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
   const charts = series.slice(0, MOST_CHARTED).map((each) => each.charts ?? null);
-  const script = bundled('report.js');
-  const hash = createHash('sha256').update(script).digest('base64');
   const alone = series.length === 1;
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="content-security-policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
-<title>Backtest of ${title}</title>
-<style>${new Markup(bundled('report.css'))}</style>
-</head>
-<body>
-<header><p>Tailwatch backtest of ${model}, out of sample</p><h1>${title}</h1></header>
+  const body = markup`<header><p>Tailwatch backtest of ${model}, out of sample</p><h1>${title}</h1></header>
 <section id="verdict" class="verdict ${series[0].verdict}"><h2>${conclusion}</h2>${alone && findings(series[0])}</section>
 ${rejectedRows.count > 0 && rejections(rejectedRows)}
 ${!alone && overviewTable(overview, series)}
 ${series.length > MOST_CHARTED && markup`<p class="note">The first ${String(MOST_CHARTED)} series have charts. Backtest any other by itself to see its own.</p>`}
 ${series.map((each, i) => section(each, i, alone, Boolean(charts.at(i))))}
 ${recipeSection(recipe)}
-<script id="charts" type="application/json">${new Markup(JSON.stringify(charts).replaceAll('<', '\\u003c'))}</script>
-<script>${new Markup(script)}</script>
-</body>
-</html>
-`.text;
+<script id="charts" type="application/json">${new Markup(JSON.stringify(charts).replaceAll('<', '\\u003c'))}</script>`;
+  return pageOf(`Backtest of ${title}`, body, bundled('report.js'));
 }
 
 function findings({ sample, reasons }: SeriesSection): Markup {
@@ -75,26 +60,4 @@ ${!alone && markup`<div class="verdict ${verdict}"><h2>${name}: ${verdict}</h2>$
 ${levels.length > 0 && tested}${comparisons.length > 0 && compared}
 </section>
 `;
-}
-
-function recipeSection({ version, command, files, inputs }: Recipe): Markup {
-  return markup`<section id="recipe" class="block"><h3>Settings that reproduce it</h3>
-<p>With Tailwatch ${version}, the same inputs and this command give the same figures.</p><pre id="command">${command}</pre>
-${files.map(({ name, content }) => markup`<p>${name}</p><pre data-file="${name}">${content}</pre>`)}
-${table(['Input', 'Bytes', 'SHA-256'], inputs)}</section>`;
-}
-
-function table(heads: readonly string[], rows: Rows): Markup {
-  const body = rows.map(([title, ...cells]) => markup`<tr><th scope="row">${title}</th>${cells.map(cell)}</tr>`);
-  return framed(heads, body);
-}
-
-function framed(heads: readonly string[], rows: readonly Markup[]): Markup {
-  const head = heads.map((title) => markup`<th scope="col">${title}</th>`);
-  return markup`<div class="scroll"><table class="figures"><thead><tr>${head}</tr></thead><tbody>${rows}</tbody></table></div>`;
-}
-
-function cell(text: string): Markup {
-  const mark = /^(green|yellow|red)\b/.exec(text)?.[0] ?? (text.includes('*') ? 'significant' : undefined);
-  return markup`<td${mark && markup` class="${mark}"`}>${text}</td>`;
 }

@@ -1,0 +1,48 @@
+import type { Point } from '../filter/bayes/draws';
+
+/** One draw of the hidden state, period by period. */
+export interface Path {
+  readonly volatility: ArrayLike<number>;
+  /** Whether each period jumped, or the probability that it did. */
+  readonly jumps?: ArrayLike<number> | undefined;
+}
+
+/** A source of draws from a posterior. */
+export interface Chain {
+  readonly point: Point;
+  /** @param burnt The share of the burn-in that is done. At 1 the chain must no longer adapt. */
+  step(burnt: number): void;
+  path?(): Path;
+  /** A reason to distrust the draws that they would not show themselves. */
+  readonly doubt?: string | undefined;
+}
+
+/** Tells when a burn-in passes each of some marks. */
+export class Milestones {
+  private passed = 0;
+
+  constructor(private readonly marks: readonly number[]) {}
+
+  isDue(burnt: number): boolean {
+    const before = this.passed;
+    if (burnt < 1) this.passed = this.marks.filter((mark) => mark <= burnt).length;
+    return this.passed > before;
+  }
+}
+
+/** A step size, which the burn-in tunes to a rate of acceptance. */
+export class Tuned {
+  private tries = 0;
+
+  constructor(
+    public size: number,
+    private readonly rate: number,
+    private readonly largest = Infinity,
+  ) {}
+
+  note(accepted: boolean, burnt: number): void {
+    if (burnt >= 1) return;
+    const gain = Math.max(1 / Math.sqrt(++this.tries), 0.15 * (1 - burnt));
+    this.size = Math.min(this.size * Math.exp(gain * (Number(accepted) - this.rate)), this.largest);
+  }
+}

@@ -1,0 +1,125 @@
+import { MODEL_NAMES, type ModelName } from '../filter/catalogue';
+import type { Parameters } from '../filter/family';
+import type { Values } from '../filter/model';
+import { gbm, merton, regime } from '../filter/models/exact';
+import type { Dice } from '../numerics/dice';
+import type { Chain } from './chain';
+import { Problem, type Task } from './problem';
+import { FactorGibbs } from './samplers/factor-gibbs';
+import { Hamiltonian } from './samplers/hamiltonian';
+import { hestonFactor } from './samplers/heston-factor';
+import { LOG_FACTORS } from './samplers/log-factor';
+import { MarkovGibbs } from './samplers/markov';
+import { JumpingMixture, MixtureSampler } from './samplers/mixture';
+import { NormalPathFit } from './samplers/normal-path';
+import { Pmmh } from './samplers/pmmh';
+import { ReversibleJump } from './samplers/reversible-jump';
+import { smoothFit } from './samplers/smooth-likelihood';
+
+/** `burnIn` and `iterations` are for each chain. */
+export interface Effort {
+  readonly chains: number;
+  readonly burnIn: number;
+  readonly iterations: number;
+}
+
+export interface Method {
+  readonly summary: string;
+  readonly sources: readonly string[];
+  readonly models: readonly ModelName[];
+  /** Whether its draws come from a normal law fitted to the posterior's peak. */
+  readonly isApproximate?: boolean;
+  /** Whether it runs a filter, and so takes a number of particles. */
+  readonly filters?: boolean;
+  effort(model: ModelName): Effort;
+  start(task: Task, dice: Dice): Chain;
+}
+
+const FACTORS = { ...LOG_FACTORS, heston: hestonFactor, 'heston:jumps': hestonFactor };
+const CHAINS = { merton, regime, gbm };
+const keysOf = <T extends object>(table: T) => Object.keys(table) as (keyof T)[];
+const isIn = <T extends object>(table: T, model: PropertyKey): model is keyof T => model in table;
+
+const approximate = (chains: number) => ({
+  isApproximate: true,
+  effort: () => ({ chains, burnIn: 25, iterations: 2000 }),
+});
+
+export const METHODS = {
+  mixture: {
+    summary: 'Seven-normal block sampler',
+    sources: ['Chib, Nardari and Shephard 1998'],
+    models: ['sv', 'svt', 'svt:level', 'svjj'],
+    effort: (model) => ({ chains: 4, burnIn: 500, iterations: model === 'svjj' ? 2500 : 1500 }),
+    start: (task, dice) => new (task.model === 'svjj' ? JumpingMixture : MixtureSampler)(new Problem(task), dice),
+  },
+  gibbs: {
+    summary: 'The hidden path and the parameters in turn',
+    sources: ['Szerszen 2009', 'Johannes and Polson 2006'],
+    models: [...keysOf(FACTORS), ...keysOf(CHAINS)],
+    effort: (model) => ({
+      chains: 4,
+      ...(isIn(CHAINS, model) ? { burnIn: 1000, iterations: 8000 } : { burnIn: 500, iterations: 1000 }),
+    }),
+    start(task, dice) {
+      const [{ model }, problem] = [task, new Problem(task)];
+      if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
+      return new FactorGibbs(problem, FACTORS[model as keyof typeof FACTORS], dice);
+    },
+  },
+  pmmh: {
+    summary: 'Particle Metropolis-Hastings on the live filter',
+    sources: ['Shapovalova 2021'],
+    models: MODEL_NAMES,
+    filters: true,
+    effort: () => ({ chains: 2, burnIn: 400, iterations: 1500 }),
+    start: (task, dice) => new Pmmh(new Problem(task), dice),
+  },
+  hmc: {
+    summary: 'Hamiltonian sampling of whole paths',
+    sources: ['Beskos, Kalogeropoulos and Pazos 2013'],
+    models: ['sv', 'svl', 'svj', 'svcj'],
+    effort: () => ({ chains: 4, burnIn: 500, iterations: 2000 }),
+    start: (task, dice) => new Hamiltonian(new Problem(task), dice),
+  },
+  laplace: {
+    summary: "A normal law at the path's mode",
+    sources: ['Shapovalova 2021'],
+    models: ['sv'],
+    ...approximate(2),
+    start: (task, dice) => new NormalPathFit(new Problem(task), false, dice),
+  },
+  variational: {
+    summary: 'The normal law closest to that of the path',
+    sources: ['Shapovalova 2021'],
+    models: ['sv'],
+    ...approximate(2),
+    start: (task, dice) => new NormalPathFit(new Problem(task), true, dice),
+  },
+  'smooth-mle': {
+    summary: 'The peak and curvature of a smooth particle likelihood',
+    sources: ['Ko 2024'],
+    models: ['sv', 'svl', 'svj', 'svcj', 'ticks', 'ticks:ou'],
+    filters: true,
+    ...approximate(2),
+    start: (task, dice) => smoothFit(new Problem<Parameters>(task), dice),
+  },
+  'reversible-jump': {
+    summary: 'Births, deaths and moves of jump times',
+    sources: ['Murphy 2010'],
+    models: ['trend'],
+    effort: () => ({ chains: 4, burnIn: 500, iterations: 1500 }),
+    start: (task, dice) => new ReversibleJump(new Problem(task), dice),
+  },
+} satisfies Record<string, Method>;
+
+export type MethodName = keyof typeof METHODS;
+export const METHOD_NAMES = keysOf(METHODS);
+export const methodOf = (name: MethodName): Method => METHODS[name];
+
+const PREFERRED: readonly MethodName[] = ['mixture', 'gibbs', 'reversible-jump', 'smooth-mle', ...METHOD_NAMES];
+
+/** The first is the default. */
+export function methodsFor(model: ModelName): MethodName[] {
+  return [...new Set(PREFERRED)].filter((name) => methodOf(name).models.includes(model));
+}

@@ -1,0 +1,87 @@
+import { type ModelName, MODELS } from '../filter/catalogue';
+import { drawsFrom } from '../filter/engine';
+import type { Point } from '../filter/bayes/draws';
+import { ScaleEstimate } from '../filter/learning/prior';
+import { fixed, Space } from '../filter/learning/space';
+import { type Model, problemOf, type Seen, type Size, type Values } from '../filter/model';
+import type { Dice } from '../numerics/dice';
+import { QuickRandom } from '../numerics/quick-random';
+import { RandomStream } from '../numerics/random';
+import { logPriorOf, type PriorName } from './priors';
+
+/** What is to be fitted. It is plain data, so it can cross to a worker. */
+export interface Task {
+  readonly model: ModelName;
+  readonly periods: readonly Seen[];
+  /** What the prior is scaled to. */
+  readonly size: Size;
+  readonly prior: PriorName;
+  /** Parameters that are held at these values. */
+  readonly held: Values;
+  /** For a method that filters. Undefined leaves the number to it. */
+  readonly particles?: number | undefined;
+}
+
+/** The log density of a point, up to a constant. It is minus infinity, never NaN, where there is none. */
+export type Target = (point: Point) => number;
+
+export function sizeOf(periods: readonly Seen[]): Size {
+  const scale = new ScaleEstimate(Infinity);
+  for (const { value } of periods) scale.add(value);
+  const mean = (of: (seen: Seen) => number) => periods.reduce((sum, seen) => sum + of(seen), 0) / periods.length;
+  const level = Math.exp(mean(({ levelBefore }) => Math.log(levelBefore)));
+  return { theta: scale.theta, seconds: mean(({ seconds }) => seconds) || 1, level };
+}
+
+/** Why a task cannot be fitted, if it cannot. */
+export function flawOf(task: Task): string | undefined {
+  const { space, model } = new Problem(task);
+  if (space.names.length === 0) return 'every parameter is held';
+  const dice = new QuickRandom(new RandomStream(0, 'flaw'), 0);
+  return problemOf(model, space.at(space.draw(dice)));
+}
+
+/** A task's posterior, on the points of its `Space`. */
+export class Problem<P extends Values = Values> {
+  readonly model: Model<P>;
+  readonly space: Space<P>;
+  readonly returns: Float64Array;
+  readonly logPrior: Target;
+
+  constructor(readonly task: Task) {
+    const model = (this.model = MODELS[task.model] as unknown as Model<P>);
+    const held = Object.entries(task.held).map(([name, value]) => [name, fixed(value)] as const);
+    this.space = new Space<P>({ ...model.prior(task.size), ...Object.fromEntries(held) }, (each) =>
+      problemOf(model, each),
+    );
+    this.returns = Float64Array.from(task.periods, ({ value }) => value);
+    this.logPrior = logPriorOf(task.prior, this.space);
+  }
+
+  posterior(logLikelihood: (parameters: P) => number): Target {
+    return (point) => {
+      const parameters = this.space.at(point);
+      const density = this.space.allows(parameters) ? this.logPrior(point) + logLikelihood(parameters) : NaN;
+      return Number.isNaN(density) ? -Infinity : density;
+    };
+  }
+
+  /** Far apart for different chains, beside the width of a posterior, so that they must find each other. */
+  start(dice: Dice): Point {
+    const point = this.space.draw(dice);
+    const nearer = point.map((each) => each / 2);
+    return this.space.allows(this.space.at(nearer)) ? nearer : point;
+  }
+
+  /** Where those of these parameters that are learned stand in a point. */
+  indexesOf(names: readonly string[]): number[] {
+    return names.map((name) => this.space.names.indexOf(name)).filter((index) => index >= 0);
+  }
+
+  /** By the model's live filter. */
+  filtered(parameters: P, particles: number, dice: Dice): number {
+    const filter = this.model.filter({ particles, lag: 0 });
+    filter.open(parameters, drawsFrom(dice));
+    return this.task.periods.reduce((sum, seen) => sum + filter.update(parameters, seen, drawsFrom(dice)), 0);
+  }
+}

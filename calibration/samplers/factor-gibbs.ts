@@ -1,0 +1,158 @@
+import type { Point } from '../../filter/bayes/draws';
+import { roughPath } from '../../filter/bayes/path-sampler';
+import type { Values } from '../../filter/model';
+import { clamp } from '../../numerics/clamp';
+import { type Dice, exponential, pick } from '../../numerics/dice';
+import { type Chain, Milestones, type Path, Tuned } from '../chain';
+import { Walker } from '../moves/walker';
+import type { Problem } from '../problem';
+import type { Factor } from './factor';
+import { type Block, Guide } from './guide';
+
+const MOVES = 5;
+const LONGEST_BLOCK = 200;
+/** In rough volatilities. A return this large starts as a jump, and one of half as much is often tried as one. */
+const LIKELY_JUMP = 4;
+
+/**
+ * Metropolis within Gibbs for a model whose state is one number. The path is redrawn in blocks. The parameters then
+ * move with the guide's noises held, so the path follows them: given the path itself they would hardly move.
+ */
+export class FactorGibbs implements Chain {
+  point: Point;
+  private states: Float64Array;
+  private spare: Float64Array;
+  private readonly noises: Float64Array;
+  private readonly marks: Uint8Array;
+  /** How often each period's mark is offered a change. */
+  private readonly suspicions: Float64Array;
+  private readonly guide: Guide;
+  private readonly walker: Walker;
+  private readonly blockLength = new Tuned(30, 0.6, LONGEST_BLOCK);
+  private readonly primings = new Milestones([0, 0.02, 0.06, 0.12, 0.2, 0.3]);
+  private readonly refits = new Milestones([0.5, 0.7]);
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly factorOf: (parameters: Values) => Factor,
+    private readonly dice: Dice,
+  ) {
+    const { returns, task } = problem;
+    this.point = problem.start(dice);
+    const { factor } = this;
+    const rough = roughPath(returns, { theta: task.size.theta, sigma: 0.05 }).map(Math.exp);
+    const sizes = returns.map((value, t) => Math.abs(value) / Math.sqrt(rough[t]) / LIKELY_JUMP);
+    this.marks = Uint8Array.from(sizes, (size) => Number(factor.rise !== undefined && size > 0.8));
+    this.suspicions = sizes.map((size) => 0.01 + Math.min(size, 1) ** 4);
+    this.guide = new Guide(returns, this.marks);
+    this.guide.reference.set([...rough, rough[rough.length - 1]].map((variance) => factor.guess(variance)));
+    this.states = this.guide.reference.slice();
+    [this.spare, this.noises] = [this.states.slice(), this.states.slice()];
+    this.walker = new Walker([...this.point.keys()], dice);
+    this.refitGuide(8);
+    // A path that is smoother than its noise allows would pull `sigma` down.
+    for (let sweep = 0; sweep < 5; sweep++) this.drawPath(factor, 0);
+  }
+
+  private get factor(): Factor {
+    return this.factorOf(this.problem.space.at(this.point));
+  }
+
+  step(burnt: number): void {
+    const { guide, noises, walker } = this;
+    const isPriming = this.primings.isDue(burnt);
+    if (this.refits.isDue(burnt) || isPriming) this.refitGuide(3);
+    const { factor } = this;
+    this.drawPath(factor, burnt);
+    if (factor.rise) this.drawMarks(factor, burnt);
+
+    guide.backward(factor, guide.whole, this.states);
+    const weight = guide.forward(factor, guide.whole, this.states, noises, true);
+    const target = this.problem.posterior((parameters) => {
+      const own = this.factorOf(parameters);
+      guide.backward(own, guide.whole, this.spare);
+      return guide.forward(own, guide.whole, this.spare, noises, false);
+    });
+    let place = { point: this.point, height: weight + this.problem.logPrior(this.point) };
+    const adopt = (next: typeof place) => {
+      if (next !== place) [place, this.states, this.spare] = [next, this.spare, this.states];
+    };
+    if (isPriming) {
+      const point = walker.prime(target, this.point, 2);
+      adopt({ point, height: target(point) });
+    }
+    for (let move = 0; move < MOVES; move++) adopt(walker.move(target, place, burnt));
+    this.point = place.point;
+  }
+
+  path(): Path {
+    const { factor, states, problem } = this;
+    const volatility = problem.returns.map((_, t) => factor.volatility(states[t]));
+    if (!factor.jumpChance) return { volatility, jumps: factor.rise && this.marks };
+    return {
+      volatility,
+      jumps: problem.returns.map((value, t) => factor.jumpChance?.(value, states[t], states[t + 1]) ?? 0),
+    };
+  }
+
+  /** Moves the reference towards the middle of the guide's own paths. */
+  private refitGuide(rounds: number): void {
+    const { guide, factor, spare } = this;
+    for (let round = 0; round < rounds; round++) {
+      guide.fit(factor);
+      guide.backward(factor, guide.whole, spare);
+      guide.forward(factor, guide.whole, spare, this.noises.fill(0), false);
+      guide.reference.forEach((state, t) => {
+        const longest = 2 * factor.width(state);
+        guide.reference[t] += clamp(0.8 * (spare[t] - state) || 0, -longest, longest);
+      });
+    }
+    guide.fit(factor);
+  }
+
+  private *blocks(): Generator<Block> {
+    const length = Math.max(this.blockLength.size, 1);
+    for (let first = 0, end = 0; first < this.states.length; first = end) {
+      end = Math.min(first + Math.ceil(2 * length * this.dice.uniform()), this.states.length);
+      yield { first, end };
+    }
+  }
+
+  private drawPath(factor: Factor, burnt: number): void {
+    for (const block of this.blocks()) this.blockLength.note(this.redraw(factor, block), burnt);
+  }
+
+  /** Each mark given the path, which changes only those of small jumps. Then one in each block, along with the path. */
+  private drawMarks(factor: Factor, burnt: number): void {
+    const { marks, states, dice } = this;
+    this.problem.returns.forEach((value, t) => {
+      const lead = factor.joint(value, states[t], states[t + 1], 1) - factor.joint(value, states[t], states[t + 1], 0);
+      marks[t] = Number(dice.uniform() * (1 + Math.exp(-lead)) < 1);
+    });
+    for (const block of this.blocks()) {
+      const suspects = this.suspicions.subarray(block.first, block.end);
+      if (suspects.length > 0) this.redraw(factor, block, block.first + pick(suspects, dice.uniform()));
+    }
+    this.drawPath(factor, burnt);
+  }
+
+  /** @param flipped A period whose mark is to change too. */
+  private redraw(factor: Factor, block: Block, flipped?: number): boolean {
+    const { guide, states, spare, noises, marks, dice } = this;
+    const { first, end } = block;
+    guide.backward(factor, block, states);
+    const before = guide.forward(factor, block, states, noises, true);
+    if (flipped !== undefined) {
+      marks[flipped] ^= 1;
+      guide.backward(factor, block, states);
+    }
+    for (let i = first; i < end; i++) {
+      spare[i] = states[i];
+      noises[i] = dice.normal();
+    }
+    if (-exponential(dice) < guide.forward(factor, block, states, noises, false) - before) return true;
+    states.set(spare.subarray(first, end), first);
+    if (flipped !== undefined) marks[flipped] ^= 1;
+    return false;
+  }
+}

@@ -1,0 +1,65 @@
+import { observedPeriod, substepsOf } from '../../filter/coefficients';
+import { drawsFrom } from '../../filter/engine';
+import { isFamily, type Parameters, stationaryLaw } from '../../filter/family';
+import { Branches } from '../../filter/scalar/substeps';
+import type { Dice } from '../../numerics/dice';
+import { normalLattice } from '../../numerics/lattice';
+import { LOG_ROOT_TWO_PI, normalQuantile } from '../../numerics/normal';
+import { repeatable } from '../moves/repeatable';
+import type { Problem } from '../problem';
+import { Approximation } from './approximation';
+
+const PARTICLES = 64;
+
+/**
+ * Ko's (2024) filter, whose likelihood is smooth in every parameter of svcj once its random numbers are fixed. Each
+ * particle takes both branches, with a jump and without, and the next cloud is the normal law with their moments.
+ */
+export class SmoothFilter {
+  private readonly nodes: Float64Array;
+  private readonly branches: Branches;
+
+  constructor(particles: number) {
+    const quantiles = new Float64Array(particles).map((_, i) => normalQuantile((i + 0.5) / particles));
+    const sd = Math.sqrt(quantiles.reduce((sum, each) => sum + each * each, 0) / particles);
+    this.nodes = quantiles.map((each) => each / sd);
+    this.branches = new Branches(normalLattice(particles), particles);
+  }
+
+  logLikelihood(parameters: Parameters, returns: Float64Array, dice: Dice): number {
+    const { nodes, branches } = this;
+    const { theta, jumpRate } = parameters;
+    const [substeps, cloud] = [substepsOf(parameters), nodes.slice()];
+    let [mean, sd] = [0, stationaryLaw(parameters).sd];
+    let sum = -returns.length * (theta / 2 + LOG_ROOT_TWO_PI + Math.log(nodes.length));
+    for (const value of returns) {
+      for (let i = 0; i < nodes.length; i++) cloud[i] = mean + sd * nodes[i];
+      const offset = branches.simulate(cloud, observedPeriod(parameters, theta, value), substeps, drawsFrom(dice));
+      let [total, first, second] = [0, 0, 0];
+      for (const { exponents, ends } of jumpRate > 0 ? [branches.calm, branches.jump] : [branches.calm]) {
+        const chance = ends === branches.calm.ends ? 1 - jumpRate : jumpRate;
+        for (let i = 0; i < nodes.length; i++) {
+          const weight = chance * Math.exp(exponents[i] - offset);
+          total += weight;
+          first += weight * ends[i];
+          second += weight * ends[i] * ends[i];
+        }
+      }
+      sum += offset + Math.log(total);
+      mean = first / total;
+      sd = Math.sqrt(Math.max(second / total - mean * mean, 0));
+    }
+    return sum;
+  }
+}
+
+/** A normal cloud cannot stand for that of ticks:ou, so trades keep their live filter, on fixed random numbers. */
+export function smoothFit(problem: Problem<Parameters>, dice: Dice): Approximation<Parameters> {
+  const { model, particles = PARTICLES } = problem.task;
+  const [again, filter] = [repeatable(dice), new SmoothFilter(particles)];
+  const logLikelihood = (parameters: Parameters) =>
+    isFamily(model)
+      ? filter.logLikelihood(parameters, problem.returns, again())
+      : problem.filtered(parameters, particles, again());
+  return new Approximation(problem, logLikelihood, dice);
+}

@@ -1,0 +1,33 @@
+import type { Rows } from './view';
+
+export interface FitSection {
+  readonly title: string;
+  readonly description: readonly string[];
+  /** Empty if it has converged. */
+  readonly doubts: readonly string[];
+  readonly advice: string;
+  /** The first row has the heads. */
+  readonly table: Rows;
+  readonly parameters: readonly ParameterView[];
+  readonly history: HistoryView;
+}
+
+export interface ParameterView {
+  readonly name: string;
+  readonly mean: number;
+  readonly low: number;
+  readonly high: number;
+  readonly chains: readonly (readonly number[])[];
+  readonly label: (value: number) => string;
+}
+
+/** By period. */
+export interface HistoryView {
+  readonly inPercent: boolean;
+  readonly returns: readonly number[];
+  readonly volatility: readonly number[];
+  readonly band: { readonly low: readonly number[]; readonly high: readonly number[] } | undefined;
+  /** The periods that probably jumped. */
+  readonly jumps: readonly number[] | undefined;
+  readonly label: (period: number) => string;
+}
