@@ -1,5 +1,6 @@
 // Runs the parts that are named on the command line, or all of them. Exits 1 if a target is missed.
 import { availableParallelism, cpus } from 'node:os';
+import { calibration } from './calibration';
 import { files } from './files';
 import { soak, takeover, throughput } from './live';
 import { learners, models } from './models';
@@ -14,6 +15,7 @@ const PARTS = Object.entries({
   extras,
   models,
   learners,
+  calibration,
   scaling,
   files,
   page,

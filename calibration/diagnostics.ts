@@ -24,8 +24,9 @@ export function diagnose(chains: readonly Draws[]): { rhat: number; ess: number 
     normalScores,
   );
   const rhat = Math.max(...[bulk, folded].map(spreadsOf).map(({ within, overall }) => Math.sqrt(overall / within)));
-  // Chains that never moved have neither.
-  return Number.isFinite(rhat) ? { rhat, ess: effectiveSize(bulk) } : { rhat: 99, ess: 1 };
+  // A chain that stands still has neither.
+  const hasMoved = Number.isFinite(rhat) && halves.every((each) => each.some((value) => value !== each[0]));
+  return hasMoved ? { rhat, ess: effectiveSize(bulk) } : { rhat: 99, ess: 1 };
 }
 
 function normalScores(chains: readonly Draws[]): number[][] {

@@ -59,7 +59,7 @@ export const METHODS = {
     models: [...keysOf(FACTORS), ...keysOf(CHAINS)],
     effort: (model) => ({
       chains: 4,
-      ...(isIn(CHAINS, model) ? { burnIn: 1000, iterations: 8000 } : { burnIn: 500, iterations: 1000 }),
+      ...(isIn(CHAINS, model) ? { burnIn: 500, iterations: 4000 } : { burnIn: 500, iterations: 1000 }),
     }),
     start(task, dice) {
       const [{ model }, problem] = [task, new Problem(task)];
@@ -72,14 +72,14 @@ export const METHODS = {
     sources: ['Shapovalova 2021'],
     models: MODEL_NAMES,
     filters: true,
-    effort: () => ({ chains: 2, burnIn: 400, iterations: 1500 }),
+    effort: () => ({ chains: 2, burnIn: 800, iterations: 2000 }),
     start: (task, dice) => new Pmmh(new Problem(task), dice),
   },
   hmc: {
     summary: 'Hamiltonian sampling of whole paths',
     sources: ['Beskos, Kalogeropoulos and Pazos 2013'],
     models: ['sv', 'svl', 'svj', 'svcj'],
-    effort: () => ({ chains: 4, burnIn: 500, iterations: 2000 }),
+    effort: () => ({ chains: 4, burnIn: 500, iterations: 4000 }),
     start: (task, dice) => new Hamiltonian(new Problem(task), dice),
   },
   laplace: {
@@ -117,7 +117,7 @@ export type MethodName = keyof typeof METHODS;
 export const METHOD_NAMES = keysOf(METHODS);
 export const methodOf = (name: MethodName): Method => METHODS[name];
 
-const PREFERRED: readonly MethodName[] = ['mixture', 'gibbs', 'reversible-jump', 'smooth-mle', ...METHOD_NAMES];
+const PREFERRED: readonly MethodName[] = ['gibbs', 'mixture', 'reversible-jump', 'smooth-mle', ...METHOD_NAMES];
 
 /** The first is the default. */
 export function methodsFor(model: ModelName): MethodName[] {

@@ -68,9 +68,12 @@ export class Problem<P extends Values = Values> {
 
   /** Far apart for different chains, beside the width of a posterior, so that they must find each other. */
   start(dice: Dice): Point {
-    const point = this.space.draw(dice);
-    const nearer = point.map((each) => each / 2);
-    return this.space.allows(this.space.at(nearer)) ? nearer : point;
+    const [{ space }, possible] = [this, this.posterior(() => 0)];
+    for (let tries = 0; tries < 1000; tries++) {
+      const nearer = space.draw(dice).map((each) => each / 2);
+      if (possible(nearer) > -Infinity) return nearer;
+    }
+    return space.draw(dice);
   }
 
   /** Where those of these parameters that are learned stand in a point. */

@@ -93,7 +93,7 @@ export function descriptionOf({ sample: { periods, timesMs }, plan, fit, logBaye
   const [from, to] = [timesMs[0], timesMs[timesMs.length - 1]].map((timeMs) => shortTime(isoTime(timeMs)));
   const how = methodOf(plan.method).isApproximate
     ? 'The posterior is approximated by a normal law at its peak.'
-    : `${counted(plan.chains, 'chain')} of ${counted(plan.iterations, 'draw')}, after a burn-in of ${plan.burnIn}.`;
+    : `${counted(plan.chains, 'chain')} of ${counted(plan.iterations, 'draw')}, after a burn-in of ${plan.burnIn.toLocaleString('en-US')}.`;
   const factor = logBayesFactor === undefined ? '' : `; log Bayes factor against the best ${logBayesFactor.toFixed(1)}`;
   const evidence = fit.logMarginalLikelihood;
   return [

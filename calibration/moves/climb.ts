@@ -23,9 +23,16 @@ export function covarianceAlong(axes: Matrix): Matrix {
   return axes.map((_, i) => axes.map((_, j) => axes.reduce((sum, axis) => sum + axis[i] * axis[j], 0)));
 }
 
+export interface Search {
+  /** Those of an earlier peak. */
+  readonly axes?: Matrix | undefined;
+  /** In standard deviations: how wide the differences are. A likelihood with noise needs more than one. */
+  readonly width?: number | undefined;
+}
+
 /** After at most this many rounds. */
-export function climb(target: Target, start: Point, rounds: number, from?: Matrix): Peak {
-  const climber = climbing(target, start, from);
+export function climb(target: Target, start: Point, rounds: number, search: Search = {}): Peak {
+  const climber = climbing(target, start, search);
   for (let round = 1; ; round++) {
     const peak = climber.next().value;
     if (peak.isReached || round >= rounds) return peak;
@@ -33,13 +40,16 @@ export function climb(target: Target, start: Point, rounds: number, from?: Matri
 }
 
 /**
- * Newton's method on differences over one standard deviation. At that width it needs no derivatives, and a likelihood
- * that is a little rough, as a filter's is, does not mislead it.
+ * Newton's method on differences over whole standard deviations. At that width a likelihood that is a little rough, as
+ * a filter's is, does not mislead it.
  */
-export function* climbing(target: Target, start: Point, from?: Matrix): Generator<Peak, never> {
-  let axes = from ?? start.map((_, i) => start.map((_, j) => (i === j ? FIRST_LENGTH : 0)));
-  let [point, height, isNear] = [start, target(start), false];
+export function* climbing(sharp: Target, start: Point, { axes: from, width = 1 }: Search = {}): Generator<Peak, never> {
+  const target: Target = (point) => sharp(point) / width ** 2;
+  const times = (matrix: Matrix, factor: number) => matrix.map((axis) => axis.map((each) => each * factor));
+  let axes: Matrix = times(from ?? start.map((_, i) => start.map((_, j) => (i === j ? FIRST_LENGTH : 0))), width);
+  let [point, isNear] = [start, false];
   for (;;) {
+    const height = target(point);
     const shape = shapeAt(target, point, height, axes, isNear);
     const { root, isDamped } = rootOf(shape.curvature);
     const newton = solve(root, shape.slopes);
@@ -60,10 +70,10 @@ export function* climbing(target: Target, start: Point, from?: Matrix): Generato
       const next = along(point, move, length);
       const reached = target(next);
       if (reached <= height - (isNear ? 0.5 : 0)) continue;
-      [point, height] = [next, reached];
+      point = next;
       break;
     }
-    yield { point, axes, isReached };
+    yield { point, axes: times(axes, 1 / width), isReached };
   }
 }
 

@@ -5,7 +5,9 @@ import { Milestones, Tuned } from '../chain';
 import type { Target } from '../problem';
 import { climb, covarianceAlong } from './climb';
 
-const DEGREES = 6;
+const DEGREES = 5;
+/** Some steps are short in any case. Bold ones alone would seldom leave a tail that the fitted law misses. */
+const TIMID = { share: 0.4, size: 0.45 };
 
 /** A point, and the log density that a move from it must be weighed against. */
 export interface Place {
@@ -26,7 +28,7 @@ export class Walker {
   /** About how many independent draws `visited` is worth. */
   private worth = 0;
   private readonly boldness = new Tuned(0.5, 0.25, 1);
-  private readonly refits = new Milestones([0.45, 0.6, 0.75, 0.9]);
+  private readonly refits = new Milestones([0.15, 0.25, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9]);
 
   /** @param indexes The coordinates that it moves. */
   constructor(
@@ -35,8 +37,11 @@ export class Walker {
   ) {}
 
   /** Climbs towards the peak, fits the law to it, and returns it. This is not a valid move, so it is for the burn-in. */
-  prime(target: Target, point: Point, rounds: number): Point {
-    const peak = climb((part) => target(this.placed(point, part)), this.partOf(point), rounds, this.axes);
+  prime(target: Target, point: Point, rounds: number, width?: number): Point {
+    const peak = climb((part) => target(this.placed(point, part)), this.partOf(point), rounds, {
+      axes: this.axes,
+      width,
+    });
     this.axes = peak.axes;
     this.fit(peak.point, covarianceAlong(peak.axes));
     return this.placed(point, peak.point);
@@ -47,7 +52,8 @@ export class Walker {
     if (this.indexes.length === 0) return from;
     if (this.refits.isDue(burnt)) this.refit();
     const { dice, mean, root } = this;
-    const { size } = this.boldness;
+    const isTimid = dice.uniform() < TIMID.share;
+    const size = this.boldness.size * (isTimid ? TIMID.size : 1);
     const before = solveLower(
       root,
       this.partOf(from.point).map((each, i) => each - mean[i]),
@@ -62,7 +68,7 @@ export class Walker {
     const height = target(point);
     const fitted = shape * Math.log((DEGREES + squaredLength(before)) / (DEGREES + squaredLength(after)));
     const accepted = -exponential(dice) < height - from.height - fitted;
-    this.boldness.note(accepted, burnt);
+    if (!isTimid) this.boldness.note(accepted, burnt);
     if (burnt < 1) this.visited.push(this.partOf(accepted ? point : from.point));
     if (accepted) this.worth += (size * size) / 3;
     return accepted ? { point, height } : from;

@@ -1,4 +1,5 @@
 import type { Start } from '../../filter/bayes/path-sampler';
+import type { JumpLaw } from '../../filter/models/szerszen';
 
 /** What a return says by itself, given the state of its period. The shock is its diffusive part, standardised. */
 export interface Reading {
@@ -15,6 +16,8 @@ export interface Factor {
   readonly start: Start;
   readonly spread: number;
   readonly rho: number;
+  /** How much of an ordinary return's variance is diffusive. It is 1 unless every period jumps. */
+  readonly share: number;
   centre(state: number): number;
   slope(state: number): number;
   /** About how uncertain a state is, given all the returns. */
@@ -33,26 +36,29 @@ export interface Factor {
   jumpChance?(value: number, state: number, next: number): number;
 }
 
-/** For a jump that is a mixture of normals. `parts` has the weight, mean and standard deviation of each. */
-export function readingOf(deviation: number, volatility: number, parts: Iterable<readonly number[]>): Reading {
-  const terms = Array.from(parts, ([weight, mean, sd]) => {
-    const wide = volatility * volatility + sd * sd;
-    const logDensity = Math.log(weight) - 0.5 * (Math.log(wide) + (deviation - mean) ** 2 / wide);
-    return { logDensity, mean: (volatility * (deviation - mean)) / wide, variance: (sd * sd) / wide };
-  });
-  const top = Math.max(...terms.map(({ logDensity }) => logDensity));
-  let [total, first, second] = [0, 0, 0];
-  for (const { logDensity, mean, variance } of terms) {
-    const weight = Math.exp(logDensity - top);
-    total += weight;
-    first += weight * mean;
-    second += weight * (mean * mean + variance);
+export function readingOf(deviation: number, volatility: number, { parts, weights, scale }: JumpLaw): Reading {
+  let top = -Infinity;
+  let total = 0;
+  let first = 0;
+  let second = 0;
+  for (let k = 0; k < weights.length; k++) {
+    if (weights[k] === 0) continue;
+    const excess = deviation - scale * parts[k].mean;
+    const precision = 1 / (volatility * volatility + (scale * parts[k].sd) ** 2);
+    const exponent = -0.5 * excess * excess * precision;
+    const kept = exponent > top ? Math.exp(top - exponent) : 1;
+    top = Math.max(top, exponent);
+    const weight = weights[k] * Math.sqrt(precision) * Math.exp(exponent - top);
+    const shock = volatility * excess * precision;
+    total = kept * total + weight;
+    first = kept * first + weight * shock;
+    second = kept * second + weight * (shock * shock + 1 - volatility * volatility * precision);
   }
   const shockMean = first / total;
   return { logDensity: top + Math.log(total), shockMean, shockVariance: Math.max(second / total - shockMean ** 2, 0) };
 }
 
 export function logSum(a: number, b: number): number {
-  const [larger, gap] = [Math.max(a, b), Math.abs(a - b)];
-  return gap < 30 ? larger + Math.log1p(Math.exp(-gap)) : larger;
+  const gap = Math.abs(a - b);
+  return Math.max(a, b) + (gap < 30 ? Math.log(1 + Math.exp(-gap)) : 0);
 }

@@ -24,6 +24,8 @@ export class Guide {
   private readonly shocks: Float64Array;
   private readonly shockSlopes: Float64Array;
   private readonly shockVariances: Float64Array;
+  /** The factor's, when those were fitted. */
+  private share = 1;
   /** From the backward pass: the returns from a state on have the log density pull x - grip x^2 / 2. */
   private readonly pulls: Float64Array;
   private readonly grips: Float64Array;
@@ -48,6 +50,7 @@ export class Guide {
 
   /** Fits the parabolas, over the width that the states range in. */
   fit(factor: Factor): void {
+    this.share = factor.share;
     this.returns.forEach((value, t) => {
       const [state, width] = [this.reference[t], factor.width(this.reference[t])];
       const [below, own, above] = [-width, 0, width].map((step) => factor.reading(value, state + step));
@@ -63,7 +66,8 @@ export class Guide {
   /** It comes before `forward`, whenever the factor, the block or its marks have changed. */
   backward(factor: Factor, { first, end }: Block, path: Float64Array): void {
     const { reference, marks, pulls, grips, leans, tilts, variances } = this;
-    const { spread, rho } = factor;
+    const { spread } = factor;
+    const rho = clamp(factor.rho * Math.sqrt(factor.share / this.share), -0.99, 0.99);
     const count = this.returns.length;
     pulls[count] = grips[count] = 0;
     for (let t = Math.min(end, count) - 1; t >= Math.max(first - 1, 0); t--) {

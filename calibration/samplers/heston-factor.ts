@@ -3,7 +3,7 @@ import type { Values } from '../../filter/model';
 import { LOG_ROOT_TWO_PI, normalCdf } from '../../numerics/normal';
 import { type Factor, logSum, readingOf } from './factor';
 
-const NO_JUMP = [[1, 0, 0]];
+const NO_JUMP = { parts: [{ mean: 0, sd: 0 }], weights: [1], scale: 1 };
 
 /** log(Phi(z)) + z^2 / 2, which stays finite far into the lower tail. */
 function logScaledCdf(z: number): number {
@@ -36,7 +36,7 @@ export function hestonFactor(parameters: Values): Factor {
 
   return {
     start: { mean: Math.exp(opening.mean / 2), sd: (Math.exp(opening.mean / 2) * opening.sd) / 2 },
-    ...{ spread: sigma / 2, rho, centre },
+    ...{ spread: sigma / 2, rho, share: 1, centre },
     slope: (state) => Math.min(((1 - kappa) * state) / centre(state), 1),
     width: (state) => 0.17 * state,
     guess: Math.sqrt,

@@ -1,13 +1,13 @@
 // The models of Szerszen's (2009) Table I, with their jumps integrated out.
 import type { ModelName } from '../../filter/catalogue';
 import type { Values } from '../../filter/model';
+import type { JumpLaw } from '../../filter/models/szerszen';
 import { STABLE_PARTS, stableWeights } from '../../numerics/stable';
 import { type Factor, logSum, readingOf } from './factor';
 import { StableTable } from './stable-table';
 
 interface Jumps {
-  /** The weight, mean and standard deviation of each normal in the jump, given the factor. */
-  parts(factor: number): number[][];
+  lawAt(factor: number): JumpLaw;
   /** Of a normal with this log standard deviation, plus the jump. */
   logDensity(deviation: number, sd: number, logSd: number, factor: number): number;
   chance?(deviation: number, sd: number, factor: number): number;
@@ -17,6 +17,10 @@ interface Jumps {
 
 function poisson({ jumpRate, jumpMean, jumpSd }: Values): Jumps {
   const [logOdds, logCalm] = [Math.log(jumpRate / (1 - jumpRate)), Math.log1p(-jumpRate)];
+  const parts = [
+    { mean: 0, sd: 0 },
+    { mean: jumpMean, sd: jumpSd },
+  ];
   /** The log of the odds that there was a jump. */
   const lead = (deviation: number, sd: number, factor: number) => {
     const wide = sd * sd + jumpSd * jumpSd;
@@ -25,12 +29,9 @@ function poisson({ jumpRate, jumpMean, jumpSd }: Values): Jumps {
   };
   return {
     anchor: logOdds,
-    parts(factor) {
+    lawAt(factor) {
       const rate = 1 / (1 + Math.exp(-logOdds - factor));
-      return [
-        [1 - rate, 0, 0],
-        [rate, jumpMean, jumpSd],
-      ];
+      return { parts, weights: [1 - rate, rate], scale: 1 };
     },
     logDensity(deviation, sd, logSd, factor) {
       const calm = -logSd - 0.5 * (deviation / sd) ** 2;
@@ -48,10 +49,7 @@ function stable({ alpha, beta, jumpScale }: Values): Jumps {
   const table = new StableTable(weights);
   return {
     anchor: USUAL_ALPHA * logScale,
-    parts(factor) {
-      const scale = Math.exp(logScale + factor / alpha);
-      return STABLE_PARTS.map(({ mean, sd }, k) => [weights[k], scale * mean, scale * sd]);
-    },
+    lawAt: (factor) => ({ parts: STABLE_PARTS, weights, scale: Math.exp(logScale + factor / alpha) }),
     logDensity: (deviation, sd, logSd, factor) =>
       table.logDensity(deviation / sd, logScale + factor / alpha - logSd) - logSd,
   };
@@ -62,21 +60,25 @@ function factorOf(jumpsOf: (parameters: Values) => Jumps, diffusion: number, dri
   return (parameters: Values): Factor => {
     const { mu, kappa, theta, sigma, rho } = parameters;
     const jumps = jumpsOf(parameters);
-    const anchor = diffusion ? theta : jumps.anchor;
+    const usual = Math.exp(theta / 2);
+    const share = jumps.chance || !diffusion ? 1 : 1 - readingOf(usual, usual, jumps.lawAt(0)).shockVariance;
+    // The state is the log of the whole variance, which the returns fix however it is shared.
+    const anchor = diffusion ? theta - Math.log(share) : jumps.anchor;
+    const logVolatility = (state: number) => (theta + diffusion * (state - anchor)) / 2;
     const start = { mean: anchor, sd: sigma / Math.sqrt(kappa * (2 - kappa)) };
     const [rest, logSigma] = [Math.sqrt(1 - rho * rho), Math.log(sigma)];
     const logRest = Math.log(rest);
     const centre = (state: number) => state + kappa * (anchor - state);
-    const volatility = (state: number) => Math.exp((diffusion ? state : theta) / 2);
+    const volatility = (state: number) => Math.exp(logVolatility(state));
     return {
-      ...{ start, spread: sigma, rho, centre, volatility },
+      ...{ start, spread: sigma, rho, share, centre, volatility },
       slope: () => 1 - kappa,
       width: () => (diffusion ? 0.35 : 1),
       guess: (variance) => (diffusion ? Math.log(variance) : anchor),
-      reading: (value, state) => readingOf(value - mu, volatility(state), jumps.parts(driven * (state - anchor))),
+      reading: (value, state) => readingOf(value - mu, volatility(state), jumps.lawAt(driven * (state - anchor))),
       logStart: (state) => -Math.log(start.sd) - 0.5 * ((state - anchor) / start.sd) ** 2,
       joint(value, state, next) {
-        const logOwn = (diffusion ? state : theta) / 2;
+        const logOwn = logVolatility(state);
         const own = Math.exp(logOwn);
         const innovation = (next - centre(state)) / sigma;
         const deviation = value - mu - own * rho * innovation;

@@ -5,7 +5,8 @@ import { Branches } from '../../filter/scalar/substeps';
 import type { Dice } from '../../numerics/dice';
 import { normalLattice } from '../../numerics/lattice';
 import { LOG_ROOT_TWO_PI, normalQuantile } from '../../numerics/normal';
-import { repeatable } from '../moves/repeatable';
+import { QuickRandom } from '../../numerics/quick-random';
+import { RandomStream } from '../../numerics/random';
 import type { Problem } from '../problem';
 import { Approximation } from './approximation';
 
@@ -56,10 +57,11 @@ export class SmoothFilter {
 /** A normal cloud cannot stand for that of ticks:ou, so trades keep their live filter, on fixed random numbers. */
 export function smoothFit(problem: Problem<Parameters>, dice: Dice): Approximation<Parameters> {
   const { model, particles = PARTICLES } = problem.task;
-  const [again, filter] = [repeatable(dice), new SmoothFilter(particles)];
+  const stream = new RandomStream(Math.floor(dice.uniform() * 2 ** 32), 'smooth');
+  const [again, filter] = [() => new QuickRandom(stream, 0), new SmoothFilter(particles)];
   const logLikelihood = (parameters: Parameters) =>
     isFamily(model)
       ? filter.logLikelihood(parameters, problem.returns, again())
       : problem.filtered(parameters, particles, again());
-  return new Approximation(problem, logLikelihood, dice);
+  return new Approximation(problem, logLikelihood, dice, isFamily(model) ? 1 : 2.5);
 }

@@ -13,7 +13,7 @@ import * as ranges from '../ranges';
 type Diffusion = Readonly<Record<'mu' | 'kappa' | 'theta' | 'sigma' | 'rho', number>>;
 
 /** The jump at one value of the factor: a mixture of `parts`, each multiplied by `scale`. */
-interface JumpLaw {
+export interface JumpLaw {
   readonly parts: readonly { readonly mean: number; readonly sd: number }[];
   readonly weights: readonly number[];
   readonly scale: number;

@@ -105,3 +105,15 @@ export const SZERSZEN = {
     [0.98, 5.06, 9.97],
   ],
 };
+
+/** Shapovalova (2021), the five experiments of Table 3. */
+export const SHAPOVALOVA = [
+  [1.189, 0.959, 0.089],
+  [0.903, 0.967, 0.076],
+  [0.938, 0.764, 0.08],
+  [0.942, 0.981, 0.1],
+  [0.553, 0.84, 0.215],
+].map(([beta, phi, sigma]) => ({
+  ...{ mu: 0, kappa: 1 - phi, theta: 2 * Math.log(beta), sigma },
+  ...{ rho: 0, jumpRate: 0, jumpMean: 0, jumpSd: 0 },
+}));

@@ -1,0 +1,94 @@
+// Against posteriors on a grid. test/validation/calibration-*.test.ts have the long runs.
+import { MODEL_NAMES, MODELS } from '../filter/catalogue';
+import { problemOf } from '../filter/model';
+import { calibrated, jobOf, simulatedPeriods } from '../test/support/calibration';
+import { livelyOf } from '../test/support/models';
+import { generator, normal } from '../test/support/reference-filters';
+import { methodsFor } from './methods';
+import { Problem } from './problem';
+import { runChain } from './run-chain';
+
+const range = (count, from, step) => Array.from({ length: count }, (_, i) => from + i * step);
+const sum = (values) => values.reduce((total, value) => total + value);
+
+/** The forward algorithm on 36 values of h. */
+function logLikelihoodOf({ kappa, theta, sigma }, returns) {
+  const sd = sigma / Math.sqrt(kappa * (2 - kappa));
+  const nodes = range(36, -4.375 * sd, sd / 4);
+  const steps = nodes.map((to) => nodes.map((from) => (normal(to - (1 - kappa) * from, sigma) * sd) / 4));
+  let [chances, total] = [nodes.map((node) => (normal(node, sd) * sd) / 4), 0];
+  for (const value of returns) {
+    const weights = nodes.map((node, i) => chances[i] * normal(value, Math.exp((theta + node) / 2)));
+    const density = sum(weights);
+    chances = steps.map((row) => row.reduce((all, step, i) => all + step * weights[i], 0) / density);
+    total += Math.log(density);
+  }
+  return total;
+}
+
+describe('sv with two free parameters', () => {
+  const held = { mu: 0, kappa: 0.1 };
+  const periods = simulatedPeriods('sv', { ...MODELS.sv.typical, ...held, sigma: 0.4 }, 200);
+  const { space, returns } = new Problem(jobOf('gibbs', 'sv', periods, { held }).subject.task);
+  const cells = range(15, -1.05, 0.15).flatMap((a) =>
+    range(15, -1.5, 0.4).map((b) => {
+      const parameters = space.at([a, b]);
+      const weight = 0.06 * normal(a, 1) * normal(b, 1) * Math.exp(logLikelihoodOf(parameters, returns) - 600);
+      return { ...parameters, weight };
+    }),
+  );
+  const total = sum(cells.map(({ weight }) => weight));
+  const expected = (of) => sum(cells.map((cell) => cell.weight * of(cell))) / total;
+
+  test.each(methodsFor('sv'))('%s gives its exact posterior and marginal likelihood', async (method) => {
+    const fit = await calibrated(method, 'sv', periods, { held, chains: 1, burnIn: 200, iterations: 2000 });
+    for (const name of ['theta', 'sigma']) {
+      const mean = expected((cell) => cell[name]);
+      const sd = Math.sqrt(expected((cell) => (cell[name] - mean) ** 2));
+      expect(Math.abs(fit.marginals[name].mean - mean) / sd).toBeLessThan(0.25);
+      expect(fit.marginals[name].sd / sd).toBeCloseTo(1, 0.5);
+    }
+    expect(Math.abs(fit.logMarginalLikelihood - 600 - Math.log(total))).toBeLessThan(0.3);
+  });
+});
+
+test.each(['svt:level', 'svjj', 'svj', 'heston', 'regime', 'trend'])("%s's default agrees with pmmh", async (model) => {
+  const truth = livelyOf(model);
+  const periods = simulatedPeriods(model, truth, 120);
+  const free = ['theta', 'sigma', 'rho', 'nu', 'jumpRate', 'levelPower', 'onset', 'turbulentVolatility'];
+  const held = Object.fromEntries(Object.entries(truth).filter(([name]) => !free.includes(name)));
+  const effort = { held, chains: 1, burnIn: 100 };
+  const own = await calibrated(methodsFor(model)[0], model, periods, { ...effort, iterations: 1000 });
+  const { marginals } = await calibrated('pmmh', model, periods, { ...effort, iterations: 500, particles: 32 });
+  const apart = Object.entries(marginals).map(([name, { mean, sd }]) => Math.abs(own.marginals[name].mean - mean) / sd);
+  expect(Math.max(...apart)).toBeLessThan(0.5);
+});
+
+// The stable models would spend seconds on fitting their mixtures, and share all else with svj's.
+test.each(MODEL_NAMES.filter((model) => !model.startsWith('stable')))(
+  '%s gives valid parameters for a series with a crash, a bad print and zeros',
+  (model) => {
+    const periods = simulatedPeriods(model, MODELS[model].typical, 60).map((seen, t) => ({
+      ...seen,
+      value: seen.value * ({ 10: 0, 11: 0, 20: 30, 40: 1e5 }[t] ?? 1),
+    }));
+    const job = jobOf(methodsFor(model)[0], model, periods, { burnIn: 2, iterations: 5, particles: 16 });
+    const { space } = new Problem(job.subject.task);
+    const { points, paths } = runChain(job, 0);
+    expect(points.map((point) => problemOf(MODELS[model], space.at(point))).filter(Boolean)).toEqual([]);
+    expect([...(paths?.logVolatility ?? []), ...(paths?.jumps ?? [])].every(Number.isFinite)).toBe(true);
+  },
+);
+
+test("Chib's prior is a density with the paper's means", () => {
+  const { task } = jobOf('mixture', 'sv', [], { prior: 'chib', held: { mu: 0 }, size: { theta: -9 } }).subject;
+  const [{ space, logPrior }, dice] = [new Problem(task), generator(1)];
+  const draws = range(40_000, 0, 1).map(() => {
+    const point = [0, 1, 2].map(() => 4 * dice.normal());
+    const weight = Math.exp(logPrior(point)) / point.reduce((all, each) => all * normal(each, 4), 40_000);
+    return { ...space.at(point), weight };
+  });
+  // 2% of sigma's prior lies above 1, where the model ends.
+  expect(sum(draws.map(({ weight }) => weight))).toBeCloseTo(0.98, 1.2);
+  expect(sum(draws.map(({ weight, kappa }) => weight * (1 - kappa)))).toBeCloseTo(0.98 * 0.86, 1.2);
+});
