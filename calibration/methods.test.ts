@@ -7,6 +7,7 @@ import { generator, normal } from '../test/support/reference-filters';
 import { methodsFor } from './methods';
 import { Problem } from './problem';
 import { runChain } from './run-chain';
+import { tradeLikelihood } from './samplers/trade-grid';
 
 const range = (count, from, step) => Array.from({ length: count }, (_, i) => from + i * step);
 const sum = (values) => values.reduce((total, value) => total + value);
@@ -91,4 +92,12 @@ test("Chib's prior is a density with the paper's means", () => {
   // 2% of sigma's prior lies above 1, where the model ends.
   expect(sum(draws.map(({ weight }) => weight))).toBeCloseTo(0.98, 1.2);
   expect(sum(draws.map(({ weight, kappa }) => weight * (1 - kappa)))).toBeCloseTo(0.98 * 0.86, 1.2);
+});
+
+test.each(['ticks', 'ticks:ou'])("the grid has the likelihood of %s's live filter", (model) => {
+  const truth = livelyOf(model);
+  const problem = new Problem(jobOf('smooth-mle', model, simulatedPeriods(model, truth, 100)).subject.task);
+  const own = tradeLikelihood(MODELS[model].processOf(truth), problem.task.periods);
+  // The filter's longer steps cost it about 0.005 a trade.
+  expect(Math.abs(own - problem.filtered(truth, 4096, generator(1))) / 100).toBeLessThan(0.01);
 });

@@ -2,9 +2,11 @@ import { MODEL_NAMES, type ModelName } from '../filter/catalogue';
 import type { Parameters } from '../filter/family';
 import type { Values } from '../filter/model';
 import { gbm, merton, regime } from '../filter/models/exact';
+import { ticks, ticksOu, type TradeModel } from '../filter/models/ticks';
 import type { Dice } from '../numerics/dice';
 import type { Chain } from './chain';
 import { Problem, type Task } from './problem';
+import { Approximation } from './samplers/approximation';
 import { FactorGibbs } from './samplers/factor-gibbs';
 import { Hamiltonian } from './samplers/hamiltonian';
 import { hestonFactor } from './samplers/heston-factor';
@@ -15,6 +17,7 @@ import { NormalPathFit } from './samplers/normal-path';
 import { Pmmh } from './samplers/pmmh';
 import { ReversibleJump } from './samplers/reversible-jump';
 import { smoothFit } from './samplers/smooth-likelihood';
+import { tradeLikelihood } from './samplers/trade-grid';
 
 /** `burnIn` and `iterations` are for each chain. */
 export interface Effort {
@@ -36,6 +39,7 @@ export interface Method {
 }
 
 const FACTORS = { ...LOG_FACTORS, heston: hestonFactor, 'heston:jumps': hestonFactor };
+const TRADES = { ticks, 'ticks:ou': ticksOu };
 const CHAINS = { merton, regime, gbm };
 const keysOf = <T extends object>(table: T) => Object.keys(table) as (keyof T)[];
 const isIn = <T extends object>(table: T, model: PropertyKey): model is keyof T => model in table;
@@ -99,10 +103,15 @@ export const METHODS = {
   'smooth-mle': {
     summary: 'The peak and curvature of a smooth particle likelihood',
     sources: ['Ko 2024'],
-    models: ['sv', 'svl', 'svj', 'svcj', 'ticks', 'ticks:ou'],
+    models: ['sv', 'svl', 'svj', 'svcj', ...keysOf(TRADES)],
     filters: true,
     ...approximate(2),
-    start: (task, dice) => smoothFit(new Problem<Parameters>(task), dice),
+    start(task, dice) {
+      if (!isIn(TRADES, task.model)) return smoothFit(new Problem<Parameters>(task), dice);
+      // A normal cloud cannot stand for that of ticks:ou, which has two peaks.
+      const model: TradeModel = TRADES[task.model];
+      return new Approximation(new Problem(task), (each) => tradeLikelihood(model.processOf(each), task.periods), dice);
+    },
   },
   'reversible-jump': {
     summary: 'Births, deaths and moves of jump times',

@@ -107,7 +107,7 @@ export const titleOf = ({ sample, plan }: Pick<Calibration, 'sample' | 'plan'>) 
 
 export function adviceFor({ method }: Plan): string {
   return methodOf(method).isApproximate
-    ? 'Do not rely on these figures. Raise --particles or --burn-in, or try --method pmmh.'
+    ? 'Do not rely on these figures. The posterior may have no single peak: try --method pmmh, or hold a parameter with --fix.'
     : 'Do not rely on these figures. Raise --iterations and --burn-in, or try a simpler model.';
 }
 

@@ -15,9 +15,8 @@ export class Approximation<P extends Values> implements Chain {
     protected readonly problem: Problem<P>,
     logLikelihood: (parameters: P) => number,
     protected readonly dice: Dice,
-    width?: number,
   ) {
-    this.climber = climbing(problem.posterior(logLikelihood), problem.start(dice), { width });
+    this.climber = climbing(problem.posterior(logLikelihood), problem.start(dice));
     this.peak = this.climber.next().value;
     this.point = this.peak.point;
   }

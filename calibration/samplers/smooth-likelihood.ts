@@ -1,6 +1,6 @@
 import { observedPeriod, substepsOf } from '../../filter/coefficients';
 import { drawsFrom } from '../../filter/engine';
-import { isFamily, type Parameters, stationaryLaw } from '../../filter/family';
+import { type Parameters, stationaryLaw } from '../../filter/family';
 import { Branches } from '../../filter/scalar/substeps';
 import type { Dice } from '../../numerics/dice';
 import { normalLattice } from '../../numerics/lattice';
@@ -54,14 +54,9 @@ export class SmoothFilter {
   }
 }
 
-/** A normal cloud cannot stand for that of ticks:ou, so trades keep their live filter, on fixed random numbers. */
 export function smoothFit(problem: Problem<Parameters>, dice: Dice): Approximation<Parameters> {
-  const { model, particles = PARTICLES } = problem.task;
+  const filter = new SmoothFilter(problem.task.particles ?? PARTICLES);
   const stream = new RandomStream(Math.floor(dice.uniform() * 2 ** 32), 'smooth');
-  const [again, filter] = [() => new QuickRandom(stream, 0), new SmoothFilter(particles)];
-  const logLikelihood = (parameters: Parameters) =>
-    isFamily(model)
-      ? filter.logLikelihood(parameters, problem.returns, again())
-      : problem.filtered(parameters, particles, again());
-  return new Approximation(problem, logLikelihood, dice, isFamily(model) ? 1 : 2.5);
+  const logLikelihood = (each: Parameters) => filter.logLikelihood(each, problem.returns, new QuickRandom(stream, 0));
+  return new Approximation(problem, logLikelihood, dice);
 }

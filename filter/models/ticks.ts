@@ -5,11 +5,11 @@ import { type Dice, exponential } from '../../numerics/dice';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { ParticleFilter, type StateModel } from '../general/particle-filter';
 import { bounded, fixed, positive } from '../learning/space';
-import type { GeneralModel } from '../model';
+import type { GeneralModel, Values } from '../model';
 import { between, POSITIVE, PROBABILITY, SIZE } from '../ranges';
 
 /** The state is the process over its long-run standard deviation. */
-interface Process {
+export interface Process {
   /** Per second. */
   readonly kappa: number;
   readonly typicalRate: number;
@@ -23,6 +23,8 @@ interface Process {
 
 /** A silence of this many typical gaps is an outage or a closure. It says nothing, and the state is forgotten. */
 const OUTAGE = 1000;
+export const isOutage = ({ typicalRate }: Process, seconds: number) => seconds * typicalRate > OUTAGE;
+
 const MOST_STEPS = 32;
 const FARTHEST = 8;
 /** The simulator takes steps this much shorter than the filter's. */
@@ -62,11 +64,11 @@ function stateModel<P>(processOf: (parameters: P) => Process): StateModel<P> {
     step(parameters, { value, seconds }) {
       const process = processOf(parameters);
       const { jumpRate, jumpSd } = process;
-      const isOutage = seconds * process.typicalRate > OUTAGE;
+      const isLost = isOutage(process, seconds);
       // Steps of one length and a shorter last one: their number then changes the weights smoothly with the parameters.
       const length = Math.max(stepLength(process), seconds / MOST_STEPS);
-      const whole = isOutage ? 0 : Math.floor(seconds / length);
-      const rest = isOutage ? Infinity : Math.max(seconds - whole * length, 0);
+      const whole = isLost ? 0 : Math.floor(seconds / length);
+      const rest = isLost ? Infinity : Math.max(seconds - whole * length, 0);
       const [stride, finish] = [transition(process, length), transition(process, rest)];
       return (state, dice, fate) => {
         let [exposure, intensity] = [0, process.intensity(state)];
@@ -77,7 +79,7 @@ function stateModel<P>(processOf: (parameters: P) => Process): StateModel<P> {
           exposure += ((step < whole ? length : rest) * (before + intensity)) / 2;
         }
         const { mean, sd } = process.mark(state);
-        const arrival = isOutage ? 0 : Math.log(intensity) - exposure;
+        const arrival = isLost ? 0 : Math.log(intensity) - exposure;
         [fate.state, fate.volatility, fate.extra, fate.jumpProbability, fate.jumped] = [state, sd, intensity, 0, false];
         // A trade at the same price has no size to learn from.
         if (value === 0) return arrival;
@@ -115,9 +117,12 @@ function stateModel<P>(processOf: (parameters: P) => Process): StateModel<P> {
   };
 }
 
+export type TradeModel<P extends Values = Values> = GeneralModel<P> & { processOf(parameters: P): Process };
+
 function pointProcess<P>(processOf: (parameters: P) => Process) {
   const state = stateModel(processOf);
   return {
+    processOf,
     learners: ['gradient'],
     timed: true,
     arrives: true,
@@ -132,7 +137,7 @@ const RATE = between(1e-9, 1e6);
 const TRADES = { rate: 2, kappa: 0.02, spread: 0.8, size: 1e-4, power: 0.6, jumpRate: 0.01, jumpSd: 6e-4 };
 
 /** The process is the log of the activity. */
-export const ticks: GeneralModel<typeof TRADES> = {
+export const ticks: TradeModel<typeof TRADES> = {
   ...pointProcess(({ rate, kappa, spread, size, power, jumpRate, jumpSd }: typeof TRADES) => ({
     kappa,
     typicalRate: rate,
@@ -167,7 +172,7 @@ export const ticks: GeneralModel<typeof TRADES> = {
 const EXAMPLE = { rate: 3.5, kappa: 0.98, sigma: 1, markSd: 1 };
 
 /** The paper's own example: dx = -kappa x dt + sigma dW, an intensity of rate |x|, and marks around x. */
-export const ticksOu: GeneralModel<typeof EXAMPLE> = {
+export const ticksOu: TradeModel<typeof EXAMPLE> = {
   ...pointProcess(({ rate, kappa, sigma, markSd }: typeof EXAMPLE) => {
     const unit = sigma / Math.sqrt(2 * kappa);
     return {
