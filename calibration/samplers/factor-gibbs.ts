@@ -104,7 +104,8 @@ export class FactorGibbs implements Chain {
       guide.forward(factor, guide.whole, spare, this.noises.fill(0), false);
       guide.reference.forEach((state, t) => {
         const longest = 2 * factor.width(state);
-        guide.reference[t] += clamp(0.8 * (spare[t] - state) || 0, -longest, longest);
+        const step = clamp(0.8 * (spare[t] - state) || 0, -longest, longest);
+        guide.reference[t] = Math.max(state + step, factor.floor ?? -Infinity);
       });
     }
     guide.fit(factor);

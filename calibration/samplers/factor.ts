@@ -22,6 +22,8 @@ export interface Factor {
   slope(state: number): number;
   /** About how uncertain a state is, given all the returns. */
   width(state: number): number;
+  /** No parabola is fitted below this. Near a volatility of zero it would be so sharp as to hold the path there. */
+  readonly floor?: number;
   /** The state that a period of about this variance would have. */
   guess(variance: number): number;
   reading(value: number, state: number): Reading;

@@ -39,6 +39,7 @@ export function hestonFactor(parameters: Values): Factor {
     ...{ spread: sigma / 2, rho, share: 1, centre },
     slope: (state) => Math.min(((1 - kappa) * state) / centre(state), 1),
     width: (state) => 0.17 * state,
+    floor: Math.min(0.3 * Math.sqrt(longVariance), 2 * sigma),
     guess: Math.sqrt,
     reading: (value, state) => readingOf(value - mu - premium * state * state, state, NO_JUMP),
     ...(jumpRate > 0 && { rise: (state: number) => Math.sqrt(state * state + varianceJump) - state }),
