@@ -27,6 +27,7 @@ export function readJsonFile(path: string): unknown {
   try {
     value = JSON.parse(text);
   } catch (error) {
+    if (/^\{.*\}\r?\n\{/.test(text)) throw new InputError(`${path} has a JSON object on each line: keep only one`);
     throw new InputError(`${path} is not valid JSON: ${(error as Error).message.replace(/[\s\p{Cc}]+/gu, ' ')}`);
   }
   const repeated = repeatedKey(text);

@@ -41,3 +41,10 @@ test.each([
 ])('refuses %j', (file, requested, message) => {
   expect(() => readParameters(file, requested)).toThrow(message);
 });
+
+test.each([
+  [{ observations: 0.5 }, /"observations" in "fit" must be a whole number from 1, not 0.5/],
+  [{ observations: 9, parameters: { mu: { low: 1, high: 1 } } }, /"mu" in "fit" must have a "low" and a "high" above/],
+])('the fit %j is refused', (fit, message) => {
+  expect(() => readParameters({ model: 'gbm', mu: 0, volatility: 1, fit })).toThrow(message);
+});

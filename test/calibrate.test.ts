@@ -72,6 +72,16 @@ test('any number of workers prints the same fit, with Bayes factors and a report
   expect(html).toContain('--fix &#39;mu=0&#39;');
 });
 
+test('several fits in one parameter file are refused', async () => {
+  const { stderr } = await tailwatch([
+    'replay',
+    history,
+    '--params',
+    file('two.json', '{"model":"sv"}\n{"model":"svj"}\n'),
+  ]);
+  expect(stderr).toMatch(/two.json has a JSON object on each line: keep only one/);
+});
+
 test('a run that is too short says so, in the file and on standard error', async () => {
   const { status, stdout, stderr } = await tailwatch(['calibrate', history, '--burn-in', 10, '--iterations', 20]);
   expect(status).toBe(0);

@@ -113,7 +113,7 @@ export class FactorGibbs implements Chain {
 
   private *blocks(): Generator<Block> {
     const length = Math.max(this.blockLength.size, 1);
-    for (let first = 0, end = 0; first < this.states.length; first = end) {
+    for (let first = 0, end; first < this.states.length; first = end) {
       end = Math.min(first + Math.ceil(2 * length * this.dice.uniform()), this.states.length);
       yield { first, end };
     }

@@ -28,7 +28,7 @@ function poisson({ jumpRate, jumpMean, jumpSd }: Values): Jumps {
     return logOdds + factor + 0.5 * fit;
   };
   return {
-    anchor: logOdds,
+    anchor: jumpRate > 0 ? logOdds : 0,
     lawAt(factor) {
       const rate = 1 / (1 + Math.exp(-logOdds - factor));
       return { parts, weights: [1 - rate, rate], scale: 1 };
