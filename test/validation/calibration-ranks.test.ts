@@ -27,6 +27,7 @@ function expectUniform(title, runs) {
   expect(Math.max(shift, spread)).toBeLessThan(3.5);
 }
 
+// A chain that is short for its mixing has too narrow a spread, so the slowest two run longer.
 test.each([
   ['mixture', 'sv', 100],
   ['mixture', 'svt:level', 100],
@@ -34,19 +35,20 @@ test.each([
   ['gibbs', 'svj', 100],
   ['gibbs', 'svj:diffpjsv', 60],
   ['gibbs', 'stable', 30],
-  ['gibbs', 'heston:jumps', 100],
+  ['gibbs', 'heston:jumps', 60, 3],
   ['gibbs', 'merton', 100],
   ['gibbs', 'regime', 100],
   ['pmmh', 'svl', 60],
-  ['hmc', 'svj', 100],
+  ['hmc', 'svj', 60, 5],
   ['reversible-jump', 'trend', 100],
-])('%s on %s', (method, model, count) => {
+])('%s on %s', (...[method, model, count, longer = 1]) => {
+  const effort = { chains: 1, burnIn: longer * EFFORT.burnIn, iterations: longer * EFFORT.iterations };
   const { space } = new Problem(jobOf(method, model, [], { size }).subject.task);
   const dice = generator(1);
   const runs = Array.from({ length: count }, (_, seed) => {
     const truth = space.draw(dice);
     const periods = simulatedPeriods(model, space.at(truth), 200, seed);
-    return scoresOf(truth, runChain(jobOf(method, model, periods, { size, seed, ...EFFORT }), 0).points);
+    return scoresOf(truth, runChain(jobOf(method, model, periods, { size, seed, ...effort }), 0).points);
   });
   expectUniform(`${method} on ${model}`, runs);
 });
