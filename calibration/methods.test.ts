@@ -61,8 +61,11 @@ test.each(['svt:level', 'svjj', 'svj', 'heston', 'regime', 'trend'])("%s's defau
   const effort = { held, chains: 1, burnIn: 100 };
   const own = await calibrated(methodsFor(model)[0], model, periods, { ...effort, iterations: 1000 });
   const { marginals } = await calibrated('pmmh', model, periods, { ...effort, iterations: 500, particles: 32 });
-  const apart = Object.entries(marginals).map(([name, { mean, sd }]) => Math.abs(own.marginals[name].mean - mean) / sd);
-  expect(Math.max(...apart)).toBeLessThan(0.5);
+  for (const [name, { mean, sd, ess }] of Object.entries(marginals)) {
+    const error = Math.sqrt(1 / ess + 1 / own.marginals[name].ess);
+    expect(error).toBeLessThan(0.4);
+    expect(Math.abs(own.marginals[name].mean - mean) / sd).toBeLessThan(3 * error);
+  }
 });
 
 // The stable models would spend seconds on fitting their mixtures, and share all else with svj's.
