@@ -1,6 +1,7 @@
+import { calibrated, periodsOf } from '../../test/support/calibration';
 import { recordsFrom, simulated } from '../../test/support/models';
 import { normal, normalCdf } from '../../test/support/reference-filters';
-import { mean, messagesOf, ofType, rms } from '../../test/support/series';
+import { messagesOf, ofType, rms } from '../../test/support/series';
 import { MODELS } from '../catalogue';
 import { learnerFor } from '../learning/methods';
 import { LooseFilter } from '../simd/loose-filter';
@@ -59,18 +60,18 @@ test('the window forgets what came before it', () => {
   expect(volatility.sd / volatility.mean / Math.sqrt(1 / 256)).toBeCloseTo(1, 0.2);
 });
 
-test('sgpf, smc2 and practical agree on sv, and hold the truth', () => {
+test('sgpf, smc2 and practical give the posterior of an offline sampler on sv', async () => {
   const truth = { ...MODELS.sv.typical, kappa: 0.08, sigma: 0.4 };
   const returns = returnsOf('sv', truth, 400);
   const fits = ['smc2', 'sgpf', 'practical'].map((method) =>
     taught(learnerOf('sv', method, undefined, { draws: 64 }), returns).intervals(),
   );
+  const { marginals } = await calibrated('gibbs', 'sv', periodsOf(returns.slice(20)), { chains: 1 });
   for (const name of ['mu', 'kappa', 'theta', 'sigma']) {
-    const [centre, sd] = ['mean', 'sd'].map((key) => mean(fits.map((fit) => fit[name][key])));
+    const { mean: centre, sd } = marginals[name];
     for (const fit of fits) {
       expect(Math.abs(fit[name].mean - centre)).toBeLessThan(0.6 * sd);
       expect(Math.abs(Math.log(fit[name].sd / sd))).toBeLessThan(0.5);
-      expect(Math.abs(fit[name].mean - truth[name])).toBeLessThan(2.5 * sd);
     }
   }
 });
