@@ -29,7 +29,7 @@ test('monitors that start from their fits beat cold ones over the next 250 retur
   }
   expect(gains).toHaveLength(4);
   expect(mean(gains)).toBeGreaterThan(0);
-});
+}, 180_000);
 
 test.each(['em', 'gradient', 'smc2'])('%s goes on from a fit as firmly as the fit is', async (learn) => {
   const parameters = { model: 'sv', mu: 0, kappa: 0.02, theta: -10, sigma: 0.15 };

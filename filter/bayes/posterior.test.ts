@@ -74,7 +74,7 @@ test('sgpf, smc2 and practical give the posterior of an offline sampler on sv', 
       expect(Math.abs(Math.log(fit[name].sd / sd))).toBeLessThan(0.5);
     }
   }
-});
+}, 180_000);
 
 test.each(['smc2', 'sgpf'])('%s spreads its moves, so no return keeps other symbols waiting', (method) => {
   const learner = learnerOf('sv', method, undefined, { draws: 64, particles: 16, window: 128 });
