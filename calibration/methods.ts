@@ -44,10 +44,7 @@ const CHAINS = { merton, regime, gbm };
 const keysOf = <T extends object>(table: T) => Object.keys(table) as (keyof T)[];
 const isIn = <T extends object>(table: T, model: PropertyKey): model is keyof T => model in table;
 
-const approximate = (chains: number) => ({
-  isApproximate: true,
-  effort: () => ({ chains, burnIn: 25, iterations: 2000 }),
-});
+const APPROXIMATE = { isApproximate: true, effort: () => ({ chains: 2, burnIn: 25, iterations: 2000 }) };
 
 export const METHODS = {
   mixture: {
@@ -61,10 +58,7 @@ export const METHODS = {
     summary: 'The hidden path and the parameters in turn',
     sources: ['Szerszen 2009', 'Johannes and Polson 2006'],
     models: [...keysOf(FACTORS), ...keysOf(CHAINS)],
-    effort: (model) => ({
-      chains: 4,
-      ...(isIn(CHAINS, model) ? { burnIn: 500, iterations: 4000 } : { burnIn: 500, iterations: 1000 }),
-    }),
+    effort: (model) => ({ chains: 4, burnIn: 500, iterations: isIn(CHAINS, model) ? 4000 : 1000 }),
     start(task, dice) {
       const [{ model }, problem] = [task, new Problem(task)];
       if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
@@ -90,14 +84,14 @@ export const METHODS = {
     summary: "A normal law at the path's mode",
     sources: ['Shapovalova 2021'],
     models: ['sv'],
-    ...approximate(2),
+    ...APPROXIMATE,
     start: (task, dice) => new NormalPathFit(new Problem(task), false, dice),
   },
   variational: {
     summary: 'The normal law closest to that of the path',
     sources: ['Shapovalova 2021'],
     models: ['sv'],
-    ...approximate(2),
+    ...APPROXIMATE,
     start: (task, dice) => new NormalPathFit(new Problem(task), true, dice),
   },
   'smooth-mle': {
@@ -105,7 +99,7 @@ export const METHODS = {
     sources: ['Ko 2024'],
     models: ['sv', 'svl', 'svj', 'svcj', ...keysOf(TRADES)],
     filters: true,
-    ...approximate(2),
+    ...APPROXIMATE,
     start(task, dice) {
       if (!isIn(TRADES, task.model)) return smoothFit(new Problem<Parameters>(task), dice);
       // A normal cloud cannot stand for that of ticks:ou, which has two peaks.

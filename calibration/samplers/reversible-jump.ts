@@ -1,5 +1,5 @@
 import type { Point } from '../../filter/bayes/draws';
-import { type Gaussian, observed, predicted, transitionOf, type Trend } from '../../filter/general/trend-motion';
+import { observed, openingState, predicted, transitionOf, type Trend } from '../../filter/general/trend-motion';
 import { type Dice, exponential } from '../../numerics/dice';
 import { type Chain, Milestones, type Path } from '../chain';
 import { Walker } from '../moves/walker';
@@ -50,7 +50,7 @@ export class ReversibleJump implements Chain {
   /** Of the prices and the jumps' times, up to a constant. */
   private logLikelihood(parameters: Trend): number {
     const { noiseSd, jumpRate } = parameters;
-    let [state, sum] = [opening(parameters), 0];
+    let [state, sum] = [openingState(parameters), 0];
     this.problem.task.periods.forEach(({ value, seconds }, t) => {
       const jumps = this.jumps[t];
       const prior = predicted(state, withJumps(transitionOf(parameters, seconds), parameters, jumps));
@@ -71,7 +71,7 @@ export class ReversibleJump implements Chain {
       messages[t] = { ...message, xx: message.xx + parameters.noiseSd ** -2 };
       message = carriedBack(messages[t], withJumps(motions[t], parameters, jumps[t]), periods[t].value);
     }
-    let state = opening(parameters);
+    let state = openingState(parameters);
     periods.forEach(({ value, seconds }, t) => {
       let prior = predicted(state, withJumps(motions[t], parameters, jumps[t]));
       const offer = offered(jumps[t], seconds, parameters.jumpRate, dice);
@@ -98,16 +98,6 @@ function offered(jumps: readonly number[], seconds: number, rate: number, dice: 
   return choice < 2 * CHANCE
     ? { jumps: rest, odds: jumps.length / (rate * seconds) }
     : { jumps: [...rest, born()], odds: 1 };
-}
-
-function opening({ noiseSd, trendSigma, trendDecay }: Trend): Gaussian {
-  return {
-    value: 0,
-    trend: 0,
-    valueVariance: noiseSd ** 2,
-    covariance: 0,
-    trendVariance: trendSigma ** 2 / (2 * trendDecay),
-  };
 }
 
 function withJumps(motion: Motion, parameters: Trend, jumps: readonly number[]): Motion {

@@ -15,6 +15,12 @@ export interface Gaussian {
   readonly trendVariance: number;
 }
 
+/** The long-run law, with the value measured from the first price. */
+export function openingState({ noiseSd, trendSigma, trendDecay }: Trend): Gaussian {
+  const trendVariance = trendSigma ** 2 / (2 * trendDecay);
+  return { value: 0, trend: 0, valueVariance: noiseSd ** 2, covariance: 0, trendVariance };
+}
+
 /** Over a gap without a jump: the share of the trend that is `kept`, how far it `carries` the value, and the noise. */
 export function transitionOf({ sigma, trendSigma, trendDecay: decay }: Trend, seconds: number) {
   const faded = decay * seconds;

@@ -8,7 +8,16 @@ import { binsOf } from '../bins';
 import type { Draws } from '../engine';
 import type { FilterSize, ReportingFilter, Seen, Walk } from '../model';
 import { Ancestry, averaged, generationOf } from './ancestry';
-import { type Gaussian, jumpAdded, observed, predicted, transitionOf, type Trend, trendWalk } from './trend-motion';
+import {
+  type Gaussian,
+  jumpAdded,
+  observed,
+  openingState,
+  predicted,
+  transitionOf,
+  type Trend,
+  trendWalk,
+} from './trend-motion';
 
 /** The next gap is taken to be like one of this many latest ones, and they are summarised in `GAP_POINTS`. */
 const GAPS_KEPT = 64;
@@ -33,9 +42,8 @@ export class VariableRateFilter implements ReportingFilter<Trend> {
     this.ancestry = new Ancestry(size.lag);
   }
 
-  open({ noiseSd, trendSigma, trendDecay }: Trend): void {
-    const variances = { valueVariance: noiseSd ** 2, covariance: 0, trendVariance: trendSigma ** 2 / (2 * trendDecay) };
-    this.particles = [{ value: 0, trend: 0, ...variances }];
+  open(parameters: Trend): void {
+    this.particles = [openingState(parameters)];
     this.weights = Float64Array.of(1);
   }
 

@@ -1,5 +1,5 @@
 import { exponential } from '../../numerics/dice';
-import { type Trend, trendWalk } from '../general/trend-motion';
+import { openingState, type Trend, trendWalk } from '../general/trend-motion';
 import { VariableRateFilter } from '../general/variable-rate-filter';
 import { positive } from '../learning/space';
 import type { GeneralModel } from '../model';
@@ -45,14 +45,7 @@ export const trend: GeneralModel<Trend> = {
   filter: (size) => new VariableRateFilter(size),
   /** Prices come at random times, to the millisecond. */
   simulate(parameters, dice, seconds) {
-    const { noiseSd, trendSigma, trendDecay } = parameters;
-    const start = {
-      value: 0,
-      trend: 0,
-      valueVariance: noiseSd ** 2,
-      covariance: 0,
-      trendVariance: trendSigma ** 2 / (2 * trendDecay),
-    };
+    const start = openingState(parameters);
     return trendWalk(parameters, start, () => Math.ceil(1000 * seconds * exponential(dice)) / 1000, dice);
   },
 };
