@@ -7,6 +7,13 @@ export interface Path {
   readonly jumps?: ArrayLike<number> | undefined;
 }
 
+/** `burnIn` and `iterations` are for each chain. */
+export interface Effort {
+  readonly chains: number;
+  readonly burnIn: number;
+  readonly iterations: number;
+}
+
 /** A source of draws from a posterior. */
 export interface Chain {
   readonly point: Point;

@@ -1,30 +1,19 @@
 import { MODEL_NAMES, type ModelName } from '../filter/catalogue';
 import type { Parameters } from '../filter/family';
-import type { Values } from '../filter/model';
-import { gbm, merton, regime } from '../filter/models/exact';
 import { ticks, ticksOu, type TradeModel } from '../filter/models/ticks';
 import type { Dice } from '../numerics/dice';
-import type { Chain } from './chain';
+import type { Chain, Effort } from './chain';
 import { Problem, type Task } from './problem';
 import { Approximation } from './samplers/approximation';
-import { FactorGibbs } from './samplers/factor-gibbs';
+import { GIBBS } from './samplers/gibbs';
 import { Hamiltonian } from './samplers/hamiltonian';
-import { hestonFactor } from './samplers/heston-factor';
-import { LOG_FACTORS } from './samplers/log-factor';
-import { MarkovGibbs } from './samplers/markov';
 import { JumpingMixture, MixtureSampler } from './samplers/mixture';
 import { NormalPathFit } from './samplers/normal-path';
 import { Pmmh } from './samplers/pmmh';
 import { ReversibleJump } from './samplers/reversible-jump';
 import { smoothFit } from './samplers/smooth-likelihood';
 import { tradeLikelihood } from './samplers/trade-grid';
-
-/** `burnIn` and `iterations` are for each chain. */
-export interface Effort {
-  readonly chains: number;
-  readonly burnIn: number;
-  readonly iterations: number;
-}
+import { isIn, keysOf } from './tables';
 
 export interface Method {
   readonly summary: string;
@@ -38,11 +27,7 @@ export interface Method {
   start(task: Task, dice: Dice): Chain;
 }
 
-const FACTORS = { ...LOG_FACTORS, heston: hestonFactor, 'heston:jumps': hestonFactor };
 const TRADES = { ticks, 'ticks:ou': ticksOu };
-const CHAINS = { merton, regime, gbm };
-const keysOf = <T extends object>(table: T) => Object.keys(table) as (keyof T)[];
-const isIn = <T extends object>(table: T, model: PropertyKey): model is keyof T => model in table;
 
 const APPROXIMATE = { isApproximate: true, effort: () => ({ chains: 2, burnIn: 25, iterations: 2000 }) };
 
@@ -57,13 +42,7 @@ export const METHODS = {
   gibbs: {
     summary: 'The hidden path and the parameters in turn',
     sources: ['Szerszen 2009', 'Johannes and Polson 2006'],
-    models: [...keysOf(FACTORS), ...keysOf(CHAINS)],
-    effort: (model) => ({ chains: 4, burnIn: 500, iterations: isIn(CHAINS, model) ? 4000 : 1000 }),
-    start(task, dice) {
-      const [{ model }, problem] = [task, new Problem(task)];
-      if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
-      return new FactorGibbs(problem, FACTORS[model as keyof typeof FACTORS], dice);
-    },
+    ...GIBBS,
   },
   pmmh: {
     summary: 'Particle Metropolis-Hastings on the live filter',

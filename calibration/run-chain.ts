@@ -1,8 +1,8 @@
 import type { Point } from '../filter/bayes/draws';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import type { Chain } from './chain';
-import { type Effort, type MethodName, methodOf } from './methods';
+import type { Chain, Effort } from './chain';
+import { type MethodName, methodOf } from './methods';
 import type { Task } from './problem';
 import { JointMerton } from './samplers/joint-merton';
 

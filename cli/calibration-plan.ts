@@ -1,5 +1,6 @@
 // Checks calibrate's flags against each other, before any file is read.
-import { type Effort, type MethodName, methodOf, methodsFor } from '../calibration/methods';
+import type { Effort } from '../calibration/chain';
+import { type MethodName, methodOf, methodsFor } from '../calibration/methods';
 import { type PriorName, priorsFor } from '../calibration/priors';
 import { type ModelName, MODELS, parameterNames } from '../filter/catalogue';
 import type { Values } from '../filter/model';
