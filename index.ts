@@ -1,10 +1,14 @@
+import type { DiffusionOptions, fitLevels } from './calibration/fit-levels';
+import { addModel, type CustomName, MODELS } from './filter/catalogue';
+import { customModel, type DiffusionDefinition } from './filter/diffusion/custom';
+import { checkDt, ParameterError, type ParameterFile, readParameters } from './filter/parameter-file';
 import { readMessage } from './ingest/message';
 import { Assessor } from './monitor/assessor';
 import { readZone } from './monitor/config/bars';
 import type { MonitorRecord } from './monitor/records';
-import { type MonitorOptions, resolveSettings } from './monitor/settings';
+import { checkSeed, type MonitorOptions, resolveSettings, SettingsError, wholeNumber } from './monitor/settings';
+import { simulatePath } from './simulator/path';
 
-export type { ParameterFile } from './filter/parameter-file';
 export type {
   AlertRecord,
   MonitorRecord,
@@ -15,7 +19,7 @@ export type {
   RiskRecord,
   SmoothedRecord,
 } from './monitor/records';
-export type { MonitorOptions };
+export type { DiffusionDefinition, DiffusionOptions, MonitorOptions, ParameterFile };
 
 /** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. */
 export type Message = { readonly symbol: string; readonly time: string | number | Date } & (
@@ -34,17 +38,52 @@ export interface Monitor {
   close(): Promise<void>;
 }
 
-/** Throws an error that names the cause if an option is invalid. */
-export function createMonitor(options: MonitorOptions = {}): Monitor {
+/**
+ * Throws an error that names the cause if an option is invalid. With `values: 'levels'`, each `price` is a level such as
+ * a rate, and figures are of its changes.
+ */
+export function createMonitor({
+  values,
+  ...options
+}: MonitorOptions & { readonly values?: 'levels' | undefined } = {}): Monitor {
+  if (![undefined, 'levels'].includes(values)) throw new SettingsError(`values must be "levels", or left out`);
   const notices = {
     inform: () => undefined,
     warn: (message: string) => process.emitWarning(message, 'TailwatchWarning'),
   };
   const assessor = new Assessor(resolveSettings(options), notices);
-  const reading = { timezone: readZone(options.timezone) };
+  const reading = { timezone: readZone(options.timezone), values };
   return {
     observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, reading, {}))),
     flush: () => assessor.flush('all'),
     close: () => assessor.close(),
   };
+}
+
+/** Adds a model of your own to this thread. Returns its name, `custom:NAME`, which is taken wherever a model's is. */
+export function defineDiffusion<Name extends string>(name: string, definition: DiffusionDefinition<Name>): CustomName {
+  const model = `custom:${name}` as const;
+  if (typeof name !== 'string' || !/^[\w-]{1,40}$/.test(name))
+    throw new ParameterError("a diffusion's name has up to 40 letters, digits, hyphens and underscores");
+  if (model in MODELS) throw new ParameterError(`${model} is defined already`);
+  addModel(model, customModel(definition));
+  return model;
+}
+
+/** Fits a diffusion to evenly spaced levels. It resolves with a parameter file, as `tailwatch calibrate` prints one. */
+export function calibrateDiffusion(levels: ArrayLike<number>, options: DiffusionOptions): ReturnType<typeof fitLevels> {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- A program that only monitors does not load it.
+  return (require('./calibration/fit-levels') as { fitLevels: typeof fitLevels }).fitLevels(levels, options);
+}
+
+/** The level after each step. `dt` is by default that of the parameters. */
+export function simulateDiffusion<File extends ParameterFile>(
+  file: File,
+  options: { readonly steps: number; readonly dt?: number | undefined; readonly seed?: number | undefined },
+): number[] {
+  const { model, parameters, dt } = readParameters(file);
+  if (!MODELS[model].dynamicsOf) throw new ParameterError(`model ${model} is no diffusion`);
+  const pace = { seconds: NaN, dt: checkDt(options.dt ?? dt) };
+  const path = simulatePath(parameters, checkSeed(options.seed ?? 1), 'SIM1', model, pace);
+  return Array.from({ length: wholeNumber('steps', options.steps, 1, 1e7) }, () => path.next().value.level ?? NaN);
 }

@@ -1,9 +1,9 @@
 // How long `calibrate` takes: each model's default method, and every method on sv.
 import { availableParallelism } from 'node:os';
-import { runChains } from '../calibration/driver';
-import { fitOf } from '../calibration/fit';
-import { type MethodName, methodOf, methodsFor } from '../calibration/methods';
-import { sizeOf } from '../calibration/problem';
+import { calibrate, taskOf } from '../calibration/calibrate';
+import { methodsFor } from '../calibration/methods';
+import type { MethodName } from '../calibration/names';
+import { plansOf } from '../calibration/plan';
 import { MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
@@ -11,15 +11,22 @@ import type { Figure } from './measure';
 
 async function timed(model: ModelName, method: MethodName, returns: number) {
   const dice = new QuickRandom(new RandomStream(1, 'bench'), 0);
-  const walk = MODELS[model].simulate(MODELS[model].typical, dice, 1);
+  const walk = MODELS[model].simulate(MODELS[model].typical, dice, { seconds: 1, dt: 1 / 252 });
   const periods = Array.from({ length: returns }, () => {
     const { return: value, level = NaN, seconds = NaN } = walk(dice.normal());
-    return { value, level, levelBefore: level - value, seconds, stale: false };
+    return {
+      value,
+      level,
+      levelBefore: level - value,
+      seconds,
+      stale: false,
+      ...(MODELS[model].dynamicsOf && { dt: 1 / 252 }),
+    };
   });
-  const task = { model, periods, size: sizeOf(periods), prior: 'default', held: {} } as const;
-  const job = { subject: { method, task }, seed: 1, ...methodOf(method).effort(model) };
-  const startMs = performance.now();
-  const { marginals, doubts } = await fitOf(method, task, await runChains(job, availableParallelism()));
+  const [[plan], startMs] = [plansOf([model], { method, prior: 'default' }), performance.now()];
+  const { marginals, doubts } = (
+    await calibrate(plan, taskOf(plan, periods), { seed: 1, workers: availableParallelism() })
+  ).fit;
   const least = Math.min(...Object.values(marginals).map(({ ess }) => ess));
   return {
     measure: `${model} by ${method}, seconds for ${returns} returns`,
@@ -31,4 +38,5 @@ async function timed(model: ModelName, method: MethodName, returns: number) {
 export async function* calibration(): AsyncGenerator<Figure> {
   for (const model of MODEL_NAMES) yield { ...(await timed(model, methodsFor(model)[0], 5000)), target: { most: 70 } };
   for (const method of methodsFor('sv')) yield { ...(await timed('sv', method, 1000)), target: undefined };
+  for (const method of methodsFor('cir')) yield { ...(await timed('cir', method, 1000)), target: undefined };
 }

@@ -1,4 +1,7 @@
 import type { Point } from '../filter/bayes/draws';
+import type { Dice } from '../numerics/dice';
+import { QuickRandom } from '../numerics/quick-random';
+import { RandomStream } from '../numerics/random';
 
 /** One draw of the hidden state, period by period. */
 export interface Path {
@@ -20,8 +23,20 @@ export interface Chain {
   /** @param burnt The share of the burn-in that is done. At 1 the chain must no longer adapt. */
   step(burnt: number): void;
   path?(): Path;
+  /** Of this draw, where the draws are weighed. It may be negative. */
+  readonly weight?: number;
+  /** A draw with twice the time step, to extrapolate from. */
+  readonly coarser?: Point;
+  /** What this draw would have been without its correction for the time step. */
+  readonly uncorrected?: Point;
   /** A reason to distrust the draws that they would not show themselves. */
   readonly doubt?: string | undefined;
+}
+
+/** Makes dice that are equal to each other, and independent of these. */
+export function splitOff(dice: Dice): () => Dice {
+  const stream = new RandomStream(Math.floor(2 ** 32 * dice.uniform()), 'split');
+  return () => new QuickRandom(stream, 0);
 }
 
 /** Tells when a burn-in passes each of some marks. */

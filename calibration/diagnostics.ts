@@ -17,8 +17,7 @@ export function quantile(sorted: ArrayLike<number>, probability: number): number
 
 /** Of chains of one length. R-hat is the worse of those for the draws and for their distances from the median. */
 export function diagnose(chains: readonly Draws[]): { rhat: number; ess: number } {
-  const half = Math.floor(chains[0].length / 2);
-  const halves = chains.flatMap((chain) => [chain.slice(0, half), chain.slice(-half)]);
+  const halves = halvesOf(chains);
   const median = quantile(Float64Array.from(halves.flat()).sort(), 0.5);
   const [bulk, folded] = [halves, halves.map((each) => each.map((value) => Math.abs(value - median)))].map(
     normalScores,
@@ -27,6 +26,17 @@ export function diagnose(chains: readonly Draws[]): { rhat: number; ess: number 
   // A chain that stands still has neither.
   const hasMoved = Number.isFinite(rhat) && halves.every((each) => each.some((value) => value !== each[0]));
   return hasMoved ? { rhat, ess: effectiveSize(bulk) } : { rhat: 99, ess: 1 };
+}
+
+/** The Monte Carlo standard error of the mean of all the draws. */
+export function errorOfMean(chains: readonly Draws[]): number {
+  const spread = variance(chains.flat());
+  return spread > 0 ? Math.sqrt(spread / effectiveSize(halvesOf(chains))) : 0;
+}
+
+function halvesOf(chains: readonly Draws[]): Draws[] {
+  const half = Math.floor(chains[0].length / 2);
+  return chains.flatMap((chain) => [chain.slice(0, half), chain.slice(-half)]);
 }
 
 function normalScores(chains: readonly Draws[]): number[][] {

@@ -4,6 +4,23 @@ import { type ChainResult, type Job, runChain } from './run-chain';
 
 /** The results do not depend on the number of workers. With one, the chains run on the calling thread. */
 export async function runChains(job: Job, workers = 1, report?: (share: number) => void): Promise<ChainResult[]> {
+  const maxMs = (job.maxMs ?? Infinity) / Math.ceil(job.chains / workers);
+  const results = await runAll({ ...job, maxMs }, workers, report);
+  // Chains that ran out of time differ in length.
+  const length = Math.min(...results.map(({ points }) => points.length));
+  const cut = <T>(draws: readonly T[]) => draws.slice(0, length);
+  return results.map(({ points, weights, coarser, uncorrected, ...rest }) => {
+    return {
+      ...rest,
+      points: cut(points),
+      weights: cut(weights),
+      coarser: cut(coarser),
+      uncorrected: cut(uncorrected),
+    };
+  });
+}
+
+async function runAll(job: Job, workers: number, report?: (share: number) => void): Promise<ChainResult[]> {
   const shares = new Array<number>(job.chains).fill(0);
   const reporter = (index: number) => (share: number) => {
     shares[index] = share;

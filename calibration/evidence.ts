@@ -4,18 +4,27 @@ import { cholesky, solveLower, squaredLength } from '../numerics/cholesky';
 import type { Dice } from '../numerics/dice';
 import { chiSquaredSurvival } from '../numerics/gamma';
 import { LOG_ROOT_TWO_PI } from '../numerics/normal';
-import { quantile } from './diagnostics';
+import { normalise } from '../numerics/weights';
+import { quantile, variance } from './diagnostics';
 import type { Problem } from './problem';
+
+export interface Evidence {
+  readonly value: number;
+  readonly error: number;
+}
 
 /** The share of the draws, nearest their mean, that the posterior's density there is measured from. */
 const INNER_SHARE = 0.25;
 const PRIOR_DRAWS = 2000;
 
+/** The filter is run so many times, with more particles until the error of their mean is small. Beyond the largest, there is no figure. */
+const [RUNS, SMALL_ERROR, LARGEST_ERROR] = [4, 0.15, 0.5];
+
 /**
  * The log marginal likelihood by Chib's identity: likelihood times prior over posterior, at the draws' mean. The
- * posterior's density is that of their normal law, corrected by how many of them lie near. It is NaN if they never moved.
+ * posterior's density is that of their normal law, corrected by how many of them lie near. The standard error is the filter's.
  */
-export function evidenceOf(problem: Problem, points: readonly Point[], dice: Dice): number {
+export function evidenceOf(problem: Problem, points: readonly Point[], dice: Dice): Evidence | undefined {
   const { space, task } = problem;
   const weights = points.map(() => 1 / points.length);
   const [centre, root] = [meanOf(points, weights), cholesky(covarianceOf(points, weights))];
@@ -28,7 +37,7 @@ export function evidenceOf(problem: Problem, points: readonly Point[], dice: Dic
     ),
   );
   const reach = quantile(distances.sort(), INNER_SHARE);
-  if (!(reach > 0 && reach < Infinity)) return NaN;
+  if (!(reach > 0 && reach < Infinity)) return undefined;
   const expected = 1 - chiSquaredSurvival(reach, centre.length);
   const logDensity = root.reduce(
     (sum, row, i) => sum - LOG_ROOT_TWO_PI - Math.log(row[i]),
@@ -40,7 +49,13 @@ export function evidenceOf(problem: Problem, points: readonly Point[], dice: Dic
   for (let draw = 0; draw < PRIOR_DRAWS && task.prior === 'default'; draw++) {
     if (!space.allows(space.at(centre.map(() => dice.normal())))) allowed--;
   }
-  const particles = isFamily(task.model) ? 4096 : 512;
-  const height = problem.posterior((parameters) => problem.filtered(parameters, particles, dice))(centre);
-  return height - Math.log(allowed / PRIOR_DRAWS) - logDensity;
+  const [fewest, most] = isFamily(task.model) ? [4096, 65_536] : [256, 1024];
+  for (let particles = fewest; ; particles *= 4) {
+    const target = problem.posterior((parameters) => problem.filtered(parameters, particles, dice));
+    const heights = Array.from({ length: RUNS }, () => target(centre));
+    const error = Math.sqrt(variance(heights) / RUNS);
+    if (error > SMALL_ERROR && particles < most) continue;
+    const value = normalise(Float64Array.from(heights)) - Math.log((RUNS * allowed) / PRIOR_DRAWS) - logDensity;
+    return error <= LARGEST_ERROR ? { value, error } : undefined;
+  }
 }

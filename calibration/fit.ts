@@ -1,29 +1,34 @@
 // From the chains' draws to what a user is told.
-import { centralOf } from '../filter/bayes/draws';
-import type { Interval } from '../filter/learning/learner';
+import { centralOf, type Point } from '../filter/bayes/draws';
 import type { Values } from '../filter/model';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import { diagnose, mean, quantile, variance } from './diagnostics';
-import { evidenceOf } from './evidence';
+import { boundCautions } from './cautions';
+import { mean } from './diagnostics';
+import { shareLeft } from './diffusion/levels';
+import { type Evidence, evidenceOf } from './evidence';
 import { drawnHistory, type History, smoothedHistory } from './history';
-import { type MethodName, methodOf } from './methods';
+import { extrapolated, type Marginal, marginalOf, type Trace, weighted } from './marginals';
+import { methodOf } from './methods';
+import type { MethodName } from './names';
+import { hasEvidence } from './priors';
 import { Problem, type Task } from './problem';
 import type { ChainResult, Panel } from './run-chain';
-
-export interface Marginal extends Interval {
-  readonly ess: number;
-  readonly rhat: number;
-}
 
 export interface Fit {
   readonly parameters: Values;
   /** These two are of the parameters that were learned. The traces are by chain. */
   readonly marginals: Readonly<Record<string, Marginal>>;
-  readonly traces: Readonly<Record<string, readonly (readonly number[])[]>>;
+  readonly traces: Readonly<Record<string, Trace>>;
+  /** The draws of each chain. */
+  readonly iterations: number;
   /** Why it has not converged. Empty if it has. */
   readonly doubts: readonly string[];
-  readonly logMarginalLikelihood: number | null;
+  readonly cautions: readonly string[];
+  /** The log marginal likelihood. */
+  readonly evidence: Evidence | undefined;
+  /** How far a correction for the time step moved each mean, and how much further it would have without its cap. */
+  readonly corrections?: Readonly<Record<string, { readonly shift: number; readonly left: number | null }>> | undefined;
   readonly history: History;
   /** Of a joint fit: with each series in turn, or null for its own. */
   readonly correlations?: readonly ({ readonly diffusion: Marginal; readonly jump: Marginal } | null)[];
@@ -31,20 +36,12 @@ export interface Fit {
 
 const [LARGEST_RHAT, SMALLEST_ESS] = [1.05, 100];
 
-function marginalOf(chains: readonly (readonly number[])[]): Marginal {
-  const all = chains.flat();
-  const sorted = Float64Array.from(all).sort();
-  const [low, high] = [0.025, 0.975].map((probability) => quantile(sorted, probability));
-  return { mean: mean(all), sd: Math.sqrt(variance(all)), low, high, ...diagnose(chains) };
-}
-
-function summarise(traces: Fit['traces'], results: readonly ChainResult[]) {
-  const marginals = Object.entries(traces).map(([name, chains]) => [name, marginalOf(chains)] as const);
+function doubtsOf(marginals: readonly (readonly [string, Marginal])[], results: readonly ChainResult[]): string[] {
   const listed = (lead: string, fails: (each: Marginal) => boolean, shown: (each: Marginal) => string) => {
     const own = marginals.filter(([, each]) => fails(each)).map(([name, each]) => `${name} (${shown(each)})`);
     return own.length > 0 ? [`${lead} ${own.join(', ')}`] : [];
   };
-  const doubts = [
+  return [
     ...new Set(results.flatMap(({ doubt }) => doubt ?? [])),
     ...listed(
       `the chains disagree, with an R-hat above ${LARGEST_RHAT}, on`,
@@ -57,30 +54,69 @@ function summarise(traces: Fit['traces'], results: readonly ChainResult[]) {
       ({ ess }) => ess.toFixed(0),
     ),
   ];
-  const means = Object.fromEntries(marginals.map(([name, each]) => [name, each.mean]));
-  return { traces, marginals: Object.fromEntries(marginals), doubts, means };
 }
 
 const pathsOf = (results: readonly ChainResult[]) => results.flatMap(({ paths }) => paths ?? []);
 
+const mapped = <T, U>(table: Readonly<Record<string, T>>, of: (each: T, name: string) => U) =>
+  Object.fromEntries(Object.entries(table).map(([name, each]) => [name, of(each, name)]));
+
+/** The posterior of a function of the point, and its mean before any correction for the time step. */
+function posteriorOf(results: readonly ChainResult[], of: (point: Point) => number) {
+  const traceOf = (key: 'points' | 'coarser' | 'uncorrected') => results.map((result) => result[key].map(of));
+  const [trace, [{ weights, coarser, uncorrected }]] = [traceOf('points'), results];
+  const before = mean((uncorrected.length > 0 ? traceOf('uncorrected') : trace).flat());
+  if (weights.length > 0)
+    return {
+      trace,
+      before,
+      marginal: weighted(
+        trace,
+        results.map((result) => result.weights),
+      ),
+    };
+  return { trace, before, marginal: coarser.length > 0 ? extrapolated(trace, traceOf('coarser')) : marginalOf(trace) };
+}
+
 /** Its parameters are the posterior means, or for an approximation the peak. */
-export async function fitOf(method: MethodName, task: Task, results: readonly ChainResult[]): Promise<Fit> {
-  const problem = new Problem(task);
-  const { space } = problem;
-  const traces = space.names.map(
-    (name, i) => [name, results.map(({ points }) => points.map((point) => space.valueAt(i, point[i])))] as const,
+export async function fitOf(method: MethodName, task: Task, results: readonly ChainResult[], seed = 1): Promise<Fit> {
+  const [problem, { isApproximate, steps }] = [new Problem(task), methodOf(method)];
+  const { space, model } = problem;
+  const posteriors = Object.fromEntries(
+    space.names.map((name) => [name, posteriorOf(results, (point) => space.at(point)[name])]),
   );
-  const { means, ...summary } = summarise(Object.fromEntries(traces), results);
+  const marginals = mapped(posteriors, ({ marginal }) => marginal);
   const points = results.flatMap((result) => result.points);
   const central = centralOf(space, points, new Float64Array(points.length).fill(1 / points.length));
-  const usesMeans = !methodOf(method).isApproximate && space.allows({ ...central, ...means });
-  const parameters = usesMeans ? { ...central, ...means } : central;
-  const dice = new QuickRandom(new RandomStream(0, 'evidence'), 0);
-  // Under a vague prior it would measure only how vague that is.
-  const evidence = task.prior === 'vague' ? NaN : evidenceOf(problem, points, dice);
+  const means = { ...central, ...mapped(marginals, (each) => each.mean) };
+  // The mean of such a product would not go with the means of the others.
+  for (const [name, times] of space.multiples) {
+    const i = space.names.indexOf(name);
+    means[name] = posteriorOf(results, (point) => space.valueAt(i, point[i])).marginal.mean * times(means);
+  }
+  const parameters = !isApproximate && space.allows(means) ? means : central;
+  const share = shareLeft(Math.log2((task.maxSubsteps ?? NaN) / (task.substeps ?? NaN)));
+  const corrections = mapped(posteriors, ({ marginal, before }) => {
+    const shift = marginal.mean - before;
+    return { shift, left: steps === 'capped' ? share * shift : null };
+  });
+  // A timed model's likelihood is of other data than the rest's.
+  const isWeighed = hasEvidence(task.prior) && !model.timed;
+  const evidence = isWeighed
+    ? evidenceOf(problem, points, new QuickRandom(new RandomStream(seed, 'evidence'), 0))
+    : undefined;
   const paths = pathsOf(results);
-  const history = paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(task, parameters);
-  return { ...summary, parameters, logMarginalLikelihood: Number.isFinite(evidence) ? evidence : null, history };
+  return {
+    ...{
+      parameters,
+      marginals,
+      traces: mapped(posteriors, ({ trace }) => trace),
+      iterations: results[0].points.length,
+    },
+    ...{ doubts: doubtsOf(Object.entries(marginals), results), cautions: boundCautions(problem, marginals), evidence },
+    corrections: steps && steps !== 'plain' ? corrections : undefined,
+    history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(task, parameters),
+  };
 }
 
 /** For each series, the fit of merton that it has as a part of the whole. */
@@ -94,11 +130,28 @@ export function jointFits({ rows, scales: { length } }: Panel, results: readonly
       ...{ mu: traceAt(diffusion + i), volatility: cell(diffusion, i, i) },
       ...{ jumpRate: traceAt(0), jumpMean: traceAt(jump + i), jumpSd: cell(jump, i, i) },
     };
-    const { means: parameters, ...summary } = summarise(traces, results);
+    const marginals = mapped(traces, marginalOf);
+    const parameters = mapped(marginals, (each) => each.mean);
     const correlations = rows[0].map((_, j) =>
       i === j ? null : { diffusion: marginalOf(cell(diffusion, i, j)), jump: marginalOf(cell(jump, i, j)) },
     );
     const history = { volatility: rows.map(() => parameters.volatility), jumpProbability };
-    return { ...summary, parameters, logMarginalLikelihood: null, history, correlations };
+    const pairs = correlations.flatMap((each) => (each ? [each.diffusion, each.jump] : []));
+    const doubts = doubtsOf(
+      [...Object.entries(marginals), ...pairs.map((each) => ['a correlation', each] as const)],
+      results,
+    );
+    const iterations = results[0].points.length;
+    return {
+      parameters,
+      marginals,
+      traces,
+      iterations,
+      doubts,
+      cautions: [],
+      evidence: undefined,
+      history,
+      correlations,
+    };
   });
 }

@@ -5,8 +5,8 @@ import { FilterBank, shapeOf } from '../filter/filter-bank';
 import { GeneralBank } from '../filter/general/general-bank';
 import type { Estimate, Values } from '../filter/model';
 import { SimdEngine } from '../filter/simd/simd-engine';
+import type { Path } from './chain';
 import type { Task } from './problem';
-import type { PathSums } from './run-chain';
 
 export interface History {
   readonly volatility: readonly number[];
@@ -15,19 +15,44 @@ export interface History {
   readonly jumpProbability: readonly number[] | undefined;
 }
 
-/** Each period's volatility is taken as lognormal. */
+/** Over the paths that a chain has drawn, by period. */
+export interface PathSums extends Readonly<
+  Record<'volatility' | 'logs' | 'squares' | 'lowest' | 'highest', Float64Array>
+> {
+  count: number;
+  readonly jumps: Float64Array | undefined;
+}
+
+export function addPath(earlier: PathSums | undefined, { volatility, jumps }: Path): PathSums {
+  const blank = (value = 0) => new Float64Array(volatility.length).fill(value);
+  const sums = earlier ?? {
+    ...{ count: 0, volatility: blank(), logs: blank(), squares: blank() },
+    ...{ lowest: blank(Infinity), highest: blank(), jumps: jumps && new Float64Array(jumps.length) },
+  };
+  sums.count++;
+  for (let t = 0; t < volatility.length; t++) {
+    const logged = Math.log(volatility[t]);
+    sums.volatility[t] += volatility[t];
+    sums.logs[t] += logged;
+    sums.squares[t] += logged * logged;
+    sums.lowest[t] = Math.min(sums.lowest[t], volatility[t]);
+    sums.highest[t] = Math.max(sums.highest[t], volatility[t]);
+  }
+  for (let t = 0; jumps && sums.jumps && t < jumps.length; t++) sums.jumps[t] += jumps[t];
+  return sums;
+}
+
+/** The band is a lognormal's, kept within what was drawn. */
 export function drawnHistory(sums: readonly PathSums[]): History {
   const count = sums.reduce((total, each) => total + each.count, 0);
   const averaged = (of: (each: PathSums) => Float64Array | undefined) =>
     Array.from(of(sums[0]) ?? [], (_, t) => sums.reduce((total, each) => total + (of(each)?.[t] ?? 0), 0) / count);
-  const means = averaged((each) => each.logVolatility);
+  const [volatility, means] = [averaged((each) => each.volatility), averaged((each) => each.logs)];
   const variances = averaged((each) => each.squares).map((square, t) => Math.max(square - means[t] ** 2, 0));
-  const [low, high] = [-1.96, 1.96].map((z) => means.map((mean, t) => Math.exp(mean + z * Math.sqrt(variances[t]))));
-  return {
-    volatility: means.map((mean, t) => Math.exp(mean + variances[t] / 2)),
-    band: { low, high },
-    jumpProbability: sums[0].jumps && averaged((each) => each.jumps),
-  };
+  const end = (z: number, t: number) => Math.exp(means[t] + z * Math.sqrt(variances[t]));
+  const low = means.map((_, t) => Math.max(end(-1.96, t), Math.min(...sums.map(({ lowest }) => lowest[t]))));
+  const high = means.map((_, t) => Math.min(end(1.96, t), Math.max(...sums.map(({ highest }) => highest[t]))));
+  return { volatility, band: { low, high }, jumpProbability: sums[0].jumps && averaged((each) => each.jumps) };
 }
 
 const LAG = 40;

@@ -1,9 +1,10 @@
 import { MODEL_NAMES, type ModelName } from '../filter/catalogue';
 import type { Parameters } from '../filter/family';
 import { ticks, ticksOu, type TradeModel } from '../filter/models/ticks';
-import type { Dice } from '../numerics/dice';
-import type { Chain, Effort } from './chain';
-import { Problem, type Task } from './problem';
+import { DIFFUSION_METHODS } from './diffusion/methods';
+import type { Method } from './method';
+import { METHOD_NAMES, type MethodName } from './names';
+import { Problem } from './problem';
 import { Approximation } from './samplers/approximation';
 import { GIBBS } from './samplers/gibbs';
 import { Hamiltonian } from './samplers/hamiltonian';
@@ -15,18 +16,6 @@ import { smoothFit } from './samplers/smooth-likelihood';
 import { tradeLikelihood } from './samplers/trade-grid';
 import { isIn, keysOf } from './tables';
 
-export interface Method {
-  readonly summary: string;
-  readonly sources: readonly string[];
-  readonly models: readonly ModelName[];
-  /** Whether its draws come from a normal law fitted to the posterior's peak. */
-  readonly isApproximate?: boolean;
-  /** Whether it runs a filter, and so takes a number of particles. */
-  readonly filters?: boolean;
-  effort(model: ModelName): Effort;
-  start(task: Task, dice: Dice): Chain;
-}
-
 const TRADES = { ticks, 'ticks:ou': ticksOu };
 
 const APPROXIMATE = { isApproximate: true, effort: () => ({ chains: 2, burnIn: 25, iterations: 2000 }) };
@@ -35,7 +24,7 @@ export const METHODS = {
   mixture: {
     summary: 'Seven-normal block sampler',
     sources: ['Chib, Nardari and Shephard 1998'],
-    models: ['sv', 'svt', 'svt:level', 'svjj'],
+    models: () => ['sv', 'svt', 'svt:level', 'svjj'],
     effort: (model) => ({ chains: 4, burnIn: 500, iterations: model === 'svjj' ? 2500 : 1500 }),
     start: (task, dice) => new (task.model === 'svjj' ? JumpingMixture : MixtureSampler)(new Problem(task), dice),
   },
@@ -43,11 +32,12 @@ export const METHODS = {
     summary: 'The hidden path and the parameters in turn',
     sources: ['Szerszen 2009', 'Johannes and Polson 2006'],
     ...GIBBS,
+    models: () => GIBBS.models,
   },
   pmmh: {
     summary: 'Particle Metropolis-Hastings on the live filter',
     sources: ['Shapovalova 2021'],
-    models: MODEL_NAMES,
+    models: () => MODEL_NAMES,
     filters: true,
     effort: () => ({ chains: 2, burnIn: 800, iterations: 2000 }),
     start: (task, dice) => new Pmmh(new Problem(task), dice),
@@ -55,28 +45,28 @@ export const METHODS = {
   hmc: {
     summary: 'Hamiltonian sampling of whole paths',
     sources: ['Beskos, Kalogeropoulos and Pazos 2013'],
-    models: ['sv', 'svl', 'svj', 'svcj'],
+    models: () => ['sv', 'svl', 'svj', 'svcj'],
     effort: () => ({ chains: 4, burnIn: 500, iterations: 4000 }),
     start: (task, dice) => new Hamiltonian(new Problem(task), dice),
   },
   laplace: {
     summary: "A normal law at the path's mode",
     sources: ['Shapovalova 2021'],
-    models: ['sv'],
+    models: () => ['sv'],
     ...APPROXIMATE,
     start: (task, dice) => new NormalPathFit(new Problem(task), false, dice),
   },
   variational: {
     summary: 'The normal law closest to that of the path',
     sources: ['Shapovalova 2021'],
-    models: ['sv'],
+    models: () => ['sv'],
     ...APPROXIMATE,
     start: (task, dice) => new NormalPathFit(new Problem(task), true, dice),
   },
   'smooth-mle': {
     summary: 'The peak and curvature of a smooth particle likelihood',
     sources: ['Ko 2024'],
-    models: ['sv', 'svl', 'svj', 'svcj', ...keysOf(TRADES)],
+    models: () => ['sv', 'svl', 'svj', 'svcj', ...keysOf(TRADES)],
     filters: true,
     ...APPROXIMATE,
     start(task, dice) {
@@ -89,19 +79,25 @@ export const METHODS = {
   'reversible-jump': {
     summary: 'Births, deaths and moves of jump times',
     sources: ['Murphy 2010'],
-    models: ['trend'],
+    models: () => ['trend'],
     effort: () => ({ chains: 4, burnIn: 500, iterations: 1500 }),
     start: (task, dice) => new ReversibleJump(new Problem(task), dice),
   },
-} satisfies Record<string, Method>;
+  ...DIFFUSION_METHODS,
+} satisfies Record<MethodName, Method>;
 
-export type MethodName = keyof typeof METHODS;
-export const METHOD_NAMES = keysOf(METHODS);
 export const methodOf = (name: MethodName): Method => METHODS[name];
 
-const PREFERRED: readonly MethodName[] = ['gibbs', 'mixture', 'reversible-jump', 'smooth-mle', ...METHOD_NAMES];
+const PREFERRED: readonly MethodName[] = [
+  'gibbs',
+  'mixture',
+  'reversible-jump',
+  'smooth-mle',
+  'imputation',
+  ...METHOD_NAMES,
+];
 
 /** The first is the default. */
 export function methodsFor(model: ModelName): MethodName[] {
-  return [...new Set(PREFERRED)].filter((name) => methodOf(name).models.includes(model));
+  return [...new Set(PREFERRED)].filter((name) => methodOf(name).models().includes(model));
 }

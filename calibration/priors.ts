@@ -3,9 +3,8 @@ import type { ModelName } from '../filter/catalogue';
 import type { Space } from '../filter/learning/space';
 import type { Values } from '../filter/model';
 import { logGamma } from '../numerics/gamma';
-import { LOG_ROOT_TWO_PI } from '../numerics/normal';
-
-const normal = (x: number, mean: number, sd: number) => -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd) - LOG_ROOT_TWO_PI;
+import { normalLogDensity as normal } from '../numerics/normal';
+import { PRIOR_NAMES, type PriorName } from './names';
 
 const inverseGamma = (x: number, shape: number, scale: number) =>
   shape * Math.log(scale) - logGamma(shape) - (shape + 1) * Math.log(x) - scale / x;
@@ -51,23 +50,32 @@ const SZERSZEN: Densities = {
   jumpScale: ({ jumpScale, theta, alpha }) => uniform(jumpScale, 0, 10 * Math.exp(theta / alpha)),
 };
 
-/** The papers' priors, for daily returns as fractions. */
+/** It is improper. */
+const KOU: Densities = {
+  kappa: ({ kappa }) => Math.log(kappa),
+  theta: () => 0,
+  sigma: ({ sigma }) => -Math.log(sigma),
+  beta: ({ beta: elasticity }) => uniform(elasticity, 0, 1),
+};
+
+/** The papers' priors. The first two are for daily returns as fractions. */
 const PUBLISHED = {
   chib: { densities: CHIB, models: ['sv', 'svt'] },
   szerszen: { densities: SZERSZEN, models: ['svl', 'svj', 'stable'] },
+  kou: { densities: KOU, models: ['ou', 'cir', 'cev'] },
 } satisfies Record<string, { densities: Densities; models: ModelName[] }>;
 
 /** How many times as wide as the learners' priors. */
 const WIDTHS = { default: 1, vague: 10 };
-
-export type PriorName = keyof typeof WIDTHS | keyof typeof PUBLISHED;
-export const PRIOR_NAMES = [...Object.keys(WIDTHS), ...Object.keys(PUBLISHED)] as PriorName[];
 
 const isPublished = (name: PriorName): name is keyof typeof PUBLISHED => name in PUBLISHED;
 
 export function priorsFor(model: ModelName): PriorName[] {
   return PRIOR_NAMES.filter((name) => !isPublished(name) || PUBLISHED[name].models.some((each) => each === model));
 }
+
+/** Under the others, a marginal likelihood would measure only how vague they are. */
+export const hasEvidence = (name: PriorName) => name !== 'vague' && name !== 'kou';
 
 const NUDGE = 1e-4;
 
@@ -77,7 +85,8 @@ export function logPriorOf<P extends Values>(name: PriorName, space: Space<P>): 
   return (point) => {
     const parameters = space.at(point);
     return point.reduce((sum, each, i) => {
-      const stretch = (space.valueAt(i, each + NUDGE) - space.valueAt(i, each - NUDGE)) / (2 * NUDGE);
+      const [above, below] = [NUDGE, -NUDGE].map((step) => space.at(point.with(i, each + step))[space.names[i]]);
+      const stretch = (above - below) / (2 * NUDGE);
       return sum + PUBLISHED[name].densities[space.names[i]](parameters) + Math.log(stretch);
     }, 0);
   };

@@ -2,12 +2,13 @@ import { type ModelName, MODELS } from '../filter/catalogue';
 import { drawsFrom } from '../filter/engine';
 import type { Point } from '../filter/bayes/draws';
 import { ScaleEstimate } from '../filter/learning/prior';
-import { fixed, Space } from '../filter/learning/space';
+import { fixed, type Prior, Space } from '../filter/learning/space';
 import { type Model, problemOf, type Seen, type Size, type Values } from '../filter/model';
 import type { Dice } from '../numerics/dice';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import { logPriorOf, type PriorName } from './priors';
+import type { PriorName } from './names';
+import { logPriorOf } from './priors';
 
 /** What is to be fitted. It is plain data, so it can cross to a worker. */
 export interface Task {
@@ -20,6 +21,9 @@ export interface Task {
   readonly held: Values;
   /** For a method that filters. Undefined leaves the number to it. */
   readonly particles?: number | undefined;
+  /** For a diffusion: the Euler steps in a period, and the most that a random level may take. Both are powers of two. */
+  readonly substeps?: number | undefined;
+  readonly maxSubsteps?: number | undefined;
 }
 
 /** The log density of a point, up to a constant. It is minus infinity, never NaN, where there is none. */
@@ -29,8 +33,11 @@ export function sizeOf(periods: readonly Seen[]): Size {
   const scale = new ScaleEstimate(Infinity);
   for (const { value } of periods) scale.add(value);
   const mean = (of: (seen: Seen) => number) => periods.reduce((sum, seen) => sum + of(seen), 0) / periods.length;
+  const [usual, { dt }] = [mean(({ levelBefore }) => levelBefore), periods[0]];
   const level = Math.exp(mean(({ levelBefore }) => Math.log(levelBefore)));
-  return { theta: scale.theta, seconds: mean(({ seconds }) => seconds) || 1, level };
+  const size = { theta: scale.theta, seconds: mean(({ seconds }) => seconds) || 1, level };
+  if (dt === undefined) return size;
+  return { ...size, dt, level: usual, spread: Math.sqrt(mean(({ level: each }) => (each - usual) ** 2)) };
 }
 
 /** Why a task cannot be fitted, if it cannot. */
@@ -44,6 +51,7 @@ export function flawOf(task: Task): string | undefined {
 /** A task's posterior, on the points of its `Space`. */
 export class Problem<P extends Values = Values> {
   readonly model: Model<P>;
+  readonly beliefs: Prior<P>;
   readonly space: Space<P>;
   readonly returns: Float64Array;
   readonly logPrior: Target;
@@ -51,9 +59,8 @@ export class Problem<P extends Values = Values> {
   constructor(readonly task: Task) {
     const model = (this.model = MODELS[task.model] as unknown as Model<P>);
     const held = Object.entries(task.held).map(([name, value]) => [name, fixed(value)] as const);
-    this.space = new Space<P>({ ...model.prior(task.size), ...Object.fromEntries(held) }, (each) =>
-      problemOf(model, each),
-    );
+    this.beliefs = { ...model.prior(task.size), ...Object.fromEntries(held) };
+    this.space = new Space<P>(this.beliefs, (each) => problemOf(model, each));
     this.returns = Float64Array.from(task.periods, ({ value }) => value);
     this.logPrior = logPriorOf(task.prior, this.space);
   }

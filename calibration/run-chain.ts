@@ -2,7 +2,9 @@ import type { Point } from '../filter/bayes/draws';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import type { Chain, Effort } from './chain';
-import { type MethodName, methodOf } from './methods';
+import { addPath, type PathSums } from './history';
+import { methodOf } from './methods';
+import type { MethodName } from './names';
 import type { Task } from './problem';
 import { JointMerton } from './samplers/joint-merton';
 
@@ -15,18 +17,16 @@ export interface Panel {
 export interface Job extends Effort {
   readonly subject: { readonly method: MethodName; readonly task: Task } | Panel;
   readonly seed: number;
-}
-
-/** Over the paths that a chain has drawn, by period. */
-export interface PathSums {
-  count: number;
-  readonly logVolatility: Float64Array;
-  readonly squares: Float64Array;
-  readonly jumps: Float64Array | undefined;
+  /** For all the chains together. Those that it cuts short say so. */
+  readonly maxMs?: number;
 }
 
 export interface ChainResult {
   readonly points: readonly Point[];
+  /** These three are as a chain's, and empty if it has none. */
+  readonly weights: readonly number[];
+  readonly coarser: readonly Point[];
+  readonly uncorrected: readonly Point[];
   readonly paths: PathSums | undefined;
   readonly doubt: string | undefined;
 }
@@ -34,43 +34,37 @@ export interface ChainResult {
 /** Of each chain's paths, about this many are summed. */
 const PATHS = 250;
 
-/** Its result depends on the job and the index alone. `report` is told the share that is done. */
+export const FEWEST_DRAWS = 20;
+
+/** Unless `maxMs` cuts it short, its result depends on the job and the index alone. `report` is told the share that is done. */
 export function runChain(job: Job, index: number, report: (share: number) => void = () => undefined): ChainResult {
-  const { subject, burnIn, iterations } = job;
+  const { subject, burnIn, iterations, maxMs = Infinity } = job;
+  const startMs = Date.now();
+  const spent = () => (Date.now() - startMs) / maxMs;
   const dice = new QuickRandom(new RandomStream(job.seed, 'calibration'), index);
   const isAlone = 'task' in subject;
   const chain: Chain = isAlone
     ? methodOf(subject.method).start(subject.task, dice)
     : new JointMerton(subject.rows, subject.scales, dice);
   const burning = isAlone && methodOf(subject.method).isApproximate ? 0.9 : burnIn / (burnIn + iterations);
-  for (let step = 0; step < burnIn; step++) {
+  let isCut = false;
+  for (let step = 0; step < burnIn && !isCut; step++) {
     chain.step(step / burnIn);
     report((burning * (step + 1)) / burnIn);
+    isCut = spent() > Math.max(burning, 0.5);
   }
-  const points: Point[] = [];
+  const [points, weights, coarser, uncorrected]: [Point[], number[], Point[], Point[]] = [[], [], [], []];
   let paths: PathSums | undefined;
-  for (let step = 0; step < iterations; step++) {
+  for (let step = 0; step < iterations && (step < FEWEST_DRAWS || spent() < 1); step++) {
     chain.step(1);
     points.push(chain.point);
+    if (chain.weight !== undefined) weights.push(chain.weight);
+    if (chain.coarser) coarser.push(chain.coarser);
+    if (chain.uncorrected) uncorrected.push(chain.uncorrected);
     const path = step % Math.ceil(iterations / PATHS) === 0 ? chain.path?.() : undefined;
-    if (path) {
-      const { volatility, jumps } = path;
-      const blank = ({ length }: ArrayLike<number>) => new Float64Array(length);
-      paths ??= {
-        count: 0,
-        logVolatility: blank(volatility),
-        squares: blank(volatility),
-        jumps: jumps && blank(jumps),
-      };
-      paths.count++;
-      for (let t = 0; t < volatility.length; t++) {
-        const logged = Math.log(volatility[t]);
-        paths.logVolatility[t] += logged;
-        paths.squares[t] += logged * logged;
-      }
-      for (let t = 0; jumps && paths.jumps && t < jumps.length; t++) paths.jumps[t] += jumps[t];
-    }
+    if (path) paths = addPath(paths, path);
     report(burning + ((1 - burning) * (step + 1)) / iterations);
   }
-  return { points, paths, doubt: chain.doubt };
+  const doubt = isCut ? 'the burn-in was cut short by --max-time' : chain.doubt;
+  return { points, weights, coarser, uncorrected, paths, doubt };
 }

@@ -114,3 +114,10 @@ export function namedNumbers(text: string): Record<string, number> {
   if (new Set(pairs.map(([key]) => key)).size < pairs.length) throw new InvalidArgumentError('A name is given twice.');
   return Object.fromEntries(pairs.map(([key, value]) => [key, number(value)]));
 }
+
+/** A number, or one over another. */
+export function fraction(text: string): number {
+  const [above, below = 1, ...rest] = text.split('/').map(Number);
+  if (rest.length === 0 && above / below > 0 && above / below < Infinity) return above / below;
+  throw new InvalidArgumentError('Expected a number above 0, such as 0.25 or 1/252.');
+}

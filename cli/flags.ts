@@ -14,6 +14,7 @@ export type Format = (typeof FORMATS)[number];
 export interface ModelFlags {
   readonly model: NonNullable<MonitorOptions['model']>;
   readonly params?: string | undefined;
+  readonly dt?: number | undefined;
   readonly seed: number;
 }
 
@@ -40,7 +41,12 @@ export function modelFlag(models: readonly string[], description: string): Optio
 }
 
 export function modelFlags(model: Option): Option[] {
-  return [model, flag('Model', '--params <file>', 'a parameter file'), seedFlag('Model')];
+  return [model, flag('Model', '--params <file>', 'a parameter file'), dtFlag(), seedFlag('Model')];
+}
+
+export function dtFlag(): Option {
+  const description = "for a diffusion: a period's length in years, as in 1/252 (default: inferred from the times)";
+  return flag('Model', '--dt <years>', description, parse.fraction);
 }
 
 export function seedFlag(group: string): Option {
@@ -135,8 +141,8 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
 
 export function settingsOf(flags: FilterFlags, given = loadParameters(flags)): Settings {
   const parameters: FittedFile | undefined = given && {
-    ...toParameterFile(given.model, given.parameters),
-    fit: given.fit,
+    ...toParameterFile(given.model, given.parameters, given.dt),
+    fit: { ...given.fit, ...given.provenance },
   };
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(DEFAULTS, name));
   return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });

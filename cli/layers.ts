@@ -54,8 +54,8 @@ function readConfig(path: string, program: Command): Config {
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
     if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
     if (value === null) continue;
-    if (name === 'fields' && typeof value === 'object' && !Array.isArray(value)) {
-      config.flags.set(name, fieldsText(value, path));
+    if (['fields', 'fix'].includes(name) && typeof value === 'object' && !Array.isArray(value)) {
+      config.flags.set(name, pairsText(name, value, path));
       continue;
     }
     const parts = [value].flat() as (string | number | boolean | object)[];
@@ -69,11 +69,13 @@ function readConfig(path: string, program: Command): Config {
   return config;
 }
 
-/** `{"time": "data.E"}` as it would be typed after --fields. */
-function fieldsText(fields: object, configPath: string): string {
+/** `{"time": "data.E"}` as it would be typed after --fields, and likewise for --fix. */
+function pairsText(key: string, fields: object, configPath: string): string {
   const pairs = Object.entries(fields).map(([name, path]: [string, unknown]) => {
     if (typeof path === 'string' || typeof path === 'number') return `${name}=${path}`.replaceAll(',', '\\,');
-    throw new SettingsError(`${configPath}: ${quoted(name)} in "fields" must be a path such as "data.c"`);
+    throw new SettingsError(
+      `${configPath}: ${quoted(name)} in "${key}" must be ${key === 'fix' ? 'a number' : 'a path such as "data.c"'}`,
+    );
   });
   return pairs.join(',');
 }

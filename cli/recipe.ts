@@ -9,14 +9,15 @@ import { VERSION } from './version';
 /** These change no figure, or are given as files. */
 const LEFT_OUT = ['config', 'params', 'report', 'format', 'strict', 'workers'];
 
-type Setting = string | number | true | object;
+type Setting = string | number | boolean | object;
 
 /** A command with every setting spelled out, wherever it came from. Webhooks, which may be secret, are no part of it. */
 export async function recipeOf(command: Command, paths: readonly string[]): Promise<Recipe> {
   const values = command.opts<Record<string, Setting | undefined>>();
   const flags = command.options.flatMap((option) => {
     const value = values[option.attributeName()];
-    return value === undefined || LEFT_OUT.includes(option.name()) ? [] : [`--${option.name()}`, ...wordsOf(value)];
+    if (value === undefined || value === false || LEFT_OUT.includes(option.name())) return [];
+    return [`--${option.name()}`, ...(option.name() === 'max-time' ? [`${value as number}ms`] : wordsOf(value))];
   });
   const { params, portfolios } = command.opts<{ params?: string; portfolios?: unknown }>();
   const files = [

@@ -11,8 +11,10 @@ export interface SymbolReturn extends Partial<Omit<Seen, 'stale'>> {
   readonly isTick?: boolean;
 }
 
-export function seenOf({ value, levelBefore = NaN, level = NaN, seconds = NaN }: SymbolReturn, stale: boolean): Seen {
-  return { value, levelBefore, level, seconds, stale };
+export function seenOf(taken: SymbolReturn, stale: boolean): Seen {
+  const { value, levelBefore = NaN, level = NaN, seconds = NaN, dt } = taken;
+  const seen = { value, levelBefore, level, seconds, stale };
+  return dt === undefined ? seen : { ...seen, dt };
 }
 
 export interface FilterUpdate {

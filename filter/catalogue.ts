@@ -1,5 +1,6 @@
 import type { FamilyName } from './family';
 import type { GeneralModel, Model } from './model';
+import { cev, cevSv, cir, hiddenDrift, levelGbm, noisyOu, ou } from './models/diffusions';
 import { gbm, merton, regime } from './models/exact';
 import { heston, hestonJumps } from './models/heston';
 import { logVarianceModel } from './models/log-variance';
@@ -32,15 +33,36 @@ const GENERAL = {
   trend,
   ticks,
   'ticks:ou': ticksOu,
+  ou,
+  'ou:noisy': noisyOu,
+  'ou:drift': hiddenDrift,
+  cir,
+  cev,
+  'cev-sv': cevSv,
+  'gbm:level': levelGbm,
 };
 
 type All = typeof FAMILY_MODELS & typeof GENERAL;
-export type ModelName = keyof All;
-export type ParameterName = { [Name in ModelName]: keyof All[Name]['typical'] }[ModelName];
+/** The name of a library user's own model. No model of ours will ever have one like it. */
+export type CustomName = `custom:${string}`;
+export type ModelName = keyof All | CustomName;
+export type ParameterName = { [Name in keyof All]: keyof All[Name]['typical'] }[keyof All];
 
-export const GENERAL_MODELS: Readonly<Record<keyof typeof GENERAL, GeneralModel>> = GENERAL;
-export const MODELS: Readonly<Record<ModelName, Model>> = { ...FAMILY_MODELS, ...GENERAL };
-export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
+const general: Record<keyof typeof GENERAL | CustomName, GeneralModel> = { ...GENERAL };
+const all: Record<ModelName, Model> = { ...FAMILY_MODELS, ...GENERAL };
+const names = Object.keys(all) as ModelName[];
+
+export const GENERAL_MODELS: Readonly<typeof general> = general;
+export const MODELS: Readonly<typeof all> = all;
+export const MODEL_NAMES: readonly ModelName[] = names;
+
+/** It is known to this thread alone. */
+export function addModel(name: CustomName, model: GeneralModel): void {
+  all[name] = general[name] = model;
+  names.push(name);
+}
+
+export const isCustom = (model: string): model is CustomName => model.startsWith('custom:');
 
 export function parameterNames(model: ModelName): string[] {
   return Object.keys(MODELS[model].ranges);

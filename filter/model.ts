@@ -1,5 +1,6 @@
 import type { Dice } from '../numerics/dice';
 import type { NormalMixture } from '../numerics/normal-mixture';
+import type { Dynamics } from './diffusion/dynamics';
 import type { Draws } from './engine';
 import type { Prior } from './learning/space';
 import type { Range, Values } from './ranges';
@@ -14,6 +15,8 @@ export interface Seen {
   readonly level: number;
   /** Since the return before, or NaN for the first. */
   readonly seconds: number;
+  /** For a diffusion: the period's length in years, or NaN while that is unknown. */
+  readonly dt?: number;
   /** Whether the return is a stale price, whose size says nothing. */
   readonly stale: boolean;
 }
@@ -85,6 +88,16 @@ export interface Size {
   /** The mean length of a period. */
   readonly seconds: number;
   readonly level: number;
+  /** For a diffusion: as in `Seen`, and the standard deviation of the levels where the whole series is known. */
+  readonly dt?: number;
+  readonly spread?: number;
+}
+
+/** The mean length of a simulated period. */
+export interface Pace {
+  readonly seconds: number;
+  /** In years, for a diffusion. */
+  readonly dt: number;
 }
 
 export type LearnerName = 'em' | 'gradient' | 'smc2' | 'sgpf' | 'practical' | 'none';
@@ -116,12 +129,14 @@ export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P
   readonly timed?: boolean;
   /** Whether it also says when they come, so that a simulation cannot be given a pace. */
   readonly arrives?: boolean;
-  /** Whether it needs levels, above zero. */
-  readonly needsLevel?: boolean;
+  /** Which levels it needs, if returns will not do. */
+  readonly needsLevel?: 'any' | 'positive' | undefined;
+  /** Of a diffusion, whose parameters are per year. */
+  dynamicsOf?(this: void, parameters: P): Dynamics;
 
   filter(size: FilterSize): F;
-  /** A path from the long-run law. `seconds` is the mean length of a period, for a model that leaves it open. */
-  simulate(parameters: P, dice: Dice, seconds: number): Walk;
+  /** A path from the long-run law. */
+  simulate(parameters: P, dice: Dice, pace: Pace): Walk;
 }
 
 /** A model outside the log-variance family. It runs in plain TypeScript. */

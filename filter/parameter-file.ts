@@ -3,10 +3,22 @@ import type { Fitted } from './learning/space';
 import { problemOf, shown, type Values } from './model';
 
 /** Flat JSON: the model's name and its parameters, in the units of the returns. docs/models.md lists them. */
-export type ParameterFile = { readonly model: ModelName } & Readonly<Partial<Record<ParameterName, number>>>;
+export type ParameterFile = {
+  readonly model: ModelName;
+  /** Of a diffusion: a period's length in years, where that was given and not inferred. */
+  readonly dt?: number;
+} & Readonly<Partial<Record<ParameterName, number>>>;
 
 /** With a `fit`, such as `calibrate` prints, learning goes on from it. */
 export type FittedFile = ParameterFile & { readonly fit?: unknown };
+
+/** What a `fit` says of the data behind it. */
+export interface Provenance {
+  readonly converged?: boolean;
+  readonly isChange?: boolean;
+  /** The usual time between returns. */
+  readonly seconds?: number;
+}
 
 export class ParameterError extends Error {
   override readonly name = 'ParameterError';
@@ -19,7 +31,7 @@ const OTHER_KEYS = ['type', 'symbol', 'time', 'fit'];
 export function readParameters(
   file: unknown,
   requested?: ModelName,
-): { model: ModelName; parameters: Values; fit?: Fitted } {
+): { model: ModelName; parameters: Values; fit?: Fitted; provenance?: Provenance; dt?: number } {
   if (typeof file !== 'object' || file === null || Array.isArray(file)) {
     throw new ParameterError('parameters must be a JSON object with "model" and that model\'s parameters');
   }
@@ -34,7 +46,8 @@ export function readParameters(
   const { defaults = {} } = MODELS[model];
   for (const [key, value] of Object.entries(given)) {
     const switchedOff = Object.hasOwn(defaults, key) && value === defaults[key];
-    if (!names.includes(key) && !OTHER_KEYS.includes(key) && !switchedOff) {
+    const isLength = key === 'dt' && MODELS[model].dynamicsOf !== undefined;
+    if (!names.includes(key) && !OTHER_KEYS.includes(key) && !switchedOff && !isLength) {
       throw new ParameterError(`model ${model} has no parameter ${shown(key)}; it has ${names.join(', ')}`);
     }
   }
@@ -43,11 +56,27 @@ export function readParameters(
   const problem = problemOf(MODELS[model], parameters);
   if (problem) throw new ParameterError(problem);
   const fit = readFit(given.fit, names);
-  return fit ? { model, parameters, fit } : { model, parameters };
+  const length = given.dt !== undefined && { dt: checkDt(given.dt) };
+  return { model, parameters, ...(fit && { fit }), ...provenanceOf(given.fit), ...length };
+}
+
+export function checkDt(dt: unknown): number {
+  if (typeof dt === 'number' && dt >= 1e-12 && dt <= 1000) return dt;
+  throw new ParameterError(`"dt" is a period's length in years, from 1e-12 to 1000, not ${shown(dt)}`);
 }
 
 const membersOf = (value: unknown) =>
   typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : {};
+
+function provenanceOf(fit: unknown): { provenance?: Provenance } {
+  const { converged, isChange, seconds } = membersOf(fit);
+  const provenance = {
+    ...(typeof converged === 'boolean' && { converged }),
+    ...(typeof isChange === 'boolean' && { isChange }),
+    ...(typeof seconds === 'number' && seconds > 0 && { seconds }),
+  };
+  return Object.keys(provenance).length > 0 ? { provenance } : {};
+}
 
 /** Only a `fit` that counts its `observations` is read. */
 function readFit(fit: unknown, names: readonly string[]): Fitted | undefined {
@@ -67,6 +96,7 @@ function readFit(fit: unknown, names: readonly string[]): Fitted | undefined {
   return { observations, parameters: Object.fromEntries(intervals) };
 }
 
-export function toParameterFile(model: ModelName, parameters: Values): ParameterFile {
-  return { model, ...Object.fromEntries(parameterNames(model).map((name) => [name, parameters[name]])) };
+export function toParameterFile(model: ModelName, parameters: Values, dt?: number): ParameterFile {
+  const file = { model, ...Object.fromEntries(parameterNames(model).map((name) => [name, parameters[name]])) };
+  return dt !== undefined && MODELS[model].dynamicsOf ? { ...file, dt } : file;
 }

@@ -35,8 +35,8 @@ export interface SeriesLimits {
   readonly maxSymbols: number;
   readonly maxAheadMs: number;
   readonly bars?: BarSettings | undefined;
-  /** Whether the model needs prices or levels above zero. */
-  readonly needsLevel?: boolean;
+  /** Which levels the model needs, if returns will not do. */
+  readonly needsLevel?: 'any' | 'positive' | undefined;
 }
 
 /** Says that a symbol's time has reached `reachedMs` without a quote, so that its bars need not wait for one. */
@@ -163,7 +163,7 @@ export class ReturnSeries {
     }
     const { maxSymbols, needsLevel } = this.limits;
     if (needsLevel && quote.kind !== 'levels') return 'a model with level effects needs --values levels';
-    if (needsLevel && !(quote.value > 0)) {
+    if (needsLevel === 'positive' && !(quote.value > 0)) {
       return `a model with level effects needs levels above zero, not ${quote.value}`;
     }
     if (!latest && this.latest.size >= maxSymbols)

@@ -8,6 +8,7 @@ import type { Saved } from '../numerics/saved';
 import type { Extent } from './desk/books';
 import { Desk } from './desk/desk';
 import { type Hearing, hearingOf } from './desk/hearing';
+import { fitWarnings } from './fit-warnings';
 import { PaceWatch } from './pace-watch';
 import type { MonitorRecord, RejectedRecord } from './records';
 import { fittingSymbols, type Settings, SettingsError } from './settings';
@@ -41,12 +42,13 @@ export class Assessor {
   private readonly pace: PaceWatch;
   private readonly quality: QualityWatch;
   private readonly held: ReadonlySet<string>;
+  private readonly warned = new Set<string>();
   private previous: Promise<unknown> = Promise.resolve();
   private closed: Promise<void> | undefined;
 
   constructor(
     readonly settings: Settings,
-    notices: Notices,
+    private readonly notices: Notices,
   ) {
     this.series = new ReturnSeries(settings);
     this.desk = new Desk(settings, notices.warn);
@@ -139,12 +141,25 @@ export class Assessor {
 
   private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
     const { symbol } = observation;
+    if (!this.reporters.has(symbol)) this.checkFit(observation);
     this.reporterOf(symbol).report(observation, outcome, records);
     this.pace.hear(observation);
     this.quality.hear(observation);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
     if (this.relay) this.relay(hearing, observation.origin);
     else this.desk.hear(hearing, records);
+  }
+
+  /** At a symbol's first return: parameters that were fitted to other data give wrong figures that look right. */
+  private checkFit({ symbol, isChange }: Observation): void {
+    const { provenance, model } = this.settings;
+    if (!provenance) return;
+    const { timed, dynamicsOf } = MODELS[model];
+    if (provenance.seconds && !timed && !dynamicsOf) this.pace.resume(symbol, 1000 * provenance.seconds);
+    for (const warning of fitWarnings(provenance, isChange)) {
+      if (!this.warned.has(warning)) this.notices.warn(warning);
+      this.warned.add(warning);
+    }
   }
 
   private reporterOf(symbol: string): SymbolReporter {

@@ -24,7 +24,7 @@ export class PaceWatch {
     const gapMs = Math.min(...timesMs.slice(1).map((each, i) => each - timesMs[i]));
     if (gapMs <= FACTOR * savedGapMs && savedGapMs <= FACTOR * gapMs) return;
     this.warn(
-      `${symbol} now comes every ${duration(gapMs)}, but its state was learned at about ${duration(savedGapMs)}; its forecasts are for the wrong period until it has relearned. Start from history of the same period`,
+      `${symbol} now comes every ${duration(gapMs)}, but what it starts from was learned at about ${duration(savedGapMs)}; its forecasts are for the wrong period until it has relearned. Start from history of the same period`,
     );
     this.warned = true;
     this.resumed.clear();

@@ -1,11 +1,11 @@
 import { BACKEND_NAMES, type BackendName } from '../filter/backends';
-import { MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
+import { isCustom, MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
 import { MOST_PARTICLES } from '../filter/engine';
 import { isFamily } from '../filter/family';
 import { symbolBytes } from '../filter/footprint';
 import { BAYESIAN, DEFAULT_POPULATION, LEARNER_NAMES } from '../filter/learning/methods';
-import type { ExtraName, LearnerName } from '../filter/model';
-import { type FittedFile, readParameters } from '../filter/parameter-file';
+import type { ExtraName, LearnerName, Model } from '../filter/model';
+import { checkDt, type FittedFile, type Provenance, readParameters } from '../filter/parameter-file';
 import type { FilterSettings, PopulationSize } from '../filter/settings';
 import type { BarSettings } from '../ingest/bars';
 import { quoted } from '../ingest/input';
@@ -56,6 +56,8 @@ export interface MonitorOptions extends BarOptions {
   readonly workers?: number | undefined;
   /** For `volatilityAnnual`. By default it is inferred from each symbol's times. */
   readonly periodsPerYear?: number | undefined;
+  /** For a diffusion: a period's length in years. By default that of `parameters`, or one over `periodsPerYear`. */
+  readonly dt?: number | undefined;
   /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
   readonly maxSymbols?: number | undefined;
   /** Such as "1d", the default. A time this far past the clock, and out of step with its series, is rejected. */
@@ -69,7 +71,7 @@ export interface Settings extends FilterSettings {
   /** These three are the model's. */
   readonly jumps: boolean;
   readonly extra: ExtraName | undefined;
-  readonly needsLevel: boolean;
+  readonly needsLevel: Model['needsLevel'];
   readonly horizons: readonly number[];
   readonly horizonEvery: number;
   readonly portfolios: readonly PortfolioSettings[];
@@ -77,6 +79,8 @@ export interface Settings extends FilterSettings {
   readonly workers: number;
   readonly levels: readonly number[];
   readonly periodsPerYear: number | undefined;
+  readonly dt: number | undefined;
+  readonly provenance: Provenance | undefined;
   readonly maxSymbols: number;
   readonly maxAheadMs: number;
   readonly bars: BarSettings | undefined;
@@ -100,6 +104,7 @@ export const DEFAULTS = {
   backend: 'auto',
   workers: 1,
   periodsPerYear: undefined,
+  dt: undefined,
   maxSymbols: 10_000,
   maxAhead: '1d',
   bar: undefined,
@@ -125,7 +130,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
   if (unknown !== undefined) {
     throw new SettingsError(`there is no option ${quoted(unknown)}; there are ${Object.keys(DEFAULTS).join(', ')}`);
   }
-  const model = oneOf('model', options.model ?? DEFAULTS.model, CHOICES.model);
+  const model = oneOf('model', options.model ?? DEFAULTS.model, ['auto', ...MODEL_NAMES, ...EXPERT_NAMES]);
   const backend = oneOf('backend', options.backend ?? DEFAULTS.backend, CHOICES.backend);
   const workers = wholeNumber('workers', options.workers ?? DEFAULTS.workers, 1, 256);
   if (backend === 'gpu' && workers > 1)
@@ -143,6 +148,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
   const own = given?.model ?? named ?? modelFor(learn);
   const method = learn ?? MODELS[own].learners[0];
   checkCombination(own, method, backend);
+  if (isCustom(own) && workers > 1) throw new SettingsError(`model ${own} is known to one thread; leave workers at 1`);
   if (method === 'none' && !given)
     throw new SettingsError('with learning off, parameters must be given (--params FILE)');
   const population = readPopulation(options);
@@ -171,6 +177,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
   if (periodsPerYear !== undefined && !(Number.isFinite(periodsPerYear) && periodsPerYear > 0)) {
     throw new SettingsError(`periods per year must be a positive number, not ${quoted(periodsPerYear)}`);
   }
+  const dt = options.dt === undefined ? (given?.dt ?? (periodsPerYear && 1 / periodsPerYear)) : checkDt(options.dt);
   const levels = checkLevels(options.levels ?? DEFAULTS.levels);
   return {
     ...filter,
@@ -179,14 +186,16 @@ export function resolveSettings(options: MonitorOptions): Settings {
     pooled: model === 'auto' && method !== 'none' && !MODELS[own].timed,
     jumps: !expert && MODELS[own].jumps,
     extra: MODELS[own].extra,
-    needsLevel: MODELS[own].needsLevel ?? false,
+    needsLevel: MODELS[own].needsLevel,
     horizons: checkHorizons(options.horizon ?? DEFAULTS.horizon),
     horizonEvery: wholeNumber('horizon every', options.horizonEvery ?? DEFAULTS.horizonEvery, 1, 1e9),
     portfolios: readPortfolios(options.portfolios ?? DEFAULTS.portfolios),
     rules: readRules(options.alerts ?? DEFAULTS.alerts, levels),
     workers,
     levels,
-    periodsPerYear,
+    periodsPerYear: periodsPerYear ?? (dt && 1 / dt),
+    dt,
+    provenance: given?.provenance,
     maxSymbols: symbolLimit(options.maxSymbols, filter),
     maxAheadMs: readSection('maxAhead', positiveTime, options.maxAhead ?? DEFAULTS.maxAhead),
     bars: readBars(options),

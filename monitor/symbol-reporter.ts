@@ -93,14 +93,15 @@ export class SymbolReporter {
   }
 
   private reportLearning(symbol: string, time: string, outcome: Outcome, records: MonitorRecord[]): void {
-    const { model, learning } = this.settings;
+    const { model, learning, dt } = this.settings;
     const { parameters, intervals, weights, warmingUp } = outcome;
-    // A timed model passes over its first return.
-    const first = MODELS[model].timed ? 2 : 1;
+    // A model that must find the length of a period passes over its first return.
+    const first = MODELS[model].timed || (MODELS[model].dynamicsOf && !dt) ? 2 : 1;
     const due = learning.method === 'none' ? this.returns === first : this.returns % PARAMETERS_EVERY === 0;
     if (!due || warmingUp) return;
     const fit = intervals && { fit: { parameters: intervals } };
-    if (parameters) records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters), ...fit });
+    if (parameters)
+      records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters, dt), ...fit });
     if (!weights) return;
     const named = Object.fromEntries(POOL_MEMBERS.map((name, i) => [name, weights[i]])) as PoolRecord['weights'];
     records.push({ type: 'pool', symbol, time, weights: named });

@@ -1,7 +1,7 @@
 import type { Distribution, LowerTail } from './distribution';
 
 /** How many of the ascending values are at most `x`. */
-export function countUpTo(sorted: readonly number[], x: number): number {
+export function countUpTo(sorted: ArrayLike<number>, x: number): number {
   let [low, high] = [0, sorted.length];
   while (low < high) {
     const middle = (low + high) >> 1;

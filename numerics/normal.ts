@@ -71,3 +71,7 @@ export function normalQuantile(probability: number): number {
   }
   return x;
 }
+
+export function normalLogDensity(x: number, mean: number, sd: number): number {
+  return -0.5 * ((x - mean) / sd) ** 2 - Math.log(sd) - LOG_ROOT_TWO_PI;
+}

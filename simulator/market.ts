@@ -1,5 +1,6 @@
 import { MODELS, type ModelName } from '../filter/catalogue';
 import type { SimulatedPeriod, Values } from '../filter/model';
+import { Frequency } from '../ingest/frequency';
 import { InputError } from '../ingest/input';
 import { DAY_MS, isoTime, LATEST_MS } from '../ingest/time';
 import { simulatePath } from './path';
@@ -28,6 +29,8 @@ export interface Market {
   readonly startMs: number;
   /** A step of exactly one day skips Saturdays and Sundays. */
   readonly intervalMs: number;
+  /** For a diffusion: a step's length in years. By default it is what a reader of the times would infer. */
+  readonly dt?: number | undefined;
   readonly seed: number;
   /** Whether ticks show the hidden state. */
   readonly truth: boolean;
@@ -38,11 +41,19 @@ const TICKS_PER_BATCH = 500;
 /** Batches of ticks, in order of time. */
 export function simulateMarket(market: Market): Generator<Tick[]> {
   const { model = 'svj', seed, intervalMs } = market;
+  const pace = { seconds: intervalMs / 1000, dt: market.dt ?? yearsOf(intervalMs) };
   const paths = [...market.instruments].map(([symbol, parameters]) => ({
     symbol,
-    path: simulatePath(parameters, seed, symbol, model, intervalMs / 1000),
+    path: simulatePath(parameters, seed, symbol, model, pace),
   }));
   return MODELS[model].timed ? inBatches(timedTicks(paths, market)) : ticksOf(paths, market);
+}
+
+export function yearsOf(intervalMs: number): number {
+  if (intervalMs < DAY_MS) return intervalMs / (365 * DAY_MS);
+  const frequency = new Frequency();
+  const times = Array.from({ length: 30 }, (_, step) => timeOfStep({ startMs: 0, intervalMs }, step));
+  return 1 / times.map((timeMs) => frequency.periodsPerYear(timeMs))[times.length - 1];
 }
 
 interface SymbolPath {

@@ -1,21 +1,18 @@
 import { type ModelName, MODELS } from '../filter/catalogue';
-import type { SimulatedPeriod, Values } from '../filter/model';
+import type { Pace, SimulatedPeriod, Values } from '../filter/model';
 import { StreamDice } from '../numerics/dice';
 import { RandomStream } from '../numerics/random';
 
-/**
- * An endless path of a model, from a stationary start. It depends on the seed and the symbol alone.
- * @param seconds The mean length of a period.
- */
+/** An endless path of a model, from a stationary start. It depends on the seed and the symbol alone. */
 export function* simulatePath(
   parameters: Values,
   seed: number,
   symbol: string,
   model: ModelName = 'svj',
-  seconds = 1,
+  pace: Pace = { seconds: 1, dt: 1 },
 ): Generator<SimulatedPeriod, never> {
   const dice = new StreamDice(new RandomStream(seed, `market:${symbol}`));
-  const walk = MODELS[model].simulate(parameters, dice, seconds);
+  const walk = MODELS[model].simulate(parameters, dice, pace);
   for (;;) {
     dice.nextStep();
     yield walk(dice.normal());

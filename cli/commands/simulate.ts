@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { MODELS } from '../../filter/catalogue';
+import { checkDt } from '../../filter/parameter-file';
 import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../../ingest/time';
@@ -10,7 +11,7 @@ import { publish } from '../../monitor/kafka/publisher';
 import { checkSeed, FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
 import { demoMarket } from '../../simulator/demo-market';
 import { historyTicks } from '../../simulator/history';
-import { simulateMarket, type Tick, timeOfStep } from '../../simulator/market';
+import { simulateMarket, type Tick, timeOfStep, yearsOf } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import * as parse from '../flag-values';
 import {
@@ -47,8 +48,8 @@ interface Flags extends ModelFlags, KafkaFlags, BarFlags, Reading {
   readonly format?: Format;
 }
 
-const SYNTHETIC_ONLY = ['model', 'params', 'symbols', 'steps', 'start', 'interval', 'truth', 'demo', 'history'];
-const NOT_IN_DEMO = ['model', 'params', 'symbols', 'symbol', 'truth'];
+const SYNTHETIC_ONLY = ['model', 'params', 'dt', 'symbols', 'steps', 'start', 'interval', 'truth', 'demo', 'history'];
+const NOT_IN_DEMO = ['model', 'params', 'dt', 'symbols', 'symbol', 'truth'];
 const MINUTE_MS = 60_000;
 
 export function addSimulate(program: Command): void {
@@ -167,7 +168,12 @@ function synthetic(flags: Flags, history: number): Generator<Tick[]> {
   const steps = wholeNumber('steps', flags.steps, 1, 1e12);
 
   const fits = (intervalMs: number) => timeOfStep({ startMs, intervalMs }, steps - 1) <= LATEST_MS;
-  const intervalMs = flags.interval ?? (timed ? 1000 : fits(DAY_MS) ? DAY_MS : MINUTE_MS);
+  const dt = flags.dt === undefined ? given?.dt : checkDt(flags.dt);
+  const isDiffusion = MODELS[model].dynamicsOf !== undefined;
+  const wanted = timed ? [1000] : [...(isDiffusion && dt ? [intervalOf(dt)] : []), DAY_MS];
+  const intervalMs = flags.interval ?? wanted.find(fits) ?? MINUTE_MS;
+  if (isDiffusion && dt && Math.abs(yearsOf(intervalMs) / dt - 1) > 1e-3)
+    note(`the times do not show a period's length: read them with --dt ${dt}`);
   if (!fits(intervalMs))
     throw new SettingsError(`${steps} steps would run past the year 2261; use a shorter --interval`);
 
@@ -178,5 +184,13 @@ function synthetic(flags: Flags, history: number): Generator<Tick[]> {
 
   const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
   const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
-  return simulateMarket({ ...timing, model, instruments, truth });
+  return simulateMarket({ ...timing, model, instruments, dt, truth });
+}
+
+/** A trading day, or so much of the calendar. */
+function intervalOf(dt: number): number {
+  const days = 365 * dt;
+  return days > 0.8 && days < 1.5
+    ? DAY_MS
+    : Math.max(Math.round(days > 4.5 ? Math.round(days) * DAY_MS : days * DAY_MS), 1);
 }

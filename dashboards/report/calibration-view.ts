@@ -5,6 +5,8 @@ export interface FitSection {
   readonly description: readonly string[];
   /** Empty if it has converged. */
   readonly doubts: readonly string[];
+  readonly cautions: readonly string[];
+  readonly audit: { readonly lead: string; readonly table: Rows; readonly notes: readonly string[] } | undefined;
   readonly advice: string;
   /** The first row has the heads. */
   readonly table: Rows;

@@ -14,16 +14,22 @@ ${recipeSection(recipe)}`;
 }
 
 function section(fit: FitSection, isAlone: boolean, isLater: boolean): Markup {
-  const { title, description, doubts, advice, parameters, history } = fit;
+  const { title, description, doubts, cautions, advice, audit, parameters, history } = fit;
   const [heads, ...rows] = fit.table;
   const converged = doubts.length === 0;
   const verdict = converged ? 'The fit has converged' : 'The fit has not converged';
   return markup`<section class="${isLater && 'series page'}">
-<div class="verdict ${converged ? 'green' : 'red'}"><h2>${!isAlone && `${title}. `}${verdict}</h2>
+<div class="verdict ${converged ? (cautions.length > 0 ? 'yellow' : 'green') : 'red'}"><h2>${!isAlone && `${title}. `}${verdict}</h2>
 ${description.map((line) => markup`<p>${line}</p>`)}
+${cautions.map((caution) => markup`<p><strong>Caution:</strong> ${caution}.</p>`)}
 ${!converged && markup`<ul>${doubts.map((doubt) => markup`<li>${doubt}</li>`)}</ul><p>${advice}</p>`}</div>
 <div class="block posterior"><h3>Parameters</h3>${table(heads, rows)}
 <p class="note">ESS is how many independent draws the chains are worth. R-hat is 1 where they agree.</p></div>
+${
+  audit !== undefined &&
+  markup`<div class="block posterior"><h3>Time step</h3><p>${audit.lead}</p>${table(audit.table[0], audit.table.slice(1))}
+${audit.notes.map((note) => markup`<p>${note}</p>`)}</div>`
+}
 <div class="block"><h3>Volatility</h3>${historyFigure(history)}
 <p class="note">It uses later returns as well as earlier ones, so it is no forecast.</p></div>
 <h3>Traces and posteriors</h3>

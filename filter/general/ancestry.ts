@@ -1,5 +1,8 @@
 import type { Saved } from '../../numerics/saved';
-import type { Estimate } from '../model';
+import { effectiveSize } from '../../numerics/weights';
+import { binQuantile, binsOf } from '../bins';
+import { BAND_TAIL } from '../credible-band';
+import type { Estimate, FilteredEstimate } from '../model';
 
 /** What the particles of one period say of it. */
 export interface Generation {
@@ -56,4 +59,18 @@ export function averaged({ reports }: Generation, weights: Float64Array): Estima
     extra += weights[i] * reports[3 * i + 2];
   }
   return { volatility, jumpProbability: Math.min(jumped, 1), extra };
+}
+
+export function filteredOf(generation: Generation, weights: Float64Array, jumpProbability: number): FilteredEstimate {
+  const { volatility, extra = 0 } = averaged(generation, weights);
+  const logVolatilities = weights.map((_, i) => Math.log(generation.reports[3 * i]));
+  const bins = binsOf(logVolatilities, weights, 64);
+  return {
+    volatility,
+    volatilityLow: Math.min(Math.exp(binQuantile(bins, BAND_TAIL)), volatility),
+    volatilityHigh: Math.max(Math.exp(binQuantile(bins, 1 - BAND_TAIL)), volatility),
+    jumpProbability: Math.min(jumpProbability, 1),
+    extra,
+    effectiveSampleSize: effectiveSize(weights),
+  };
 }

@@ -44,7 +44,7 @@ class Tracker {
   observe(taken: SymbolReturn): FilterUpdate {
     const { model, filter, learner, random } = this;
     // A first return has no length.
-    if (model.timed && !(Number(taken.seconds) > 0)) return NOTHING_YET;
+    if ((model.timed && !(Number(taken.seconds) > 0)) || Number.isNaN(taken.dt)) return NOTHING_YET;
     const seen = seenOf(taken, this.staleness.isStale(taken.value));
     const isEarly = !learner.parameters;
     if (isEarly) learner.observe(seen);
@@ -52,8 +52,8 @@ class Tracker {
     if (!used) return NOTHING_YET;
     if (this.steps === 0) {
       filter.open(used, drawsAt(random, this.steps++));
-      // A filter that was scaled by this return, or that has yet to see a gap, has no forecast of it.
-      if (!isEarly && !model.timed) this.forecast();
+      // A filter that was scaled by this return, or that has yet to see a gap or a level, has no forecast of it.
+      if (!isEarly && !model.timed && !model.dynamicsOf) this.forecast();
     }
     const before = this.predictive;
     const acrossGap = before && filter.acrossGap?.(used, seen.seconds);

@@ -1,13 +1,13 @@
 import { type Dice, pick } from '../../numerics/dice';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import { effectiveSize, normalise } from '../../numerics/weights';
-import { binQuantile, binsOf, condense } from '../bins';
-import { BAND_TAIL } from '../credible-band';
+import { normalise } from '../../numerics/weights';
+import { binsOf, condense } from '../bins';
 import { type Draws, massOfPlace } from '../engine';
 import type { FilterSize, ReportingFilter, Seen, Walk } from '../model';
-import { Ancestry, averaged, generationOf } from './ancestry';
+import { Ancestry, filteredOf, generationOf } from './ancestry';
 import { EvenDice } from './even-dice';
+import { resampleInOrder } from './ordered-resampling';
 
 /** What becomes of one particle in one period. */
 export interface Fate {
@@ -72,7 +72,7 @@ export class ParticleFilter<P> implements ReportingFilter<P> {
     const fate = { state: 0, volatility: 0, jumpProbability: 0, jumped: false, extra: 0 };
     const [generation, states, jumps] = [generationOf(count), new Float64Array(count), new Float64Array(count)];
     const { reports, parents } = generation;
-    this.resample(draws, parents);
+    resampleInOrder(this.states, this.weights, draws, parents);
     for (let i = 0; i < count; i++) {
       this.weights[i] = step(this.states[parents[i]], dice.at(i), fate) + Math.log(massOfPlace(i, count));
       states[i] = fate.state;
@@ -88,21 +88,8 @@ export class ParticleFilter<P> implements ReportingFilter<P> {
 
   estimates() {
     const { weights, latest } = this;
-    const { volatility, extra } = averaged(latest.generation, weights);
-    const logVolatilities = weights.map((_, i) => Math.log(latest.generation.reports[3 * i]));
-    const bins = binsOf(logVolatilities, weights, 64);
-    const filtered = {
-      volatility,
-      volatilityLow: Math.min(Math.exp(binQuantile(bins, BAND_TAIL)), volatility),
-      volatilityHigh: Math.max(Math.exp(binQuantile(bins, 1 - BAND_TAIL)), volatility),
-      jumpProbability: Math.min(
-        weights.reduce((sum, weight, i) => sum + weight * latest.jumps[i], 0),
-        1,
-      ),
-      extra,
-      effectiveSampleSize: effectiveSize(weights),
-    };
-    return { filtered, smoothed: this.ancestry.smoothed(weights) };
+    const jumped = weights.reduce((sum, weight, i) => sum + weight * latest.jumps[i], 0);
+    return { filtered: filteredOf(latest.generation, weights, jumped), smoothed: this.ancestry.smoothed(weights) };
   }
 
   forecast(parameters: P): NormalMixture {
@@ -127,20 +114,5 @@ export class ParticleFilter<P> implements ReportingFilter<P> {
   restore({ states, weights, draws, ancestry }: Saved<ParticleFilter<P>>): void {
     [this.states, this.weights, this.draws] = [states.slice(), weights.slice(), draws];
     this.ancestry.restore(ancestry);
-  }
-
-  private resample({ resampling }: Draws, parents: Uint16Array): void {
-    const { states, weights } = this;
-    const count = states.length;
-    // Sorting keys that carry their places is several times as fast as sorting places with a comparison.
-    const keys = states.map((state, i) => Math.round(state * 2 ** 20) * 2 ** 16 + i).sort();
-    const placeOf = (rank: number) => keys[rank] - 2 ** 16 * Math.floor(keys[rank] / 2 ** 16);
-    for (let i = 0, rank = 0, reached = weights[placeOf(0)], below = 0; i < count; i++) {
-      const mass = massOfPlace(i, count);
-      const point = below + mass * (((i + 4) & 8) === 0 ? resampling : 1 - resampling);
-      while (reached < point && rank < count - 1) reached += weights[placeOf(++rank)];
-      parents[i] = placeOf(rank);
-      below += mass;
-    }
   }
 }

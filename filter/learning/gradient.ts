@@ -95,6 +95,6 @@ export class Gradient<P extends Values> implements Method<P> {
   }
 
   private shifted(index: number, shift: number): P {
-    return { ...this.parameters, [this.space.names[index]]: this.space.valueAt(index, this.point[index] + shift) };
+    return this.space.at(this.point.with(index, this.point[index] + shift));
   }
 }

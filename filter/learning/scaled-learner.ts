@@ -60,6 +60,7 @@ export class ScaledLearner<P extends Values> implements Learner<P> {
         theta: given ? this.thetaOf(given, seen) : scale.theta,
         seconds: seen.seconds > 0 ? seconds + (seen.seconds - seconds) / ++this.gaps : seconds,
         level: seen.levelBefore,
+        ...(seen.dt !== undefined && { dt: seen.dt }),
       };
       if (given || scale.moves >= SETTLING_MOVES) this.start();
       if (!given) return;

@@ -9,6 +9,8 @@ export interface Belief {
   readonly sd: number;
   readonly lowest: number;
   readonly highest: number;
+  /** The parameter is what is believed times this function of the others. */
+  readonly times?: (others: Values) => number;
 }
 
 export type Prior<P = Values> = { readonly [Name in keyof P]: Belief };
@@ -30,7 +32,10 @@ export function fixed(centre: number): Belief {
 }
 
 export function centreOf<P extends Values>(prior: Prior<P>): P {
-  return Object.fromEntries(Object.entries<Belief>(prior).map(([name, { centre }]) => [name, centre])) as P;
+  const beliefs = Object.entries<Belief>(prior);
+  const centres = Object.fromEntries(beliefs.map(([name, { centre }]) => [name, centre]));
+  for (const [name, { times }] of beliefs) if (times) centres[name] *= times(centres);
+  return centres as P;
 }
 
 /** Given parameters are trusted this many times as much as the default centre, in standard deviations. */
@@ -45,9 +50,11 @@ export interface Fitted {
 /** The prior, moved to given values. One that is at or beyond a bound, such as a rate of zero, stays there. */
 export function centredOn<P extends Values>(prior: Prior<P>, given: P, fit?: Fitted): Prior<P> {
   const moved = Object.entries<Belief>(prior).map(([name, belief]) => {
-    const [centre, interval] = [given[name], fit?.parameters[name]];
-    if (!(centre > belief.lowest && centre < belief.highest && belief.sd > 0)) return [name, fixed(centre)];
-    const width = interval ? (scaled(belief, interval.high) - scaled(belief, interval.low)) / (2 * 1.96) : NaN;
+    const [centre, interval] = [given[name] / (belief.times?.(given) ?? 1), fit?.parameters[name]];
+    if (!(centre > belief.lowest && centre < belief.highest && belief.sd > 0)) return [name, fixed(given[name])];
+    let width = interval ? (scaled(belief, interval.high) - scaled(belief, interval.low)) / (2 * 1.96) : NaN;
+    // Its interval is mostly that of what it is multiplied by.
+    if (fit && belief.times) width = Math.min(width, 1 / Math.sqrt(fit.observations));
     return [name, { ...belief, centre, sd: width > 0 ? Math.min(width, belief.sd) : belief.sd / GIVEN_FIRMNESS }];
   });
   return Object.fromEntries(moved) as Prior<P>;
@@ -66,6 +73,8 @@ export const FARTHEST = 30;
 export class Space<P extends Values = Values> {
   readonly names: readonly string[];
   private readonly centre: P;
+  /** The parameters that are learned as a multiple of some function of the others. */
+  readonly multiples: readonly (readonly [string, (others: Values) => number])[];
   private readonly maps: readonly ((coordinate: number) => number)[];
 
   /** @param problemWith As the model's. */
@@ -76,9 +85,11 @@ export class Space<P extends Values = Values> {
     const learned = Object.entries<Belief>(prior).filter(([, { sd }]) => sd > 0);
     this.names = learned.map(([name]) => name);
     this.centre = centreOf(prior);
+    this.multiples = learned.flatMap(([name, { times }]) => (times ? [[name, times] as const] : []));
     this.maps = learned.map(([, belief]) => mapOf(belief));
   }
 
+  /** For one of `multiples`, this is before it is multiplied. */
   valueAt(index: number, coordinate: number): number {
     return this.maps[index](clamp(coordinate, -FARTHEST, FARTHEST));
   }
@@ -86,6 +97,7 @@ export class Space<P extends Values = Values> {
   at(point: readonly number[]): P {
     const parameters: Record<string, number> = { ...this.centre };
     for (let i = 0; i < point.length; i++) parameters[this.names[i]] = this.valueAt(i, point[i]);
+    for (const [name, times] of this.multiples) parameters[name] *= times(parameters);
     return parameters as P;
   }
 

@@ -96,7 +96,7 @@ export function logVarianceModel(name: FamilyName): Model<Parameters, LooseFilte
     settling,
     learners: ['em', 'gradient', 'smc2', ...(ONLY_SOME[name] ?? [])],
     jumps,
-    needsLevel: level,
+    needsLevel: level ? 'positive' : undefined,
     ...(extension === 'leaps' && { extra: 'volatilityJumpProbability' }),
     filter: ({ particles }) => new LooseFilter(particles, extension),
     simulate(parameters, dice) {

@@ -44,7 +44,7 @@ export const trend: GeneralModel<Trend> = {
   timed: true,
   filter: (size) => new VariableRateFilter(size),
   /** Prices come at random times, to the millisecond. */
-  simulate(parameters, dice, seconds) {
+  simulate(parameters, dice, { seconds }) {
     const start = openingState(parameters);
     return trendWalk(parameters, start, () => Math.ceil(1000 * seconds * exponential(dice)) / 1000, dice);
   },

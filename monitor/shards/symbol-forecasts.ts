@@ -2,6 +2,7 @@ import type { FilterUpdate, SymbolReturn } from '../../filter/bank';
 import { MODELS } from '../../filter/catalogue';
 import type { FilteredEstimate } from '../../filter/model';
 import { Ticks } from '../../filter/ticks';
+import { Frequency } from '../../ingest/frequency';
 import { type Distribution, stretched } from '../../numerics/distribution';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
@@ -34,6 +35,8 @@ export class SymbolForecasts {
   private returns = 0;
   /** Kept only for a model that is timed. */
   private latestMs: number | undefined;
+  /** Only for a diffusion whose `dt` is not given. */
+  private readonly frequency: Frequency | undefined;
 
   /** @param isShort Whether some portfolio is short of the symbol, and so needs its upper tail. */
   constructor(
@@ -43,6 +46,7 @@ export class SymbolForecasts {
     const { model, expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
     const { timed } = MODELS[model];
+    if (MODELS[model].dynamicsOf && !settings.dt) this.frequency = new Frequency();
     this.day = new TradingDay(learning.method !== 'none' && !timed, timed);
   }
 
@@ -56,7 +60,14 @@ export class SymbolForecasts {
     const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
     const seconds = (timeMs - (this.latestMs ?? NaN)) / 1000;
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
-    return { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
+    const evened = { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
+    return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
+  }
+
+  /** In years. One return has no spacing. */
+  private lengthTo(timeMs: number): number {
+    const inferred = 1 / (this.frequency?.periodsPerYear(timeMs) ?? NaN);
+    return this.settings.dt ?? (this.returns > 0 ? inferred : NaN);
   }
 
   /** `update` is undefined for an expert that runs alone. */
@@ -98,16 +109,18 @@ export class SymbolForecasts {
     const intraday = { day: day.save(), ticks: ticks.save(), scales };
     // Older checkpoints have no `intraday`.
     const own = { returns, forecaster: forecaster.save(), intraday: intraday as typeof intraday | undefined };
-    return { ...own, ...(this.latestMs !== undefined && { latestMs: this.latestMs }) };
+    const { latestMs, frequency } = this;
+    return { ...own, ...(latestMs !== undefined && { latestMs }), ...(frequency && { frequency: frequency.save() }) };
   }
 
   /** The standing forecast follows from the rest, so it is made again. */
   restore(
-    { returns, forecaster, intraday, latestMs }: Saved<SymbolForecasts>,
+    { returns, forecaster, intraday, latestMs, frequency }: Saved<SymbolForecasts>,
     filter: NormalMixture | undefined,
   ): void {
     this.returns = returns;
     this.latestMs = latestMs;
+    if (frequency) this.frequency?.restore(frequency);
     if (intraday) {
       this.day.restore(intraday.day);
       this.ticks.restore(intraday.ticks);

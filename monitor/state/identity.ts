@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { parameterNames } from '../../filter/catalogue';
+import { MODELS, parameterNames } from '../../filter/catalogue';
 import type { ValueKind } from '../../ingest/input';
 import type { Settings } from '../settings';
 
@@ -20,6 +20,7 @@ export function identityOf(settings: Settings, values: ValueKind | undefined): I
       '--draw-particles': String(population.particles),
       '--window': String(population.window),
     }),
+    ...(MODELS[model].dynamicsOf && { '--dt': String(settings.dt ?? 'unset') }),
     '--particles': String(particles),
     '--lag': String(lag),
     '--seed': String(seed),

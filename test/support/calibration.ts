@@ -14,6 +14,7 @@ export function periodsIn(model, messages) {
   return messages.slice(1).map(({ time, price = NaN, return: value }, t) => ({
     ...{ value: value ?? price - messages[t].price, levelBefore: messages[t].price ?? NaN, level: price },
     ...{ seconds: (Date.parse(time) - Date.parse(messages[t].time)) / 1000, stale: false },
+    ...(MODELS[model].dynamicsOf && { dt: 1 / 252 }),
   }));
 }
 

@@ -1,15 +1,9 @@
-import type { FitSection } from '../dashboards/report/calibration-view';
-import { isoTime } from '../ingest/time';
-import {
-  adviceFor,
-  type Calibration,
-  descriptionOf,
-  figure,
-  jumpsOf,
-  parameterRows,
-  titleOf,
-} from './calibration-output';
-import { shortTime } from './table';
+import type { FitSection } from '../../dashboards/report/calibration-view';
+import { isoTime } from '../../ingest/time';
+import { adviceFor, type Calibration, descriptionOf, jumpsOf, parameterRows, titleOf } from './output';
+import { shortTime } from '../table';
+import { figure } from './figure';
+import { auditView } from './time-step';
 
 export function fitSection(calibration: Calibration): FitSection {
   const { sample, plan, fit } = calibration;
@@ -19,6 +13,8 @@ export function fitSection(calibration: Calibration): FitSection {
     title: titleOf(calibration),
     description: descriptionOf(calibration),
     doubts: fit.doubts,
+    cautions: fit.cautions,
+    audit: calibration.audit && auditView(calibration.audit),
     advice: adviceFor(plan),
     table: parameterRows(calibration),
     parameters: Object.entries(fit.marginals).map(([name, { mean, sd, low, high }]) => ({

@@ -1,22 +1,23 @@
-import type { Panel } from '../calibration/run-chain';
-import { sizeOf } from '../calibration/problem';
-import { seenOf } from '../filter/bank';
-import { type ModelName, MODELS } from '../filter/catalogue';
-import type { Seen } from '../filter/model';
-import { Staleness } from '../filter/staleness';
-import { Files } from '../ingest/files/read-files';
-import { InputError, isRejection, quoted, type Reading, type Rejection } from '../ingest/input';
-import { QualityWatch } from '../ingest/quality/quality-watch';
-import { type Observation, ReturnSeries } from '../ingest/return-series';
-import { resolveSettings } from '../monitor/settings';
-import { SymbolForecasts } from '../monitor/shards/symbol-forecasts';
-import { type BarFlags, barsOf } from './flags';
-import { counted, describeRejection, LOG, note, warn } from './messages';
+import { FEWEST_MOVES, MOST_RETURNS } from '../../calibration/names';
+import type { Panel } from '../../calibration/run-chain';
+import { sizeOf } from '../../calibration/problem';
+import { seenOf } from '../../filter/bank';
+import { type ModelName, MODELS } from '../../filter/catalogue';
+import type { Model, Seen } from '../../filter/model';
+import { Staleness } from '../../filter/staleness';
+import { Files } from '../../ingest/files/read-files';
+import { InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
+import { QualityWatch } from '../../ingest/quality/quality-watch';
+import { type Observation, ReturnSeries } from '../../ingest/return-series';
+import { resolveSettings } from '../../monitor/settings';
+import { SymbolForecasts } from '../../monitor/shards/symbol-forecasts';
+import { type BarFlags, barsOf } from '../flags';
+import { counted, describeRejection, LOG, note, warn } from '../messages';
 
-export const [FEWEST_MOVES, MOST_RETURNS] = [50, 100_000];
 const [MOST_SYMBOLS, MOST_JOINED] = [50, 20];
 
-export type InputFlags = Reading & BarFlags & { readonly last?: number; readonly maxAhead?: string };
+export type InputFlags = Reading &
+  BarFlags & { readonly last?: number; readonly maxAhead?: string; readonly dt?: number };
 
 /** One symbol's returns, as a model's live filter would take them. */
 export interface Sample {
@@ -26,9 +27,13 @@ export interface Sample {
   /** What each return was divided by, for its time of day or its closure. */
   readonly scales: readonly number[];
   readonly isChange: boolean;
+  /** How many stale prices were left out. */
+  readonly stale: number;
+  /** For a diffusion: `--dt`, if that was given. */
+  readonly dt: number | undefined;
 }
 
-export async function readSymbols(paths: readonly string[], flags: InputFlags, needsLevel: boolean) {
+export async function readSymbols(paths: readonly string[], flags: InputFlags, needsLevel: Model['needsLevel']) {
   const { last = Infinity } = flags;
   const [bars, { maxAheadMs }] = [barsOf(flags), resolveSettings({ maxAhead: flags.maxAhead })];
   const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs, bars, needsLevel });
@@ -60,22 +65,39 @@ export async function readSymbols(paths: readonly string[], flags: InputFlags, n
 }
 
 /** Stale prices are left out, as the live filter passes over them. Undefined if too few returns move. */
-export function sampleOf(observations: readonly Observation[], model: ModelName): Sample | undefined {
+export function sampleOf(observations: readonly Observation[], model: ModelName, dt?: number): Sample | undefined {
   const { timed, arrives } = MODELS[model];
   // The time of day is learned against a forecast, and this is the cheapest that follows the volatility.
-  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, levels: [0.99] }), expert: 'garch' }, false);
+  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, false);
   const staleness = new Staleness();
+  let stale = 0;
   const kept = observations.flatMap((observation) => {
     const evened = forecasts.even(observation);
     forecasts.observe(evened, undefined);
     if (timed && (evened.period.closure || !(Number(evened.seconds) > 0))) return [];
     const seen = seenOf(evened, staleness.isStale(evened.value));
+    if (seen.stale && !arrives) stale++;
     return seen.stale && !arrives ? [] : { seen, timeMs: observation.timeMs, scale: evened.period.scale };
   });
   if (kept.filter(({ seen }) => seen.value !== 0).length < FEWEST_MOVES) return undefined;
   const [{ symbol, isChange }] = observations;
   const [periods, timesMs] = [kept.map(({ seen }) => seen), kept.map(({ timeMs }) => timeMs)];
-  return { symbol, isChange, periods, timesMs, scales: kept.map(({ scale }) => scale) };
+  const scales = kept.map(({ scale }) => scale);
+  return { symbol, isChange, periods: evenlySpaced(symbol, periods), timesMs, scales, stale, dt };
+}
+
+/** For a diffusion, all periods get the usual length. The live filter finds that from the latest alone. */
+function evenlySpaced(symbol: string, periods: readonly Seen[]): readonly Seen[] {
+  const lengths = Float64Array.from(periods.flatMap(({ dt }) => dt || [])).sort();
+  if (lengths.length === 0) return periods;
+  const dt = lengths[lengths.length >> 1];
+  const odd = lengths.filter((each) => each > 2 * dt || dt > 2 * each).length / lengths.length;
+  if (odd > 0.1) {
+    warn(
+      `${quoted(symbol)} has periods of very different lengths, but the fit takes them as equal; use --last or --bar`,
+    );
+  }
+  return periods.map((seen) => ({ ...seen, dt }));
 }
 
 /** Keeps the periods that every symbol has, with the same start and the same end. */

@@ -1,0 +1,104 @@
+// Fits one model to one series.
+import { MODELS } from '../filter/catalogue';
+import type { Seen } from '../filter/model';
+import type { TradeModel } from '../filter/models/ticks';
+import { QuickRandom } from '../numerics/quick-random';
+import { RandomStream } from '../numerics/random';
+import { type Audit, auditDiffusion } from './diffusion/audit';
+import { DIFFUSION_METHODS } from './diffusion/methods';
+import { DiffusionProblem } from './diffusion/subject';
+import { auditTrades } from './diffusion/trade-audit';
+import { runChains } from './driver';
+import { type Fit, fitOf } from './fit';
+import { methodOf } from './methods';
+import { type Plan, PlanError } from './plan';
+import { flawOf, sizeOf, type Task } from './problem';
+
+export interface Running {
+  readonly seed: number;
+  readonly workers: number;
+  /** Is told of each stretch of work, and then of the share that is done. */
+  readonly progress?: (what: string) => { show: (share: number) => void; close: () => void };
+}
+
+export interface Calibrated {
+  readonly task: Task;
+  readonly fit: Fit;
+  readonly audit?: Audit;
+}
+
+const MOST_AUDITED = 128;
+const AUDIT_EFFORT = { chains: 4, burnIn: 300, iterations: 1500 };
+
+export function taskOf(plan: Plan, periods: readonly Seen[]): Task {
+  const method = methodOf(plan.method);
+  const { model, prior, held, particles, substeps } = plan;
+  const maxSubsteps = method.steps === 'capped' ? plan.maxSubsteps : undefined;
+  const given = { model, prior, held, particles, substeps, maxSubsteps, periods, size: sizeOf(periods) };
+  const flaw = flawOf(given);
+  const task = flaw ? given : (method.prepare?.(given) ?? given);
+  const objection = flaw ?? method.objection?.(task);
+  if (objection) throw new PlanError(objection);
+  return task;
+}
+
+export async function calibrate(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
+  const { seed, workers, progress } = running;
+  const bar = progress?.('');
+  const results = await runChains(
+    { ...plan, subject: { method: plan.method, task }, seed },
+    workers,
+    bar?.show,
+  ).finally(bar?.close);
+  const fit = await fitOf(plan.method, task, results, seed);
+  const audit = plan.audit ? await auditOf(plan, task, fit, running) : undefined;
+  return {
+    task,
+    fit: { ...fit, cautions: [...fit.cautions, ...stepCautions(plan, task, audit)] },
+    ...(audit && { audit }),
+  };
+}
+
+async function auditOf(plan: Plan, task: Task, fit: Fit, { seed, workers, progress }: Running): Promise<Audit> {
+  const model = MODELS[task.model];
+  if (!model.dynamicsOf) {
+    return auditTrades(
+      model as TradeModel,
+      fit.parameters,
+      task.periods,
+      new QuickRandom(new RandomStream(seed, 'audit'), 0),
+    );
+  }
+  const endMs = Date.now() + plan.maxMs;
+  const effort = {
+    ...AUDIT_EFFORT,
+    iterations: Math.max(AUDIT_EFFORT.iterations, plan.method === 'imputation' ? plan.iterations : 0),
+  };
+  let lastMs = 0;
+  return auditDiffusion(new DiffusionProblem(task), plan.maxSubsteps ?? MOST_AUDITED, async (substeps) => {
+    const [startMs, own] = [Date.now(), { ...task, substeps, maxSubsteps: undefined }];
+    const isAffordable = startMs + 2 * lastMs < endMs && !DIFFUSION_METHODS.imputation.objection(own);
+    if (substeps > 4 && !isAffordable) return undefined;
+    const bar = progress?.(`, audit of ${substeps}`);
+    const job = { ...effort, subject: { method: 'imputation', task: own }, seed, maxMs: plan.maxMs / 3 } as const;
+    const results = await runChains(job, workers, bar?.show).finally(bar?.close);
+    lastMs = Date.now() - startMs;
+    return results;
+  });
+}
+
+function stepCautions({ method }: Plan, task: Task, audit: Audit | undefined): string[] {
+  const { substeps = NaN } = task;
+  if (methodOf(method).steps !== 'plain') return [];
+  if (audit) {
+    if (method !== 'imputation' || substeps >= (audit.enough ?? Infinity)) return [];
+    const advice = audit.enough ? `use --substeps ${audit.enough}` : 'try --method multiresolution';
+    return [`the audit does not show that this fit's ${substeps} substeps are enough; ${advice}`];
+  }
+  const problem = new DiffusionProblem(task);
+  if (method === 'controlled-smc' && problem.dynamicsOf(problem.model.typical).linear) return [];
+  const wanted = problem.substepsWanted();
+  return substeps < wanted
+    ? [`with ${substeps} substeps the time step may move the fit; see --audit, or use --substeps ${wanted}`]
+    : [];
+}

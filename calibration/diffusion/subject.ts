@@ -1,0 +1,62 @@
+import type { Point } from '../../filter/bayes/draws';
+import { confined, type Dynamics, powerOfTwo, roughness } from '../../filter/diffusion/dynamics';
+import { eulerStep } from '../../filter/diffusion/steps';
+import type { Values } from '../../filter/model';
+import { normalLogDensity } from '../../numerics/normal';
+import { climb } from '../moves/climb';
+import { Problem } from '../problem';
+import { continuousGrids, type Grids, observedGrids } from './stages';
+
+/** The posterior of a diffusion. */
+export class DiffusionProblem extends Problem {
+  readonly dt = this.task.size.dt ?? NaN;
+  readonly substeps = this.task.substeps ?? 1;
+  readonly maxSubsteps = this.task.maxSubsteps ?? this.substeps;
+  private readonly typical = this.dynamicsOf(this.model.typical);
+  readonly hasFactor = this.typical.factor !== undefined;
+  readonly hasNoise = this.typical.noiseSd !== undefined;
+  readonly isHidden = this.hasFactor || this.hasNoise;
+  /** Whether the volatility is the same at every level, which makes the paths of two grids far closer. */
+  readonly isAdditive =
+    !this.hasFactor &&
+    this.task.periods.every(({ level }) => this.typical.volatilitySlope(confined(this.typical, level), 0) === 0);
+  /** Whether `continuousGrids` apply. */
+  readonly isRecord = this.task.model === 'ou:drift';
+
+  dynamicsOf(parameters: Values): Dynamics {
+    if (!this.model.dynamicsOf) throw new Error(`model ${this.task.model} is no diffusion`);
+    return this.model.dynamicsOf(parameters);
+  }
+
+  dynamicsAt(point: Point): Dynamics {
+    return this.dynamicsOf(this.space.at(point));
+  }
+
+  grids(parameters: Values, asRecord = false): Grids {
+    return (asRecord ? continuousGrids : observedGrids)(this.dynamicsOf(parameters), this.task.periods, this.dt);
+  }
+
+  /**
+   * How many substeps should leave an error of about a fifth of a posterior standard deviation, by a rule of thumb on
+   * a fit with one step and nothing hidden. The error in the log of the volatility is about half of `roughness` times a step.
+   */
+  substepsWanted(): number {
+    const { dt, task, space } = this;
+    const overPeriods = (parameters: Values, of: (dynamics: Dynamics, from: number, to: number) => number) => {
+      const dynamics = this.dynamicsOf(parameters);
+      let sum = 0;
+      for (const { levelBefore, value } of task.periods)
+        sum += of(dynamics, confined(dynamics, levelBefore), levelBefore + value);
+      return sum;
+    };
+    const stepped = (dynamics: Dynamics, from: number, to: number) =>
+      normalLogDensity(to, eulerStep(dynamics, from, 0, dt), dynamics.volatility(from, 0) * Math.sqrt(dt));
+    const { point } = climb(
+      this.posterior((parameters) => overPeriods(parameters, stepped)),
+      space.names.map(() => 0),
+      20,
+    );
+    const total = overPeriods(space.at(point), (dynamics, from) => Math.min(roughness(dynamics, from, 0) * dt, 2));
+    return powerOfTwo(total / (0.25 * Math.sqrt(task.periods.length)), 1, 1024);
+  }
+}

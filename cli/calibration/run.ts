@@ -1,0 +1,137 @@
+// What `calibrate` does. It is loaded only when it runs.
+import { writeFile } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import type { Command } from 'commander';
+import { calibrate, type Running, taskOf } from '../../calibration/calibrate';
+import { runChains } from '../../calibration/driver';
+import { jointFits } from '../../calibration/fit';
+import { methodOf } from '../../calibration/methods';
+import { FEWEST_MOVES } from '../../calibration/names';
+import { type Plan, PlanError, type PlanFlags, plansOf } from '../../calibration/plan';
+import { calibrationHtml } from '../../dashboards/report/calibration';
+import { type ModelName, MODELS } from '../../filter/catalogue';
+import { checkDt } from '../../filter/parameter-file';
+import { InputError, quoted } from '../../ingest/input';
+import type { Observation } from '../../ingest/return-series';
+import { DEFAULT_MODEL } from '../../monitor/config/combinations';
+import { checkSeed, SettingsError, wholeNumber } from '../../monitor/settings';
+import { writeLines } from '../../monitor/sinks/text';
+import { checkReportPath } from '../backtest-report';
+import type { Format } from '../flags';
+import { note, warn } from '../messages';
+import { showShare } from '../progress';
+import { recipeOf } from '../recipe';
+import { type InputFlags, joined, readSymbols, type Sample, sampleOf } from './input';
+import * as output from './output';
+import { fitSection } from './report';
+
+export interface Flags extends InputFlags, PlanFlags {
+  readonly model: ModelName | 'auto' | (ModelName | 'auto')[];
+  readonly seed: number;
+  readonly workers?: number;
+  readonly format?: Format;
+  readonly report?: string;
+  readonly list?: boolean;
+}
+
+export async function runCalibration(paths: string[], flags: Flags, command: Command): Promise<void> {
+  if (flags.list) return writeLines(process.stdout, output.methodLines(flags.format ?? 'table'));
+  if (paths.length === 0) throw new SettingsError('name a file of history, or use --list');
+  const { report, format = 'jsonl' } = flags;
+  // A count that is meant for the monitor would make every step of a chain many times as slow.
+  if (command.getOptionValueSource('particles') !== 'cli') command.setOptionValue('particles', undefined);
+  const plans = plansOf(modelsOf(flags), command.opts());
+  const running = {
+    seed: checkSeed(flags.seed),
+    workers: wholeNumber('workers', flags.workers ?? availableParallelism(), 1, 256),
+  };
+  const dt = flags.dt === undefined ? undefined : checkDt(flags.dt);
+  if (report !== undefined) checkReportPath(report);
+
+  const needs = plans.map(({ model }) => MODELS[model].needsLevel);
+  const needsLevel = needs.find((each) => each === 'positive') ?? needs.find(Boolean);
+  const symbols = samplesOf(await readSymbols(paths, flags, needsLevel), plans, dt);
+  const all: output.Calibration[] = [];
+  for (const samples of flags.joint ? [symbols.flat()] : symbols) {
+    const own = await (flags.joint ? fitTogether(samples, plans[0], running) : fitEach(samples, plans, running));
+    all.push(...own);
+    for (const each of own) await print(each, format);
+  }
+  if (format === 'csv') await writeLines(process.stdout, output.calibrationCsv(all));
+  if (report === undefined) return;
+  await writeFile(report, calibrationHtml(all.map(fitSection), await recipeOf(command, paths)));
+  note(`wrote ${report}`);
+}
+
+function modelsOf({ model, method, audit }: Flags): ModelName[] {
+  const isStepped = (audit ?? false) || (method !== undefined && methodOf(method).steps !== undefined);
+  const names = [model].flat().map((name) => (name === 'auto' ? DEFAULT_MODEL : name));
+  if (isStepped && names.includes('gbm'))
+    note('as a diffusion, gbm is gbm:level: a model of the level, with parameters per year');
+  return [...new Set(names.map((name) => (isStepped && name === 'gbm' ? 'gbm:level' : name)))];
+}
+
+/** One symbol, with a sample for each plan. */
+async function fitEach(samples: readonly Sample[], plans: readonly Plan[], running: Running) {
+  const tasks = plans.map((plan, i) => {
+    try {
+      return taskOf(plan, samples[i].periods);
+    } catch (error) {
+      throw error instanceof PlanError
+        ? new SettingsError(`cannot fit ${plan.model} to ${quoted(samples[i].symbol)}: ${error.message}`)
+        : error;
+    }
+  });
+  const own: output.Calibration[] = [];
+  for (const [i, plan] of plans.entries()) {
+    const about = { sample: samples[i], plan, seed: running.seed };
+    const progress = (what: string) => showShare(output.titleOf(about) + what);
+    own.push({ ...about, ...(await calibrate(plan, tasks[i], { ...running, progress })) });
+  }
+  return withBayesFactors(own);
+}
+
+async function fitTogether(given: readonly Sample[], plan: Plan, { seed, workers }: Running) {
+  const [{ samples, panel }, bar] = [joined(given), showShare(plan.model)];
+  const results = await runChains({ ...plan, subject: panel, seed }, workers, bar.show).finally(bar.close);
+  const partners = samples.map(({ symbol }) => symbol);
+  return jointFits(panel, results).map((fit, i): output.Calibration => {
+    return { sample: samples[i], plan, seed, task: taskOf(plan, samples[i].periods), fit, partners };
+  });
+}
+
+/** By symbol, and then by plan. A symbol that is too short is passed over, unless all are. */
+function samplesOf(symbols: readonly Observation[][], plans: readonly Plan[], dt: number | undefined): Sample[][] {
+  const shortage = ([{ symbol }]: readonly Observation[]) =>
+    `${quoted(symbol)} has fewer than ${FEWEST_MOVES} returns that are not zero, which is too few to fit`;
+  const samples = symbols.map((observations) => plans.flatMap(({ model }) => sampleOf(observations, model, dt) ?? []));
+  const isWhole = (own: readonly Sample[]) => own.length === plans.length;
+  if (!samples.some(isWhole)) throw new InputError(shortage(symbols[0]));
+  for (const [i, own] of samples.entries()) if (!isWhole(own)) warn(shortage(symbols[i]));
+  return samples.filter(isWhole);
+}
+
+/** Only fits that have converged are compared. */
+function withBayesFactors(calibrations: readonly output.Calibration[]): output.Calibration[] {
+  const evidences = calibrations.map(({ fit }) => (fit.doubts.length === 0 ? fit.evidence?.value : undefined));
+  const known = evidences.filter((evidence) => evidence !== undefined);
+  const absent = calibrations.filter((_, i) => evidences[i] === undefined).map(({ plan }) => plan.model);
+  if (calibrations.length > 1 && absent.length > 0)
+    warn(
+      `there is no Bayes factor for ${absent.join(', ')}: that needs a fit that has converged, with a marginal likelihood`,
+    );
+  return calibrations.map((each, i) => {
+    const evidence = evidences[i];
+    return evidence === undefined || known.length < 2
+      ? each
+      : { ...each, logBayesFactor: evidence - Math.max(...known) };
+  });
+}
+
+async function print(calibration: output.Calibration, format: Format): Promise<void> {
+  const [{ fit, plan }, title] = [calibration, output.titleOf(calibration)];
+  if (format === 'jsonl') await writeLines(process.stdout, [output.calibrationJson(calibration)]);
+  await writeLines(format === 'table' ? process.stdout : process.stderr, output.calibrationLines(calibration));
+  for (const caution of fit.cautions) warn(`${title}: ${caution}`);
+  if (fit.doubts.length > 0) warn(`${title} has not converged: ${fit.doubts.join('; ')}. ${output.adviceFor(plan)}`);
+}

@@ -1,0 +1,45 @@
+import { clamp } from '../../numerics/clamp';
+import type { Dice } from '../../numerics/dice';
+import type { Walk } from '../model';
+import { confined, type Dynamics, factorLaw, LARGEST, roughness, SMALLEST } from './dynamics';
+import { secondOrderStep } from './steps';
+
+/** Of `roughness` times a step's length. */
+const SMOOTH = 0.001;
+const [MOST_STEPS, STEPS_WITH_FACTOR] = [128, 8];
+
+export interface Position {
+  /** As it was seen. */
+  readonly level: number;
+  readonly factor: number;
+  /** The true level less that. */
+  readonly error: number;
+}
+
+/** The diffusive standard deviation of a period, at this level and factor. */
+export function periodVolatility(dynamics: Dynamics, level: number, factor: number, dt: number): number {
+  return clamp(dynamics.volatility(confined(dynamics, level), factor) * Math.sqrt(dt), SMALLEST, LARGEST);
+}
+
+/** In second-order steps, which are as short as the coefficients need. The shock is the sum of their noises. */
+export function diffusionWalk(dynamics: Dynamics, start: Position, dt: number, dice: Dice): Walk {
+  const { noiseSd = 0 } = dynamics;
+  let { level: seen, factor } = start;
+  let level = confined(dynamics, seen + start.error);
+  return (shock) => {
+    const wanted = dynamics.linear ? 1 : Math.ceil((roughness(dynamics, level, factor) * dt) / SMOOTH) || 1;
+    const steps = clamp(wanted, dynamics.factor ? STEPS_WITH_FACTOR : 1, MOST_STEPS);
+    const { kept, sd } = factorLaw(dynamics, dt / steps);
+    const volatility = periodVolatility(dynamics, level, factor, dt);
+    for (let left = steps, rest = shock * Math.sqrt(steps); left > 0; left--) {
+      const z = left === 1 ? rest : rest / left + Math.sqrt((left - 1) / left) * dice.normal();
+      const next = sd > 0 ? kept * factor + sd * dice.normal() : 0;
+      const step = secondOrderStep(dynamics, level, (factor + next) / 2, dt / steps);
+      level = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1));
+      [factor, rest] = [next, rest - z];
+    }
+    const before = seen;
+    seen = noiseSd > 0 ? level + noiseSd * dice.normal() : level;
+    return { return: seen - before, level: seen, volatility, jumpSize: 0 };
+  };
+}
