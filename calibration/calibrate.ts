@@ -28,7 +28,7 @@ export interface Calibrated {
 }
 
 const MOST_AUDITED = 128;
-const AUDIT_EFFORT = { chains: 4, burnIn: 300, iterations: 1500 };
+const AUDIT_EFFORT = { chains: 4, burnIn: 300, iterations: 1000 };
 
 export function taskOf(plan: Plan, periods: readonly Seen[]): Task {
   const method = methodOf(plan.method);
@@ -93,12 +93,12 @@ function stepCautions({ method }: Plan, task: Task, audit: Audit | undefined): s
   if (audit) {
     if (method !== 'imputation' || substeps >= (audit.enough ?? Infinity)) return [];
     const advice = audit.enough ? `use --substeps ${audit.enough}` : 'try --method multiresolution';
-    return [`the audit does not show that this fit's ${substeps} substeps are enough; ${advice}`];
+    return [`the audit does not show that this fit's --substeps ${substeps} is enough; ${advice}`];
   }
-  const problem = new DiffusionProblem(task);
-  if (method === 'controlled-smc' && problem.dynamicsOf(problem.model.typical).linear) return [];
-  const wanted = problem.substepsWanted();
+  const wanted = new DiffusionProblem(task).substepsWanted(method === 'controlled-smc');
   return substeps < wanted
-    ? [`with ${substeps} substeps the time step may move the fit; see --audit, or use --substeps ${wanted}`]
+    ? [
+        `with ${substeps} substep${substeps > 1 ? 's' : ''} the time step may move the fit; see --audit, or use --substeps ${wanted}`,
+      ]
     : [];
 }

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
 import { MODEL_NAMES, MODELS } from '../filter/catalogue';
 import { createMonitor } from '../index';
-import { parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
+import { launch, parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
 import { exchange } from './support/intraday';
 import { simulated } from './support/models';
 import { generator } from './support/reference-filters';
@@ -89,6 +90,33 @@ test('a run that is too short says so, in the file and on standard error', async
   expect(stderr).toMatch(/has not converged: .*Do not rely on these figures/);
 });
 
+test('a monitor warns of a fit that has not converged, or is of other units or another period', async () => {
+  const [fitted] = await recordsOf(['calibrate', history, '--model', 'gbm', ...QUICK]);
+  const warningsOf = async (own) => {
+    const params = file('other.json', JSON.stringify({ ...fitted, fit: { ...fitted.fit, ...own } }));
+    return (await tailwatch(['replay', history, '--params', params])).stderr;
+  };
+  expect(await warningsOf({})).not.toMatch(/parameters|learned/);
+  const all = await warningsOf({ converged: false, isChange: true, seconds: 60 });
+  expect(all).toMatch(/had not converged[^]*fitted to changes of a level[^]*was learned at about/);
+});
+
+test("a parameter at its prior's bound is pointed out, and a fit that has not converged gets no Bayes factor", async () => {
+  const frequent = simulated('merton', { ...MODELS.merton.typical, jumpRate: 0.6, jumpSd: 0.1 }, 600);
+  const { stdout } = await tailwatch(['calibrate', '-', '--model', 'merton', ...QUICK], { input: linesOf(frequent) });
+  expect(JSON.parse(stdout).fit.warnings).toContainEqual(expect.stringMatching(/^jumpRate presses .* bound of 0.4/));
+  const short = await tailwatch(['calibrate', history, '--model', 'gbm,merton', '--iterations', 20, '--format', 'csv']);
+  expect(short.stderr).toMatch(/no Bayes factor for gbm, merton/);
+  expect(parse(short.stdout, { columns: true })[0]).toMatchObject({ converged: 'false', logBayesFactor: '' });
+});
+
+test('Ctrl-C stops a fit on one thread', async () => {
+  const { child, done } = launch(['calibrate', history, '--workers', 1, '--iterations', 100_000, '--max-time', '30s']);
+  await sleep(2500);
+  child.kill('SIGINT');
+  expect(await done).toMatchObject({ status: null, stdout: '' });
+});
+
 test('--joint finds the correlation of the periods that two symbols share', async () => {
   const dice = generator(1);
   const others = returns.map((value) => value + 0.008 * dice.normal());
@@ -114,7 +142,8 @@ test('nights and the time of day do not pass for jumps, and --last takes the lat
 test('--list gives every model one default method', async () => {
   const methods = ofType('method', await recordsOf(['calibrate', '--list', '--format', 'jsonl']));
   expect(methods.map(({ name }) => name).join()).toBe(
-    'mixture,gibbs,pmmh,hmc,laplace,variational,smooth-mle,reversible-jump',
+    'mixture,gibbs,pmmh,hmc,laplace,variational,smooth-mle,reversible-jump,' +
+      'imputation,multiresolution,controlled-smc,unbiased-mcmc,unbiased-score',
   );
   expect(methods.flatMap(({ defaultFor }) => defaultFor).sort()).toEqual(MODEL_NAMES.toSorted());
 });

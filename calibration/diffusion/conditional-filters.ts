@@ -17,14 +17,15 @@ export interface Sweeping {
 class Conditional {
   readonly weights: Float64Array;
   private states: Float64Array;
-  private readonly parents: Uint16Array[] = [];
+  private spare: Float64Array;
+  private readonly parents: (readonly number[])[] = [];
 
   constructor(
     private readonly stages: Stages,
     private readonly reference: Float32Array | undefined,
     particles: number,
   ) {
-    [this.weights, this.states] = [new Float64Array(particles), new Float64Array(2 * particles)];
+    [this.weights, this.states, this.spare] = [1, 2, 2].map((size) => new Float64Array(size * particles));
   }
 
   /** `noises` has `stride` for each particle of each stage. */
@@ -37,10 +38,10 @@ class Conditional {
   }
 
   /** After this stage. */
-  resample(stage: number, parents: Uint16Array): void {
+  resample(stage: number, parents: number[]): void {
     const { states } = this;
     if (this.reference) parents[0] = 0;
-    this.states = new Float64Array(states.length);
+    [this.states, this.spare] = [this.spare, states];
     for (let i = 0; i < parents.length; i++) {
       this.states[2 * i] = states[2 * parents[i]];
       this.states[2 * i + 1] = states[2 * parents[i] + 1];
@@ -90,15 +91,12 @@ export function sweep(
   for (let stage = 0; stage < count; stage++) {
     for (const filter of all) filter.cross(stage, noises, width);
     if (stage === 0 || stage % every !== 0 || stage + 1 === count) continue;
-    const draws = Array.from({ length: particles }, drawer());
-    filters.forEach((own, chain) =>
-      own.forEach((filter, grid) =>
-        filter.resample(
-          stage,
-          new Uint16Array(particles).map((_, i) => draws[i][chain][grid]),
-        ),
-      ),
-    );
+    const [draw, parents] = [drawer(), all.map((): number[] => [])];
+    for (let i = 0; i < particles; i++) {
+      const pairs = draw();
+      for (let j = 0; j < all.length; j++) parents[j].push(pairs[Math.floor(j / grids.length)][j % grids.length]);
+    }
+    all.forEach((filter, j) => filter.resample(stage, parents[j]));
   }
   const last = drawer()();
   return filters.map((own, chain) => own.map((filter, grid) => filter.lineage(last[chain][grid], noises, width)));

@@ -6,6 +6,8 @@ import { resampleEvenly } from './resampling';
 /** The likelihood is the mean of the product of the potentials, along a chain of normal moves. */
 export interface Flow {
   readonly length: number;
+  /** If the chain forgets its past after every so many states. Resampling there costs nothing. */
+  readonly renewal?: number;
   /** Sets the law of state k, given the one before. For the first there is none. */
   move(k: number, before: number, law: { mean: number; sd: number }): void;
   logPotential(k: number, state: number): number;
@@ -61,7 +63,7 @@ export function twistedFilter(flow: Flow, policy: Policy, particles: number, dic
       trace[at + 3] = law.sd;
     }
     const total = normalise(weights);
-    isResampled = isLast || effectiveSize(weights) <= particles / 2;
+    isResampled = isLast || (k + 1) % (flow.renewal ?? NaN) === 0 || effectiveSize(weights) <= particles / 2;
     if (!isResampled) continue;
     sum += total - Math.log(particles);
     logWeights.fill(0);
@@ -85,7 +87,7 @@ export function refined(flow: Flow, policy: Policy, particles: number, dice: Dic
   return next;
 }
 
-/** By least squares. One that opens downwards could make a move improper, and leaves the twist flat. */
+/** By least squares. One that opens downwards could make a move improper, and gives way to a line. */
 function fitParabola(xs: Float64Array, ys: Float64Array, policy: Policy, at: number): void {
   const { length } = xs;
   let centre = 0;
@@ -104,8 +106,8 @@ function fitParabola(xs: Float64Array, ys: Float64Array, policy: Policy, at: num
   const a =
     (bend - (second * level) / length - (third * slope) / second) /
     (fourth - (second * second) / length - (third * third) / second);
-  if (!(a > 0 && a < Infinity)) return;
+  if (!Number.isFinite(a)) return;
   policy[at] = centre;
-  policy[at + 1] = a;
-  policy[at + 2] = (slope - a * third) / second;
+  policy[at + 1] = Math.max(a, 0);
+  policy[at + 2] = (slope - policy[at + 1] * third) / second;
 }

@@ -27,8 +27,14 @@ const affordable = (task: Task, steps: number) => powerOfTwo(steps / task.period
  * @param share Of those that `imputation` would want.
  * @param copies How many paths it holds at once.
  */
-function gridded(task: Task, fewest: number, share: number, copies: number): Task & { substeps: number } {
-  const wanted = () => share * new DiffusionProblem(task).substepsWanted();
+function gridded(
+  task: Task,
+  fewest: number,
+  share: number,
+  copies: number,
+  isSplit = false,
+): Task & { substeps: number } {
+  const wanted = () => share * new DiffusionProblem(task).substepsWanted(isSplit);
   const substeps = task.substeps ?? Math.max(Math.min(wanted(), affordable(task, USUAL_STEPS / copies)), fewest);
   return { ...task, substeps };
 }
@@ -78,8 +84,7 @@ export const DIFFUSION_METHODS = {
     steps: 'plain',
     filters: true,
     effort: () => ({ chains: 2, burnIn: 400, iterations: 1200 }),
-    prepare: (task) =>
-      typicalOf(task.model)?.linear ? { ...task, substeps: task.substeps ?? 1 } : gridded(task, 2, 1, 8),
+    prepare: (task) => gridded(task, 1, 1, 16, true),
     objection: (task) => tooLarge(task, task.particles ?? 4 * CONTROLLED_PARTICLES),
     start: (task, dice) => controlledSmc(new DiffusionProblem(task), dice),
   },

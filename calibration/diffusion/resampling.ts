@@ -4,11 +4,12 @@ import { countUpTo } from '../../numerics/empirical';
 /** Draws indexes in proportion to weights. */
 export class Urn {
   readonly total: number;
-  private readonly sums: Float64Array;
+  private readonly sums: number[] = [];
 
-  constructor(weights: Float64Array) {
+  /** @param less Is taken from the weights first. */
+  constructor(weights: ArrayLike<number>, less?: ArrayLike<number>) {
     let sum = 0;
-    this.sums = weights.map((weight) => (sum += weight));
+    for (let i = 0; i < weights.length; i++) this.sums.push((sum += weights[i] - (less ? less[i] : 0)));
     this.total = sum;
   }
 
@@ -30,14 +31,15 @@ export type Pair = readonly [number, number];
 
 /** The maximal coupling of two sets of weights, each summing to one: its two indexes are equal as often as can be. */
 export class Coupling {
-  private readonly overlap: Float64Array;
+  private readonly overlap: number[] = [];
   private readonly shared: Urn;
   private readonly rests: readonly Urn[];
 
   constructor(readonly weights: readonly [Float64Array, Float64Array]) {
-    const overlap = (this.overlap = weights[0].map((weight, i) => Math.min(weight, weights[1][i])));
+    const { overlap } = this;
+    for (let i = 0; i < weights[0].length; i++) overlap.push(Math.min(weights[0][i], weights[1][i]));
     this.shared = new Urn(overlap);
-    this.rests = weights.map((own) => new Urn(own.map((weight, i) => weight - overlap[i])));
+    this.rests = weights.map((own) => new Urn(own, overlap));
   }
 
   draw(dice: Dice): Pair {
@@ -45,6 +47,13 @@ export class Coupling {
     if (dice.uniform() < Math.min(first.total, second.total)) return [first.draw(dice), second.draw(dice)];
     const index = this.shared.draw(dice);
     return [index, index];
+  }
+
+  /** A draw that has this index on this side. */
+  drawGiven(side: number, index: number, dice: Dice): Pair {
+    const isShared = dice.uniform() * this.weights[side][index] <= this.overlap[index];
+    const other = isShared ? index : this.rests[1 - side].draw(dice);
+    return side === 0 ? [index, other] : [other, index];
   }
 
   chanceOf([a, b]: Pair): number {
@@ -55,44 +64,24 @@ export class Coupling {
   }
 }
 
-/** The rejections below take one try on average, and end long before this unless rounding has left nothing to find. */
+/** The rejection below takes one try on average, and ends long before this unless rounding has left nothing to find. */
 const MOST_TRIES = 1e6;
 
 /**
- * Draws a pair of `follower` to go with one of `leader`, and keeps together whichever indexes have the same weights on
- * both sides (Heng, Houssineau and Jasra 2024, Algorithm 5).
+ * Draws a pair of `follower` that equals one of `leader` as often as can be, and keeps together an index whose weights
+ * are the same in both (Heng, Houssineau and Jasra 2024, Algorithm 5). Given such an index the others are coupled as
+ * well, which the paper leaves to chance: on coarse grids its chains then seldom meet.
  */
 export function followerOf(leader: Coupling, follower: Coupling): (led: Pair, dice: Dice) => Pair {
-  const [first, second] = leader.weights.map((own, side) => own.every((each, i) => each === follower.weights[side][i]));
-  if (first && second) return (led) => led;
-  if (first === second) {
-    return (led, dice) =>
-      coupled(
-        led,
-        (pair) => follower.chanceOf(pair) / leader.chanceOf(pair),
-        () => follower.draw(dice),
-        dice,
-      );
-  }
-  const side = first ? 0 : 1;
-  const [met, other] = [follower.weights[side], follower.weights[1 - side]];
-  const urn = new Urn(other);
+  const met = leader.weights.map((own, side) => own.every((each, i) => each === follower.weights[side][i]));
+  if (!met.includes(false)) return (led) => led;
+  const side = met.indexOf(true);
+  const ratio = (pair: Pair) => follower.chanceOf(pair) / leader.chanceOf(pair);
   return (led, dice) => {
-    const index = coupled(
-      led[side],
-      (i) => other[i] / met[i],
-      () => urn.draw(dice),
-      dice,
-    );
-    return first ? [led[0], index] : [index, led[1]];
+    if (dice.uniform() <= ratio(led)) return led;
+    for (let tries = 1; ; tries++) {
+      const pair = side < 0 ? follower.draw(dice) : follower.drawGiven(side, led[side], dice);
+      if (dice.uniform() * ratio(pair) > 1 || tries === MOST_TRIES) return pair;
+    }
   };
-}
-
-/** A draw from one law that equals a given draw from another as often as can be. `ratio` is of the first over the second. */
-function coupled<T>(given: T, ratio: (value: T) => number, draw: () => T, dice: Dice): T {
-  if (dice.uniform() <= ratio(given)) return given;
-  for (let tries = 1; ; tries++) {
-    const value = draw();
-    if (dice.uniform() * ratio(value) > 1 || tries === MOST_TRIES) return value;
-  }
 }

@@ -56,6 +56,7 @@ function bridged(scheme: Scheme, moves: readonly Move[], substeps: number): Flow
   const last = { mean: 0, sd: 0 };
   return {
     length: each * moves.length,
+    renewal: each,
     move: (k, before, law) => scheme.move(k % each === 0 ? moves[k / each].levelBefore : scheme.finish(before), law),
     logPotential(k, state) {
       if ((k + 1) % each !== 0) return 0;

@@ -39,8 +39,11 @@ export class DiffusionProblem extends Problem {
   /**
    * How many substeps should leave an error of about a fifth of a posterior standard deviation, by a rule of thumb on
    * a fit with one step and nothing hidden. The error in the log of the volatility is about half of `roughness` times a step.
+   * @param isSplit Whether the steps are `controlled-smc`'s, which follow a drift's tangent exactly.
    */
-  substepsWanted(): number {
+  substepsWanted(isSplit = false): number {
+    if (isSplit && this.typical.linear) return 1;
+    const ofDrift = isSplit && !this.typical.splitting ? 0.1 : 1;
     const { dt, task, space } = this;
     const overPeriods = (parameters: Values, of: (dynamics: Dynamics, from: number, to: number) => number) => {
       const dynamics = this.dynamicsOf(parameters);
@@ -56,7 +59,9 @@ export class DiffusionProblem extends Problem {
       space.names.map(() => 0),
       20,
     );
-    const total = overPeriods(space.at(point), (dynamics, from) => Math.min(roughness(dynamics, from, 0) * dt, 2));
+    const total = overPeriods(space.at(point), (dynamics, from) =>
+      Math.min(roughness(dynamics, from, 0, ofDrift) * dt, 2),
+    );
     return powerOfTwo(total / (0.25 * Math.sqrt(task.periods.length)), 1, 1024);
   }
 }

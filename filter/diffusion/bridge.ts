@@ -1,3 +1,4 @@
+import { clamp } from '../../numerics/clamp';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { confined, type Dynamics, factorLaw, SMALLEST } from './dynamics';
 import { eulerStep } from './steps';
@@ -15,7 +16,17 @@ export function brownianBridge(path: Float64Array, noises: ArrayLike<number>, of
   }
 }
 
-/** The modified bridge of Durham and Gallant, as in Chib, Pitt and Shephard (2003), over one period's Euler steps. */
+/** Up to this slope of the drift, times a period, a bridge is taken as straight. */
+const STRAIGHT = 0.1;
+
+/** For a slope times the time that is left. The series holds only while that is small, so it is damped. */
+const bowOf = (slope: number) => slope / (1 + (slope * slope) / 12);
+
+/**
+ * The modified bridge of Durham and Gallant, as in Chib, Pitt and Shephard (2003), over one period's Euler steps. It
+ * also takes the leading terms in the drift's slope from the bridge of an Ornstein-Uhlenbeck process: a bow towards
+ * the mean, and a change of the steps' spread. Without the second, two grids' weights would differ by the root of a step.
+ */
 export class Bridge {
   /** How many standard normals one path takes. Those of fewer substeps come first. */
   readonly width: number;
@@ -51,14 +62,23 @@ export class Bridge {
     const root = Math.sqrt(dt);
     brownianBridge(own, noises, offset, hasFactor ? 2 : 1);
     if (hasFactor) brownianBridge(other, noises, offset + 1, 2);
-    let level = (levels[0] = from);
     let squares = 0;
+    const slope = substeps > 1 ? dynamics.driftSlope(from, factor) * length : 0;
+    const limit = Math.min(0.5, 8 / substeps);
+    const widening = 1 / Math.sqrt(1 + clamp(slope, -limit, limit));
+    const isBowed = Math.abs(slope) * substeps > STRAIGHT;
+    const lastPull = isBowed ? eulerStep(dynamics, to, factor, length) - to : 0;
+    let scale = 1;
+    let level = (levels[0] = from);
     for (let j = 0, left = substeps; left > 1; j++, left--) {
       const kept = (left - 1) / left;
       const sd = Math.max(dynamics.volatility(level, factor) * root, SMALLEST);
       const shock = own[j + 1] - kept * own[j];
-      const next = to + kept * (level - to) + sd * shock;
-      const residual = (next - eulerStep(dynamics, level, factor, length)) / sd;
+      const mean = eulerStep(dynamics, level, factor, length);
+      let next = to + kept * (level - to) + sd * widening * shock;
+      if (isBowed) next -= bowOf(slope * (left - 1)) * ((mean - level) / 3 + lastPull / 6);
+      const residual = (next - mean) / sd;
+      scale *= widening;
       squares += residual * residual - (shock * shock) / kept;
       level = levels[j + 1] = confined(dynamics, next);
       if (!hasFactor) continue;
@@ -71,7 +91,7 @@ export class Bridge {
     const residual = (to - (dynamics.positive ? Math.abs(mean) : mean)) / sd;
     // The last step may also end below zero and be reflected.
     const mirror = dynamics.positive ? (2 * substeps * Math.abs(to * mean)) / (sd * sd) : Infinity;
-    const scale = mirror < 30 ? (1 + Math.exp(-mirror)) / sd : 1 / sd;
-    return Math.log(scale) - 0.5 * substeps * (squares + residual * residual) - LOG_ROOT_TWO_PI;
+    if (mirror < 30) scale *= 1 + Math.exp(-mirror);
+    return Math.log(scale / sd) - 0.5 * substeps * (squares + residual * residual) - LOG_ROOT_TWO_PI;
   }
 }

@@ -45,10 +45,11 @@ export function meanDecay(rate: number): number {
 export function linearised(dynamics: Dynamics, level: number, factor: number, length: number) {
   const rate = -dynamics.driftSlope(level, factor) * length;
   const decay = meanDecay(rate);
+  const gain = 1 - rate * decay;
   return {
     mean: level + dynamics.drift(level, factor) * length * decay,
-    sd: clamp(dynamics.volatility(level, factor) * Math.sqrt(length * meanDecay(2 * rate)), SMALLEST, LARGEST),
-    gain: 1 - rate * decay,
+    sd: clamp(dynamics.volatility(level, factor) * Math.sqrt((length * decay * (1 + gain)) / 2), SMALLEST, LARGEST),
+    gain,
   };
 }
 
@@ -63,8 +64,8 @@ export function factorLaw({ factor }: Dynamics, length: number) {
 }
 
 /** Per year: how fast the coefficients change along a path. The error of a step grows with this times its length. */
-export function roughness(dynamics: Dynamics, level: number, factor: number): number {
-  return Math.abs(dynamics.driftSlope(level, factor)) + dynamics.volatilitySlope(level, factor) ** 2;
+export function roughness(dynamics: Dynamics, level: number, factor: number, ofDrift = 1): number {
+  return ofDrift * Math.abs(dynamics.driftSlope(level, factor)) + dynamics.volatilitySlope(level, factor) ** 2;
 }
 
 /** The power of two that is at least `wanted`, within these bounds. */

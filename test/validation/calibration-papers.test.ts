@@ -44,7 +44,7 @@ withPanel("mixture gives Chib, Nardari and Shephard's Tables 2 and 3", async () 
     ...{ sigma: [0.102, 0.018], beta2: [-0.04, 0.012], nu: [8.973, 2.178] },
   };
   const missed = compared('Table 2', published, { ...own, beta2: lagVariance / 100 });
-  const factors = fits.slice(1).map((fit) => (fits[0].evidence.value - fit.evidence.value) / Math.LN10);
+  const factors = fits.slice(1).map((fit) => (fits[0].logMarginalLikelihood - fit.logMarginalLikelihood) / Math.LN10);
   print('Table 3, M1 against M2 to M4', { published: [-6.26, -9.91, -11.88], obtained: factors });
   expect(missed).toEqual([]);
   expect(factors).toEqual(factors.toSorted((a, b) => b - a));

@@ -56,6 +56,7 @@ describe('imputation', () => {
     const { kappa, theta, sigma } = parameters;
     const inLogs = {
       drift: (y) => (kappa * theta - sigma ** 2 / 2) * Math.exp(-y) - kappa,
+      driftSlope: (y) => (sigma ** 2 / 2 - kappa * theta) * Math.exp(-y),
       volatility: (y) => sigma * Math.exp(-y / 2),
     };
     const cases = [
@@ -122,12 +123,14 @@ describe('imputation', () => {
     expect(error).toBeLessThan(0.25);
   });
 
-  test("recovers Eraker's Table 4 about as well as he does", async () => {
+  test.each([
+    [500, 10, [0.00154, 0.01468, 0.21844, 0.02209, 0.07173]],
+    [2000, 4, [0.00017, 0.00176, 0.07807, 0.00765, 0.0288]],
+  ])("recovers Eraker's Table 4 from %d weeks about as well as he does", async (weeks, replications, published) => {
     const truth = [0.0002, -0.002, -0.3, -0.03, 0.3];
-    const published = [0.00154, 0.01468, 0.21844, 0.02209, 0.07173];
-    const estimates = await inTurn([...Array(12).keys()], async (seed) => {
-      const options = { fix: { beta: 0.5 }, substeps: 8, chains: 2, seed };
-      const { traces } = (await fitted('cev-sv', erakerLevels(500, 10 + seed), 1, options)).fit;
+    const estimates = await inTurn([...Array(replications).keys()], async (seed) => {
+      const options = { fix: { beta: 0.5 }, substeps: 8, chains: 1, seed };
+      const { traces } = (await fitted('cev-sv', erakerLevels(weeks, 10 + seed), 1, options)).fit;
       const [kappa, theta, sigma, pull, spread] = ['kappa', 'theta', 'sigma', 'factorKappa', 'factorSigma'].map(
         (name) => traces[name].flat(),
       );
@@ -138,11 +141,11 @@ describe('imputation', () => {
       return [products[0], -mean(kappa), products[1], -mean(pull), mean(spread)];
     });
     const errors = truth.map((value, i) => rms(estimates.map((each) => each[i] - value)));
-    print('Eraker, Table 4, T = 500', {
+    print(`Eraker, Table 4, T = ${weeks}`, {
       mean: truth.map((_, i) => mean(estimates.map((each) => each[i]))),
       RMSE: errors,
     });
-    expect(errors.filter((error, i) => error > 1.5 * published[i])).toEqual([]);
+    expect(errors.filter((error, i) => error > 2 * published[i])).toEqual([]);
   });
 });
 

@@ -1,0 +1,193 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { calibrateDiffusion, createMonitor, defineDiffusion, simulateDiffusion } from '../index';
+import { parseLines, recordsOf, ROOT, scratchFiles, tailwatch } from './support/cli';
+import { cubic, logNormal, ouLevels, ouStep } from './support/diffusions';
+import { mean, ofType } from './support/series';
+
+const file = scratchFiles();
+const OU = { kappa: 3, theta: -0.2, sigma: 0.5 };
+const monthly = (levels) =>
+  levels.map((price, t) => ({ symbol: 'A', time: new Date(Date.UTC(1990, t, 1)).toISOString(), price }));
+const levels = ouLevels(OU, 1 / 12, 240, 1);
+const spread = file(
+  'spread.csv',
+  ['date,spread', ...monthly(levels).map(({ time, price }) => `${time},${price}`)].join('\n'),
+);
+const QUICK = ['--values', 'levels', '--chains', 2, '--burn-in', 150, '--iterations', 500];
+const riskOf = (level, dt, { kappa, theta, sigma } = OU) => {
+  const { kept, variance } = ouStep(kappa, sigma, dt);
+  return (1 - kept) * (level - theta) + 2.3263478740408 * Math.sqrt(variance);
+};
+
+test('a monthly spread is calibrated per year, audited, and monitored by its transition law', async () => {
+  const report = file('fit.html', '');
+  const { stdout, stderr } = await tailwatch([
+    'calibrate',
+    spread,
+    '--model',
+    'ou',
+    '--audit',
+    '--max-substeps',
+    8,
+    '--report',
+    report,
+    ...QUICK,
+  ]);
+  const fitted = JSON.parse(stdout);
+  expect(fitted).not.toHaveProperty('dt');
+  expect(fitted.fit).toMatchObject({ method: 'imputation', dt: 1 / 12, converged: true });
+  for (const name in OU) expect(Math.abs(fitted[name] - OU[name]) / fitted.fit.parameters[name].sd).toBeLessThan(3);
+  const [first] = fitted.fit.audit.grids;
+  // One Euler step takes the variance of a whole period for sigma^2 dt.
+  const shortfall = Math.sqrt(12 * ouStep(fitted.kappa, fitted.sigma, 1 / 12).variance) - fitted.sigma;
+  expect([first.isEnough, first.shifts.sigma.value / shortfall]).toEqual([false, expect.closeTo(1, 0.5)]);
+  for (const text of [stderr, readFileSync(report, 'utf8')]) expect(text).toMatch(/99% VaR[^]*Limit[^]*substeps are/);
+
+  const flags = ['--values', 'levels', '--params', file('ou.json', stdout), '--learn', 'none'];
+  const risk = ofType('risk', await recordsOf(['replay', spread, ...flags]));
+  expect(risk[0].next).toBeNull();
+  expect(risk.at(-1).next[0.99].var).toBeCloseTo(riskOf(levels.at(-1), 1 / 12, fitted), 9);
+});
+
+test('a --dt that was given stays with the parameters, through a simulation, a fit and a monitor', async () => {
+  const params = file('given.json', JSON.stringify({ model: 'ou', ...OU }));
+  const simulation = await tailwatch(['simulate', '--params', params, '--dt', '2/5', '--steps', 1000]);
+  expect(simulation.stderr).toMatch(/read them with --dt 0.4/);
+  const input = simulation.stdout;
+  const [fitted] = await recordsOf(
+    ['calibrate', '-', '--model', 'ou', '--method', 'controlled-smc', '--dt', 0.4, ...QUICK],
+    { input },
+  );
+  expect(fitted).toMatchObject({ dt: 0.4, sigma: expect.closeTo(0.5, 1), kappa: expect.closeTo(3, -0.2) });
+  const flags = ['--values', 'levels', '--learn', 'none', '--params', file('dt.json', JSON.stringify(fitted))];
+  const records = await recordsOf(['replay', '-', ...flags], { input });
+  expect(ofType('parameters', records)).toMatchObject([{ dt: 0.4 }]);
+  expect(ofType('risk', records)[0].next[0.99].var).toBeCloseTo(riskOf(parseLines(input)[1].price, 0.4, fitted), 9);
+});
+
+test('too few substeps, a cap on the levels and one on the time are each spoken of', async () => {
+  const run = (...flags) => tailwatch(['calibrate', spread, '--model', 'ou', ...QUICK, ...flags]);
+  expect((await run('--substeps', 1)).stderr).toMatch(/with 1 substep the time step may move the fit/);
+  const capped = await run('--method', 'unbiased-mcmc', '--substeps', 8, '--max-substeps', 32);
+  const { shift, left } = JSON.parse(capped.stdout).fit.corrections.sigma;
+  expect([shift > 0, left / shift]).toEqual([true, expect.closeTo(1 / 3, 9)]);
+  expect(capped.stderr).toMatch(/That cap leaves it a bias of about -/);
+  const hurried = await run('--iterations', 100_000, '--max-time', '1s');
+  expect(JSON.parse(hurried.stdout).fit.iterations).toBeLessThan(100_000);
+  expect(hurried.stderr).toMatch(/stopped by --max-time/);
+});
+
+test("the audit of trades finds the live filter's VaR without a time step", async () => {
+  const { stdout: input } = await tailwatch(['simulate', '--model', 'ticks:ou', '--steps', 200]);
+  const [{ fit }] = await recordsOf(['calibrate', '-', '--model', 'ticks:ou', '--audit'], { input });
+  const { live, multilevel, unbiased } = fit.audit.filters;
+  for (const other of [multilevel, unbiased])
+    expect(Math.abs(live.value - other.value)).toBeLessThan(
+      4 * Math.hypot(live.error, other.error) + 0.005 * live.value,
+    );
+  expect(multilevel.error / live.value).toBeLessThan(0.02);
+});
+
+test.each([
+  [['--model', 'ou'], /needs --values levels/],
+  [['--model', 'cir', '--values', 'levels', '--method', 'gibbs'], /it takes --method imputation, pmmh, multi/],
+  [['--model', 'cev-sv', '--method', 'controlled-smc'], /controlled-smc serves ou, ou:noisy, cir, cev, gbm:level/],
+  [['--model', 'ou', '--substeps', 5], /a power of two, such as 8/],
+  [['--model', 'ou', '--max-substeps', 8], /for the unbiased methods/],
+  [['--model', 'svj', '--audit'], /no time step to audit/],
+  [['--model', 'ou', '--dt', '1/0'], /such as 0.25 or 1\/252/],
+  [
+    ['--model', 'ou', ...QUICK, '--method', 'unbiased-mcmc', '--substeps', 4, '--max-substeps', 4],
+    /must be above the 4/,
+  ],
+])('calibrate %j is refused', async (flags, message) => {
+  expect(await tailwatch(['calibrate', spread, ...flags])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test('a monitor loads none of the calibration methods', () => {
+  const listing = 'process.on("exit", () => console.log(JSON.stringify(Object.keys(require.cache))));';
+  const cli = join(ROOT, 'dist/cli/main.js');
+  const args = ['-r', file('list.js', listing), cli, 'replay', spread, '--model', 'ou', '--values', 'levels'];
+  const library = ['-r', args[1], '-e', `require(${JSON.stringify(ROOT)}).createMonitor()`];
+  const loaded = [args, library].map((each) =>
+    JSON.parse(execFileSync(process.execPath, each, { stdio: 'pipe' }).toString().trim().split('\n').at(-1)),
+  );
+  const within = (paths) => paths.flatMap((path) => /dist\/(.*calibration.*)/.exec(path)?.[1] ?? []);
+  expect(loaded.map(within)).toEqual([['calibration/names.js'], []]);
+});
+
+describe("a library user's own diffusion", () => {
+  const definition = {
+    parameters: { pull: { typical: 1, above: 0 }, centre: { typical: 0 }, size: { typical: 1, above: 0, below: 5 } },
+    start: 0,
+    dynamics: ({ pull, centre, size }) => ({ drift: (x) => pull * (centre - x), volatility: () => size }),
+  };
+  const model = defineDiffusion('mine', definition);
+  const parameters = { model, pull: OU.kappa, centre: OU.theta, size: OU.sigma };
+
+  test('is simulated, calibrated and monitored', async () => {
+    const path = simulateDiffusion(parameters, { steps: 300, dt: 1 / 12 });
+    const fitted = await calibrateDiffusion(path, { model, dt: 1 / 12, chains: 2, burnIn: 150, iterations: 400 });
+    for (const [name, { mean: centre, sd }] of Object.entries(fitted.fit.parameters))
+      expect(Math.abs(centre - parameters[name]) / sd).toBeLessThan(3);
+    expect(
+      ofType('risk', await createMonitor({ parameters: fitted, values: 'levels' }).observe(monthly(path.slice(0, 9)))),
+    ).toHaveLength(8);
+
+    const monitor = createMonitor({ parameters, learn: 'none', values: 'levels', dt: 1 / 12 });
+    const risk = ofType('risk', await monitor.observe(monthly(levels.slice(0, 30))));
+    expect(risk.at(-1).next[0.99].var / riskOf(levels[29], 1 / 12)).toBeCloseTo(1, 2);
+    const { kept, variance } = ouStep(OU.kappa, OU.sigma, 1 / 12);
+    const exact = (t) => logNormal(levels[t + 1], OU.theta + kept * (levels[t] - OU.theta), variance);
+    expect(mean(risk.slice(1).map(({ logLikelihood }, t) => Math.abs(logLikelihood - exact(t + 1))))).toBeLessThan(
+      0.01,
+    );
+  });
+
+  test('may hide both a factor and noise', async () => {
+    const hidden = { factor: { kappa: 2, sigma: 2 }, noiseSd: 0.05 };
+    const both = defineDiffusion('both', {
+      parameters: { size: { typical: 0.4, above: 0 } },
+      start: 1,
+      dynamics: ({ size }) => ({ drift: (x, z) => 1 - x + z, volatility: (_, z) => size * Math.exp(z / 2), ...hidden }),
+    });
+    const truth = { model: both, size: 0.5, dt: 1 / 52 };
+    const path = simulateDiffusion(truth, { steps: 500 });
+    const { size } = (
+      await calibrateDiffusion(path, { model: both, dt: 1 / 52, chains: 1, substeps: 2, burnIn: 100, iterations: 200 })
+    ).fit.parameters;
+    expect(Math.abs(size.mean - 0.5) / size.sd).toBeLessThan(3);
+    const monitor = createMonitor({ parameters: truth, learn: 'none', values: 'levels', particles: 128 });
+    const pits = ofType('risk', await monitor.observe(monthly(path)))
+      .flatMap(({ pit }) => pit ?? [])
+      .sort((a, b) => a - b);
+    expect(Math.max(...pits.map((pit, i) => Math.abs(pit - i / pits.length)))).toBeLessThan(1.95 / Math.sqrt(500));
+  });
+
+  const withDynamics = (own) => ({ ...definition, dynamics: (each) => ({ ...definition.dynamics(each), ...own }) });
+  test.each([
+    ['mine', definition, /defined already/],
+    ['a b', definition, /letters, digits/],
+    ['x', { ...definition, parameters: { dt: { typical: 1 } } }, /parameter named "dt"/],
+    ['x', { ...definition, parameters: { pull: { typical: -1, above: 0 } } }, /"typical" number for "pull"/],
+    ['x', withDynamics({ driftSlope: () => 1 }), /"driftSlope" that is not the slope/],
+    ['x', withDynamics({ volatility: (x) => Math.sqrt(x - 1) }), /volatility of NaN at the level 0/],
+    ['x', withDynamics({ splitting: cubic('strang').dynamics({}).splitting }), /must make up its drift/],
+  ])('is refused for fault %#', (name, own, message) => {
+    expect(() => defineDiffusion(name, own)).toThrow(message);
+  });
+
+  test('stays on one thread, and takes only numbers', async () => {
+    expect(() => createMonitor({ model, workers: 2 })).toThrow(/known to one thread/);
+    await expect(calibrateDiffusion(levels.with(7, NaN), { model, dt: 1 })).rejects.toThrow(/level 7 must be a number/);
+    await expect(calibrateDiffusion(levels, { model: 'cir', dt: 1 })).rejects.toThrow(
+      /level 0 must be a number above 0/,
+    );
+    await expect(calibrateDiffusion(levels, { model })).rejects.toThrow(/"dt" is a period's length/);
+  });
+});
