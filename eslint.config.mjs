@@ -27,7 +27,7 @@ export default defineConfig(
   {
     // The same input must give the same bytes.
     files: ['numerics/**', 'filter/**', 'risk/**', 'calibration/**'],
-    ignores: tests,
+    ignores: [...tests, 'calibration/stopwatch.ts'],
     rules: {
       'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout', 'console', 'fetch'],
       'no-restricted-properties': ['error', { object: 'Math', property: 'random' }],

@@ -1,7 +1,7 @@
 import type { DiffusionOptions, fitLevels } from './calibration/fit-levels';
 import { addModel, type CustomName, MODELS } from './filter/catalogue';
 import { customModel, type DiffusionDefinition } from './filter/diffusion/custom';
-import { checkDt, ParameterError, type ParameterFile, readParameters } from './filter/parameter-file';
+import { checkDt, type FittedFile, ParameterError, type ParameterFile, readParameters } from './filter/parameter-file';
 import { readMessage } from './ingest/message';
 import { Assessor } from './monitor/assessor';
 import { readZone } from './monitor/config/bars';
@@ -77,8 +77,8 @@ export function calibrateDiffusion(levels: ArrayLike<number>, options: Diffusion
 }
 
 /** The level after each step. `dt` is by default that of the parameters. */
-export function simulateDiffusion<File extends ParameterFile>(
-  file: File,
+export function simulateDiffusion(
+  file: FittedFile,
   options: { readonly steps: number; readonly dt?: number | undefined; readonly seed?: number | undefined },
 ): number[] {
   const { model, parameters, dt } = readParameters(file);

@@ -13,6 +13,7 @@ import { type Fit, fitOf } from './fit';
 import { methodOf } from './methods';
 import { type Plan, PlanError } from './plan';
 import { flawOf, sizeOf, type Task } from './problem';
+import { stopwatch } from './stopwatch';
 
 export interface Running {
   readonly seed: number;
@@ -69,20 +70,20 @@ async function auditOf(plan: Plan, task: Task, fit: Fit, { seed, workers, progre
       new QuickRandom(new RandomStream(seed, 'audit'), 0),
     );
   }
-  const endMs = Date.now() + plan.maxMs;
+  const elapsedMs = stopwatch();
   const effort = {
     ...AUDIT_EFFORT,
     iterations: Math.max(AUDIT_EFFORT.iterations, plan.method === 'imputation' ? plan.iterations : 0),
   };
   let lastMs = 0;
   return auditDiffusion(new DiffusionProblem(task), plan.maxSubsteps ?? MOST_AUDITED, async (substeps) => {
-    const [startMs, own] = [Date.now(), { ...task, substeps, maxSubsteps: undefined }];
-    const isAffordable = startMs + 2 * lastMs < endMs && !DIFFUSION_METHODS.imputation.objection(own);
+    const [startMs, own] = [elapsedMs(), { ...task, substeps, maxSubsteps: undefined }];
+    const isAffordable = startMs + 2 * lastMs < plan.maxMs && !DIFFUSION_METHODS.imputation.objection(own);
     if (substeps > 4 && !isAffordable) return undefined;
     const bar = progress?.(`, audit of ${substeps}`);
     const job = { ...effort, subject: { method: 'imputation', task: own }, seed, maxMs: plan.maxMs / 3 } as const;
     const results = await runChains(job, workers, bar?.show).finally(bar?.close);
-    lastMs = Date.now() - startMs;
+    lastMs = elapsedMs() - startMs;
     return results;
   });
 }

@@ -7,6 +7,7 @@ import { methodOf } from './methods';
 import type { MethodName } from './names';
 import type { Task } from './problem';
 import { JointMerton } from './samplers/joint-merton';
+import { stopwatch } from './stopwatch';
 
 /** Several series' returns, by period, for a fit of them together. */
 export interface Panel {
@@ -39,8 +40,8 @@ export const FEWEST_DRAWS = 20;
 /** Unless `maxMs` cuts it short, its result depends on the job and the index alone. `report` is told the share that is done. */
 export function runChain(job: Job, index: number, report: (share: number) => void = () => undefined): ChainResult {
   const { subject, burnIn, iterations, maxMs = Infinity } = job;
-  const startMs = Date.now();
-  const spent = () => (Date.now() - startMs) / maxMs;
+  const elapsedMs = stopwatch();
+  const spent = () => elapsedMs() / maxMs;
   const dice = new QuickRandom(new RandomStream(job.seed, 'calibration'), index);
   const isAlone = 'task' in subject;
   const chain: Chain = isAlone

@@ -132,7 +132,7 @@ export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P
   /** Which levels it needs, if returns will not do. */
   readonly needsLevel?: 'any' | 'positive' | undefined;
   /** Of a diffusion, whose parameters are per year. */
-  dynamicsOf?(this: void, parameters: P): Dynamics;
+  dynamicsOf?(parameters: P): Dynamics;
 
   filter(size: FilterSize): F;
   /** A path from the long-run law. */

@@ -1,4 +1,4 @@
-import { MODEL_NAMES, type ModelName, MODELS, type ParameterName, parameterNames } from './catalogue';
+import { type CustomName, MODEL_NAMES, type ModelName, MODELS, type ParameterName, parameterNames } from './catalogue';
 import type { Fitted } from './learning/space';
 import { problemOf, shown, type Values } from './model';
 
@@ -10,7 +10,10 @@ export type ParameterFile = {
 } & Readonly<Partial<Record<ParameterName, number>>>;
 
 /** With a `fit`, such as `calibrate` prints, learning goes on from it. */
-export type FittedFile = ParameterFile & { readonly fit?: unknown };
+export type FittedFile = (ParameterFile & { readonly fit?: unknown }) | CustomFile;
+
+/** A library user's model has parameters of any name. */
+type CustomFile = { readonly model: CustomName } & Readonly<Record<string, unknown>>;
 
 /** What a `fit` says of the data behind it. */
 export interface Provenance {

@@ -154,8 +154,8 @@ export class Assessor {
   private checkFit({ symbol, isChange }: Observation): void {
     const { provenance, model } = this.settings;
     if (!provenance) return;
-    const { timed, dynamicsOf } = MODELS[model];
-    if (provenance.seconds && !timed && !dynamicsOf) this.pace.resume(symbol, 1000 * provenance.seconds);
+    const hasPeriod = !MODELS[model].timed && !MODELS[model].dynamicsOf;
+    if (provenance.seconds && hasPeriod) this.pace.resume(symbol, 1000 * provenance.seconds);
     for (const warning of fitWarnings(provenance, isChange)) {
       if (!this.warned.has(warning)) this.notices.warn(warning);
       this.warned.add(warning);

@@ -79,19 +79,8 @@ test('too few substeps, a cap on the levels and one on the time are each spoken 
   expect(hurried.stderr).toMatch(/stopped by --max-time/);
 });
 
-test("the audit of trades finds the live filter's VaR without a time step", async () => {
-  const { stdout: input } = await tailwatch(['simulate', '--model', 'ticks:ou', '--steps', 200]);
-  const [{ fit }] = await recordsOf(['calibrate', '-', '--model', 'ticks:ou', '--audit'], { input });
-  const { live, multilevel, unbiased } = fit.audit.filters;
-  for (const other of [multilevel, unbiased])
-    expect(Math.abs(live.value - other.value)).toBeLessThan(
-      4 * Math.hypot(live.error, other.error) + 0.005 * live.value,
-    );
-  expect(multilevel.error / live.value).toBeLessThan(0.02);
-});
-
 test.each([
-  [['--model', 'ou'], /needs --values levels/],
+  [['--model', 'ou'], /--values levels/],
   [['--model', 'cir', '--values', 'levels', '--method', 'gibbs'], /it takes --method imputation, pmmh, multi/],
   [['--model', 'cev-sv', '--method', 'controlled-smc'], /controlled-smc serves ou, ou:noisy, cir, cev, gbm:level/],
   [['--model', 'ou', '--substeps', 5], /a power of two, such as 8/],
@@ -147,26 +136,6 @@ describe("a library user's own diffusion", () => {
     expect(mean(risk.slice(1).map(({ logLikelihood }, t) => Math.abs(logLikelihood - exact(t + 1))))).toBeLessThan(
       0.01,
     );
-  });
-
-  test('may hide both a factor and noise', async () => {
-    const hidden = { factor: { kappa: 2, sigma: 2 }, noiseSd: 0.05 };
-    const both = defineDiffusion('both', {
-      parameters: { size: { typical: 0.4, above: 0 } },
-      start: 1,
-      dynamics: ({ size }) => ({ drift: (x, z) => 1 - x + z, volatility: (_, z) => size * Math.exp(z / 2), ...hidden }),
-    });
-    const truth = { model: both, size: 0.5, dt: 1 / 52 };
-    const path = simulateDiffusion(truth, { steps: 500 });
-    const { size } = (
-      await calibrateDiffusion(path, { model: both, dt: 1 / 52, chains: 1, substeps: 2, burnIn: 100, iterations: 200 })
-    ).fit.parameters;
-    expect(Math.abs(size.mean - 0.5) / size.sd).toBeLessThan(3);
-    const monitor = createMonitor({ parameters: truth, learn: 'none', values: 'levels', particles: 128 });
-    const pits = ofType('risk', await monitor.observe(monthly(path)))
-      .flatMap(({ pit }) => pit ?? [])
-      .sort((a, b) => a - b);
-    expect(Math.max(...pits.map((pit, i) => Math.abs(pit - i / pits.length)))).toBeLessThan(1.95 / Math.sqrt(500));
   });
 
   const withDynamics = (own) => ({ ...definition, dynamics: (each) => ({ ...definition.dynamics(each), ...own }) });

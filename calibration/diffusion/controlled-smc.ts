@@ -1,29 +1,41 @@
-import type { Values } from '../../filter/model';
+import type { Dynamics } from '../../filter/diffusion/dynamics';
+import type { Move } from '../../filter/diffusion/crossing';
 import type { Dice } from '../../numerics/dice';
 import { Pmmh } from '../samplers/pmmh';
-import { flatPolicy, type Policy, refined, twistedFilter } from './controlled';
-import { splitFlow } from './splitting';
+import { refined, twistedFilter } from './controlled';
+import { aimedPolicy, splitFlow } from './splitting';
 import type { DiffusionProblem } from './subject';
 
-export const CONTROLLED_PARTICLES = 8;
-const ROUNDS = 3;
+export const [FEWEST_CONTROLLED, MOST_CONTROLLED] = [8, 64];
 
-/** Particle Metropolis-Hastings on the controlled filter. Each estimate refines a policy that the burn-in leaves fixed. */
+export interface Grid {
+  readonly moves: readonly Move[];
+  readonly dt: number;
+  readonly substeps: number;
+}
+
+/** The log of an estimate without bias. One round of learning makes it exact for a linear model. */
+export function controlledLikelihood(
+  dynamics: Dynamics,
+  { moves, dt, substeps }: Grid,
+  particles: number,
+  dice: Dice,
+): number {
+  const flow = splitFlow(dynamics, moves, dt, substeps);
+  return twistedFilter(
+    flow,
+    refined(flow, aimedPolicy(dynamics, moves, dt, substeps), particles, dice),
+    particles,
+    dice,
+  );
+}
+
+/** Particle Metropolis-Hastings on the controlled filter. */
 export function controlledSmc(problem: DiffusionProblem, dice: Dice): Pmmh {
-  const flowOf = (parameters: Values) =>
-    splitFlow(problem.dynamicsOf(parameters), problem.task.periods, problem.dt, problem.substeps);
-  let policy: Policy | undefined;
+  const grid = { moves: problem.task.periods, dt: problem.dt, substeps: problem.substeps };
   return new Pmmh(problem, dice, {
-    fewest: CONTROLLED_PARTICLES,
-    most: 4 * CONTROLLED_PARTICLES,
-    settle(parameters, particles) {
-      const flow = flowOf(parameters);
-      policy = flatPolicy(flow);
-      for (let round = 0; round < ROUNDS; round++) policy = refined(flow, policy, particles, dice);
-    },
-    estimate(parameters, particles) {
-      const flow = flowOf(parameters);
-      return twistedFilter(flow, refined(flow, policy ?? flatPolicy(flow), particles, dice), particles, dice);
-    },
+    fewest: FEWEST_CONTROLLED,
+    most: MOST_CONTROLLED,
+    estimate: (parameters, particles) => controlledLikelihood(problem.dynamicsOf(parameters), grid, particles, dice),
   });
 }

@@ -3,7 +3,7 @@ import { powerOfTwo } from '../../filter/diffusion/dynamics';
 import { clamp } from '../../numerics/clamp';
 import type { Method } from '../method';
 import type { Task } from '../problem';
-import { CONTROLLED_PARTICLES, controlledSmc } from './controlled-smc';
+import { controlledSmc, MOST_CONTROLLED } from './controlled-smc';
 import { Imputation } from './imputation';
 import { Multiresolution } from './multiresolution';
 import { RECORDED } from './stages';
@@ -83,9 +83,9 @@ export const DIFFUSION_METHODS = {
     models: () => diffusions().filter((model) => !typicalOf(model)?.factor),
     steps: 'plain',
     filters: true,
-    effort: () => ({ chains: 2, burnIn: 400, iterations: 1200 }),
+    effort: () => ({ chains: 2, burnIn: 300, iterations: 1000 }),
     prepare: (task) => gridded(task, 1, 1, 16, true),
-    objection: (task) => tooLarge(task, task.particles ?? 4 * CONTROLLED_PARTICLES),
+    objection: (task) => tooLarge(task, task.particles ?? MOST_CONTROLLED),
     start: (task, dice) => controlledSmc(new DiffusionProblem(task), dice),
   },
   'unbiased-mcmc': {

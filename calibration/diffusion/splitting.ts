@@ -1,7 +1,7 @@
 import type { Move } from '../../filter/diffusion/crossing';
 import { confined, type Dynamics, linearised, meanDecay, SMALLEST } from '../../filter/diffusion/dynamics';
 import { normalLogDensity } from '../../numerics/normal';
-import type { Flow } from './controlled';
+import type { Flow, Policy } from './controlled';
 
 /** One step is a normal move from the level, and then `finish`. */
 interface Scheme {
@@ -43,6 +43,23 @@ export function splitFlow(dynamics: Dynamics, moves: readonly Move[], dt: number
   const scheme = schemeOf(dynamics, dt / substeps);
   const { noiseSd } = dynamics;
   return noiseSd === undefined ? bridged(scheme, moves, substeps) : blurred(scheme, moves, substeps, noiseSd);
+}
+
+/**
+ * Aims each state at the next observation, as the modified bridge does. From a flat policy, the particles of a fine
+ * grid stray so far that the regressions take many rounds to find it.
+ */
+export function aimedPolicy(dynamics: Dynamics, moves: readonly Move[], dt: number, substeps: number): Policy {
+  const { noiseSd } = dynamics;
+  const policy = noiseSd === undefined ? [] : [0, 0, 0];
+  const each = noiseSd === undefined ? substeps - 1 : substeps;
+  for (const { levelBefore, value } of moves) {
+    const end = levelBefore + value;
+    const variance = dynamics.volatility(confined(dynamics, end), 0) ** 2 * dt;
+    if (each === 0) policy.push(0, 0, 0);
+    for (let j = 1; j <= each; j++) policy.push(end, 0.5 / (variance * (1 - j / substeps) + (noiseSd ?? 0) ** 2), 0);
+  }
+  return Float64Array.from([...policy, 0, 0, 0]);
 }
 
 /** The states lie between the observations. The last of each period is weighed by the step that ends it. */

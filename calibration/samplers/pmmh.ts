@@ -17,8 +17,6 @@ export interface Estimator {
   readonly most: number;
   /** Returns its log. */
   estimate(parameters: Values, particles: number): number;
-  /** Lets it adapt to these parameters, in the burn-in. */
-  settle?(parameters: Values, particles: number): void;
 }
 
 /** Particle Metropolis-Hastings (Shapovalova 2021, Algorithm 2), by default on the model's live filter. */
@@ -54,7 +52,6 @@ export class Pmmh implements Chain {
   step(burnt: number): void {
     const target = (point: Point) => this.estimate(point);
     if (this.primings.isDue(burnt)) {
-      this.estimator.settle?.(this.problem.space.at(this.point), this.particles);
       if (burnt > 0 && this.problem.task.particles === undefined) this.resize();
       const point = this.walker.prime(target, this.point, 3, PRIMING_WIDTH);
       this.place = { point, height: target(point) };

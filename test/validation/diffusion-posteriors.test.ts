@@ -162,7 +162,7 @@ function erakerLevels(count, seed) {
 
 test.each([
   ['multiresolution', { substeps: 8 }],
-  ['controlled-smc', {}],
+  ['controlled-smc', { substeps: 8, particles: 16 }],
   ['unbiased-mcmc', {}],
 ])("%s has CIR's exact posterior", async (method, options) => {
   const step = (x, h, noise) => Math.abs(x + (1 - x) * h + 0.6 * Math.sqrt(x) * noise());
