@@ -2,7 +2,7 @@ import type { Point } from '../../filter/bayes/draws';
 import { roughPath } from '../../filter/bayes/path-sampler';
 import type { Values } from '../../filter/model';
 import { clamp } from '../../numerics/clamp';
-import { type Dice, exponential, pick } from '../../numerics/dice';
+import { type Dice, exponential } from '../../numerics/dice';
 import { type Chain, Milestones, type Path, Tuned } from '../chain';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
@@ -11,8 +11,6 @@ import { type Block, Guide } from './guide';
 
 const MOVES = 5;
 const LONGEST_BLOCK = 200;
-/** In rough volatilities. A return this large starts as a jump, and one of half as much is often tried as one. */
-const LIKELY_JUMP = 4;
 
 /**
  * Metropolis within Gibbs for a model whose state is one number. The path is redrawn in blocks. The parameters then
@@ -23,9 +21,6 @@ export class FactorGibbs implements Chain {
   private states: Float64Array;
   private spare: Float64Array;
   private readonly noises: Float64Array;
-  private readonly marks: Uint8Array;
-  /** How often each period's mark is offered a change. */
-  private readonly suspicions: Float64Array;
   private readonly guide: Guide;
   private readonly walker: Walker;
   private readonly blockLength = new Tuned(30, 0.6, LONGEST_BLOCK);
@@ -41,10 +36,7 @@ export class FactorGibbs implements Chain {
     this.point = problem.start(dice);
     const { factor } = this;
     const rough = roughPath(returns, { theta: task.size.theta, sigma: 0.05 }).map(Math.exp);
-    const sizes = returns.map((value, t) => Math.abs(value) / Math.sqrt(rough[t]) / LIKELY_JUMP);
-    this.marks = Uint8Array.from(sizes, (size) => Number(factor.rise !== undefined && size > 0.8));
-    this.suspicions = sizes.map((size) => 0.01 + Math.min(size, 1) ** 4);
-    this.guide = new Guide(returns, this.marks);
+    this.guide = new Guide(returns);
     this.guide.reference.set([...rough, rough[rough.length - 1]].map((variance) => factor.guess(variance)));
     this.states = this.guide.reference.slice();
     [this.spare, this.noises] = [this.states.slice(), this.states.slice()];
@@ -64,7 +56,6 @@ export class FactorGibbs implements Chain {
     if (this.refits.isDue(burnt) || isPriming) this.refitGuide(3);
     const { factor } = this;
     this.drawPath(factor, burnt);
-    if (factor.rise) this.drawMarks(factor, burnt);
 
     guide.backward(factor, guide.whole, this.states);
     const weight = guide.forward(factor, guide.whole, this.states, noises, true);
@@ -88,7 +79,7 @@ export class FactorGibbs implements Chain {
   path(): Path {
     const { factor, states, problem } = this;
     const volatility = problem.returns.map((_, t) => factor.volatility(states[t]));
-    if (!factor.jumpChance) return { volatility, jumps: factor.rise && this.marks };
+    if (!factor.jumpChance) return { volatility };
     return {
       volatility,
       jumps: problem.returns.map((value, t) => factor.jumpChance?.(value, states[t], states[t + 1]) ?? 0),
@@ -105,7 +96,7 @@ export class FactorGibbs implements Chain {
       guide.reference.forEach((state, t) => {
         const longest = 2 * factor.width(state);
         const step = clamp(0.8 * (spare[t] - state) || 0, -longest, longest);
-        guide.reference[t] = Math.max(state + step, factor.floor ?? -Infinity);
+        guide.reference[t] = state + step;
       });
     }
     guide.fit(factor);
@@ -123,37 +114,17 @@ export class FactorGibbs implements Chain {
     for (const block of this.blocks()) this.blockLength.note(this.redraw(factor, block), burnt);
   }
 
-  /** Each mark given the path, which changes only those of small jumps. Then one in each block, along with the path. */
-  private drawMarks(factor: Factor, burnt: number): void {
-    const { marks, states, dice } = this;
-    this.problem.returns.forEach((value, t) => {
-      const lead = factor.joint(value, states[t], states[t + 1], 1) - factor.joint(value, states[t], states[t + 1], 0);
-      marks[t] = Number(dice.uniform() * (1 + Math.exp(-lead)) < 1);
-    });
-    for (const block of this.blocks()) {
-      const suspects = this.suspicions.subarray(block.first, block.end);
-      if (suspects.length > 0) this.redraw(factor, block, block.first + pick(suspects, dice.uniform()));
-    }
-    this.drawPath(factor, burnt);
-  }
-
-  /** @param flipped A period whose mark is to change too. */
-  private redraw(factor: Factor, block: Block, flipped?: number): boolean {
-    const { guide, states, spare, noises, marks, dice } = this;
+  private redraw(factor: Factor, block: Block): boolean {
+    const { guide, states, spare, noises, dice } = this;
     const { first, end } = block;
     guide.backward(factor, block, states);
     const before = guide.forward(factor, block, states, noises, true);
-    if (flipped !== undefined) {
-      marks[flipped] ^= 1;
-      guide.backward(factor, block, states);
-    }
     for (let i = first; i < end; i++) {
       spare[i] = states[i];
       noises[i] = dice.normal();
     }
     if (-exponential(dice) < guide.forward(factor, block, states, noises, false) - before) return true;
     states.set(spare.subarray(first, end), first);
-    if (flipped !== undefined) marks[flipped] ^= 1;
     return false;
   }
 }

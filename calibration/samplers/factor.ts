@@ -22,17 +22,13 @@ export interface Factor {
   slope(state: number): number;
   /** About how uncertain a state is, given all the returns. */
   width(state: number): number;
-  /** No parabola is fitted below this. Near a volatility of zero it would be so sharp as to hold the path there. */
-  readonly floor?: number;
   /** The state that a period of about this variance would have. */
   guess(variance: number): number;
   reading(value: number, state: number): Reading;
-  /** Of a model whose state jumps: about how far. Such periods are marked, and other jumps are integrated out. */
-  rise?(state: number): number;
 
   logStart(state: number): number;
-  /** The log density of a return, of the next state and of the mark, up to a constant. */
-  joint(value: number, state: number, next: number, marked: number): number;
+  /** The log density of a return and of the next state, up to a constant. */
+  joint(value: number, state: number, next: number): number;
 
   volatility(state: number): number;
   jumpChance?(value: number, state: number, next: number): number;

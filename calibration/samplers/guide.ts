@@ -34,10 +34,7 @@ export class Guide {
   private readonly tilts: Float64Array;
   private readonly variances: Float64Array;
 
-  constructor(
-    private readonly returns: Float64Array,
-    private readonly marks: Uint8Array,
-  ) {
+  constructor(private readonly returns: Float64Array) {
     const blank = () => new Float64Array(returns.length + 1);
     [this.reference, this.slopes, this.curvatures] = [blank(), blank(), blank()];
     [this.shocks, this.shockSlopes, this.shockVariances] = [blank(), blank(), blank()];
@@ -63,21 +60,18 @@ export class Guide {
     });
   }
 
-  /** It comes before `forward`, whenever the factor, the block or its marks have changed. */
+  /** It comes before `forward`, whenever the factor or the block has changed. */
   backward(factor: Factor, { first, end }: Block, path: Float64Array): void {
-    const { reference, marks, pulls, grips, leans, tilts, variances } = this;
+    const { reference, pulls, grips, leans, tilts, variances } = this;
     const { spread } = factor;
     const rho = clamp(factor.rho * Math.sqrt(factor.share / this.share), -0.99, 0.99);
     const count = this.returns.length;
     pulls[count] = grips[count] = 0;
     for (let t = Math.min(end, count) - 1; t >= Math.max(first - 1, 0); t--) {
       const state = reference[t];
-      const isCalm = marks[t] === 0;
-      const rise = isCalm ? 0 : (factor.rise?.(state) ?? 0);
-      const tilt = (tilts[t] = isCalm ? spread * rho * this.shockSlopes[t] : 0);
-      leans[t] = isCalm ? spread * rho * this.shocks[t] - tilt * state : rise;
-      const known = isCalm ? rho * rho * (1 - this.shockVariances[t]) : 0;
-      const variance = (variances[t] = spread * spread * (1 - known) + rise * rise);
+      const tilt = (tilts[t] = spread * rho * this.shockSlopes[t]);
+      leans[t] = spread * rho * this.shocks[t] - tilt * state;
+      const variance = (variances[t] = spread * spread * (1 - rho * rho * (1 - this.shockVariances[t])));
       const own = factor.slope(state);
       const gain = own + tilt;
       const base = factor.centre(state) - own * state + leans[t];
@@ -85,8 +79,8 @@ export class Guide {
       const isPinned = t + 1 === end;
       const grip = isPinned ? 1 / variance : grips[t + 1] * damping;
       const pull = isPinned ? path[end] / variance : pulls[t + 1] * damping;
-      grips[t] = gain * gain * grip + (isCalm ? this.curvatures[t] : 0);
-      pulls[t] = gain * (pull - grip * base) + (isCalm ? this.slopes[t] + this.curvatures[t] * state : 0);
+      grips[t] = gain * gain * grip + this.curvatures[t];
+      pulls[t] = gain * (pull - grip * base) + this.slopes[t] + this.curvatures[t] * state;
     }
   }
 
@@ -95,7 +89,7 @@ export class Guide {
    * density over the guide's, up to a constant.
    */
   forward(factor: Factor, { first, end }: Block, path: Float64Array, noises: Float64Array, reads: boolean): number {
-    const { returns, marks, pulls, grips, leans, tilts, variances } = this;
+    const { returns, pulls, grips, leans, tilts, variances } = this;
     let sum = 0;
     let product = 1;
     for (let i = first; i < end; i++) {
@@ -107,7 +101,7 @@ export class Guide {
       const sd = Math.sqrt(variance * damping);
       if (reads) noises[i] = (path[i] - centre) / sd;
       else path[i] = centre + sd * noises[i];
-      sum += i > 0 ? factor.joint(returns[i - 1], before, path[i], marks[i - 1]) : factor.logStart(path[0]);
+      sum += i > 0 ? factor.joint(returns[i - 1], before, path[i]) : factor.logStart(path[0]);
       sum += 0.5 * noises[i] * noises[i];
       product *= sd;
       if (i % 8 === 0) {
@@ -115,7 +109,7 @@ export class Guide {
         product = 1;
       }
     }
-    if (end <= returns.length) sum += factor.joint(returns[end - 1], path[end - 1], path[end], marks[end - 1]);
+    if (end <= returns.length) sum += factor.joint(returns[end - 1], path[end - 1], path[end]);
     return sum + Math.log(product);
   }
 }

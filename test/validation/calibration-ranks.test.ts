@@ -47,16 +47,14 @@ test.each([
   ['gibbs', 'svj', 100],
   ['gibbs', 'svj:diffpjsv', 60],
   ['gibbs', 'stable', 30],
-  ['gibbs', 'heston:jumps', 60, 2, { sigma: 0.0006 }],
+  ['gibbs', 'heston', 100],
+  ['gibbs', 'heston:jumps', 100],
   ['gibbs', 'merton', 100],
   ['gibbs', 'regime', 100],
   ['pmmh', 'svl', 60],
   ['hmc', 'svj', 60, 5],
   ['reversible-jump', 'trend', 100],
 ])('%s on %s', (...row) => expectCalibrated(...row));
-
-// A known miss: where heston's variance comes near zero, the chain sticks.
-test.failing('gibbs on heston with sigma free', () => expectCalibrated('gibbs', 'heston', 60));
 
 test('gibbs on two series of merton together', () => {
   const dice = generator(2);
