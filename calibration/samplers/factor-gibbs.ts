@@ -4,10 +4,11 @@ import type { Values } from '../../filter/model';
 import { clamp } from '../../numerics/clamp';
 import { type Dice, exponential } from '../../numerics/dice';
 import { type Chain, Milestones, type Path, Tuned } from '../chain';
-import { Walker } from '../moves/walker';
+import { ChartedWalker } from '../moves/charted-walker';
 import type { Problem } from '../problem';
 import type { Factor } from './factor';
 import { type Block, Guide } from './guide';
+import { stableChart } from './stable-chart';
 
 const MOVES = 5;
 const LONGEST_BLOCK = 200;
@@ -22,7 +23,7 @@ export class FactorGibbs implements Chain {
   private spare: Float64Array;
   private readonly noises: Float64Array;
   private readonly guide: Guide;
-  private readonly walker: Walker;
+  private readonly walker: ChartedWalker;
   private readonly blockLength = new Tuned(30, 0.6, LONGEST_BLOCK);
   private readonly primings = new Milestones([0, 0.02, 0.06, 0.12, 0.2, 0.3]);
   private readonly refits = new Milestones([0.5, 0.7]);
@@ -40,7 +41,7 @@ export class FactorGibbs implements Chain {
     this.guide.reference.set([...rough, rough[rough.length - 1]].map((variance) => factor.guess(variance)));
     this.states = this.guide.reference.slice();
     [this.spare, this.noises] = [this.states.slice(), this.states.slice()];
-    this.walker = new Walker([...this.point.keys()], dice);
+    this.walker = new ChartedWalker(stableChart(problem), this.point.length, dice);
     this.refitGuide(8);
     // A path that is smoother than its noise allows would pull `sigma` down.
     for (let sweep = 0; sweep < 5; sweep++) this.drawPath(factor, 0);
