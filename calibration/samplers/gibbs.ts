@@ -7,12 +7,17 @@ import type { Chain, Effort } from '../chain';
 import { Problem, type Task } from '../problem';
 import { isIn, keysOf } from '../tables';
 import { FactorGibbs } from './factor-gibbs';
+import { GridMetropolis } from './grid-metropolis';
 import { HestonGibbs } from './heston-gibbs';
+import { JUMP_WEIGHERS } from './jump-weights';
 import { LOG_FACTORS } from './log-factor';
 import { MarkovGibbs } from './markov';
 
 const SQUARE_ROOTS: readonly ModelName[] = ['heston', 'heston:jumps'];
 const CHAINS = { merton, regime, gbm };
+
+/** A factor that is held to be more persistent than the prior allows would need too many nodes. */
+const fitsGrid = ({ kappa = 1 }: Partial<Values>) => Math.abs(1 - kappa) <= 0.999;
 
 export const GIBBS = {
   models: [...keysOf(LOG_FACTORS), ...SQUARE_ROOTS, ...keysOf(CHAINS)],
@@ -20,6 +25,8 @@ export const GIBBS = {
   start(task: Task, dice: Dice): Chain {
     const [{ model }, problem] = [task, new Problem(task)];
     if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
+    if (isIn(JUMP_WEIGHERS, model) && fitsGrid(task.held))
+      return new GridMetropolis(problem, JUMP_WEIGHERS[model], LOG_FACTORS[model], dice);
     return isIn(LOG_FACTORS, model)
       ? new FactorGibbs(problem, LOG_FACTORS[model], dice)
       : new HestonGibbs(problem, dice);
