@@ -8,8 +8,10 @@ import { type Chain, Milestones, type Path } from '../chain';
 import { Stepper } from '../moves/stepper';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
+import { LeapMoves } from './leap-moves';
 
 const MOVES = 3;
+const LEAP_ROUNDS = 4;
 
 /**
  * The block sampler of Chib, Nardari and Shephard (1998), for sv and svt. The parameters of the volatility move together,
@@ -128,25 +130,32 @@ export class MixtureSampler implements Chain {
   }
 }
 
-/** The same seven normals for svjj, by the sweep that `sgpf` makes. */
+/** The same seven normals for svjj, by the sweep that `sgpf` makes and further moves of the volatility's jumps. */
 export class JumpingMixture implements Chain {
   private readonly gibbs: Gibbs;
   private readonly sampler: PathSampler;
+  private readonly leapMoves: LeapMoves;
 
   constructor(
     private readonly problem: Problem<Parameters>,
-    dice: Dice,
+    private readonly dice: Dice,
   ) {
     this.gibbs = new Gibbs(problem.space, problem.start(dice), dice, problem.logPrior);
     this.sampler = new PathSampler(roughPath(problem.returns, this.gibbs.parameters));
+    this.leapMoves = new LeapMoves(problem, this.sampler, dice);
   }
 
   get point(): Point {
     return this.gibbs.point;
   }
 
-  step(): void {
-    this.gibbs.sweep(this.problem.returns, this.sampler);
+  step(burnt: number): void {
+    const { gibbs, sampler, leapMoves, problem } = this;
+    gibbs.sweep(problem.returns, sampler);
+    if (!gibbs.parameters.volatilityJumpRate) return;
+    for (let round = 0; round < LEAP_ROUNDS; round++) gibbs.point = leapMoves.draw(gibbs.point, burnt);
+    gibbs.parameters = problem.space.at(gibbs.point);
+    sampler.drawPath(gibbs.parameters, stationaryLaw(gibbs.parameters), this.dice);
   }
 
   path(): Path {
