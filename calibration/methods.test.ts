@@ -7,6 +7,9 @@ import { generator, normal } from '../test/support/reference-filters';
 import { methodsFor } from './methods';
 import { Problem } from './problem';
 import { runChain } from './run-chain';
+import { FactorGrid } from './samplers/factor-grid';
+import { JUMP_WEIGHERS } from './samplers/jump-weights';
+import { stableChart } from './samplers/stable-chart';
 import { tradeLikelihood } from './samplers/trade-grid';
 
 const range = (count, from, step) => Array.from({ length: count }, (_, i) => from + i * step);
@@ -66,6 +69,55 @@ test.each(['svt:level', 'svjj', 'svj', 'heston', 'regime', 'trend'])("%s's defau
     expect(error).toBeLessThan(0.4);
     expect(Math.abs(own.marginals[name].mean - mean) / sd).toBeLessThan(3 * error);
   }
+});
+
+// With so few returns, the live filter's likelihoods weigh a grid of sigma closely.
+test.each([
+  ['heston', {}],
+  ['heston:jumps', { jumpRate: 0.1, varianceJump: 5e-5, jumpSd: 0.01 }],
+])('gibbs gives the posterior of %s where the variance often reaches zero', async (model, jumps) => {
+  const { sigma, ...held } = { ...MODELS[model].typical, kappa: 0.1, longVariance: 5e-5, sigma: 0.006, ...jumps };
+  const periods = simulatedPeriods(model, { ...held, sigma }, 100);
+  const problem = new Problem(jobOf('gibbs', model, periods, { held }).subject.task);
+  const target = problem.posterior((parameters) => problem.filtered(parameters, 1000, generator(1)));
+  const cells = range(50, 0, 0.1).map((at) => ({ value: problem.space.valueAt(0, at), height: target([at]) }));
+  const weights = cells.map(({ height }) => Math.exp(height - Math.max(...cells.map((cell) => cell.height))));
+  const expected = (of) => sum(cells.map(({ value }, i) => weights[i] * of(value))) / sum(weights);
+  const mean = expected((value) => value);
+  const sd = Math.sqrt(expected((value) => (value - mean) ** 2));
+  const { marginals } = await calibrated('gibbs', model, periods, { held, chains: 1, burnIn: 100, iterations: 1000 });
+  expect(Math.abs(marginals.sigma.mean - mean) / sd).toBeLessThan(0.25);
+  expect(marginals.sigma.sd / sd).toBeCloseTo(1, 0.5);
+});
+
+test.each(Object.keys(JUMP_WEIGHERS))("the factor's grid has the likelihood of %s's live filter", (model) => {
+  const truth = { ...MODELS[model].typical, kappa: 0.05, sigma: 0.5 };
+  const problem = new Problem(jobOf('gibbs', model, simulatedPeriods(model, truth, 100)).subject.task);
+  const grid = new FactorGrid(truth);
+  const own = grid.logLikelihood(problem.returns, JUMP_WEIGHERS[model](truth, grid.nodes)) - 50 * Math.log(2 * Math.PI);
+  expect(Math.abs(own - problem.filtered(truth, 4096, generator(1)))).toBeLessThan(0.2);
+});
+
+test("returns that lie beyond the factor's grid are a doubt", () => {
+  const { typical } = MODELS['svj:pjsv'];
+  const { mu, ...held } = { ...typical, kappa: 0.02, sigma: 0.1, jumpRate: 0.001 };
+  const doubtOf = (jumpRate) => {
+    const periods = simulatedPeriods('svj:pjsv', { ...held, mu, jumpRate }, 300);
+    return runChain(jobOf('gibbs', 'svj:pjsv', periods, { held, burnIn: 2, iterations: 2 }), 0).doubt;
+  };
+  expect(doubtOf(0.001)).toBeUndefined();
+  expect(doubtOf(0.5)).toMatch('end of its grid');
+});
+
+test("the stable models' chart has an inverse, and stretches volumes as it says", () => {
+  const held = { mu: 0, kappa: 0.02, sigma: 0.1, alpha: 1.8, beta: 0 };
+  const chart = stableChart(new Problem(jobOf('gibbs', 'stable', [], { held, size: { theta: -9 } }).subject.task));
+  const at = [0.3, -1, 1.2];
+  const point = chart.pointAt(at);
+  chart.coordinatesOf(point).forEach((each, i) => expect(each).toBeCloseTo(at[i], 10));
+  const [a, b, c] = at.map((each, i) => chart.pointAt(at.with(i, each + 1e-6)).map((to, j) => (to - point[j]) / 1e-6));
+  const volume = sum([0, 1, 2].map((i) => a[i] * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3])));
+  expect(chart.logStretch(at)).toBeCloseTo(Math.log(volume), 4);
 });
 
 // The stable models would spend seconds on fitting their mixtures, and share all else with svj's.

@@ -19,9 +19,24 @@ const CHAINS = { merton, regime, gbm };
 /** A factor that is held to be more persistent than the prior allows would need too many nodes. */
 const fitsGrid = ({ kappa = 1 }: Partial<Values>) => Math.abs(1 - kappa) <= 0.999;
 
+/** For each chain, where it is not the usual. Each model then takes at most about a minute for 5,000 returns on two cores. */
+const LENGTHS: Partial<Record<ModelName, Omit<Effort, 'chains'>>> = {
+  heston: { burnIn: 300, iterations: 1700 },
+  'heston:jumps': { burnIn: 300, iterations: 1000 },
+  'svj:pjsv': { burnIn: 300, iterations: 800 },
+  stable: { burnIn: 400, iterations: 1000 },
+  'stable:sj': { burnIn: 400, iterations: 1000 },
+  'stable:sjsv': { burnIn: 250, iterations: 600 },
+};
+
 export const GIBBS = {
   models: [...keysOf(LOG_FACTORS), ...SQUARE_ROOTS, ...keysOf(CHAINS)],
-  effort: (model: ModelName): Effort => ({ chains: 4, burnIn: 500, iterations: isIn(CHAINS, model) ? 4000 : 1000 }),
+  effort: (model: ModelName): Effort => ({
+    chains: 4,
+    burnIn: 500,
+    iterations: isIn(CHAINS, model) ? 4000 : 1000,
+    ...LENGTHS[model],
+  }),
   start(task: Task, dice: Dice): Chain {
     const [{ model }, problem] = [task, new Problem(task)];
     if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);

@@ -27,26 +27,28 @@ function expectUniform(title, runs) {
   expect(Math.max(shift, spread)).toBeLessThan(3.5);
 }
 
-function expectCalibrated(method, model, count, longer = 1, held = {}) {
+function expectCalibrated(method, model, count, longer = 1) {
   const effort = { chains: 1, burnIn: longer * EFFORT.burnIn, iterations: longer * EFFORT.iterations };
-  const { space } = new Problem(jobOf(method, model, [], { size, held }).subject.task);
+  const { space } = new Problem(jobOf(method, model, [], { size }).subject.task);
   const dice = generator(1);
   const runs = Array.from({ length: count }, (_, seed) => {
     const truth = space.draw(dice);
     const periods = simulatedPeriods(model, space.at(truth), 200, seed);
-    return scoresOf(truth, runChain(jobOf(method, model, periods, { size, held, seed, ...effort }), 0).points);
+    return scoresOf(truth, runChain(jobOf(method, model, periods, { size, seed, ...effort }), 0).points);
   });
   expectUniform(`${method} on ${model}`, runs);
 }
 
-// A chain that is short for its mixing has too narrow a spread, so the slowest two run longer.
+// A chain that is short for its mixing has too narrow a spread, so the slowest runs longer.
 test.each([
   ['mixture', 'sv', 100],
   ['mixture', 'svt:level', 100],
   ['mixture', 'svjj', 100],
   ['gibbs', 'svj', 100],
   ['gibbs', 'svj:diffpjsv', 60],
+  ['gibbs', 'svj:pjsv', 100],
   ['gibbs', 'stable', 30],
+  ['gibbs', 'stable:sjsv', 30],
   ['gibbs', 'heston', 100],
   ['gibbs', 'heston:jumps', 100],
   ['gibbs', 'merton', 100],
