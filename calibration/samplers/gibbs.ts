@@ -22,7 +22,7 @@ const fitsGrid = ({ kappa = 1 }: Partial<Values>) => Math.abs(1 - kappa) <= 0.99
 /** For each chain, where it is not the usual. Each model then takes at most about a minute for 5,000 returns on two cores. */
 const LENGTHS: Partial<Record<ModelName, Omit<Effort, 'chains'>>> = {
   heston: { burnIn: 300, iterations: 1700 },
-  'heston:jumps': { burnIn: 300, iterations: 1000 },
+  'heston:jumps': { burnIn: 250, iterations: 1000 },
   'svj:pjsv': { burnIn: 300, iterations: 800 },
   stable: { burnIn: 400, iterations: 1000 },
   'stable:sj': { burnIn: 400, iterations: 1000 },

@@ -60,11 +60,11 @@ export class HestonGibbs implements Chain {
   step(burnt: number): void {
     if (burnt < 1) this.refitGuide(Math.max(2 / (++this.steps + 8), 1 / MEMORY));
     for (let round = 0; round < ROUNDS; round++) {
-      if (this.jumps) {
-        this.jumps.drawJumps(this.problem.space.at(this.point));
-        this.point = this.jumps.drawParameters(this.point, burnt);
-      }
       for (let sweep = 0; sweep < SWEEPS; sweep++) {
+        if (this.jumps) {
+          this.jumps.drawJumps(this.problem.space.at(this.point));
+          this.point = this.jumps.drawParameters(this.point, burnt);
+        }
         this.drawPath();
         this.point = this.spread.draw(this.point, burnt);
       }

@@ -21,9 +21,9 @@ const sizeOf = (mean: number, near: number) =>
  * than any that is fitted around a reference.
  */
 export class HestonGuide {
-  /** The volatility of each period and of the one after the last, and the mean of its square. */
-  private readonly reference: Float64Array;
-  /** The mean of the variance's inverse, times the reference's square. */
+  /** The volatility of each period and of the one after the last. */
+  readonly reference: Float64Array;
+  /** The variance of each volatility, over the reference's square. */
   private readonly widenings: Float64Array;
   /** From the backward pass: the slope and the curvature, at the reference, of the later returns' log density. */
   private readonly pulls: Float64Array;

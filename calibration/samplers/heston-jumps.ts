@@ -11,12 +11,16 @@ export const JUMP_PARAMETERS = ['jumpRate', 'jumpMean', 'jumpSd', 'varianceJump'
 
 /** How many periods on either side of a jump follow a change in it. */
 const REACH = 30;
-/** In rough volatilities. A return this large starts as a jump, and is offered one in every sweep. */
+/** In rough volatilities. A return this large starts as a jump. */
 const LIKELY_JUMP = 3.5;
+/** The chance that a period is offered a jump, over the odds of one: by the prior, and by its own return alone. */
+const [BLIND, EAGERNESS] = [0.2, 2];
+const PARAMETER_ROUNDS = 3;
+/** Of a rise's log. */
+const RISE_STEP = 0.6;
 
 /** The moves of heston's jumps: their times and rises along with the path, and their parameters given those. */
 export class HestonJumps {
-  private readonly suspicions: Float64Array;
   private readonly stepper: Stepper;
 
   /** @param rough A first guess at each period's variance. */
@@ -26,24 +30,26 @@ export class HestonJumps {
     rough: Float64Array,
     private readonly dice: Dice,
   ) {
-    this.suspicions = problem.returns.map(
-      (value, t) => Math.min(Math.abs(value) / Math.sqrt(rough[t]) / LIKELY_JUMP, 1) ** 8,
-    );
-    this.suspicions.forEach((each, t) => (path.rises[t] = each === 1 ? 0 : CALM));
+    problem.returns.forEach((value, t) => (path.rises[t] = value * value > LIKELY_JUMP ** 2 * rough[t] ? 0 : CALM));
     this.stepper = new Stepper(problem.indexesOf(JUMP_PARAMETERS), dice);
   }
 
   /** A jump is always offered its end or a new rise, and a calm period is offered a jump by chance. */
   drawJumps(parameters: Values): void {
-    const { path, dice, suspicions } = this;
-    const { jumpRate, varianceJump } = parameters;
+    const { path, dice } = this;
+    const [{ returns }, usual] = [this.problem, path.guide.reference];
+    const { mu, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
+    const [centre, spread] = [jumpMean + jumpSlope * varianceJump, jumpSd ** 2 + (jumpSlope * varianceJump) ** 2];
     const [law, odds] = [new HestonLaw(parameters), jumpRate / (1 - jumpRate)];
-    for (let t = 0; t < suspicions.length; t++) {
-      const chance = Math.min(odds + suspicions[t], 1);
+    for (let t = 0; t < returns.length; t++) {
+      const [deviation, variance] = [returns[t] - mu, usual[t] * usual[t]];
+      const wide = variance + spread;
+      const lead = 0.5 * (deviation ** 2 / variance - (deviation - centre) ** 2 / wide);
+      const chance = Math.min(odds * (BLIND + EAGERNESS * Math.sqrt(variance / wide) * Math.exp(lead)), 1);
       if (path.rises[t] !== CALM) path.offer(law, this.around(t), t, CALM, Math.log(chance / odds));
       else if (dice.uniform() < chance)
         path.offer(law, this.around(t), t, varianceJump * exponential(dice), Math.log(odds / chance));
-      if (path.rises[t] !== CALM) path.offer(law, this.around(t), t, varianceJump * exponential(dice), 0);
+      if (path.rises[t] !== CALM) this.resize(law, t, varianceJump);
     }
   }
 
@@ -58,7 +64,20 @@ export class HestonJumps {
       if (varianceJump > 0) sum -= times.length * Math.log(varianceJump) + total / varianceJump;
       return sum + path.logDensityOf(new HestonLaw(parameters), times);
     });
-    return this.stepper.sweep(target, point, burnt, 2);
+    return this.stepper.sweep(target, point, burnt, PARAMETER_ROUNDS);
+  }
+
+  /** By a draw from the prior, or by a step in its log: the prior seldom draws a rise as large as a crash's. */
+  private resize(law: HestonLaw, t: number, varianceJump: number): void {
+    const { path, dice } = this;
+    if (varianceJump === 0) return;
+    if (dice.uniform() < 0.4) {
+      path.offer(law, this.around(t), t, varianceJump * exponential(dice), 0);
+      return;
+    }
+    const step = RISE_STEP * dice.normal();
+    const rise = path.rises[t] * Math.exp(step);
+    path.offer(law, this.around(t), t, rise, step - (rise - path.rises[t]) / varianceJump);
   }
 
   private around(t: number): Block {
