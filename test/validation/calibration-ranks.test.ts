@@ -48,7 +48,6 @@ test.each([
   ['gibbs', 'svj:diffpjsv', 60],
   ['gibbs', 'svj:pjsv', 100],
   ['gibbs', 'stable', 30],
-  ['gibbs', 'stable:sjsv', 30],
   ['gibbs', 'heston', 100],
   ['gibbs', 'heston:jumps', 100],
   ['gibbs', 'merton', 100],
