@@ -52,7 +52,7 @@ describe('sv with two free parameters', () => {
       expect(Math.abs(fit.marginals[name].mean - mean) / sd).toBeLessThan(0.25);
       expect(fit.marginals[name].sd / sd).toBeCloseTo(1, 0.5);
     }
-    expect(Math.abs(fit.logMarginalLikelihood - 600 - Math.log(total))).toBeLessThan(0.3);
+    expect(Math.abs(fit.evidence.value - 600 - Math.log(total))).toBeLessThan(0.3);
   });
 });
 
@@ -132,7 +132,7 @@ test.each(MODEL_NAMES.filter((model) => !model.startsWith('stable')))(
     const { space } = new Problem(job.subject.task);
     const { points, paths } = runChain(job, 0);
     expect(points.map((point) => problemOf(MODELS[model], space.at(point))).filter(Boolean)).toEqual([]);
-    expect([...(paths?.logVolatility ?? []), ...(paths?.jumps ?? [])].every(Number.isFinite)).toBe(true);
+    expect([...(paths?.logs ?? []), ...(paths?.jumps ?? [])].every(Number.isFinite)).toBe(true);
   },
 );
 

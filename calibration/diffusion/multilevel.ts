@@ -1,7 +1,7 @@
 // Multilevel and unbiased particle filters (Alvarez, Jasra and Ruzayqat 2023).
 import type { Dice } from '../../numerics/dice';
 import { normalise } from '../../numerics/weights';
-import { LevelLaw, slowlyFalling } from './levels';
+import { LevelLaw } from './levels';
 import { Coupling } from './resampling';
 import { drawNormals, type Grids } from './stages';
 
@@ -69,7 +69,8 @@ export function unbiasedFilter(
   of: Functional,
   dice: Dice,
 ): number {
-  const [levels, sizes] = [new LevelLaw(cap, slowlyFalling(0.5)), new LevelLaw(doublings, slowlyFalling(1))];
+  // With caps any laws are valid, and these have far less variance than the paper's heavy-tailed ones.
+  const [levels, sizes] = [new LevelLaw(cap, (level) => 2 ** (-0.75 * level)), new LevelLaw(doublings, (p) => 2 ** -p)];
   const [level, size] = [levels.draw(dice), sizes.draw(dice)];
   const batches = Array.from({ length: size + 1 }, (_, p) =>
     coupledFilter(grids, level, of, fewest * 2 ** Math.max(p - 1, 0), dice),

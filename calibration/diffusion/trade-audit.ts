@@ -14,7 +14,7 @@ const MOST_STAGES = 20;
 /** In a stage at the typical rate. With more, few particles would live through one. */
 const TRADES = 4;
 const CAP = 5;
-const [REPEATS, PARTICLES, UNBIASED_DRAWS] = [20, 4000, 600];
+const [REPEATS, PARTICLES, UNBIASED_DRAWS] = [20, 4000, 1000];
 /** Of VaR: an error that is small enough. */
 export const TRADE_TOLERANCE = 0.01;
 
@@ -88,7 +88,7 @@ export function auditTrades(model: TradeModel, parameters: Values, periods: read
     runs.map((terms) => sum(terms) + left(terms)),
     -quantile,
   );
-  const sizes = { cap: CAP, fewest: 32, doublings: 5 };
+  const sizes = { cap: CAP, fewest: 64, doublings: 4 };
   const unbiased = estimate(
     Array.from({ length: UNBIASED_DRAWS }, () => unbiasedFilter(grids, sizes, of, dice)),
     -quantile,

@@ -13,7 +13,7 @@ import { simulatedPeriods } from '../support/calibration';
 import { recordsOf, tailwatch } from '../support/cli';
 import * as exact from '../support/diffusions';
 import { print } from '../support/figures';
-import { mean, ofType } from '../support/series';
+import { mean, ofType, rms } from '../support/series';
 
 const { diceOf, errorsFrom, finelySimulated, fitted, logNormal, movesOf, ouLevels, ouLikelihood, slopeOf, varianceOf } =
   exact;
@@ -95,7 +95,11 @@ describe('controlled-smc', () => {
     };
     const found = [await sigmaOf(trotter, 1), await sigmaOf(trotter, 16), await sigmaOf(strang, 16)];
     print('Cubic, sigma of 20', { 'Lie-Trotter with 1 and 16 substeps, Strang with 16': found });
-    expect(found).toEqual([expect.closeTo(15, -0.6), expect.closeTo(20, -0.6), expect.closeTo(20, -0.6)]);
+    // With one step the likelihood is that of normal residuals.
+    const { flow } = exact.cubic().dynamics({}).splitting;
+    const residuals = cubicLevels.slice(1, 401).map((x, t) => x - Math.exp(-0.1) * flow(cubicLevels[t], 0.1));
+    const single = rms(residuals) / Math.sqrt(exact.ouStep(1, 1, 0.1).variance);
+    expect(found).toEqual([expect.closeTo(single, 0.3), expect.closeTo(20, -0.6), expect.closeTo(20, -0.6)]);
   });
 });
 
@@ -194,7 +198,7 @@ describe('unbiased-score', () => {
     const levels = ouLevels({ ...typical, noiseSd }, 1, 25, 2);
     check(
       'Discrete score',
-      taskOf(model, levels, 1, { substeps: 4, maxSubsteps: 256 }),
+      taskOf(model, levels, 1, { substeps: 4, maxSubsteps: 128, particles: 32 }),
       (each) => ouLikelihood(each, levels, 1),
       300,
     );
