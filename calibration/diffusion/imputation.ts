@@ -3,7 +3,8 @@ import type { Values } from '../../filter/model';
 import { periodVolatility } from '../../filter/diffusion/walk';
 import { type Dice, exponential } from '../../numerics/dice';
 import { type Chain, Milestones, type Path, splitOff, Tuned } from '../chain';
-import { type Place, Walker } from '../moves/walker';
+import type { Place } from '../moves/walker';
+import { walkerFor } from './reversion-chart';
 import type { GaussianChain, Run } from './gaussian-chain';
 import { HiddenGuides } from './hidden-guides';
 import { type ImputedPath, PathDensity } from './imputed-path';
@@ -30,7 +31,7 @@ export class Imputation implements Chain {
   private density: PathDensity;
   private readonly guides: HiddenGuides;
   private readonly hidden: readonly { key: 'factors' | 'errors'; noises: Float64Array; runs: Tuned }[];
-  private readonly walker: Walker;
+  private readonly walker: ReturnType<typeof walkerFor>;
   /** For the path. Chains on different grids that start from equal dice thus try the same moves of the parameters. */
   private readonly dice: Dice;
   private sweeps = 0;
@@ -45,7 +46,7 @@ export class Imputation implements Chain {
     const { length } = problem.task.periods;
     this.point = problem.start(dice);
     this.dice = splitOff(dice)();
-    this.walker = new Walker([...this.point.keys()], dice);
+    this.walker = walkerFor(problem, dice);
     this.density = this.densityOf(problem.space.at(this.point));
     this.guides = new HiddenGuides(problem, substeps);
     const blank = () => new Float64Array(length + 1);

@@ -23,9 +23,9 @@ export class ChartedWalker {
     this.walker = new Walker([...Array(dimensions).keys()], dice);
   }
 
-  prime(target: Target, point: Point, rounds: number): Point {
+  prime(target: Target, point: Point, rounds: number, width?: number): Point {
     const { chart } = this;
-    return chart.pointAt(this.walker.prime(this.charted(target), chart.coordinatesOf(point), rounds));
+    return chart.pointAt(this.walker.prime(this.charted(target), chart.coordinatesOf(point), rounds, width));
   }
 
   move(target: Target, from: Place, burnt: number): Place {

@@ -3,7 +3,8 @@ import type { Values } from '../../filter/model';
 import type { Dice } from '../../numerics/dice';
 import { type Chain, Milestones } from '../chain';
 import { variance } from '../diagnostics';
-import { type Place, Walker } from '../moves/walker';
+import type { Place } from '../moves/walker';
+import { walkerFor } from '../diffusion/reversion-chart';
 import type { Problem } from '../problem';
 
 /** Of the estimated log likelihood. Much more, and a lucky estimate holds the chain for long. */
@@ -23,7 +24,7 @@ export interface Estimator {
 export class Pmmh implements Chain {
   particles: number;
   private place: Place;
-  private readonly walker: Walker;
+  private readonly walker: ReturnType<typeof walkerFor>;
   private readonly primings = new Milestones([0, 0.02]);
 
   constructor(
@@ -37,7 +38,7 @@ export class Pmmh implements Chain {
   ) {
     this.particles = problem.task.particles ?? estimator.fewest;
     this.place = { point: problem.start(dice), height: NaN };
-    this.walker = new Walker([...this.point.keys()], dice);
+    this.walker = walkerFor(problem, dice);
   }
 
   get point(): Point {
