@@ -8,8 +8,8 @@ const { createMonitor } = library;
 const small = (options = {}) => createMonitor({ particles: 32, ...options });
 const series = (symbol, count, seed = 1) => messagesOf(symbol, simulatedReturns(INDEX, count, seed));
 
-test('the library exports one function', () => {
-  expect(Object.keys(library)).toEqual(['createMonitor']);
+test('the library exports four functions', () => {
+  expect(Object.keys(library).sort().join()).toBe('calibrateDiffusion,createMonitor,defineDiffusion,simulateDiffusion');
 });
 
 test('the example runs against the built package, and reports its crash', async () => {

@@ -18,7 +18,7 @@ async function cost(model: ModelName, parameters: Values, options: MonitorOption
   const intervalMs = MODELS[model].timed ? 1000 : 86_400_000;
   const instruments = new Map([['A', parameters]]);
   const market = simulateMarket({ model, instruments, steps: RETURNS, startMs: 0, intervalMs, seed: 1, truth: false });
-  const monitor = createMonitor({ model, ...options });
+  const monitor = createMonitor({ model, values: MODELS[model].needsLevel && 'levels', ...options });
   const timesMs: number[] = [];
   for (const tick of [...market].flat()) timesMs.push(await timeMs(() => monitor.observe(tick as Message)));
   return { seconds: timesMs.reduce((sum, each) => sum + each) / 1000, slowestMs: Math.max(...timesMs.slice(100)) };
@@ -27,7 +27,7 @@ async function cost(model: ModelName, parameters: Values, options: MonitorOption
 export async function* models(): AsyncGenerator<Figure> {
   // The first run warms the compilers up.
   await cost('svj', MODELS.svj.typical);
-  for (const model of MODEL_NAMES.filter((name) => !MODELS[name].needsLevel)) {
+  for (const model of MODEL_NAMES) {
     const { typical } = MODELS[model];
     const learning = await cost(model, typical);
     const held = await cost(model, typical, { parameters: { model, ...typical }, learn: 'none' });
