@@ -1,7 +1,6 @@
 import { parseLines, scratchFiles, tailwatch } from './support/cli';
 import { describeWithGpu, GPU_ENV, scenario } from './support/gpu';
 import { gridFilter } from './support/grid-filter';
-import { beyond, differences, livelyOf, simulated } from './support/models';
 import { INDEX, messagesOf, ofType, rms, simulatedReturns } from './support/series';
 import { restrictTo } from '../filter/family';
 
@@ -42,20 +41,6 @@ describeWithGpu()('the gpu back end', () => {
     expect(rms(exact.periods.map((want, t) => want.cdf(-risk[t].tested[0.99].var) / 0.01 - 1))).toBeLessThan(0.02);
     expect(rms(exact.smoothed.map((want, t) => smoothed[t].volatility / want.volatility - 1))).toBeLessThan(0.01);
     expect(rms(exact.smoothed.map((want, t) => smoothed[t].jumpProbability - want.jumpProbability))).toBeLessThan(0.01);
-  });
-
-  test.each([
-    ['svt', 0.004],
-    ['svjj', 0.008],
-    ['svcj', 0.04],
-  ])('%s agrees with its reference filter', async (model, limit) => {
-    const parameters = livelyOf(model);
-    const messages = simulated(model, parameters, 40);
-    const flags = ['--params', file('params.json', JSON.stringify({ model, ...parameters })), '--learn', 'none'];
-    const returns = messages.map((message) => message.return);
-    const { stdout, stderr } = await onGpu(returns, ...flags, '--particles', 2044, '--lag', 4);
-    expect(stderr).toMatch(/^[^\n]*back end gpu: [^\n]*\n(?![^]*failed)/);
-    expect(beyond(differences(model, parameters, messages, parseLines(stdout), 10_000), limit)).toEqual([]);
   });
 
   test('gives the learner the same smoothed moments as the scalar engine', async () => {

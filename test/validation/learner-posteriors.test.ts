@@ -1,11 +1,11 @@
-import { calibrated, periodsOf } from '../../test/support/calibration';
-import { recordsFrom, simulated } from '../../test/support/models';
-import { normal, normalCdf } from '../../test/support/reference-filters';
-import { messagesOf, ofType, rms } from '../../test/support/series';
-import { MODELS } from '../catalogue';
-import { learnerFor } from '../learning/methods';
-import { LooseFilter } from '../simd/loose-filter';
-import { STEPS_PER_RETURN } from './population';
+import { calibrated, periodsOf } from '../support/calibration';
+import { recordsFrom, simulated } from '../support/models';
+import { normal, normalCdf } from '../support/reference-filters';
+import { messagesOf, ofType, rms } from '../support/series';
+import { MODELS } from '../../filter/catalogue';
+import { learnerFor } from '../../filter/learning/methods';
+import { LooseFilter } from '../../filter/simd/loose-filter';
+import { STEPS_PER_RETURN } from '../../filter/bayes/population';
 
 const returnsOf = (model, parameters, count, seed) => simulated(model, parameters, count, seed).map((m) => m.return);
 const seen = (value) => ({ value, levelBefore: NaN, level: NaN, seconds: NaN, stale: false });

@@ -1,0 +1,64 @@
+// The market that `simulate` makes from a model.
+import { MODELS } from '../filter/catalogue';
+import { checkDt } from '../filter/parameter-file';
+import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../ingest/time';
+import { DEFAULT_MODEL } from '../monitor/config/combinations';
+import { checkSeed, type FILTER_MODELS, SettingsError, wholeNumber } from '../monitor/settings';
+import { demoMarket } from '../simulator/demo-market';
+import { simulateMarket, type Tick, timeOfStep, yearsOf } from '../simulator/market';
+import { loadParameters, type ModelFlags } from './flags';
+import { note } from './messages';
+
+export interface SyntheticFlags extends ModelFlags {
+  readonly model: (typeof FILTER_MODELS)[number];
+  readonly symbols: number;
+  readonly steps: number;
+  readonly start: number;
+  readonly interval?: number;
+  readonly truth?: boolean;
+  readonly demo?: boolean;
+  readonly symbol?: string | undefined;
+}
+
+const MINUTE_MS = 60_000;
+
+export function synthetic(flags: SyntheticFlags, history: number): Generator<Tick[]> {
+  const { start: startMs, truth = false } = flags;
+  const given = loadParameters(flags);
+  const model = given?.model ?? (flags.model === 'auto' ? DEFAULT_MODEL : flags.model);
+  const { typical, timed, arrives, needsLevel } = MODELS[model];
+  const parameters = given?.parameters ?? typical;
+  if (arrives && flags.interval !== undefined)
+    throw new SettingsError(`model ${model} sets its own pace, so --interval does not apply`);
+  if (timed && history > 0) throw new SettingsError(`model ${model} has times of its own, so --history does not apply`);
+  if (needsLevel) note(`the prices of model ${model} are levels: read them with --values levels`);
+  const count = wholeNumber('symbols', flags.symbols, 1, 100_000);
+  const steps = wholeNumber('steps', flags.steps, 1, 1e12);
+
+  const fits = (intervalMs: number) => timeOfStep({ startMs, intervalMs }, steps - 1) <= LATEST_MS;
+  const dt = flags.dt === undefined ? given?.dt : checkDt(flags.dt);
+  const isDiffusion = MODELS[model].dynamicsOf !== undefined;
+  const wanted = timed ? [1000] : [...(isDiffusion && dt ? [intervalOf(dt)] : []), DAY_MS];
+  const intervalMs = flags.interval ?? wanted.find(fits) ?? MINUTE_MS;
+  if (isDiffusion && dt && Math.abs(yearsOf(intervalMs) / dt - 1) > 1e-3)
+    note(`the times do not show a period's length: read them with --dt ${dt}`);
+  if (!fits(intervalMs))
+    throw new SettingsError(`${steps} steps would run past the year 2261; use a shorter --interval`);
+
+  const firstMs = timeOfStep({ startMs, intervalMs }, -history);
+  if (firstMs < EARLIEST_MS) throw new SettingsError(`a history of ${history} steps would begin before the year 1678`);
+  const timing = { steps: history + steps, startMs: firstMs, intervalMs, seed: checkSeed(flags.seed) };
+  if (flags.demo) return demoMarket(timing, history);
+
+  const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
+  const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
+  return simulateMarket({ ...timing, model, instruments, dt, truth });
+}
+
+/** A trading day, or so much of the calendar. */
+function intervalOf(dt: number): number {
+  const days = 365 * dt;
+  return days > 0.8 && days < 1.5
+    ? DAY_MS
+    : Math.max(Math.round(days > 4.5 ? Math.round(days) * DAY_MS : days * DAY_MS), 1);
+}
