@@ -121,3 +121,13 @@ export function fraction(text: string): number {
   if (rest.length === 0 && above / below > 0 && above / below < Infinity) return above / below;
   throw new InvalidArgumentError('Expected a number above 0, such as 0.25 or 1/252.');
 }
+
+/** A symbol may have an equals sign, as in CL=F=60, and a comma after a backslash. */
+export function bySymbol(text: string): Record<string, number> {
+  const pairs = text.split(/(?<!\\),/).map((pair) => /^(.+)=([^=]+)$/s.exec(pair.replaceAll('\\,', ',')));
+  const entries = pairs.flatMap((pair) => (pair ? [[pair[1].trim(), number(pair[2])] as const] : []));
+  if (entries.length < pairs.length)
+    throw new InvalidArgumentError('Expected symbols and numbers, as in SPX=4500,ACME=90.');
+  if (new Map(entries).size < entries.length) throw new InvalidArgumentError('A symbol is given twice.');
+  return Object.fromEntries(entries);
+}

@@ -123,6 +123,10 @@ export function horizonFlags(): Option[] {
       'simulate the horizons, which is slow, once in this many returns',
       parse.number,
     ).default(DEFAULTS.horizonEvery),
+    flag('Model', '--intraperiod', 'also give the VaR of the worst point within each horizon, or within one period'),
+    flag('Model', '--loss-limit <loss>', 'and the chance of touching this loss, as in 0.03', parse.number),
+    flag('Model', '--stop-below <list>', 'and that of falling to these prices, as in SPX=4500', parse.bySymbol),
+    flag('Model', '--stop-above <list>', 'or of rising to these', parse.bySymbol),
   ];
 }
 

@@ -54,7 +54,11 @@ function readConfig(path: string, program: Command): Config {
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
     if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
     if (value === null) continue;
-    if (['fields', 'fix'].includes(name) && typeof value === 'object' && !Array.isArray(value)) {
+    if (
+      ['fields', 'fix', 'stopBelow', 'stopAbove'].includes(name) &&
+      typeof value === 'object' &&
+      !Array.isArray(value)
+    ) {
       config.flags.set(name, pairsText(name, value, path));
       continue;
     }
@@ -69,12 +73,12 @@ function readConfig(path: string, program: Command): Config {
   return config;
 }
 
-/** `{"time": "data.E"}` as it would be typed after --fields, and likewise for --fix. */
+/** `{"time": "data.E"}` as it would be typed after --fields, and likewise for the other flags that take pairs. */
 function pairsText(key: string, fields: object, configPath: string): string {
   const pairs = Object.entries(fields).map(([name, path]: [string, unknown]) => {
     if (typeof path === 'string' || typeof path === 'number') return `${name}=${path}`.replaceAll(',', '\\,');
     throw new SettingsError(
-      `${configPath}: ${quoted(name)} in "${key}" must be ${key === 'fix' ? 'a number' : 'a path such as "data.c"'}`,
+      `${configPath}: ${quoted(name)} in "${key}" must be ${key === 'fields' ? 'a path such as "data.c"' : 'a number'}`,
     );
   });
   return pairs.join(',');

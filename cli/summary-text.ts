@@ -1,4 +1,4 @@
-import type { ByLevel } from '../monitor/records';
+import type { ByLevel, RiskRecord } from '../monitor/records';
 import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
 import { money, percent, percentLevel, significant } from '../risk/figures';
 import type { TailRisk } from '../risk/forecast';
@@ -60,12 +60,33 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
     ...(simulated && horizons.length > 0
       ? aligned([[`From ${shortTime(simulated.time)}`, 'Level', 'VaR', 'ES'], ...horizonRows])
       : []),
+    ...(simulated?.intraperiod ? intraperiodLines(simulated, style.levels, size) : []),
     ...(jumps.length > 0
       ? aligned([['Largest jumps', style.percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
       : latest.jumpProbability === null
         ? []
         : ['  No likely jumps']),
   ];
+}
+
+function intraperiodLines(
+  { time, intraperiod }: RiskRecord,
+  levels: readonly number[],
+  size: (value: number) => string,
+) {
+  const horizons = Object.entries(intraperiod ?? {}).map(([periods, risk]) => ({
+    within: counted(Number(periods), 'period'),
+    ...risk,
+  }));
+  const rows = horizons.flatMap(({ within, worst }) =>
+    levels.map((level) => [within, percentLevel(level), size(worst[level].var), size(worst[level].es)]),
+  );
+  const chances = horizons.flatMap(({ within, lossProbability, stopProbability }) =>
+    Object.entries({ 'loss limit': lossProbability, stop: stopProbability }).flatMap(([name, chance]) =>
+      chance === null ? [] : `  Chance of touching the ${name} within ${within}: ${(100 * chance).toFixed(1)}%`,
+    ),
+  );
+  return [...aligned([[`Worst point from ${shortTime(time)}`, 'Level', 'VaR', 'ES'], ...rows]), ...chances];
 }
 
 function portfolioLines({ latest, periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {

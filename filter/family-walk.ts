@@ -34,13 +34,15 @@ function heavyWalk(parameters: Parameters, logVariance: number, past: Past, dice
   return (shock) => {
     const applied = inEffect(parameters, past);
     const volatility = Math.exp((logVariance + applied.theta - theta) / 2);
-    let value = applied.mu + volatility * shock * Math.sqrt((nu - 2) / (2 * gamma(nu / 2, dice)));
+    const stretch = Math.sqrt((nu - 2) / (2 * gamma(nu / 2, dice)));
+    let value = applied.mu + volatility * shock * stretch;
     const floor = (LOWEST_SHARE - 1) * past.level;
     if (levelBase !== undefined && value < floor) value = 2 * floor - value;
     const level = (1 - kappa) * (logVariance - theta) + laggedDrift(applied, value) + sigma * dice.normal();
     logVariance = theta + clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE);
     past = { value, level: past.level + value };
-    return { return: value, volatility, jumpSize: 0, ...(levelBase !== undefined && { level: past.level }) };
+    const spread = volatility * stretch;
+    return { return: value, volatility, spread, jumpSize: 0, ...(levelBase !== undefined && { level: past.level }) };
   };
 }
 

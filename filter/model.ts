@@ -40,6 +40,8 @@ export interface SimulatedPeriod {
   readonly return: number;
   /** As `Estimate` has it. */
   readonly volatility: number;
+  /** The standard deviation of the path within the period, where it is not that. Null if it has been traced already. */
+  readonly spread?: number | null;
   /** Zero where there was no jump. */
   readonly jumpSize: number;
   /** The true value behind the model's `extra`. */
@@ -50,8 +52,16 @@ export interface SimulatedPeriod {
   readonly level?: number;
 }
 
+/** Is told how a path gets from each of its points to the next. */
+export interface Trace {
+  /** A model that draws rare events too often multiplies this by what undoes it. */
+  weight: number;
+  /** A Brownian motion with this standard deviation in all, and with a jump somewhere, comes to this change. */
+  move(change: number, sd: number, jump?: number): void;
+}
+
 /** Simulates the next period of one path. `shock` is standard normal, and lower means a lower return. */
-export type Walk = (shock: number) => SimulatedPeriod;
+export type Walk = (shock: number, trace?: Trace) => SimulatedPeriod;
 
 /** A filter for one series, which is as much as a learner needs. Its parameters may change between periods. */
 export interface Filter<P = Values> {

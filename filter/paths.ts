@@ -9,12 +9,15 @@ import type { Bins } from './engine';
 import type { Parameters, Past } from './family';
 import { familyWalk } from './family-walk';
 import { LOG_VARIANCE_RANGE } from './limits';
-import type { Walk } from './model';
+import type { Trace, Walk } from './model';
 
 /** A model of the coming returns, from its present state. */
 export interface PathModel {
-  /** The sum of one path's returns. `shocks` has a standard normal for each period, and lower means a lower return. */
-  readonly total: (shocks: Float64Array, random: QuickRandom) => number;
+  /**
+   * The sum of one path's returns. `shocks` has a standard normal for each period, and lower means a lower return.
+   * A `trace` is told the whole path, with `rest` in it.
+   */
+  readonly total: (shocks: Float64Array, random: QuickRandom, trace?: Trace) => number;
   /** The law of a further part of the sum that is independent of the paths, and so need not be simulated. */
   readonly rest?: (periods: number) => NormalMixture;
 }
@@ -22,10 +25,14 @@ export interface PathModel {
 /** Paths that are simulated whole, each from its own start. */
 export function walkedPaths(begin: (dice: Dice) => Walk): PathModel {
   return {
-    total(shocks, random) {
+    total(shocks, random, trace) {
       const walk = begin(random);
       let sum = 0;
-      for (let t = 0; t < shocks.length; t++) sum += walk(shocks[t]).return;
+      for (let t = 0; t < shocks.length; t++) {
+        const { return: value, volatility, spread = volatility, jumpSize } = walk(shocks[t], trace);
+        if (spread !== null) trace?.move(value, spread, jumpSize);
+        sum += value;
+      }
       return sum;
     },
   };
@@ -45,6 +52,9 @@ export function extendedPaths({ bins, origin }: Cloud, parameters: Parameters, p
 /** Numbers of jumps that are less likely than this are left out. */
 const NEGLIGIBLE = 1e-12;
 
+/** On average, in a path that is traced. At their true rate, few of the paths would show what a jump does. */
+const TRACED_JUMPS = 0.25;
+
 /** A model without an extension, from its cloud. Jumps do not move the volatility, so their sum has a law of its own. */
 export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): PathModel {
   const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
@@ -53,12 +63,21 @@ export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): Pa
   const edges: number[] = [];
   for (let i = 0, below = 0; i < bins.length - 3; i += 3) edges.push((below += bins[i]));
 
-  const total: PathModel['total'] = (shocks, random) => {
+  const traceJumping = (trace: Trace, change: number, sd: number, periods: number, dice: Dice) => {
+    const rate = jumpRate > 0 ? Math.max(jumpRate, TRACED_JUMPS / periods) : 0;
+    const hasJumped = dice.uniform() < rate;
+    const jump = hasJumped ? jumpMean + jumpSd * dice.normal() : 0;
+    trace.weight *= hasJumped ? jumpRate / rate : (1 - jumpRate) / (1 - rate);
+    trace.move(change + jump, sd, jump);
+  };
+  const total: PathModel['total'] = (shocks, random, trace) => {
     const bin = 3 * countUpTo(edges, random.uniform());
     let level = origin - theta + bins[bin + 1] + Math.sqrt(Math.max(bins[bin + 2], 0)) * random.normal();
     let sum = 0;
     for (let t = 0; t < shocks.length; t++) {
-      sum += Math.exp(clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE) / 2) * shocks[t];
+      const volatility = Math.exp(clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE) / 2);
+      sum += volatility * shocks[t];
+      if (trace) traceJumping(trace, mu + unit * volatility * shocks[t], unit * volatility, shocks.length, random);
       level += sigma * rho * shocks[t] + ownSd * random.normal() - kappa * level;
     }
     return mu * shocks.length + unit * sum;

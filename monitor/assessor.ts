@@ -1,6 +1,6 @@
 import type { Notices } from '../filter/backends';
 import { MODELS } from '../filter/catalogue';
-import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
+import { type Input, isRejection, type Origin, quoted, type Rejection } from '../ingest/input';
 import { QualityWatch } from '../ingest/quality/quality-watch';
 import { type Latest, type Lull, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
@@ -141,7 +141,7 @@ export class Assessor {
 
   private report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
     const { symbol } = observation;
-    if (!this.reporters.has(symbol)) this.checkFit(observation);
+    if (!this.reporters.has(symbol)) this.checkFirst(observation);
     this.reporterOf(symbol).report(observation, outcome, records);
     this.pace.hear(observation);
     this.quality.hear(observation);
@@ -150,12 +150,13 @@ export class Assessor {
     else this.desk.hear(hearing, records);
   }
 
-  /** At a symbol's first return: parameters that were fitted to other data give wrong figures that look right. */
-  private checkFit({ symbol, isChange }: Observation): void {
-    const { provenance, model } = this.settings;
-    if (!provenance) return;
+  /** At a symbol's first return: settings that were meant for other data give wrong figures that look right. */
+  private checkFirst({ symbol, isChange, level }: Observation): void {
+    const { provenance = {}, model, intraperiod } = this.settings;
     const hasPeriod = !MODELS[model].timed && !MODELS[model].dynamicsOf;
     if (provenance.seconds && hasPeriod) this.pace.resume(symbol, 1000 * provenance.seconds);
+    if (intraperiod?.stops.has(symbol) && Number.isNaN(level))
+      this.notices.warn(`${quoted(symbol)} has a stop, but its returns come without prices to measure it from`);
     for (const warning of fitWarnings(provenance, isChange)) {
       if (!this.warned.has(warning)) this.notices.warn(warning);
       this.warned.add(warning);

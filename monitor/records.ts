@@ -58,6 +58,16 @@ export interface RiskRecord extends Extras {
   readonly coverage: ByLevel<Coverage> | null;
   /** If horizons were asked for: by number of periods, the forecast for their sum. Null when it was not computed. */
   readonly horizons?: Readonly<Record<string, ByLevel<TailRisk>>> | null;
+  /** If it was asked for: by number of periods, the risk on the way. Null when it was not computed. */
+  readonly intraperiod?: Readonly<Record<string, IntraperiodRisk>> | null;
+}
+
+interface IntraperiodRisk {
+  /** Of the lowest point. */
+  readonly worst: ByLevel<TailRisk>;
+  /** Of touching the loss limit, and the symbol's stop. Null where there is none, or no price to measure the stop from. */
+  readonly lossProbability: number | null;
+  readonly stopProbability: number | null;
 }
 
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */

@@ -16,12 +16,13 @@ import type { PortfolioSettings } from '../risk/portfolio/portfolio';
 import { type AlertOptions, readRules } from './config/alerts';
 import { type BarOptions, DEFAULT_LATENESS, readBars } from './config/bars';
 import { checkCombination, modelFor } from './config/combinations';
+import { type IntraperiodOptions, type IntraperiodSettings, readIntraperiod } from './config/intraperiod';
 import { type PortfolioOptions, readPortfolios } from './config/portfolios';
 import { positiveTime, readSection, SettingsError } from './config/schema';
 
 export { SettingsError };
 
-export interface MonitorOptions extends BarOptions {
+export interface MonitorOptions extends BarOptions, IntraperiodOptions {
   /** `auto`, the default, pools experts with a particle filter: that of `parameters`, or `svj`. A named model runs alone. */
   readonly model?: 'auto' | ModelName | ExpertName | undefined;
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
@@ -74,6 +75,7 @@ export interface Settings extends FilterSettings {
   readonly needsLevel: Model['needsLevel'];
   readonly horizons: readonly number[];
   readonly horizonEvery: number;
+  readonly intraperiod: IntraperiodSettings | undefined;
   readonly portfolios: readonly PortfolioSettings[];
   readonly rules: Rules | undefined;
   readonly workers: number;
@@ -98,6 +100,10 @@ export const DEFAULTS = {
   levels: [0.99, 0.975, 0.95],
   horizon: [],
   horizonEvery: 1,
+  intraperiod: false,
+  lossLimit: undefined,
+  stopBelow: undefined,
+  stopAbove: undefined,
   portfolios: {},
   alerts: {},
   seed: 1,
@@ -178,6 +184,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
     throw new SettingsError(`periods per year must be a positive number, not ${quoted(periodsPerYear)}`);
   }
   const dt = options.dt === undefined ? (given?.dt ?? (periodsPerYear && 1 / periodsPerYear)) : checkDt(options.dt);
+  const horizons = checkHorizons(options.horizon ?? DEFAULTS.horizon);
   const levels = checkLevels(options.levels ?? DEFAULTS.levels);
   return {
     ...filter,
@@ -187,7 +194,8 @@ export function resolveSettings(options: MonitorOptions): Settings {
     jumps: !expert && MODELS[own].jumps,
     extra: MODELS[own].extra,
     needsLevel: MODELS[own].needsLevel,
-    horizons: checkHorizons(options.horizon ?? DEFAULTS.horizon),
+    horizons,
+    intraperiod: readIntraperiod(options, horizons),
     horizonEvery: wholeNumber('horizon every', options.horizonEvery ?? DEFAULTS.horizonEvery, 1, 1e9),
     portfolios: readPortfolios(options.portfolios ?? DEFAULTS.portfolios),
     rules: readRules(options.alerts ?? DEFAULTS.alerts, levels),

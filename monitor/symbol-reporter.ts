@@ -29,7 +29,7 @@ export class SymbolReporter {
 
   /** Appends the return's records to `records`. */
   report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
-    const { lag, levels, rules, particles, model, expert, jumps, extra } = this.settings;
+    const { lag, levels, rules, particles, model, expert, jumps, extra, intraperiod } = this.settings;
     const { filtered, smoothed, score, next, warmingUp, scales, spansClosure } = outcome;
     const time = isoTime(timeMs);
     this.times[this.returns++ % (lag + 1)] = time;
@@ -60,7 +60,9 @@ export class SymbolReporter {
       coverage: byLevel(this.levelKeys, coverage),
     };
     if (extra) Object.assign(risk, { [extra]: known(filtered?.extra) });
-    records.push(this.settings.horizons.length > 0 ? { ...risk, horizons: this.horizonsOf(outcome) } : risk);
+    if (this.settings.horizons.length > 0) Object.assign(risk, { horizons: this.horizonsOf(outcome) });
+    if (intraperiod) Object.assign(risk, { intraperiod: this.intraperiodOf(intraperiod.periods, outcome) });
+    records.push(risk);
 
     if (rules && score && coverage) {
       const at = levels.indexOf(rules.level);
@@ -68,6 +70,9 @@ export class SymbolReporter {
       // The opening is volatile every day, which is no cause for an alert.
       const state = scales.expected === 1 ? risk : { ...risk, volatilityAnnual: averageAnnual };
       pushAlerts(records, this.watch.check({ time, timeMs }, state, score.tested[at], coverage[at]));
+      const longest = outcome.intraperiod?.at(-1);
+      if (longest)
+        pushAlerts(records, [this.watch.checkTouch({ time, timeMs }, longest, intraperiod?.periods.at(-1) ?? 1)]);
     }
     if (smoothed) {
       const [{ volatility }, jumpProbability] = [smoothed, jumps ? smoothed.jumpProbability : null];
@@ -110,6 +115,14 @@ export class SymbolReporter {
   private horizonsOf({ horizons }: Outcome): RiskRecord['horizons'] {
     if (!horizons) return null;
     return Object.fromEntries(this.settings.horizons.map((periods, i) => [periods, this.copyOf(horizons[i]) ?? {}]));
+  }
+
+  private intraperiodOf(horizons: readonly number[], { intraperiod }: Outcome): RiskRecord['intraperiod'] {
+    const entries = intraperiod?.map(({ worst, lossProbability, stopProbability }, i) => {
+      const chances = { lossProbability: known(lossProbability), stopProbability: known(stopProbability) };
+      return [horizons[i], { worst: this.copyOf(worst) ?? {}, ...chances }] as const;
+    });
+    return entries ? Object.fromEntries(entries) : null;
   }
 
   private copyOf(risks: readonly TailRisk[]) {

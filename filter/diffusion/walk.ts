@@ -6,7 +6,7 @@ import { secondOrderStep } from './steps';
 
 /** Of `roughness` times a step's length. */
 const SMOOTH = 0.001;
-const [MOST_STEPS, STEPS_WITH_FACTOR] = [128, 8];
+const [MOST_STEPS, TRACED_STEPS, STEPS_WITH_FACTOR] = [128, 16, 8];
 
 export interface Position {
   /** As it was seen. */
@@ -26,20 +26,25 @@ export function diffusionWalk(dynamics: Dynamics, start: Position, dt: number, d
   const { noiseSd = 0 } = dynamics;
   let { level: seen, factor } = start;
   let level = confined(dynamics, seen + start.error);
-  return (shock) => {
-    const wanted = dynamics.linear ? 1 : Math.ceil((roughness(dynamics, level, factor) * dt) / SMOOTH) || 1;
-    const steps = clamp(wanted, dynamics.factor ? STEPS_WITH_FACTOR : 1, MOST_STEPS);
+  return (shock, trace) => {
+    if (noiseSd > 0) trace?.move(level - seen, 0);
+    const wanted = dynamics.linear && !trace ? 1 : Math.ceil((roughness(dynamics, level, factor) * dt) / SMOOTH) || 1;
+    const steps = clamp(wanted, dynamics.factor ? STEPS_WITH_FACTOR : 1, trace ? TRACED_STEPS : MOST_STEPS);
     const { kept, sd } = factorLaw(dynamics, dt / steps);
     const volatility = periodVolatility(dynamics, level, factor, dt);
     for (let left = steps, rest = shock * Math.sqrt(steps); left > 0; left--) {
       const z = left === 1 ? rest : rest / left + Math.sqrt((left - 1) / left) * dice.normal();
       const next = sd > 0 ? kept * factor + sd * dice.normal() : 0;
       const step = secondOrderStep(dynamics, level, (factor + next) / 2, dt / steps);
-      level = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1));
-      [factor, rest] = [next, rest - z];
+      const reached = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1));
+      trace?.move(reached - level, Math.abs(step.sd + step.bend * z));
+      level = reached;
+      factor = next;
+      rest -= z;
     }
     const before = seen;
     seen = noiseSd > 0 ? level + noiseSd * dice.normal() : level;
-    return { return: seen - before, level: seen, volatility, jumpSize: 0 };
+    if (noiseSd > 0) trace?.move(seen - level, 0);
+    return { return: seen - before, level: seen, volatility, spread: null, jumpSize: 0 };
   };
 }

@@ -111,7 +111,14 @@ function stateModel<P>(processOf: (parameters: P) => Process): StateModel<P> {
         const { mean, sd } = process.mark((state = trade.state));
         const jumpSize = dice.uniform() < process.jumpRate ? process.jumpSd * dice.normal() : 0;
         const extra = process.intensity(state);
-        return { return: mean + sd * shock + jumpSize, volatility: sd, jumpSize, extra, seconds: trade.seconds };
+        return {
+          return: mean + sd * shock + jumpSize,
+          volatility: sd,
+          spread: 0,
+          jumpSize,
+          extra,
+          seconds: trade.seconds,
+        };
       };
     },
   };

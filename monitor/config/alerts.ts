@@ -25,6 +25,7 @@ export interface AlertOptions {
   readonly trafficLight?: RuleOptions;
   readonly jump?: RuleOptions<{ readonly probability?: number }>;
   readonly volatility?: RuleOptions<{ readonly above?: number; readonly symbols?: Readonly<Record<string, number>> }>;
+  readonly touch?: RuleOptions<{ readonly probability?: number }>;
   readonly limit?: RuleOptions;
   readonly silence?: RuleOptions<{ readonly after?: string }>;
   readonly degenerate?: RuleOptions<{ readonly below?: number }>;
@@ -61,6 +62,7 @@ const alerts = section(
       above: positive.optional(),
       symbols: named(positive, 'an object of levels by symbol').optional(),
     }),
+    touch: rule('warning', { probability: share.default(0.25) }),
     limit: rule('critical', {}),
     silence: rule('critical', { after: positiveTime.optional() }),
     degenerate: rule('warning', { below: share.default(0.02) }),
@@ -97,6 +99,7 @@ export function readRules(input: unknown, levels: readonly number[]): Rules | un
       above: volatility.above,
       symbols: bySymbol(volatility.symbols ?? new Map<string, number>(), 'alerts', 'volatility', 'symbols'),
     },
+    touch: given.touch && inMs(given.touch),
     limit: given.limit && inMs(given.limit),
     silence: silence && { ...inMs(silence), afterMs: silence.after },
     degenerate: given.degenerate && inMs(given.degenerate),

@@ -66,6 +66,11 @@ export function packOutcomes(outcomes: readonly Outcome[], { model }: Settings):
     }
     if (has(gains)) values.push(...gains);
     if (has(horizons)) for (const risk of horizons.flat()) values.push(risk.var, risk.es);
+    if (has(outcome.intraperiod)) {
+      for (const { worst, lossProbability, stopProbability } of outcome.intraperiod) {
+        values.push(...worst.flatMap((risk) => [risk.var, risk.es]), lossProbability, stopProbability);
+      }
+    }
     if (has(parameters)) for (const name of names) values.push(parameters[name]);
     if (has(intervals)) {
       for (const interval of names.map((name) => (name in intervals ? intervals[name] : undefined))) {
@@ -78,7 +83,7 @@ export function packOutcomes(outcomes: readonly Outcome[], { model }: Settings):
   return new Float64Array(values);
 }
 
-export function unpackOutcomes(values: Float64Array, { model, levels, horizons }: Settings): Outcome[] {
+export function unpackOutcomes(values: Float64Array, { model, levels, horizons, intraperiod }: Settings): Outcome[] {
   const names = parameterNames(model);
   const outcomes: Outcome[] = [];
   let at = 0;
@@ -108,6 +113,9 @@ export function unpackOutcomes(values: Float64Array, { model, levels, horizons }
       next: take() ? { risks: risks(), scale: take() } : undefined,
       gains: take() ? levels.map(take) : undefined,
       horizons: take() ? horizons.map(risks) : undefined,
+      intraperiod: take()
+        ? intraperiod?.periods.map(() => ({ worst: risks(), lossProbability: take(), stopProbability: take() }))
+        : undefined,
       parameters: take() ? Object.fromEntries(names.map((name) => [name, take()])) : undefined,
       intervals: take() ? Object.fromEntries(names.flatMap((name) => (take() ? [[name, interval()]] : []))) : undefined,
       weights: take() ? POOL_MEMBERS.map(take) : undefined,

@@ -3,6 +3,7 @@ import type { Estimate, Values } from '../../filter/model';
 import type { Observation } from '../../ingest/return-series';
 import type { Score, TailRisk } from '../../risk/forecast';
 import type { Outlook } from '../../risk/forecaster';
+import type { Intraperiod } from '../../risk/horizon/intraperiod';
 import type { PeriodScales } from '../../risk/intraday/trading-day';
 
 export type ShardReturn = Pick<Observation, 'symbol' | 'timeMs' | 'value' | 'range' | 'noise' | 'level' | 'isChange'>;
@@ -19,6 +20,7 @@ export interface Outcome extends Pick<Outlook, 'filtered' | 'weights' | 'warming
   readonly gains: readonly number[] | undefined;
   /** By horizon, when they are due. */
   readonly horizons: readonly (readonly TailRisk[])[] | undefined;
+  readonly intraperiod: readonly Intraperiod[] | undefined;
   readonly parameters: Values | undefined;
   /** From a Bayesian learner, when parameters are due. */
   readonly intervals: Readonly<Record<string, Interval>> | undefined;

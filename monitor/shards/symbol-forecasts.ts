@@ -11,6 +11,8 @@ import type { Saved } from '../../numerics/saved';
 import { type Forecast, forecastOf, score, type TailRisk } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
+import { intraperiodOf } from '../../risk/horizon/intraperiod';
+import { type Side, worstLaw } from '../../risk/horizon/worst-point';
 import { type Period, TradingDay } from '../../risk/intraday/trading-day';
 import type { Settings } from '../settings';
 import { type Outcome, PARAMETERS_EVERY, type ShardReturn } from './shard';
@@ -85,7 +87,8 @@ export class SymbolForecasts {
     const outlook = this.forecaster.observe(value, closure ? NaN : original.range / scale, update);
     const { filtered, weights, warmingUp } = outlook;
     const next = this.stand(outlook.law);
-    const due = ++this.returns % horizonEvery === 0 && horizons.length > 0;
+    const isDue = ++this.returns % horizonEvery === 0 && next !== undefined;
+    const ends = isDue && horizons.length > 0 ? this.simulate(symbol, outlook, next) : undefined;
     const lagged = this.laggedScale(scale);
     const smoothed = update?.smoothed;
     return {
@@ -94,7 +97,8 @@ export class SymbolForecasts {
       score: scored,
       next: next && { risks: next.risks, scale: next.distribution.scale },
       gains: next && this.isShort ? levels.map((level) => next.distribution.lowerTail(level).quantile) : undefined,
-      horizons: due && next ? this.simulate(symbol, outlook, next) : undefined,
+      horizons: ends,
+      intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next.risks]) : undefined,
       parameters: update?.parameters,
       intervals: this.returns % PARAMETERS_EVERY === 0 ? update?.posterior?.intervals() : undefined,
       weights,
@@ -152,6 +156,22 @@ export class SymbolForecasts {
       if (periods === 1) return risks;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
       return forecastOf(stretched(horizonLaw(paths(), periods, random), this.day.scaleOver(periods)), levels).risks;
+    });
+  }
+
+  /** @param ends By horizon. */
+  private onTheWay(latest: ShardReturn, { paths }: Outlook, ends: readonly (readonly TailRisk[])[]) {
+    const { intraperiod, levels, seed } = this.settings;
+    return intraperiod?.periods.map((periods, i) => {
+      const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
+      const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.day.scaleOver(periods));
+      return intraperiodOf(
+        lawOf,
+        levels,
+        ends[i],
+        { loss: intraperiod.loss, stop: intraperiod.stops.get(latest.symbol) },
+        latest,
+      );
     });
   }
 }

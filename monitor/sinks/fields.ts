@@ -9,6 +9,7 @@ export type Field<T> = readonly [name: string, read: (record: T) => FieldValue];
 export interface RecordShape {
   readonly levels: readonly number[];
   readonly horizons: readonly number[];
+  readonly intraperiod?: { readonly periods: readonly number[] } | undefined;
   readonly extra?: ExtraName | undefined;
 }
 
@@ -67,7 +68,7 @@ const RISK_NAMES = [
 ] as const;
 
 /** The flat form of a risk record. InfluxDB's fields and CSV's columns share these names, and users store them. */
-export function riskFields({ levels, horizons, extra }: RecordShape): Field<RiskRecord>[] {
+export function riskFields({ levels, horizons, intraperiod, extra }: RecordShape): Field<RiskRecord>[] {
   const horizonFields = (periods: number, level: number) =>
     fieldsAt(level, (record: RiskRecord) => record.horizons?.[periods], {
       [`horizon${periods}Var`]: (risk) => risk.var,
@@ -80,7 +81,21 @@ export function riskFields({ levels, horizons, extra }: RecordShape): Field<Risk
     ]),
     ...levels.flatMap((level) => forecastFields<RiskRecord>(level)),
     ...horizons.flatMap((periods) => levels.flatMap((level) => horizonFields(periods, level))),
+    ...(intraperiod?.periods ?? []).flatMap((periods) => intraperiodFields(periods, levels)),
   ];
+}
+
+function intraperiodFields(periods: number, levels: readonly number[]): Field<RiskRecord>[] {
+  const worstAt = (level: number) =>
+    fieldsAt(level, (record: RiskRecord) => record.intraperiod?.[periods].worst, {
+      [`worst${periods}Var`]: (risk) => risk.var,
+      [`worst${periods}Es`]: (risk) => risk.es,
+    });
+  const chances = (['lossProbability', 'stopProbability'] as const).map((name): Field<RiskRecord> => [
+    `${name}${periods}`,
+    (record) => record.intraperiod?.[periods][name] ?? null,
+  ]);
+  return [...levels.flatMap(worstAt), ...chances];
 }
 
 export function smoothedFields({ extra }: RecordShape): Field<SmoothedRecord>[] {

@@ -58,7 +58,7 @@ export class Summary implements Sink {
     }
     summary.latest = record;
     summary.returns++;
-    if (record.horizons) summary.simulated = record;
+    if (record.horizons ?? record.intraperiod) summary.simulated = record;
     if ((record.jumpProbability ?? 0) > LIKELY) {
       const jumps = [...summary.jumps, record];
       summary.jumps = jumps.sort((a, b) => Math.abs(b.return) - Math.abs(a.return)).slice(0, JUMPS_KEPT);

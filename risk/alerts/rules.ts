@@ -17,6 +17,7 @@ export interface Rules {
   readonly jump: (Rule & { readonly probability: number }) | undefined;
   readonly volatility:
     (Rule & { readonly above: number | undefined; readonly symbols: ReadonlyMap<string, number> }) | undefined;
+  readonly touch: (Rule & { readonly probability: number }) | undefined;
   readonly limit: Rule | undefined;
   readonly silence: (Rule & { readonly afterMs: number | undefined }) | undefined;
   readonly degenerate: (Rule & { readonly below: number }) | undefined;

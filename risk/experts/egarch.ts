@@ -3,7 +3,7 @@ import { ScaleEstimate } from '../../filter/learning/prior';
 import { clamp } from '../../numerics/clamp';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
+import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE, spreadGiven } from './expert';
 import { RangeScale } from './range-scale';
 import { RecursiveFit } from './recursive-fit';
 import { ResidualLaw } from './residual-law';
@@ -84,12 +84,14 @@ export class Egarch implements PoolableExpert {
   }
 
   paths(): PathModel {
-    const total: PathModel['total'] = (shocks, random) => {
+    const total: PathModel['total'] = (shocks, random, trace) => {
       let { short, long } = this;
       let sum = 0;
       for (let t = 0; t < shocks.length; t++) {
         const residual = this.residuals.draw(shocks[t], random.uniform());
-        sum += this.volatilityAt(short, long) * residual;
+        const volatility = this.volatilityAt(short, long);
+        sum += volatility * residual;
+        trace?.move(volatility * residual, volatility * spreadGiven(residual, random));
         const sign = squash(residual);
         const size = (sign * sign - USUAL_SQUARE) / 2;
         short = this.after(SHORT, short, size, sign);

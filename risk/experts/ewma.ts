@@ -33,11 +33,12 @@ export class Ewma implements Expert {
   }
 
   paths(): PathModel {
-    const total: PathModel['total'] = (shocks) => {
+    const total: PathModel['total'] = (shocks, _, trace) => {
       let { volatility } = this;
       let sum = 0;
       for (let t = 0; t < shocks.length; t++) {
         sum += volatility * shocks[t];
+        trace?.move(volatility * shocks[t], volatility);
         volatility *= Math.sqrt(1 + RATE * (shocks[t] ** 2 - 1));
       }
       return sum;

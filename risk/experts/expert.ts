@@ -1,4 +1,5 @@
 import type { PathModel } from '../../filter/paths';
+import { type Dice, gamma } from '../../numerics/dice';
 import type { Distribution } from '../../numerics/distribution';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 
@@ -32,3 +33,14 @@ export const SMALLEST_SCALE = 1e-20;
 
 /** In standard deviations. A larger move raises the volatility little more than this one: it is a jump, or a bad print. */
 export const LARGEST_NEWS = 3.7;
+
+/** Of the Student's t law that `spreadGiven` takes residuals to have. It is usual for daily returns. */
+const DEGREES = 6;
+
+/**
+ * A draw of the standard deviation within a period, over the forecast one, given its residual. An expert's heavy tails are
+ * taken for a volatility that it does not know, so a period that moved far also swung widely on the way.
+ */
+export function spreadGiven(residual: number, dice: Dice): number {
+  return Math.sqrt((DEGREES - 2 + residual * residual) / (2 * gamma((DEGREES + 1) / 2, dice)));
+}

@@ -2,7 +2,7 @@ import type { PathModel } from '../../filter/paths';
 import { ScaleEstimate } from '../../filter/learning/prior';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import type { Saved } from '../../numerics/saved';
-import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE } from './expert';
+import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE, spreadGiven } from './expert';
 import { RecursiveFit } from './recursive-fit';
 import { ResidualLaw } from './residual-law';
 
@@ -56,12 +56,14 @@ export class Garch implements PoolableExpert {
   }
 
   paths(): PathModel {
-    const total: PathModel['total'] = (shocks, random) => {
+    const total: PathModel['total'] = (shocks, random, trace) => {
       let { variance } = this;
       let sum = 0;
       for (let t = 0; t < shocks.length; t++) {
         const residual = this.residuals.draw(shocks[t], random.uniform());
-        sum += Math.sqrt(variance) * residual;
+        const volatility = Math.sqrt(variance);
+        sum += volatility * residual;
+        trace?.move(volatility * residual, volatility * spreadGiven(residual, random));
         variance = this.after(variance, residual);
       }
       return sum;

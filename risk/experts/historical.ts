@@ -2,7 +2,7 @@ import type { PathModel } from '../../filter/paths';
 import { countUpTo, Empirical } from '../../numerics/empirical';
 import { normalCdf } from '../../numerics/normal';
 import type { Saved } from '../../numerics/saved';
-import { type Expert, SMALLEST_SCALE } from './expert';
+import { type Expert, SMALLEST_SCALE, spreadGiven } from './expert';
 
 const WINDOW = 250;
 /** Beyond this, the normal CDF rounds to one. */
@@ -51,10 +51,14 @@ export class Historical implements Expert {
   }
 
   paths(): PathModel {
-    const law = this.forecast();
-    const total: PathModel['total'] = (shocks) => {
+    const [law, volatility] = [this.forecast(), Math.max(this.volatility, SMALLEST_SCALE)];
+    const total: PathModel['total'] = (shocks, random, trace) => {
       let sum = 0;
-      for (let t = 0; t < shocks.length; t++) sum += law.quantile(normalCdf(Math.min(shocks[t], LARGEST_SHOCK)));
+      for (let t = 0; t < shocks.length; t++) {
+        const value = law.quantile(normalCdf(Math.min(shocks[t], LARGEST_SHOCK)));
+        trace?.move(value, volatility * spreadGiven(value / volatility, random));
+        sum += value;
+      }
       return sum;
     };
     return { total };

@@ -12,11 +12,17 @@ export interface WeightedPaths {
   readonly model: PathModel;
 }
 
-/** The law of the sum of the next `periods` returns. Models share the paths by their weights. */
+/** The law of the sum of the next `periods` returns. */
 export function horizonLaw(models: readonly WeightedPaths[], periods: number, random: QuickRandom): NormalMixture {
+  return sharedOut(models, (model, count) => simulateSum(model, periods, count, random));
+}
+
+/** Models share the paths by their weights. */
+export function sharedOut(
+  models: readonly WeightedPaths[],
+  simulate: (model: PathModel, count: number) => NormalMixture,
+): NormalMixture {
   const law = new NormalMixture();
-  for (const { weight, model } of models) {
-    law.include(simulateSum(model, periods, Math.max(weight * PATHS, FEWEST_PATHS), random), weight);
-  }
+  for (const { weight, model } of models) law.include(simulate(model, Math.max(weight * PATHS, FEWEST_PATHS)), weight);
   return law;
 }
