@@ -9,6 +9,8 @@ import { DIFFUSION_METHODS } from './diffusion/methods';
 import { DiffusionProblem } from './diffusion/subject';
 import { auditTrades } from './diffusion/trade-audit';
 import { runChains } from './driver';
+import { type Curves, curvesOf } from './exact/curves';
+import { splineSubject } from './exact/spline-subject';
 import { type Fit, fitOf } from './fit';
 import { methodOf } from './methods';
 import { type Plan, PlanError } from './plan';
@@ -26,6 +28,7 @@ export interface Calibrated {
   readonly task: Task;
   readonly fit: Fit;
   readonly audit?: Audit;
+  readonly curves?: Curves;
 }
 
 const MOST_AUDITED = 128;
@@ -45,6 +48,7 @@ export function taskOf(plan: Plan, periods: readonly Seen[]): Task {
 
 export async function calibrate(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
   const { seed, workers, progress } = running;
+  if (plan.method === 'spline') return withCurves(plan, task, running);
   const bar = progress?.('');
   const results = await runChains(
     { ...plan, subject: { method: plan.method, task }, seed },
@@ -58,6 +62,23 @@ export async function calibrate(plan: Plan, task: Task, running: Running): Promi
     fit: { ...fit, cautions: [...fit.cautions, ...stepCautions(plan, task, audit)] },
     ...(audit && { audit }),
   };
+}
+
+/** The model itself is fitted by imputation, with its own effort. */
+async function withCurves(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
+  const plain = { ...plan, ...methodOf('imputation').effort(plan.model), method: 'imputation' } as const;
+  const beside = await calibrate(plain, taskOf(plain, task.periods), running);
+  const bar = running.progress?.(', curves');
+  const job = { ...plan, subject: { method: plan.method, task }, seed: running.seed };
+  const results = await runChains(job, running.workers, bar?.show).finally(bar?.close);
+  const problem = new DiffusionProblem(task);
+  const { curves, doubts } = curvesOf(
+    splineSubject(task.periods, problem.dt),
+    results,
+    problem.dynamicsOf(beside.fit.parameters),
+  );
+  const fit = { ...beside.fit, iterations: results[0].points.length, doubts: [...beside.fit.doubts, ...doubts] };
+  return { ...beside, fit, curves };
 }
 
 async function auditOf(plan: Plan, task: Task, fit: Fit, { seed, workers, progress }: Running): Promise<Audit> {

@@ -1,5 +1,7 @@
 // Reasons to read a fit with care, even if it has converged.
+import { confined } from '../filter/diffusion/dynamics';
 import type { Belief } from '../filter/learning/space';
+import type { Values } from '../filter/model';
 import type { Marginal } from './marginals';
 import type { Problem } from './problem';
 
@@ -21,4 +23,26 @@ export function boundCautions({ space, model, beliefs }: Problem, marginals: Rec
         `${name} presses against the prior's bound of ${bound}, so its interval is too narrow; the model may not suit the data`,
     );
   });
+}
+
+/** Of the squared residuals: a share that one of fifty or more normal ones all but never has. */
+const LION = 0.35;
+
+/** For a diffusion whose noise has normal tails. */
+export function outlierCautions({ model, task }: Problem, parameters: Values): string[] {
+  const dynamics = model.dynamicsOf?.(parameters);
+  if (!dynamics || dynamics.factor || dynamics.jumps) return [];
+  const squares = task.periods.map(
+    ({ levelBefore, value }) => (value / dynamics.volatility(confined(dynamics, levelBefore), 0)) ** 2,
+  );
+  const [total, largest] = [
+    squares.reduce((sum, each) => sum + each),
+    squares.reduce((most, each) => Math.max(most, each)),
+  ];
+  if (!(largest > LION * total)) return [];
+  const { levelBefore, level } = task.periods[squares.indexOf(largest)];
+  const ends = [levelBefore, level].map((each) => Number(each.toPrecision(6)));
+  return [
+    `one move, from ${ends.join(' to ')}, has ${Math.round((100 * largest) / total)}% of all the variance; the fit rests on it, so check that it is no bad print`,
+  ];
 }

@@ -6,6 +6,7 @@ import { Staleness } from '../filter/staleness';
 import { calibrate, taskOf } from './calibrate';
 import { FEWEST_MOVES, type MethodName, MOST_RETURNS, type PriorName } from './names';
 import { counted, PlanError, plansOf } from './plan';
+import { keepsZeros } from './problem';
 import { fitFields } from './record';
 
 /** They are as the flags of `tailwatch calibrate`. */
@@ -42,13 +43,14 @@ export async function fitLevels(levels: ArrayLike<number>, options: DiffusionOpt
   const workers = counted('workers', options.workers ?? 1, 1, isCustom(model) ? 1 : 256);
   if (levels.length > MOST_RETURNS + 1) throw new PlanError(`there are over ${MOST_RETURNS} changes`);
 
-  const lowest = MODELS[model].needsLevel === 'positive' ? 0 : -1e12;
+  const lowest = MODELS[model].needsLevel === 'any' ? -1e12 : 0;
+  const highest = MODELS[model].needsLevel === 'share' ? 1 : 1e12;
   const staleness = new Staleness();
   const periods = Array.from(levels).flatMap((level, t) => {
-    if (typeof level !== 'number' || !(level > lowest && level < 1e12))
-      throw new PlanError(`level ${t} must be a number above ${lowest} and below 1e12, not ${String(level)}`);
+    if (typeof level !== 'number' || !(level > lowest && level < highest))
+      throw new PlanError(`level ${t} must be a number above ${lowest} and below ${highest}, not ${String(level)}`);
     const value = level - levels[t - 1];
-    return t === 0 || staleness.isStale(value)
+    return t === 0 || (staleness.isStale(value) && !keepsZeros(model))
       ? []
       : { value, levelBefore: levels[t - 1], level, seconds: NaN, dt, stale: false };
   });

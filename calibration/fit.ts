@@ -3,7 +3,7 @@ import { centralOf, type Point } from '../filter/bayes/draws';
 import type { Values } from '../filter/model';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import { boundCautions } from './cautions';
+import { boundCautions, outlierCautions } from './cautions';
 import { mean } from './diagnostics';
 import { shareLeft } from './diffusion/levels';
 import { type Evidence, evidenceOf } from './evidence';
@@ -36,7 +36,10 @@ export interface Fit {
 
 const [LARGEST_RHAT, SMALLEST_ESS] = [1.05, 100];
 
-function doubtsOf(marginals: readonly (readonly [string, Marginal])[], results: readonly ChainResult[]): string[] {
+export function doubtsOf(
+  marginals: readonly (readonly [string, Marginal])[],
+  results: readonly ChainResult[],
+): string[] {
   const listed = (lead: string, fails: (each: Marginal) => boolean, shown: (each: Marginal) => string) => {
     const own = marginals.filter(([, each]) => fails(each)).map(([name, each]) => `${name} (${shown(each)})`);
     return own.length > 0 ? [`${lead} ${own.join(', ')}`] : [];
@@ -105,7 +108,7 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
   const evidence = isWeighed
     ? evidenceOf(problem, points, new QuickRandom(new RandomStream(seed, 'evidence'), 0))
     : undefined;
-  const paths = pathsOf(results);
+  const [paths, doubts] = [pathsOf(results), doubtsOf(Object.entries(marginals), results)];
   return {
     ...{
       parameters,
@@ -113,8 +116,8 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
       traces: mapped(posteriors, ({ trace }) => trace),
       iterations: results[0].points.length,
     },
-    ...{ doubts: doubtsOf(Object.entries(marginals), results), cautions: boundCautions(problem, marginals), evidence },
-    corrections: steps && steps !== 'plain' ? corrections : undefined,
+    ...{ doubts, cautions: [...boundCautions(problem, marginals), ...outlierCautions(problem, parameters)], evidence },
+    corrections: steps && steps !== 'plain' && doubts.length === 0 ? corrections : undefined,
     history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(task, parameters),
   };
 }

@@ -2,6 +2,7 @@ import { MODEL_NAMES, type ModelName } from '../filter/catalogue';
 import type { Parameters } from '../filter/family';
 import { ticks, ticksOu, type TradeModel } from '../filter/models/ticks';
 import { DIFFUSION_METHODS } from './diffusion/methods';
+import { EXACT_METHODS } from './exact/methods';
 import type { Method } from './method';
 import { METHOD_NAMES, type MethodName } from './names';
 import { Problem } from './problem';
@@ -84,6 +85,7 @@ export const METHODS = {
     start: (task, dice) => new ReversibleJump(new Problem(task), dice),
   },
   ...DIFFUSION_METHODS,
+  ...EXACT_METHODS,
 } satisfies Record<MethodName, Method>;
 
 export const methodOf = (name: MethodName): Method => METHODS[name];
@@ -94,6 +96,7 @@ const PREFERRED: readonly MethodName[] = [
   'reversible-jump',
   'smooth-mle',
   'imputation',
+  'exact-jump',
   ...METHOD_NAMES,
 ];
 

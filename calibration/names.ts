@@ -2,6 +2,7 @@
 export const METHOD_NAMES = [
   ...['mixture', 'gibbs', 'pmmh', 'hmc', 'laplace', 'variational', 'smooth-mle', 'reversible-jump'],
   ...['imputation', 'multiresolution', 'controlled-smc', 'unbiased-mcmc', 'unbiased-score'],
+  ...['exact-mle', 'exact-em', 'exact-mcmc', 'poisson-em', 'barker', 'exact-jump', 'exact-gibbs', 'spline'],
 ] as const;
 export type MethodName = (typeof METHOD_NAMES)[number];
 

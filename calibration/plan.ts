@@ -73,7 +73,7 @@ function planOf(model: ModelName, flags: PlanFlags): Plan {
     throw new PlanError('hmc needs a path without jumps: with svcj, add --fix varianceJump=0');
   }
   const { audit = false, maxTime: maxMs = HOUR_MS } = flags;
-  const isDiffusion = MODELS[model].dynamicsOf !== undefined;
+  const isDiffusion = methods.includes('imputation');
   if (audit && !isDiffusion && !MODELS[model].arrives) {
     throw new PlanError(`model ${model} has no time step to audit: --audit is for the diffusions and for ticks`);
   }

@@ -40,6 +40,15 @@ export function sizeOf(periods: readonly Seen[]): Size {
   return { ...size, dt, level: usual, spread: Math.sqrt(mean(({ level: each }) => (each - usual) ** 2)) };
 }
 
+/**
+ * Whether a fit takes unchanged levels as they are. Leaving them out would overstate a volatility per year. But a
+ * hidden volatility could explain a run of them by vanishing.
+ */
+export function keepsZeros(model: ModelName): boolean {
+  const dynamics = MODELS[model].dynamicsOf?.(MODELS[model].typical);
+  return dynamics !== undefined && dynamics.volatility(0.5, 0) === dynamics.volatility(0.5, 1);
+}
+
 /** Why a task cannot be fitted, if it cannot. */
 export function flawOf(task: Task): string | undefined {
   const { space, model } = new Problem(task);

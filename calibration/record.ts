@@ -2,7 +2,11 @@ import type { Calibrated } from './calibrate';
 import type { Plan } from './plan';
 
 /** The part of a parameter file's `fit` that every calibration has. */
-export function fitFields({ method, prior, chains, burnIn }: Plan, seed: number, { task, fit, audit }: Calibrated) {
+export function fitFields(
+  { method, prior, chains, burnIn }: Plan,
+  seed: number,
+  { task, fit, audit, curves }: Calibrated,
+) {
   const { periods, substeps, maxSubsteps } = task;
   return {
     ...{ method, prior, observations: periods.length, chains, burnIn, iterations: fit.iterations, seed },
@@ -12,5 +16,6 @@ export function fitFields({ method, prior, chains, burnIn }: Plan, seed: number,
     logMarginalLikelihoodError: fit.evidence?.error ?? null,
     parameters: fit.marginals,
     audit,
+    curves,
   };
 }

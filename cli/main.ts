@@ -57,6 +57,8 @@ function exitCodeOf(error: unknown): number {
     error instanceof ServiceError ||
     error instanceof BackendError ||
     error instanceof SpillError ||
+    // It may have come from a worker, which keeps only its name.
+    (error instanceof Error && error.name === 'ExactError') ||
     (error instanceof Error && 'syscall' in error);
   complain(expected ? error.message : String(error instanceof Error ? error.stack : error));
   return badUsage ? EXIT.badUsage : EXIT.failed;

@@ -1,5 +1,5 @@
 // The market that `simulate` makes from a model.
-import { MODELS } from '../filter/catalogue';
+import { MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
 import { checkDt } from '../filter/parameter-file';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../ingest/time';
 import { DEFAULT_MODEL } from '../monitor/config/combinations';
@@ -15,12 +15,15 @@ export interface SyntheticFlags extends ModelFlags {
   readonly steps: number;
   readonly start: number;
   readonly interval?: number;
+  readonly exact?: boolean;
   readonly truth?: boolean;
   readonly demo?: boolean;
   readonly symbol?: string | undefined;
 }
 
 const MINUTE_MS = 60_000;
+
+const isExact = (model: ModelName) => MODELS[model].dynamicsOf?.(MODELS[model].typical).unit !== undefined;
 
 export function synthetic(flags: SyntheticFlags, history: number): Generator<Tick[]> {
   const { start: startMs, truth = false } = flags;
@@ -31,6 +34,11 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
   if (arrives && flags.interval !== undefined)
     throw new SettingsError(`model ${model} sets its own pace, so --interval does not apply`);
   if (timed && history > 0) throw new SettingsError(`model ${model} has times of its own, so --history does not apply`);
+  if (flags.exact && !isExact(model)) {
+    throw new SettingsError(
+      `model ${model} cannot be simulated exactly; --exact serves ${MODEL_NAMES.filter(isExact).join(', ')}`,
+    );
+  }
   if (needsLevel) note(`the prices of model ${model} are levels: read them with --values levels`);
   const count = wholeNumber('symbols', flags.symbols, 1, 100_000);
   const steps = wholeNumber('steps', flags.steps, 1, 1e12);
@@ -52,7 +60,7 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
 
   const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
   const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
-  return simulateMarket({ ...timing, model, instruments, dt, truth });
+  return simulateMarket({ ...timing, model, instruments, dt, isExact: flags.exact, truth });
 }
 
 /** A trading day, or so much of the calendar. */

@@ -87,6 +87,8 @@ describe.each(MODEL_NAMES)('%s', (model) => {
     expect(mean(pits.map((pit) => Number(pit < 0.025 || pit > 0.975)))).toBeCloseTo(0.05, 1.35);
   });
 
+  // These have a scale of their own.
+  if (['sine', 'hyperbolic', 'wright-fisher', 'tanh'].includes(model)) return;
   test('learns the same from a series a hundred times as large', async () => {
     const messages = simulated(model, parameters, 70);
     const key = MODELS[model].needsLevel ? 'price' : 'return';

@@ -2,6 +2,7 @@ import type { FamilyName } from './family';
 import type { GeneralModel, Model } from './model';
 import { cev, cevSv, cir, hiddenDrift, levelGbm, noisyOu, ou } from './models/diffusions';
 import { gbm, merton, regime } from './models/exact';
+import { hyperbolic, logistic, noisyLogistic, sine, tanh, wrightFisher } from './models/exact-diffusions';
 import { heston, hestonJumps } from './models/heston';
 import { logVarianceModel } from './models/log-variance';
 import { diffPjsv, diffSjsv, pjsv, sj, sjsv } from './models/szerszen';
@@ -40,6 +41,12 @@ const GENERAL = {
   cev,
   'cev-sv': cevSv,
   'gbm:level': levelGbm,
+  logistic,
+  'logistic:noisy': noisyLogistic,
+  sine,
+  hyperbolic,
+  'wright-fisher': wrightFisher,
+  tanh,
 };
 
 type All = typeof FAMILY_MODELS & typeof GENERAL;

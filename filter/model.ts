@@ -108,6 +108,8 @@ export interface Pace {
   readonly seconds: number;
   /** In years, for a diffusion. */
   readonly dt: number;
+  /** Whether a diffusion that can is to take no time step. */
+  readonly isExact?: boolean | undefined;
 }
 
 export type LearnerName = 'em' | 'gradient' | 'smc2' | 'sgpf' | 'practical' | 'none';
@@ -140,7 +142,7 @@ export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P
   /** Whether it also says when they come, so that a simulation cannot be given a pace. */
   readonly arrives?: boolean;
   /** Which levels it needs, if returns will not do. */
-  readonly needsLevel?: 'any' | 'positive' | undefined;
+  readonly needsLevel?: 'any' | 'positive' | 'share' | undefined;
   /** Of a diffusion, whose parameters are per year. */
   dynamicsOf?(parameters: P): Dynamics;
 

@@ -53,6 +53,9 @@ export class Frequency {
       const rate = YEAR_MS / this.recentGapsMs.slice(0, count).sort()[count >> 1];
       return CALENDAR_FREQUENCIES.find((usual) => Math.abs(rate / usual - 1) < 0.15) ?? rate;
     }
+    // Every other day, or at odd times.
+    if (count >= 5 && 2 * (weekends + longer) > count + 1)
+      return (YEAR_MS * count) / this.recentGapsMs.reduce((sum, each) => sum + each);
     // A market that closes at weekends has at least one long gap in any nine.
     return count >= 6 && weekends + longer <= count / 10 ? 365 : TRADING_DAYS;
   }

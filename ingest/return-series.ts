@@ -36,7 +36,7 @@ export interface SeriesLimits {
   readonly maxAheadMs: number;
   readonly bars?: BarSettings | undefined;
   /** Which levels the model needs, if returns will not do. */
-  readonly needsLevel?: 'any' | 'positive' | undefined;
+  readonly needsLevel?: 'any' | 'positive' | 'share' | undefined;
 }
 
 /** Says that a symbol's time has reached `reachedMs` without a quote, so that its bars need not wait for one. */
@@ -163,6 +163,9 @@ export class ReturnSeries {
     }
     const { maxSymbols, needsLevel } = this.limits;
     if (needsLevel && quote.kind !== 'levels') return 'a model with level effects needs --values levels';
+    if (needsLevel === 'share' && !(quote.value > 0 && quote.value < 1)) {
+      return `this model needs levels between 0 and 1, not ${quote.value}`;
+    }
     if (needsLevel === 'positive' && !(quote.value > 0)) {
       return `a model with level effects needs levels above zero, not ${quote.value}`;
     }

@@ -8,6 +8,7 @@ import type { Saved } from '../numerics/saved';
 import type { Extent } from './desk/books';
 import { Desk } from './desk/desk';
 import { type Hearing, hearingOf } from './desk/hearing';
+import { DtWatch } from './dt-watch';
 import { fitWarnings } from './fit-warnings';
 import { PaceWatch } from './pace-watch';
 import type { MonitorRecord, RejectedRecord } from './records';
@@ -40,6 +41,7 @@ export class Assessor {
   private readonly shard: LocalShard | WorkerPool;
   private readonly reporters = new Map<string, SymbolReporter>();
   private readonly pace: PaceWatch;
+  private readonly lengths: DtWatch | undefined;
   private readonly quality: QualityWatch;
   private readonly held: ReadonlySet<string>;
   private readonly warned = new Set<string>();
@@ -53,6 +55,7 @@ export class Assessor {
     this.series = new ReturnSeries(settings);
     this.desk = new Desk(settings, notices.warn);
     this.pace = new PaceWatch(notices.warn);
+    if (MODELS[settings.model].dynamicsOf) this.lengths = new DtWatch(settings.dt, notices.warn);
     this.quality = new QualityWatch(notices.warn);
     this.held = new Set(settings.portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol)));
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
@@ -144,6 +147,7 @@ export class Assessor {
     if (!this.reporters.has(symbol)) this.checkFirst(observation);
     this.reporterOf(symbol).report(observation, outcome, records);
     this.pace.hear(observation);
+    this.lengths?.hear(observation);
     this.quality.hear(observation);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
     if (this.relay) this.relay(hearing, observation.origin);

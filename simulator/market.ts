@@ -31,6 +31,7 @@ export interface Market {
   readonly intervalMs: number;
   /** For a diffusion: a step's length in years. By default it is what a reader of the times would infer. */
   readonly dt?: number | undefined;
+  readonly isExact?: boolean | undefined;
   readonly seed: number;
   /** Whether ticks show the hidden state. */
   readonly truth: boolean;
@@ -41,7 +42,7 @@ const TICKS_PER_BATCH = 500;
 /** Batches of ticks, in order of time. */
 export function simulateMarket(market: Market): Generator<Tick[]> {
   const { model = 'svj', seed, intervalMs } = market;
-  const pace = { seconds: intervalMs / 1000, dt: market.dt ?? yearsOf(intervalMs) };
+  const pace = { seconds: intervalMs / 1000, dt: market.dt ?? yearsOf(intervalMs), isExact: market.isExact };
   const paths = [...market.instruments].map(([symbol, parameters]) => ({
     symbol,
     path: simulatePath(parameters, seed, symbol, model, pace),

@@ -143,7 +143,8 @@ test('--list gives every model one default method', async () => {
   const methods = ofType('method', await recordsOf(['calibrate', '--list', '--format', 'jsonl']));
   expect(methods.map(({ name }) => name).join()).toBe(
     'mixture,gibbs,pmmh,hmc,laplace,variational,smooth-mle,reversible-jump,' +
-      'imputation,multiresolution,controlled-smc,unbiased-mcmc,unbiased-score',
+      'imputation,multiresolution,controlled-smc,unbiased-mcmc,unbiased-score,' +
+      'exact-mle,exact-em,exact-mcmc,poisson-em,barker,exact-jump,exact-gibbs,spline',
   );
   expect(methods.flatMap(({ defaultFor }) => defaultFor).sort()).toEqual(MODEL_NAMES.toSorted());
 });

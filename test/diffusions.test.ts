@@ -98,6 +98,70 @@ test.each([
   });
 });
 
+test('a period is found for every fourth day, and one that the times belie is warned of', async () => {
+  const input = levels
+    .map((price, t) => JSON.stringify({ symbol: 'A', time: new Date(4 * t * 864e5), price }))
+    .join('\n');
+  const flags = [
+    'replay',
+    '-',
+    '--values',
+    'levels',
+    '--learn',
+    'none',
+    '--params',
+    file('plain.json', JSON.stringify({ model: 'ou', ...OU })),
+  ];
+  expect(ofType('risk', await recordsOf(flags, { input })).at(-1).next[0.99].var).toBeCloseTo(
+    riskOf(levels.at(-1), 4 / 365.25),
+    9,
+  );
+  expect((await tailwatch([...flags, '--dt', '1/12'], { input })).stderr).toMatch(
+    /dt is 1\/12, but the times of "A" show a period of 1\/91.3/,
+  );
+});
+
+test('a fit keeps the levels that rounding leaves unchanged, and points out a bad print', async () => {
+  const rounded = ouLevels({ kappa: 1, theta: 1, sigma: 0.2 }, 1 / 252, 500, 2).map(
+    (level) => Math.round(100 * level) / 100,
+  );
+  const options = { model: 'ou', dt: 1 / 252, chains: 1, burnIn: 50, iterations: 100 };
+  expect((await calibrateDiffusion(rounded, options)).sigma).toBeCloseTo(0.2, 1.5);
+  expect((await calibrateDiffusion(rounded.with(99, 0), options)).fit.warnings).toContainEqual(
+    expect.stringMatching(/one move, from .* bad print/),
+  );
+});
+
+test('a burst of volatility does not pass for a drift', async () => {
+  const calm = ouLevels({ kappa: 1, theta: 5, sigma: 0.3 }, 1 / 252, 300, 3);
+  const burst = [-0.1, -0.3, -0.5, -0.9, -1.4, -1.9, -1.4, -1.3, -1.1, -0.8, -0.4, -0.6, -1].map(
+    (each) => calm.at(-1) + each,
+  );
+  const records = await createMonitor({ model: 'cir', values: 'levels', dt: 1 / 252 }).observe(
+    monthly([...calm, ...burst]),
+  );
+  for (const { next, volatility } of ofType('risk', records).slice(-13))
+    expect(next[0.99].var).toBeGreaterThan(1.5 * volatility);
+});
+
+test('an exact simulation is fitted exactly, and a model that cannot be is refused', async () => {
+  const { stdout: input } = await tailwatch(['simulate', '--model', 'sine', '--exact', '--dt', 1, '--steps', 200]);
+  const [{ theta, fit }] = await recordsOf(
+    ['calibrate', '-', '--values', 'levels', '--model', 'sine', '--method', 'exact-mle'],
+    { input },
+  );
+  expect([fit.converged, Math.abs(theta - Math.PI) < 3 * fit.parameters.theta.sd]).toEqual([true, true]);
+  expect((await tailwatch(['simulate', '--model', 'cev', '--exact'])).stderr).toMatch(/--exact serves ou, /);
+  expect((await tailwatch(['calibrate', spread, '--model', 'cir', '--method', 'exact-mcmc'])).stderr).toMatch(
+    /it takes --method .*exact-mle, barker/,
+  );
+  const near = file('near.json', '{"model":"cir","kappa":1,"theta":0.1,"sigma":1}');
+  expect(await tailwatch(['simulate', '--params', near, '--exact'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/too near its boundary for exact paths\n$/),
+  });
+});
+
 test('a monitor loads none of the calibration methods', () => {
   const listing = 'process.on("exit", () => console.log(JSON.stringify(Object.keys(require.cache))));';
   const cli = join(ROOT, 'dist/cli/main.js');

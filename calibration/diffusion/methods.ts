@@ -12,7 +12,7 @@ import { UnbiasedMcmc } from './unbiased-mcmc';
 import { scoreParticles, UnbiasedScore } from './unbiased-score';
 
 const typicalOf = (model: ModelName) => MODELS[model].dynamicsOf?.(MODELS[model].typical);
-const diffusions = () => MODEL_NAMES.filter(typicalOf);
+const diffusions = () => MODEL_NAMES.filter((model) => typicalOf(model) && !typicalOf(model)?.jumps);
 
 /** Euler steps in one pass over the series: what the defaults aim at, and what keeps a method within memory. */
 const [USUAL_STEPS, MOST_STEPS] = [2 ** 16, 2 ** 24];
@@ -83,7 +83,7 @@ export const DIFFUSION_METHODS = {
     models: () => diffusions().filter((model) => !typicalOf(model)?.factor),
     steps: 'plain',
     filters: true,
-    effort: () => ({ chains: 2, burnIn: 300, iterations: 1000 }),
+    effort: () => ({ chains: 2, burnIn: 300, iterations: 1500 }),
     prepare: (task) => gridded(task, 1, 1, 16, true),
     objection: (task) => tooLarge(task, task.particles ?? MOST_CONTROLLED),
     start: (task, dice) => controlledSmc(new DiffusionProblem(task), dice),

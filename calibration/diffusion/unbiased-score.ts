@@ -1,14 +1,13 @@
-import { covarianceOf, meanOf, type Point } from '../../filter/bayes/draws';
+import type { Point } from '../../filter/bayes/draws';
 import { cholesky, type Matrix, timesLower } from '../../numerics/cholesky';
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
 import type { Chain } from '../chain';
-import { along } from '../moves/climb';
-import { Imputation } from './imputation';
+import { along, covarianceAlong } from '../moves/climb';
+import { pilotPeak } from './pilot';
 import { Score } from './score';
 import type { DiffusionProblem } from './subject';
 
-const [PILOT_BURN_IN, PILOT_DRAWS] = [300, 700];
 /** The gain is 2 / (steps + this). */
 const DELAY = 8;
 /** In posterior standard deviations: the longest step, and the largest standard error of the peak. */
@@ -45,14 +44,9 @@ export class UnbiasedScore implements Chain {
     private readonly problem: DiffusionProblem,
     private readonly dice: Dice,
   ) {
-    const pilot = new Imputation(problem, dice, problem.isRecord ? 1 : 2 * problem.substeps);
-    const draws = Array.from({ length: PILOT_BURN_IN + PILOT_DRAWS }, (_, step) => {
-      pilot.step(Math.min(step / PILOT_BURN_IN, 1));
-      return pilot.point;
-    }).slice(PILOT_BURN_IN);
-    const weights = draws.map(() => 1 / draws.length);
-    this.point = this.peak = meanOf(draws, weights);
-    this.covariance = covarianceOf(draws, weights).map((row, i) => row.with(i, row[i] * (1 + 1e-6) + 1e-12));
+    const { point, axes } = pilotPeak(problem, problem.isRecord ? 1 : 2 * problem.substeps, dice);
+    this.point = this.peak = point;
+    this.covariance = covarianceAlong(axes);
     this.root = cholesky(this.covariance);
     this.score = scoreOf(problem, this.peak, dice);
     [this.gap, this.noise] = [0, 0].map(() => this.peak.map(() => 0));

@@ -1,6 +1,6 @@
 import { FEWEST_MOVES, MOST_RETURNS } from '../../calibration/names';
 import type { Panel } from '../../calibration/run-chain';
-import { sizeOf } from '../../calibration/problem';
+import { keepsZeros, sizeOf } from '../../calibration/problem';
 import { seenOf } from '../../filter/bank';
 import { type ModelName, MODELS } from '../../filter/catalogue';
 import type { Model, Seen } from '../../filter/model';
@@ -9,6 +9,7 @@ import { Files } from '../../ingest/files/read-files';
 import { InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
 import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
+import { DtWatch } from '../../monitor/dt-watch';
 import { resolveSettings } from '../../monitor/settings';
 import { SymbolForecasts } from '../../monitor/shards/symbol-forecasts';
 import { type BarFlags, barsOf } from '../flags';
@@ -70,12 +71,14 @@ export function sampleOf(observations: readonly Observation[], model: ModelName,
   // The time of day is learned against a forecast, and this is the cheapest that follows the volatility.
   const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, false);
   const staleness = new Staleness();
+  const lengths = MODELS[model].dynamicsOf && new DtWatch(dt, warn);
   let stale = 0;
   const kept = observations.flatMap((observation) => {
     const evened = forecasts.even(observation);
     forecasts.observe(evened, undefined);
+    lengths?.hear(observation);
     if (timed && (evened.period.closure || !(Number(evened.seconds) > 0))) return [];
-    const seen = seenOf(evened, staleness.isStale(evened.value));
+    const seen = seenOf(evened, staleness.isStale(evened.value) && !keepsZeros(model));
     if (seen.stale && !arrives) stale++;
     return seen.stale && !arrives ? [] : { seen, timeMs: observation.timeMs, scale: evened.period.scale };
   });
@@ -83,20 +86,14 @@ export function sampleOf(observations: readonly Observation[], model: ModelName,
   const [{ symbol, isChange }] = observations;
   const [periods, timesMs] = [kept.map(({ seen }) => seen), kept.map(({ timeMs }) => timeMs)];
   const scales = kept.map(({ scale }) => scale);
-  return { symbol, isChange, periods: evenlySpaced(symbol, periods), timesMs, scales, stale, dt };
+  return { symbol, isChange, periods: evenlySpaced(periods), timesMs, scales, stale, dt };
 }
 
 /** For a diffusion, all periods get the usual length. The live filter finds that from the latest alone. */
-function evenlySpaced(symbol: string, periods: readonly Seen[]): readonly Seen[] {
+function evenlySpaced(periods: readonly Seen[]): readonly Seen[] {
   const lengths = Float64Array.from(periods.flatMap(({ dt }) => dt || [])).sort();
   if (lengths.length === 0) return periods;
   const dt = lengths[lengths.length >> 1];
-  const odd = lengths.filter((each) => each > 2 * dt || dt > 2 * each).length / lengths.length;
-  if (odd > 0.1) {
-    warn(
-      `${quoted(symbol)} has periods of very different lengths, but the fit takes them as equal; use --last or --bar`,
-    );
-  }
   return periods.map((seen) => ({ ...seen, dt }));
 }
 

@@ -126,7 +126,20 @@ export function adviceFor({ method }: Plan): string {
     return 'Do not rely on these figures. Raise --substeps, which tames the weights, or --iterations.';
   return methodOf(method).isApproximate
     ? 'Do not rely on these figures. The posterior may have no single peak: try --method pmmh, or hold a parameter with --fix.'
-    : 'Do not rely on these figures. Raise --iterations and --burn-in, or try a simpler model.';
+    : `Do not rely on these figures. Raise --iterations and --burn-in, or try ${method === 'controlled-smc' ? '--method imputation' : 'a simpler model'}.`;
+}
+
+/** At every fourth level. */
+function curveRows(curves: NonNullable<Calibration['curves']>): string[][] {
+  const cells = ({ mean, sd, model }: (typeof curves)[number]['drift']) => [
+    figure(mean, sd),
+    figure(sd),
+    figure(model, sd),
+  ];
+  const rows = curves
+    .filter((_, i) => i % 4 === 0)
+    .map(({ level, volatility, drift }) => [figure(level), ...cells(volatility), ...cells(drift)]);
+  return [['Level', 'Spline volatility', 'SD', 'Model', 'Spline drift', 'SD', 'Model'], ...rows];
 }
 
 export function calibrationLines(calibration: Calibration): string[] {
@@ -135,6 +148,7 @@ export function calibrationLines(calibration: Calibration): string[] {
     titleOf(calibration),
     ...descriptionOf(calibration).map((line) => `  ${line}`),
     ...aligned(parameterRows(calibration)),
+    ...(calibration.curves ? aligned(curveRows(calibration.curves)) : []),
     doubts.length === 0 ? '  It has converged.' : '  It has NOT converged.',
     ...(audit ? ['', `  ${audit.lead}`, ...aligned(audit.table), ...audit.notes.map((line) => `  ${line}`)] : []),
   ];

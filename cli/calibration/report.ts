@@ -21,6 +21,10 @@ export function fitSection(calibration: Calibration): FitSection {
       ...{ name, mean, low, high, chains: fit.traces[name] },
       label: (value: number) => figure(value, 3 * sd),
     })),
+    curves: (['volatility', 'drift'] as const).flatMap((name) => {
+      const points = calibration.curves?.map((each) => ({ level: each.level, ...each[name] }));
+      return points ? { name: `The ${name} per year, by level`, points } : [];
+    }),
     history: {
       inPercent: !sample.isChange,
       returns: rescaled(sample.periods.map(({ value }) => value)),

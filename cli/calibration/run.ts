@@ -49,7 +49,7 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
   if (report !== undefined) checkReportPath(report);
 
   const needs = plans.map(({ model }) => MODELS[model].needsLevel);
-  const needsLevel = needs.find((each) => each === 'positive') ?? needs.find(Boolean);
+  const needsLevel = (['share', 'positive', 'any'] as const).find((each) => needs.includes(each));
   const symbols = samplesOf(await readSymbols(paths, flags, needsLevel), plans, dt);
   const all: output.Calibration[] = [];
   for (const samples of flags.joint ? [symbols.flat()] : symbols) {
@@ -64,7 +64,11 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
 }
 
 function modelsOf({ model, method, audit }: Flags): ModelName[] {
-  const isStepped = (audit ?? false) || (method !== undefined && methodOf(method).steps !== undefined);
+  const isStepped =
+    (audit ?? false) ||
+    (method !== undefined &&
+      !methodOf(method).models().includes('gbm') &&
+      methodOf(method).models().includes('gbm:level'));
   const names = [model].flat().map((name) => (name === 'auto' ? DEFAULT_MODEL : name));
   if (isStepped && names.includes('gbm'))
     note('as a diffusion, gbm is gbm:level: a model of the level, with parameters per year');

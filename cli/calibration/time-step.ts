@@ -18,7 +18,8 @@ export function timeStepOf({ task, fit }: Calibrated): string[] {
     sd: fit.marginals[name].sd,
   }));
   const largest = corrections.sort((a, b) => Math.abs(b.shift) / b.sd - Math.abs(a.shift) / a.sd).at(0);
-  if (!largest) return [`${lead}, in ${counted(substeps, 'substep')}.`];
+  const unknown = maxSubsteps ? ` What its cap of ${maxSubsteps} leaves of a bias is unknown.` : '';
+  if (!largest) return [`${lead}, in ${counted(substeps, 'substep')}.${unknown}`];
   const { name, shift, left, sd } = largest;
   const inBoth = (value: number) => `${figure(value, Math.abs(value))} (${(Math.abs(value) / sd).toFixed(2)} SD)`;
   return left === null
@@ -49,7 +50,9 @@ export function auditView({ level, limits, grids, enough, seconds, filters }: Au
     ? `${counted(enough, 'substep')} ${enough === 1 ? 'is' : 'are'} enough`
     : `Up to ${most} substeps are not shown to be enough`;
   if (!filters) {
-    const advice = enough ? '' : ' Raise --max-substeps or --max-time, or for smaller errors --iterations.';
+    const advice = enough
+      ? ''
+      : ' The limit is then a rough guess. Raise --max-substeps or --max-time, or for smaller errors --iterations.';
     const rule = `Enough is a shift that, with two errors, is within ${TOLERANCE} of each SD.`;
     const lead = 'How far the time step moves each posterior mean from its limit, with standard errors.';
     return { lead, table, notes: [`${verdict}.${advice}`, `${rule} The VaR is for the period after the last.`] };

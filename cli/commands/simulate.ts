@@ -35,8 +35,20 @@ interface Flags extends SyntheticFlags, KafkaFlags, BarFlags, Reading {
   readonly format?: Format;
 }
 
-const SYNTHETIC_ONLY = ['model', 'params', 'dt', 'symbols', 'steps', 'start', 'interval', 'truth', 'demo', 'history'];
-const NOT_IN_DEMO = ['model', 'params', 'dt', 'symbols', 'symbol', 'truth'];
+const SYNTHETIC_ONLY = [
+  'model',
+  'params',
+  'dt',
+  'exact',
+  'symbols',
+  'steps',
+  'start',
+  'interval',
+  'truth',
+  'demo',
+  'history',
+];
+const NOT_IN_DEMO = ['model', 'params', 'dt', 'exact', 'symbols', 'symbol', 'truth'];
 
 export function addSimulate(program: Command): void {
   const command = program
@@ -67,6 +79,7 @@ export function addSimulate(program: Command): void {
       '1d skips weekends (default: 1d, or 1m if that would pass 2261)',
       parse.durationMs,
     ),
+    flag('Model', '--exact', 'for a diffusion: take no time step'),
     flag('Model', '--truth', 'add the hidden volatility and jumps'),
     flag('Model', '--demo', 'the related instruments of the demo, with crashes'),
     flag(

@@ -1,25 +1,6 @@
-// Plain SVG, so that the page needs no script.
 import type { HistoryView, ParameterView } from './calibration-view';
 import { type Markup, markup } from './markup';
-
-type Scale = (value: number) => number;
-
-function scaleOf(lowest: number, highest: number, from: number, to: number): Scale {
-  return (value) =>
-    from + ((to - from) * (Math.min(Math.max(value, lowest), highest) - lowest)) / (highest - lowest || 1);
-}
-
-const at = (coordinate: number) => coordinate.toFixed(1);
-const pointsOf = (points: readonly (readonly number[])[]) => points.map((point) => point.map(at).join()).join(' ');
-
-const text = (x: number, y: number, anchor: string, content: string) =>
-  markup`<text x="${at(x)}" y="${at(y)}" text-anchor="${anchor}">${content}</text>`;
-
-const rule = (kind: string, x1: number, y1: number, x2: number, y2: number) =>
-  markup`<line class="${kind}" x1="${at(x1)}" y1="${at(y1)}" x2="${at(x2)}" y2="${at(y2)}"/>`;
-
-const svg = (height: number, label: string, content: readonly (Markup | readonly Markup[] | undefined)[]) =>
-  markup`<svg class="figure" viewBox="0 0 680 ${String(height)}" role="img" aria-label="${label}">${content}</svg>`;
+import { at, pointsOf, rule, type Scale, scaleOf, svg, text, ticksWithin } from './svg';
 
 const [TRACE_POINTS, BINS, COLOURS] = [300, 36, 4];
 
@@ -88,11 +69,4 @@ export function historyFigure({ inPercent, returns, volatility, band, jumps, lab
       return text(x(t), 325, quarter === 0 ? 'start' : quarter === 4 ? 'end' : 'middle', label(t));
     }),
   ]);
-}
-
-function ticksWithin(lowest: number, highest: number): number[] {
-  const decade = 10 ** Math.floor(Math.log10((highest - lowest) / 5));
-  const step = decade * ([1, 2, 5].find((each) => (highest - lowest) / (each * decade) <= 5) ?? 10);
-  const first = Math.ceil(lowest / step);
-  return Array.from({ length: Math.floor(highest / step) - first + 1 }, (_, i) => (first + i) * step);
 }

@@ -12,6 +12,12 @@ export interface FitSection {
   readonly table: Rows;
   readonly parameters: readonly ParameterView[];
   readonly history: HistoryView;
+  readonly curves: readonly CurveView[];
+}
+
+export interface CurveView {
+  readonly name: string;
+  readonly points: readonly Readonly<Record<'level' | 'low' | 'mean' | 'high' | 'model', number>>[];
 }
 
 export interface ParameterView {

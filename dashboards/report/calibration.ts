@@ -1,5 +1,6 @@
 import { historyFigure, parameterFigure } from './calibration-figures';
 import type { FitSection } from './calibration-view';
+import { curveFigure } from './curve-figure';
 import { type Markup, markup } from './markup';
 import { pageOf, recipeSection, table } from './parts';
 import type { Recipe } from './view';
@@ -14,7 +15,7 @@ ${recipeSection(recipe)}`;
 }
 
 function section(fit: FitSection, isAlone: boolean, isLater: boolean): Markup {
-  const { title, description, doubts, cautions, advice, audit, parameters, history } = fit;
+  const { title, description, doubts, cautions, advice, audit, parameters, history, curves } = fit;
   const [heads, ...rows] = fit.table;
   const converged = doubts.length === 0;
   const verdict = converged ? 'The fit has converged' : 'The fit has not converged';
@@ -29,6 +30,11 @@ ${
   audit !== undefined &&
   markup`<div class="block posterior"><h3>Time step</h3><p>${audit.lead}</p>${table(audit.table[0], audit.table.slice(1))}
 ${audit.notes.map((note) => markup`<p>${note}</p>`)}</div>`
+}
+${
+  curves.length > 0 &&
+  markup`<div class="block"><h3>Curves with no assumed form</h3>${curves.map(curveFigure)}
+<p class="note">The line and its 95% band are the splines'. The dashed line is the model's. Both take the volatility as a function of the level alone.</p></div>`
 }
 <div class="block"><h3>Volatility</h3>${historyFigure(history)}
 <p class="note">It uses later returns as well as earlier ones, so it is no forecast.</p></div>

@@ -1,4 +1,3 @@
-import { normalLogDensity } from '../../numerics/normal';
 import type { Seen } from '../model';
 import { Bridge } from './bridge';
 import { confined, type Dynamics, factorLaw, linearised } from './dynamics';
@@ -17,12 +16,12 @@ export class Crossing {
   private readonly bridge: Bridge;
   private readonly factor: ReturnType<typeof factorLaw>;
 
-  /** @param isExact Whether to take the transition as `linearised` has it, and not as Euler steps. */
+  /** @param logDensity Of the transition, or of an estimate of it without bias. It takes the place of the Euler steps. */
   constructor(
     private readonly dynamics: Dynamics,
     private readonly dt: number,
     substeps: number,
-    private readonly isExact = false,
+    private readonly logDensity?: (from: number, to: number) => number,
   ) {
     this.bridge = new Bridge(dynamics, dt, substeps);
     this.factor = factorLaw(dynamics, dt);
@@ -47,7 +46,10 @@ export class Crossing {
     if (noiseSd > 0) {
       const { mean, sd } = linearised(dynamics, from, factor, dt);
       // Few Euler steps spread further than the process does, and a proposal must cover them.
-      const variance = Math.max(sd * sd, this.isExact ? 0 : dynamics.volatility(from, factor) ** 2 * dt);
+      const variance = Math.max(
+        sd * sd,
+        this.logDensity && dynamics.linear ? 0 : dynamics.volatility(from, factor) ** 2 * dt,
+      );
       const share = 1 / (1 + variance / (noiseSd * noiseSd));
       const [own, noise] = [Math.sqrt(variance * share), noises[offset + 1]];
       const error = (states[at + 1] = share * (mean - to) + own * noise);
@@ -55,10 +57,7 @@ export class Crossing {
       to += error;
       if (dynamics.positive && to <= 0) return RULED_OUT;
     }
-    if (this.isExact) {
-      const { mean, sd } = linearised(dynamics, from, factor, dt);
-      logWeight += normalLogDensity(to, mean, sd);
-    } else logWeight += this.bridge.logWeight(from, to, factor, states[at], noises, offset + 2);
+    logWeight += this.logDensity?.(from, to) ?? this.bridge.logWeight(from, to, factor, states[at], noises, offset + 2);
     return logWeight > RULED_OUT ? logWeight : RULED_OUT;
   }
 }

@@ -25,7 +25,7 @@ export interface DiffusionDefinition<Name extends string = string> {
   /** The slopes may be left out, and are then found by differences. */
   dynamics(
     parameters: Readonly<Record<Name, number>>,
-  ): Omit<Dynamics, Slopes | 'linear'> & Partial<Pick<Dynamics, Slopes>>;
+  ): Omit<Dynamics, Slopes | 'linear' | 'ceiling' | 'jumps' | 'unit'> & Partial<Pick<Dynamics, Slopes>>;
 }
 
 /** A parameter file has other uses for these. */
@@ -48,7 +48,8 @@ export function customModel(definition: DiffusionDefinition): GeneralModel {
     const own = definition.dynamics(values);
     const [drift, volatility] = [checked('drift', own.drift, -Infinity), checked('volatility', own.volatility, 0)];
     const { driftSlope = slopeOf(drift, own.positive), volatilitySlope = slopeOf(volatility, own.positive) } = own;
-    return { ...own, drift, volatility, driftSlope, volatilitySlope, linear: false };
+    const { positive, factor, noiseSd, splitting } = own;
+    return { drift, volatility, driftSlope, volatilitySlope, positive, factor, noiseSd, splitting };
   };
   checkAt(dynamics(typical), start);
   return diffusionModel({ ranges, typical, prior: () => prior, dynamics, start: () => start });

@@ -10,6 +10,7 @@ import type { FilterSize, ReportingFilter, Seen, Walk } from '../model';
 import { Crossing } from './crossing';
 import { confined, type Dynamics, factorLaw, powerOfTwo, roughness } from './dynamics';
 import { changeLaw } from './forecast';
+import { jumpChance, steplessDensity } from './stepless';
 import { diffusionWalk, periodVolatility } from './walk';
 
 /** With nothing hidden, the particles are only so many bridges to average over. */
@@ -27,6 +28,8 @@ export class DiffusionFilter<P> implements ReportingFilter<P> {
   private weights: Float64Array;
   private readonly ancestry: Ancestry;
   private latest = generationOf(0);
+  /** It is found only if it is asked for. */
+  private jumped = () => 0;
 
   constructor(
     private readonly dynamicsOf: (parameters: P) => Dynamics,
@@ -49,9 +52,9 @@ export class DiffusionFilter<P> implements ReportingFilter<P> {
     const { weights } = this;
     const { levelBefore, dt = NaN } = seen;
     const dynamics = this.dynamicsOf(parameters);
-    const isExact = dynamics.linear === true && !dynamics.factor;
-    const wanted = isExact ? 0 : (roughness(dynamics, confined(dynamics, levelBefore), 0) * dt) / SMOOTH;
-    const crossing = new Crossing(dynamics, dt, powerOfTwo(wanted, isExact ? 1 : FEWEST_STEPS, MOST_STEPS), isExact);
+    const density = steplessDensity(dynamics, dt, draws);
+    const wanted = density ? 0 : (roughness(dynamics, confined(dynamics, levelBefore), 0) * dt) / SMOOTH;
+    const crossing = new Crossing(dynamics, dt, powerOfTwo(wanted, density ? 1 : FEWEST_STEPS, MOST_STEPS), density);
     const [dice, noises, count] = [new EvenDice(draws), new Float64Array(crossing.width), weights.length];
     const [generation, states] = [generationOf(count), new Float64Array(2 * count)];
     const { parents, reports } = generation;
@@ -67,12 +70,15 @@ export class DiffusionFilter<P> implements ReportingFilter<P> {
       reports[3 * i] = periodVolatility(dynamics, levelBefore + error, factor, dt);
     }
     [this.states, this.latest, this.level, this.dt] = [states, generation, seen.level, dt];
+    this.jumped = () => (seen.stale ? 0 : jumpChance(dynamics, levelBefore, seen.value, dt));
     this.ancestry.add(generation);
     return normalise(weights);
   }
 
   estimates() {
-    return { filtered: filteredOf(this.latest, this.weights, 0), smoothed: this.ancestry.smoothed(this.weights) };
+    const jumped = this.jumped();
+    this.weights.forEach((_, i) => (this.latest.reports[3 * i + 1] = jumped));
+    return { filtered: filteredOf(this.latest, this.weights, jumped), smoothed: this.ancestry.smoothed(this.weights) };
   }
 
   forecast(parameters: P): NormalMixture {

@@ -39,13 +39,25 @@ describe('the law of a change', () => {
     fc.assert(property, { numRuns: 40 });
   });
 
-  test('never has a VaR beyond a positive level', () => {
+  test('never has a VaR or an ES beyond a positive level', () => {
     const power = (min, max) => fc.double({ min, max, noNaN: true }).map((each) => 10 ** each);
-    const cases = fc.record({ kappa: power(-2, 2), theta: power(-2, 1), sigma: power(-2, 0.5), beta: power(-1, 0.2) });
-    const property = fc.property(cases, power(-4, 1), power(-3, 0), (parameters, level, dt) => {
-      expect(-lawOf('cev', parameters, level, dt).lowerTail(0.001).quantile).toBeLessThan(level * (1 + 1e-9));
+    const cases = fc.record({ kappa: power(-2, 2), theta: power(-2, 1), sigma: power(-2, 0.5), beta: power(-1, 0.3) });
+    const property = fc.property(cases, power(-4, 2), power(-3, 0), (parameters, level, dt) => {
+      const { quantile, mean: tail } = lawOf('cev', parameters, level, dt).lowerTail(0.001);
+      expect(Math.max(-quantile, -tail / 1.01)).toBeLessThan(level * (1 + 1e-9));
     });
     fc.assert(property, { numRuns: 60 });
+  });
+
+  test('is smooth in the level where the volatility outgrows it', () => {
+    const parameters = { kappa: 5, theta: 18, sigma: 0.2, beta: 1.7 };
+    const shares = Array.from({ length: 60 }, (_, i) => 35 + i / 5).map((level) => {
+      const { quantile, mean: tail } = lawOf('cev', parameters, level, 1 / 12).lowerTail(0.01);
+      return [-quantile / level, -tail / level];
+    });
+    expect(
+      shares.filter(([risk, es], i) => !(es < 0.85 && Math.abs(risk - shares[Math.max(i - 1, 0)][0]) < 0.01)),
+    ).toEqual([]);
   });
 
   test.each([

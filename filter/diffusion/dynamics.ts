@@ -1,4 +1,5 @@
 import { clamp } from '../../numerics/clamp';
+import type { UnitForm } from '../exact/unit-form';
 
 /** A function of the level and of the hidden factor, which is 0 for a model without one. */
 export type Coefficient = (level: number, factor: number) => number;
@@ -12,6 +13,8 @@ export interface Dynamics {
   readonly volatilitySlope: Coefficient;
   /** Whether the level is reflected at zero. */
   readonly positive?: boolean | undefined;
+  /** A level that it is also reflected at, from below. */
+  readonly ceiling?: number | undefined;
   /** Whether the drift is linear in the level and the volatility free of it, so that `linearised` is exact. */
   readonly linear?: boolean | undefined;
   /** dZ = -kappa Z dt + sigma dB, with B independent of W. */
@@ -20,6 +23,17 @@ export interface Dynamics {
   readonly noiseSd?: number | undefined;
   /** For a constant volatility: the drift as `slope` times the level, and a rest whose exact flow is known. */
   readonly splitting?: Splitting | undefined;
+  readonly jumps?: Jumps | undefined;
+  /** For the exact methods. */
+  readonly unit?: (() => UnitForm) | undefined;
+}
+
+/** Of a normal size, at a rate per year that is never above `highest`. */
+export interface Jumps {
+  rate(level: number): number;
+  readonly highest: number;
+  readonly mean: number;
+  readonly sd: number;
 }
 
 export interface Splitting {
@@ -32,7 +46,8 @@ export interface Splitting {
 /** No size is ever taken outside these, so that every figure is finite. */
 export const [SMALLEST, LARGEST] = [1e-30, 1e30];
 
-export function confined({ positive }: Dynamics, level: number): number {
+export function confined({ positive, ceiling }: Dynamics, level: number): number {
+  if (ceiling) return clamp(ceiling - Math.abs(ceiling - Math.abs(level)), SMALLEST, ceiling * (1 - 1e-12));
   return positive ? clamp(Math.abs(level), SMALLEST, LARGEST) : clamp(level, -LARGEST, LARGEST);
 }
 

@@ -15,6 +15,8 @@ export interface Parabola {
 
 /** Beyond this, the drift's slope times the length would make an explicit step overshoot. */
 const STIFF = 0.5;
+/** The most that the volatility's slope times the root of the length may be, where it grows faster than the level. */
+const WILD = 0.4;
 
 /** Platen's derivative-free scheme of weak order two, with its drift's term as a parabola too. */
 export function secondOrderStep(dynamics: Dynamics, level: number, factor: number, length: number): Parabola {
@@ -23,6 +25,11 @@ export function secondOrderStep(dynamics: Dynamics, level: number, factor: numbe
     return { mean, sd, bend: 0 };
   }
   const { drift, volatility } = dynamics;
+  // Where the volatility outgrows the level, explicit steps would explode. The few paths that get there are slowed down.
+  const slope = dynamics.volatilitySlope(level, factor);
+  const isRunaway =
+    slope * slope * length > WILD * WILD && (!dynamics.positive || slope * level > 1.001 * volatility(level, factor));
+  if (isRunaway) length = (WILD / slope) ** 2;
   const root = Math.sqrt(length);
   const [ahead, own] = [eulerStep(dynamics, level, factor, length), volatility(level, factor)];
   const [below, above] = [confined(dynamics, ahead - own * root), confined(dynamics, ahead + own * root)];

@@ -36,6 +36,8 @@ const COARSE: Split = { nodes: GAUSS_HERMITE.map(([weight, z]) => [weight, 0.6 *
 const [DRIFTING, SPREADING] = [0.04, 0.002];
 /** Up to this many steps, each takes the fine split. */
 const FEW_STEPS = 3;
+/** And times the rate of jumps. */
+const JUMPING = 0.005;
 const NEGLIGIBLE = 1e-12;
 
 /** With the factor held at 0. The level at the start is normal. */
@@ -45,7 +47,17 @@ export function transitionOf(dynamics: Dynamics, start: Component, dt: number, m
     return [{ weight: start.weight, mean, variance: sd * sd + gain * gain * start.variance }];
   }
   const [pull, slope] = [Math.abs(dynamics.driftSlope(start.mean, 0)), dynamics.volatilitySlope(start.mean, 0)];
-  const steps = clamp(Math.ceil(dt * Math.max(pull / DRIFTING, (slope * slope) / SPREADING)) || 1, 1, mostSteps);
+  // A step has at most one jump, and a drift may be flat where the level is and steep nearby.
+  const [events, reach] = [
+    (dynamics.jumps?.highest ?? 0) / JUMPING,
+    Math.abs(dynamics.volatility(start.mean, 0)) * Math.sqrt(dt),
+  ];
+  const nearby = [-reach, reach].map((step) => Math.abs(dynamics.driftSlope(confined(dynamics, start.mean + step), 0)));
+  const steps = clamp(
+    Math.ceil(dt * Math.max(Math.max(pull, ...nearby) / DRIFTING, (slope * slope) / SPREADING, events)) || 1,
+    1,
+    mostSteps,
+  );
   const later = steps > FEW_STEPS ? COARSE : FINE;
   let components = [start];
   for (let step = 0; step < steps; step++) {
@@ -61,7 +73,7 @@ export function transitionOf(dynamics: Dynamics, start: Component, dt: number, m
 }
 
 function addStep(dynamics: Dynamics, from: Component, length: number, split: Split, starts: Nodes, into: Component[]) {
-  const spread = Math.sqrt(from.variance);
+  const [{ jumps }, spread] = [dynamics, Math.sqrt(from.variance)];
   const narrow = split.sd * split.sd;
   const sources = spread === 0 ? POINT : starts;
   for (const [share, z] of sources) {
@@ -69,10 +81,17 @@ function addStep(dynamics: Dynamics, from: Component, length: number, split: Spl
     // The parts have no skew of their own, so their means bend further to make up for it.
     const bend = step.bend / (1 - narrow * narrow);
     const slope = Math.sqrt(Math.max(step.sd ** 2 - 2 * step.bend * (bend - step.bend), step.sd ** 2 / 4));
+    const chance = jumps ? -Math.expm1(-jumps.rate(from.mean + spread * z) * length) : 0;
+    if (jumps)
+      into.push({
+        weight: from.weight * share * chance,
+        mean: step.mean + jumps.mean,
+        variance: step.sd ** 2 + jumps.sd ** 2,
+      });
     for (const [weight, node] of split.nodes) {
       const mean = confined(dynamics, step.mean + slope * node + bend * (node * node - 1 + narrow));
       const sd = clamp(split.sd * Math.abs(slope + 2 * bend * node), SMALLEST, LARGEST);
-      into.push({ weight: from.weight * share * weight, mean, variance: sd * sd });
+      into.push({ weight: from.weight * share * weight * (1 - chance), mean, variance: sd * sd });
     }
   }
 }

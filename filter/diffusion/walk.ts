@@ -23,21 +23,30 @@ export function periodVolatility(dynamics: Dynamics, level: number, factor: numb
 
 /** In second-order steps, which are as short as the coefficients need. The shock is the sum of their noises. */
 export function diffusionWalk(dynamics: Dynamics, start: Position, dt: number, dice: Dice): Walk {
-  const { noiseSd = 0 } = dynamics;
+  const { noiseSd = 0, jumps } = dynamics;
   let { level: seen, factor } = start;
   let level = confined(dynamics, seen + start.error);
   return (shock, trace) => {
     if (noiseSd > 0) trace?.move(level - seen, 0);
-    const wanted = dynamics.linear && !trace ? 1 : Math.ceil((roughness(dynamics, level, factor) * dt) / SMOOTH) || 1;
-    const steps = clamp(wanted, dynamics.factor ? STEPS_WITH_FACTOR : 1, trace ? TRACED_STEPS : MOST_STEPS);
+    // The coefficients may be flat where the level is, and steep nearby.
+    const reach = periodVolatility(dynamics, level, factor, dt);
+    const rough = Math.max(
+      roughness(dynamics, level, factor),
+      roughness(dynamics, confined(dynamics, level + reach), factor),
+    );
+    const wanted = dynamics.linear && !trace ? 1 : Math.ceil((rough * dt) / SMOOTH) || 1;
+    const steps = clamp(wanted, (dynamics.factor ?? jumps) ? STEPS_WITH_FACTOR : 1, trace ? TRACED_STEPS : MOST_STEPS);
     const { kept, sd } = factorLaw(dynamics, dt / steps);
-    const volatility = periodVolatility(dynamics, level, factor, dt);
+    let jumpSize = 0;
     for (let left = steps, rest = shock * Math.sqrt(steps); left > 0; left--) {
       const z = left === 1 ? rest : rest / left + Math.sqrt((left - 1) / left) * dice.normal();
       const next = sd > 0 ? kept * factor + sd * dice.normal() : 0;
       const step = secondOrderStep(dynamics, level, (factor + next) / 2, dt / steps);
-      const reached = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1));
-      trace?.move(reached - level, Math.abs(step.sd + step.bend * z));
+      const jump =
+        jumps && dice.uniform() < (jumps.rate(level) * dt) / steps ? jumps.mean + jumps.sd * dice.normal() : 0;
+      const reached = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1) + jump);
+      trace?.move(reached - level, Math.abs(step.sd + step.bend * z), jump);
+      jumpSize += jump;
       level = reached;
       factor = next;
       rest -= z;
@@ -45,6 +54,6 @@ export function diffusionWalk(dynamics: Dynamics, start: Position, dt: number, d
     const before = seen;
     seen = noiseSd > 0 ? level + noiseSd * dice.normal() : level;
     if (noiseSd > 0) trace?.move(seen - level, 0);
-    return { return: seen - before, level: seen, volatility, spread: null, jumpSize: 0 };
+    return { return: seen - before, level: seen, volatility: reach, spread: null, jumpSize };
   };
 }

@@ -78,7 +78,9 @@ export class Gradient<P extends Values> implements Method<P> {
     });
     // The prior does not fade with the evidence.
     const pull = scores.map((score, i) => score - faded * this.point[i]);
-    const point = solve(cholesky(information), pull).map((step, i) => clamp(this.point[i] + step, -FARTHEST, FARTHEST));
+    const point = solve(cholesky(information), pull).map((step, i) =>
+      clamp(this.point[i] + clamp(step, -space.paces[i], space.paces[i]), -FARTHEST, FARTHEST),
+    );
     const parameters = space.at(point);
     if (space.allows(parameters)) [this.point, this.parameters] = [point, parameters];
   }

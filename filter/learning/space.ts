@@ -9,6 +9,8 @@ export interface Belief {
   readonly sd: number;
   readonly lowest: number;
   readonly highest: number;
+  /** In its standard deviations: the longest step that one return may move it by, if there is a limit. */
+  readonly pace?: number;
   /** The parameter is what is believed times this function of the others. */
   readonly times?: (others: Values) => number;
 }
@@ -72,6 +74,7 @@ export const FARTHEST = 30;
 /** A point gives each learned parameter's distance from its centre, so that the prior of points is standard normal. */
 export class Space<P extends Values = Values> {
   readonly names: readonly string[];
+  readonly paces: readonly number[];
   private readonly centre: P;
   /** The parameters that are learned as a multiple of some function of the others. */
   readonly multiples: readonly (readonly [string, (others: Values) => number])[];
@@ -84,6 +87,7 @@ export class Space<P extends Values = Values> {
   ) {
     const learned = Object.entries<Belief>(prior).filter(([, { sd }]) => sd > 0);
     this.names = learned.map(([name]) => name);
+    this.paces = learned.map(([, { pace = Infinity }]) => pace);
     this.centre = centreOf(prior);
     this.multiples = learned.flatMap(([name, { times }]) => (times ? [[name, times] as const] : []));
     this.maps = learned.map(([, belief]) => mapOf(belief));

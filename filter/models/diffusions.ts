@@ -3,25 +3,29 @@ import { diffusionModel } from '../diffusion/diffusion-model';
 import { type Belief, bounded, linear, positive } from '../learning/space';
 import type { Size } from '../model';
 import { between, POSITIVE, SIGNED } from '../ranges';
+import { cirForm, gbmForm, ouForm } from './unit-forms';
 
-const RATE = between(1e-12, 1e12);
+export const RATE = between(1e-12, 1e12);
 const ELASTICITY = between(0, 2);
 const none = () => 0;
 
 /** The prior's scales: a typical change, and the volatility that it stands for. */
-function scalesOf({ theta, dt = 1, level, spread }: Size) {
+export function scalesOf({ theta, dt = 1, level, spread }: Size) {
   const change = Math.exp(theta / 2);
   // Live, only the present level is known.
   const reach = spread ? 3 * spread : 10 * change;
   return { change, dt, level, reach, volatility: change / Math.sqrt(dt) };
 }
 
-function reverting(size: Size, isPositive: boolean) {
+/** For a drift. A burst of volatility would otherwise pass for one, which can turn a VaR negative. */
+const slow = (belief: Belief): Belief => ({ ...belief, pace: 0.02 });
+
+export function reverting(size: Size, isPositive: boolean) {
   const { change, dt, level, reach } = scalesOf(size);
   // The reversion under which such changes would give the levels their spread.
   const reversion = size.spread ? (change / size.spread) ** 2 / 2 : 0.01;
   const theta = isPositive ? positive(level, Math.min(reach / level, 1)) : linear(level, reach);
-  return { kappa: positive(reversion / dt, 1.3), theta };
+  return { kappa: slow(positive(reversion / dt, 1.3)), theta: slow(theta) };
 }
 
 /** The belief is of the volatility at the series' own level, which the data fix whatever the elasticity is. */
@@ -43,6 +47,7 @@ const ouDynamics = ({ kappa, theta, sigma }: typeof OU) => ({
   driftSlope: () => -kappa,
   volatilitySlope: none,
   linear: true,
+  unit: () => ouForm(kappa, theta, sigma),
 });
 
 export const ou = diffusionModel({
@@ -68,7 +73,7 @@ export const hiddenDrift = diffusionModel({
   prior(size) {
     const { change, dt, volatility } = scalesOf(size);
     return {
-      mu: linear(0, (0.3 * change) / dt),
+      mu: slow(linear(0, (0.3 * change) / dt)),
       sigma: positive(volatility, 1),
       factorKappa: positive(0.03 / dt, 1.2),
       factorSigma: positive((0.05 * volatility) / dt, 1.2),
@@ -99,6 +104,7 @@ export const cir = diffusionModel({
     volatility: (level) => sigma * Math.sqrt(level),
     driftSlope: () => -kappa,
     volatilitySlope: (level) => sigma / (2 * Math.sqrt(level)),
+    unit: () => cirForm(kappa, theta, sigma),
     positive: true,
   }),
   start: ({ theta }) => theta,
@@ -154,13 +160,14 @@ export const levelGbm = diffusionModel({
   typical: { mu: 0.05, sigma: 0.2 },
   prior(size) {
     const { change, dt, level, volatility } = scalesOf(size);
-    return { mu: linear(0, change / (level * dt)), sigma: positive(volatility / level, 1) };
+    return { mu: slow(linear(0, change / (level * dt))), sigma: positive(volatility / level, 1) };
   },
   dynamics: ({ mu, sigma }) => ({
     drift: (level) => mu * level,
     volatility: (level) => sigma * level,
     driftSlope: () => mu,
     volatilitySlope: () => sigma,
+    unit: () => gbmForm(mu, sigma),
     positive: true,
   }),
   start: () => 100,

@@ -1,0 +1,33 @@
+import { within } from '../../filter/exact/unit-form';
+import type { Dice } from '../../numerics/dice';
+
+const MOST_LOOPS = 1_000_000;
+
+/** Odds of exp(logOdds) times the chance of the first coin over that of the second. */
+export interface Odds {
+  readonly logOdds: number;
+  forProposal(): boolean;
+  forCurrent(): boolean;
+}
+
+/** True with those odds, which is Barker's rule, although neither chance is known (Goncalves, Latuszynski and Roberts 2017). */
+export function twoCoin(odds: Odds, dice: Dice): boolean {
+  const share = 1 / (1 + Math.exp(-odds.logOdds));
+  return within(MOST_LOOPS, 'a two-coin decision', () => {
+    const isProposal = dice.uniform() < share;
+    return (isProposal ? odds.forProposal() : odds.forCurrent()) ? isProposal : undefined;
+  });
+}
+
+/**
+ * True with the product of several odds. Two halves decide apart until they agree, which takes far fewer flips than one
+ * coin for a whole long record would.
+ */
+export function jointCoin(parts: readonly Odds[], dice: Dice): boolean {
+  if (parts.length === 1) return twoCoin(parts[0], dice);
+  const halves = [parts.slice(0, parts.length >> 1), parts.slice(parts.length >> 1)];
+  return within(MOST_LOOPS, 'a joint decision', () => {
+    const [first, second] = halves.map((half) => jointCoin(half, dice));
+    return first === second ? first : undefined;
+  });
+}
