@@ -14,13 +14,14 @@ import { jointCoin, type Odds, twoCoin } from './two-coin';
 
 /** In the posterior's standard deviations, over the root of the number of parameters. */
 const STRIDE = 1.3;
-/** A part of the record has about so many Poisson points in its two coins, unless there would be more than the most parts. */
-const [PART_POINTS, MOST_PARTS] = [12, 64];
+/** In a part of the record, the two coins' integrals come to about this, unless there would be more than the most parts. */
+const [PART_SIZE, MOST_PARTS] = [3, 32];
 const COPIES = 16;
 
 /** One period's share in the odds of a move of the parameters. */
 interface Stake extends Odds {
-  readonly points: number;
+  /** About what its two coins' integrals come to. */
+  readonly size: number;
 }
 
 /** Barker's rule for the paths and for the parameters (Goncalves, Latuszynski and Roberts 2017). The cost needs no floor. */
@@ -54,7 +55,7 @@ export class Barker implements Chain {
     if (prior(point) === -Infinity) return;
     const tried = subject.formAt(point);
     const stakes = subject.moves.map((_, t) => this.stakeOf(tried, form, t));
-    const count = powerOfTwo(stakes.reduce((sum, { points }) => sum + points, 0) / PART_POINTS, 1, MOST_PARTS);
+    const count = powerOfTwo(stakes.reduce((sum, { size }) => sum + size, 0) / PART_SIZE, 1, MOST_PARTS);
     const parts = Array.from({ length: count }, (_, part): Odds => {
       const own = stakes.filter((_, t) => t % count === part);
       return {
@@ -97,7 +98,7 @@ export class Barker implements Chain {
       logOdds: tried.logKnown(move, next) - form.logKnown(move, ends) - usual * dt,
       forProposal: coin(1, highest - usual),
       forCurrent: coin(-1, usual - lowest),
-      points: (highest - lowest) * dt,
+      size: Math.abs(gap(dt / 2)) * dt,
     };
   }
 }

@@ -41,7 +41,7 @@ export function changeLaw(dynamics: Dynamics, level: number, dt: number, cloud: 
   const total = components.reduce((sum, { weight }) => sum + weight, 0);
   const centre = components.reduce((sum, { weight, mean }) => sum + weight * mean, 0) / total;
   let variance = 0;
-  for (const each of components) {
+  for (const each of components.filter(({ weight }) => weight > 0)) {
     add(((1 - TAIL_WEIGHT) * each.weight) / total, each.mean, each.variance);
     variance += (each.weight / total) * (each.variance + (each.mean - centre) ** 2);
   }

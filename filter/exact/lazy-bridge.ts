@@ -3,7 +3,9 @@ import { countUpTo } from '../../numerics/empirical';
 import { type Bands, escapeChance, touchChance } from './layers';
 import { type Bounds, within } from './unit-form';
 
-const [MOST_TRIES, MOST_LAYERS] = [100_000, 60];
+const MOST_TRIES = 10_000_000;
+/** The last reaches nearly ten times a bridge's root length, or all but a thousandth of the way to an end of its domain. */
+const MOST_LAYERS = 16;
 
 const either = (first: number, second: number) => first + second - first * second;
 
@@ -83,9 +85,11 @@ export class LazyBridge {
     const [a, b, since, until] = [points[next - 1][0], points[next][0], time - times[next - 1], times[next] - time];
     const sides = (band: Bounds | undefined, x: number) =>
       band ? [escapeChance(a, x, since, band), escapeChance(x, b, until, band)] : [1, 1];
-    const [outOfInner, outOfRange] = escapes.map((own) =>
+    const [leavesInner, leavesRange] = escapes.map((own) =>
       own.reduce((chance, each, i) => (i === next - 1 ? chance : either(chance, each)), 0),
     );
+    // That the other stretches leave the inner band, given that they keep to the range.
+    const outOfInner = Math.max((leavesInner - leavesRange) / (1 - leavesRange), 0);
     const isPlain = !inner || outOfInner > 0.2 || escapes[0][next - 1] > 0.2;
     const leanings = (isPlain ? [] : inner).flatMap((edge) =>
       [
@@ -103,8 +107,7 @@ export class LazyBridge {
         weights[0],
       );
       const own = [sides(inner, x), sides(range, x)];
-      if (!(dice.uniform() * ceiling < own[0].reduce(either, outOfInner) - own[1].reduce(either, outOfRange)))
-        return undefined;
+      if (!(dice.uniform() * ceiling < own[0].reduce(either, outOfInner) - own[1].reduce(either))) return undefined;
       escapes.forEach((each, i) => each.splice(next - 1, 1, ...own[i]));
       return x;
     });

@@ -109,6 +109,12 @@ export function wrightFisherForm(kappa: number, theta: number): UnitForm {
       [1, 1],
     ];
   };
+  const cost = (x: number) => {
+    const level = Math.sin(x / 2) ** 2;
+    return weights[0] / level + weights[1] / (1 - level) + weights[2];
+  };
+  const byTerms = (low: number, high: number): Bounds =>
+    low === 0 || high === Math.PI ? [-Infinity, Infinity] : weightedBounds(weights, termBounds(low, high));
   return {
     to: (level) => 2 * Math.asin(Math.sqrt(level)),
     from: (x) => Math.sin(x / 2) ** 2,
@@ -116,14 +122,8 @@ export function wrightFisherForm(kappa: number, theta: number): UnitForm {
     domain: [0, Math.PI],
     pull: (x) => up / Math.tan(x / 2) - down * Math.tan(x / 2),
     potential: (x) => 2 * (up * Math.log(Math.sin(x / 2)) + down * Math.log(Math.cos(x / 2))),
-    cost(x) {
-      const level = Math.sin(x / 2) ** 2;
-      return weights[0] / level + weights[1] / (1 - level) + weights[2];
-    },
-    bounds: (low, high) =>
-      (low === 0 && up < 0.5) || (high === Math.PI && down < 0.5)
-        ? [-Infinity, Infinity]
-        : weightedBounds(weights, termBounds(low, high)),
+    cost,
+    bounds: up > 0.5 && down > 0.5 ? valley(cost, 2 * Math.atan((weights[0] / weights[1]) ** 0.25)) : byTerms,
     steepest: 0,
     terms: { weights, bounds: termBounds },
   };

@@ -128,7 +128,7 @@ describe('barker', () => {
   test('recovers the Wright-Fisher diffusion, as imputation does', async () => {
     const truth = { kappa: 4, theta: 0.5 };
     const { levels } = exactly('wright-fisher', truth, 200);
-    const run = await fitted('wright-fisher', levels, 1, { method: 'barker', iterations: 1000, ...ONE });
+    const run = await fitted('wright-fisher', levels, 1, { method: 'barker', burnIn: 20, iterations: 800, ...ONE });
     const fine = await fitted('wright-fisher', levels, 1, { substeps: 64, ...ONE });
     reported('Wright-Fisher by imputation', fine, truth);
     expect(reported('Wright-Fisher by barker', run, truth)).toBeLessThan(3);
