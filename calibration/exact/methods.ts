@@ -9,6 +9,7 @@ import { Barker } from './barker';
 import { ExactGibbs } from './exact-gibbs';
 import { ExactJump } from './exact-jump';
 import { expectedLikelihood, expectedNoisyLikelihood } from './expectation';
+import { FrozenChain } from './frozen-chain';
 import { exactPeak, roughPeak } from './likelihood';
 import { drawNear, PeakDraws } from './peak-draws';
 import { SkeletonChain } from './skeleton';
@@ -115,7 +116,8 @@ export const EXACT_METHODS = {
     summary: 'Curves of drift and volatility with no assumed form, beside a fitted model',
     sources: ['Jenkins, Pollock and Roberts 2023'],
     models: () => MODEL_NAMES.filter(isPlain),
-    effort: () => ({ chains: 2, burnIn: 500, iterations: 2000 }),
-    start: ({ periods, size }, dice) => new SkeletonChain(splineSubject(periods, size.dt ?? NaN), dice),
+    effort: () => ({ chains: 2, burnIn: 800, iterations: 2000 }),
+    start: (task, dice) =>
+      new FrozenChain(splineSubject(task.periods, task.size.dt ?? NaN), copiesFor(task, 50, 1e4), dice),
   },
 } satisfies Record<string, Method>;

@@ -101,10 +101,7 @@ function boundsOf(pull: Spline, cost: (x: number) => number): UnitForm['bounds']
   }
   for (const ends of [lows, highs]) ends.push(cost(Infinity));
   const cellOf = (x: number) => clamp(Math.floor((x - pull.start) / size) + 1, 0, count + 1);
-  const whole = [Math.min(...lows), Math.max(...highs)] as const;
   return (low, high) => {
-    // Told of no bound over a half line, a path draws its layer, and then needs only the cells near it.
-    if (high - low === Infinity) return [whole[0], Infinity];
     let [least, most] = [Infinity, -Infinity];
     for (let cell = cellOf(low); cell <= cellOf(high); cell++)
       [least, most] = [Math.min(least, lows[cell]), Math.max(most, highs[cell])];
