@@ -37,6 +37,8 @@ export interface Flags extends InputFlags, PlanFlags {
 export async function runCalibration(paths: string[], flags: Flags, command: Command): Promise<void> {
   if (flags.list) return writeLines(process.stdout, output.methodLines(flags.format ?? 'table'));
   if (paths.length === 0) throw new SettingsError('name a file of history, or use --list');
+  // The package that locks state folders listens for these, and no listener runs while a chain holds the thread.
+  for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal);
   const { report, format = 'jsonl' } = flags;
   // A count that is meant for the monitor would make every step of a chain many times as slow.
   if (command.getOptionValueSource('particles') !== 'cli') command.setOptionValue('particles', undefined);

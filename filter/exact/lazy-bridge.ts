@@ -1,9 +1,9 @@
 import { type Dice, exponential, pick } from '../../numerics/dice';
 import { countUpTo } from '../../numerics/empirical';
 import { type Bands, escapeChance, touchChance } from './layers';
-import { type Bounds, within } from './unit-form';
+import { type Bounds, ExactError, within } from './unit-form';
 
-const MOST_TRIES = 10_000_000;
+const [MOST_TRIES, MOST_POINTS] = [10_000_000, 200_000];
 /** The last reaches nearly ten times a bridge's root length, or all but a thousandth of the way to an end of its domain. */
 const MOST_LAYERS = 16;
 
@@ -66,6 +66,10 @@ export class LazyBridge {
     const next = countUpTo(times, time);
     let point = points[next - 1];
     if (times[next - 1] !== time) {
+      if (times.length > MOST_POINTS)
+        throw new ExactError(
+          `a bridge needs over ${MOST_POINTS} points: the periods are too long for an exact method; try --method imputation`,
+        );
       const [since, until] = [time - times[next - 1], times[next] - time];
       const [share, sd] = [since / (since + until), Math.sqrt((since * until) / (since + until))];
       const means = point.map((each, i) => each + share * (points[next][i] - each));
@@ -85,11 +89,7 @@ export class LazyBridge {
     const [a, b, since, until] = [points[next - 1][0], points[next][0], time - times[next - 1], times[next] - time];
     const sides = (band: Bounds | undefined, x: number) =>
       band ? [escapeChance(a, x, since, band), escapeChance(x, b, until, band)] : [1, 1];
-    const [leavesInner, leavesRange] = escapes.map((own) =>
-      own.reduce((chance, each, i) => (i === next - 1 ? chance : either(chance, each)), 0),
-    );
-    // That the other stretches leave the inner band, given that they keep to the range.
-    const outOfInner = Math.max((leavesInner - leavesRange) / (1 - leavesRange), 0);
+    const outOfInner = inner ? this.leftElsewhere(next - 1) : 1;
     const isPlain = !inner || outOfInner > 0.2 || escapes[0][next - 1] > 0.2;
     const leanings = (isPlain ? [] : inner).flatMap((edge) =>
       [
@@ -109,8 +109,18 @@ export class LazyBridge {
       const own = [sides(inner, x), sides(range, x)];
       if (!(dice.uniform() * ceiling < own[0].reduce(either, outOfInner) - own[1].reduce(either))) return undefined;
       escapes.forEach((each, i) => each.splice(next - 1, 1, ...own[i]));
+      // With a point outside the inner band, only the range is left to keep to.
+      if (own[0][0] === 1) this.inner = undefined;
       return x;
     });
+  }
+
+  /** That the other stretches leave the inner band, given that they keep to the range. */
+  private leftElsewhere(stretch: number): number {
+    const [inner, range] = (this.escapes ?? []).map((own) =>
+      own.reduce((chance, each, i) => (i === stretch ? chance : either(chance, each)), 0),
+    );
+    return Math.max((inner - range) / (1 - range), 0);
   }
 }
 

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { lock } from 'proper-lockfile';
 import { SettingsError } from '../config/schema';
 import { labelOf, type Store } from './store';
 
@@ -19,8 +19,6 @@ export class FileStore implements Store {
 
   /** Makes the folder if need be, and keeps other processes out of it until `close`. */
   async lock(): Promise<void> {
-    // Loading it takes over Ctrl-C, which a computation that never yields could then not be stopped by.
-    const { lock } = createRequire(__filename)('proper-lockfile') as typeof import('proper-lockfile');
     const folder = this.title;
     try {
       await mkdir(folder, { recursive: true });

@@ -141,7 +141,7 @@ describe('after a first run', () => {
   });
 
   test.each([
-    [60_000, [expect.stringMatching(/^A now comes every 60 s, but its state was learned at about \d+ h/)]],
+    [60_000, [expect.stringMatching(/^A now comes every 60 s, but what it starts from was learned at about \d+ h/)]],
     [86_400_000, []],
   ])('a feed with a return every %d ms gets the warnings %j', async (gapMs, wanted) => {
     const warnings = [];
