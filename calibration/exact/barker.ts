@@ -13,7 +13,7 @@ import type { Form, Subject } from './subject';
 import { jointCoin, type Odds, twoCoin } from './two-coin';
 
 /** In the posterior's standard deviations, over the root of the number of parameters. */
-const STRIDE = 0.9;
+const STRIDE = 1.3;
 /** In a part of the record, the two coins' integrals come to about this, unless there would be more than the most parts. */
 const [PART_SIZE, MOST_PARTS] = [3, 32];
 const COPIES = 16;

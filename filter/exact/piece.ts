@@ -29,8 +29,9 @@ export class Piece {
     const [below, above] = [unit.bounds(domain[0], from), unit.bounds(from, domain[1])].map(
       (bounds) => !unit.domain && bounds.every(Number.isFinite),
     );
-    if (below !== above) this.bridge.drawExtreme(above ? 1 : -1);
-    else if (!below)
+    // A layer's bounds are tighter, and a skeleton under a loose bound holds the parameters still.
+    if (below !== above && !isLoose) this.bridge.drawExtreme(above ? 1 : -1);
+    else if (!(below && above))
       this.isInside = this.bridge.drawLayer(bandsAround(start, end, length, isLoose ? EVERYWHERE : domain));
   }
 
