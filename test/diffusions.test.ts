@@ -135,6 +135,16 @@ test('a fit keeps the levels that rounding leaves unchanged, and points out a ba
   );
 });
 
+test('models that are compared have the same data, although one alone would keep its zeros', async () => {
+  const input = monthly(levels.flatMap((level, t) => Array(t % 20 ? 1 : 5).fill(level)))
+    .map((each) => JSON.stringify(each))
+    .join('\n');
+  const fits = await recordsOf(['calibrate', '-', '--model', 'ou,gbm', ...QUICK, '--iterations', 20], { input });
+  expect(fits.map(({ fit }) => [fit.observations, fit.stale > 0])).toEqual(
+    Array(2).fill([fits[1].fit.observations, true]),
+  );
+});
+
 test('a burst of volatility does not pass for a drift', async () => {
   const calm = ouLevels({ kappa: 1, theta: 5, sigma: 0.3 }, 1 / 252, 300, 3);
   const burst = [-0.1, -0.3, -0.5, -0.9, -1.4, -1.9, -1.4, -1.3, -1.1, -0.8, -0.4, -0.6, -1].map(

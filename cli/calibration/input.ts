@@ -1,6 +1,6 @@
 import { FEWEST_MOVES, MOST_RETURNS } from '../../calibration/names';
 import type { Panel } from '../../calibration/run-chain';
-import { keepsZeros, sizeOf } from '../../calibration/problem';
+import { sizeOf } from '../../calibration/problem';
 import { seenOf } from '../../filter/bank';
 import { type ModelName, MODELS } from '../../filter/catalogue';
 import type { Model, Seen } from '../../filter/model';
@@ -66,7 +66,12 @@ export async function readSymbols(paths: readonly string[], flags: InputFlags, n
 }
 
 /** Stale prices are left out, as the live filter passes over them. Undefined if too few returns move. */
-export function sampleOf(observations: readonly Observation[], model: ModelName, dt?: number): Sample | undefined {
+export function sampleOf(
+  observations: readonly Observation[],
+  model: ModelName,
+  dt: number | undefined,
+  keepsZeros: boolean,
+): Sample | undefined {
   const { timed, arrives } = MODELS[model];
   // The time of day is learned against a forecast, and this is the cheapest that follows the volatility.
   const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, false);
@@ -78,7 +83,7 @@ export function sampleOf(observations: readonly Observation[], model: ModelName,
     forecasts.observe(evened, undefined);
     lengths?.hear(observation);
     if (timed && (evened.period.closure || !(Number(evened.seconds) > 0))) return [];
-    const seen = seenOf(evened, staleness.isStale(evened.value) && !keepsZeros(model));
+    const seen = seenOf(evened, staleness.isStale(evened.value) && !keepsZeros);
     if (seen.stale && !arrives) stale++;
     return seen.stale && !arrives ? [] : { seen, timeMs: observation.timeMs, scale: evened.period.scale };
   });

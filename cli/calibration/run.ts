@@ -8,6 +8,7 @@ import { jointFits } from '../../calibration/fit';
 import { methodOf } from '../../calibration/methods';
 import { FEWEST_MOVES } from '../../calibration/names';
 import { type Plan, PlanError, type PlanFlags, plansOf } from '../../calibration/plan';
+import { keepsZeros } from '../../calibration/problem';
 import { calibrationHtml } from '../../dashboards/report/calibration';
 import { type ModelName, MODELS } from '../../filter/catalogue';
 import { checkDt } from '../../filter/parameter-file';
@@ -110,7 +111,11 @@ async function fitTogether(given: readonly Sample[], plan: Plan, { seed, workers
 function samplesOf(symbols: readonly Observation[][], plans: readonly Plan[], dt: number | undefined): Sample[][] {
   const shortage = ([{ symbol }]: readonly Observation[]) =>
     `${quoted(symbol)} has fewer than ${FEWEST_MOVES} returns that are not zero, which is too few to fit`;
-  const samples = symbols.map((observations) => plans.flatMap(({ model }) => sampleOf(observations, model, dt) ?? []));
+  // Models that are compared must have the same data.
+  const keeps = plans.every(({ model }) => keepsZeros(model));
+  const samples = symbols.map((observations) =>
+    plans.flatMap(({ model }) => sampleOf(observations, model, dt, keeps) ?? []),
+  );
   const isWhole = (own: readonly Sample[]) => own.length === plans.length;
   if (!samples.some(isWhole)) throw new InputError(shortage(symbols[0]));
   for (const [i, own] of samples.entries()) if (!isWhole(own)) warn(shortage(symbols[i]));
