@@ -15,6 +15,7 @@ import { type Fit, fitOf } from './fit';
 import { methodOf } from './methods';
 import { type Plan, PlanError } from './plan';
 import { flawOf, sizeOf, type Task } from './problem';
+import type { Job } from './run-chain';
 import { stopwatch } from './stopwatch';
 
 export interface Running {
@@ -46,15 +47,15 @@ export function taskOf(plan: Plan, periods: readonly Seen[]): Task {
   return task;
 }
 
+function runShown(what: string, job: Omit<Job, 'seed'>, { seed, workers, progress }: Running) {
+  const bar = progress?.(what);
+  return runChains({ ...job, seed }, workers, bar?.show).finally(bar?.close);
+}
+
 export async function calibrate(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
-  const { seed, workers, progress } = running;
+  const { seed } = running;
   if (plan.method === 'spline') return withCurves(plan, task, running);
-  const bar = progress?.('');
-  const results = await runChains(
-    { ...plan, subject: { method: plan.method, task }, seed },
-    workers,
-    bar?.show,
-  ).finally(bar?.close);
+  const results = await runShown('', { ...plan, subject: { method: plan.method, task } }, running);
   const fit = await fitOf(plan.method, task, results, seed);
   const audit = plan.audit ? await auditOf(plan, task, fit, running) : undefined;
   return {
@@ -68,9 +69,7 @@ export async function calibrate(plan: Plan, task: Task, running: Running): Promi
 async function withCurves(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
   const plain = { ...plan, ...methodOf('imputation').effort(plan.model), method: 'imputation' } as const;
   const beside = await calibrate(plain, taskOf(plain, task.periods), running);
-  const bar = running.progress?.(', curves');
-  const job = { ...plan, subject: { method: plan.method, task }, seed: running.seed };
-  const results = await runChains(job, running.workers, bar?.show).finally(bar?.close);
+  const results = await runShown(', curves', { ...plan, subject: { method: plan.method, task } }, running);
   const problem = new DiffusionProblem(task);
   const { curves, doubts } = curvesOf(
     splineSubject(task.periods, problem.dt),
@@ -81,14 +80,14 @@ async function withCurves(plan: Plan, task: Task, running: Running): Promise<Cal
   return { ...beside, fit, curves };
 }
 
-async function auditOf(plan: Plan, task: Task, fit: Fit, { seed, workers, progress }: Running): Promise<Audit> {
+async function auditOf(plan: Plan, task: Task, fit: Fit, running: Running): Promise<Audit> {
   const model = MODELS[task.model];
   if (!model.dynamicsOf) {
     return auditTrades(
       model as TradeModel,
       fit.parameters,
       task.periods,
-      new QuickRandom(new RandomStream(seed, 'audit'), 0),
+      new QuickRandom(new RandomStream(running.seed, 'audit'), 0),
     );
   }
   const elapsedMs = stopwatch();
@@ -101,9 +100,8 @@ async function auditOf(plan: Plan, task: Task, fit: Fit, { seed, workers, progre
     const [startMs, own] = [elapsedMs(), { ...task, substeps, maxSubsteps: undefined }];
     const isAffordable = startMs + 2 * lastMs < plan.maxMs && !DIFFUSION_METHODS.imputation.objection(own);
     if (substeps > 4 && !isAffordable) return undefined;
-    const bar = progress?.(`, audit of ${substeps}`);
-    const job = { ...effort, subject: { method: 'imputation', task: own }, seed, maxMs: plan.maxMs / 3 } as const;
-    const results = await runChains(job, workers, bar?.show).finally(bar?.close);
+    const job = { ...effort, subject: { method: 'imputation', task: own }, maxMs: plan.maxMs / 3 } as const;
+    const results = await runShown(`, audit of ${substeps}`, job, running);
     lastMs = elapsedMs() - startMs;
     return results;
   });

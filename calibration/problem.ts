@@ -1,4 +1,4 @@
-import { type ModelName, MODELS } from '../filter/catalogue';
+import { type ModelName, MODELS, typicalDynamics } from '../filter/catalogue';
 import { drawsFrom } from '../filter/engine';
 import type { Point } from '../filter/bayes/draws';
 import { ScaleEstimate } from '../filter/learning/prior';
@@ -45,7 +45,7 @@ export function sizeOf(periods: readonly Seen[]): Size {
  * hidden volatility could explain a run of them by vanishing.
  */
 export function keepsZeros(model: ModelName): boolean {
-  const dynamics = MODELS[model].dynamicsOf?.(MODELS[model].typical);
+  const dynamics = typicalDynamics(model);
   return dynamics !== undefined && dynamics.volatility(0.5, 0) === dynamics.volatility(0.5, 1);
 }
 

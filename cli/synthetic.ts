@@ -1,5 +1,5 @@
 // The market that `simulate` makes from a model.
-import { MODEL_NAMES, type ModelName, MODELS } from '../filter/catalogue';
+import { MODEL_NAMES, type ModelName, MODELS, typicalDynamics } from '../filter/catalogue';
 import { checkDt } from '../filter/parameter-file';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../ingest/time';
 import { DEFAULT_MODEL } from '../monitor/config/combinations';
@@ -23,7 +23,7 @@ export interface SyntheticFlags extends ModelFlags {
 
 const MINUTE_MS = 60_000;
 
-const isExact = (model: ModelName) => MODELS[model].dynamicsOf?.(MODELS[model].typical).unit !== undefined;
+const isExact = (model: ModelName) => typicalDynamics(model)?.unit !== undefined;
 
 export function synthetic(flags: SyntheticFlags, history: number): Generator<Tick[]> {
   const { start: startMs, truth = false } = flags;

@@ -1,3 +1,4 @@
+import type { Dynamics } from './diffusion/dynamics';
 import type { FamilyName } from './family';
 import type { GeneralModel, Model } from './model';
 import { cev, cevSv, cir, hiddenDrift, levelGbm, noisyOu, ou } from './models/diffusions';
@@ -73,4 +74,9 @@ export const isCustom = (model: string): model is CustomName => model.startsWith
 
 export function parameterNames(model: ModelName): string[] {
   return Object.keys(MODELS[model].ranges);
+}
+
+/** Shows which features a diffusion has. Undefined for any other model. */
+export function typicalDynamics(model: ModelName): Dynamics | undefined {
+  return MODELS[model].dynamicsOf?.(MODELS[model].typical);
 }

@@ -1,4 +1,4 @@
-import { MODEL_NAMES, type ModelName, MODELS } from '../../filter/catalogue';
+import { MODEL_NAMES, typicalDynamics } from '../../filter/catalogue';
 import { powerOfTwo } from '../../filter/diffusion/dynamics';
 import { clamp } from '../../numerics/clamp';
 import type { Method } from '../method';
@@ -11,8 +11,7 @@ import { DiffusionProblem } from './subject';
 import { UnbiasedMcmc } from './unbiased-mcmc';
 import { scoreParticles, UnbiasedScore } from './unbiased-score';
 
-const typicalOf = (model: ModelName) => MODELS[model].dynamicsOf?.(MODELS[model].typical);
-const diffusions = () => MODEL_NAMES.filter((model) => typicalOf(model) && !typicalOf(model)?.jumps);
+const diffusions = () => MODEL_NAMES.filter((model) => typicalDynamics(model) && !typicalDynamics(model)?.jumps);
 
 /** Euler steps in one pass over the series: what the defaults aim at, and what keeps a method within memory. */
 const [USUAL_STEPS, MOST_STEPS] = [2 ** 16, 2 ** 24];
@@ -63,7 +62,7 @@ export const DIFFUSION_METHODS = {
     models: diffusions,
     steps: 'plain',
     effort: () => ({ chains: 4, burnIn: 300, iterations: 800 }),
-    prepare: (task) => gridded(task, 2, 1, typicalOf(task.model)?.factor ? 4 : 1),
+    prepare: (task) => gridded(task, 2, 1, typicalDynamics(task.model)?.factor ? 4 : 1),
     objection: tooLarge,
     start: (task, dice) => new Imputation(new DiffusionProblem(task), dice),
   },
@@ -80,7 +79,7 @@ export const DIFFUSION_METHODS = {
   'controlled-smc': {
     summary: 'Particle Metropolis-Hastings on a controlled filter, with a splitting scheme',
     sources: ['Huang, Everitt, Tamborrino and Johansen 2025'],
-    models: () => diffusions().filter((model) => !typicalOf(model)?.factor),
+    models: () => diffusions().filter((model) => !typicalDynamics(model)?.factor),
     steps: 'plain',
     filters: true,
     effort: () => ({ chains: 2, burnIn: 300, iterations: 1500 }),

@@ -1,5 +1,5 @@
 import type { Point } from '../../filter/bayes/draws';
-import { MODEL_NAMES, type ModelName, MODELS } from '../../filter/catalogue';
+import { MODEL_NAMES, type ModelName, typicalDynamics } from '../../filter/catalogue';
 import type { Dice } from '../../numerics/dice';
 import { pilotPeak } from '../diffusion/pilot';
 import { DiffusionProblem } from '../diffusion/subject';
@@ -27,7 +27,7 @@ const copiesFor = ({ periods, particles }: Task, most: number, total: number) =>
   particles ?? Math.max(Math.min(Math.ceil(total / periods.length), most), 1);
 
 function isPlain(model: ModelName): boolean {
-  const dynamics = MODELS[model].dynamicsOf?.(MODELS[model].typical);
+  const dynamics = typicalDynamics(model);
   return dynamics !== undefined && !dynamics.factor && !dynamics.jumps && dynamics.noiseSd === undefined;
 }
 
