@@ -1,24 +1,28 @@
 import type { Point } from '../../filter/bayes/draws';
+import type { Move } from '../../filter/diffusion/crossing';
 import { powerOfTwo } from '../../filter/diffusion/dynamics';
-import { type Ends, Piece } from '../../filter/exact/piece';
+import type { Ends, Piece } from '../../filter/exact/piece';
 import { poissonCoin } from '../../filter/exact/poisson';
-import { type Bounds, weightedBounds, within } from '../../filter/exact/unit-form';
+import { type Bounds, type UnitForm, weightedBounds, within } from '../../filter/exact/unit-form';
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
-import type { Chain } from '../chain';
+import { type Chain, Tuned } from '../chain';
 import type { Peak } from '../moves/climb';
 import { exactPeak } from './likelihood';
 import { drawNear } from './peak-draws';
+import { drawStretches, type Stretch } from './stretches';
 import type { Form, Subject } from './subject';
-import { jointCoin, type Odds, twoCoin } from './two-coin';
+import { inverted, jointCoin, type Odds, productOf, twoCoin } from './two-coin';
 
 /** In the posterior's standard deviations, over the root of the number of parameters. */
-const STRIDE = 1.3;
+const STRIDE = { first: 0.5, longest: 2, acceptance: 0.3 };
 /** In a part of the record, the two coins' integrals come to about this, unless there would be more than the most parts. */
 const [PART_SIZE, MOST_PARTS] = [3, 32];
-const COPIES = 16;
+/** A period has so many stretches for each time to revert, but no more than the most. */
+const [STRETCHES, MOST_STRETCHES] = [2, 64];
+const [COPIES, FIRST_PATHS] = [16, 6];
 
-/** One period's share in the odds of a move of the parameters. */
+/** One stretch's share in the odds of a move of the parameters. */
 interface Stake extends Odds {
   /** About what its two coins' integrals come to. */
   readonly size: number;
@@ -27,10 +31,9 @@ interface Stake extends Odds {
 /** Barker's rule for the paths and for the parameters (Goncalves, Latuszynski and Roberts 2017). The cost needs no floor. */
 export class Barker implements Chain {
   point: Point;
-  /** The moves of the parameters that were taken. */
-  accepted = 0;
   private readonly peak: Peak;
-  private readonly pieces: Piece[];
+  private readonly paths: Stretch[][];
+  private readonly stride = new Tuned(STRIDE.first, STRIDE.acceptance, STRIDE.longest);
 
   constructor(
     private readonly subject: Subject,
@@ -40,76 +43,112 @@ export class Barker implements Chain {
     const start = drawNear(this.peak, dice);
     this.point = subject.posterior(() => 0)(start) > -Infinity ? start : this.peak.point;
     const form = subject.formAt(this.point);
-    this.pieces = subject.moves.map((move) =>
-      within(1000, 'a first path', () => [this.freshPiece(form, form.endsOf(move))].find(({ isInside }) => isInside)),
-    );
+    this.paths = subject.moves.map((move) => firstPath(form, move, dice));
   }
 
-  step(): void {
-    const { subject, dice } = this;
+  step(burnt: number): void {
+    const { subject, dice, stride } = this;
     const form = subject.formAt(this.point);
-    subject.moves.forEach((move, t) => this.redraw(form, form.endsOf(move), t));
-
-    const point = drawNear({ ...this.peak, point: this.point }, dice, STRIDE / Math.sqrt(this.point.length));
+    this.redraw(form);
+    const point = drawNear({ ...this.peak, point: this.point }, dice, stride.size / Math.sqrt(this.point.length));
     const prior = subject.posterior(() => 0);
-    if (prior(point) === -Infinity) return;
-    const tried = subject.formAt(point);
-    const stakes = subject.moves.map((_, t) => this.stakeOf(tried, form, t));
-    const count = powerOfTwo(stakes.reduce((sum, { size }) => sum + size, 0) / PART_SIZE, 1, MOST_PARTS);
-    const parts = Array.from({ length: count }, (_, part): Odds => {
-      const own = stakes.filter((_, t) => t % count === part);
-      return {
-        logOdds: own.reduce((sum, { logOdds }) => sum + logOdds, (prior(point) - prior(this.point)) / count),
-        forProposal: () => own.every((stake) => stake.forProposal()),
-        forCurrent: () => own.every((stake) => stake.forCurrent()),
-      };
+    const logPriorOdds = prior(point) - prior(this.point);
+    const isAccepted =
+      logPriorOdds > -Infinity && jointCoin(this.parts(subject.formAt(point), form, logPriorOdds), dice);
+    stride.note(isAccepted, burnt);
+    if (isAccepted) this.point = point;
+  }
+
+  private redraw(form: Form): void {
+    const { paths, dice } = this;
+    this.subject.moves.forEach((move, t) => {
+      const ends = form.endsOf(move);
+      const fresh = drawStretches(form.unit, ends, form.dt, paths[t].length, dice);
+      const weight = (path: readonly Stretch[]) => productOf(path.map((each) => weightOf(form.unit, ends, each, dice)));
+      if (fresh && twoCoin(productOf([weight(fresh), inverted(weight(paths[t]))]), dice)) paths[t] = fresh;
     });
-    if (!jointCoin(parts, dice)) return;
-    this.point = point;
-    this.accepted++;
   }
 
-  private freshPiece({ unit, dt }: Form, ends: Ends): Piece {
-    return new Piece(unit, ends, dt, this.dice, !unit.isFixed);
-  }
-
-  private redraw(form: Form, ends: Ends, t: number): void {
-    const { unit, dt } = form;
-    const pieces = [this.freshPiece(form, ends), this.pieces[t]];
-    if (!pieces[0].isInside) return;
-    const bounds = pieces.map((piece) => piece.bounds(unit, ends));
-    const coin = (i: number) => () =>
-      !!poissonCoin((time) => unit.cost(pieces[i].at(time, ends)), bounds[i], dt, this.dice);
-    const odds = { logOdds: (bounds[1][0] - bounds[0][0]) * dt || 0, forProposal: coin(0), forCurrent: coin(1) };
-    if (twoCoin(odds, this.dice)) this.pieces[t] = pieces[0];
-  }
-
-  /** The two costs nearly cancel. So each side's coin is only for where its own is the higher, beyond their usual gap. */
-  private stakeOf(tried: Form, form: Form, t: number): Stake {
-    const [move, piece, { dt }] = [this.subject.moves[t], this.pieces[t], form];
-    const [next, ends] = [tried.endsOf(move), form.endsOf(move)];
-    const [lowest, highest] = gapBounds(tried, next, form, ends, piece);
-    const middle = tried.unit.cost((next[0] + next[1]) / 2) - form.unit.cost((ends[0] + ends[1]) / 2);
-    const usual = clamp(middle, lowest, highest);
-    const gap = (time: number) => tried.unit.cost(piece.at(time, next)) - form.unit.cost(piece.at(time, ends)) - usual;
-    const coin = (side: number, most: number) => () =>
-      !!poissonCoin((time) => Math.max(side * gap(time), 0), [0, most + 1e-9 * Math.abs(usual)], dt, this.dice);
-    return {
-      logOdds: tried.logKnown(move, next) - form.logKnown(move, ends) - usual * dt,
-      forProposal: coin(1, highest - usual),
-      forCurrent: coin(-1, usual - lowest),
-      size: Math.abs(gap(dt / 2)) * dt,
-    };
+  /** Odds whose product is that of a move of the parameters. */
+  private parts(tried: Form, form: Form, logPriorOdds: number): Odds[] {
+    let size = 0;
+    const periods = this.subject.moves.map((move, t) => {
+      const [next, ends] = [tried.endsOf(move), form.endsOf(move)];
+      const stakes = this.paths[t].map(({ piece, endsWithin }) =>
+        stakeOf(
+          { unit: tried.unit, ends: endsWithin(next) },
+          { unit: form.unit, ends: endsWithin(ends) },
+          piece,
+          this.dice,
+        ),
+      );
+      for (const stake of stakes) size += stake.size;
+      return productOf(stakes, tried.logKnown(move, next) - form.logKnown(move, ends));
+    });
+    const count = powerOfTwo(size / PART_SIZE, 1, MOST_PARTS);
+    return Array.from({ length: count }, (_, part) =>
+      productOf(
+        periods.filter((_, t) => t % count === part),
+        logPriorOdds / count,
+      ),
+    );
   }
 }
 
+/** The best of a few, since a coin for one that goes near a wall would never land. */
+function firstPath(form: Form, move: Move, dice: Dice): Stretch[] {
+  const [{ unit, dynamics, dt }, ends] = [form, form.endsOf(move)];
+  const count = powerOfTwo(STRETCHES * Math.abs(dynamics.driftSlope(move.levelBefore, 0)) * dt, 1, MOST_STRETCHES);
+  const ceiling = (path: readonly Stretch[]) =>
+    path.reduce((sum, { piece, endsWithin }) => sum + piece.bounds(unit, endsWithin(ends))[1], 0);
+  const drawn = () => within(1000, 'a first path', () => drawStretches(unit, ends, dt, count, dice));
+  return Array.from({ length: FIRST_PATHS }, drawn).reduce((best, path) =>
+    ceiling(path) < ceiling(best) ? path : best,
+  );
+}
+
+/** exp(-integral of the cost) along a stretch, as odds against one. */
+function weightOf(unit: UnitForm, period: Ends, { piece, endsWithin }: Stretch, dice: Dice): Odds {
+  const ends = endsWithin(period);
+  const bounds = piece.bounds(unit, ends);
+  return {
+    logOdds: -bounds[0] * piece.length,
+    forProposal: () => !!poissonCoin((time) => unit.cost(piece.at(time, ends)), bounds, piece.length, dice),
+    forCurrent: () => true,
+  };
+}
+
+/** A stretch at one point of the parameters. */
+interface Side {
+  readonly unit: UnitForm;
+  readonly ends: Ends;
+}
+
+/** The two costs nearly cancel. So each side's coin is only for where its own is the higher, beyond their usual gap. */
+function stakeOf(tried: Side, held: Side, piece: Piece, dice: Dice): Stake {
+  const { length } = piece;
+  const [lowest, highest] = gapBounds(tried, held, piece);
+  const halfWay = ({ unit, ends }: Side) => unit.cost((ends[0] + ends[1]) / 2);
+  const usual = clamp(halfWay(tried) - halfWay(held), lowest, highest);
+  const gap = (time: number) =>
+    tried.unit.cost(piece.at(time, tried.ends)) - held.unit.cost(piece.at(time, held.ends)) - usual;
+  const coin = (side: number, most: number) => () =>
+    !!poissonCoin((time) => Math.max(side * gap(time), 0), [0, most + 1e-9 * Math.abs(usual)], length, dice);
+  return {
+    logOdds: -usual * length,
+    forProposal: coin(1, highest - usual),
+    forCurrent: coin(-1, usual - lowest),
+    size: Math.abs(gap(length / 2)) * length,
+  };
+}
+
 /** Of the tried cost less the present one, along a piece. */
-function gapBounds(tried: Form, next: Ends, form: Form, ends: Ends, piece: Piece): Bounds {
-  const [own, other] = [tried.unit.terms, form.unit.terms];
+function gapBounds(tried: Side, held: Side, piece: Piece): Bounds {
+  const [own, other] = [tried.unit.terms, held.unit.terms];
   if (own && other)
     return weightedBounds(
       own.weights.map((weight, i) => weight - other.weights[i]),
-      own.bounds(...piece.range(ends)),
+      own.bounds(...piece.range(held.ends)),
     );
-  return weightedBounds([1, -1], [piece.bounds(tried.unit, next), piece.bounds(form.unit, ends)]);
+  return weightedBounds([1, -1], [piece.bounds(tried.unit, tried.ends), piece.bounds(held.unit, held.ends)]);
 }

@@ -1,6 +1,6 @@
 import type { Point } from '../../filter/bayes/draws';
 import { LazyBridge } from '../../filter/exact/lazy-bridge';
-import { checked, poissonTimes } from '../../filter/exact/poisson';
+import { skeletonOf } from '../../filter/exact/poisson';
 import { type Dice, exponential } from '../../numerics/dice';
 import { normalLogDensity } from '../../numerics/normal';
 import { type Chain, type Path, Tuned } from '../chain';
@@ -66,14 +66,12 @@ export class ExactGibbs implements Chain {
   private thinned({ unit }: Form): Knot[] {
     const { knots, dice } = this;
     const bounds = unit.bounds(-Infinity, Infinity);
-    const [rate, next] = [bounds[1] - bounds[0], [knots[0]]];
+    const next = [knots[0]];
     for (let i = 1; i < knots.length; i++) {
       const [from, to] = [knots[i - 1], knots[i]];
       const bridge = new LazyBridge(from.x, to.x, to.time - from.time, dice);
-      for (const time of poissonTimes(rate, to.time - from.time, dice)) {
-        const x = bridge.at(time);
-        if (dice.uniform() * rate < bounds[1] - checked(unit.cost(x), bounds)) next.push({ time: from.time + time, x });
-      }
+      for (const time of skeletonOf((time) => unit.cost(bridge.at(time)), bounds, to.time - from.time, dice))
+        next.push({ time: from.time + time, x: bridge.at(time) });
       if (to.seen !== undefined) next.push(to);
     }
     return next;

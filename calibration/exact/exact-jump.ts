@@ -3,18 +3,22 @@ import type { Move } from '../../filter/diffusion/crossing';
 import type { Jumps } from '../../filter/diffusion/dynamics';
 import { periodVolatility } from '../../filter/diffusion/walk';
 import { LazyBridge } from '../../filter/exact/lazy-bridge';
-import { checked, poissonCoin, poissonTimes } from '../../filter/exact/poisson';
+import { type Integrand, poissonCoin, skeletonOf } from '../../filter/exact/poisson';
 import { type Bounds, ExactError } from '../../filter/exact/unit-form';
-import type { Dice } from '../../numerics/dice';
+import { type Dice, pick } from '../../numerics/dice';
 import { normalLogDensity } from '../../numerics/normal';
+import { normalise } from '../../numerics/weights';
 import { type Chain, Milestones, type Path } from '../chain';
-import { ParameterMoves } from './skeleton';
+import { ParameterMoves } from '../moves/parameter-moves';
 import type { Form, Subject } from './subject';
 import { twoCoin } from './two-coin';
 
-/** Proposals have at least so many jumps in a period, on average. */
-const FEWEST_JUMPS = 0.3;
-const SWEEPS = 2;
+/** Of a period in each step: where a jump is all but ruled out, and where it is in doubt. */
+const [FEW_TRIES, MANY_TRIES] = [1, 6];
+const DOUBT = 0.03;
+/** A count of jumps is left out if its log density is this far below the likeliest's. */
+const UNSEEN = 36;
+const MOST_JUMPS = 2000;
 
 /** One period's path: its jumps, with their sizes in the level's units, and the rest's distance from a straight line. */
 interface Course {
@@ -43,18 +47,45 @@ function placed(form: Form, move: Move, { jumps, bridge }: Course) {
       (x, jump) => (jump.time < time ? x + jump.size / sigma : x),
       from + (smooth * time) / dt + bridge.at(time),
     );
-  let logKnown =
-    normalLogDensity(smooth, 0, Math.sqrt(dt)) - Math.log(sigma) + unit.potential(to) - unit.potential(from);
+  // Its density's known part is `logPlain + logTilt`. With no drift and the highest rate of jumps, the tilt would be 0.
+  let [logPlain, logTilt] = [
+    normalLogDensity(smooth, 0, Math.sqrt(dt)) - Math.log(sigma),
+    unit.potential(to) - unit.potential(from),
+  ];
   for (const { time, size } of jumps) {
     const x = before(time);
-    logKnown += Math.log(law.rate(unit.from(x))) + normalLogDensity(size, law.mean, law.sd);
-    logKnown -= unit.potential(x + size / sigma) - unit.potential(x);
+    logPlain += Math.log(law.highest) + normalLogDensity(size, law.mean, law.sd);
+    logTilt += Math.log(law.rate(unit.from(x)) / law.highest) - unit.potential(x + size / sigma) + unit.potential(x);
   }
   const cost = (time: number) => {
     const x = before(time);
     return unit.cost(x) + law.rate(unit.from(x));
   };
-  return { logKnown, cost };
+  return { logPlain, logTilt, cost };
+}
+
+/** The law of a period's course given its two ends, were there no drift and always the highest rate of jumps. */
+function plainLaw(form: Form, { value }: Move, dice: Dice) {
+  const [{ dt, dynamics }, { highest, mean, sd }] = [form, jumpsOf(form)];
+  const calm = dynamics.volatility(0, 0) * Math.sqrt(dt);
+  const logs: number[] = [];
+  for (let count = 0, logPoisson = 0, top = -Infinity; logPoisson - Math.log(calm) > top - UNSEEN; count++) {
+    if (count > MOST_JUMPS)
+      throw new ExactError(`a period needs over ${MOST_JUMPS} jumps: the model is far from the data`);
+    logs.push(logPoisson + normalLogDensity(value, count * mean, Math.hypot(calm, Math.sqrt(count) * sd)));
+    top = Math.max(top, logs[count]);
+    logPoisson += Math.log((highest * dt) / (count + 1));
+  }
+  const chances = Float64Array.from(logs);
+  normalise(chances);
+  const draw = (): Course => {
+    const sizes = Array.from({ length: pick(chances, dice.uniform()) }, () => mean + sd * dice.normal());
+    const missed = sizes.reduce((rest, size) => rest - size, value - calm * dice.normal());
+    const share = (sd * sd) / (calm * calm + sizes.length * sd * sd);
+    const jumps = sizes.map((size) => ({ time: dt * dice.uniform(), size: size + share * missed }));
+    return { jumps, bridge: new LazyBridge(0, 0, dt, dice) };
+  };
+  return { jumpChance: 1 - chances[0], draw };
 }
 
 /**
@@ -79,23 +110,14 @@ export class ExactJump implements Chain {
     const { subject, courses, dice } = this;
     const at = subject.formAt(this.point);
     const bounds = boundsOf(at);
-    const rate = bounds[1] - bounds[0];
-    const skeletons = subject.moves.map((move, t) => {
-      let held = this.weighed(at, move, courses[t]);
-      for (let sweep = 0; sweep < SWEEPS; sweep++) held = this.redrawn(at, move, held);
-      // What else was revealed of the bridge is forgotten only with the bridge itself.
-      courses[t] = held.course;
-      return [...poissonTimes(rate, at.dt, dice)].filter(
-        (time) => dice.uniform() * rate < bounds[1] - checked(held.cost(time), bounds),
-      );
-    });
+    const skeletons = subject.moves.map((move, t) => skeletonOf(this.redrawn(at, move, t).cost, bounds, at.dt, dice));
     const target = subject.posterior((form) => {
       const [, ceiling] = boundsOf(form);
       return subject.moves.reduce((sum, move, t) => {
-        const { logKnown, cost } = placed(form, move, courses[t]);
+        const { logPlain, logTilt, cost } = placed(form, move, courses[t]);
         return skeletons[t].reduce(
           (own, time) => own + Math.log(ceiling - cost(time)),
-          sum + logKnown - ceiling * form.dt,
+          sum + logPlain + logTilt - ceiling * form.dt,
         );
       }, 0);
     });
@@ -110,32 +132,19 @@ export class ExactJump implements Chain {
     return { volatility, jumps: this.courses.map(({ jumps }) => Number(jumps.length > 0)) };
   }
 
-  private triedRate(form: Form): number {
-    return Math.max(jumpsOf(form).highest, FEWEST_JUMPS / form.dt);
-  }
-
-  /** With the known part of its density over that of proposing it. */
-  private weighed(form: Form, move: Move, course: Course) {
-    const [{ logKnown, cost }, { mean, sd }] = [placed(form, move, course), jumpsOf(form)];
-    const logTried = course.jumps.reduce(
-      (sum, { size }) => sum + Math.log(this.triedRate(form)) + normalLogDensity(size, mean, sd),
-      0,
-    );
-    return { course, cost, logWeight: logKnown - logTried };
-  }
-
-  private redrawn(form: Form, move: Move, held: ReturnType<ExactJump['weighed']>) {
-    const [{ dice }, { mean, sd }, bounds] = [this, jumpsOf(form), boundsOf(form)];
-    const jumps = Array.from(poissonTimes(this.triedRate(form), form.dt, dice), (time) => ({
-      time,
-      size: mean + sd * dice.normal(),
-    }));
-    const tried = this.weighed(form, move, { jumps, bridge: new LazyBridge(0, 0, form.dt, dice) });
-    const coin =
-      ({ cost }: typeof held) =>
-      () =>
-        !!poissonCoin(cost, bounds, form.dt, dice);
-    const odds = { logOdds: tried.logWeight - held.logWeight || 0, forProposal: coin(tried), forCurrent: coin(held) };
-    return twoCoin(odds, dice) ? tried : held;
+  /** What was revealed of a bridge is forgotten only with the bridge itself. */
+  private redrawn(form: Form, move: Move, t: number): ReturnType<typeof placed> {
+    const [{ dice, courses }, bounds] = [this, boundsOf(form)];
+    const { jumpChance, draw } = plainLaw(form, move, dice);
+    const coin = (cost: Integrand) => () => !!poissonCoin(cost, bounds, form.dt, dice);
+    let held = placed(form, move, courses[t]);
+    for (let tries = jumpChance > DOUBT ? MANY_TRIES : FEW_TRIES; tries > 0; tries--) {
+      const course = draw();
+      const tried = placed(form, move, course);
+      const logOdds = tried.logTilt - held.logTilt || 0;
+      if (twoCoin({ logOdds, forProposal: coin(tried.cost), forCurrent: coin(held.cost) }, dice))
+        [held, courses[t]] = [tried, course];
+    }
+    return held;
   }
 }

@@ -1,9 +1,9 @@
 import type { Point } from '../../filter/bayes/draws';
 import type { Dice } from '../../numerics/dice';
 import type { Chain } from '../chain';
+import { ParameterMoves } from '../moves/parameter-moves';
 import type { Target } from '../problem';
 import { frozenLikelihood, roughPeak } from './likelihood';
-import { ParameterMoves } from './skeleton';
 import type { Subject } from './subject';
 
 /**

@@ -2,31 +2,11 @@ import type { Point } from '../../filter/bayes/draws';
 import { exactPiece, type Piece } from '../../filter/exact/piece';
 import type { Dice } from '../../numerics/dice';
 import type { Chain } from '../chain';
-import { Walker } from '../moves/walker';
-import type { Target } from '../problem';
+import { ParameterMoves } from '../moves/parameter-moves';
 import { frozenLikelihood, roughPeak } from './likelihood';
 import type { Form, Subject } from './subject';
 
-const MOVES = 6;
 const PRIMING_COPIES = 4;
-
-/** Moves the parameters on a target that changes with the path. */
-export class ParameterMoves {
-  point: Point;
-  private readonly walker: Walker;
-
-  /** @param guide Something close to the posterior, to shape the first moves. */
-  constructor(start: Point, guide: Target, dice: Dice) {
-    this.walker = new Walker([...start.keys()], dice);
-    this.point = this.walker.prime(guide, start, 6);
-  }
-
-  move(target: Target, burnt: number): void {
-    let place = { point: this.point, height: target(this.point) };
-    for (let move = 0; move < MOVES; move++) place = this.walker.move(target, place, burnt);
-    this.point = place.point;
-  }
-}
 
 /**
  * Each period's bridge is drawn exactly, and kept only at the times where its coin looked. Those are a Poisson process

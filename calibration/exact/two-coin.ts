@@ -10,6 +10,19 @@ export interface Odds {
   forCurrent(): boolean;
 }
 
+/** Times exp(logFactor). A coin is heads if all of its own are. */
+export function productOf(factors: readonly Odds[], logFactor = 0): Odds {
+  return {
+    logOdds: factors.reduce((sum, { logOdds }) => sum + logOdds, logFactor),
+    forProposal: () => factors.every((factor) => factor.forProposal()),
+    forCurrent: () => factors.every((factor) => factor.forCurrent()),
+  };
+}
+
+export function inverted(odds: Odds): Odds {
+  return { logOdds: -odds.logOdds, forProposal: () => odds.forCurrent(), forCurrent: () => odds.forProposal() };
+}
+
 /** True with those odds, which is Barker's rule, although neither chance is known (Goncalves, Latuszynski and Roberts 2017). */
 export function twoCoin(odds: Odds, dice: Dice): boolean {
   const share = 1 / (1 + Math.exp(-odds.logOdds));

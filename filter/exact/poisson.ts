@@ -38,6 +38,14 @@ export function checked(value: number, [lowest, highest]: Bounds): number {
   throw new ExactError(`a model's bounds of ${lowest} and ${highest} do not hold for its value ${value}`);
 }
 
+/** The times of a Poisson process whose rate is the function's distance below its upper bound. */
+export function skeletonOf(integrand: Integrand, bounds: Bounds, length: number, dice: Dice): number[] {
+  const rate = bounds[1] - bounds[0];
+  return [...poissonTimes(rate, length, dice)].filter(
+    (time) => dice.uniform() * rate < bounds[1] - checked(integrand(time), bounds),
+  );
+}
+
 /** The points of the lowest strip, on average. */
 const FIRST_STRIP = 4;
 
