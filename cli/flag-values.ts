@@ -107,12 +107,24 @@ export function dateFormat(text: string): string {
   throw new InvalidArgumentError(`Expected ${DATE_FORMAT_ADVICE}.`);
 }
 
-export function namedNumbers(text: string): Record<string, number> {
+type Numbers = Record<string, number>;
+
+/** @param earlier What the same flag gave before, if it is repeated. */
+function merged(entries: readonly (readonly [string, number])[], earlier: Numbers | undefined, what: string): Numbers {
+  const all = [...Object.entries(earlier ?? {}), ...entries];
+  if (new Map(all).size < all.length) throw new InvalidArgumentError(`A ${what} is given twice.`);
+  return Object.fromEntries(all);
+}
+
+export function namedNumbers(text: string, earlier?: Numbers): Numbers {
   const pairs = text.split(',').map((pair) => pair.split('=').map((part) => part.trim()));
   if (pairs.some((pair) => pair.length !== 2))
     throw new InvalidArgumentError('Expected names and numbers, as in mu=0,rho=0.');
-  if (new Set(pairs.map(([key]) => key)).size < pairs.length) throw new InvalidArgumentError('A name is given twice.');
-  return Object.fromEntries(pairs.map(([key, value]) => [key, number(value)]));
+  return merged(
+    pairs.map(([key, value]) => [key, number(value)]),
+    earlier,
+    'name',
+  );
 }
 
 /** A number, or one over another. */
@@ -123,11 +135,10 @@ export function fraction(text: string): number {
 }
 
 /** A symbol may have an equals sign, as in CL=F=60, and a comma after a backslash. */
-export function bySymbol(text: string): Record<string, number> {
+export function bySymbol(text: string, earlier?: Numbers): Numbers {
   const pairs = text.split(/(?<!\\),/).map((pair) => /^(.+)=([^=]+)$/s.exec(pair.replaceAll('\\,', ',')));
   const entries = pairs.flatMap((pair) => (pair ? [[pair[1].trim(), number(pair[2])] as const] : []));
   if (entries.length < pairs.length)
     throw new InvalidArgumentError('Expected symbols and numbers, as in SPX=4500,ACME=90.');
-  if (new Map(entries).size < entries.length) throw new InvalidArgumentError('A symbol is given twice.');
-  return Object.fromEntries(entries);
+  return merged(entries, earlier, 'symbol');
 }

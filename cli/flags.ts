@@ -22,8 +22,13 @@ export type BarFlags = Omit<BarOptions, 'timezone'> & Pick<Reading, 'timezone'>;
 
 export type FilterFlags = ModelFlags & BarFlags & Omit<MonitorOptions, 'parameters' | 'timezone'>;
 
-/** An option whose text `read` turns into its value, listed in the help under `group`. */
-export function flag(group: string, flags: string, description: string, read?: (text: string) => unknown): Option {
+/** An option whose text `read` turns into its value, listed in the help under `group`. A repeated flag's earlier value comes too. */
+export function flag<T>(
+  group: string,
+  flags: string,
+  description: string,
+  read?: (text: string, earlier: T) => T,
+): Option {
   const option = new Option(flags, description).helpGroup(`${group}:`);
   return read ? option.argParser(read) : option;
 }
@@ -124,7 +129,12 @@ export function horizonFlags(): Option[] {
       parse.number,
     ).default(DEFAULTS.horizonEvery),
     flag('Model', '--intraperiod', 'also give the VaR of the worst point within each horizon, or within one period'),
-    flag('Model', '--loss-limit <loss>', 'and the chance of touching this loss, as in 0.03', parse.number),
+    flag(
+      'Model',
+      '--loss-limit <loss>',
+      'and the chance of touching this loss: a decimal log return, as in 0.03',
+      parse.number,
+    ),
     flag('Model', '--stop-below <list>', 'and that of falling to these prices, as in SPX=4500', parse.bySymbol),
     flag('Model', '--stop-above <list>', 'or of rising to these', parse.bySymbol),
   ];

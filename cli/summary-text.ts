@@ -1,7 +1,8 @@
 import type { ByLevel, RiskRecord } from '../monitor/records';
 import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
-import { money, percent, percentLevel, significant } from '../risk/figures';
+import { money, percent, percentLevel, price, significant } from '../risk/figures';
 import type { TailRisk } from '../risk/forecast';
+import { LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import { FEWEST_SCENARIOS } from '../risk/portfolio/portfolio';
 import { counted, describeRejection } from './messages';
 import { aligned, shortTime } from './table';
@@ -61,6 +62,7 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
       ? aligned([[`From ${shortTime(simulated.time)}`, 'Level', 'VaR', 'ES'], ...horizonRows])
       : []),
     ...(simulated?.intraperiod ? intraperiodLines(simulated, style.levels, size) : []),
+    ...reachedLines(latest),
     ...(jumps.length > 0
       ? aligned([['Largest jumps', style.percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
       : latest.jumpProbability === null
@@ -70,7 +72,7 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
 }
 
 function intraperiodLines(
-  { time, intraperiod }: RiskRecord,
+  { time, intraperiod, limits }: RiskRecord,
   levels: readonly number[],
   size: (value: number) => string,
 ) {
@@ -81,12 +83,26 @@ function intraperiodLines(
   const rows = horizons.flatMap(({ within, worst }) =>
     levels.map((level) => [within, percentLevel(level), size(worst[level].var), size(worst[level].es)]),
   );
-  const chances = horizons.flatMap(({ within, lossProbability, stopProbability }) =>
-    Object.entries({ 'loss limit': lossProbability, stop: stopProbability }).flatMap(([name, chance]) =>
-      chance === null ? [] : `  Chance of touching the ${name} within ${within}: ${(100 * chance).toFixed(1)}%`,
-    ),
+  const from = `from ${typeof limits?.price === 'number' ? `${price(limits.price)} on ` : ''}${shortTime(time)}`;
+  const chances = horizons.flatMap(({ within, touch }) =>
+    LIMIT_NAMES.flatMap((name) => {
+      const [limit = null, chance] = [limits?.[name], touch[name]];
+      if (limit === null || chance === null) return [];
+      const what = name === 'lossLimit' ? `loss of ${size(limit)}` : `stop at ${price(limit)}`;
+      return `  Chance of touching the ${what} within ${within}, ${from}: ${(100 * chance).toFixed(1)}%`;
+    }),
   );
   return [...aligned([[`Worst point from ${shortTime(time)}`, 'Level', 'VaR', 'ES'], ...rows]), ...chances];
+}
+
+/** The chances may be from an earlier return than this. */
+function reachedLines({ limits, time }: RiskRecord): string[] {
+  if (typeof limits?.price !== 'number') return [];
+  const { price: level, stopBelow, stopAbove } = limits;
+  const stop = level <= (stopBelow ?? -Infinity) ? stopBelow : level >= (stopAbove ?? Infinity) ? stopAbove : null;
+  return stop === null
+    ? []
+    : [`  At ${price(level)} on ${shortTime(time)}, it has reached the stop at ${price(stop)}.`];
 }
 
 function portfolioLines({ latest, periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {

@@ -2,7 +2,7 @@ import { clamp } from '../numerics/clamp';
 import { type Dice, exponential, gamma } from '../numerics/dice';
 import { inEffect, laggedDrift, type Parameters, type Past } from './family';
 import { LOG_VARIANCE_RANGE } from './limits';
-import type { Walk } from './model';
+import { happens, type Walk } from './model';
 
 /** A path of a model of the family, from this log variance. */
 export function familyWalk(parameters: Parameters, logVariance: number, past: Past, dice: Dice): Walk {
@@ -11,9 +11,9 @@ export function familyWalk(parameters: Parameters, logVariance: number, past: Pa
   const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
   const { volatilityJumpRate, volatilityJumpMean = 0, volatilityJumpSd = 0 } = parameters;
   let leapt = false;
-  return (shock) => {
+  return (shock, trace) => {
     const volatility = Math.exp(logVariance / 2);
-    const [jumped, size] = [dice.uniform() < jumpRate, dice.normal()];
+    const [jumped, size] = [happens(jumpRate, dice, trace), dice.normal()];
     const jumpSize = jumped ? jumpMean + jumpSd * size : 0;
     const period = { return: mu + volatility * shock + jumpSize, volatility, jumpSize };
     const innovation = rho * shock + Math.sqrt(1 - rho * rho) * dice.normal();
@@ -49,9 +49,9 @@ function heavyWalk(parameters: Parameters, logVariance: number, past: Past, dice
 function substepWalk(parameters: Parameters, logVariance: number, dice: Dice): Walk {
   const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd, varianceJump = 0, substeps = 1 } = parameters;
   const length = 1 / substeps;
-  return (shock) => {
+  return (shock, trace) => {
     const volatility = Math.exp(logVariance / 2);
-    const jumpAt = dice.uniform() < jumpRate ? Math.floor(substeps * dice.uniform()) : -1;
+    const jumpAt = happens(jumpRate, dice, trace) ? Math.floor(substeps * dice.uniform()) : -1;
     const jumpSize = jumpAt < 0 ? 0 : jumpMean + jumpSd * dice.normal();
     let value = mu + jumpSize;
     // The substeps' shocks are a bridge to the period's.
@@ -60,11 +60,14 @@ function substepWalk(parameters: Parameters, logVariance: number, dice: Dice): W
       const own = rest / left + Math.sqrt((left - 1) / left) * dice.normal();
       const variance = Math.exp(logVariance);
       rest -= own;
-      value += Math.sqrt(variance * length) * own;
+      const sd = Math.sqrt(variance * length);
+      value += sd * own;
+      trace?.move(mu * length + sd * own, sd);
+      if (step === jumpAt) trace?.move(jumpSize, 0);
       const innovation = rho * own + Math.sqrt(1 - rho * rho) * dice.normal();
       logVariance += kappa * (theta - logVariance) * length + sigma * Math.sqrt(length) * innovation;
       if (step === jumpAt) logVariance += Math.log1p((varianceJump * exponential(dice)) / variance);
     }
-    return { return: value, volatility, jumpSize };
+    return { return: value, volatility, spread: null, jumpSize };
   };
 }

@@ -54,10 +54,17 @@ export interface SimulatedPeriod {
 
 /** Is told how a path gets from each of its points to the next. */
 export interface Trace {
-  /** A model that draws rare events too often multiplies this by what undoes it. */
-  weight: number;
-  /** A Brownian motion with this standard deviation in all, and with a jump somewhere, comes to this change. */
-  move(change: number, sd: number, jump?: number): void;
+  /** Whether an event of this chance happens, in this share of a period. It favours rare ones, and weighs the path to undo that. */
+  happens(chance: number, share?: number): boolean;
+  /**
+   * A Brownian motion with this standard deviation in all, and with a jump somewhere, comes to this change.
+   * @param slope Of that deviation in the position, at the start.
+   */
+  move(change: number, sd: number, jump?: number, slope?: number): void;
+}
+
+export function happens(chance: number, dice: Dice, trace: Trace | undefined, share?: number): boolean {
+  return trace ? trace.happens(chance, share) : dice.uniform() < chance;
 }
 
 /** Simulates the next period of one path. `shock` is standard normal, and lower means a lower return. */

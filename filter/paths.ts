@@ -52,9 +52,6 @@ export function extendedPaths({ bins, origin }: Cloud, parameters: Parameters, p
 /** Numbers of jumps that are less likely than this are left out. */
 const NEGLIGIBLE = 1e-12;
 
-/** On average, in a path that is traced. At their true rate, few of the paths would show what a jump does. */
-const TRACED_JUMPS = 0.25;
-
 /** A model without an extension, from its cloud. Jumps do not move the volatility, so their sum has a law of its own. */
 export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): PathModel {
   const { mu, kappa, theta, sigma, rho, jumpRate, jumpMean, jumpSd } = parameters;
@@ -63,11 +60,8 @@ export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): Pa
   const edges: number[] = [];
   for (let i = 0, below = 0; i < bins.length - 3; i += 3) edges.push((below += bins[i]));
 
-  const traceJumping = (trace: Trace, change: number, sd: number, periods: number, dice: Dice) => {
-    const rate = jumpRate > 0 ? Math.max(jumpRate, TRACED_JUMPS / periods) : 0;
-    const hasJumped = dice.uniform() < rate;
-    const jump = hasJumped ? jumpMean + jumpSd * dice.normal() : 0;
-    trace.weight *= hasJumped ? jumpRate / rate : (1 - jumpRate) / (1 - rate);
+  const traceJumping = (trace: Trace, change: number, sd: number, dice: Dice) => {
+    const jump = trace.happens(jumpRate) ? jumpMean + jumpSd * dice.normal() : 0;
     trace.move(change + jump, sd, jump);
   };
   const total: PathModel['total'] = (shocks, random, trace) => {
@@ -77,7 +71,7 @@ export function filterPaths({ bins, origin }: Cloud, parameters: Parameters): Pa
     for (let t = 0; t < shocks.length; t++) {
       const volatility = Math.exp(clamp(level, -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE) / 2);
       sum += volatility * shocks[t];
-      if (trace) traceJumping(trace, mu + unit * volatility * shocks[t], unit * volatility, shocks.length, random);
+      if (trace) traceJumping(trace, mu + unit * volatility * shocks[t], unit * volatility, random);
       level += sigma * rho * shocks[t] + ownSd * random.normal() - kappa * level;
     }
     return mu * shocks.length + unit * sum;

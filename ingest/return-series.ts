@@ -12,6 +12,8 @@ export interface Observation {
   readonly isChange: boolean;
   /** The price or level that it led to, or NaN for a series of returns. */
   readonly level: number;
+  /** Whether that is an earlier price, carried along by returns. */
+  readonly isCarried?: boolean;
   /** As in `Quote`, or NaN. */
   readonly range: number;
   /** A return no larger than this is an artefact of how the price was stored, and no move. */
@@ -205,16 +207,17 @@ function outcomeOf(quote: Quote, previous: number | undefined): Outcome | undefi
       origin,
     };
   }
-  const level = isLevel(quote) ? quote.value : NaN;
+  const level = levelAfter(quote, previous, { value }) ?? NaN;
   const noise = kind === 'prices' ? PRICE_NOISE : 0;
-  return { symbol, timeMs, value, isChange: kind === 'levels', level, range, noise, origin };
+  const observation = { symbol, timeMs, value, isChange: kind === 'levels', level, range, noise, origin };
+  return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 
 /** A feed may mix prices and returns. A return carries the price along, so no move is counted twice. */
 function levelAfter(
   quote: Quote,
   previous: number | undefined,
-  observation: Observation | undefined,
+  observation: Pick<Observation, 'value'> | undefined,
 ): number | undefined {
   if (isLevel(quote)) return quote.value;
   const carried = (previous ?? NaN) * Math.exp(observation?.value ?? 0);

@@ -1,6 +1,6 @@
 import type { Notices } from '../filter/backends';
 import { MODELS } from '../filter/catalogue';
-import { type Input, isRejection, type Origin, quoted, type Rejection } from '../ingest/input';
+import { type Input, isRejection, type Origin, type Rejection } from '../ingest/input';
 import { QualityWatch } from '../ingest/quality/quality-watch';
 import { type Latest, type Lull, type Observation, ReturnSeries } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
@@ -10,6 +10,7 @@ import { Desk } from './desk/desk';
 import { type Hearing, hearingOf } from './desk/hearing';
 import { DtWatch } from './dt-watch';
 import { fitWarnings } from './fit-warnings';
+import { LimitWarnings } from './limit-warnings';
 import { PaceWatch } from './pace-watch';
 import type { MonitorRecord, RejectedRecord } from './records';
 import { fittingSymbols, type Settings, SettingsError } from './settings';
@@ -42,6 +43,7 @@ export class Assessor {
   private readonly reporters = new Map<string, SymbolReporter>();
   private readonly pace: PaceWatch;
   private readonly lengths: DtWatch | undefined;
+  private readonly limits: LimitWarnings | undefined;
   private readonly quality: QualityWatch;
   private readonly held: ReadonlySet<string>;
   private readonly warned = new Set<string>();
@@ -56,6 +58,7 @@ export class Assessor {
     this.desk = new Desk(settings, notices.warn);
     this.pace = new PaceWatch(notices.warn);
     if (MODELS[settings.model].dynamicsOf) this.lengths = new DtWatch(settings.dt, notices.warn);
+    this.limits = settings.intraperiod && new LimitWarnings(settings.intraperiod, notices.warn);
     this.quality = new QualityWatch(notices.warn);
     this.held = new Set(settings.portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol)));
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
@@ -87,6 +90,7 @@ export class Assessor {
     return this.inTurn(this.assess(extent === 'all' ? this.series.endings() : []), (records) => {
       this.desk.flush(extent, records);
       if (extent === 'all') this.quality.end();
+      this.limits?.end();
       return records;
     });
   }
@@ -148,6 +152,7 @@ export class Assessor {
     this.reporterOf(symbol).report(observation, outcome, records);
     this.pace.hear(observation);
     this.lengths?.hear(observation);
+    this.limits?.hear(observation);
     this.quality.hear(observation);
     const hearing = hearingOf(observation, outcome, this.held.has(symbol));
     if (this.relay) this.relay(hearing, observation.origin);
@@ -155,12 +160,10 @@ export class Assessor {
   }
 
   /** At a symbol's first return: settings that were meant for other data give wrong figures that look right. */
-  private checkFirst({ symbol, isChange, level }: Observation): void {
-    const { provenance = {}, model, intraperiod } = this.settings;
+  private checkFirst({ symbol, isChange }: Observation): void {
+    const { provenance = {}, model } = this.settings;
     const hasPeriod = !MODELS[model].timed && !MODELS[model].dynamicsOf;
     if (provenance.seconds && hasPeriod) this.pace.resume(symbol, 1000 * provenance.seconds);
-    if (intraperiod?.stops.has(symbol) && Number.isNaN(level))
-      this.notices.warn(`${quoted(symbol)} has a stop, but its returns come without prices to measure it from`);
     for (const warning of fitWarnings(provenance, isChange)) {
       if (!this.warned.has(warning)) this.notices.warn(warning);
       this.warned.add(warning);

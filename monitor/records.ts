@@ -4,6 +4,7 @@ import type { Origin } from '../ingest/input';
 import type { AlertRecord } from '../risk/alerts/alarm';
 import type { Coverage } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
+import type { ByLimit } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
 
 export type { AlertRecord };
@@ -60,14 +61,15 @@ export interface RiskRecord extends Extras {
   readonly horizons?: Readonly<Record<string, ByLevel<TailRisk>>> | null;
   /** If it was asked for: by number of periods, the risk on the way. Null when it was not computed. */
   readonly intraperiod?: Readonly<Record<string, IntraperiodRisk>> | null;
+  /** Beside `intraperiod`, always: the latest price or level, and the limits in force. Each is null if there is none. */
+  readonly limits?: ByLimit<number | null> & { readonly price: number | null };
 }
 
 interface IntraperiodRisk {
   /** Of the lowest point. */
   readonly worst: ByLevel<TailRisk>;
-  /** Of touching the loss limit, and the symbol's stop. Null where there is none, or no price to measure the stop from. */
-  readonly lossProbability: number | null;
-  readonly stopProbability: number | null;
+  /** The chance of touching each. Null where there is none, or no price to measure a stop from. */
+  readonly touch: ByLimit<number | null>;
 }
 
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */

@@ -195,7 +195,7 @@ export function resolveSettings(options: MonitorOptions): Settings {
     extra: MODELS[own].extra,
     needsLevel: MODELS[own].needsLevel,
     horizons,
-    intraperiod: readIntraperiod(options, horizons),
+    intraperiod: readIntraperiod(options, horizons, MODELS[own].needsLevel),
     horizonEvery: wholeNumber('horizon every', options.horizonEvery ?? DEFAULTS.horizonEvery, 1, 1e9),
     portfolios: readPortfolios(options.portfolios ?? DEFAULTS.portfolios),
     rules: readRules(options.alerts ?? DEFAULTS.alerts, levels),

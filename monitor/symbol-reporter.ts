@@ -5,9 +5,12 @@ import type { Observation } from '../ingest/return-series';
 import { isoTime } from '../ingest/time';
 import type { Saved } from '../numerics/saved';
 import { SymbolWatch } from '../risk/alerts/symbol-watch';
+import { TouchWatch } from '../risk/alerts/touch-watch';
 import { RollingCoverage } from '../risk/backtest/traffic-light';
 import type { TailRisk } from '../risk/forecast';
+import { byLimit } from '../risk/horizon/intraperiod';
 import { POOL_MEMBERS } from '../risk/pool';
+import { limitsOf } from './config/intraperiod';
 import { byLevel, type MonitorRecord, type PoolRecord, pushAlerts, type RiskRecord } from './records';
 import type { Settings } from './settings';
 import { type Outcome, PARAMETERS_EVERY } from './shards/shard';
@@ -21,6 +24,7 @@ export class SymbolReporter {
   private readonly times: string[] = [];
   private readonly coverages: readonly RollingCoverage[];
   private watch: SymbolWatch | undefined;
+  private touches: TouchWatch | undefined;
 
   constructor(private readonly settings: Settings) {
     this.levelKeys = settings.levels.map(String);
@@ -28,7 +32,8 @@ export class SymbolReporter {
   }
 
   /** Appends the return's records to `records`. */
-  report({ symbol, timeMs, value, isChange }: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+  report(observation: Observation, outcome: Outcome, records: MonitorRecord[]): void {
+    const { symbol, timeMs, value, isChange } = observation;
     const { lag, levels, rules, particles, model, expert, jumps, extra, intraperiod } = this.settings;
     const { filtered, smoothed, score, next, warmingUp, scales, spansClosure } = outcome;
     const time = isoTime(timeMs);
@@ -61,7 +66,7 @@ export class SymbolReporter {
     };
     if (extra) Object.assign(risk, { [extra]: known(filtered?.extra) });
     if (this.settings.horizons.length > 0) Object.assign(risk, { horizons: this.horizonsOf(outcome) });
-    if (intraperiod) Object.assign(risk, { intraperiod: this.intraperiodOf(intraperiod.periods, outcome) });
+    if (intraperiod) Object.assign(risk, this.onTheWay(intraperiod.periods, observation, outcome));
     records.push(risk);
 
     if (rules && score && coverage) {
@@ -70,9 +75,12 @@ export class SymbolReporter {
       // The opening is volatile every day, which is no cause for an alert.
       const state = scales.expected === 1 ? risk : { ...risk, volatilityAnnual: averageAnnual };
       pushAlerts(records, this.watch.check({ time, timeMs }, state, score.tested[at], coverage[at]));
-      const longest = outcome.intraperiod?.at(-1);
-      if (longest)
-        pushAlerts(records, [this.watch.checkTouch({ time, timeMs }, longest, intraperiod?.periods.at(-1) ?? 1)]);
+    }
+    if (rules && intraperiod) this.touches ??= new TouchWatch(rules, symbol, limitsOf(intraperiod, symbol));
+    if (this.touches) {
+      const longest = warmingUp ? undefined : outcome.intraperiod?.at(-1);
+      const chances = longest && { touch: longest.touch, periods: intraperiod?.periods.at(-1) ?? 1 };
+      pushAlerts(records, this.touches.check({ time, timeMs }, observation, chances));
     }
     if (smoothed) {
       const [{ volatility }, jumpProbability] = [smoothed, jumps ? smoothed.jumpProbability : null];
@@ -84,17 +92,21 @@ export class SymbolReporter {
   }
 
   save() {
-    const { returns, times, frequency, coverages, watch } = this;
+    const { returns, times, frequency, coverages, watch, touches } = this;
     const windows = coverages.map(({ window }) => window.save());
-    return { returns, times, frequency: frequency.save(), coverages: windows, watch: watch?.save() };
+    const own = { returns, times, frequency: frequency.save(), coverages: windows, watch: watch?.save() };
+    return { ...own, ...(touches && { touches: touches.save() }) };
   }
 
-  restore(symbol: string, { frequency, coverages, watch, ...own }: Saved<SymbolReporter>): void {
-    const { rules, particles } = this.settings;
+  restore(symbol: string, { frequency, coverages, watch, touches, ...own }: Saved<SymbolReporter>): void {
+    const { rules, particles, intraperiod } = this.settings;
     Object.assign(this, own);
     this.frequency.restore(frequency);
     this.coverages.forEach(({ window }, i) => window.restore(coverages[i]));
     if (watch && rules) (this.watch = new SymbolWatch(rules, symbol, watch.isChange, particles)).restore(watch);
+    // Even with no limits left, so that their alerts resolve.
+    if (touches && rules)
+      (this.touches = new TouchWatch(rules, symbol, limitsOf(intraperiod, symbol))).restore(touches);
   }
 
   private reportLearning(symbol: string, time: string, outcome: Outcome, records: MonitorRecord[]): void {
@@ -117,12 +129,20 @@ export class SymbolReporter {
     return Object.fromEntries(this.settings.horizons.map((periods, i) => [periods, this.copyOf(horizons[i]) ?? {}]));
   }
 
-  private intraperiodOf(horizons: readonly number[], { intraperiod }: Outcome): RiskRecord['intraperiod'] {
-    const entries = intraperiod?.map(({ worst, lossProbability, stopProbability }, i) => {
-      const chances = { lossProbability: known(lossProbability), stopProbability: known(stopProbability) };
-      return [horizons[i], { worst: this.copyOf(worst) ?? {}, ...chances }] as const;
-    });
-    return entries ? Object.fromEntries(entries) : null;
+  private onTheWay(
+    horizons: readonly number[],
+    { symbol, level }: Observation,
+    { intraperiod }: Outcome,
+  ): Pick<RiskRecord, 'intraperiod' | 'limits'> {
+    const limits = limitsOf(this.settings.intraperiod, symbol);
+    const entries = intraperiod?.map(
+      ({ worst, touch }, i) =>
+        [horizons[i], { worst: this.copyOf(worst) ?? {}, touch: byLimit((name) => known(touch[name])) }] as const,
+    );
+    return {
+      intraperiod: entries ? Object.fromEntries(entries) : null,
+      limits: { price: known(level), ...byLimit((name) => known(limits[name])) },
+    };
   }
 
   private copyOf(risks: readonly TailRisk[]) {

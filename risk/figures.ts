@@ -12,6 +12,11 @@ export function money(value: number): string {
   return Math.abs(value) >= 1000 ? Math.round(value).toLocaleString('en-US') : significant(value);
 }
 
+/** Without the digits that rounding leaves. */
+export function price(value: number): string {
+  return String(Number(value.toPrecision(7)));
+}
+
 /** 0.975 is 97.5%. */
 export function percentLevel(level: number): string {
   return `${Number((100 * level).toPrecision(12))}%`;

@@ -1,12 +1,14 @@
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
-import type { Walk } from '../model';
+import { happens, type Walk } from '../model';
 import { confined, type Dynamics, factorLaw, LARGEST, roughness, SMALLEST } from './dynamics';
 import { secondOrderStep } from './steps';
 
 /** Of `roughness` times a step's length. */
 const SMOOTH = 0.001;
-const [MOST_STEPS, TRACED_STEPS, STEPS_WITH_FACTOR] = [128, 16, 8];
+const [MOST_STEPS, STEPS_WITH_FACTOR] = [128, 8];
+/** A traced period has more than the usual steps only where they would be rougher than this, since a bridge knows no drift. */
+const TRACED = { usual: 16, roughest: 0.1, most: 1024 };
 
 export interface Position {
   /** As it was seen. */
@@ -35,17 +37,24 @@ export function diffusionWalk(dynamics: Dynamics, start: Position, dt: number, d
       roughness(dynamics, confined(dynamics, level + reach), factor),
     );
     const wanted = dynamics.linear && !trace ? 1 : Math.ceil((rough * dt) / SMOOTH) || 1;
-    const steps = clamp(wanted, (dynamics.factor ?? jumps) ? STEPS_WITH_FACTOR : 1, trace ? TRACED_STEPS : MOST_STEPS);
+    const most = trace ? clamp(Math.ceil((rough * dt) / TRACED.roughest) || 1, TRACED.usual, TRACED.most) : MOST_STEPS;
+    const steps = clamp(wanted, (dynamics.factor ?? jumps) ? STEPS_WITH_FACTOR : 1, most);
     const { kept, sd } = factorLaw(dynamics, dt / steps);
     let jumpSize = 0;
     for (let left = steps, rest = shock * Math.sqrt(steps); left > 0; left--) {
       const z = left === 1 ? rest : rest / left + Math.sqrt((left - 1) / left) * dice.normal();
       const next = sd > 0 ? kept * factor + sd * dice.normal() : 0;
-      const step = secondOrderStep(dynamics, level, (factor + next) / 2, dt / steps);
-      const jump =
-        jumps && dice.uniform() < (jumps.rate(level) * dt) / steps ? jumps.mean + jumps.sd * dice.normal() : 0;
+      const middle = (factor + next) / 2;
+      const step = secondOrderStep(dynamics, level, middle, dt / steps);
+      const hasJumped = jumps && happens((jumps.rate(level) * dt) / steps, dice, trace, 1 / steps);
+      const jump = hasJumped ? jumps.mean + jumps.sd * dice.normal() : 0;
       const reached = confined(dynamics, step.mean + step.sd * z + step.bend * (z * z - 1) + jump);
-      trace?.move(reached - level, Math.abs(step.sd + step.bend * z), jump);
+      trace?.move(
+        reached - level,
+        periodVolatility(dynamics, level, middle, dt / steps),
+        jump,
+        dynamics.volatilitySlope(level, middle) * Math.sqrt(dt / steps),
+      );
       jumpSize += jump;
       level = reached;
       factor = next;

@@ -93,8 +93,9 @@ export class MarkovFilter<P> implements ReportingFilter<P> {
   walk(parameters: P, dice: Dice): Walk {
     const states = this.statesOf(parameters);
     let { chances } = this;
-    return (shock) => {
-      const index = pick(chances, dice.uniform());
+    const isJumpOrCalm = states.length === 2 && states[1].jump !== undefined;
+    return (shock, trace) => {
+      const index = trace && isJumpOrCalm ? Number(trace.happens(chances[1])) : pick(chances, dice.uniform());
       const { mean, volatility, jump, onwards } = states[index];
       const jumpSize = jump ? jump.mean + jump.sd * dice.normal() : 0;
       chances = onwards;

@@ -5,7 +5,7 @@ import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { ParticleFilter, standStill, type StateModel } from '../general/particle-filter';
 import { bounded, fixed, linear, positive } from '../learning/space';
 import { LARGEST_SHOCK } from '../limits';
-import type { GeneralModel, Values } from '../model';
+import { type GeneralModel, happens, type Values } from '../model';
 import { between, CORRELATION, POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
 
 const NO_JUMPS = { jumpRate: 0, jumpMean: 0, jumpSd: 0, varianceJump: 0, jumpSlope: 0 };
@@ -87,8 +87,8 @@ const STATE: StateModel<Parameters> = {
   walk(parameters, state, dice: Dice) {
     const { mu, premium, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
     let variance = Math.exp(state);
-    return (shock) => {
-      const jumped = dice.uniform() < jumpRate;
+    return (shock, trace) => {
+      const jumped = happens(jumpRate, dice, trace);
       const rise = jumped ? varianceJump * exponential(dice) : 0;
       const jumpSize = jumped ? jumpMean + jumpSlope * rise + jumpSd * dice.normal() : 0;
       const volatility = Math.sqrt(variance);

@@ -7,7 +7,7 @@ import { drawStable, LOWEST_ALPHA, STABLE_PARTS, stableWeights } from '../../num
 import { ParticleFilter, standStill, type StateModel } from '../general/particle-filter';
 import { bounded, fixed, linear, positive, type Prior } from '../learning/space';
 import { LARGEST_SHOCK, LOG_VARIANCE_RANGE } from '../limits';
-import type { GeneralModel, Values } from '../model';
+import { type GeneralModel, happens, type Trace, type Values } from '../model';
 import * as ranges from '../ranges';
 
 type Diffusion = Readonly<Record<'mu' | 'kappa' | 'theta' | 'sigma' | 'rho', number>>;
@@ -23,7 +23,7 @@ interface Jumps<Own extends Values> {
   readonly ranges: Readonly<Record<keyof Own, ranges.Range>>;
   prior(scale: number): Prior<Own>;
   lawOf(parameters: Own): (factor: number) => JumpLaw;
-  draw(parameters: Own, factor: number, dice: Dice): number;
+  draw(parameters: Own, factor: number, dice: Dice, trace?: Trace): number;
   /** In diffusive standard deviations: what counts as a jump, for a law that always adds something. */
   readonly threshold?: number;
 }
@@ -52,8 +52,8 @@ const POISSON: Jumps<Poisson> = {
       return { parts, weights: [1 - rate, rate], scale: 1 };
     };
   },
-  draw: (parameters, factor, dice) =>
-    dice.uniform() < rateAt(parameters, factor) ? parameters.jumpMean + parameters.jumpSd * dice.normal() : 0,
+  draw: (parameters, factor, dice, trace) =>
+    happens(rateAt(parameters, factor), dice, trace) ? parameters.jumpMean + parameters.jumpSd * dice.normal() : 0,
 };
 
 const STABLE: Jumps<Readonly<Record<'alpha' | 'beta' | 'jumpScale', number>>> = {
@@ -150,10 +150,10 @@ function stateModel<Own extends Values>(jumps: Jumps<Own>, loadings: Loadings): 
       });
     },
 
-    walk: (parameters, factor, dice) => (shock) => {
+    walk: (parameters, factor, dice) => (shock, trace) => {
       const [volatility, size] = [
         volatilityAt(parameters, factor),
-        jumps.draw(parameters, loadings.jumps * factor, dice),
+        jumps.draw(parameters, loadings.jumps * factor, dice, trace),
       ];
       factor = moved(parameters, factor, shock, dice.normal());
       const jumpSize = Math.abs(size) > (threshold ?? 0) * volatility ? size : 0;

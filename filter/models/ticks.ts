@@ -5,7 +5,7 @@ import { type Dice, exponential } from '../../numerics/dice';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { ParticleFilter, type StateModel } from '../general/particle-filter';
 import { bounded, fixed, positive } from '../learning/space';
-import type { GeneralModel, Values } from '../model';
+import { type GeneralModel, happens, type Values } from '../model';
 import { between, POSITIVE, PROBABILITY, SIZE } from '../ranges';
 
 /** The state is the process over its long-run standard deviation. */
@@ -106,10 +106,10 @@ function stateModel<P>(processOf: (parameters: P) => Process): StateModel<P> {
 
     walk(parameters, state, dice) {
       const process = processOf(parameters);
-      return (shock) => {
+      return (shock, trace) => {
         const trade = nextTrade(process, state, stepLength(process) / FINER, dice);
         const { mean, sd } = process.mark((state = trade.state));
-        const jumpSize = dice.uniform() < process.jumpRate ? process.jumpSd * dice.normal() : 0;
+        const jumpSize = happens(process.jumpRate, dice, trace) ? process.jumpSd * dice.normal() : 0;
         const extra = process.intensity(state);
         return {
           return: mean + sd * shock + jumpSize,

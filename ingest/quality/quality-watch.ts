@@ -27,7 +27,9 @@ export class QualityWatch {
 
   constructor(private readonly warn: (message: string) => void) {}
 
-  hear(observation: Observation): void {
+  hear(given: Observation): void {
+    // A return is checked as a return, although a price comes of it.
+    const observation = given.isCarried ? { ...given, level: NaN } : given;
     let checks = this.symbols.get(observation.symbol);
     if (!checks) {
       const { report } = this;

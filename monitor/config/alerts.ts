@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { type Rules, SEVERITIES, type Severity } from '../../risk/alerts/rules';
 import { BASEL_WINDOW, breachQuantile } from '../../risk/backtest/traffic-light';
+import { type ByLimit, byLimit } from '../../risk/horizon/intraperiod';
 import { bySymbol } from './portfolios';
 import {
   lengthOfTime,
@@ -17,7 +18,7 @@ import {
 /** `false` switches a rule off. A length of time is text such as "15m". */
 type RuleOptions<Own = unknown> = boolean | ({ readonly severity?: Severity; readonly coolDown?: string } & Own);
 
-export interface AlertOptions {
+export interface AlertOptions extends Partial<ByLimit<RuleOptions<{ readonly probability?: number }>>> {
   /** One of `levels`. Default 0.99, or else the highest. */
   readonly level?: number;
   readonly breach?: RuleOptions;
@@ -25,7 +26,6 @@ export interface AlertOptions {
   readonly trafficLight?: RuleOptions;
   readonly jump?: RuleOptions<{ readonly probability?: number }>;
   readonly volatility?: RuleOptions<{ readonly above?: number; readonly symbols?: Readonly<Record<string, number>> }>;
-  readonly touch?: RuleOptions<{ readonly probability?: number }>;
   readonly limit?: RuleOptions;
   readonly silence?: RuleOptions<{ readonly after?: string }>;
   readonly degenerate?: RuleOptions<{ readonly below?: number }>;
@@ -62,7 +62,7 @@ const alerts = section(
       above: positive.optional(),
       symbols: named(positive, 'an object of levels by symbol').optional(),
     }),
-    touch: rule('warning', { probability: share.default(0.25) }),
+    ...byLimit(() => rule('warning', { probability: share.default(0.25) })),
     limit: rule('critical', {}),
     silence: rule('critical', { after: positiveTime.optional() }),
     degenerate: rule('warning', { below: share.default(0.02) }),
@@ -99,7 +99,7 @@ export function readRules(input: unknown, levels: readonly number[]): Rules | un
       above: volatility.above,
       symbols: bySymbol(volatility.symbols ?? new Map<string, number>(), 'alerts', 'volatility', 'symbols'),
     },
-    touch: given.touch && inMs(given.touch),
+    ...byLimit((name) => given[name] && inMs(given[name])),
     limit: given.limit && inMs(given.limit),
     silence: silence && { ...inMs(silence), afterMs: silence.after },
     degenerate: given.degenerate && inMs(given.degenerate),

@@ -1,5 +1,6 @@
 // Returns and outcomes cross between threads as arrays of doubles. Cloning them as objects would cost a third of computing them.
 import { parameterNames } from '../../filter/catalogue';
+import { byLimit, LIMIT_NAMES } from '../../risk/horizon/intraperiod';
 import { POOL_MEMBERS } from '../../risk/pool';
 import type { Settings } from '../settings';
 import type { Outcome, ShardReturn } from './shard';
@@ -67,8 +68,8 @@ export function packOutcomes(outcomes: readonly Outcome[], { model }: Settings):
     if (has(gains)) values.push(...gains);
     if (has(horizons)) for (const risk of horizons.flat()) values.push(risk.var, risk.es);
     if (has(outcome.intraperiod)) {
-      for (const { worst, lossProbability, stopProbability } of outcome.intraperiod) {
-        values.push(...worst.flatMap((risk) => [risk.var, risk.es]), lossProbability, stopProbability);
+      for (const { worst, touch } of outcome.intraperiod) {
+        values.push(...worst.flatMap((risk) => [risk.var, risk.es]), ...LIMIT_NAMES.map((name) => touch[name]));
       }
     }
     if (has(parameters)) for (const name of names) values.push(parameters[name]);
@@ -113,9 +114,7 @@ export function unpackOutcomes(values: Float64Array, { model, levels, horizons, 
       next: take() ? { risks: risks(), scale: take() } : undefined,
       gains: take() ? levels.map(take) : undefined,
       horizons: take() ? horizons.map(risks) : undefined,
-      intraperiod: take()
-        ? intraperiod?.periods.map(() => ({ worst: risks(), lossProbability: take(), stopProbability: take() }))
-        : undefined,
+      intraperiod: take() ? intraperiod?.periods.map(() => ({ worst: risks(), touch: byLimit(take) })) : undefined,
       parameters: take() ? Object.fromEntries(names.map((name) => [name, take()])) : undefined,
       intervals: take() ? Object.fromEntries(names.flatMap((name) => (take() ? [[name, interval()]] : []))) : undefined,
       weights: take() ? POOL_MEMBERS.map(take) : undefined,

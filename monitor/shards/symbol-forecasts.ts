@@ -8,12 +8,13 @@ import type { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
 import type { Saved } from '../../numerics/saved';
-import { type Forecast, forecastOf, score, type TailRisk } from '../../risk/forecast';
+import { type Forecast, forecastOf, score } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
-import { intraperiodOf } from '../../risk/horizon/intraperiod';
+import { distancesTo, intraperiodOf } from '../../risk/horizon/intraperiod';
 import { type Side, worstLaw } from '../../risk/horizon/worst-point';
 import { type Period, TradingDay } from '../../risk/intraday/trading-day';
+import { limitsOf } from '../config/intraperiod';
 import type { Settings } from '../settings';
 import { type Outcome, PARAMETERS_EVERY, type ShardReturn } from './shard';
 
@@ -97,8 +98,8 @@ export class SymbolForecasts {
       score: scored,
       next: next && { risks: next.risks, scale: next.distribution.scale },
       gains: next && this.isShort ? levels.map((level) => next.distribution.lowerTail(level).quantile) : undefined,
-      horizons: ends,
-      intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next.risks]) : undefined,
+      horizons: ends?.map(({ risks }) => risks),
+      intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next]) : undefined,
       parameters: update?.parameters,
       intervals: this.returns % PARAMETERS_EVERY === 0 ? update?.posterior?.intervals() : undefined,
       weights,
@@ -150,28 +151,23 @@ export class SymbolForecasts {
     return scales[(returns + 1) % scales.length];
   }
 
-  private simulate(symbol: string, { paths }: Outlook, { risks }: Forecast): (readonly TailRisk[])[] {
+  private simulate(symbol: string, { paths }: Outlook, next: Forecast): Forecast[] {
     const { levels, horizons, seed } = this.settings;
     return horizons.map((periods) => {
-      if (periods === 1) return risks;
+      if (periods === 1) return next;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.day.scaleOver(periods)), levels).risks;
+      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.day.scaleOver(periods)), levels);
     });
   }
 
   /** @param ends By horizon. */
-  private onTheWay(latest: ShardReturn, { paths }: Outlook, ends: readonly (readonly TailRisk[])[]) {
-    const { intraperiod, levels, seed } = this.settings;
+  private onTheWay(latest: ShardReturn, { paths }: Outlook, ends: readonly Forecast[]) {
+    const { intraperiod, levels, seed, needsLevel = 'any' } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
       const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.day.scaleOver(periods));
-      return intraperiodOf(
-        lawOf,
-        levels,
-        ends[i],
-        { loss: intraperiod.loss, stop: intraperiod.stops.get(latest.symbol) },
-        latest,
-      );
+      const distances = distancesTo(limitsOf(intraperiod, latest.symbol), latest);
+      return intraperiodOf(lawOf, levels, ends[i], distances, needsLevel === 'any' ? Infinity : latest.level);
     });
   }
 }

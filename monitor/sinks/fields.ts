@@ -1,5 +1,6 @@
 import type { ExtraName } from '../../filter/model';
 import { type Coverage, TRAFFIC_LIGHTS } from '../../risk/backtest/traffic-light';
+import { LIMIT_NAMES } from '../../risk/horizon/intraperiod';
 import type { ByLevel, PipelineRecord, PortfolioRecord, RiskRecord, SmoothedRecord } from '../records';
 
 export type FieldValue = number | boolean | null;
@@ -82,8 +83,14 @@ export function riskFields({ levels, horizons, intraperiod, extra }: RecordShape
     ...levels.flatMap((level) => forecastFields<RiskRecord>(level)),
     ...horizons.flatMap((periods) => levels.flatMap((level) => horizonFields(periods, level))),
     ...(intraperiod?.periods ?? []).flatMap((periods) => intraperiodFields(periods, levels)),
+    ...(intraperiod ? LIMIT_FIELDS : []),
   ];
 }
+
+const LIMIT_FIELDS = (['price', ...LIMIT_NAMES] as const).map((name): Field<RiskRecord> => [
+  name,
+  (record) => record.limits?.[name] ?? null,
+]);
 
 function intraperiodFields(periods: number, levels: readonly number[]): Field<RiskRecord>[] {
   const worstAt = (level: number) =>
@@ -91,9 +98,9 @@ function intraperiodFields(periods: number, levels: readonly number[]): Field<Ri
       [`worst${periods}Var`]: (risk) => risk.var,
       [`worst${periods}Es`]: (risk) => risk.es,
     });
-  const chances = (['lossProbability', 'stopProbability'] as const).map((name): Field<RiskRecord> => [
-    `${name}${periods}`,
-    (record) => record.intraperiod?.[periods][name] ?? null,
+  const chances = LIMIT_NAMES.map((name): Field<RiskRecord> => [
+    `touch${periods}${name[0].toUpperCase()}${name.slice(1)}`,
+    (record) => record.intraperiod?.[periods].touch[name] ?? null,
   ]);
   return [...levels.flatMap(worstAt), ...chances];
 }

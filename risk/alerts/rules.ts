@@ -1,3 +1,5 @@
+import type { ByLimit } from '../horizon/intraperiod';
+
 export const SEVERITIES = ['info', 'warning', 'critical'] as const;
 export type Severity = (typeof SEVERITIES)[number];
 
@@ -8,7 +10,7 @@ export interface Rule {
 }
 
 /** A rule that is switched off is undefined. */
-export interface Rules {
+export interface Rules extends ByLimit<(Rule & { readonly probability: number }) | undefined> {
   /** The VaR level that the rules watch. */
   readonly level: number;
   readonly breach: Rule | undefined;
@@ -17,7 +19,6 @@ export interface Rules {
   readonly jump: (Rule & { readonly probability: number }) | undefined;
   readonly volatility:
     (Rule & { readonly above: number | undefined; readonly symbols: ReadonlyMap<string, number> }) | undefined;
-  readonly touch: (Rule & { readonly probability: number }) | undefined;
   readonly limit: Rule | undefined;
   readonly silence: (Rule & { readonly afterMs: number | undefined }) | undefined;
   readonly degenerate: (Rule & { readonly below: number }) | undefined;

@@ -2,7 +2,6 @@ import type { Saved } from '../../numerics/saved';
 import type { Coverage } from '../backtest/traffic-light';
 import { percent, significant } from '../figures';
 import type { TestedRisk } from '../forecast';
-import type { Intraperiod } from '../horizon/intraperiod';
 import { Alarm, type AlertRecord, type Moment, restoreAlarms, saveAlarms } from './alarm';
 import { BreachWatch } from './breach-watch';
 import type { Rules } from './rules';
@@ -11,8 +10,6 @@ import type { Rules } from './rules';
 const USUAL_VOLATILITY_LIMIT = 1;
 /** High volatility resolves at this share of its level, so that hovering at the level does not fire it again and again. */
 const CALM_AGAIN = 0.9;
-/** Likewise for the chance of a touch, which also has a simulation's noise. */
-const SAFE_AGAIN = 0.8;
 /** An effective sample size this small is degenerate however few the particles. */
 const FEWEST_PARTICLES = 2;
 
@@ -29,7 +26,6 @@ export class SymbolWatch {
   private readonly jump: Alarm | undefined;
   private readonly volatility: Alarm | undefined;
   private readonly degenerate: Alarm | undefined;
-  private readonly touch: Alarm | undefined;
   private readonly highest: number;
   private readonly fewest: number;
   private readonly size: (value: number) => string;
@@ -43,22 +39,22 @@ export class SymbolWatch {
     const subject = { symbol, portfolio: null };
     this.size = isChange ? significant : percent;
     this.breaches = new BreachWatch(rules, subject, this.size);
-    [this.jump, this.volatility, this.degenerate, this.touch] = (
-      ['jump', 'volatility', 'degenerate', 'touch'] as const
-    ).map((name) => rules[name] && new Alarm(name, rules[name], subject));
+    [this.jump, this.volatility, this.degenerate] = (['jump', 'volatility', 'degenerate'] as const).map(
+      (name) => rules[name] && new Alarm(name, rules[name], subject),
+    );
     const stated = rules.volatility?.symbols.get(symbol) ?? rules.volatility?.above;
     this.highest = stated ?? (isChange ? Infinity : USUAL_VOLATILITY_LIMIT);
     this.fewest = Math.max((rules.degenerate?.below ?? 0) * particles, FEWEST_PARTICLES);
   }
 
   save() {
-    const { jump, volatility, degenerate, touch, isChange } = this;
-    return { isChange, alarms: saveAlarms({ jump, volatility, degenerate, touch }), breaches: this.breaches.save() };
+    const { jump, volatility, degenerate, isChange } = this;
+    return { isChange, alarms: saveAlarms({ jump, volatility, degenerate }), breaches: this.breaches.save() };
   }
 
   restore({ alarms, breaches }: Saved<SymbolWatch>): void {
-    const { jump, volatility, degenerate, touch } = this;
-    restoreAlarms({ jump, volatility, degenerate, touch }, alarms);
+    const { jump, volatility, degenerate } = this;
+    restoreAlarms({ jump, volatility, degenerate }, alarms);
     this.breaches.restore(breaches);
   }
 
@@ -88,17 +84,5 @@ export class SymbolWatch {
       })),
     );
     return alerts;
-  }
-
-  /** Takes the chances of touching a limit within so many periods, whenever they are computed. NaN stands for no limit. */
-  checkTouch(at: Moment, chances: Omit<Intraperiod, 'worst'>, periods: number): AlertRecord | undefined {
-    const [loss, stop] = [chances.lossProbability || 0, chances.stopProbability || 0];
-    const [value, threshold = Infinity] = [Math.max(loss, stop), this.rules.touch?.probability];
-    const within = periods === 1 ? 'the next period' : `${periods} periods`;
-    return this.touch?.condition(value >= threshold * (this.touch.firing ? SAFE_AGAIN : 1), at, () => ({
-      value,
-      threshold,
-      text: `touches its ${loss > stop ? 'loss limit' : 'stop'} within ${within} with probability ${value.toFixed(2)}`,
-    }));
   }
 }

@@ -10,6 +10,9 @@ import { binned, stratified } from './paths';
 /** 1 for the lowest point, and -1 for the highest. */
 export type Side = 1 | -1;
 
+/** On average, in a path. At their true rate, few of the paths would show what a jump does. */
+const RARE_EVENTS = 0.25;
+
 /** Follows one path's lowest point, after it is turned over for the side of gains. Between points it is a Brownian bridge's. */
 class Lowest implements Trace {
   weight = 1;
@@ -18,6 +21,7 @@ class Lowest implements Trace {
 
   constructor(
     private readonly side: Side,
+    private readonly periods: number,
     private readonly dice: Dice,
   ) {}
 
@@ -26,8 +30,16 @@ class Lowest implements Trace {
     this.lowest = this.position = 0;
   }
 
-  move(change: number, sd: number, jump = 0): void {
+  happens(chance: number, share = 1): boolean {
+    const favoured = chance > 0 ? Math.max(chance, (RARE_EVENTS * share) / this.periods) : 0;
+    const hasHappened = this.dice.uniform() < favoured;
+    this.weight *= hasHappened ? chance / favoured : (1 - chance) / (1 - favoured);
+    return hasHappened;
+  }
+
+  move(change: number, sd: number, jump = 0, slope = 0): void {
     const { side, dice } = this;
+    if (jump === 0 && Math.abs(slope) > 1e-6) return this.bentBridge(side * change, sd, side * slope);
     if (jump === 0) return this.bridge(side * change, sd * sd);
     const [share, smooth] = [dice.uniform(), side * (change - jump)];
     const before = share * smooth + sd * Math.sqrt(share * (1 - share)) * dice.normal();
@@ -37,7 +49,21 @@ class Lowest implements Trace {
   }
 
   private bridge(change: number, variance: number): void {
-    const dip = (change - Math.sqrt(change * change + 2 * variance * exponential(this.dice))) / 2;
+    this.pass(change, this.dipOf(change, variance));
+  }
+
+  /** The bridge is in u, for a position of sd (u + slope u^2 / 2). That is exact for a volatility that is a root of the level. */
+  private bentBridge(change: number, sd: number, slope: number): void {
+    const end = (Math.sqrt(Math.max(1 + (2 * slope * change) / sd, 0)) - 1) / slope;
+    const u = Math.max(this.dipOf(end, 1), slope > 0 ? -1 / slope : -Infinity);
+    this.pass(change, Math.min(sd * u * (1 + (slope * u) / 2), change));
+  }
+
+  private dipOf(change: number, variance: number): number {
+    return (change - Math.sqrt(change * change + 2 * variance * exponential(this.dice))) / 2;
+  }
+
+  private pass(change: number, dip: number): void {
     this.lowest = Math.min(this.lowest, this.position + dip);
     this.position += change;
   }
@@ -50,7 +76,7 @@ export function worstLaw(
   side: Side,
   random: QuickRandom,
 ): NormalMixture {
-  const trace = new Lowest(side, random);
+  const trace = new Lowest(side, periods, random);
   const simulate = (model: PathModel, count: number) => {
     const paths: number[] = [];
     const weights = stratified(periods, count, random, side, (shocks) => {

@@ -18,7 +18,7 @@ testLows.each(['auto', 'svj'])("%s forecasts the S&P 500's daily lows", async (m
   const levels = [0.99, 0.975, 0.95];
   const breached = levels.map((level) => share(({ fall, worst }) => fall > worst[level].var));
   const ofClose = levels.map((level) => share(({ fall, next }) => fall > next[level].var));
-  const limit = [mean(days.map(({ lossProbability }) => lossProbability)), share(({ fall }) => fall >= 0.02)];
+  const limit = [mean(days.map(({ touch }) => touch.lossLimit)), share(({ fall }) => fall >= 0.02)];
   print(`Lows by ${model}`, {
     days: days.length,
     breached,
