@@ -1,4 +1,5 @@
 import type { Point } from '../../filter/bayes/draws';
+import type { Move } from '../../filter/diffusion/crossing';
 import { confined, type Dynamics, powerOfTwo, roughness } from '../../filter/diffusion/dynamics';
 import { eulerStep } from '../../filter/diffusion/steps';
 import type { Values } from '../../filter/model';
@@ -38,30 +39,39 @@ export class DiffusionProblem extends Problem {
 
   /**
    * How many substeps should leave an error of about a fifth of a posterior standard deviation, by a rule of thumb on
-   * a fit with one step and nothing hidden. The error in the log of the volatility is about half of `roughness` times a step.
+   * a fit with one step and no factor. The error in the log of the volatility is about half of `roughness` times a step.
    * @param isSplit Whether the steps are `controlled-smc`'s, which follow a drift's tangent exactly.
    */
   substepsWanted(isSplit = false): number {
     if (isSplit && this.typical.linear) return 1;
     const ofDrift = isSplit && !this.typical.splitting ? 0.1 : 1;
     const { dt, task, space } = this;
-    const overPeriods = (parameters: Values, of: (dynamics: Dynamics, from: number, to: number) => number) => {
-      const dynamics = this.dynamicsOf(parameters);
-      let sum = 0;
-      for (const { levelBefore, value } of task.periods)
-        sum += of(dynamics, confined(dynamics, levelBefore), levelBefore + value);
-      return sum;
-    };
-    const stepped = (dynamics: Dynamics, from: number, to: number) =>
-      normalLogDensity(to, eulerStep(dynamics, from, 0, dt), dynamics.volatility(from, 0) * Math.sqrt(dt));
     const { point } = climb(
-      this.posterior((parameters) => overPeriods(parameters, stepped)),
+      this.posterior((parameters) => oneStepLikelihood(this.dynamicsOf(parameters), task.periods, dt)),
       space.names.map(() => 0),
       20,
     );
-    const total = overPeriods(space.at(point), (dynamics, from) =>
-      Math.min(roughness(dynamics, from, 0, ofDrift) * dt, 2),
+    const dynamics = this.dynamicsAt(point);
+    const total = task.periods.reduce(
+      (sum, { levelBefore }) =>
+        sum + Math.min(roughness(dynamics, confined(dynamics, levelBefore), 0, ofDrift) * dt, 2),
+      0,
     );
     return powerOfTwo(total / (0.25 * Math.sqrt(task.periods.length)), 1, 1024);
   }
+}
+
+/** With one Euler step a period. Noise is taken out by an extended Kalman filter, or it would pass for fast reversion. */
+function oneStepLikelihood(dynamics: Dynamics, moves: readonly Move[], dt: number): number {
+  const noise = (dynamics.noiseSd ?? 0) ** 2;
+  let [error, doubt, sum] = [0, noise, 0];
+  for (const { levelBefore, value } of moves) {
+    const from = confined(dynamics, levelBefore + error);
+    const carried = noise > 0 ? (1 + dynamics.driftSlope(from, 0) * dt) ** 2 * doubt : 0;
+    const variance = carried + dynamics.volatility(from, 0) ** 2 * dt + noise;
+    const surprise = levelBefore + value - eulerStep(dynamics, from, 0, dt);
+    sum += normalLogDensity(surprise, 0, Math.sqrt(variance));
+    if (noise > 0) [error, doubt] = [(-noise * surprise) / variance, noise * (1 - noise / variance)];
+  }
+  return sum;
 }

@@ -10,7 +10,7 @@ import { type Chain, Tuned } from '../chain';
 import type { Peak } from '../moves/climb';
 import { exactPeak } from './likelihood';
 import { drawNear } from './peak-draws';
-import { drawStretches, type Stretch } from './stretches';
+import { drawStretches, endsWithin, type Stretch, WHOLE_PERIOD } from './stretches';
 import type { Form, Subject } from './subject';
 import { inverted, jointCoin, type Odds, productOf, twoCoin } from './two-coin';
 
@@ -20,6 +20,8 @@ const STRIDE = { first: 0.5, longest: 2, acceptance: 0.3 };
 const [PART_SIZE, MOST_PARTS] = [3, 32];
 /** A period has so many stretches for each time to revert, but no more than the most. */
 const [STRETCHES, MOST_STRETCHES] = [2, 64];
+/** The most stretches that are proposed at once. */
+const RUN = 6;
 const [COPIES, FIRST_PATHS] = [16, 6];
 
 /** One stretch's share in the odds of a move of the parameters. */
@@ -49,7 +51,7 @@ export class Barker implements Chain {
   step(burnt: number): void {
     const { subject, dice, stride } = this;
     const form = subject.formAt(this.point);
-    this.redraw(form);
+    subject.moves.forEach((move, t) => this.redraw(form, form.endsOf(move), this.paths[t]));
     const point = drawNear({ ...this.peak, point: this.point }, dice, stride.size / Math.sqrt(this.point.length));
     const prior = subject.posterior(() => 0);
     const logPriorOdds = prior(point) - prior(this.point);
@@ -59,14 +61,17 @@ export class Barker implements Chain {
     if (isAccepted) this.point = point;
   }
 
-  private redraw(form: Form): void {
-    const { paths, dice } = this;
-    this.subject.moves.forEach((move, t) => {
-      const ends = form.endsOf(move);
-      const fresh = drawStretches(form.unit, ends, form.dt, paths[t].length, dice);
-      const weight = (path: readonly Stretch[]) => productOf(path.map((each) => weightOf(form.unit, ends, each, dice)));
-      if (fresh && twoCoin(productOf([weight(fresh), inverted(weight(paths[t]))]), dice)) paths[t] = fresh;
-    });
+  /** In runs, whose borders shift from step to step. */
+  private redraw(form: Form, ends: Ends, path: Stretch[]): void {
+    const { dice } = this;
+    const weight = (run: readonly Stretch[]) => productOf(run.map((each) => weightOf(form.unit, ends, each, dice)));
+    let end = path.length > RUN ? Math.ceil(RUN * dice.uniform()) : RUN;
+    for (let first = 0; first < path.length; first = end, end += RUN) {
+      const held = path.slice(first, end);
+      const fresh = drawStretches(form, ends, [held[0].knots[0], held[held.length - 1].knots[1]], held.length, dice);
+      if (fresh && twoCoin(productOf([weight(fresh), inverted(weight(held))]), dice))
+        path.splice(first, held.length, ...fresh);
+    }
   }
 
   /** Odds whose product is that of a move of the parameters. */
@@ -74,11 +79,11 @@ export class Barker implements Chain {
     let size = 0;
     const periods = this.subject.moves.map((move, t) => {
       const [next, ends] = [tried.endsOf(move), form.endsOf(move)];
-      const stakes = this.paths[t].map(({ piece, endsWithin }) =>
+      const stakes = this.paths[t].map((stretch) =>
         stakeOf(
-          { unit: tried.unit, ends: endsWithin(next) },
-          { unit: form.unit, ends: endsWithin(ends) },
-          piece,
+          { unit: tried.unit, ends: endsWithin(stretch, next) },
+          { unit: form.unit, ends: endsWithin(stretch, ends) },
+          stretch.piece,
           this.dice,
         ),
       );
@@ -100,16 +105,16 @@ function firstPath(form: Form, move: Move, dice: Dice): Stretch[] {
   const [{ unit, dynamics, dt }, ends] = [form, form.endsOf(move)];
   const count = powerOfTwo(STRETCHES * Math.abs(dynamics.driftSlope(move.levelBefore, 0)) * dt, 1, MOST_STRETCHES);
   const ceiling = (path: readonly Stretch[]) =>
-    path.reduce((sum, { piece, endsWithin }) => sum + piece.bounds(unit, endsWithin(ends))[1], 0);
-  const drawn = () => within(1000, 'a first path', () => drawStretches(unit, ends, dt, count, dice));
+    path.reduce((sum, stretch) => sum + stretch.piece.bounds(unit, endsWithin(stretch, ends))[1], 0);
+  const drawn = () => within(1000, 'a first path', () => drawStretches(form, ends, WHOLE_PERIOD, count, dice));
   return Array.from({ length: FIRST_PATHS }, drawn).reduce((best, path) =>
     ceiling(path) < ceiling(best) ? path : best,
   );
 }
 
 /** exp(-integral of the cost) along a stretch, as odds against one. */
-function weightOf(unit: UnitForm, period: Ends, { piece, endsWithin }: Stretch, dice: Dice): Odds {
-  const ends = endsWithin(period);
+function weightOf(unit: UnitForm, period: Ends, stretch: Stretch, dice: Dice): Odds {
+  const [{ piece }, ends] = [stretch, endsWithin(stretch, period)];
   const bounds = piece.bounds(unit, ends);
   return {
     logOdds: -bounds[0] * piece.length,

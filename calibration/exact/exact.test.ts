@@ -18,6 +18,11 @@ test('coins decide with the product of their odds', () => {
   expect(Math.abs(errorsFrom(decisions, odds / (1 + odds)))).toBeLessThan(3.5);
 });
 
+test('parts that never agree fail clearly', () => {
+  const sure = (logOdds) => ({ logOdds, forProposal: () => true, forCurrent: () => true });
+  expect(() => jointCoin([99, 99, -99, -99].map(sure), diceOf(1))).toThrow(/joint decision was rejected 200,000 times/);
+});
+
 test("any spline's unit form is consistent and within its bounds, beyond its knots too", () => {
   const moves = Array.from({ length: 200 }, (_, t) => ({
     levelBefore: Math.sin(t),

@@ -1,29 +1,51 @@
+// A period's Brownian path as equal stretches, whose bounds are far tighter than one piece's.
 import { LazyBridge } from '../../filter/exact/lazy-bridge';
 import { type Ends, Piece } from '../../filter/exact/piece';
 import { EVERYWHERE, type UnitForm } from '../../filter/exact/unit-form';
 import type { Dice } from '../../numerics/dice';
 
-/** A piece, and where its ends are for given ends of the whole period. */
-export interface Stretch {
-  readonly piece: Piece;
-  endsWithin(period: Ends): Ends;
+/** A point of the path: the share of the period that is gone, and its distance from the line between the period's ends. */
+export interface Knot {
+  readonly share: number;
+  readonly offset: number;
 }
 
-/** A Brownian path as equal stretches, whose bounds are far tighter than one piece's. Undefined if it leaves the domain. */
+export interface Stretch {
+  readonly piece: Piece;
+  readonly knots: readonly [Knot, Knot];
+}
+
+export const WHOLE_PERIOD: Stretch['knots'] = [
+  { share: 0, offset: 0 },
+  { share: 1, offset: 0 },
+];
+
+const placeOf = ({ share, offset }: Knot, [from, to]: Ends) => from + share * (to - from) + offset;
+
+export function endsWithin({ knots }: Pick<Stretch, 'knots'>, period: Ends): Ends {
+  return [placeOf(knots[0], period), placeOf(knots[1], period)];
+}
+
+/** Between two knots of a period of length `dt`. Undefined if the path leaves the domain. */
 export function drawStretches(
-  unit: UnitForm,
-  ends: Ends,
-  length: number,
+  { unit, dt }: { readonly unit: UnitForm; readonly dt: number },
+  period: Ends,
+  [first, last]: Stretch['knots'],
   count: number,
   dice: Dice,
 ): Stretch[] | undefined {
-  const [bridge, [lowest, highest]] = [new LazyBridge(0, 0, length, dice), unit.domain ?? EVERYWHERE];
-  const offsets = Array.from({ length: count + 1 }, (_, j) => (j % count === 0 ? 0 : bridge.at((j * length) / count)));
-  const knot = ([from, to]: Ends, j: number) => from + ((to - from) * j) / count + offsets[j];
-  if (!offsets.every((_, j) => knot(ends, j) > lowest && knot(ends, j) < highest)) return undefined;
-  const stretches = Array.from({ length: count }, (_, j) => {
-    const endsWithin = (period: Ends): Ends => [knot(period, j), knot(period, j + 1)];
-    return { endsWithin, piece: new Piece(unit, endsWithin(ends), length / count, dice, !unit.isFixed) };
-  });
-  return stretches.every(({ piece }) => piece.isInside) ? stretches : undefined;
+  const [step, [lowest, highest]] = [(last.share - first.share) / count, unit.domain ?? EVERYWHERE];
+  const bridge = new LazyBridge(first.offset, last.offset, count * step * dt, dice);
+  const stretches: Stretch[] = [];
+  for (let j = 1, start = first; j <= count; j++) {
+    const end = j === count ? last : { share: first.share + j * step, offset: bridge.at(j * step * dt) };
+    const knots = [start, end] as const;
+    const ends = endsWithin({ knots }, period);
+    if (!(ends[1] > lowest && ends[1] < highest)) return undefined;
+    const piece = new Piece(unit, ends, step * dt, dice, !unit.isFixed);
+    if (!piece.isInside) return undefined;
+    stretches.push({ piece, knots });
+    start = end;
+  }
+  return stretches;
 }

@@ -1,7 +1,7 @@
-import { within } from '../../filter/exact/unit-form';
+import { pastBudget, within } from '../../filter/exact/unit-form';
 import type { Dice } from '../../numerics/dice';
 
-const MOST_LOOPS = 1_000_000;
+const [MOST_LOOPS, MOST_DECISIONS] = [1_000_000, 200_000];
 
 /** Odds of exp(logOdds) times the chance of the first coin over that of the second. */
 export interface Odds {
@@ -37,10 +37,15 @@ export function twoCoin(odds: Odds, dice: Dice): boolean {
  * coin for a whole long record would.
  */
 export function jointCoin(parts: readonly Odds[], dice: Dice): boolean {
-  if (parts.length === 1) return twoCoin(parts[0], dice);
-  const halves = [parts.slice(0, parts.length >> 1), parts.slice(parts.length >> 1)];
-  return within(MOST_LOOPS, 'a joint decision', () => {
-    const [first, second] = halves.map((half) => jointCoin(half, dice));
-    return first === second ? first : undefined;
-  });
+  let decisions = 0;
+  const decided = (own: readonly Odds[]): boolean => {
+    if (++decisions > MOST_DECISIONS) throw pastBudget(MOST_DECISIONS, 'a joint decision');
+    if (own.length === 1) return twoCoin(own[0], dice);
+    const halves = [own.slice(0, own.length >> 1), own.slice(own.length >> 1)];
+    for (;;) {
+      const [first, second] = halves.map(decided);
+      if (first === second) return first;
+    }
+  };
+  return decided(parts);
 }

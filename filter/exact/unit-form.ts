@@ -50,7 +50,11 @@ export function within<T>(budget: number, what: string, attempt: () => T | undef
     const result = attempt();
     if (result !== undefined) return result;
   }
-  throw new ExactError(
+  throw pastBudget(budget, what);
+}
+
+export function pastBudget(budget: number, what: string): ExactError {
+  return new ExactError(
     `${what} was rejected ${budget.toLocaleString('en-US')} times in a row: the periods are too long for an exact method, or the model is far from the data; try --method imputation`,
   );
 }

@@ -28,7 +28,7 @@ export const hyperbolic = diffusionModel({
   dynamics: ({ theta, noiseSd }) => ({
     ...UNIT,
     drift: (level) => (-theta * level) / Math.sqrt(1 + level * level),
-    driftSlope: (level) => -theta / (1 + level * level) ** 1.5,
+    driftSlope: (level) => -theta / ((1 + level * level) * Math.sqrt(1 + level * level)),
     noiseSd,
     unit: () => hyperbolicForm(theta),
   }),
