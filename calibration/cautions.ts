@@ -13,10 +13,11 @@ export function boundCautions({ space, model, beliefs }: Problem, marginals: Rec
   return space.names.flatMap((name, i) => {
     const { lowest, highest }: Belief = beliefs[name];
     const { mean, low, high } = marginals[name];
+    const near = (high - low) / 2;
     const isAllowed = (value: number) => model.ranges[name]?.[1](value) ?? false;
     const pressed = [
-      mean < space.valueAt(i, -FAR) && low - lowest < high - low && lowest !== 0 && isAllowed(lowest - 1e-9) && lowest,
-      mean > space.valueAt(i, FAR) && highest - high < high - low && isAllowed(highest + 1e-9) && highest,
+      mean < space.valueAt(i, -FAR) && low - lowest < near && lowest !== 0 && isAllowed(lowest - 1e-9) && lowest,
+      mean > space.valueAt(i, FAR) && highest - high < near && isAllowed(highest + 1e-9) && highest,
     ].filter((bound) => bound !== false);
     return pressed.map(
       (bound) =>

@@ -13,7 +13,7 @@ import { methodOf } from './methods';
 import type { MethodName } from './names';
 import { hasEvidence } from './priors';
 import { Problem, type Task } from './problem';
-import type { ChainResult, Panel } from './run-chain';
+import { type ChainResult, MOST_DRAWS, type Panel } from './run-chain';
 
 export interface Fit {
   readonly parameters: Values;
@@ -57,6 +57,13 @@ export function doubtsOf(
       ({ ess }) => ess.toFixed(0),
     ),
   ];
+}
+
+/** About how many draws a chain needs, with a margin, if its mixing stays as it was. Undefined if that is not the trouble. */
+export function drawsWanted({ marginals, iterations }: Fit): number | undefined {
+  const least = Math.min(...Object.values(marginals).map(({ ess }) => ess));
+  const wanted = Number(((1.5 * iterations * SMALLEST_ESS) / least).toPrecision(1));
+  return least < SMALLEST_ESS && wanted > iterations && wanted <= MOST_DRAWS ? wanted : undefined;
 }
 
 const pathsOf = (results: readonly ChainResult[]) => results.flatMap(({ paths }) => paths ?? []);

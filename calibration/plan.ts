@@ -6,7 +6,7 @@ import type { Effort } from './chain';
 import { methodOf, methodsFor } from './methods';
 import { METHOD_NAMES, type MethodName, type PriorName } from './names';
 import { priorsFor } from './priors';
-import { FEWEST_DRAWS } from './run-chain';
+import { FEWEST_DRAWS, MOST_DRAWS } from './run-chain';
 
 export class PlanError extends ParameterError {}
 
@@ -92,7 +92,7 @@ function planOf(model: ModelName, flags: PlanFlags): Plan {
       particles === undefined ? undefined : 4 * Math.floor(counted('particles', particles, steps ? 4 : 16, 65_536) / 4),
     chains: counted('chains', flags.chains ?? effort.chains, 1, 32),
     burnIn: counted('burn-in', flags.burnIn ?? effort.burnIn, 10, 1e6),
-    iterations: counted('iterations', flags.iterations ?? effort.iterations, FEWEST_DRAWS, 100_000),
+    iterations: counted('iterations', flags.iterations ?? effort.iterations, FEWEST_DRAWS, MOST_DRAWS),
   };
 }
 

@@ -35,7 +35,7 @@ export interface ChainResult {
 /** Of each chain's paths, about this many are summed. */
 const PATHS = 250;
 
-export const FEWEST_DRAWS = 20;
+export const [FEWEST_DRAWS, MOST_DRAWS] = [20, 100_000];
 
 /** Unless `maxMs` cuts it short, its result depends on the job and the index alone. `report` is told the share that is done. */
 export function runChain(job: Job, index: number, report: (share: number) => void = () => undefined): ChainResult {

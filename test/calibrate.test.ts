@@ -87,7 +87,7 @@ test('a run that is too short says so, in the file and on standard error', async
   const { status, stdout, stderr } = await tailwatch(['calibrate', history, '--burn-in', 10, '--iterations', 20]);
   expect(status).toBe(0);
   expect(JSON.parse(stdout)).toMatchObject({ model: 'svj', fit: { method: 'gibbs', converged: false } });
-  expect(stderr).toMatch(/has not converged: .*Do not rely on these figures/);
+  expect(stderr).toMatch(/has not converged: .*Do not rely on these figures. Raise --iterations to about \d+00,/);
 });
 
 test('a monitor warns of a fit that has not converged, or is of other units or another period', async () => {

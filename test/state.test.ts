@@ -79,6 +79,14 @@ describe('replay --state', () => {
 });
 
 describeWith({ Kafka: BROKER })('monitor', () => {
+  test('warns once that a warm start lacks the symbols that come', async () => {
+    const [name, folder] = [uniqueName(), newFolder()];
+    await replay(folder, messages.slice(0, 20));
+    await send(name, keyed(messages.slice(0, 20).map((each) => ({ ...each, symbol: `other ${each.symbol}` }))));
+    const { stderr } = await tailwatch(monitorOf(name, ...CONFIG, '--warm-start', folder, ...UNTIL_IDLE));
+    expect(stderr.match(/"other \w+" starts cold: the warm start lacks it/g)).toHaveLength(1);
+  });
+
   test.each(['--state', '--warm-start'])(
     "%s goes live from a replay's state, on a topic that overlaps it",
     async (flag) => {

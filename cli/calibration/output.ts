@@ -1,5 +1,6 @@
 // What `calibrate` prints.
 import type { Calibrated } from '../../calibration/calibrate';
+import { drawsWanted, type Fit } from '../../calibration/fit';
 import { methodOf, methodsFor } from '../../calibration/methods';
 import { METHOD_NAMES } from '../../calibration/names';
 import { fitFields } from '../../calibration/record';
@@ -121,12 +122,14 @@ export function descriptionOf(calibration: Calibration): string[] {
 export const titleOf = ({ sample, plan }: Pick<Calibration, 'sample' | 'plan'>) =>
   `${printable(sample.symbol)}: ${plan.model} by ${plan.method}`;
 
-export function adviceFor({ method }: Plan): string {
+export function adviceFor({ method }: Plan, fit: Fit): string {
+  const wanted = drawsWanted(fit);
+  const longer = wanted ? `--iterations to about ${wanted}` : '--iterations and --burn-in';
   if (method === 'unbiased-mcmc')
     return 'Do not rely on these figures. Raise --substeps, which tames the weights, or --iterations.';
   return methodOf(method).isApproximate
     ? 'Do not rely on these figures. The posterior may have no single peak: try --method pmmh, or hold a parameter with --fix.'
-    : `Do not rely on these figures. Raise --iterations and --burn-in, or try ${method === 'controlled-smc' ? '--method imputation' : 'a simpler model'}.`;
+    : `Do not rely on these figures. Raise ${longer}, or try ${method === 'controlled-smc' ? '--method imputation' : 'a simpler model'}.`;
 }
 
 /** At every fourth level. */

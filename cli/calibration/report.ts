@@ -15,7 +15,7 @@ export function fitSection(calibration: Calibration): FitSection {
     doubts: fit.doubts,
     cautions: fit.cautions,
     audit: calibration.audit && auditView(calibration.audit),
-    advice: adviceFor(plan),
+    advice: adviceFor(plan, fit),
     table: parameterRows(calibration),
     parameters: Object.entries(fit.marginals).map(([name, { mean, sd, low, high }]) => ({
       ...{ name, mean, low, high, chains: fit.traces[name] },

@@ -144,5 +144,6 @@ async function print(calibration: output.Calibration, format: Format): Promise<v
   if (format === 'jsonl') await writeLines(process.stdout, [output.calibrationJson(calibration)]);
   await writeLines(format === 'table' ? process.stdout : process.stderr, output.calibrationLines(calibration));
   for (const caution of fit.cautions) warn(`${title}: ${caution}`);
-  if (fit.doubts.length > 0) warn(`${title} has not converged: ${fit.doubts.join('; ')}. ${output.adviceFor(plan)}`);
+  if (fit.doubts.length > 0)
+    warn(`${title} has not converged: ${fit.doubts.join('; ')}. ${output.adviceFor(plan, fit)}`);
 }

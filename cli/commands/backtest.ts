@@ -43,7 +43,7 @@ export function addBacktest(program: Command): void {
     ...fileFlags(),
     flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
       0,
-      'the warm-up',
+      'the first 100, which are never tested',
     ),
     ...filterFlags(
       flag('Model', '--model <models>', `one, or several with commas to rank them: ${CHOICES.model.join(', ')}`)

@@ -62,7 +62,7 @@ export class PartitionUnit extends Unit {
     for (const input of inputs) {
       if (isRejection(input) || latest.has(input.symbol) || latest.size >= assessor.settings.maxSymbols) continue;
       const { symbol } = input;
-      const place = seed.contents.places.get(symbol);
+      const place = seed.placeOf(symbol);
       if (!place) continue;
       await assessor.restore(await seed.read(place), true);
       const firing = seed.contents.firing.filter((alert) => alert.symbol === symbol && !isDeskAlert(alert));

@@ -57,8 +57,6 @@ export async function seedOf(
     );
   }
   if (seed)
-    log.inform(
-      `warm start from ${from}, for those of its ${seed.contents.places.size} symbols that are new to the group`,
-    );
+    log.inform(`warm start from ${from}, for symbols that are new to the group; it has ${seed.contents.places.size}`);
   return seed;
 }

@@ -1,5 +1,6 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import { join } from 'node:path';
+import { quoted } from '../../ingest/input';
 import type { SavedSymbol } from '../assessor';
 import type { SavedDesk } from '../desk/desk';
 import type { Log } from '../log';
@@ -21,10 +22,13 @@ interface Contents {
  * belongs to, so each is read when its first message comes.
  */
 export class Seed {
+  private isMissTold = false;
+
   private constructor(
     /** Kept open, so that a later replay may remove the file. */
     private readonly file: FileHandle,
     readonly contents: Readonly<Contents>,
+    private readonly log: Log,
   ) {}
 
   /** Undefined if no replay has kept its state in the folder. */
@@ -39,7 +43,18 @@ export class Seed {
       },
       undo: () => void (contents = { places: new Map(), firing: [] }),
     });
-    return checkpoints.latest && new Seed(await open(join(folder, checkpoints.latest.name)), contents);
+    return checkpoints.latest && new Seed(await open(join(folder, checkpoints.latest.name)), contents, log);
+  }
+
+  /** For a symbol that is new to the group. The first that it lacks gets a warning, since the names may not match. */
+  placeOf(symbol: string): Place | undefined {
+    const { places } = this.contents;
+    if (!places.has(symbol) && !this.isMissTold) {
+      this.isMissTold = true;
+      const some = [...places.keys()].slice(0, 3).map(quoted).join(', ');
+      this.log.warn(`${quoted(symbol)} starts cold: the warm start lacks it, and has names such as ${some}`);
+    }
+    return places.get(symbol);
   }
 
   async read({ at, length }: Place): Promise<SavedSymbol> {

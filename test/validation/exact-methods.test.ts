@@ -8,12 +8,13 @@ import { Form } from '../../calibration/exact/subject';
 import { twoCoin } from '../../calibration/exact/two-coin';
 import { MODELS } from '../../filter/catalogue';
 import { drawsFrom } from '../../filter/engine';
+import { createMonitor } from '../../index';
 import { gamma } from '../../numerics/dice';
 import { logGamma } from '../../numerics/gamma';
 import { scratchFiles, tailwatch } from '../support/cli';
 import * as exact from '../support/diffusions';
 import { print, withShared } from '../support/figures';
-import { mean, rms } from '../support/series';
+import { mean, ofType, rms } from '../support/series';
 
 const { diceOf, finelySimulated, fitted, movesOf, varianceOf, worstError } = exact;
 const file = scratchFiles();
@@ -105,6 +106,25 @@ describe('poisson-em', () => {
     expect([own, live]).toEqual([0, 0].map(() => expect.closeTo(stepped[1], -0.1)));
   });
 
+  test('learns live from a cold start, with the same weights', async () => {
+    const truth = { rate: 0.1, capacity: 1000, sigma: 0.1, noiseSd: 40 };
+    const { levels } = exactly('logistic:noisy', truth, 3000);
+    const monitor = createMonitor({ model: 'logistic:noisy', values: 'levels', dt: 1, particles: 128, alerts: false });
+    const records = await monitor.observe(
+      levels.map((price, t) => ({ symbol: 'A', time: new Date(t * 864e5), price })),
+    );
+    const learned = ofType('parameters', records).at(-1);
+    const ratios = Object.entries(truth).map(([name, value]) => learned[name] / value);
+    const breached = mean(
+      ofType('risk', records)
+        .slice(500)
+        .map(({ tested }) => Number(tested[0.99].breach)),
+    );
+    print('Log growth, live', { 'learned over true': ratios, breached });
+    expect(ratios).toEqual([0.2, 0.8, 0.8, 0.2].map((digits) => expect.closeTo(1, digits)));
+    expect(Math.abs(breached - 0.01)).toBeLessThan(0.006);
+  });
+
   test("finds Kalman's peak", async () => {
     const levels = exact.ouLevels({ kappa: 1, theta: 0, sigma: 1, noiseSd: 0.3 }, 0.5, 200, 3);
     const { task, fit } = await fitted('ou:noisy', levels, 0.5, {
@@ -139,15 +159,17 @@ describe('barker', () => {
     expect(found).toEqual([expect.closeTo(20, 0.8), expect.closeTo(24, 0), expect.closeTo(0.367, 2)]);
   });
 
-  // At the paper's spacing, five times as long, its coins run past their budget.
-  test('recovers the Wright-Fisher diffusion, as imputation does', async () => {
+  test("recovers the Wright-Fisher diffusion at the paper's spacing, as imputation does", async () => {
     const truth = { kappa: 4, theta: 0.5 };
-    const { levels } = exactly('wright-fisher', truth, 200, 0.2);
-    const run = await fitted('wright-fisher', levels, 0.2, { method: 'barker', iterations: 3000, ...ONE });
-    const fine = await fitted('wright-fisher', levels, 0.2, { substeps: 64, ...ONE });
+    const { levels } = exactly('wright-fisher', truth, 200);
+    const run = await fitted('wright-fisher', levels, 1, { method: 'barker', iterations: 3000, ...ONE });
+    const fine = await fitted('wright-fisher', levels, 1, ONE);
     reported('Wright-Fisher by imputation', fine, truth);
     expect(reported('Wright-Fisher by barker', run, truth)).toBeLessThan(3);
     expect(worstError(run.fit.marginals, fine.fit.marginals)).toBeLessThan(0.6);
+    // His first parameter is twice kappa.
+    const sds = [(2 * run.fit.marginals.kappa.sd) / 0.729, run.fit.marginals.theta.sd / 0.012];
+    expect(sds).toEqual(sds.map(() => expect.closeTo(1, 0.2)));
   });
 });
 

@@ -56,6 +56,7 @@ export class Detail {
     this.wanted?.copy.drop();
     const copy = new SeriesCopy(keyOf(row), about.lag, () => this.draw());
     this.wanted = { row, about, unit: unitOf(row, about), copy };
+    if (!this.shown) setText(byId('name'), 'Loading…');
     copy.refresh();
   }
 
