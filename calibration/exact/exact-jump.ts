@@ -18,7 +18,6 @@ const [FEW_TRIES, MANY_TRIES] = [1, 6];
 const DOUBT = 0.03;
 /** A count of jumps is left out if its log density is this far below the likeliest's. */
 const UNSEEN = 36;
-const MOST_JUMPS = 2000;
 
 /** One period's path: its jumps, with their sizes in the level's units, and the rest's distance from a straight line. */
 interface Course {
@@ -69,9 +68,13 @@ function plainLaw(form: Form, { value }: Move, dice: Dice) {
   const [{ dt, dynamics }, { highest, mean, sd }] = [form, jumpsOf(form)];
   const calm = dynamics.volatility(0, 0) * Math.sqrt(dt);
   const logs: number[] = [];
-  for (let count = 0, logPoisson = 0, top = -Infinity; logPoisson - Math.log(calm) > top - UNSEEN; count++) {
-    if (count > MOST_JUMPS)
-      throw new ExactError(`a period needs over ${MOST_JUMPS} jumps: the model is far from the data`);
+  // Only a model that is far from the data wants more.
+  const most = Math.ceil(highest * dt + 8 * Math.sqrt(highest * dt) + 16);
+  for (
+    let count = 0, logPoisson = 0, top = -Infinity;
+    count <= most && logPoisson - Math.log(calm) > top - UNSEEN;
+    count++
+  ) {
     logs.push(logPoisson + normalLogDensity(value, count * mean, Math.hypot(calm, Math.sqrt(count) * sd)));
     top = Math.max(top, logs[count]);
     logPoisson += Math.log((highest * dt) / (count + 1));
@@ -85,7 +88,7 @@ function plainLaw(form: Form, { value }: Move, dice: Dice) {
     const jumps = sizes.map((size) => ({ time: dt * dice.uniform(), size: size + share * missed }));
     return { jumps, bridge: new LazyBridge(0, 0, dt, dice) };
   };
-  return { jumpChance: 1 - chances[0], draw };
+  return { jumpChance: 1 - chances[0], isCut: chances[most] > 1e-6, draw };
 }
 
 /**
@@ -94,6 +97,7 @@ function plainLaw(form: Form, { value }: Move, dice: Dice) {
  */
 export class ExactJump implements Chain {
   point: Point;
+  doubt: string | undefined;
   private readonly courses: Course[];
   private parameters: ParameterMoves | undefined;
   private readonly primings = new Milestones([0, 0.05, 0.15]);
@@ -124,6 +128,7 @@ export class ExactJump implements Chain {
     if (this.primings.isDue(burnt) || !this.parameters) this.parameters = new ParameterMoves(this.point, target, dice);
     this.parameters.move(target, burnt);
     this.point = this.parameters.point;
+    if (burnt < 1) this.doubt = undefined;
   }
 
   path(): Path {
@@ -135,7 +140,8 @@ export class ExactJump implements Chain {
   /** What was revealed of a bridge is forgotten only with the bridge itself. */
   private redrawn(form: Form, move: Move, t: number): ReturnType<typeof placed> {
     const [{ dice, courses }, bounds] = [this, boundsOf(form)];
-    const { jumpChance, draw } = plainLaw(form, move, dice);
+    const { jumpChance, isCut, draw } = plainLaw(form, move, dice);
+    if (isCut) this.doubt = 'a period needs more jumps than the sampler proposes';
     const coin = (cost: Integrand) => () => !!poissonCoin(cost, bounds, form.dt, dice);
     let held = placed(form, move, courses[t]);
     for (let tries = jumpChance > DOUBT ? MANY_TRIES : FEW_TRIES; tries > 0; tries--) {
