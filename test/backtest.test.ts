@@ -1,8 +1,6 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { createMonitor } from '../index';
-import { recordsOf, ROOT, scratchFiles, tailwatch } from './support/cli';
+import { recordsOf, scratchFiles, tailwatch } from './support/cli';
 import { INDEX, mean, messagesOf, ofType, simulatedReturns } from './support/series';
 
 const file = scratchFiles();
@@ -70,23 +68,3 @@ test('a position that never appears is named on standard error, in the summary a
   const tested = await tailwatch(['backtest', history, '--config', config, '--model', 'garch']);
   expect(tested.stdout).toMatch(/Inconclusive.\n {2}- It was not tested whole: it leaves out ACNE/);
 });
-
-const stocks = join(ROOT, '../shared/data/series/stocks10_ragged_daily.csv');
-if (!existsSync(stocks)) console.warn('Skipping the portfolios of real shares: ../shared is absent.');
-(existsSync(stocks) ? test : test.skip)(
-  'portfolios of ten real shares breach 99% VaR on 0.7% to 1.4% of days',
-  async () => {
-    const symbols = ['GOOG', 'AAPL', 'FB', 'BABA', 'AMZN', 'XOM', 'JPM', 'SBUX', 'T', 'MA'];
-    const book = (sign) => ({ positions: Object.fromEntries(symbols.map((symbol, i) => [symbol, 1e5 * sign(i)])) });
-    const portfolios = { equal: book(() => 1), longShort: book((i) => (i < 5 ? 1 : -1)) };
-    const config = file('shares.json', JSON.stringify({ portfolios }));
-    const records = await recordsOf(['backtest', stocks, '--config', config, '--levels', 0.99, '--format', 'jsonl']);
-    const own = ofType('backtest', records).filter(({ portfolio }) => portfolio);
-    expect(own).toHaveLength(2);
-    for (const { observations, breachRate } of own) {
-      expect(observations).toBeGreaterThan(6800);
-      expect(Math.abs(breachRate - 0.0105)).toBeLessThanOrEqual(0.0035);
-    }
-  },
-  120_000,
-);

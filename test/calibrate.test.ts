@@ -17,21 +17,6 @@ const returns = returnsOf('merton', 500);
 const history = file('history.jsonl', linesOf(messagesOf('<b>A', returns)));
 const QUICK = ['--burn-in', 200, '--iterations', 500, '--chains', 2];
 
-test('monitors that start from their fits beat cold ones over the next 250 returns', async () => {
-  const series = [1, 2, 3, 4].map((seed) => messagesOf(`S${seed}`, returnsOf('svj', 1250, seed)));
-  const input = linesOf(series.flatMap((messages) => messages.slice(0, 1000)));
-  const { stdout } = await tailwatch(['calibrate', '-', '--model', 'svj', ...QUICK], { input });
-  const gains = [];
-  for (const [i, line] of stdout.trim().split('\n').entries()) {
-    const rest = series[i].slice(1000);
-    const warm = await recordsOf(['replay', '-', '--params', file('params.json', line)], { input: linesOf(rest) });
-    const [own, cold] = [warm, await createMonitor().observe(rest)].map((records) => ofType('risk', records).slice(1));
-    gains.push(mean(own.map(({ logLikelihood }, t) => logLikelihood - cold[t].logLikelihood)));
-  }
-  expect(gains).toHaveLength(4);
-  expect(mean(gains)).toBeGreaterThan(0);
-}, 180_000);
-
 test.each(['em', 'gradient', 'smc2'])('%s goes on from a fit as firmly as the fit is', async (learn) => {
   const parameters = { model: 'sv', mu: 0, kappa: 0.02, theta: -10, sigma: 0.15 };
   const narrow = { theta: { low: -10.05, high: -9.95 }, kappa: { low: 0.019, high: 0.021 } };

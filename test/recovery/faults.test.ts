@@ -1,8 +1,8 @@
 // The short form of `npm run test:faults`. It leaves the shared services running.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { scratchFiles, until } from './support/cli';
-import { BROKER, describeWith, INFLUX } from './support/services';
-import { Trial } from './support/trial';
+import { scratchFiles, until } from '../support/cli';
+import { BROKER, describeWith, INFLUX } from '../support/services';
+import { Trial } from '../support/trial';
 
 const file = scratchFiles();
 

@@ -1,7 +1,7 @@
 import { createServer } from 'node:http';
-import { createMonitor } from '../index';
-import { launch, listen, parseLines, tailwatch, until } from './support/cli';
-import { INDEX, messagesOf, simulatedReturns } from './support/series';
+import { createMonitor } from '../../index';
+import { launch, listen, parseLines, tailwatch, until } from '../support/cli';
+import { INDEX, messagesOf, simulatedReturns } from '../support/series';
 import {
   BROKER,
   committed,
@@ -17,8 +17,8 @@ import {
   uniqueName,
   UNTIL_IDLE,
   withAdmin,
-} from './support/services';
-import { faultyLink } from './support/trial';
+} from '../support/services';
+import { faultyLink } from '../support/trial';
 
 const messages = messagesOf('A', simulatedReturns(INDEX, 150));
 

@@ -1,8 +1,8 @@
 import { mkdtempSync, readdirSync, rmSync, truncateSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { createMonitor } from '../index';
-import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
+import { createMonitor } from '../../index';
+import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
 import {
   BROKER,
   committed,
@@ -16,7 +16,7 @@ import {
   uniqueName,
   UNTIL_IDLE,
   withAdmin,
-} from './support/services';
+} from '../support/services';
 
 const file = scratchFiles();
 const newFolder = () => mkdtempSync(join(dirname(file('x', '')), 'state-'));
