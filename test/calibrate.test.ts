@@ -7,7 +7,7 @@ import { launch, parseLines, recordsOf, scratchFiles, tailwatch } from './suppor
 import { exchange } from './support/intraday';
 import { simulated } from './support/models';
 import { generator } from './support/reference-filters';
-import { mean, messagesOf, ofType, rms } from './support/series';
+import { messagesOf, ofType, rms } from './support/series';
 
 const file = scratchFiles();
 const linesOf = (messages) => messages.map((message) => JSON.stringify(message)).join('\n');

@@ -102,7 +102,7 @@ export const EXACT_METHODS = {
     summary: "Jumps and bridges by Barker's rule",
     sources: ['Goncalves, Latuszynski and Roberts 2023'],
     models: () => ['tanh'],
-    effort: () => ({ chains: 2, burnIn: 400, iterations: 2000 }),
+    effort: () => ({ chains: 2, burnIn: 300, iterations: 1400 }),
     start: (task, dice) => new ExactJump(subjectFor(task), dice),
   },
   'exact-gibbs': {
