@@ -8,10 +8,10 @@ import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
 import { type Chain, Tuned } from '../chain';
 import type { Peak } from '../moves/climb';
+import { drawNear, startNear } from '../moves/peak-draws';
 import { exactPeak } from './likelihood';
-import { drawNear } from './peak-draws';
 import { drawStretches, endsWithin, type Stretch, WHOLE_PERIOD } from './stretches';
-import type { Form, Subject } from './subject';
+import { allowedBy, type Form, type Subject } from './subject';
 import { inverted, jointCoin, type Odds, productOf, twoCoin } from './two-coin';
 
 /** In the posterior's standard deviations, over the root of the number of parameters. */
@@ -42,8 +42,7 @@ export class Barker implements Chain {
     private readonly dice: Dice,
   ) {
     this.peak = exactPeak(subject, COPIES, dice);
-    const start = drawNear(this.peak, dice);
-    this.point = subject.posterior(() => 0)(start) > -Infinity ? start : this.peak.point;
+    this.point = startNear(this.peak, allowedBy(subject), dice);
     const form = subject.formAt(this.point);
     this.paths = subject.moves.map((move) => firstPath(form, move, dice));
   }

@@ -114,7 +114,9 @@ export class ExactJump implements Chain {
     const { subject, courses, dice } = this;
     const at = subject.formAt(this.point);
     const bounds = boundsOf(at);
-    const skeletons = subject.moves.map((move, t) => skeletonOf(this.redrawn(at, move, t).cost, bounds, at.dt, dice));
+    const skeletons = subject.moves.map((move, t) =>
+      skeletonOf(this.redrawn(at, bounds, move, t).cost, bounds, at.dt, dice),
+    );
     const target = subject.posterior((form) => {
       const [, ceiling] = boundsOf(form);
       return subject.moves.reduce((sum, move, t) => {
@@ -138,8 +140,8 @@ export class ExactJump implements Chain {
   }
 
   /** What was revealed of a bridge is forgotten only with the bridge itself. */
-  private redrawn(form: Form, move: Move, t: number): ReturnType<typeof placed> {
-    const [{ dice, courses }, bounds] = [this, boundsOf(form)];
+  private redrawn(form: Form, bounds: Bounds, move: Move, t: number): ReturnType<typeof placed> {
+    const { dice, courses } = this;
     const { jumpChance, isCut, draw } = plainLaw(form, move, dice);
     if (isCut) this.doubt = 'a period needs more jumps than the sampler proposes';
     const coin = (cost: Integrand) => () => !!poissonCoin(cost, bounds, form.dt, dice);

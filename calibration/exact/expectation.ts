@@ -1,4 +1,5 @@
-// The E steps of Monte Carlo EM, with no time step (Beskos and others 2006; Olsson and Strojby 2011).
+// Monte Carlo EM, with no time step (Beskos and others 2006; Olsson and Strojby 2011).
+import type { Point } from '../../filter/bayes/draws';
 import { Crossing, type Move } from '../../filter/diffusion/crossing';
 import { confined, linearised } from '../../filter/diffusion/dynamics';
 import { exactPiece, logRandomDensity } from '../../filter/exact/piece';
@@ -7,7 +8,25 @@ import { normalLogDensity } from '../../numerics/normal';
 import { normalise } from '../../numerics/weights';
 import { resampleEvenly, Urn } from '../diffusion/resampling';
 import { drawNormals } from '../diffusion/stages';
+import { climb } from '../moves/climb';
+import type { Round } from '../moves/peak-draws';
+import type { Target } from '../problem';
 import type { Form, Subject } from './subject';
+
+/**
+ * The peak is the mean of the later rounds.
+ * @param expected The mean log posterior of the whole path, under its law at the point given.
+ */
+export function emRounds(expected: (at: Point) => Target): Round {
+  let latest: Point | undefined;
+  let averaged = 0;
+  return (peak, burnt) => {
+    const from = latest ?? peak.point;
+    const reached = (latest = climb(expected(from), from, 2, { axes: peak.axes }).point);
+    const share = burnt < 0.4 ? 1 : 1 / ++averaged;
+    return { ...peak, point: peak.point.map((each, i) => each + share * (reached[i] - each)) };
+  };
+}
 
 /** A period's mean log density under any parameters, but for a constant. The cost is taken at a few times of one exact bridge. */
 function expectedPeriod(at: Form, move: Move, dice: Dice): (form: Form) => number {

@@ -4,17 +4,17 @@ import type { Dice } from '../../numerics/dice';
 import { pilotPeak } from '../diffusion/pilot';
 import { DiffusionProblem } from '../diffusion/subject';
 import type { Method } from '../method';
+import { PeakDraws, startNear } from '../moves/peak-draws';
 import type { Task } from '../problem';
 import { Barker } from './barker';
 import { ExactGibbs } from './exact-gibbs';
 import { ExactJump } from './exact-jump';
-import { expectedLikelihood, expectedNoisyLikelihood } from './expectation';
+import { emRounds, expectedLikelihood, expectedNoisyLikelihood } from './expectation';
 import { FrozenChain } from './frozen-chain';
 import { exactPeak, roughPeak } from './likelihood';
-import { drawNear, PeakDraws } from './peak-draws';
 import { SkeletonChain } from './skeleton';
 import { splineSubject } from './spline-subject';
-import { subjectOf } from './subject';
+import { allowedBy, subjectOf } from './subject';
 
 const subjectFor = (task: Task) => subjectOf(new DiffusionProblem(task));
 
@@ -40,11 +40,7 @@ export const EXACT_METHODS = {
     effort: () => ({ chains: 2, burnIn: 10, iterations: 2000 }),
     start(task: Task, dice: Dice) {
       const subject = subjectFor(task);
-      return new PeakDraws(
-        exactPeak(subject, copiesFor(task, 200, 1e5), dice),
-        subject.posterior(() => 0),
-        dice,
-      );
+      return new PeakDraws(exactPeak(subject, copiesFor(task, 200, 1e5), dice), allowedBy(subject), dice);
     },
   },
   'exact-em': {
@@ -59,12 +55,7 @@ export const EXACT_METHODS = {
       const curved = exactPeak(subject, copiesFor(task, 50, 2e4), dice, rough);
       const expected = (at: Point) =>
         subject.posterior(expectedLikelihood(subject, subject.formAt(at), copiesFor(task, 20, 5000), dice));
-      return new PeakDraws(
-        { ...curved, point: rough.point },
-        subject.posterior(() => 0),
-        dice,
-        expected,
-      );
+      return new PeakDraws({ ...curved, point: rough.point }, allowedBy(subject), dice, emRounds(expected));
     },
   },
   'exact-mcmc': {
@@ -87,8 +78,8 @@ export const EXACT_METHODS = {
       const expected = (at: Point) =>
         subject.posterior(expectedNoisyLikelihood(subject, subject.formAt(at), task.particles ?? 64, copies, dice));
       // EM is slow where noise hides much. From starts apart, the chains then disagree.
-      const [start, prior] = [drawNear(pilot, dice), subject.posterior(() => 0)];
-      return new PeakDraws({ ...pilot, point: prior(start) > -Infinity ? start : pilot.point }, prior, dice, expected);
+      const allows = allowedBy(subject);
+      return new PeakDraws({ ...pilot, point: startNear(pilot, allows, dice) }, allows, dice, emRounds(expected));
     },
   },
   barker: {

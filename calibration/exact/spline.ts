@@ -1,3 +1,5 @@
+import { clamp } from '../../numerics/clamp';
+
 /** A cubic spline on even knots, from its B-spline coefficients. Beyond its ends it keeps its value there. */
 export class Spline {
   readonly spans: number;
@@ -47,10 +49,10 @@ export class Spline {
   }
 
   private spanOf(x: number): number {
-    return Math.min(Math.max(Math.floor((x - this.start) / this.step), 0), this.spans - 1);
+    return clamp(Math.floor((x - this.start) / this.step), 0, this.spans - 1);
   }
 
   private shareOf(x: number, span: number): number {
-    return Math.min(Math.max((x - this.start) / this.step - span, 0), 1);
+    return clamp((x - this.start) / this.step - span, 0, 1);
   }
 }

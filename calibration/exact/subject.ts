@@ -5,6 +5,7 @@ import { type Ends, logKnownPart } from '../../filter/exact/piece';
 import { ExactError, type UnitForm } from '../../filter/exact/unit-form';
 import type { Dice } from '../../numerics/dice';
 import type { DiffusionProblem } from '../diffusion/subject';
+import type { Allows } from '../moves/peak-draws';
 import type { Target } from '../problem';
 
 /** A diffusion at one point of its parameters. */
@@ -46,4 +47,9 @@ export function subjectOf(problem: DiffusionProblem): Subject {
       problem.posterior((parameters) => logLikelihood(new Form(problem.dynamicsOf(parameters), dt))),
     start: (dice) => problem.start(dice),
   };
+}
+
+export function allowedBy(subject: Subject): Allows {
+  const prior = subject.posterior(() => 0);
+  return (point) => prior(point) > -Infinity;
 }

@@ -1,3 +1,5 @@
+import { clamp } from '../../numerics/clamp';
+
 /** An exact method has met something that it cannot do exactly. */
 export class ExactError extends Error {
   override readonly name = 'ExactError';
@@ -31,7 +33,7 @@ export const EVERYWHERE: Bounds = [-Infinity, Infinity];
 
 /** The bounds of a cost that falls as far as `bottom` and then rises. */
 export function valley(cost: (x: number) => number, bottom: number): UnitForm['bounds'] {
-  return (low, high) => [cost(Math.min(Math.max(bottom, low), high)), Math.max(cost(low), cost(high))];
+  return (low, high) => [cost(clamp(bottom, low, high)), Math.max(cost(low), cost(high))];
 }
 
 export function weightedBounds(weights: readonly number[], bounds: readonly Bounds[]): Bounds {

@@ -37,6 +37,9 @@ function elastic(size: Size): { sigma: Belief; beta: Belief } {
   };
 }
 
+/** Of the error that a level is seen with. */
+export const noiseBelief = (size: Size) => positive(0.4 * scalesOf(size).change, 1);
+
 const OU = { kappa: 0.5, theta: 4, sigma: 1 };
 const REVERTING = { kappa: RATE, theta: SIGNED, sigma: POSITIVE };
 const ouPrior = (size: Size) => ({ ...reverting(size, false), sigma: positive(scalesOf(size).volatility, 1) });
@@ -61,7 +64,7 @@ export const ou = diffusionModel({
 export const noisyOu = diffusionModel({
   ranges: { ...REVERTING, noiseSd: POSITIVE },
   typical: { ...OU, noiseSd: 0.05 },
-  prior: (size) => ({ ...ouPrior(size), noiseSd: positive(0.4 * scalesOf(size).change, 1) }),
+  prior: (size) => ({ ...ouPrior(size), noiseSd: noiseBelief(size) }),
   dynamics: (parameters) => ({ ...ouDynamics(parameters), noiseSd: parameters.noiseSd }),
   start: ({ theta }) => theta,
 });

@@ -3,7 +3,7 @@ import { diffusionModel } from '../diffusion/diffusion-model';
 import { bounded, linear, positive } from '../learning/space';
 import type { Size } from '../model';
 import { between, POSITIVE, type Range, SIGNED } from '../ranges';
-import { RATE, reverting, scalesOf } from './diffusions';
+import { noiseBelief, RATE, reverting, scalesOf } from './diffusions';
 import { hyperbolicForm, logisticForm, sineForm, tanhForm, wrightFisherForm } from './unit-forms';
 
 const UNIT = { volatility: () => 1, volatilitySlope: () => 0 };
@@ -24,7 +24,7 @@ export const sine = diffusionModel({
 export const hyperbolic = diffusionModel({
   ranges: { theta: between(1e-6, 100), noiseSd: POSITIVE },
   typical: { theta: 1, noiseSd: 0.2 },
-  prior: (size) => ({ theta: bounded(1, 1, 0, 100), noiseSd: positive(0.4 * scalesOf(size).change, 1) }),
+  prior: (size) => ({ theta: bounded(1, 1, 0, 100), noiseSd: noiseBelief(size) }),
   dynamics: ({ theta, noiseSd }) => ({
     ...UNIT,
     drift: (level) => (-theta * level) / Math.sqrt(1 + level * level),
@@ -64,7 +64,7 @@ export const logistic = diffusionModel({
 export const noisyLogistic = diffusionModel({
   ranges: { ...GROWTH_RANGES, noiseSd: POSITIVE },
   typical: { ...GROWTH, noiseSd: 4 },
-  prior: (size) => ({ ...growthPrior(size), noiseSd: positive(0.4 * scalesOf(size).change, 1) }),
+  prior: (size) => ({ ...growthPrior(size), noiseSd: noiseBelief(size) }),
   dynamics: (parameters) => ({ ...growth(parameters), noiseSd: parameters.noiseSd }),
   start: ({ capacity }) => capacity,
 });
