@@ -9,6 +9,24 @@ const mayImport = {
   monitor: ['numerics', 'filter', 'risk', 'ingest'],
 };
 
+/** Within monitor/, each of these may import only those before it. Nothing else may lie there. */
+const monitorOrder = [
+  'settings/',
+  'fields.ts',
+  'records.ts',
+  'symbols/',
+  'portfolios/',
+  'pipeline.ts',
+  'sources.ts',
+  'sinks/',
+  'state/',
+  'kafka/',
+  'live/',
+  'http/',
+  'backtest/',
+];
+const inMonitor = (places) => `^monitor/(${places.join('|')})`;
+
 const tests = '(\\.test\\.ts$|^test/)';
 const forbid = (name, from, to) => ({ name, severity: 'error', from, to });
 
@@ -21,10 +39,19 @@ module.exports = {
         { dependencyTypes: ['local'], pathNot: `^(${[folder, ...allowed].join('|')})/` },
       ),
     ),
+    ...monitorOrder.map((place, i) =>
+      forbid(
+        `monitor-imports-one-way-from-${place}`,
+        { path: inMonitor([place]), pathNot: tests },
+        { path: '^monitor/', pathNot: inMonitor(monitorOrder.slice(0, i + 1)) },
+      ),
+    ),
+    forbid('monitor-has-nothing-loose', { pathNot: tests }, { path: '^monitor/', pathNot: inMonitor(monitorOrder) }),
+    forbid('stages-share-only-events', { path: '^monitor/portfolios/', pathNot: tests }, { path: '^monitor/symbols/' }),
     forbid(
       'dashboards-layer',
       { path: '^dashboards/', pathNot: tests },
-      { dependencyTypes: ['local'], pathNot: '^(dashboards/|monitor/(records|page/views)\\.ts$)' },
+      { dependencyTypes: ['local'], pathNot: '^(dashboards/|monitor/(records|http/page/views)\\.ts$)' },
     ),
     forbid(
       'dashboards-import-types-only',

@@ -3,10 +3,14 @@ import { addModel, type CustomName, MODELS } from './filter/catalogue';
 import { customModel, type DiffusionDefinition } from './filter/diffusion/custom';
 import { checkDt, type FittedFile, ParameterError, type ParameterFile, readParameters } from './filter/parameter-file';
 import { readMessage } from './ingest/message';
-import { Assessor } from './monitor/assessor';
-import { readZone } from './monitor/config/bars';
+import { Zone } from './ingest/zone';
+import { Pipeline, type Request } from './monitor/pipeline';
 import type { MonitorRecord } from './monitor/records';
-import { checkSeed, type MonitorOptions, resolveSettings, SettingsError, wholeNumber } from './monitor/settings';
+import { checkSeed, wholeNumber } from './monitor/settings/checks';
+import type { GivenOptions } from './monitor/settings/options';
+import { SettingsError } from './monitor/settings/schema';
+import { resolveSettings } from './monitor/settings/settings';
+import { SymbolStage } from './monitor/symbols/symbol-stage';
 import { simulatePath } from './simulator/path';
 
 export type {
@@ -19,7 +23,9 @@ export type {
   RiskRecord,
   SmoothedRecord,
 } from './monitor/records';
-export type { DiffusionDefinition, DiffusionOptions, MonitorOptions, ParameterFile };
+export type { DiffusionDefinition, DiffusionOptions, ParameterFile };
+
+export type MonitorOptions = Omit<GivenOptions, 'values'>;
 
 /** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. */
 export type Message = { readonly symbol: string; readonly time: string | number | Date } & (
@@ -42,21 +48,29 @@ export interface Monitor {
  * Throws an error that names the cause if an option is invalid. With `values: 'levels'`, each `price` is a level such as
  * a rate, and figures are of its changes.
  */
-export function createMonitor({
-  values,
-  ...options
-}: MonitorOptions & { readonly values?: 'levels' | undefined } = {}): Monitor {
+export function createMonitor(options: MonitorOptions & { readonly values?: 'levels' | undefined } = {}): Monitor {
+  const { values } = options;
   if (![undefined, 'levels'].includes(values)) throw new SettingsError(`values must be "levels", or left out`);
-  const notices = {
-    inform: () => undefined,
-    warn: (message: string) => process.emitWarning(message, 'TailwatchWarning'),
-  };
-  const assessor = new Assessor(resolveSettings(options), notices);
-  const reading = { timezone: readZone(options.timezone), values };
+  const settings = resolveSettings(options);
+  const pipeline = new Pipeline(
+    new SymbolStage(settings, {
+      inform: () => undefined,
+      warn: (message) => process.emitWarning(message, 'TailwatchWarning'),
+    }),
+  );
+  const reading = { timezone: settings.timezone === undefined ? Zone.UTC : Zone.named(settings.timezone), values };
+  let closed: Promise<void> | undefined;
+  const push = (request: Request) =>
+    closed ? Promise.reject(new Error('the monitor is closed')) : pipeline.push(request);
   return {
-    observe: (messages) => assessor.assess([messages].flat().map((message) => readMessage(message, reading, {}))),
-    flush: () => assessor.flush('all'),
-    close: () => assessor.close(),
+    observe: (messages) =>
+      push({ type: 'inputs', inputs: [messages].flat().map((each) => readMessage(each, reading, {})) }),
+    flush: () => push({ type: 'ended', isFinal: true }),
+    close: () =>
+      (closed ??= pipeline
+        .drain()
+        .catch(() => undefined)
+        .then(() => pipeline.symbols.close())),
   };
 }
 

@@ -1,9 +1,11 @@
 // How time and memory grow, with default settings, through the whole pipeline to a sink that discards its records.
 import { SILENT } from '../filter/backends';
 import { readMessage } from '../ingest/message';
-import { Assessor } from '../monitor/assessor';
-import { runPipeline, sourceOf } from '../monitor/pipeline';
-import { type MonitorOptions, resolveSettings } from '../monitor/settings';
+import { Pipeline } from '../monitor/pipeline';
+import type { GivenOptions } from '../monitor/settings/options';
+import { resolveSettings } from '../monitor/settings/settings';
+import { sourceOf } from '../monitor/sources';
+import { SymbolStage } from '../monitor/symbols/symbol-stage';
 import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 /** Past the warm-up, and with every lag window full. */
@@ -11,15 +13,15 @@ const SETTLED = 120;
 const LINEAR = { most: 11 };
 
 /** A monitor with settled symbols. `run` feeds each of them `steps` more returns, and gives the milliseconds. */
-async function settled(symbols: number, options: MonitorOptions = {}) {
-  const assessor = new Assessor(resolveSettings({ backend: 'simd', ...options }), SILENT);
+async function settled(symbols: number, options: GivenOptions = {}) {
+  const pipeline = new Pipeline(new SymbolStage(resolveSettings({ backend: 'simd', ...options }), SILENT));
   const next = feed(symbols);
   const run = (steps: number) => {
     const inputs = next(steps * symbols).map((tick) => readMessage(tick, {}, {}));
-    return timeMs(() => runPipeline(sourceOf([inputs]), assessor, []));
+    return timeMs(() => sourceOf([inputs])(() => pipeline));
   };
   await run(SETTLED);
-  return { run, close: () => assessor.close() };
+  return { run, close: () => pipeline.symbols.close() };
 }
 
 /** JavaScript's heap and the WebAssembly memory, after collecting garbage. */

@@ -3,8 +3,8 @@ import { observedPeriod, openingPeriod } from '../filter/coefficients';
 import { drawsAt } from '../filter/engine';
 import { SimdEngine } from '../filter/simd/simd-engine';
 import { createMonitor, type MonitorOptions } from '../index';
-import { BATCH_SIZE } from '../monitor/pipeline';
-import { DEFAULTS } from '../monitor/settings';
+import { BATCH_SIZE } from '../monitor/sources';
+import { OPTIONS } from '../monitor/settings/options';
 import { RandomStream } from '../numerics/random';
 import { TYPICAL_SHARE } from '../filter/models/log-variance';
 import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
@@ -50,7 +50,7 @@ function bareStep(particles: number): () => Promise<number> {
 }
 
 export async function* stepCost(): AsyncGenerator<Figure> {
-  for (const particles of [DEFAULTS.particles, 4096]) {
+  for (const particles of [OPTIONS.particles.default, 4096]) {
     const [scalar, simd, bare] = await inTurns(ROUNDS, [
       wholeStep({ particles, backend: 'scalar' }),
       wholeStep({ particles, backend: 'simd' }),
@@ -63,7 +63,7 @@ export async function* stepCost(): AsyncGenerator<Figure> {
 
 /** What the optional parts cost, beside the default step. */
 export async function* extras(): AsyncGenerator<Figure> {
-  const { particles } = DEFAULTS;
+  const particles = OPTIONS.particles.default;
   const positions = Object.fromEntries(Array.from({ length: 10 }, (_, i) => [`S${i}`, 1]));
   const [usual, alone, horizon, portfolio] = await inTurns(ROUNDS, [
     wholeStep({ particles }),

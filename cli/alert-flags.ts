@@ -1,9 +1,9 @@
 import type { Option } from 'commander';
-import { readWebhooks } from '../monitor/config/webhooks';
-import type { Channel } from '../monitor/notify/outbox';
-import { topicChannel } from '../monitor/notify/topic';
-import { webhookChannel } from '../monitor/notify/webhook';
-import { SettingsError } from '../monitor/settings';
+import { readWebhooks } from '../monitor/settings/webhooks';
+import type { Channel } from '../monitor/sinks/alerts/outbox';
+import { topicChannel } from '../monitor/kafka/topic-sinks';
+import { webhookChannel } from '../monitor/sinks/alerts/webhook';
+import { SettingsError } from '../monitor/settings/schema';
 import * as parse from './flag-values';
 import { flag } from './flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from './kafka-flags';

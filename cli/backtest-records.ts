@@ -1,4 +1,4 @@
-import type { SeriesReport } from '../monitor/backtester';
+import type { SeriesReport } from '../monitor/backtest/backtester';
 import { csvLine } from '../monitor/sinks/text';
 import { type LevelReport, TEST_NAMES } from '../risk/backtest/backtest';
 import type { TestResult } from '../risk/backtest/result';

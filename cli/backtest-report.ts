@@ -1,8 +1,9 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { ChartData, Recipe, ReportView, SeriesSection } from '../dashboards/report/view';
-import type { SeriesReport } from '../monitor/backtester';
-import { type Settings, SettingsError } from '../monitor/settings';
+import type { SeriesReport } from '../monitor/backtest/backtester';
+import { SettingsError } from '../monitor/settings/schema';
+import type { Settings } from '../monitor/settings/settings';
 import type { Summary } from '../monitor/sinks/summary';
 import { RollingCoverage } from '../risk/backtest/traffic-light';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';

@@ -1,5 +1,5 @@
 // A backtest's findings as rows of text, for the terminal and the report alike. Each row is a title and a cell a level.
-import type { SeriesReport } from '../monitor/backtester';
+import type { SeriesReport } from '../monitor/backtest/backtester';
 import { type LevelReport, TEST_NAMES, type TestName } from '../risk/backtest/backtest';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';
 import { counted } from './messages';

@@ -1,4 +1,4 @@
-import type { SeriesReport } from '../monitor/backtester';
+import type { SeriesReport } from '../monitor/backtest/backtester';
 import { percentLevel } from '../risk/figures';
 import { breachRows, comparisonRows, nameOf, sampleOf, testRows } from './backtest-tables';
 import { aligned } from './table';

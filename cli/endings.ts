@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events';
-import { type RetryPolicy, ServiceError } from '../monitor/retry';
+import { type RetryPolicy, ServiceError } from '../monitor/sinks/retry';
 import { complain, EXIT, warn } from './messages';
 import { stopSignal } from './stop-signal';
 

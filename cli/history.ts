@@ -1,10 +1,9 @@
 import { Files } from '../ingest/files/read-files';
 import { InputError } from '../ingest/input';
-import { AlertLedger } from '../monitor/notify/ledger';
-import { sourceOf } from '../monitor/pipeline';
+import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
+import { sourceOf } from '../monitor/sources';
 import { FileStore } from '../monitor/state/file-store';
-import { identityOf } from '../monitor/state/identity';
-import { resumingSource } from '../monitor/state/resume';
+import { resumingSource } from '../monitor/state/replay-source';
 import { channelsOf } from './alert-flags';
 import { counted, describeRejection, LOG, note, warn } from './messages';
 import { type Run, run } from './run';
@@ -12,7 +11,7 @@ import { type Run, run } from './run';
 export interface Keeping {
   readonly folder: string;
   readonly saveEveryMs: number;
-  readonly onRestore: AlertLedger['onRestore'];
+  readonly onRestore: AlertTracker['onRestore'];
 }
 
 /** Runs files through the pipeline, and refuses them if they hold no return, unless they go on from saved state. */
@@ -26,11 +25,10 @@ export async function runHistory(
   const share = () => files.share();
   const seen = { state: false };
   async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {
-    const alerts = Object.assign(new AlertLedger(channelsOf(flags), settings, true, warn), { onRestore });
+    const alerts = Object.assign(new AlertTracker(channelsOf(flags), true, warn), { onRestore });
     const store = new FileStore(folder);
-    const identity = identityOf(settings, flags.values);
     const onResume = () => (seen.state = true);
-    const source = resumingSource(files.inputs(), { store, identity, alerts, saveEveryMs, log: LOG, onResume });
+    const source = resumingSource(files.inputs(), { store, alerts, saveEveryMs, log: LOG, onResume });
     await store.lock();
     return run({ ...rest, source, share, alerts }).finally(() => store.close());
   }

@@ -1,6 +1,6 @@
 import type { Option } from 'commander';
-import type { RetryPolicy } from '../monitor/retry';
-import { SettingsError } from '../monitor/settings';
+import type { RetryPolicy } from '../monitor/sinks/retry';
+import { SettingsError } from '../monitor/settings/schema';
 import type { InfluxTarget } from '../monitor/sinks/influx';
 import * as parse from './flag-values';
 import { flag } from './flags';

@@ -1,7 +1,7 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import type { Option } from 'commander';
 import { type KafkaAccess, type KafkaTls, SASL_MECHANISMS, type SaslMechanism } from '../monitor/kafka/access';
-import { SettingsError } from '../monitor/settings';
+import { SettingsError } from '../monitor/settings/schema';
 import { flag } from './flags';
 import { readSmallFile } from './json-file';
 import { variable } from './layers';

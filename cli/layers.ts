@@ -1,13 +1,19 @@
 import { dirname, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, type Option } from 'commander';
 import { quoted } from '../ingest/input';
-import { SettingsError } from '../monitor/settings';
+import { type Flag, OPTION_LIST } from '../monitor/settings/options';
+import { SettingsError } from '../monitor/settings/schema';
 import { readJsonFile } from './json-file';
 
+const settingsOfForm = (form: Flag['form']) =>
+  OPTION_LIST.flatMap(([name, { flag }]) => (flag && flag.form === form ? (flag.name ?? name) : []));
+
 /** In a config file these are paths, and relative to that file. */
-const PATH_OPTIONS = ['params', 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
+const PATH_OPTIONS = [...settingsOfForm('path'), 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
+/** In a config file these may be objects. */
+const PAIR_OPTIONS = [...settingsOfForm('bySymbol'), 'fields', 'fix'];
 /** Settings too rich for a flag. Those who use them check them. */
-const SECTIONS = ['portfolios', 'alerts', 'webhooks'];
+const SECTIONS = [...OPTION_LIST.flatMap(([name, { flag }]) => (flag ? [] : name)), 'webhooks'];
 
 interface Config {
   /** Values as they would be typed after their flags. */
@@ -54,11 +60,7 @@ function readConfig(path: string, program: Command): Config {
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
     if (name === undefined) throw new SettingsError(`${path}: there is no setting ${quoted(key)}`);
     if (value === null) continue;
-    if (
-      ['fields', 'fix', 'stopBelow', 'stopAbove'].includes(name) &&
-      typeof value === 'object' &&
-      !Array.isArray(value)
-    ) {
+    if (PAIR_OPTIONS.includes(name) && typeof value === 'object' && !Array.isArray(value)) {
       config.flags.set(name, pairsText(name, value, path));
       continue;
     }

@@ -7,13 +7,13 @@ import { Offsets } from '../monitor/kafka/offsets';
 import { topicSink } from '../monitor/kafka/topic-sinks';
 import { ownTopic } from '../monitor/kafka/topics';
 import { Writer } from '../monitor/kafka/writer';
-import { Metrics } from '../monitor/live/metrics';
-import { LiveService } from '../monitor/live/service';
-import { Meter } from '../monitor/meter';
-import { MeterLog } from '../monitor/meter-log';
-import { AlertLedger } from '../monitor/notify/ledger';
-import type { Board } from '../monitor/page/board';
-import { SettingsError } from '../monitor/settings';
+import { Metrics } from '../monitor/http/metrics';
+import { KafkaSource } from '../monitor/live/kafka-source';
+import { Meter } from '../monitor/live/meter';
+import { MeterLog } from '../monitor/live/meter-log';
+import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
+import type { PageState } from '../monitor/http/page/page-state';
+import { SettingsError } from '../monitor/settings/schema';
 import { InfluxSink } from '../monitor/sinks/influx';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import { endings } from './endings';
@@ -49,13 +49,14 @@ export async function runLive(flags: LiveFlags): Promise<void> {
   const target = influxTargetOf(flags);
   const deadLetterTopic = flags.deadLetterTopic ?? (flags.state ? undefined : ownTopic(topic, group, 'rejected'));
   checkTopics({ ...flags, deadLetterTopic });
-  const alerts = new AlertLedger(channelsOf(flags), settings, true, warn);
+  const alerts = new AlertTracker(channelsOf(flags), true, warn);
   const { stop, giveUp, policy, onProgress } = endings(flags.retryFor);
   const connection = { access: kafkaAccessOf(flags), policy };
 
-  let board: Board | undefined;
-  alerts.onRestore = (firing) => void board?.write(firing);
-  const service = new LiveService({
+  let page: PageState | undefined;
+  alerts.onRestore = (firing) => void page?.write(firing);
+  const source = new KafkaSource({
+    settings,
     connection,
     group: { topic, group, sessionMs: Math.round(1000 * flags.sessionTimeout) },
     reading: flags,
@@ -68,7 +69,7 @@ export async function runLive(flags: LiveFlags): Promise<void> {
     idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
     stop,
     giveUp,
-    onDrop: (isGone, isAlertGone) => board?.forget(isGone, isAlertGone),
+    onDrop: (isGone, isAlertGone) => page?.forget(isGone, isAlertGone),
     onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
     onProgress,
     onWritten(timestampsMs) {
@@ -79,13 +80,13 @@ export async function runLive(flags: LiveFlags): Promise<void> {
   const offsets = new Offsets(connection.access, topic);
   const lag = () => offsets.lagOf(group).catch(() => null);
   const instance = flags.instance ?? `${hostname()}-${process.pid}`;
-  const meter: Meter = new Meter({ instance, topic, group }, () => service.status.symbols);
-  const metrics: Metrics = new Metrics({ status: () => service.status, alerts, outages: policy.outages, lag });
+  const meter: Meter = new Meter({ instance, topic, group }, () => source.status.symbols);
+  const metrics: Metrics = new Metrics({ status: () => source.status, alerts, outages: policy.outages, lag });
   const output = outputTopic === undefined ? [] : [new Writer(connection, outputTopic, true)];
   const resources: { close(): Promise<void> }[] = [offsets, ...output];
 
-  async function serve(boards: Board[]): Promise<void> {
-    board = boards.at(0);
+  async function serve(pages: PageState[]): Promise<void> {
+    page = pages.at(0);
     if (flags.metrics) {
       const access = { secret: variable(TOKEN_VARIABLE), probes: metrics.probes, isHarmless: true };
       const server = await HttpServer.start(metrics.routes, flags.metrics, access);
@@ -104,11 +105,11 @@ export async function runLive(flags: LiveFlags): Promise<void> {
       resources.unshift(new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) }));
     }
     const { symbols, rejected } = await run({
-      source: (push, assessor) => service.run(push, assessor),
+      source: source.run,
       settings,
       flags,
-      output: flags.format ?? (influx || board || output.length > 0 ? 'rejections' : 'jsonl'),
-      sinks: [...boards, meter, metrics, ...output.map(topicSink)],
+      output: flags.format ?? (influx || page || output.length > 0 ? 'rejections' : 'jsonl'),
+      sinks: [...pages, meter, metrics, ...output.map(topicSink)],
       alerts,
       influx,
     });

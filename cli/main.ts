@@ -4,8 +4,9 @@ import { BackendError } from '../filter/engine';
 import { ParameterError } from '../filter/parameter-file';
 import { InputError } from '../ingest/input';
 import { SpillError } from '../ingest/spill';
-import { ServiceError } from '../monitor/retry';
-import { SettingsError } from '../monitor/settings';
+import { ServiceError } from '../monitor/sinks/retry';
+import { SettingsError } from '../monitor/settings/schema';
+import { isStateError } from '../numerics/saved';
 import { addBacktest } from './commands/backtest';
 import { addCalibrate } from './commands/calibrate';
 import { addDemo } from './commands/demo';
@@ -51,7 +52,11 @@ function exitCodeOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.badUsage;
   // The reader of standard output has seen enough, as `head` does.
   if ((error as NodeJS.ErrnoException).code === 'EPIPE') return EXIT.done;
-  const badUsage = error instanceof InputError || error instanceof SettingsError || error instanceof ParameterError;
+  const badUsage =
+    error instanceof InputError ||
+    error instanceof SettingsError ||
+    error instanceof ParameterError ||
+    isStateError(error);
   const expected =
     badUsage ||
     error instanceof ServiceError ||

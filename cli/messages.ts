@@ -1,5 +1,5 @@
 import type { Origin } from '../ingest/input';
-import type { Details, Log } from '../monitor/log';
+import type { Details, Log } from '../monitor/sinks/log';
 
 export const EXIT = { done: 0, failed: 1, badUsage: 2, rejected: 3 };
 

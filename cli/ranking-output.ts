@@ -1,6 +1,6 @@
 // What `backtest` prints for several models.
-import type { SeriesReport } from '../monitor/backtester';
-import type { Standing, Table } from '../monitor/contest';
+import type { SeriesReport } from '../monitor/backtest/backtester';
+import type { Standing, Table } from '../monitor/backtest/model-comparison';
 import { percentLevel } from '../risk/figures';
 import { backtestRecords, backtestRows, csvOf } from './backtest-records';
 import { nameOf, pValue } from './backtest-tables';

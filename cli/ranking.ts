@@ -1,7 +1,8 @@
 import { InputError, type Reading } from '../ingest/input';
-import { leadingLevel } from '../monitor/config/alerts';
-import { Contest } from '../monitor/contest';
-import { type Settings, SettingsError } from '../monitor/settings';
+import { leadingLevel } from '../monitor/settings/alerts';
+import { ModelComparison } from '../monitor/backtest/model-comparison';
+import { SettingsError } from '../monitor/settings/schema';
+import type { Settings } from '../monitor/settings/settings';
 import { writeLines } from '../monitor/sinks/text';
 import { EXPERT_NAMES } from '../risk/forecaster';
 import { type FilterFlags, type Format, loadParameters, settingsOf } from './flags';
@@ -17,22 +18,22 @@ type Model = FilterFlags['model'];
 /** `backtest` for several models. */
 export async function rank(paths: readonly string[], models: readonly Model[], flags: BacktestFlags): Promise<void> {
   if (flags.report !== undefined) throw new SettingsError('--report takes one model: rank them first, then name one');
-  const contest = new Contest(settingsByModel(models, flags), flags.skip);
-  const [first, ...others] = contest.entrants;
+  const comparison = new ModelComparison(settingsByModel(models, flags), flags.skip);
+  const [first, ...others] = comparison.candidates;
   const { settings } = first;
-  await runHistory(paths, { settings, flags, output: 'none', sourceFor: (batches) => contest.sourceOf(batches) });
+  await runHistory(paths, { settings, flags, output: 'none', sourceFor: (batches) => comparison.sourceOf(batches) });
   for (const { model, summary } of others) {
     const own = summary.firstRejections.at(0);
     if (!own || summary.rejected === first.summary.rejected) continue;
     note(`${model}: ${counted(summary.rejected, 'row')} rejected, starting with ${describeRejection(own.reason, own)}`);
   }
 
-  const tables = contest.tables();
+  const tables = comparison.tables();
   if (tables.length === 0) {
     const skipped = flags.skip > 0 ? ' and --skip' : '';
     throw new InputError(`no return is left that every model is tested on, after the warm-up of 100${skipped}`);
   }
-  const reports = new Map(contest.entrants.map(({ model, backtester }) => [model, backtester.reports()]));
+  const reports = new Map(comparison.candidates.map(({ model, backtester }) => [model, backtester.reports()]));
   if (flags.strict && [...reports.values()].flat().some(({ verdict }) => verdict === 'rejected')) {
     process.exitCode = EXIT.rejected;
   }

@@ -1,14 +1,13 @@
 import type { Option } from 'commander';
-import { VALUE_KINDS } from '../ingest/input';
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from '../ingest/limits';
 import * as parse from './flag-values';
-import { flag } from './flags';
+import { flag, settingFlags } from './flags';
 
 export function readingFlags(): Option[] {
   const limit = (flags: string, name: keyof typeof DEFAULT_LIMITS, description: string) =>
     flag('Input', flags, `${description} (default: ${DEFAULT_LIMITS[name]})`, parse.countUpTo(HIGHEST_LIMITS[name]));
   return [
-    flag('Input', '--values <kind>', 'what the values are; default: as their name and size show').choices(VALUE_KINDS),
+    ...settingFlags('reading'),
     flag('Input', '--column <name>', "the field or column that holds the values, or the column's number"),
     flag(
       'Input',
@@ -21,7 +20,6 @@ export function readingFlags(): Option[] {
       'for JSON of another layout, as in symbol=data.s,time=data.E,price=data.c',
       parse.fieldMap,
     ),
-    flag('Input', '--timezone <zone>', 'of times without an offset, and of the trading day (default: UTC)', parse.zone),
     limit('--max-message-bytes <n>', 'maxMessageBytes', 'reject larger messages'),
     limit('--max-nesting <n>', 'maxNesting', 'reject JSON that is nested deeper'),
     limit('--max-symbol-length <n>', 'maxSymbolLength', 'reject longer symbols'),

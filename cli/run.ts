@@ -1,12 +1,13 @@
 import type { Reading } from '../ingest/input';
-import { Assessor } from '../monitor/assessor';
-import { AlertLedger } from '../monitor/notify/ledger';
-import { runPipeline, type Sink, type Source } from '../monitor/pipeline';
-import { ServiceError } from '../monitor/retry';
-import type { Settings } from '../monitor/settings';
+import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
+import { Pipeline, type Sink } from '../monitor/pipeline';
+import { ServiceError } from '../monitor/sinks/retry';
+import type { Settings } from '../monitor/settings/settings';
 import { InfluxSink } from '../monitor/sinks/influx';
 import { Summary } from '../monitor/sinks/summary';
 import { alertLine, csvSink, jsonLinesSink, writeLines } from '../monitor/sinks/text';
+import type { Source } from '../monitor/sources';
+import { SymbolStage } from '../monitor/symbols/symbol-stage';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import type { Format } from './flags';
 import { type InfluxFlags, influxTargetOf, retryPolicyOf } from './influx-flags';
@@ -24,7 +25,7 @@ export interface Run {
   /** How much of the input is read. Given, it puts a progress bar before a table, or before no output. */
   readonly share?: () => number | undefined;
   /** These two are made from the flags, unless the caller needs them too. */
-  readonly alerts?: AlertLedger;
+  readonly alerts?: AlertTracker;
   readonly influx?: InfluxSink | undefined;
 }
 
@@ -34,7 +35,7 @@ export async function run(given: Run): Promise<Summary> {
   const { stdout } = process;
   const { levels } = settings;
   const summary = new Summary();
-  const alerts = given.alerts ?? new AlertLedger(channelsOf(flags), settings, false, warn);
+  const alerts = given.alerts ?? new AlertTracker(channelsOf(flags), false, warn);
   const sinks: Sink[] = [summary, alerts, ...(given.sinks ?? [])];
   const target = influxTargetOf(flags);
   const influx = given.influx ?? (target && (await InfluxSink.connect(target, settings, retryPolicyOf(flags))));
@@ -50,17 +51,17 @@ export async function run(given: Run): Promise<Summary> {
   const progress =
     (output === 'table' || output === 'none') && !flags.notify && share ? showProgress(share) : undefined;
   if (progress) sinks.push(progress);
-  const assessor = new Assessor(settings, LOG);
+  const symbols = new SymbolStage(settings, LOG);
   try {
-    await assessor.ready();
-    await runPipeline(source, assessor, sinks);
+    await symbols.ready();
+    await source((forward) => new Pipeline(symbols, sinks, forward));
   } catch (error) {
     // A reader may leave early, as `head` does, but that must not pass for a database that has everything.
     if (!target || (error as NodeJS.ErrnoException).code !== 'EPIPE') throw error;
     throw new ServiceError(`standard output was closed, so InfluxDB at ${target.url} has only part of the records`);
   } finally {
     progress?.close();
-    await Promise.all([assessor.close(), alerts.close('patiently')]);
+    await Promise.all([symbols.close(), alerts.close('patiently')]);
   }
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));

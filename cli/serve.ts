@@ -3,10 +3,10 @@ import type { Option } from 'commander';
 import { bundled } from '../dashboards/bundles';
 import type { Reading } from '../ingest/input';
 import { type Address, DEFAULT_ADDRESS, HttpServer, type Routes, TOKEN_VARIABLE } from '../monitor/http/server';
-import { Board } from '../monitor/page/board';
-import { Broadcast } from '../monitor/page/broadcast';
-import { pageRoutes } from '../monitor/page/routes';
-import type { Settings } from '../monitor/settings';
+import { PageState } from '../monitor/http/page/page-state';
+import { Broadcast } from '../monitor/http/page/broadcast';
+import { pageRoutes } from '../monitor/http/page/routes';
+import type { Settings } from '../monitor/settings/settings';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import * as parse from './flag-values';
 import { flag } from './flags';
@@ -47,24 +47,24 @@ export interface Showing {
 /** Calls `run` with the page's sink, or with none if the flags ask for no page. */
 export async function withPage(
   { settings, flags, source, linger, more }: Showing,
-  run: (sinks: Board[]) => Promise<void>,
+  run: (sinks: PageState[]) => Promise<void>,
 ): Promise<void> {
   if (!flags.serve) return run([]);
   // A mistake in these is reported before any address is.
   channelsOf(flags);
   influxTargetOf(flags);
-  const board = new Board(settings, { source, isChange: flags.values === 'levels' });
-  const broadcast = new Broadcast(board);
+  const page = new PageState(settings, { source, isChange: flags.values === 'levels' });
+  const broadcast = new Broadcast(page);
   const files = { html: bundled('page.html'), script: bundled('page.js'), style: bundled('page.css') };
-  const routes = { ...more?.routes, ...pageRoutes(board, broadcast, files) };
+  const routes = { ...more?.routes, ...pageRoutes(page, broadcast, files) };
   const server = await HttpServer.start(routes, flags.listen, {
     secret: variable(TOKEN_VARIABLE),
     probes: more?.probes,
   });
   note(`the page is at ${server.url}`);
   try {
-    await run([board]);
-    board.finished = true;
+    await run([page]);
+    page.finished = true;
     if (!linger()) return;
     const stop = stopSignal();
     note(`finished; the page stays at ${server.url} until Ctrl-C`);

@@ -1,4 +1,4 @@
-import type { Settings } from '../monitor/settings';
+import type { Settings } from '../monitor/settings/settings';
 import type { Option } from 'commander';
 import * as parse from './flag-values';
 import { flag } from './flags';

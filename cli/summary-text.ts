@@ -3,7 +3,7 @@ import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor
 import { money, percent, percentLevel, price, significant } from '../risk/figures';
 import type { TailRisk } from '../risk/forecast';
 import { LIMIT_NAMES } from '../risk/horizon/intraperiod';
-import { FEWEST_SCENARIOS } from '../risk/portfolio/portfolio';
+import { FEWEST_SCENARIOS } from '../risk/portfolio/scenarios';
 import { counted, describeRejection } from './messages';
 import { aligned, shortTime } from './table';
 

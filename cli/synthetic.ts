@@ -2,15 +2,16 @@
 import { MODEL_NAMES, type ModelName, MODELS, typicalDynamics } from '../filter/catalogue';
 import { checkDt } from '../filter/parameter-file';
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../ingest/time';
-import { DEFAULT_MODEL } from '../monitor/config/combinations';
-import { checkSeed, type FILTER_MODELS, SettingsError, wholeNumber } from '../monitor/settings';
+import { DEFAULT_MODEL } from '../monitor/settings/model';
+import { checkSeed, wholeNumber } from '../monitor/settings/checks';
+import { SettingsError } from '../monitor/settings/schema';
 import { demoMarket } from '../simulator/demo-market';
 import { simulateMarket, type Tick, timeOfStep, yearsOf } from '../simulator/market';
 import { loadParameters, type ModelFlags } from './flags';
 import { note } from './messages';
 
 export interface SyntheticFlags extends ModelFlags {
-  readonly model: (typeof FILTER_MODELS)[number];
+  readonly model: 'auto' | ModelName;
   readonly symbols: number;
   readonly steps: number;
   readonly start: number;

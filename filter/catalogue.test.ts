@@ -1,12 +1,10 @@
 // What must hold of every model with every learner that it lists.
 import fc from 'fast-check';
 import { createMonitor } from '../index';
-import { readMessage } from '../ingest/message';
-import { Assessor } from '../monitor/assessor';
-import { resolveSettings } from '../monitor/settings';
+import { resolveSettings } from '../monitor/settings/settings';
 import { heldAt, livelyOf, recordsFrom, simulated } from '../test/support/models';
+import { observe, pipelineOf } from '../test/support/pipeline';
 import { mean, ofType, rms } from '../test/support/series';
-import { SILENT } from './backends';
 import { MODEL_NAMES, MODELS } from './catalogue';
 
 const SMALL = { particles: 32, lag: 3, draws: 16, drawParticles: 16, window: 100, levels: [0.99] };
@@ -15,14 +13,14 @@ const PAIRS = MODEL_NAMES.flatMap((model) => MODELS[model].learners.map((learn) 
 test.each(PAIRS)('%s with %s goes on from a checkpoint as if it had not stopped', async (model, learn) => {
   const messages = simulated(model, livelyOf(model), 150);
   const options = { ...SMALL, model, learn, horizon: [2], horizonEvery: 140 };
-  const inputs = messages.map((message) => readMessage(message, 'price' in message ? { values: 'levels' } : {}, {}));
+  const reading = 'price' in messages[0] ? { values: 'levels' } : {};
   const records = [];
   let saved;
   for (const [from, to] of [0, 1, 2, 12, 60, 135].map((each, i, all) => [each, all[i + 1]])) {
-    const assessor = new Assessor(resolveSettings({ alerts: false, ...options }), SILENT);
-    if (saved) await assessor.restore(saved, false);
-    records.push(...(await assessor.assess(inputs.slice(from, to))));
-    [saved] = await assessor.save(['A']);
+    const pipeline = pipelineOf({ alerts: false, ...options });
+    if (saved) await pipeline.symbols.restore(saved, false);
+    records.push(...(await observe(pipeline, messages.slice(from, to), reading)));
+    [saved] = await pipeline.symbols.save(['A']);
   }
   expect(ofType('risk', records).filter(({ horizons }) => horizons?.[2][0.99].es > 0)).toHaveLength(1);
   expect(JSON.stringify(records)).toBe(JSON.stringify(await recordsFrom(messages, options)));

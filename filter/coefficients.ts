@@ -1,7 +1,8 @@
 import { clamp } from '../numerics/clamp';
 import { logGamma } from '../numerics/gamma';
 import { LOG_ROOT_TWO_PI } from '../numerics/normal';
-import { laggedDrift, type Parameters, stationaryLaw } from './family';
+import { is, type Shape } from '../numerics/saved';
+import { type ExtensionKind, laggedDrift, type Parameters, stationaryLaw } from './family';
 
 /**
  * One period's return and parameters as the engines use them. Sizes are in units of exp(theta / 2), the long-run
@@ -49,6 +50,29 @@ export interface Substeps {
   readonly rho: number;
   /** The mean of what a jump adds to the variance. */
   readonly varianceJump: number;
+}
+
+const PLAIN_NAMES = [
+  'theta',
+  'deviation',
+  'jumpRate',
+  'jumpMean',
+  'jumpVariance',
+  'persistence',
+  'leverage',
+  'residualVariance',
+] as const;
+const EXTENSION_NAMES = {
+  heavy: ['heaviness', 'drift'],
+  leaps: ['rate', 'mean', 'variance'],
+  substeps: ['count', 'persistence', 'sd', 'rho', 'varianceJump'],
+} as const;
+
+export function savedCoefficients(kind: ExtensionKind | undefined): Shape<Coefficients> {
+  const plain = is.each(PLAIN_NAMES, is.number);
+  if (!kind) return plain;
+  const extension = is.both(is.fields({ kind: is.oneOf([kind]) }), is.each(EXTENSION_NAMES[kind], is.number));
+  return is.both(plain, is.fields({ extension }));
 }
 
 // These keep every square and quotient in a step within the range of a 32-bit float.

@@ -1,4 +1,5 @@
 import { clamp } from '../numerics/clamp';
+import { is, type Shape } from '../numerics/saved';
 
 /**
  * The log-variance family, which one tuned step serves. Per period, with e and u standard normal (Szerszen 2009):
@@ -80,6 +81,10 @@ export function familyNames(model: FamilyName): (keyof Parameters)[] {
 
 export const SWITCHED_OFF = { rho: 0, jumpRate: 0, jumpMean: 0, jumpSd: 0 };
 
+export function savedParameters(model: FamilyName): Shape<Parameters> {
+  return is.each([...familyNames('svj'), ...familyNames(model)], is.number);
+}
+
 export function restrictTo(model: FamilyName, parameters: Parameters): Parameters {
   const { leverage, jumps, extension } = FAMILY[model];
   const { mu, kappa, theta, sigma } = parameters;
@@ -107,6 +112,7 @@ export interface Past {
 }
 
 export const NO_PAST: Past = { value: 0, level: NaN };
+export const SAVED_PAST: Shape<Past> = is.fields({ value: is.number, level: is.number });
 
 /** In long-run volatilities. A larger return has the effects of one this large, since it may be a bad print. */
 const LARGEST_LAGGED = 30;

@@ -1,19 +1,15 @@
 import type { NormalMixture } from '../numerics/normal-mixture';
 import { RandomStream } from '../numerics/random';
-import type { Saved } from '../numerics/saved';
+import { is, stored } from '../numerics/saved';
 import type { Bank, FilterUpdate, SymbolReturn } from './bank';
 import type { Engine, EngineShape, StepRequest, StepResult } from './engine';
-import { FAMILY, isFamily } from './family';
+import { FAMILY, type FamilyName, isFamily } from './family';
 import { familyLearnerFor } from './learning/methods';
 import { EM_LAG } from './learning/online-em';
-import { prune, type PrunedCloud, regrow } from './pruned-cloud';
+import { prune, regrow, savedCloud } from './pruned-cloud';
 import { blankCloud } from './saved-cloud';
 import type { FilterSettings } from './settings';
 import { type LagPlan, SymbolFilter } from './symbol-filter';
-
-export interface SavedFilter extends Saved<SymbolFilter> {
-  readonly cloud: PrunedCloud;
-}
 
 /** The filters of a model of the log-variance family, whose particles an engine holds. */
 export class FilterBank implements Bank {
@@ -41,17 +37,19 @@ export class FilterBank implements Bank {
     return filters.map((filter, i) => filter.complete(batch[i], results[i]));
   }
 
-  async save(symbol: string): Promise<SavedFilter> {
+  async save(symbol: string): Promise<unknown> {
     const filter = this.filterOf(symbol);
     const saved = filter.save();
     return { ...saved, cloud: prune(shapeOf(this.settings), await this.engine.save(filter.cloud), saved.steps) };
   }
 
-  restore(symbol: string, { cloud, ...saved }: SavedFilter): NormalMixture | undefined {
+  restore(symbol: string, saved: unknown): NormalMixture | undefined {
+    const shape = shapeOf(this.settings);
+    const { cloud, steps } = stored('filter', { cloud: savedCloud(shape), steps: is.number })(saved);
     this.drop(symbol);
     const filter = this.add(symbol, this.spare.pop() ?? this.engine.addCloud());
-    filter.restore(saved);
-    this.engine.restore(filter.cloud, regrow(shapeOf(this.settings), cloud, saved.steps), saved.steps);
+    filter.restore(saved, this.settings.model as FamilyName);
+    this.engine.restore(filter.cloud, regrow(shape, cloud, steps), steps);
     return filter.predictive;
   }
 

@@ -1,3 +1,4 @@
+import { is, type Shape } from '../numerics/saved';
 import type { EngineShape } from './engine';
 import type { SavedCloud, SavedLineage } from './saved-cloud';
 
@@ -11,6 +12,12 @@ export interface PrunedCloud extends Omit<SavedCloud, 'lineages'> {
     readonly values: SavedLineage['generations'];
     readonly parents: Uint16Array;
   }[];
+}
+
+export function savedCloud({ lags }: EngineShape): Shape<PrunedCloud> {
+  const places = is.typedArray(Uint16Array);
+  const lineages = is.list(is.fields({ origins: places, values: is.floats, parents: places }), lags.length);
+  return is.fields({ logVariances: is.floats, masses: is.floats, highest: is.number, lineages });
 }
 
 /** @param step How many steps the cloud has taken. */

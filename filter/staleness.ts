@@ -1,9 +1,11 @@
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 
 const LONG_RUN = 3;
 const FREQUENT_SHARE = 0.15;
 /** Returns. The share of zeros is averaged over about this many, and starts as if a tenth of them had passed with none. */
 const MEMORY = 100;
+
+const SAVED = stored('staleness', { returns: is.number, zerosInRow: is.number, zeroShare: is.number });
 
 /**
  * Tells a price that is stale from one that is calm. The model's density at zero grows without bound as volatility
@@ -14,13 +16,13 @@ export class Staleness {
   private zerosInRow = 0;
   private zeroShare = 0;
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { returns, zerosInRow, zeroShare } = this;
     return { returns, zerosInRow, zeroShare };
   }
 
-  restore(saved: Saved<Staleness>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ returns: this.returns, zerosInRow: this.zerosInRow, zeroShare: this.zeroShare } = SAVED(saved));
   }
 
   /** Takes each return in turn. A zero is stale if it extends a run, or if zeros are frequent. */

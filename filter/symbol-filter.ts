@@ -1,12 +1,22 @@
 import { clamp } from '../numerics/clamp';
 import type { NormalMixture } from '../numerics/normal-mixture';
 import type { RandomStream } from '../numerics/random';
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, type Shape, stored } from '../numerics/saved';
 import { type FilterUpdate, seenOf, type SymbolReturn } from './bank';
-import { type Coefficients, observedPeriod, openingPeriod, stalePeriod } from './coefficients';
+import { type Coefficients, observedPeriod, openingPeriod, savedCoefficients, stalePeriod } from './coefficients';
 import { credibleBand } from './credible-band';
 import { type Bins, drawsAt, type Filtered, type StepRequest, type StepResult } from './engine';
-import { inEffect, laggedReturn, NO_PAST, type Parameters, type Past } from './family';
+import {
+  FAMILY,
+  type FamilyName,
+  inEffect,
+  laggedReturn,
+  NO_PAST,
+  type Parameters,
+  type Past,
+  SAVED_PAST,
+  savedParameters,
+} from './family';
 import type { FamilyLearner, Taught } from './learning/learner';
 import type { Estimate, FilteredEstimate } from './model';
 import { extendedPaths, filterPaths } from './paths';
@@ -25,6 +35,26 @@ export interface Period extends Taught {
   readonly stale: boolean;
 }
 
+function savedFor(model: FamilyName, ringLength: number) {
+  const { extension } = FAMILY[model];
+  const plain = is.fields({
+    parameters: savedParameters(model),
+    coefficients: savedCoefficients(extension),
+    stale: is.boolean,
+  });
+  const regressors = is.each(['mu', 'theta', 'previous', 'value', 'level'], is.number);
+  const period: Shape<Period> = extension === 'heavy' ? is.both(plain, is.fields({ regressors })) : plain;
+  return stored('filter', {
+    steps: is.number,
+    origin: is.number,
+    periods: is.list(is.optional(period), ringLength),
+    bins: is.numbers,
+    past: is.optional(SAVED_PAST),
+    staleness: is.nested,
+    learner: is.nested,
+  });
+}
+
 /** All that is kept for one symbol outside the engine. It asks for engine steps and interprets their results. */
 export class SymbolFilter {
   private steps = 0;
@@ -32,7 +62,7 @@ export class SymbolFilter {
   private origin = 0;
   private readonly staleness = new Staleness();
   /** A ring: the period of step k is at k mod its length. The opening step has none. */
-  private readonly periods: (Period | undefined)[];
+  private periods: (Period | undefined)[];
   /** The cloud before the coming return. */
   private bins: Bins = [];
   /** The law of the coming return. */
@@ -128,16 +158,20 @@ export class SymbolFilter {
   }
 
   /** Between two returns. */
-  save() {
-    const { steps, origin, periods, bins } = this;
-    const past = this.past && { past: this.past };
-    return { steps, origin, periods, bins, staleness: this.staleness.save(), learner: this.learner.save(), ...past };
+  save(): Saved<ReturnType<typeof savedFor>> {
+    const { steps, origin, periods, bins, past } = this;
+    return { steps, origin, periods, bins, past, staleness: this.staleness.save(), learner: this.learner.save() };
   }
 
-  restore({ staleness, learner, ...own }: Saved<SymbolFilter>): void {
-    Object.assign(this, own);
-    this.staleness.restore(staleness);
-    this.learner.restore(learner);
+  restore(saved: unknown, model: FamilyName): void {
+    const own = savedFor(model, this.periods.length)(saved);
+    this.steps = own.steps;
+    this.origin = own.origin;
+    this.periods = [...own.periods];
+    this.bins = own.bins;
+    this.past = own.past;
+    this.staleness.restore(own.staleness);
+    this.learner.restore(own.learner);
     if (this.steps > 0) this.forecast();
   }
 

@@ -1,8 +1,10 @@
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 
 const RECENT_MOVES = 4;
 /** Sizes within this ratio are the same. A tick's log return varies with the price. */
 const SAME_SIZE = 1.2;
+
+const SAVED = stored('ticks', { sizes: is.numbers, movesSinceZero: is.number });
 
 /** Tells a move of one price tick: the price has lately stood still, and has moved by as much but never by less. */
 export class Ticks {
@@ -10,13 +12,13 @@ export class Ticks {
   private sizes: readonly number[] = [];
   private movesSinceZero = RECENT_MOVES + 1;
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { sizes, movesSinceZero } = this;
     return { sizes, movesSinceZero };
   }
 
-  restore(saved: Saved<Ticks>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ sizes: this.sizes, movesSinceZero: this.movesSinceZero } = SAVED(saved));
   }
 
   /** Takes each return in turn. */

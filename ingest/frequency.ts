@@ -1,4 +1,4 @@
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 import { DAY_MS } from './time';
 import { TradingHours } from './trading-hours';
 
@@ -8,6 +8,13 @@ const RECENT_GAPS = 21;
 /** Weekly, fortnightly, monthly, quarterly and yearly data. */
 const CALENDAR_FREQUENCIES = [52, 26, 12, 4, 1];
 
+const SAVED = stored('frequency', {
+  latestMs: is.number,
+  gapCount: is.number,
+  recentGapsMs: is.typedArray(Float64Array, RECENT_GAPS),
+  hours: is.nested,
+});
+
 /** How many periods make a year, judged from the times of a symbol's returns so far. */
 export class Frequency {
   private latestMs = NaN;
@@ -15,16 +22,17 @@ export class Frequency {
   private readonly recentGapsMs = new Float64Array(RECENT_GAPS);
   private readonly hours = new TradingHours();
 
-  save() {
-    const { latestMs, gapCount, recentGapsMs } = this;
-    // Older checkpoints have no `hours`.
-    return { latestMs, gapCount, recentGapsMs, hours: this.hours.save() as Saved<TradingHours> | undefined };
+  save(): Saved<typeof SAVED> {
+    const { latestMs, gapCount, recentGapsMs, hours } = this;
+    return { latestMs, gapCount, recentGapsMs, hours: hours.save() };
   }
 
-  restore({ latestMs, gapCount, recentGapsMs, hours }: Saved<Frequency>): void {
-    Object.assign(this, { latestMs, gapCount });
-    this.recentGapsMs.set(recentGapsMs);
-    if (hours) this.hours.restore(hours);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.latestMs = own.latestMs;
+    this.gapCount = own.gapCount;
+    this.hours.restore(own.hours);
+    this.recentGapsMs.set(own.recentGapsMs);
   }
 
   /** Takes the next return's time. One return has no spacing, and is taken to be daily. */

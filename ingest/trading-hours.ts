@@ -1,4 +1,4 @@
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 import { DAY_MS } from './time';
 
 const HOUR_MS = DAY_MS / 24;
@@ -8,6 +8,15 @@ const RECENT_DAYS = 12;
 const CLOSURE = { shortestMs: 4 * HOUR_MS, gaps: 1.5 };
 /** From the epoch to 06:00 UTC on a Saturday. For the next 18 hours only a market that never closes is open. */
 const SATURDAY = { fromMs: 2 * DAY_MS + 6 * HOUR_MS, lengthMs: 18 * HOUR_MS };
+
+const SAVED = stored('hours', {
+  counts: is.numbers,
+  usual: is.number,
+  span: is.each(['startMs', 'count'], is.number),
+  gapMs: is.number,
+  closedMs: is.number,
+  saturdayMs: is.number,
+});
 
 /** How many intraday bars a symbol has in a day, and whether it trades at weekends. */
 export class TradingHours {
@@ -19,13 +28,19 @@ export class TradingHours {
   private closedMs = -Infinity;
   private saturdayMs = -Infinity;
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { counts, usual, span, gapMs, closedMs, saturdayMs } = this;
     return { counts, usual, span, gapMs, closedMs, saturdayMs };
   }
 
-  restore(saved: Saved<TradingHours>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.counts = own.counts;
+    this.usual = own.usual;
+    this.span = own.span;
+    this.gapMs = own.gapMs;
+    this.closedMs = own.closedMs;
+    this.saturdayMs = own.saturdayMs;
   }
 
   /** Takes each period. */

@@ -1,11 +1,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { SILENT } from '../filter/backends';
-import { Assessor } from './assessor';
-import { BATCH_SIZE, READ_AHEAD, runPipeline, sourceOf } from './pipeline';
-import { resolveSettings } from './settings';
+import { connector, pipelineOf } from '../test/support/pipeline';
+import { BATCH_SIZE, READ_AHEAD, sourceOf } from './sources';
 
 const quote = (timeMs) => ({ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, origin: {} });
-const assessor = () => new Assessor(resolveSettings({ particles: 16, lag: 0 }), SILENT);
+const SMALL = { particles: 16, lag: 0 };
+const runPipeline = (source, sinks) => source(connector(SMALL, sinks));
+/** A source that is given the function that pushes inputs. */
+const pushing = (source) => (connect) => {
+  const pipeline = connect();
+  return source((inputs) => pipeline.push({ type: 'inputs', inputs }));
+};
 
 test('the source is never more than its read-ahead before the slowest sink', async () => {
   const leads = [];
@@ -18,7 +22,7 @@ test('the source is never more than its read-ahead before the slowest sink', asy
   }
   const quick = { write: async () => undefined };
   const slow = { write: ({ length }) => nextTurn().then(() => void (written += length)) };
-  await runPipeline(sourceOf(batches()), assessor(), [slow, quick]);
+  await runPipeline(sourceOf(batches()), [slow, quick]);
   expect({ lead: Math.max(...leads), written }).toEqual({ lead: READ_AHEAD, written: 20 });
 });
 
@@ -28,14 +32,14 @@ test('what was read before an input failed is still written', async () => {
     yield* [[quote(1)], [quote(2)]];
     throw new Error('unreadable');
   }
-  await expect(runPipeline(sourceOf(batches()), assessor(), [{ write }])).rejects.toThrow('unreadable');
+  await expect(runPipeline(sourceOf(batches()), [{ write }])).rejects.toThrow('unreadable');
   expect(write).toHaveBeenCalledTimes(2);
 });
 
 test('a large input reaches the sinks in bounded batches', async () => {
   const sizes = [];
   const sink = { write: async (records) => void sizes.push(records.filter(({ type }) => type === 'risk').length) };
-  await runPipeline(sourceOf([Array.from({ length: BATCH_SIZE + 7 }, (_, time) => quote(time))]), assessor(), [sink]);
+  await runPipeline(sourceOf([Array.from({ length: BATCH_SIZE + 7 }, (_, time) => quote(time))]), [sink]);
   expect(sizes).toEqual([BATCH_SIZE, 7]);
 });
 
@@ -44,7 +48,10 @@ test('the batches that wait for a slow write share the next, in order', async ()
   const sink = {
     write: (records) => nextTurn().then(() => void writes.push(records.map(({ time }) => Date.parse(time)))),
   };
-  await runPipeline((push) => Promise.all([1, 2, 3].map((time) => push([quote(time)]))), assessor(), [sink]);
+  await runPipeline(
+    pushing((push) => Promise.all([1, 2, 3].map((time) => push([quote(time)])))),
+    [sink],
+  );
   expect(writes).toEqual([[1], [2, 3]]);
 });
 
@@ -54,7 +61,7 @@ test("a sink's failure fails that push and every later one, and nothing more is 
     await expect(push([quote(1)])).rejects.toThrow('disk full');
     await push([quote(2)]);
   };
-  await expect(runPipeline(source, assessor(), [{ write }])).rejects.toThrow('disk full');
+  await expect(runPipeline(pushing(source), [{ write }])).rejects.toThrow('disk full');
   expect(write).toHaveBeenCalledTimes(1);
 });
 
@@ -63,6 +70,26 @@ test('overlapping pushes are each answered when their own records are written', 
   const sink = { write: ([{ time }]) => nextTurn().then(() => void events.push(`wrote ${Date.parse(time)}`)) };
   const source = (push) =>
     Promise.all([1, 2].map((time) => push([quote(time)]).then(() => events.push(`done ${time}`))));
-  await runPipeline(source, assessor(), [sink]);
+  await runPipeline(pushing(source), [sink]);
   expect(events).toEqual(['wrote 1', 'done 1', 'wrote 2', 'done 2']);
+});
+
+describe('with a journal', () => {
+  const options = { ...SMALL, portfolios: { book: { positions: { A: 1 } } } };
+  const request = { type: 'inputs', inputs: [quote(1), quote(2)], partition: 3 };
+
+  test('events reach the portfolio stage only through it, and give the records of a direct call', async () => {
+    const entries = [];
+    const pipeline = connector(options)(async (own) => void entries.push(...own));
+    const own = await pipeline.push(request);
+    expect(own.map(({ type }) => type)).toEqual(['risk', 'risk']);
+    expect(entries).toMatchObject([{ partition: 3, events: [{ type: 'mark' }, { type: 'mark' }] }]);
+    const ofBook = await pipeline.receive(entries[0].events);
+    expect(await pipelineOf(options).push(request)).toEqual([own[0], ofBook[0], own[1], ofBook[1]]);
+  });
+
+  test('a push fails if its events cannot be appended', async () => {
+    const pipeline = connector(options)(() => Promise.reject(new Error('no journal')));
+    await expect(pipeline.push(request)).rejects.toThrow('no journal');
+  });
 });

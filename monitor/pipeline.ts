@@ -1,120 +1,200 @@
 import {
   concatAll,
   concatMap,
-  filter,
-  firstValueFrom,
-  mergeMap,
+  identity,
+  map,
+  mergeWith,
+  type Observable,
   type OperatorFunction,
   pipe,
-  share,
   Subject,
   tap,
 } from 'rxjs';
-import type { Input } from '../ingest/input';
-import type { Lull } from '../ingest/return-series';
-import type { Assessor } from './assessor';
-import type { MonitorRecord } from './records';
+import type { Input, Rejection } from '../ingest/input';
+import type { Lull, Observation } from '../ingest/return-series';
+import type { Mark } from '../risk/portfolio/mark';
+import { isEvent, type PortfolioEvent } from './portfolios/events';
+import { PortfolioStage } from './portfolios/portfolio-stage';
+import type { AlertRecord, MonitorRecord } from './records';
+import type { Settings } from './settings/settings';
+import { endUnwatched } from './settings/unwatched-alerts';
+import type { SymbolStage } from './symbols/symbol-stage';
 
-/** The most inputs that a source pushes at once. It bounds memory, and the time between heartbeats. */
-export const BATCH_SIZE = 500;
-
-export const READ_AHEAD = 4;
-
-/**
- * Resolves with the batch's records once every sink has them and all earlier ones. Rejects if the pipeline has failed.
- * @param made Records that need no assessing.
- */
-export type Push = (
-  inputs: readonly (Input | Lull)[],
-  made?: readonly MonitorRecord[],
-) => Promise<readonly MonitorRecord[]>;
-
-export type Batches = AsyncIterable<readonly Input[]> | Iterable<readonly Input[]>;
-
-/**
- * Feeds the pipeline until its input ends. RxJS has no backpressure, so a source bounds how many of its pushes are
- * unanswered. Only after the answer may it tell its own supplier that the inputs are dealt with.
- */
-export type Source = (push: Push, assessor: Assessor) => Promise<void>;
+/** What a source may push. */
+export type Request =
+  | { readonly type: 'inputs'; readonly inputs: readonly (Input | Lull)[]; readonly partition?: number }
+  | Exclude<PortfolioEvent, Mark>
+  /** The alerts that saved state has firing. They are news if the run that saved it told no one of them. */
+  | { readonly type: 'savedAlerts'; readonly firing: readonly AlertRecord[]; readonly areNews: boolean };
 
 export interface Sink {
   /** Resolves once the records are stored or handed on. */
   write(records: readonly MonitorRecord[]): Promise<void>;
 }
 
-interface Batch {
-  readonly inputs: readonly (Input | Lull)[];
-  readonly made: readonly MonitorRecord[];
+/** The events of one request, with the partition that their inputs came from, if there is one. */
+export interface JournalEntry {
+  readonly partition: number | null;
+  readonly events: readonly PortfolioEvent[];
 }
 
-interface AssessedBatch {
-  readonly batch: Batch;
-  readonly records: readonly MonitorRecord[];
+/** Appends to the journal, and resolves once the entries are safe. Calls do not overlap. */
+export type Forward = (entries: readonly JournalEntry[]) => Promise<void>;
+
+interface Waiter {
+  readonly resolve: (records: MonitorRecord[]) => void;
+  readonly reject: (error: unknown) => void;
 }
 
-/** The one path of every command: live monitoring, replay and the demo differ only in their source and sinks. */
-export async function runPipeline(source: Source, assessor: Assessor, sinks: readonly Sink[]): Promise<void> {
-  const batches = new Subject<Batch>();
-  const delivered = batches.pipe(
-    assessWith(assessor),
-    deliverTo(sinks),
-    share({ resetOnError: false, resetOnRefCountZero: false }),
-  );
-  try {
-    await source(async (inputs, made = []) => {
-      const batch = { inputs, made };
-      const done = firstValueFrom(delivered.pipe(filter((each) => each.batch === batch)));
-      batches.next(batch);
-      return (await done).records;
-    }, assessor);
-  } finally {
-    batches.complete();
-  }
+interface Batch<Item> {
+  readonly waiter: Waiter;
+  readonly request?: Request;
+  readonly items: Item[];
+  readonly forJournal?: JournalEntry;
 }
 
-/** A source with nothing to commit or to keep. */
-export function sourceOf(batches: Batches): Source {
-  return async (push, assessor) => {
-    await feed(push, batches);
-    await push([], await assessor.flush('all'));
-  };
-}
+type Step<From, To> = OperatorFunction<Batch<From>, Batch<To>>;
+/** Between the stages, events stand among the records, so that each gives its own records in its place. */
+type Mixed = MonitorRecord | PortfolioEvent;
 
 /**
- * Pushes inputs with `READ_AHEAD` batches under way, so reading, filtering and writing overlap.
- * @param between Is awaited after each push, before any more is read.
+ * The one path of every command and of the library, which differ only in their source and sinks. RxJS has no
+ * backpressure, so a source bounds how many of its pushes are unanswered.
  */
-export async function feed(push: Push, batches: Batches, between?: () => Promise<void>): Promise<void> {
-  const underWay: Promise<unknown>[] = [];
-  try {
-    for await (const inputs of batches) {
-      for (let start = 0; start < inputs.length; start += BATCH_SIZE) {
-        const written = push(inputs.slice(start, start + BATCH_SIZE));
-        // A failure is raised when this batch's turn comes; until then it must not count as unhandled.
-        written.catch(() => undefined);
-        if (underWay.push(written) >= READ_AHEAD) await underWay.shift();
-        await between?.();
-      }
-    }
-  } finally {
-    await Promise.all(underWay);
+export class Pipeline {
+  readonly portfolios: PortfolioStage;
+  private readonly requests = new Subject<Batch<never>>();
+  private readonly fromJournal = new Subject<Batch<Mixed>>();
+  private readonly waiters = new Set<Waiter>();
+  private failure: { readonly error: unknown } | undefined;
+
+  /** @param forward If it is given, events reach the portfolio stage through a journal and `receive`, and not directly. */
+  constructor(
+    readonly symbols: SymbolStage,
+    sinks: readonly Sink[] = [],
+    forward?: Forward,
+  ) {
+    this.portfolios = new PortfolioStage(symbols.settings, symbols.notices.warn);
+    this.requests
+      .pipe(
+        toReturns(symbols),
+        assessSymbols(symbols),
+        addRequested(symbols.settings),
+        forward ? swapEventsWith(this.fromJournal) : identity,
+        assessPortfolios(this.portfolios),
+        deliverTo(sinks, forward),
+      )
+      .subscribe({
+        next: ({ waiter, items }) => {
+          this.waiters.delete(waiter);
+          waiter.resolve(items);
+        },
+        error: (error: unknown) => {
+          this.failure = { error };
+          for (const { reject } of this.waiters) reject(error);
+        },
+      });
+  }
+
+  /**
+   * The symbol stage has the request on return. It resolves with its records once they and all earlier ones are in every
+   * sink, and its events in the journal. After one failure the state is unknown, so all later pushes fail too.
+   */
+  push(request: Request): Promise<MonitorRecord[]> {
+    return this.answer((waiter) => this.requests.next({ waiter, request, items: [] }));
+  }
+
+  /** As `push`, for events that were read from the journal. The portfolio stage has had them on return. */
+  receive(events: PortfolioEvent[]): Promise<MonitorRecord[]> {
+    return this.answer((waiter) => this.fromJournal.next({ waiter, items: events }));
+  }
+
+  /** Resolves once all the pushes so far have. */
+  async drain(): Promise<void> {
+    await this.push({ type: 'inputs', inputs: [] });
+  }
+
+  private answer(send: (waiter: Waiter) => void): Promise<MonitorRecord[]> {
+    return new Promise((resolve, reject) => {
+      if (this.failure) throw this.failure.error;
+      const waiter = { resolve, reject };
+      this.waiters.add(waiter);
+      send(waiter);
+    });
   }
 }
 
-/** Starts on each batch as it comes, and emits them in order: the assessor keeps the order of its calls. */
-function assessWith(assessor: Assessor): OperatorFunction<Batch, AssessedBatch> {
-  return mergeMap(async (batch) => ({ batch, records: (await assessor.assess(batch.inputs)).concat(batch.made) }));
+/** Quotes become returns, through bars if there are any. */
+function toReturns(symbols: SymbolStage): Step<never, Observation | Rejection> {
+  return map((batch) => {
+    const { request } = batch;
+    if (request?.type === 'inputs') return { ...batch, items: symbols.returnsOf(request.inputs) };
+    return request?.type === 'ended' ? { ...batch, items: symbols.lastReturns(request.isFinal) } : batch;
+  });
+}
+
+/** Returns become records and marks. Each batch starts at once, so workers are busy while earlier ones are written. */
+function assessSymbols(symbols: SymbolStage): Step<Observation | Rejection, Mixed> {
+  return pipe(
+    map((batch) => {
+      const assessed = symbols.assess(batch.items).then((items) => ({ ...batch, items }));
+      // A failure is raised when this batch's turn comes; until then it must not count as unhandled.
+      assessed.catch(() => undefined);
+      return assessed;
+    }),
+    concatAll(),
+  );
+}
+
+/** A request that is not for the symbols takes its place behind their output. */
+function addRequested(settings: Settings): Step<Mixed, Mixed> {
+  return tap(({ request, items }) => {
+    if (request?.type === 'savedAlerts') {
+      const { firing, areNews } = request;
+      for (const alert of [...(areNews ? firing : []), ...endUnwatched(firing, settings)]) items.push(alert);
+    } else if (request && isEvent(request)) {
+      items.push(request);
+    }
+  });
+}
+
+/** This monitor's events are set aside for the journal, and those of the whole group come in from it. */
+function swapEventsWith(fromJournal: Observable<Batch<Mixed>>): Step<Mixed, Mixed> {
+  return pipe(
+    map(({ waiter, request, items }): Batch<Mixed> => {
+      const partition = request?.type === 'inputs' ? (request.partition ?? null) : null;
+      return {
+        waiter,
+        items: items.filter((item) => !isEvent(item)),
+        forJournal: { partition, events: items.filter(isEvent) },
+      };
+    }),
+    mergeWith(fromJournal),
+  );
+}
+
+/** Events become the records of portfolios and silences. */
+function assessPortfolios(portfolios: PortfolioStage): Step<Mixed, MonitorRecord> {
+  return map((batch) => {
+    const records: MonitorRecord[] = [];
+    for (const item of batch.items) {
+      if (isEvent(item)) portfolios.take(item, records);
+      else records.push(item);
+    }
+    return { ...batch, items: records };
+  });
 }
 
 /** A write has a large fixed cost, so the batches that have had to wait for one share the next. */
-function deliverTo(sinks: readonly Sink[]): OperatorFunction<AssessedBatch, AssessedBatch> {
-  const waiting: AssessedBatch[] = [];
+function deliverTo(sinks: readonly Sink[], forward: Forward | undefined): Step<MonitorRecord, MonitorRecord> {
+  const waiting: Batch<MonitorRecord>[] = [];
   return pipe(
-    tap((assessed) => waiting.push(assessed)),
+    tap((batch) => waiting.push(batch)),
     concatMap(async () => {
       const taken = waiting.splice(0);
-      const records = ([] as MonitorRecord[]).concat(...taken.map((each) => each.records));
-      if (records.length > 0) await Promise.all(sinks.map((sink) => sink.write(records)));
+      const records = sinks.length > 0 ? ([] as MonitorRecord[]).concat(...taken.map(({ items }) => items)) : [];
+      const writes = records.length > 0 ? sinks.map((sink) => sink.write(records)) : [];
+      await Promise.all([...writes, forward?.(taken.flatMap(({ forJournal }) => forJournal ?? []))]);
       return taken;
     }),
     concatAll(),

@@ -1,69 +1,60 @@
+// The records. Each field is declared here alone: its type, CSV column and InfluxDB field follow from the declaration.
 import type { Interval } from '../filter/learning/learner';
 import type { ParameterFile } from '../filter/parameter-file';
 import type { Origin } from '../ingest/input';
 import type { AlertRecord } from '../risk/alerts/alarm';
-import type { Coverage } from '../risk/backtest/traffic-light';
+import { type Coverage, TRAFFIC_LIGHTS } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
-import type { ByLimit } from '../risk/horizon/intraperiod';
+import { type ByLimit, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
+import {
+  type ByLevel,
+  counted,
+  type Field,
+  integer,
+  ofOneModel,
+  part,
+  perLevel,
+  plain,
+  section,
+  type Values,
+} from './fields';
 
-export type { AlertRecord };
+export type { AlertRecord, ByLevel };
 
-/** Keyed by confidence level, such as "0.99". */
-export type ByLevel<T> = Readonly<Record<string, T>>;
+/** Its columns begin with the field's name, as in `nextVar99`. */
+const tailRisk: Field<ByLevel<TailRisk> | null> = (name, shape) =>
+  perLevel<TailRisk>({ [`${name}Var`]: (risk) => risk.var, [`${name}Es`]: (risk) => risk.es })(name, shape);
+
+/** Breaches and lights are numbers in a column, so that a query can add them up, average them, or take the worst. */
+const FORECAST_FIELDS = {
+  /** The forecast made before this period: the previous record's `next`, unless the period spans a closure. */
+  tested: perLevel<TestedRisk>({
+    testedVar: (risk) => risk.var,
+    testedEs: (risk) => risk.es,
+    breach: (risk) => Number(risk.breach),
+  }),
+  /** The forecast for the next period. A symbol's is null only while every return has been zero. */
+  next: tailRisk,
+  /** The rolling count of breaches, and its traffic light. Null during the warm-up. */
+  coverage: perLevel<Coverage>({
+    rollingObservations: (each) => each.observations,
+    rollingBreaches: (each) => each.breaches,
+    trafficLight: (each) => TRAFFIC_LIGHTS.indexOf(each.trafficLight),
+  }),
+};
 
 /** Figures that only one model gives. They are null where it has none. */
-interface Extras {
+const EXTRA_FIELDS = {
   /** `svjj`: that the volatility jumped on its way into this period. */
-  readonly volatilityJumpProbability?: number | null;
+  volatilityJumpProbability: ofOneModel,
   /** `regime`: that this period was in the more volatile one. */
-  readonly turbulentProbability?: number | null;
+  turbulentProbability: ofOneModel,
   /** `trend`: the expected return a second. */
-  readonly trend?: number | null;
+  trend: ofOneModel,
   /** `ticks`: the expected trades a second. */
-  readonly tradeRate?: number | null;
-}
-
-/** One for every accepted return. Times are ISO 8601, in UTC. */
-export interface RiskRecord extends Extras {
-  readonly type: 'risk';
-  readonly symbol: string;
-  readonly time: string;
-  readonly return: number;
-  /** Whether `return`, and so every size here, is the change of a level in its own units rather than a log return. */
-  readonly isChange: boolean;
-  /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
-  readonly volatility: number;
-  /** Its 90% credible band. Null for a model that has none, and while every return has been zero. */
-  readonly volatilityLow: number | null;
-  readonly volatilityHigh: number | null;
-  readonly volatilityAnnual: number;
-  /** How many times as volatile as the day's average this period was expected to be. 1 unless the data are intraday. */
-  readonly periodScale: number;
-  /** Whether the period spans a night, a weekend or missing bars, and so was tested against a forecast for that gap. */
-  readonly spansClosure: boolean;
-  /** Null for a model without jumps. */
-  readonly jumpProbability: number | null;
-  /** The log density of this return under the forecast made before it. Null where `tested` is. */
-  readonly logLikelihood: number | null;
-  /** The probability that that forecast gave to a lower return. Null where `tested` is. */
-  readonly pit: number | null;
-  /** The effective sample size, in particles. Null for a model that has none. */
-  readonly ess: number | null;
-  readonly warmingUp: boolean;
-  /** The forecast made before this return: the previous record's `next`, unless it `spansClosure`. */
-  readonly tested: ByLevel<TestedRisk> | null;
-  /** The forecast for the next period. Null only while every return has been zero. */
-  readonly next: ByLevel<TailRisk> | null;
-  /** The rolling count of breaches, and its traffic light. Null during the warm-up. */
-  readonly coverage: ByLevel<Coverage> | null;
-  /** If horizons were asked for: by number of periods, the forecast for their sum. Null when it was not computed. */
-  readonly horizons?: Readonly<Record<string, ByLevel<TailRisk>>> | null;
-  /** If it was asked for: by number of periods, the risk on the way. Null when it was not computed. */
-  readonly intraperiod?: Readonly<Record<string, IntraperiodRisk>> | null;
-  /** Beside `intraperiod`, always: the latest price or level, and the limits in force. Each is null if there is none. */
-  readonly limits?: ByLimit<number | null> & { readonly price: number | null };
-}
+  tradeRate: ofOneModel,
+};
 
 interface IntraperiodRisk {
   /** Of the lowest point. */
@@ -72,15 +63,80 @@ interface IntraperiodRisk {
   readonly touch: ByLimit<number | null>;
 }
 
+type ByPeriods<T> = Readonly<Record<string, T>> | null;
+
+/** Fields that are only there if they were asked for. */
+const HORIZON_FIELDS = {
+  /** By number of periods, the forecast for their sum. Null when it was not computed. */
+  horizons: section<ByPeriods<ByLevel<TailRisk>>>(({ horizons }) =>
+    horizons.map((periods) => part(`horizon${periods}`, tailRisk, (all) => all?.[periods])),
+  ),
+  /** By number of periods, the risk on the way. Null when it was not computed. */
+  intraperiod: section<ByPeriods<IntraperiodRisk>>(({ intraperiod }) =>
+    (intraperiod?.periods ?? []).flatMap((periods): Field<ByPeriods<IntraperiodRisk>>[] => [
+      part(`worst${periods}`, tailRisk, (all) => all?.[periods].worst),
+      ...LIMIT_NAMES.map((name): Field<ByPeriods<IntraperiodRisk>> =>
+        part(`touch${periods}${name[0].toUpperCase()}${name.slice(1)}`, plain(), (all) => all?.[periods].touch[name]),
+      ),
+    ]),
+  ),
+  /** Beside `intraperiod`, always: the latest price or level, and the limits in force. Each is null if there is none. */
+  limits: section<ByLimit<number | null> & { readonly price: number | null }>(({ intraperiod }) =>
+    intraperiod ? (['price', ...LIMIT_NAMES] as const).map((name) => part(name, plain(), (all) => all[name])) : [],
+  ),
+};
+
+export const RISK_FIELDS = {
+  return: plain<number>(),
+  /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
+  volatility: plain<number>(),
+  /** Its 90% credible band. Null for a model that has none, and while every return has been zero. */
+  volatilityLow: plain<number | null>(),
+  volatilityHigh: plain<number | null>(),
+  volatilityAnnual: plain<number>(),
+  /** Null for a model without jumps. */
+  jumpProbability: plain<number | null>(),
+  /** The log density of this return under the forecast made before it. Null where `tested` is. */
+  logLikelihood: plain<number | null>(),
+  /** The probability that that forecast gave to a lower return. Null where `tested` is. */
+  pit: plain<number | null>(),
+  /** The effective sample size, in particles. Null for a model that has none. */
+  ess: plain<number | null>(),
+  warmingUp: plain<boolean>(),
+  /** Whether `return`, and so every size here, is the change of a level in its own units rather than a log return. */
+  isChange: plain<boolean>(),
+  /** How many times as volatile as the day's average this period was expected to be. 1 unless the data are intraday. */
+  periodScale: plain<number>(),
+  /** Whether the period spans a night, a weekend or missing bars, and so was tested against a forecast for that gap. */
+  spansClosure: plain<boolean>(),
+  ...FORECAST_FIELDS,
+  ...EXTRA_FIELDS,
+  ...HORIZON_FIELDS,
+};
+
+type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS;
+type WithOptional<T> = Omit<T, Optional> & Partial<Pick<T, Optional & keyof T>>;
+
+/** One for every accepted return. Times are ISO 8601, in UTC. */
+export interface RiskRecord extends WithOptional<Values<typeof RISK_FIELDS>> {
+  readonly type: 'risk';
+  readonly symbol: string;
+  readonly time: string;
+}
+
+export const SMOOTHED_FIELDS = {
+  volatility: plain<number>(),
+  jumpProbability: plain<number | null>(),
+  lag: integer,
+  ...EXTRA_FIELDS,
+};
+
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */
-export interface SmoothedRecord extends Extras {
+export interface SmoothedRecord extends WithOptional<Values<typeof SMOOTHED_FIELDS>> {
   readonly type: 'smoothed';
   readonly symbol: string;
   /** Of the period revised. */
   readonly time: string;
-  readonly volatility: number;
-  readonly jumpProbability: number | null;
-  readonly lag: number;
 }
 
 /** The parameters behind the `next` forecast at this time. The record is also a valid parameter file. */
@@ -100,33 +156,35 @@ export interface PoolRecord {
   readonly weights: Readonly<Record<(typeof POOL_MEMBERS)[number], number>>;
 }
 
+export const PORTFOLIO_FIELDS = {
+  /** The period's profit on the positions that `tested` held. */
+  pnl: plain<number | null>(),
+  /** Whether every position is excluded. */
+  warmingUp: plain<boolean>(),
+  /** How many periods of joint history are behind `next`. */
+  scenarios: plain<number>(),
+  /** Symbols whose risk is not in `next`: they have too little history, or none. */
+  excluded: counted,
+  /** Symbols with no return in this period, which stay at their last price. */
+  carried: counted,
+  ...FORECAST_FIELDS,
+};
+
+export const POSITION_FIELDS = {
+  amount: plain<number>(),
+  /** Of this position alone. Null until there is a figure. */
+  var: perLevel<number>({ var: Number }),
+  /** Its part of the `es` in `next`. Null if it is excluded. */
+  contribution: perLevel<number>({ contribution: Number }),
+};
+
 /** One for each period of a portfolio, in money. A level is left out until there are enough scenarios to reach it. */
-export interface PortfolioRecord {
+export interface PortfolioRecord extends Values<typeof PORTFOLIO_FIELDS> {
   readonly type: 'portfolio';
   readonly portfolio: string;
   /** The latest of the period's returns. */
   readonly time: string;
-  /** The period's profit on the positions that `tested` held. */
-  readonly pnl: number | null;
-  /** Whether every position is excluded. */
-  readonly warmingUp: boolean;
-  /** How many periods of joint history are behind `next`. */
-  readonly scenarios: number;
-  /** Symbols whose risk is not in `next`: they have too little history, or none. */
-  readonly excluded: readonly string[];
-  /** Symbols with no return in this period, which stay at their last price. */
-  readonly carried: readonly string[];
-  readonly tested: ByLevel<TestedRisk> | null;
-  readonly next: ByLevel<TailRisk> | null;
-  readonly coverage: ByLevel<Coverage> | null;
-  readonly positions: readonly {
-    readonly symbol: string;
-    readonly amount: number;
-    /** Of this position alone. Null until there is a figure. */
-    readonly var: ByLevel<number> | null;
-    /** Its part of the `es` in `next`. Null if it is excluded. */
-    readonly contribution: ByLevel<number> | null;
-  }[];
+  readonly positions: readonly ({ readonly symbol: string } & Values<typeof POSITION_FIELDS>)[];
 }
 
 export interface RejectedRecord extends Origin {
@@ -138,26 +196,29 @@ export interface RejectedRecord extends Origin {
   readonly reason: string;
 }
 
+export const PIPELINE_FIELDS = {
+  seconds: plain<number>(),
+  returns: plain<number>(),
+  rejected: plain<number>(),
+  returnsPerSecond: plain<number>(),
+  /** How many this instance holds. */
+  symbols: plain<number>(),
+  /** Messages that the whole group has not committed. Null if the broker did not say. */
+  lag: plain<number | null>(),
+  /** From a message's Kafka timestamp to the storing of its records. Null if none came. */
+  latencyMeanMs: plain<number | null>(),
+  latencyMaxMs: plain<number | null>(),
+  writeFailures: plain<number>(),
+  memoryBytes: plain<number>(),
+};
+
 /** How a live monitor has fared since its previous such record. It goes to InfluxDB alone, and has the clock's time. */
-export interface PipelineRecord {
+export interface PipelineRecord extends Values<typeof PIPELINE_FIELDS> {
   readonly type: 'pipeline';
   readonly instance: string;
   readonly topic: string;
   readonly group: string;
   readonly time: string;
-  readonly seconds: number;
-  readonly returns: number;
-  readonly rejected: number;
-  readonly returnsPerSecond: number;
-  /** How many this instance holds. */
-  readonly symbols: number;
-  /** Messages that the whole group has not committed. Null if the broker did not say. */
-  readonly lag: number | null;
-  /** From a message's Kafka timestamp to the storing of its records. Null if none came. */
-  readonly latencyMeanMs: number | null;
-  readonly latencyMaxMs: number | null;
-  readonly writeFailures: number;
-  readonly memoryBytes: number;
 }
 
 /** Later versions may add types, so pass over those you do not know. */
@@ -174,6 +235,6 @@ export function byLevel<T>(keys: readonly string[], values: readonly (T | undefi
   return keyed;
 }
 
-export function pushAlerts(records: MonitorRecord[], alerts: readonly (AlertRecord | undefined)[]): void {
+export function pushAlerts(records: Pick<AlertRecord[], 'push'>, alerts: readonly (AlertRecord | undefined)[]): void {
   for (const alert of alerts) if (alert) records.push(alert);
 }

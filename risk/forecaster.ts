@@ -3,7 +3,7 @@ import { WarmUp } from '../filter/learning/warm-up';
 import { Staleness } from '../filter/staleness';
 import type { Distribution } from '../numerics/distribution';
 import type { NormalMixture } from '../numerics/normal-mixture';
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 import { Ewma } from './experts/ewma';
 import type { Expert } from './experts/expert';
 import { Garch } from './experts/garch';
@@ -45,6 +45,14 @@ const NO_OUTLOOK: Outlook = {
   paths: () => [],
 };
 
+const SAVED_POOL = stored('forecaster', { pool: is.nested });
+const SAVED_EXPERT = stored('forecaster', {
+  started: is.boolean,
+  expert: is.nested,
+  staleness: is.nested,
+  warmUp: is.nested,
+});
+
 /** Forecasts from a particle filter's updates: the filter's own, or those of a pool with it. */
 export class FilterForecaster implements Forecaster {
   private readonly pool: Pool | undefined;
@@ -65,12 +73,13 @@ export class FilterForecaster implements Forecaster {
     return { law: pool?.forecast(after) ?? after, filtered, weights: pool?.weights, warmingUp, paths };
   }
 
-  save() {
+  save(): Saved<typeof SAVED_POOL> {
     return { pool: this.pool?.save() };
   }
 
-  restore({ pool }: Saved<FilterForecaster>, filter: NormalMixture | undefined): Distribution | undefined {
-    if (pool) this.pool?.restore(pool);
+  restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined {
+    const { pool } = SAVED_POOL(saved);
+    this.pool?.restore(pool);
     return filter && (this.pool?.forecast(filter) ?? filter);
   }
 }
@@ -102,12 +111,13 @@ export class ExpertForecaster implements Forecaster {
     };
   }
 
-  save() {
+  save(): Saved<typeof SAVED_EXPERT> {
     const { started, expert, staleness, warmUp } = this;
     return { started, expert: expert.save(), staleness: staleness.save(), warmUp: warmUp.save() };
   }
 
-  restore({ started, expert, staleness, warmUp }: Saved<ExpertForecaster>): Distribution | undefined {
+  restore(saved: unknown): Distribution | undefined {
+    const { started, expert, staleness, warmUp } = SAVED_EXPERT(saved);
     this.started = started;
     this.expert.restore(expert);
     this.staleness.restore(staleness);

@@ -2,7 +2,7 @@ import { createMonitor } from '../index';
 import { NormalMixture } from '../numerics/normal-mixture';
 import { RandomStream } from '../numerics/random';
 import { INDEX, mean, messagesOf, ofType, simulatedReturns } from '../test/support/series';
-import { Pool } from './pool';
+import { Pool, POOL_MEMBERS } from './pool';
 
 const run = (returns, options = {}) => createMonitor({ particles: 256, ...options }).observe(messagesOf('A', returns));
 const risks = async (...args) => ofType('risk', await run(...args));
@@ -77,4 +77,38 @@ test('weights are reported with the parameters; an expert alone has neither, nor
   expect(alone.map(({ warmingUp }) => warmingUp).lastIndexOf(true)).toBe(99);
   expect(alone[0].next).toBeNull();
   expect(alone[50].volatility * 2.3263478740408).toBeCloseTo(alone[50].tested[0.99].var, 10);
+});
+
+describe('stored state', () => {
+  const returns = simulatedReturns(INDEX, 420);
+  const filter = () => new NormalMixture().add(1, 0, 0.01);
+  /** The pool's 1% quantile after each return. */
+  const follow = (pool, own) =>
+    own.map((value) => (pool.observe(value, NaN), pool.forecast(filter()).lowerTail(0.01).quantile));
+  function restored(change) {
+    const [before, after] = [new Pool(), new Pool()];
+    follow(before, returns.slice(0, 300));
+    after.restore({ members: change(before.save().members) });
+    after.forecast(filter());
+    return after;
+  }
+
+  test('has the members by name, so neither their order nor one that has gone matters', () => {
+    const shuffled = restored((all) => ({ gone: all.garch, ...Object.fromEntries(Object.entries(all).reverse()) }));
+    expect(follow(shuffled, returns.slice(300))).toEqual(follow(new Pool(), returns).slice(300));
+  });
+
+  test.each(POOL_MEMBERS.slice(1))('that lacks %s starts it as new, with no weight until its trial is over', (name) => {
+    const pool = restored((all) => Object.fromEntries(Object.entries(all).filter(([each]) => each !== name)));
+    const weightOf = () => pool.weights[POOL_MEMBERS.indexOf(name)];
+    const quantiles = follow(pool, returns.slice(300, 399));
+    expect([weightOf(), pool.weights.reduce((sum, each) => sum + each)]).toEqual([0, expect.closeTo(1, 12)]);
+    quantiles.push(...follow(pool, returns.slice(399, 400)));
+    expect(weightOf()).toBe(Math.max(...pool.weights));
+    expect(quantiles.filter((each) => !(each < -0.005 && each > -0.2))).toEqual([]);
+
+    const fresh = new Pool();
+    follow(fresh, returns.slice(300, 400));
+    expect(pool.save().members[name].expert).toEqual(fresh.save().members[name].expert);
+  });
 });

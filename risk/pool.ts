@@ -1,13 +1,20 @@
 import type { PathModel } from '../filter/paths';
 import { NormalMixture } from '../numerics/normal-mixture';
-import type { Saved } from '../numerics/saved';
+import { is, type Saved, stored } from '../numerics/saved';
 import { Egarch } from './experts/egarch';
 import type { PoolableExpert } from './experts/expert';
 import { Garch } from './experts/garch';
 
-export const POOL_MEMBERS = ['filter', 'garch', 'steadyEgarch', 'nimbleEgarch'] as const;
+/** By the names that they have in records and in stored state. */
+const EXPERTS = {
+  garch: () => new Garch(),
+  steadyEgarch: () => new Egarch({ parameters: 2500, residuals: 1000, freedom: 1.8 }),
+  nimbleEgarch: () => new Egarch({ parameters: 400, residuals: 300, freedom: 4 }),
+};
 
-/** The experts have no weight until they have had this many returns. */
+export const POOL_MEMBERS = ['filter', ...(Object.keys(EXPERTS) as (keyof typeof EXPERTS)[])] as const;
+
+/** An expert has no weight until it has had this many returns. */
 const TRIAL_RETURNS = 100;
 /** Returns. A member's record fades by a factor of e over this many. */
 const MEMORY = 5000;
@@ -17,74 +24,116 @@ const LARGEST_RATIO = 6;
 /** A member this far behind the best, in log weight, has no weight. It falls no further, so it can come back. */
 const LARGEST_DEFICIT = 15;
 
+const SAVED = stored('pool', {
+  members: is.byName(is.fields({ returns: is.number, logWeight: is.number, expert: is.nested })),
+});
+
+interface Member {
+  /** Undefined for the filter. */
+  readonly expert: PoolableExpert | undefined;
+  /** How many returns the expert has had. */
+  returns: number;
+  logWeight: number;
+  /** Its standing forecast. With many symbols, a new one at every return would be costly garbage. */
+  law: NormalMixture;
+}
+
+const counts = ({ expert, returns }: Member) => !expert || returns >= TRIAL_RETURNS;
+
 /** A mixture of the particle filter's forecast and the experts', with the weights that have given it the best log likelihood. */
 export class Pool {
   /** In the order of `POOL_MEMBERS`. Replaced, never changed. */
   weights: readonly number[] = POOL_MEMBERS.map((name) => Number(name === 'filter'));
-  private readonly experts: readonly PoolableExpert[] = [
-    new Garch(),
-    new Egarch({ parameters: 2500, residuals: 1000, freedom: 1.8 }),
-    new Egarch({ parameters: 400, residuals: 300, freedom: 4 }),
-  ];
-  private returns = 0;
-  private readonly logWeights = POOL_MEMBERS.map(() => 0);
-  /** The members' standing forecasts, and the pool's. With many symbols, new ones at every return would be costly garbage. */
-  private readonly laws = POOL_MEMBERS.map(() => new NormalMixture());
+  private readonly members = POOL_MEMBERS.map((name): Member => {
+    const expert = name === 'filter' ? undefined : EXPERTS[name]();
+    return { expert, returns: 0, logWeight: 0, law: new NormalMixture() };
+  });
   private readonly law = new NormalMixture();
 
   /** Takes each return that is not stale. */
   observe(value: number, range: number): void {
-    if (value === 0 && this.returns === 0) return;
     // Prices move in ticks, so the density at exactly zero says nothing of a member's worth.
-    if (value !== 0 && this.returns >= TRIAL_RETURNS) this.reweigh(value);
-    for (const expert of this.experts) expert.observe(value, range);
-    if (++this.returns < TRIAL_RETURNS) return;
-    const raw = this.logWeights.map((each) => (each > 1 - LARGEST_DEFICIT ? Math.exp(each) : 0));
-    const total = raw.reduce((sum, each) => sum + each);
-    this.weights = raw.map((each) => each / total);
+    if (value !== 0 && this.hasRivals()) this.reweigh(value);
+    for (const member of this.members) {
+      if (!member.expert || (value === 0 && member.returns === 0)) continue;
+      member.expert.observe(value, range);
+      member.returns++;
+    }
+    this.shareOut();
   }
 
   /** The law of the coming return, until the next call overwrites it. Call it after every `observe`. */
   forecast(filter: NormalMixture): NormalMixture {
-    if (this.returns < TRIAL_RETURNS) return filter;
-    const { laws, law, weights } = this;
-    laws[0] = filter;
-    for (let i = 1; i < laws.length; i++) this.experts[i - 1].forecast(laws[i].clear());
+    if (!this.hasRivals()) return filter;
+    const { members, law, weights } = this;
+    members[0].law = filter;
     law.clear();
-    for (let i = 0; i < laws.length; i++) if (weights[i] > 0) law.include(laws[i], weights[i]);
+    for (let i = 0; i < members.length; i++) {
+      if (counts(members[i])) members[i].expert?.forecast(members[i].law.clear());
+      if (weights[i] > 0) law.include(members[i].law, weights[i]);
+    }
     return law;
   }
 
   /** A path follows one member throughout. */
   paths(filter: PathModel): { readonly weight: number; readonly model: PathModel }[] {
     return this.weights.flatMap((weight, i) =>
-      weight > 0 ? [{ weight, model: i === 0 ? filter : this.experts[i - 1].paths() }] : [],
+      weight > 0 ? [{ weight, model: this.members[i].expert?.paths() ?? filter }] : [],
     );
   }
 
-  save() {
-    const { weights, returns, logWeights } = this;
-    return { weights, returns, logWeights, experts: this.experts.map((expert) => expert.save()) };
+  save(): Saved<typeof SAVED> {
+    const members = this.members.map(
+      ({ returns, logWeight, expert }, i) => [POOL_MEMBERS[i], { returns, logWeight, expert: expert?.save() }] as const,
+    );
+    return { members: Object.fromEntries(members) };
   }
 
-  /** Call `forecast` after it. */
-  restore({ experts, ...own }: Saved<Pool>): void {
-    Object.assign(this, own);
-    this.experts.forEach((expert, i) => expert.restore(experts[i]));
+  /** A member that the state lacks starts as new, and one that the pool no longer has is left out. Call `forecast` after it. */
+  restore(saved: unknown): void {
+    const byName = new Map(Object.entries(SAVED(saved).members));
+    this.members.forEach((member, i) => {
+      const own = byName.get(POOL_MEMBERS[i]);
+      if (!own) return;
+      [member.returns, member.logWeight] = [own.returns, own.logWeight];
+      member.expert?.restore(own.expert);
+    });
+    this.measureFromBest();
+    this.shareOut();
+  }
+
+  /** Whether any expert is past its trial. */
+  private hasRivals(): boolean {
+    return this.members.some(({ returns }) => returns >= TRIAL_RETURNS);
   }
 
   /** Exponentiated gradient ascent on the pool's own log likelihood, so a blend is kept for as long as it does better. */
   private reweigh(value: number): void {
-    const { logWeights, weights } = this;
-    const scores = this.laws.map((law) => law.logDensity(value));
+    const { members, weights } = this;
+    const scores = members.map((member) => (counts(member) ? member.law.logDensity(value) : -Infinity));
     const top = Math.max(...scores);
     const densities = scores.map((score) => Math.exp(score - top));
     const pooled = densities.reduce((sum, density, i) => sum + weights[i] * density, Number.MIN_VALUE);
-    for (let i = 0; i < densities.length; i++) {
+    for (let i = 0; i < members.length; i++) {
       const slope = Math.min(densities[i] / pooled, LARGEST_RATIO);
-      logWeights[i] = (1 - 1 / MEMORY) * logWeights[i] + LEARNING_RATE * slope;
+      members[i].logWeight = (1 - 1 / MEMORY) * members[i].logWeight + LEARNING_RATE * slope;
     }
-    const best = Math.max(...logWeights);
-    for (let i = 0; i < logWeights.length; i++) logWeights[i] = Math.max(logWeights[i] - best, -LARGEST_DEFICIT);
+    this.measureFromBest();
+  }
+
+  /** The best member gets a log weight of 0, and so does one that is still on trial. */
+  private measureFromBest(): void {
+    let best = -Infinity;
+    for (const member of this.members) if (counts(member)) best = Math.max(best, member.logWeight);
+    for (const member of this.members)
+      member.logWeight = counts(member) ? Math.max(member.logWeight - best, -LARGEST_DEFICIT) : 0;
+  }
+
+  private shareOut(): void {
+    const raw = this.members.map((member) =>
+      counts(member) && member.logWeight > 1 - LARGEST_DEFICIT ? Math.exp(member.logWeight) : 0,
+    );
+    const total = raw.reduce((sum, each) => sum + each);
+    this.weights = raw.map((each) => each / total);
   }
 }

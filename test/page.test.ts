@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { HttpServer } from '../monitor/http/server';
-import { Board } from '../monitor/page/board';
-import { Broadcast } from '../monitor/page/broadcast';
-import { pageRoutes } from '../monitor/page/routes';
-import { resolveSettings } from '../monitor/settings';
+import { PageState } from '../monitor/http/page/page-state';
+import { Broadcast } from '../monitor/http/page/broadcast';
+import { pageRoutes } from '../monitor/http/page/routes';
+import { resolveSettings } from '../monitor/settings/settings';
 import { browserPages, CHROMIUM, pixelsOf, serve } from './support/browser';
 import { EXECUTABLE, recordsOf, scratchFiles, until } from './support/cli';
 import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
@@ -179,7 +179,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
 
   test('lets go of series that move to another monitor, even the chosen one, and shows it again on its return', async () => {
     const records = await recordsOf(['replay', history, '--model', 'ewma']);
-    const board = new Board(resolveSettings({ model: 'ewma' }), { source: 'test', isChange: false });
+    const board = new PageState(resolveSettings({ model: 'ewma' }), { source: 'test', isChange: false });
     const broadcast = new Broadcast(board);
     const built = (name) => readFileSync(join(dirname(EXECUTABLE), '../dashboards/browser', name), 'utf8');
     const routes = pageRoutes(board, broadcast, {

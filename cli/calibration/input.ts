@@ -9,9 +9,9 @@ import { Files } from '../../ingest/files/read-files';
 import { InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
 import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
-import { DtWatch } from '../../monitor/dt-watch';
-import { resolveSettings } from '../../monitor/settings';
-import { SymbolForecasts } from '../../monitor/shards/symbol-forecasts';
+import { DtWatch } from '../../monitor/symbols/warnings/dt-watch';
+import { resolveSettings } from '../../monitor/settings/settings';
+import { SymbolForecasts } from '../../monitor/symbols/symbol-forecasts';
 import { type BarFlags, barsOf } from '../flags';
 import { counted, describeRejection, LOG, note, warn } from '../messages';
 
@@ -74,7 +74,7 @@ export function sampleOf(
 ): Sample | undefined {
   const { timed, arrives } = MODELS[model];
   // The time of day is learned against a forecast, and this is the cheapest that follows the volatility.
-  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, false);
+  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' });
   const staleness = new Staleness();
   const lengths = MODELS[model].dynamicsOf && new DtWatch(dt, warn);
   let stale = 0;

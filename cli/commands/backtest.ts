@@ -2,16 +2,17 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { reportHtml } from '../../dashboards/report/report';
 import { InputError } from '../../ingest/input';
-import { Backtester } from '../../monitor/backtester';
-import { leadingLevel } from '../../monitor/config/alerts';
-import { CHOICES, DEFAULTS, wholeNumber } from '../../monitor/settings';
+import { Backtester } from '../../monitor/backtest/backtester';
+import { leadingLevel } from '../../monitor/settings/alerts';
+import { wholeNumber } from '../../monitor/settings/checks';
+import { OPTIONS } from '../../monitor/settings/options';
 import { Summary } from '../../monitor/sinks/summary';
 import { writeLines } from '../../monitor/sinks/text';
 import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
-import { barFlags, configFlag, filterFlags, flag, formatFlag, settingsOf } from '../flags';
+import { configFlag, flag, formatFlag, settingFlags, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
 import { type BacktestFlags, rank } from '../ranking';
@@ -39,17 +40,20 @@ export function addBacktest(program: Command): void {
   const options = [
     configFlag(),
     ...readingFlags(),
-    ...barFlags(),
+    ...settingFlags('bar'),
     ...fileFlags(),
     flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
       0,
       'the first 100, which are never tested',
     ),
-    ...filterFlags(
-      flag('Model', '--model <models>', `one, or several with commas to rank them: ${CHOICES.model.join(', ')}`)
-        .argParser(parse.someOf(CHOICES.model))
-        .default(DEFAULTS.model),
-    ),
+    flag(
+      'Model',
+      '--model <models>',
+      `one, or several with commas to rank them: ${OPTIONS.model.read.choices.join(', ')}`,
+    )
+      .argParser(parse.someOf(OPTIONS.model.read.choices))
+      .default(OPTIONS.model.default),
+    ...settingFlags('filter').filter((option) => option.name() !== 'model'),
     formatFlag('table'),
     flag('Output', '--report <file>', 'also write a printable page, with charts, to this .html file'),
     flag('Output', '--strict', 'exit 3 if a model is rejected'),

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { METHOD_NAMES, MOST_RETURNS, PRIOR_NAMES } from '../../calibration/names';
 import { MODEL_NAMES } from '../../filter/catalogue';
-import { DEFAULT_MODEL } from '../../monitor/config/combinations';
-import { DEFAULTS } from '../../monitor/settings';
+import { DEFAULT_MODEL } from '../../monitor/settings/model';
+import { OPTIONS } from '../../monitor/settings/options';
 import type { Flags } from '../calibration/run';
 import * as parse from '../flag-values';
-import { barFlags, configFlag, dtFlag, flag, formatFlag, maxAheadFlag, seedFlag } from '../flags';
+import { configFlag, flag, formatFlag, settingFlag, settingFlags } from '../flags';
 import { examples } from '../messages';
 import { fileFlags, readingFlags } from '../reading-flags';
 
@@ -26,16 +26,16 @@ export function addCalibrate(program: Command): void {
     )
     .action(calibrate);
   const options = [
-    ...[configFlag(), ...readingFlags(), ...barFlags(), ...fileFlags(), maxAheadFlag()],
+    ...[configFlag(), ...readingFlags(), ...settingFlags('bar'), ...fileFlags(), settingFlag('maxAhead', 'Input')],
     flag('Input', '--last <n>', "fit each symbol's latest returns alone", parse.countUpTo(MOST_RETURNS)),
     flag('Model', '--model <models>', `one, or several with commas for Bayes factors: ${MODEL_NAMES.join(', ')}`)
       .argParser(parse.someOf(['auto', ...MODEL_NAMES]))
-      .default(DEFAULTS.model, DEFAULT_MODEL),
+      .default(OPTIONS.model.default, DEFAULT_MODEL),
     flag('Model', '--prior <name>', "vague is ten times as wide; the rest are papers'")
       .choices(PRIOR_NAMES)
       .default('default'),
     flag('Model', '--fix <list>', 'hold parameters at these values, as in mu=0,rho=0', parse.namedNumbers),
-    dtFlag(),
+    settingFlag('dt'),
     flag('Model', '--joint', 'for merton: fit the symbols together, with jumps at the same times'),
     flag('Method', '--method <name>', 'default: as --list shows').choices(METHOD_NAMES),
     flag('Method', '--list', 'show the methods, with their models and sources'),
@@ -58,7 +58,7 @@ export function addCalibrate(program: Command): void {
       parse.durationMs,
     ),
     flag('Method', '--workers <n>', 'threads that share the chains (default: one for each core)', parse.number),
-    seedFlag('Method'),
+    settingFlag('seed', 'Method'),
     formatFlag('jsonl, which for one fit is a parameter file'),
     flag('Output', '--report <file>', 'also write traces, posteriors and the smoothed volatility to this .html file'),
   ];

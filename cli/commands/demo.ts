@@ -1,23 +1,14 @@
 import type { Command } from 'commander';
 import { readMessage } from '../../ingest/message';
 import { DAY_MS } from '../../ingest/time';
-import { sourceOf } from '../../monitor/pipeline';
-import { wholeNumber } from '../../monitor/settings';
+import { sourceOf } from '../../monitor/sources';
+import { wholeNumber } from '../../monitor/settings/checks';
 import { DEMO_SYMBOLS, demoMarket, FIRST_CRASH } from '../../simulator/demo-market';
 import { type Tick, timeOfStep } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
 import * as parse from '../flag-values';
-import {
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  flag,
-  type Format,
-  formatFlag,
-  horizonFlags,
-  settingsOf,
-} from '../flags';
+import { configFlag, type FilterFlags, flag, type Format, formatFlag, settingFlags, settingsOf } from '../flags';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples, note } from '../messages';
 import { run } from '../run';
@@ -63,8 +54,8 @@ export function addDemo(program: Command): void {
       `trading days (default: ${MOST_STEPS} on the page, otherwise ${USUAL_STEPS})`,
       parse.number,
     ),
-    ...filterFlags(),
-    ...horizonFlags(),
+    ...settingFlags('filter'),
+    ...settingFlags('horizon'),
     formatFlag('table'),
     ...serveFlags(),
     ...influxFlags(),

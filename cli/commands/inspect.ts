@@ -5,9 +5,9 @@ import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
 import type { RejectedRecord } from '../../monitor/records';
-import { resolveSettings } from '../../monitor/settings';
+import { resolveSettings } from '../../monitor/settings/settings';
 import { csvLine, writeLines } from '../../monitor/sinks/text';
-import { type BarFlags, barFlags, barsOf, configFlag, type Format, formatFlag, maxAheadFlag } from '../flags';
+import { type BarFlags, barsOf, configFlag, type Format, formatFlag, settingFlag, settingFlags } from '../flags';
 import { Inspection } from '../inspection';
 import { inspectionLines, printable } from '../inspection-text';
 import { describeRejection, examples, note, warn } from '../messages';
@@ -31,7 +31,14 @@ export function addInspect(program: Command): void {
     )
     .action(inspect);
   const format = formatFlag('table, which is a report; jsonl and csv give the returns');
-  for (const option of [configFlag(), ...readingFlags(), ...fileFlags(), ...barFlags(), maxAheadFlag(), format])
+  for (const option of [
+    configFlag(),
+    ...readingFlags(),
+    ...fileFlags(),
+    ...settingFlags('bar'),
+    settingFlag('maxAhead', 'Input'),
+    format,
+  ])
     command.addOption(option);
 }
 

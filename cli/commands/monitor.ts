@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { SettingsError } from '../../monitor/settings';
+import { SettingsError } from '../../monitor/settings/schema';
 import { alertTopicFlag } from '../alert-flags';
 import * as parse from '../flag-values';
-import { barFlags, configFlag, filterFlags, flag, formatFlag, horizonFlags } from '../flags';
+import { configFlag, flag, formatFlag, settingFlags } from '../flags';
 import { influxFlags } from '../influx-flags';
 import { kafkaSecurityFlags } from '../kafka-flags';
 import { type LiveFlags, runLive } from '../live';
@@ -43,9 +43,9 @@ export function addMonitor(program: Command): void {
     ).default(10),
     ...kafkaSecurityFlags(),
     ...readingFlags(),
-    ...barFlags(),
-    ...filterFlags(),
-    ...horizonFlags(),
+    ...settingFlags('bar'),
+    ...settingFlags('filter'),
+    ...settingFlags('horizon'),
     ...stateFlags('keep checkpoints in this folder instead of Kafka, for one monitor alone'),
     flag('State', '--warm-start <dir>', 'new symbols start from the state that replay --state left here', parse.name),
     formatFlag('jsonl; with --influx, --serve or --output-topic, only rejected records are printed'),

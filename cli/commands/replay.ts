@@ -3,16 +3,7 @@ import type { Command } from 'commander';
 import type { Reading } from '../../ingest/input';
 import type { AlertRecord } from '../../monitor/records';
 import { type AlertFlags, notifyFlags } from '../alert-flags';
-import {
-  barFlags,
-  configFlag,
-  type FilterFlags,
-  filterFlags,
-  type Format,
-  formatFlag,
-  horizonFlags,
-  settingsOf,
-} from '../flags';
+import { configFlag, type FilterFlags, type Format, formatFlag, settingFlags, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
@@ -45,10 +36,10 @@ export function addReplay(program: Command): void {
   for (const option of [
     configFlag(),
     ...readingFlags(),
-    ...barFlags(),
+    ...settingFlags('bar'),
     ...fileFlags(),
-    ...filterFlags(),
-    ...horizonFlags(),
+    ...settingFlags('filter'),
+    ...settingFlags('horizon'),
     ...stateFlags('go on from the state in this folder, skipping rows that it has had, and save it there'),
     format,
     ...serveFlags(),

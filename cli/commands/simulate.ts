@@ -1,25 +1,18 @@
 import type { Command } from 'commander';
+import { MODEL_NAMES } from '../../filter/catalogue';
 import { Files } from '../../ingest/files/read-files';
 import { InputError, type Reading } from '../../ingest/input';
 import type { KafkaAccess } from '../../monitor/kafka/client';
 import { Offsets } from '../../monitor/kafka/offsets';
 import { publish } from '../../monitor/kafka/publisher';
-import { FILTER_MODELS, SettingsError, wholeNumber } from '../../monitor/settings';
+import { wholeNumber } from '../../monitor/settings/checks';
+import { SettingsError } from '../../monitor/settings/schema';
+import { OPTIONS } from '../../monitor/settings/options';
 import { historyTicks } from '../../simulator/history';
 import type { Tick } from '../../simulator/market';
 import { paced } from '../../simulator/pace';
 import * as parse from '../flag-values';
-import {
-  type BarFlags,
-  barFlags,
-  barsOf,
-  configFlag,
-  flag,
-  type Format,
-  formatFlag,
-  modelFlag,
-  modelFlags,
-} from '../flags';
+import { type BarFlags, barsOf, configFlag, flag, type Format, formatFlag, settingFlag, settingFlags } from '../flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
 import { counted, describeRejection, examples, LOG, note } from '../messages';
 import { fileFlags, readingFlags } from '../reading-flags';
@@ -66,7 +59,10 @@ export function addSimulate(program: Command): void {
     .action(simulate);
   const options = [
     configFlag(),
-    ...modelFlags(modelFlag(FILTER_MODELS, 'auto is the model of --params, or svj')),
+    flag('Model', '--model <model>', 'auto is the model of --params, or svj')
+      .choices(['auto', ...MODEL_NAMES])
+      .default(OPTIONS.model.default),
+    ...(['parameters', 'dt', 'seed'] as const).map((name) => settingFlag(name)),
     flag('Model', '--symbols <n>', 'how many independent symbols', parse.number).default(1),
     flag('Model', '--steps <n>', 'returns for each symbol', parse.number).default(1000),
     flag('Model', '--start <time>', 'the first time, or "now"', parse.timeMs).default(
@@ -90,7 +86,7 @@ export function addSimulate(program: Command): void {
     ).default(0),
     flag('Input', '--from <file>', 'send the returns of this file instead of simulating'),
     ...readingFlags(),
-    ...barFlags(),
+    ...settingFlags('bar'),
     ...fileFlags(),
     flag('Output', '--speed <speed>', '60x plays an hour of market time in a minute', parse.speed).default(
       Infinity,

@@ -3,7 +3,7 @@ import { type Dice, pick } from '../../numerics/dice';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import type { RandomStream } from '../../numerics/random';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { effectiveSize, normalise } from '../../numerics/weights';
 import { drawsFrom } from '../engine';
 import type { Posterior } from '../learning/learner';
@@ -28,7 +28,7 @@ export interface Fit {
   readonly mean: Point;
   readonly covariance: Matrix;
   /** Whether they have yet to reach the posterior, so that it says little of where that is. */
-  readonly isMoving?: boolean;
+  readonly isMoving: boolean;
 }
 
 /** What a move has to work with. */
@@ -67,6 +67,16 @@ const RECOVERY = 15;
 /** A member this much lighter than the average is left out of forecasts. */
 const NEGLIGIBLE = 1e-4;
 
+const SAVED = stored('population', {
+  periods: is.number,
+  weights: is.typedArray(Float64Array),
+  fit: is.fields({ mean: is.numbers, covariance: is.list(is.numbers), isMoving: is.boolean }),
+  owed: is.each(['moves', 'tries', 'next', 'refits'], is.number),
+  /** For each period in turn: its return, and the levels before and after. */
+  history: is.typedArray(Float64Array),
+  members: is.list(is.fields({ point: is.numbers, filter: is.nested, blocks: is.numbers })),
+});
+
 /**
  * Draws of the parameters, weighted by their filters' likelihoods, and resampled and moved when the effective sample
  * size has halved (Fulop and Li 2013; Witzany and Ficura 2019). A move revisits the whole history. It leaves a weighted
@@ -78,7 +88,7 @@ export class Population<P extends Values> implements Method<P>, Posterior {
   private history: Seen[] = [];
   private members: Member<P>[];
   private weights: Float64Array;
-  private fit: Fit = { mean: [], covariance: [] };
+  private fit: Fit = { mean: [], covariance: [], isMoving: false };
   private owed = { moves: 0, tries: 0, next: 0, refits: 0 };
   private readonly blockLength: number;
 
@@ -144,7 +154,7 @@ export class Population<P extends Values> implements Method<P>, Posterior {
     });
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { periods, weights, fit, owed } = this;
     const history = Float64Array.from(
       this.history.flatMap(({ value, levelBefore, level }) => [value, levelBefore, level]),
@@ -153,10 +163,13 @@ export class Population<P extends Values> implements Method<P>, Posterior {
     return { periods, weights, fit, owed, history, members };
   }
 
-  restore({ history, members, weights, ...own }: Saved<Population<P>>): void {
-    Object.assign(this, own);
+  restore(saved: unknown): void {
+    const { periods, weights, fit, owed, history, members } = SAVED(saved);
+    this.periods = periods;
+    this.fit = fit;
+    this.owed = owed;
     this.weights = weights.slice();
-    this.members = members.map((saved) => this.copyOf(saved));
+    this.members = members.map((member) => this.copyOf(member));
     this.history = Array.from({ length: history.length / 3 }, (_, t) => {
       const [value, levelBefore, level] = history.subarray(3 * t);
       return { value, levelBefore, level, seconds: NaN, stale: false };
@@ -171,7 +184,7 @@ export class Population<P extends Values> implements Method<P>, Posterior {
     return this.model.filter({ particles: this.size.particles, lag: 0 });
   }
 
-  private copyOf({ point, filter: saved, blocks }: { point: Point; filter: unknown; blocks: number[] }): Member<P> {
+  private copyOf({ point, filter: saved, blocks }: Saved<typeof SAVED>['members'][number]): Member<P> {
     const filter = this.newFilter();
     filter.restore(saved);
     return { point, parameters: this.space.at(point), filter, blocks: [...blocks] };

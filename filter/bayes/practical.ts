@@ -2,7 +2,7 @@ import type { Dice } from '../../numerics/dice';
 import { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import type { RandomStream } from '../../numerics/random';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { NO_PAST, type Parameters, stationaryLaw } from '../family';
 import { familyWalk } from '../family-walk';
 import type { Posterior } from '../learning/learner';
@@ -37,6 +37,20 @@ interface Chain {
   /** The law of the coming period's h. */
   readonly next: Start;
 }
+
+const SAVED = stored('practical', {
+  periods: is.number,
+  refreshes: is.number,
+  returns: is.numbers,
+  chains: is.list(
+    is.fields({
+      point: is.numbers,
+      sums: is.each(Object.keys(NO_SUMS) as (keyof Sums)[], is.number),
+      recent: is.numbers,
+      next: is.each(['mean', 'sd'], is.number),
+    }),
+  ),
+});
 
 /**
  * The practical filter of Johannes and Polson (2006), for sv. Independent chains each hold the sufficient statistics of
@@ -104,13 +118,17 @@ export class PracticalFilter implements Method<Parameters>, Posterior {
     });
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { periods, refreshes, returns, chains } = this;
     return { periods, refreshes, returns, chains };
   }
 
-  restore(saved: Saved<PracticalFilter>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.periods = own.periods;
+    this.refreshes = own.refreshes;
+    this.returns = [...own.returns];
+    this.chains = [...own.chains];
   }
 
   private get points(): Point[] {

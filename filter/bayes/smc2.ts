@@ -24,7 +24,7 @@ export const marginalMove: Move<Values> = {
     const root = cholesky(widened);
     const stretch = Math.sqrt(DEGREES / (2 * gamma(DEGREES / 2, dice)));
     const steps = mean.map(() => stretch * dice.normal());
-    const walks = isMoving === true && dice.uniform() < WALKING;
+    const walks = isMoving && dice.uniform() < WALKING;
     const [from, length] = walks ? [member.point, 1.5 / Math.sqrt(mean.length)] : [mean, 1];
     const point = timesLower(root, steps).map((step, i) => from[i] + length * step);
     if (!space.allows(space.at(point))) return undefined;

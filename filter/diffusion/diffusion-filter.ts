@@ -1,6 +1,6 @@
 import { type Dice, pick } from '../../numerics/dice';
 import type { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { normalise } from '../../numerics/weights';
 import { type Draws, massOfPlace } from '../engine';
 import { Ancestry, filteredOf, generationOf } from '../general/ancestry';
@@ -18,6 +18,14 @@ const BRIDGES = 16;
 /** Of `roughness` times an Euler step's length. */
 const SMOOTH = 0.01;
 const [FEWEST_STEPS, MOST_STEPS] = [4, 32];
+
+const SAVED = stored('diffusion', {
+  level: is.number,
+  dt: is.number,
+  states: is.typedArray(Float64Array),
+  weights: is.typedArray(Float64Array),
+  ancestry: is.nested,
+});
 
 /** It has no forecast until it has seen a period, which gives it the level and the length of the next. */
 export class DiffusionFilter<P> implements ReportingFilter<P> {
@@ -92,12 +100,13 @@ export class DiffusionFilter<P> implements ReportingFilter<P> {
     return diffusionWalk(this.dynamicsOf(parameters), start, this.dt, dice);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { level, dt, states, weights } = this;
     return { level, dt, states, weights, ancestry: this.ancestry.save() };
   }
 
-  restore({ level, dt, states, weights, ancestry }: Saved<DiffusionFilter<P>>): void {
+  restore(saved: unknown): void {
+    const { level, dt, states, weights, ancestry } = SAVED(saved);
     [this.level, this.dt, this.states, this.weights] = [level, dt, states.slice(), weights.slice()];
     this.ancestry.restore(ancestry);
   }

@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { effectiveSize } from '../../numerics/weights';
 import { binQuantile, binsOf } from '../bins';
 import { BAND_TAIL } from '../credible-band';
@@ -15,6 +15,10 @@ export interface Generation {
 export function generationOf(particles: number): Generation {
   return { reports: new Float32Array(3 * particles), parents: new Uint16Array(particles) };
 }
+
+const SAVED = stored('ancestry', {
+  generations: is.list(is.fields({ reports: is.typedArray(Float32Array), parents: is.typedArray(Uint16Array) })),
+});
 
 /** Fixed-lag smoothing: the present weights are handed back to the ancestors `lag` periods ago. */
 export class Ancestry {
@@ -39,12 +43,12 @@ export class Ancestry {
     return averaged(generations[0], weights);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     return { generations: this.generations };
   }
 
-  restore({ generations }: Saved<Ancestry>): void {
-    this.generations = generations.map(({ reports, parents }) => ({
+  restore(saved: unknown): void {
+    this.generations = SAVED(saved).generations.map(({ reports, parents }) => ({
       reports: reports.slice(),
       parents: parents.slice(),
     }));

@@ -1,6 +1,6 @@
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import { RandomStream } from '../../numerics/random';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { type Bank, type FilterUpdate, seenOf, type SymbolReturn } from '../bank';
 import { drawsAt } from '../engine';
 import type { Learner } from '../learning/learner';
@@ -21,6 +21,8 @@ const NOTHING_YET: FilterUpdate = {
   stale: false,
   warmingUp: true,
 };
+
+const SAVED = stored('tracker', { steps: is.number, staleness: is.nested, filter: is.nested, learner: is.nested });
 
 /** One symbol's filter and learner. */
 class Tracker {
@@ -78,17 +80,18 @@ class Tracker {
     };
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { steps, staleness, filter, learner } = this;
     return { steps, staleness: staleness.save(), filter: filter.save(), learner: learner.save() };
   }
 
-  restore({ steps, staleness, filter, learner }: Saved<Tracker>): void {
-    this.steps = steps;
-    this.staleness.restore(staleness);
-    this.filter.restore(filter);
-    this.learner.restore(learner);
-    if (steps > 0) this.forecast();
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.steps = own.steps;
+    this.staleness.restore(own.staleness);
+    this.filter.restore(own.filter);
+    this.learner.restore(own.learner);
+    if (this.steps > 0) this.forecast();
   }
 
   private forecast(): void {
@@ -110,11 +113,11 @@ export class GeneralBank implements Bank {
     return Promise.resolve(batch.map((taken) => this.trackerOf(taken.symbol).observe(taken)));
   }
 
-  save(symbol: string): Promise<Saved<Tracker>> {
+  save(symbol: string): Promise<unknown> {
     return Promise.resolve(this.trackerOf(symbol).save());
   }
 
-  restore(symbol: string, saved: Saved<Tracker>): NormalMixture | undefined {
+  restore(symbol: string, saved: unknown): NormalMixture | undefined {
     this.drop(symbol);
     const tracker = this.trackerOf(symbol);
     tracker.restore(saved);

@@ -1,7 +1,7 @@
 import { type Dice, pick } from '../../numerics/dice';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { normalise } from '../../numerics/weights';
 import { BAND_TAIL } from '../credible-band';
 import type { Estimate, ReportingFilter, Seen, Walk } from '../model';
@@ -27,6 +27,20 @@ interface Period {
 
 export const centreOf = ({ mean, jump }: State) => mean + (jump?.mean ?? 0);
 export const sdOf = ({ volatility, jump }: State) => Math.hypot(volatility, jump?.sd ?? 0);
+
+const SAVED_STATE = is.fields({
+  mean: is.number,
+  volatility: is.number,
+  jump: is.optional(is.each(['mean', 'sd'], is.number)),
+  chance: is.number,
+  onwards: is.numbers,
+});
+const SAVED = stored('markov', {
+  chances: is.numbers,
+  periods: is.list(
+    is.fields({ states: is.list(SAVED_STATE), prior: is.numbers, posterior: is.numbers, stale: is.boolean }),
+  ),
+});
 
 /** The exact filter and fixed-lag smoother of a hidden Markov chain. Its `extra` is the probability of the last state. */
 export class MarkovFilter<P> implements ReportingFilter<P> {
@@ -108,14 +122,17 @@ export class MarkovFilter<P> implements ReportingFilter<P> {
     };
   }
 
-  save() {
-    const { chances, periods } = this;
-    return { chances, periods };
+  save(): Saved<typeof SAVED> {
+    const periods = this.periods.map((period) => ({
+      ...period,
+      states: period.states.map((state) => ({ ...state, jump: state.jump })),
+    }));
+    return { chances: this.chances, periods };
   }
 
   /** Its lists are replaced, never changed, so they can be shared. */
-  restore(saved: Saved<MarkovFilter<P>>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ chances: this.chances, periods: this.periods } = SAVED(saved));
   }
 }
 

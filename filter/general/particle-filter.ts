@@ -1,6 +1,6 @@
 import { type Dice, pick } from '../../numerics/dice';
 import { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { normalise } from '../../numerics/weights';
 import { binsOf, condense } from '../bins';
 import { type Draws, massOfPlace } from '../engine';
@@ -41,6 +41,13 @@ export function standStill(volatilityAt: (state: number) => number): Step {
     return 0;
   };
 }
+
+const SAVED = stored('particles', {
+  states: is.typedArray(Float64Array),
+  weights: is.typedArray(Float64Array),
+  draws: is.each(['resampling', 'normalStart', 'uniformStart'], is.number),
+  ancestry: is.nested,
+});
 
 /** Resamples in the order of the states, onto the places of the tuned step, and moves with evenly spread draws. */
 export class ParticleFilter<P> implements ReportingFilter<P> {
@@ -106,12 +113,13 @@ export class ParticleFilter<P> implements ReportingFilter<P> {
     return this.model.walk(parameters, this.states[pick(this.weights, dice.uniform())], dice);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { states, weights, draws } = this;
     return { states, weights, draws, ancestry: this.ancestry.save() };
   }
 
-  restore({ states, weights, draws, ancestry }: Saved<ParticleFilter<P>>): void {
+  restore(saved: unknown): void {
+    const { states, weights, draws, ancestry } = SAVED(saved);
     [this.states, this.weights, this.draws] = [states.slice(), weights.slice(), draws];
     this.ancestry.restore(ancestry);
   }

@@ -2,7 +2,7 @@ import { type Dice, pick } from '../../numerics/dice';
 import { evenUniform } from '../../numerics/lattice';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { normalise } from '../../numerics/weights';
 import { binsOf } from '../bins';
 import type { Draws } from '../engine';
@@ -24,6 +24,13 @@ const GAPS_KEPT = 64;
 const GAP_POINTS = 8;
 /** A gap this many times the longest of those is a closure. */
 const CLOSURE = 10;
+
+const SAVED = stored('variableRate', {
+  moments: is.typedArray(Float64Array),
+  weights: is.typedArray(Float64Array),
+  gaps: is.numbers,
+  ancestry: is.nested,
+});
 
 /**
  * Murphy's (2010) variable-rate filter. A particle is a history of jump times, given which the model is linear, so it
@@ -118,7 +125,7 @@ export class VariableRateFilter implements ReportingFilter<Trend> {
     return trendWalk(parameters, start, () => gaps[Math.floor(gaps.length * dice.uniform())], dice);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { particles, weights, gaps } = this;
     const moments = particles.flatMap((each) => [
       each.value,
@@ -130,7 +137,8 @@ export class VariableRateFilter implements ReportingFilter<Trend> {
     return { moments: Float64Array.from(moments), weights, gaps, ancestry: this.ancestry.save() };
   }
 
-  restore({ moments, weights, gaps, ancestry }: Saved<VariableRateFilter>): void {
+  restore(saved: unknown): void {
+    const { moments, weights, gaps, ancestry } = SAVED(saved);
     this.particles = Array.from(weights, (_, i) => {
       const [value, trend, valueVariance, covariance, trendVariance] = moments.subarray(5 * i);
       return { value, trend, valueVariance, covariance, trendVariance };

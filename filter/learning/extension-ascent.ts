@@ -1,5 +1,5 @@
 import { clamp } from '../../numerics/clamp';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import type { Parameters } from '../family';
 import type { SmoothedMoments } from '../moments';
 import type { Taught } from './learner';
@@ -44,13 +44,20 @@ const LARGEST_STEP = 0.5;
 /** Periods. The level's effect on the variance is learned from its distance from a mean over this many. */
 const LEVEL_MEMORY = 500;
 
+const SAVED = stored('extension', {
+  held: is.byName(is.number),
+  periods: is.number,
+  meanLogLevel: is.number,
+  latestLogLevel: is.number,
+});
+
 /**
  * The part of online EM that learns an extension's own parameters. They have no closed M step, so each takes one
  * Newton step on its smoothed score, over-relaxed as the other statistics are.
  */
 export class ExtensionAscent {
   /** By parameter: the information so far. */
-  private readonly held: Partial<Record<Name, number>> = {};
+  private held: Partial<Record<Name, number>> = {};
   private periods = 0;
   private meanLogLevel = 0;
   private latestLogLevel = 0;
@@ -80,13 +87,17 @@ export class ExtensionAscent {
     return next;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { held, periods, meanLogLevel, latestLogLevel } = this;
     return { held, periods, meanLogLevel, latestLogLevel };
   }
 
-  restore(saved: Saved<ExtensionAscent>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.held = own.held;
+    this.periods = own.periods;
+    this.meanLogLevel = own.meanLogLevel;
+    this.latestLogLevel = own.latestLogLevel;
   }
 
   private lessons(moments: SmoothedMoments, { parameters, regressors }: Taught): Partial<Record<Name, Lesson>> {

@@ -1,7 +1,7 @@
 import { cholesky, solve } from '../../numerics/cholesky';
 import { clamp } from '../../numerics/clamp';
 import type { RandomStream } from '../../numerics/random';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { drawsAt } from '../engine';
 import type { Filter, Model, Seen, Values } from '../model';
 import type { Method } from './scaled-learner';
@@ -23,6 +23,14 @@ const LARGEST_SCORE = 30;
  */
 const USUAL_SCORE = 1.5;
 
+const savedWith = (parameters: number) =>
+  stored('gradient', {
+    periods: is.number,
+    point: is.list(is.number, parameters),
+    information: is.list(is.list(is.number, parameters), parameters),
+    filters: is.list(is.list(is.nested, 2), parameters),
+  });
+
 /**
  * Online score ascent (Alvarez, Jasra and Ruzayqat 2023). Each period's score is the difference between the log
  * densities from two small filters for each parameter, which share their random numbers. The gain is the inverse of the
@@ -33,7 +41,7 @@ export class Gradient<P extends Values> implements Method<P> {
   private periods = 0;
   private point: number[];
   /** A precision, in which the prior is the identity. */
-  private readonly information: number[][];
+  private information: number[][];
   /** For each parameter, the one below and the one above. */
   private readonly filters: readonly (readonly Filter<P>[])[];
 
@@ -85,13 +93,16 @@ export class Gradient<P extends Values> implements Method<P> {
     if (space.allows(parameters)) [this.point, this.parameters] = [point, parameters];
   }
 
-  save() {
+  save(): Saved<ReturnType<typeof savedWith>> {
     const { periods, point, information } = this;
     return { periods, point, information, filters: this.filters.map((pair) => pair.map((filter) => filter.save())) };
   }
 
-  restore({ filters, ...own }: Saved<Gradient<P>>): void {
-    Object.assign(this, own);
+  restore(saved: unknown): void {
+    const { periods, point, information, filters } = savedWith(this.point.length)(saved);
+    this.periods = periods;
+    this.point = [...point];
+    this.information = information.map((row) => [...row]);
     this.parameters = this.space.at(this.point);
     this.filters.forEach((pair, i) => pair.forEach((filter, side) => filter.restore(filters[i][side])));
   }

@@ -1,12 +1,12 @@
-import type { Saved } from '../../numerics/saved';
-import { FAMILY, type FamilyName, type Parameters } from '../family';
+import { is, type Saved, stored } from '../../numerics/saved';
+import { FAMILY, type FamilyName, type Parameters, savedParameters } from '../family';
 import type { Seen } from '../model';
 import type { SmoothedMoments } from '../moments';
 import { ExtensionAscent } from './extension-ascent';
 import type { FamilyLearner, Taught } from './learner';
 import { maximise } from './maximise';
 import { defaultCentre, ScaleEstimate, settling, SETTLING_MOVES } from './prior';
-import { type Group, GROUPS, impliedBy, type Statistics, statisticsOf } from './statistics';
+import { type Group, GROUPS, impliedBy, SAVED_STATISTICS, type Statistics, statisticsOf } from './statistics';
 import { WarmUp } from './warm-up';
 
 /** The lag of the smoothed statistics that EM learns from. It is fixed, so `--lag` cannot change a forecast. */
@@ -33,6 +33,16 @@ function overRelaxation({ theta, sigma, jumpMean, jumpSd }: Parameters): Record<
 /** The first steps are as small as if this many returns had gone before. */
 const DAMPING_RETURNS = 400;
 const LARGEST_STEP = 0.2;
+
+const savedFor = (model: FamilyName) =>
+  stored('em', {
+    parameters: is.optional(savedParameters(model)),
+    periods: is.number,
+    averages: is.optional(SAVED_STATISTICS),
+    warmUp: is.nested,
+    scale: is.nested,
+    extension: is.nested,
+  });
 
 /**
  * Online EM on fixed-lag smoothed statistics (Olsson and Strojby 2011). It keeps running averages of
@@ -87,16 +97,18 @@ export class OnlineEm implements FamilyLearner {
     if (this.extension) this.parameters = this.extension.step(this.parameters, centre, moments, period);
   }
 
-  save() {
-    const { parameters, periods, averages } = this;
-    const extension = this.extension && { extension: this.extension.save() };
-    return { parameters, periods, averages, warmUp: this.warmUp.save(), scale: this.scale.save(), ...extension };
+  save(): Saved<ReturnType<typeof savedFor>> {
+    const { parameters, periods, averages, warmUp, scale, extension } = this;
+    return { parameters, periods, averages, warmUp: warmUp.save(), scale: scale.save(), extension: extension?.save() };
   }
 
-  restore({ warmUp, scale, extension, ...own }: Saved<OnlineEm>): void {
-    Object.assign(this, own);
-    this.warmUp.restore(warmUp);
-    this.scale.restore(scale);
-    if (extension) this.extension?.restore(extension);
+  restore(saved: unknown): void {
+    const own = savedFor(this.model)(saved);
+    this.parameters = own.parameters;
+    this.periods = own.periods;
+    this.averages = own.averages;
+    this.warmUp.restore(own.warmUp);
+    this.scale.restore(own.scale);
+    this.extension?.restore(own.extension);
   }
 }

@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { FAMILY, type FamilyName, familyNames, type Parameters, restrictTo, stationaryLaw } from '../family';
 import type { Size } from '../model';
 import { type Belief, bounded, fixed, linear, positive, type Prior } from './space';
@@ -90,6 +90,8 @@ const MEAN_LOG_CHI_SQUARED = -1.2703628454614782;
 /** Keeps squared precisions finite. */
 const SMALLEST_SCALE = 1e-20;
 
+const SAVED = stored('scale', { moves: is.number, meanLogSquare: is.number });
+
 /** A moment estimate of theta from the mean log squared return, which neither a crash nor a tiny move can dominate. */
 export class ScaleEstimate {
   /** Returns of exactly zero have no size to learn from, and are not counted. */
@@ -102,13 +104,13 @@ export class ScaleEstimate {
     return this.meanLogSquare - MEAN_LOG_CHI_SQUARED;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { moves, meanLogSquare } = this;
     return { moves, meanLogSquare };
   }
 
-  restore(saved: Saved<ScaleEstimate>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ moves: this.moves, meanLogSquare: this.meanLogSquare } = SAVED(saved));
   }
 
   add(value: number): void {

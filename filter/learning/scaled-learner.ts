@@ -1,5 +1,5 @@
 import { RandomStream } from '../../numerics/random';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { drawsAt } from '../engine';
 import { type Model, problemOf, type Seen, type Size, type Values } from '../model';
 import type { Learner, Posterior } from './learner';
@@ -15,6 +15,14 @@ export interface Method<P extends Values = Values> {
   save(): unknown;
   restore(saved: unknown): void;
 }
+
+const SAVED = stored('learner', {
+  gaps: is.number,
+  size: is.fields({ theta: is.number, seconds: is.number, level: is.number, dt: is.optional(is.number) }),
+  warmUp: is.nested,
+  scale: is.nested,
+  method: is.nested,
+});
 
 /** Spends a series' first moves on finding its scale, then hands the prior to a method. They are not used again. */
 export class ScaledLearner<P extends Values> implements Learner<P> {
@@ -68,16 +76,19 @@ export class ScaledLearner<P extends Values> implements Learner<P> {
     this.method?.observe(seen);
   }
 
-  save() {
-    const { gaps, size, warmUp, scale, method } = this;
+  save(): Saved<typeof SAVED> {
+    const { gaps, warmUp, scale, method } = this;
+    const size = { ...this.size, dt: this.size.dt };
     return { gaps, size, warmUp: warmUp.save(), scale: scale.save(), method: method?.save() };
   }
 
-  restore({ warmUp, scale, method, ...own }: Saved<ScaledLearner<P>>): void {
-    Object.assign(this, own);
-    this.warmUp.restore(warmUp);
-    this.scale.restore(scale);
-    if (method) this.start().restore(method);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.gaps = own.gaps;
+    this.size = own.size;
+    this.warmUp.restore(own.warmUp);
+    this.scale.restore(own.scale);
+    if (own.method) this.start().restore(own.method);
   }
 
   private start(): Method<P> {

@@ -1,3 +1,4 @@
+import { is, type Shape } from '../../numerics/saved';
 import type { SmoothedMoments } from '../moments';
 import type { Parameters } from '../family';
 import type { Taught } from './learner';
@@ -24,6 +25,15 @@ export interface Statistics {
   residual: [squared: number];
   jump: [jump: number, size: number, sizeSquared: number];
 }
+
+export const SAVED_STATISTICS = is.fields({
+  drift: is.list(is.number, 2),
+  level: is.list(is.number, 3),
+  reversion: is.list(is.number, 1),
+  leverage: is.list(is.number, 2),
+  residual: is.list(is.number, 1),
+  jump: is.list(is.number, 3),
+}) as Shape<Statistics>;
 
 /** The statistics that these parameters would produce on average. */
 export function impliedBy(parameters: Parameters): Statistics {

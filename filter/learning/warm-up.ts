@@ -1,6 +1,8 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 
 const WARM_UP_RETURNS = 100;
+
+const SAVED = stored('warmUp', { returns: is.number, moved: is.boolean, end: is.number });
 
 /** Counts a new symbol's first returns, whose forecasts are too rough to trust. */
 export class WarmUp {
@@ -12,13 +14,13 @@ export class WarmUp {
     return this.returns > this.end;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { returns, moved, end } = this;
     return { returns, moved, end };
   }
 
-  restore(saved: Saved<WarmUp>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ returns: this.returns, moved: this.moved, end: this.end } = SAVED(saved));
   }
 
   add(value: number): void {

@@ -1,10 +1,10 @@
 import { type Dice, pick } from '../../numerics/dice';
 import type { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { binsOf } from '../bins';
 import { observedPeriod, openingPeriod, stalePeriod } from '../coefficients';
 import type { Draws } from '../engine';
-import { type ExtensionKind, inEffect, NO_PAST, type Parameters } from '../family';
+import { type ExtensionKind, inEffect, NO_PAST, type Parameters, SAVED_PAST } from '../family';
 import { familyWalk } from '../family-walk';
 import type { Filter, Seen, Walk } from '../model';
 import { predictiveMixture } from '../predictive';
@@ -12,6 +12,12 @@ import { type LooseCloud, SimdEngine } from './simd-engine';
 
 /** By shape. They hold nothing between steps, so all the filters of a thread share them. */
 const engines = new Map<string, SimdEngine>();
+
+const SAVED = stored('looseFilter', {
+  cloud: is.fields({ logVariances: is.floats, masses: is.floats, highest: is.number }),
+  origin: is.number,
+  past: SAVED_PAST,
+});
 
 /** A filter of the family that holds its own cloud, for learners that keep many. It takes the SIMD engine's step. */
 export class LooseFilter implements Filter<Parameters> {
@@ -63,13 +69,14 @@ export class LooseFilter implements Filter<Parameters> {
     return familyWalk(parameters, this.origin + logVariances[pick(masses, dice.uniform())], this.past, dice);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { cloud, origin, past } = this;
     return { cloud, origin, past: { value: past.value, level: past.level } };
   }
 
-  restore({ cloud, ...own }: Saved<LooseFilter>): void {
-    Object.assign(this, own);
+  restore(saved: unknown): void {
+    const { cloud, origin, past } = SAVED(saved);
+    [this.origin, this.past] = [origin, past];
     this.cloud.logVariances.set(cloud.logVariances);
     this.cloud.masses.set(cloud.masses);
     this.cloud.highest = cloud.highest;

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { SettingsError } from '../config/schema';
+import { SettingsError } from '../settings/schema';
 import { isLoopback, namesLoopback, Token } from './access';
 
 /** By path. They answer GET alone. */

@@ -1,4 +1,4 @@
-import { ServiceError } from '../retry';
+import { ServiceError } from '../sinks/retry';
 import type { KafkaAccess } from './access';
 import { BatchError } from './batch-error';
 

@@ -1,5 +1,5 @@
 import type { Broker } from 'kafkajs';
-import { ServiceError } from '../retry';
+import { ServiceError } from '../sinks/retry';
 
 export interface Message {
   readonly offset: number;

@@ -1,5 +1,5 @@
 import type { Cluster } from 'kafkajs';
-import { type RetryPolicy, ServiceError } from '../retry';
+import { type RetryPolicy, ServiceError } from '../sinks/retry';
 import { type KafkaAccess, kafkaClient, kafkaFailure } from './client';
 
 /** A cluster, and how to outlast its outages. */

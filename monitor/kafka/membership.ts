@@ -1,9 +1,12 @@
 import { AssignerProtocol, type Broker, type Cluster } from 'kafkajs';
-import { pause, withRetries } from '../retry';
+import { pause, ServiceError, withRetries } from '../sinks/retry';
+import { FORMAT_VERSION } from '../state/migrations/chain';
 import { assign, type Claim } from './assign';
 import { clusterLink, type Connection, errorType } from './link';
 
-const PROTOCOL = 'tailwatch-sticky';
+const PROTOCOL_STEM = 'tailwatch-sticky';
+/** Kafka admits to a group only members with the same protocol, so no monitor meets state that is too new for it. */
+const PROTOCOL = `${PROTOCOL_STEM}-${FORMAT_VERSION}`;
 const TICK_MS = 200;
 const LONGEST_HEARTBEAT_MS = 1000;
 /** A join may be waiting for a dead member, and leaving need not. */
@@ -36,6 +39,7 @@ interface Coordinator extends Broker {
   syncGroup(request: object): Promise<{ memberAssignment: Buffer }>;
   heartbeat(request: object): Promise<unknown>;
   leaveGroup(request: object): Promise<unknown>;
+  describeGroups(request: object): Promise<{ groups: { protocol: string }[] }>;
 }
 
 /** A place in a consumer group. It keeps it in the background, however long the pipeline is held up. */
@@ -117,6 +121,7 @@ export class Membership {
       }
     } catch (error) {
       const type = errorType(error);
+      if (type === 'INCONSISTENT_GROUP_PROTOCOL') throw await refusalOf(broker, this.group.group);
       if (!['REBALANCE_IN_PROGRESS', 'ILLEGAL_GENERATION', 'UNKNOWN_MEMBER_ID'].includes(type)) throw error;
       this.mustJoin = true;
       if (type !== 'REBALANCE_IN_PROGRESS') this.confirmedMs = -Infinity;
@@ -179,6 +184,15 @@ export class Membership {
     }
     return this.coordinator.broker;
   }
+}
+
+/** Monitors of another version are waited for, so that an upgrade takes over as the last of them stops. */
+async function refusalOf(broker: Coordinator, group: string): Promise<ServiceError> {
+  // The protocol is empty during a rebalance.
+  const [{ protocol }] = (await broker.describeGroups({ groupIds: [group] })).groups;
+  return protocol === '' || protocol.startsWith(PROTOCOL_STEM)
+    ? new ServiceError(`group ${group} has monitors of another version, which must stop before this one can join`, true)
+    : new ServiceError(`group ${group} has consumers that are no monitors; choose another --group`);
 }
 
 /** Monitors of different topics may share a group's name, so each topic is shared out among its own. */

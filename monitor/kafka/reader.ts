@@ -1,5 +1,5 @@
 import type { Cluster } from 'kafkajs';
-import { ServiceError, withRetries } from '../retry';
+import { ServiceError, withRetries } from '../sinks/retry';
 import type { Cursor } from '../state/store';
 import { fetchFrom, type FetchSize, type Message } from './fetch';
 import { clusterLink, type Connection, errorType } from './link';

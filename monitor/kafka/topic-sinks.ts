@@ -1,7 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, RejectedRecord } from '../records';
+import type { Channel } from '../sinks/alerts/outbox';
+import type { KafkaAccess } from './client';
 import type { Message } from './fetch';
+import { publish } from './publisher';
 import type { Outgoing, Writer } from './writer';
 
 /** Of a rejected message's key and value. Even if every byte is escaped, the letter then fits a broker's default limit. */
@@ -14,6 +17,18 @@ export function topicSink(writer: Writer): Sink {
   return {
     async write(records) {
       await writer.send(records.map((record) => ({ key: keyOf(record), value: JSON.stringify(record) })));
+    },
+  };
+}
+
+/** Alerts as JSON, keyed by their subject so that a resolution follows its firing. They are too rare to stay connected for. */
+export function topicChannel(access: KafkaAccess, topic: string): Channel {
+  return {
+    name: `topic ${topic}`,
+    severity: 'info',
+    batchSize: 500,
+    async send(alerts) {
+      await publish(access, topic, [alerts], ({ portfolio, symbol }) => portfolio ?? symbol ?? '');
     },
   };
 }

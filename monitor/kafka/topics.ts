@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { ConfigResourceTypes } from 'kafkajs';
-import { SettingsError } from '../config/schema';
-import { pause, ServiceError, withRetries } from '../retry';
+import { SettingsError } from '../settings/schema';
+import { pause, ServiceError, withRetries } from '../sinks/retry';
 import { kafkaClient } from './client';
 import { type Connection, errorType, Link } from './link';
 

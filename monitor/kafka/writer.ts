@@ -1,5 +1,5 @@
 import { CompressionTypes, Partitioners } from 'kafkajs';
-import { withRetries } from '../retry';
+import { withRetries } from '../sinks/retry';
 import { kafkaClient, RETRY } from './client';
 import { type Connection, Link } from './link';
 

@@ -1,15 +1,14 @@
-import type { Input, Reading } from '../../ingest/input';
+import { type Input, isRejection, type Reading } from '../../ingest/input';
 import { parseKeyedMessage } from '../../ingest/message';
-import type { Hearing } from '../desk/hearing';
 import type { Message } from '../kafka/fetch';
 import { after, type Stretch } from '../kafka/reader';
 import { deadLetter } from '../kafka/topic-sinks';
-import type { Outgoing, Writer } from '../kafka/writer';
-import { BATCH_SIZE } from '../pipeline';
+import type { Outgoing } from '../kafka/writer';
 import type { MonitorRecord } from '../records';
-import { lineOf, NO_PARTITION } from './entries';
+import type { Log } from '../sinks/log';
+import { BATCH_SIZE } from '../sources';
+import type { Connections } from './connections';
 import type { PartitionUnit } from './partition-unit';
-import type { Workshop } from './unit';
 
 /** Kafka is no older, so an earlier timestamp says nothing of when a message was sent. */
 const EARLIEST_SENT_MS = Date.UTC(2011, 0);
@@ -18,9 +17,9 @@ const EARLIEST_SENT_MS = Date.UTC(2011, 0);
 const MOST = { messages: 3000, rounds: 8 };
 
 export interface IntakeOptions {
-  readonly topic: string;
+  readonly group: { readonly topic: string };
+  readonly log: Log;
   readonly reading: Reading;
-  readonly deadLetters: Writer | undefined;
   /** Takes the Kafka timestamps of messages whose records have been written. */
   readonly onWritten: (timestampsMs: readonly number[]) => void;
 }
@@ -33,28 +32,19 @@ export interface Round {
   readonly goesOn: () => boolean;
 }
 
-/** Takes fetched messages through the pipeline, and then on to the desk's journal and the dead-letter topic. */
+/** Takes fetched messages through the pipeline, and the rejected ones on to the dead-letter topic. */
 export class Intake {
   /** Resolves once all is done with the rounds so far. */
   settled: Promise<void> = Promise.resolve();
   /** The batches that are not yet written, oldest first, with their sizes. */
   private readonly underWay = new Map<Promise<void>, number>();
   private readonly rounds: Promise<void>[] = [];
-  private heard: { readonly partition: number; readonly heard: Hearing[] }[] = [];
-  private letters: Outgoing[] = [];
+  private readonly letters: Outgoing[] = [];
 
   constructor(
-    private readonly workshop: Workshop,
     private readonly options: IntakeOptions,
-  ) {
-    const { rules } = workshop.assessor.settings;
-    workshop.assessor.relay = (hearing, { partition = NO_PARTITION }) => {
-      if (!rules?.silence && !hearing[3]) return;
-      const last = this.heard.at(-1);
-      if (last?.partition === partition && last.heard.length < BATCH_SIZE) last.heard.push(hearing);
-      else this.heard.push({ partition, heard: [hearing] });
-    };
-  }
+    private readonly connections: Pick<Connections, 'deadLetters' | 'warmStart'>,
+  ) {}
 
   /** Resolves once the round is in the pipeline, and there is room to fetch another. */
   take(round: Round): Promise<void> {
@@ -80,9 +70,8 @@ export class Intake {
     this.afterwards(async () => {
       await pushed;
       await Promise.all(writes);
-      const { heard, letters } = this;
-      [this.heard, this.letters] = [[], []];
-      await Promise.all([this.workshop.journal.append(heard.map(lineOf)), this.options.deadLetters?.send(letters)]);
+      const letters = this.letters.splice(0);
+      await this.connections.deadLetters?.send(letters);
     });
     await pushed;
     if (this.rounds.push(this.settled) >= MOST.rounds) await this.rounds.shift();
@@ -97,12 +86,12 @@ export class Intake {
 
   private async push({ stretches, isShared, goesOn }: Round, writes: Promise<unknown>[]): Promise<void> {
     for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
-      if (jump) this.workshop.log.warn(jump, { event: 'jump', partition });
+      if (jump) this.options.log.warn(jump, { event: 'jump', partition });
       for (let start = 0; start < messages.length; start += BATCH_SIZE) {
         if (!goesOn()) return;
         const batch = messages.slice(start, start + BATCH_SIZE);
         const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
-        await unit.warm(inputs);
+        if (this.connections.warmStart) await unit.warm(inputs, this.connections.warmStart);
         const records = unit.take(inputs, after(unit.cursor, batch), this.settled);
         const written: Promise<void> = records.then((own) => {
           this.underWay.delete(written);
@@ -137,10 +126,10 @@ export class Intake {
   }
 
   private inputOf({ key, value, offset, timestamp }: Message, partition: number, isShared: boolean): Input {
-    const { topic, reading } = this.options;
-    const origin = { topic, partition, offset: String(offset) };
+    const { group, reading } = this.options;
+    const origin = { topic: group.topic, partition, offset: String(offset) };
     const input = parseKeyedMessage(key, value, reading, origin);
-    if ('reason' in input) return input;
+    if (isRejection(input)) return input;
     if (isShared && key === null) {
       const reason = 'it has no key, so its symbol may be spread over several monitors; key messages by symbol';
       return { reason, symbol: input.symbol, timeMs: input.timeMs, origin };

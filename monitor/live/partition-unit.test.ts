@@ -1,10 +1,9 @@
 import { SILENT } from '../../filter/backends';
 import { readMessage } from '../../ingest/message';
+import { pipelineOf } from '../../test/support/pipeline';
 import { INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
 import { MemoryStore } from '../../test/support/state';
-import { Assessor } from '../assessor';
-import { AlertLedger } from '../notify/ledger';
-import { resolveSettings } from '../settings';
+import { AlertTracker } from '../sinks/alerts/alert-tracker';
 import { Checkpoints } from '../state/checkpoints';
 import { PartitionUnit } from './partition-unit';
 
@@ -16,16 +15,21 @@ const inputs = series[0]
   .map((message, offset) => readMessage(message, {}, { offset: String(offset) }));
 
 function monitor(store) {
-  const settings = resolveSettings({ particles: 16 });
-  const assessor = new Assessor(settings, SILENT);
-  const alerts = new AlertLedger([], settings, true, SILENT.warn);
-  const workshop = { assessor, alerts, push: (own) => assessor.assess(own), onDrop: () => undefined };
+  const pipeline = pipelineOf({ particles: 16 });
+  const alerts = new AlertTracker([], true, SILENT.warn);
   const units = new Map();
   const unitOf = (partition) => {
     const checkpoints = new Checkpoints(store, `partition-${partition}`, {}, SILENT);
-    return units.set(partition, new PartitionUnit(partition, checkpoints, workshop, units)).get(partition);
+    return units
+      .set(partition, new PartitionUnit(partition, checkpoints, { pipeline, alerts, log: SILENT }, units))
+      .get(partition);
   };
-  return { assessor, alerts, unitOf };
+  return {
+    assess: (own) => pipeline.push({ type: 'inputs', inputs: own }),
+    series: pipeline.symbols.series,
+    alerts,
+    unitOf,
+  };
 }
 
 const advance = (unit, count, settled = Promise.resolve()) => {
@@ -73,7 +77,7 @@ test('a symbol that has moved to a new partition goes on from its later state, a
     await first.alerts.write([
       {
         type: 'alert',
-        id: 'x',
+        ...{ id: 'x', severity: 'critical', time: '', value: 3, threshold: 3, message: '' },
         rule: 'cluster',
         symbol: 'S0',
         portfolio: null,
@@ -82,19 +86,19 @@ test('a symbol that has moved to a new partition goes on from its later state, a
     ]);
     await unit.save(() => undefined);
   }
-  const want = await first.assessor.assess(own.slice(8));
+  const want = await first.assess(own.slice(8));
   for (const order of [
     [0, 1],
     [1, 0],
   ]) {
-    const { assessor, alerts, unitOf } = monitor(store);
+    const { assess, series, alerts, unitOf } = monitor(store);
     const units = order.map(unitOf);
     for (const unit of units) await unit.load();
     expect(alerts.firing.size).toBe(0);
     await units[0].drop();
-    expect(await assessor.assess(own.slice(8))).toEqual(want);
+    expect(await assess(own.slice(8))).toEqual(want);
     await units[1].drop();
-    expect(assessor.series.latest.size).toBe(0);
+    expect(series.latest.size).toBe(0);
   }
 });
 
@@ -104,5 +108,5 @@ test('a symbol that takes the place of a dropped one starts from nothing', async
   await advance(unit, inputs.length);
   await unit.drop();
   const fresh = messagesOf('NEW', simulatedReturns(INDEX, 60)).map((message) => readMessage(message, {}, {}));
-  expect(await used.assessor.assess(fresh)).toEqual(await monitor(new MemoryStore()).assessor.assess(fresh));
+  expect(await used.assess(fresh)).toEqual(await monitor(new MemoryStore()).assess(fresh));
 });

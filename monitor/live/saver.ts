@@ -1,8 +1,8 @@
-import type { Log } from '../log';
-import type { Unit } from './unit';
+import type { Log } from '../sinks/log';
+import type { Unit } from '../state/unit';
 
 export interface SaverOptions {
-  readonly everyMs: number;
+  readonly saveEveryMs: number;
   readonly log: Log;
   /** Whether the units are still known to be this monitor's. */
   readonly isCurrent: () => boolean;
@@ -26,15 +26,15 @@ export class Saver {
 
   /** Starts on the units that are due, unless it is busy. A failure loses nothing, so it is only reported. */
   attend(units: readonly Unit[]): void {
-    const { everyMs, log } = this.options;
+    const { saveEveryMs, log } = this.options;
     if (this.inHand || performance.now() < this.restUntilMs) return;
-    const due = units.filter((unit) => (unit.unsavedMs() ?? -1) >= everyMs);
+    const due = units.filter((unit) => (unit.unsavedMs() ?? -1) >= saveEveryMs);
     if (due.length === 0) return;
     this.inHand = this.saveEach(due)
       .catch((error: unknown) => {
         if (error instanceof Abandoned) return;
         log.warn(`cannot save a checkpoint: ${(error as Error).message}`, { event: 'checkpoint-failed' });
-        this.restUntilMs = performance.now() + everyMs;
+        this.restUntilMs = performance.now() + saveEveryMs;
       })
       .finally(() => (this.inHand = undefined));
   }
@@ -58,8 +58,8 @@ export class Saver {
   }
 
   private async saveEach(units: readonly Unit[]): Promise<void> {
-    const { isCurrent, onSave, everyMs } = this.options;
-    const politeUntilMs = performance.now() + everyMs / 2;
+    const { isCurrent, onSave, saveEveryMs } = this.options;
+    const politeUntilMs = performance.now() + saveEveryMs / 2;
     const check = async () => {
       if (performance.now() < politeUntilMs) await this.precedence;
       this.options.onProgress();

@@ -1,5 +1,5 @@
 import { HttpError } from '@influxdata/influxdb-client';
-import { isPassing, ServiceError } from '../retry';
+import { isPassing, ServiceError } from './retry';
 import type { InfluxTarget } from './influx-target';
 
 const LONGEST_DETAIL = 300;

@@ -78,7 +78,7 @@ test('writes the stored schema to the 2.x API, with the token in a header', asyn
       'periodScale=1,pit=0.004,return=-0.03,spansClosure=F,testedEs97_5=0.025,testedVar97_5=0.02,volatility=0.01,volatilityAnnual=0.16,' +
       'volatilityHigh=0.013,volatilityLow=0.008,warmingUp=F -1000',
     'risk,symbol=NEW ess=900,isChange=F,jumpProbability=1,periodScale=1,return=-0.03,spansClosure=F,volatility=0.01,volatilityAnnual=0.16,warmingUp=T -1000',
-    'smoothed,symbol=A jumpProbability=0,volatility=0.01,lag=20i -1000',
+    'smoothed,symbol=A jumpProbability=0,lag=20i,volatility=0.01 -1000',
     'parameters,symbol=A kappa=0.02,model="sv",mu=0,sigma=0.1,theta=-9 -1000',
   ]);
 });

@@ -1,14 +1,7 @@
 import { escape } from '@influxdata/influxdb-client';
+import { type Column, columnsOf, type RecordShape } from '../fields';
+import * as records from '../records';
 import type { MonitorRecord, PipelineRecord } from '../records';
-import {
-  type Field,
-  PIPELINE_FIELDS,
-  portfolioFields,
-  positionFields,
-  type RecordShape,
-  riskFields,
-  smoothedFields,
-} from './fields';
 
 type Stored = Exclude<MonitorRecord, { type: 'rejected' }> | PipelineRecord;
 
@@ -17,18 +10,18 @@ type Stored = Exclude<MonitorRecord, { type: 'rejected' }> | PipelineRecord;
  * have none. The client's `Point` would cost about as much as the filter does, so only its escaping is used.
  */
 export function lineMaker(shape: RecordShape): (record: MonitorRecord | PipelineRecord) => string[] {
-  const risk = fieldWriter(riskFields(shape));
-  const smoothed = fieldWriter(smoothedFields(shape));
-  const portfolio = fieldWriter(portfolioFields(shape));
-  const position = fieldWriter(positionFields(shape));
-  const pipeline = fieldWriter(PIPELINE_FIELDS);
+  const risk = fieldWriter(columnsOf(records.RISK_FIELDS, shape));
+  const smoothed = fieldWriter(columnsOf(records.SMOOTHED_FIELDS, shape));
+  const portfolio = fieldWriter(columnsOf(records.PORTFOLIO_FIELDS, shape));
+  const position = fieldWriter(columnsOf(records.POSITION_FIELDS, shape));
+  const pipeline = fieldWriter(columnsOf(records.PIPELINE_FIELDS, shape));
 
   function fieldsOf(record: Stored): string {
     switch (record.type) {
       case 'risk':
         return risk(record);
       case 'smoothed':
-        return `${smoothed(record)},lag=${record.lag}i`;
+        return smoothed(record);
       case 'parameters': {
         const values = Object.entries(record).filter(([, value]) => typeof value === 'number');
         const ends = Object.entries(record.fit?.parameters ?? {}).flatMap(([name, { low, high }]) => [
@@ -96,13 +89,15 @@ function float(value: number): string {
   return JSON.stringify(value);
 }
 
-function fieldWriter<T>(fields: readonly Field<T>[]): (record: T) => string {
-  const sorted = fields.toSorted(([a], [b]) => (a < b ? -1 : 1)).map(([name, read]) => ({ head: `,${name}=`, read }));
+function fieldWriter<T>(columns: readonly Column<T>[]): (record: T) => string {
+  const sorted = columns
+    .toSorted((a, b) => (a.name < b.name ? -1 : 1))
+    .map(({ name, read, isInteger }) => ({ head: `,${name}=`, read, tail: isInteger ? 'i' : '' }));
   return (record) => {
     let text = '';
-    for (const { head, read } of sorted) {
+    for (const { head, read, tail } of sorted) {
       const value = read(record);
-      if (value !== null) text += head + (typeof value === 'boolean' ? (value ? 'T' : 'F') : float(value));
+      if (value !== null) text += head + (typeof value === 'boolean' ? (value ? 'T' : 'F') : float(value)) + tail;
     }
     return text.slice(1);
   };

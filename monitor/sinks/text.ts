@@ -1,7 +1,7 @@
 import type { Writable } from 'node:stream';
+import { columnsOf, type FieldValue, type RecordShape } from '../fields';
 import type { Sink } from '../pipeline';
-import type { AlertRecord, MonitorRecord } from '../records';
-import { type FieldValue, type RecordShape, riskFields } from './fields';
+import { type AlertRecord, type MonitorRecord, RISK_FIELDS } from '../records';
 
 /** Resolves once the stream has taken the lines, so a slow reader slows the writer instead of filling memory. */
 export function writeLines(stream: Writable, lines: readonly string[]): Promise<void> {
@@ -40,13 +40,13 @@ export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) 
 
 /** One row for each risk record. A table has one shape, so the other types are left out. */
 export function csvSink(stream: Writable, shape: RecordShape): Sink {
-  const fields = riskFields(shape);
-  let header = [csvLine(['symbol', 'time', ...fields.map(([name]) => name)])];
+  const columns = columnsOf(RISK_FIELDS, shape);
+  let header = [csvLine(['symbol', 'time', ...columns.map(({ name }) => name)])];
   return {
     write(records) {
       const rows = records
         .filter((record) => record.type === 'risk')
-        .map((record) => csvLine([record.symbol, record.time, ...fields.map(([, read]) => read(record))]));
+        .map((record) => csvLine([record.symbol, record.time, ...columns.map(({ read }) => read(record))]));
       const lines = [...header, ...rows];
       header = [];
       return writeLines(stream, lines);

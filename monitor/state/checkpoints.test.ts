@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import { MemoryStore } from '../../test/support/state';
 import { Checkpoints } from './checkpoints';
-import { decode, encode } from './encoding';
-import { FORMAT_VERSION, framed } from './frames';
+import { decode, encode } from '../symbols/encoding';
+import { framed } from './frames';
+import { FORMAT_VERSION } from './migrations/chain';
 
 const at = (offset, era = 0) => ({ era, offset });
 
@@ -11,10 +12,17 @@ function open(store, unit = 'partition-0') {
   const checkpoints = new Checkpoints(store, unit, { '--lag': '20' }, { warn: (message) => warnings.push(message) });
   return {
     warnings,
-    save: (cursor, ...parts) => checkpoints.save(cursor, parts),
+    save: (cursor, ...parts) =>
+      checkpoints.save(
+        cursor,
+        parts.map((each) => ({ type: 'portfolios', state: encode(each) })),
+      ),
     async load() {
       let parts = [];
-      const cursor = await checkpoints.load({ take: (part) => void parts.push(part), undo: () => void (parts = []) });
+      const cursor = await checkpoints.load({
+        take: (part) => void parts.push(decode(part.state)),
+        undo: () => void (parts = []),
+      });
       return cursor && { offset: cursor.offset, parts };
     },
   };

@@ -1,34 +1,19 @@
 import { randomBytes } from 'node:crypto';
-import type { SavedSymbol } from '../assessor';
-import { SettingsError } from '../config/schema';
-import type { SavedDesk } from '../desk/desk';
-import type { Log } from '../log';
-import type { SavedAlerts } from '../notify/ledger';
-import { decode } from './encoding';
+import { isStateError } from '../../numerics/saved';
+import { SettingsError } from '../settings/schema';
+import type { Log } from '../sinks/log';
 import { Damaged, framed, TooNew, unframed } from './frames';
 import { differences, type Identity } from './identity';
+import { type Head, headOf, type Part, partOf } from './parts';
 import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
-
-/** What follows a checkpoint's head, in any order. */
-export type Part =
-  /** It has had its partition's messages before the offset `next`, which may be past the checkpoint's own. */
-  | { readonly symbol: SavedSymbol; readonly next: number }
-  | { readonly desk: SavedDesk; readonly credits?: readonly number[] }
-  | { readonly alerts: SavedAlerts };
 
 const START_AGAIN = 'start again: with an empty folder for --state, and a new --group for monitor';
 
-interface Head {
-  readonly identity: Identity;
-  readonly unit: string;
-  readonly cursor: Cursor;
-}
-
 /** Where a part is, for reading it again. */
 export interface Place {
-  readonly name: string;
   readonly at: number;
   readonly length: number;
+  readonly version: number;
 }
 
 export interface Loader {
@@ -70,6 +55,9 @@ export class Checkpoints {
       } catch (error) {
         const which = `checkpoint ${label.name} in ${store.title}`;
         if (error instanceof TooNew) throw new SettingsError(`${which} ${error.message}`);
+        // Its checksums hold, so an earlier one by the same writer would be no better.
+        if (isStateError(error))
+          throw new SettingsError(`${which} cannot be opened: ${error.message}. Restore a copy, or ${START_AGAIN}`);
         if (!(error instanceof Damaged)) throw error;
         faults.push(`${which} is damaged: ${error.message}`);
         await loader.undo();
@@ -93,7 +81,7 @@ export class Checkpoints {
     const label = { name, unit, era: cursor.era, offset: cursor.offset, serial: this.serial };
     let bytes = 0;
     async function* values() {
-      yield { identity, unit, cursor } satisfies Head;
+      yield { identity, unit, cursor: { ...cursor, last: cursor.last } } satisfies Head;
       yield* parts;
     }
     async function* chunks() {
@@ -120,12 +108,12 @@ export class Checkpoints {
 
   private async read({ name }: Label, loader: Loader): Promise<Cursor> {
     let head: Head | undefined;
-    for await (const { part, at } of unframed(this.store.read(name))) {
+    for await (const { part, at, version } of unframed(this.store.read(name))) {
       if (head) {
-        await loader.take(decode(part) as Part, { name, at, length: part.length });
+        await loader.take(partOf(part, version), { at, length: part.length, version });
         continue;
       }
-      head = decode(part) as Head;
+      head = headOf(part, version);
       if (head.unit !== this.unit) throw new Damaged(`it is that of ${head.unit}`);
       const different = differences(head.identity, this.identity).join('; ');
       if (different) {

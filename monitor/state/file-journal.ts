@@ -1,6 +1,6 @@
 import { type FileHandle, open, readdir, readFile, rm, truncate } from 'node:fs/promises';
 import { join } from 'node:path';
-import { pause, ServiceError } from '../retry';
+import { pause, ServiceError } from '../sinks/retry';
 import { type FileStore, syncFolder } from './file-store';
 import type { Journal, Page } from './journal';
 import type { Cursor } from './store';
@@ -72,7 +72,7 @@ export class FileJournal implements Journal {
     const next = starts.at(at + 1) ?? end;
     const page = at < 0 || offset > end ? undefined : await this.linesAt(starts[at], offset, next);
     if (page) return { ...page, cursor: { era, offset: page.next }, atEnd: page.next === end };
-    this.warn(`the desk's journal in ${this.store.title} has lost a part, so portfolios may miss some returns`);
+    this.warn(`the journal in ${this.store.title} has lost a part, so portfolios may miss some returns`);
     const resumed = offset > end ? { era: era + 1, offset: starts.at(0) ?? 0 } : { era, offset: next };
     return { lines: [], cursor: resumed, atEnd: false };
   }

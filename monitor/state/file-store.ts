@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { lock } from 'proper-lockfile';
-import { SettingsError } from '../config/schema';
+import { SettingsError } from '../settings/schema';
 import { labelOf, type Store } from './store';
 
 const PARTIAL = '.partial';

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
-import { encodeBriefly } from './encoding';
-
-export const FORMAT_VERSION = 1;
+import { encodeBriefly } from '../symbols/encoding';
+import { FORMAT_VERSION } from './migrations/chain';
 
 const MAGIC = Buffer.from('tailwatch state\n');
 const CHECKSUM_BYTES = 16;
@@ -34,8 +33,10 @@ export async function* framed(values: AsyncIterable<unknown>, version = FORMAT_V
   yield frame(new Uint8Array());
 }
 
-/** Yields each part once it is known to be sound, with its place among the bytes. Only the end shows that all are. */
-export async function* unframed(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<{ part: Buffer; at: number }> {
+/** Yields each part once it is known to be sound, with its place among the bytes and its version. Only the end shows that all are. */
+export async function* unframed(
+  chunks: AsyncIterable<Uint8Array>,
+): AsyncGenerator<{ part: Buffer; at: number; version: number }> {
   const source = chunks[Symbol.asyncIterator]();
   let rest: Uint8Array = new Uint8Array();
   let at = 0;
@@ -63,9 +64,10 @@ export async function* unframed(chunks: AsyncIterable<Uint8Array>): AsyncGenerat
 
   try {
     if (!(await take(MAGIC.length)).equals(MAGIC)) throw new Damaged('it does not begin as a checkpoint does');
-    const version = await take(4);
-    let checksum = await check(MAGIC, version);
-    if (version.readUInt32BE() > FORMAT_VERSION) throw new TooNew(version.readUInt32BE());
+    const versionBytes = await take(4);
+    let checksum = await check(MAGIC, versionBytes);
+    const version = versionBytes.readUInt32BE();
+    if (version > FORMAT_VERSION) throw new TooNew(version);
     for (;;) {
       const length = (await take(4)).readUInt32BE();
       if (length > LONGEST_PART) throw new Damaged(`its length at byte ${at - 4} is wrong`);
@@ -73,7 +75,7 @@ export async function* unframed(chunks: AsyncIterable<Uint8Array>): AsyncGenerat
       const part = await take(length);
       checksum = await check(checksum, part);
       if (length === 0) return;
-      yield { part, at: start };
+      yield { part, at: start, version };
     }
   } finally {
     await source.return?.();

@@ -8,7 +8,7 @@ export interface Page {
   readonly atEnd: boolean;
 }
 
-/** A durable log of lines, which any monitor appends to and the one that has the desk reads. */
+/** A durable log of lines, which any monitor appends to and the one that has the portfolio stage reads. */
 export interface Journal {
   /** Resolves once they are safe. After a failure, some may be there twice. */
   append(lines: readonly string[]): Promise<void>;

@@ -32,7 +32,7 @@ export function compareCursors(a: Cursor, b: Cursor): number {
 /** What a checkpoint's name says of it. */
 export interface Label extends Cursor {
   readonly name: string;
-  /** The part of the state that it holds: a partition, the desk or a replay. */
+  /** The part of the state that it holds: a partition, the portfolio stage or a replay. */
   readonly unit: string;
   /** Orders those of one offset. */
   readonly serial: number;

@@ -1,5 +1,5 @@
-import type { Saved } from '../../numerics/saved';
-import type { Rule, RuleName, Severity } from './rules';
+import { is, named, type Saved, stored } from '../../numerics/saved';
+import { type Rule, type RuleName, SEVERITIES, type Severity } from './rules';
 
 /** What an alert is about: a symbol, a portfolio, a position (both) or the whole feed (neither). */
 export interface Subject {
@@ -36,6 +36,12 @@ export interface Finding {
   readonly text: string;
 }
 
+const SAVED = stored('alarm', {
+  raisedMs: is.number,
+  open: is.optional(is.text),
+  severity: is.optional(is.oneOf(SEVERITIES)),
+});
+
 /** One rule's state for one subject. */
 export class Alarm {
   private raisedMs = -Infinity;
@@ -70,13 +76,13 @@ export class Alarm {
     return this.record(open, 'resolved', at, find());
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { raisedMs, open, severity } = this;
     return { raisedMs, open, severity };
   }
 
-  restore(saved: Saved<Alarm>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ raisedMs: this.raisedMs, open: this.open, severity: this.severity } = SAVED(saved));
   }
 
   private cooled({ timeMs }: Moment): boolean {
@@ -104,13 +110,13 @@ export class Alarm {
 }
 
 type Alarms = Readonly<Record<string, Alarm | undefined>>;
-export type SavedAlarms = Readonly<Record<string, Saved<Alarm> | undefined>>;
 
-export function saveAlarms(alarms: Alarms): SavedAlarms {
+export function saveAlarms(alarms: Alarms): unknown {
   return Object.fromEntries(Object.entries(alarms).map(([name, alarm]) => [name, alarm?.save()]));
 }
 
 /** Rules may have been switched on or off since. */
-export function restoreAlarms(alarms: Alarms, saved: SavedAlarms): void {
-  for (const [name, state] of Object.entries(saved)) if (state) alarms[name]?.restore(state);
+export function restoreAlarms(alarms: Alarms, saved: unknown): void {
+  const states = named('alarms', is.each(Object.keys(alarms), is.nested))(saved);
+  for (const [name, alarm] of Object.entries(alarms)) if (states[name] !== undefined) alarm?.restore(states[name]);
 }

@@ -1,8 +1,5 @@
-import { SILENT } from '../../filter/backends';
 import { createMonitor } from '../../index';
-import { readMessage } from '../../ingest/message';
-import { Assessor } from '../../monitor/assessor';
-import { resolveSettings } from '../../monitor/settings';
+import { observe, pipelineOf, wait } from '../../test/support/pipeline';
 import { messagesOf, ofType } from '../../test/support/series';
 
 /** Known to be normal with a standard deviation of 1%, so 99% VaR is 2.33%, and there is no warm-up. */
@@ -108,21 +105,17 @@ test('positions and portfolios have limits, and a portfolio has breaches', async
 });
 
 describe('silence', () => {
-  async function thenWait(assessor, inputs, waitedMs) {
-    const records = await assessor.assess(inputs);
-    assessor.desk.wait(waitedMs, 0, records);
-    return records;
-  }
+  const thenWait = async (pipeline, messages, ms) => [...(await observe(pipeline, messages)), ...wait(pipeline, ms)];
 
   function live(options = {}) {
-    const assessor = new Assessor(resolveSettings({ ...FLAT, ...options }), SILENT);
+    const pipeline = pipelineOf({ ...FLAT, ...options });
     let second = 0;
     /** Lets seconds pass, in each of which the symbols have a return. */
     return async (seconds, symbols) => {
       const alerts = [];
       for (const end = second + seconds; second < end; second++) {
-        const inputs = symbols.map((symbol) => readMessage({ symbol, time: 1e9 + second, return: 0.01 }, {}, {}));
-        const records = await thenWait(assessor, inputs, 1000);
+        const inputs = symbols.map((symbol) => ({ symbol, time: 1e9 + second, return: 0.01 }));
+        const records = await thenWait(pipeline, inputs, 1000);
         alerts.push(...ofType('alert', records).map(({ status, message }) => `${second} ${status}: ${message}`));
       }
       return alerts;
@@ -151,17 +144,14 @@ describe('silence', () => {
   });
 
   test('a silence that an older return ends is resolved after it began, and the next has an id of its own', async () => {
-    const assessor = new Assessor(
-      resolveSettings({ ...FLAT, alerts: { silence: { after: '1s', coolDown: '0s' } } }),
-      SILENT,
-    );
+    const pipeline = pipelineOf({ ...FLAT, alerts: { silence: { after: '1s', coolDown: '0s' } } });
     const alerts = [];
     for (const [symbol, time] of [
       ['A', 2e9],
       ['B', 1e9],
     ]) {
-      const input = readMessage({ symbol, time, return: 0.01 }, {}, {});
-      alerts.push(...ofType('alert', await thenWait(assessor, [input], 2000)));
+      const input = { symbol, time, return: 0.01 };
+      alerts.push(...ofType('alert', await thenWait(pipeline, [input], 2000)));
     }
     const ofFeed = alerts.filter(({ symbol }) => symbol === null);
     expect(ofFeed.map(({ status, time }) => `${status} ${Date.parse(time) - 2e12}`)).toEqual([
@@ -185,9 +175,9 @@ describe('silence', () => {
   });
 
   test('a daily symbol is not silent over a long weekend', async () => {
-    const assessor = new Assessor(resolveSettings(FLAT), SILENT);
-    await assessor.assess(messagesOf('A', quiet(5)).map((message) => readMessage(message, {}, {})));
-    const days = async (count) => (await thenWait(assessor, [], count * 86_400_000)).length;
+    const pipeline = pipelineOf(FLAT);
+    await observe(pipeline, messagesOf('A', quiet(5)));
+    const days = async (count) => (await thenWait(pipeline, [], count * 86_400_000)).length;
     expect([await days(3.9), await days(0.2)]).toEqual([0, 1]);
   });
 

@@ -1,9 +1,11 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { BreachWindow, type Coverage, RollingCoverage } from '../backtest/traffic-light';
 import { percentLevel } from '../figures';
 import type { TestedRisk } from '../forecast';
 import { Alarm, type AlertRecord, type Moment, restoreAlarms, saveAlarms, type Subject } from './alarm';
 import type { Rules } from './rules';
+
+const SAVED = stored('breaches', { alarms: is.nested, recent: is.nested, level: is.number });
 
 /** The rules on breaches of VaR, which symbols and portfolios share. */
 export class BreachWatch {
@@ -24,12 +26,13 @@ export class BreachWatch {
     this.recent = new BreachWindow(rules.cluster?.within ?? 1);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { breach, cluster, trafficLight, recent, rules } = this;
     return { alarms: saveAlarms({ breach, cluster, trafficLight }), recent: recent.save(), level: rules.level };
   }
 
-  restore({ alarms, recent, level }: Saved<BreachWatch>): void {
+  restore(saved: unknown): void {
+    const { alarms, recent, level } = SAVED(saved);
     const { breach, cluster, trafficLight } = this;
     restoreAlarms({ breach, cluster, trafficLight }, alarms);
     if (level === this.rules.level) this.recent.restore(recent);

@@ -1,4 +1,3 @@
-import type { Saved } from '../../numerics/saved';
 import { money, percentLevel } from '../figures';
 import { Alarm, type AlertRecord, type Moment, type Subject } from './alarm';
 import type { Rules } from './rules';
@@ -15,12 +14,12 @@ export class LimitWatch {
     this.alarm = limit === undefined ? undefined : rules.limit && new Alarm('limit', rules.limit, subject);
   }
 
-  save() {
+  save(): unknown {
     return this.alarm?.save();
   }
 
-  restore(saved: Saved<LimitWatch>): void {
-    if (saved) this.alarm?.restore(saved);
+  restore(saved: unknown): void {
+    if (saved !== undefined) this.alarm?.restore(saved);
   }
 
   /** With no VaR to judge, nothing changes. */

@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { duration } from '../figures';
 import { Alarm, type AlertRecord, type Moment } from './alarm';
 import type { Rules } from './rules';
@@ -22,6 +22,21 @@ interface SymbolSpeaker extends Speaker {
   /** The usual gap is a geometric mean, which nights and weekends hardly move. */
   meanLogGap: number;
 }
+
+const SAVED_SPEAKER = {
+  alarm: is.nested,
+  latest: is.fields({ time: is.text, timeMs: is.number }),
+  heardMs: is.number,
+  datedMs: is.number,
+};
+const SAVED = stored('silence', {
+  nowMs: is.number,
+  feedLimitMs: is.number,
+  feed: is.optional(is.fields(SAVED_SPEAKER)),
+  symbols: is.list(
+    is.fields({ ...SAVED_SPEAKER, symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number }),
+  ),
+});
 
 /** Notices symbols that have stopped, in live time. If all have, there is one alert for the feed, not one for each. */
 export class SilenceWatch {
@@ -77,17 +92,18 @@ export class SilenceWatch {
     return alerts;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { nowMs, feedLimitMs, feed } = this;
     const symbols = [...this.symbols].map(([symbol, own]) => ({ symbol, ...own, alarm: own.alarm.save() }));
     return { nowMs, feedLimitMs, feed: feed && { ...feed, alarm: feed.alarm.save() }, symbols };
   }
 
-  restore({ feed, symbols, ...own }: Saved<SilenceWatch>): void {
-    Object.assign(this, own);
-    const alarmOf = (symbol: string | null, saved: Saved<Alarm>) => {
+  restore(saved: unknown): void {
+    const { nowMs, feedLimitMs, feed, symbols } = SAVED(saved);
+    [this.nowMs, this.feedLimitMs] = [nowMs, feedLimitMs];
+    const alarmOf = (symbol: string | null, state: unknown) => {
       const alarm = new Alarm('silence', this.rule, { symbol, portfolio: null });
-      alarm.restore(saved);
+      alarm.restore(state);
       return alarm;
     };
     this.feed = feed && { ...feed, alarm: alarmOf(null, feed.alarm) };

@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import type { Coverage } from '../backtest/traffic-light';
 import { percent, significant } from '../figures';
 import type { TestedRisk } from '../forecast';
@@ -19,6 +19,8 @@ export interface SymbolState {
   readonly jumpProbability: number | null;
   readonly ess: number | null;
 }
+
+const SAVED = stored('symbolAlerts', { isChange: is.boolean, alarms: is.nested, breaches: is.nested });
 
 /** The rules on one symbol's returns. */
 export class SymbolWatch {
@@ -47,15 +49,18 @@ export class SymbolWatch {
     this.fewest = Math.max((rules.degenerate?.below ?? 0) * particles, FEWEST_PARTICLES);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { jump, volatility, degenerate, isChange } = this;
     return { isChange, alarms: saveAlarms({ jump, volatility, degenerate }), breaches: this.breaches.save() };
   }
 
-  restore({ alarms, breaches }: Saved<SymbolWatch>): void {
-    const { jump, volatility, degenerate } = this;
+  static restored(rules: Rules, symbol: string, particles: number, saved: unknown): SymbolWatch {
+    const { isChange, alarms, breaches } = SAVED(saved);
+    const watch = new SymbolWatch(rules, symbol, isChange, particles);
+    const { jump, volatility, degenerate } = watch;
     restoreAlarms({ jump, volatility, degenerate }, alarms);
-    this.breaches.restore(breaches);
+    watch.breaches.restore(breaches);
+    return watch;
   }
 
   /** Takes each tested return after the warm-up. `tested` and `coverage` are those of the rules' level. */

@@ -1,4 +1,3 @@
-import type { Saved } from '../../numerics/saved';
 import { percent, price } from '../figures';
 import { type ByLimit, byLimit, distancesTo, LIMIT_NAMES, type LimitName } from '../horizon/intraperiod';
 import type { Limits, Position } from '../horizon/intraperiod';
@@ -26,11 +25,11 @@ export class TouchWatch {
     this.alarms = byLimit((name) => rules[name] && new Alarm(name, rules[name], { symbol, portfolio: null }));
   }
 
-  save() {
+  save(): unknown {
     return saveAlarms(this.alarms);
   }
 
-  restore(saved: Saved<TouchWatch>): void {
+  restore(saved: unknown): void {
     restoreAlarms(this.alarms, saved);
   }
 

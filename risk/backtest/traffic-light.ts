@@ -1,5 +1,5 @@
 import { binomialProbability } from '../../numerics/gamma';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 
 export const BASEL_WINDOW = 250;
 export const TRAFFIC_LIGHTS = ['green', 'yellow', 'red'] as const;
@@ -13,6 +13,8 @@ export function breachQuantile(level: number, trials: number, chance: number): n
   }
   return breaches;
 }
+
+const SAVED = stored('breachWindow', { periods: is.number, breached: is.numbers });
 
 /** The breaches among the latest `size` periods. */
 export class BreachWindow {
@@ -30,13 +32,14 @@ export class BreachWindow {
     return this.breached.length;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { periods, breached } = this;
     return { periods, breached };
   }
 
   /** The size may have shrunk since. */
-  restore({ periods, breached }: Saved<BreachWindow>): void {
+  restore(saved: unknown): void {
+    const { periods, breached } = SAVED(saved);
     this.periods = periods;
     this.breached.push(...breached.filter((period) => period >= periods - this.size));
   }

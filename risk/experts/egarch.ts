@@ -2,7 +2,7 @@ import type { PathModel } from '../../filter/paths';
 import { ScaleEstimate } from '../../filter/learning/prior';
 import { clamp } from '../../numerics/clamp';
 import type { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE, spreadGiven } from './expert';
 import { RangeScale } from './range-scale';
 import { RecursiveFit } from './recursive-fit';
@@ -43,6 +43,22 @@ function squash(residual: number): number {
   return residual / Math.sqrt(1 + (residual / LARGEST_NEWS) ** 2);
 }
 
+const byParameter = is.list(is.number, PRIORS.length);
+const SAVED = stored('egarch', {
+  volatility: is.number,
+  returns: is.number,
+  level: is.number,
+  short: is.number,
+  long: is.number,
+  shortSlopes: byParameter,
+  longSlopes: byParameter,
+  gradient: byParameter,
+  scale: is.nested,
+  ranges: is.nested,
+  fit: is.nested,
+  residuals: is.nested,
+});
+
 /**
  * Log volatility as a level plus a short-lived and a long-lived factor, fitted online. With y the squashed residual,
  * each factor follows
@@ -60,9 +76,9 @@ export class Egarch implements PoolableExpert {
   private readonly fit: RecursiveFit;
   private readonly residuals: ResidualLaw;
   /** In the parameters: the gradients of the two factors, and of the log volatility. */
-  private readonly shortSlopes = PRIORS.map(() => 0);
-  private readonly longSlopes = PRIORS.map(() => 0);
-  private readonly gradient = PRIORS.map((_, i) => Number(i === OFFSET));
+  private shortSlopes = PRIORS.map(() => 0);
+  private longSlopes = PRIORS.map(() => 0);
+  private gradient = PRIORS.map((_, i) => Number(i === OFFSET));
 
   constructor({ parameters, residuals, freedom }: Memory) {
     this.fit = new RecursiveFit(PRIORS, parameters, freedom);
@@ -102,19 +118,27 @@ export class Egarch implements PoolableExpert {
     return { total };
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { volatility, returns, level, short, long, shortSlopes, longSlopes, gradient } = this;
     const own = { volatility, returns, level, short, long, shortSlopes, longSlopes, gradient };
     const { scale, ranges, fit, residuals } = this;
     return { ...own, scale: scale.save(), ranges: ranges.save(), fit: fit.save(), residuals: residuals.save() };
   }
 
-  restore({ scale, ranges, fit, residuals, ...own }: Saved<Egarch>): void {
-    Object.assign(this, own);
-    this.scale.restore(scale);
-    this.ranges.restore(ranges);
-    this.fit.restore(fit);
-    this.residuals.restore(residuals);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.volatility = own.volatility;
+    this.returns = own.returns;
+    this.level = own.level;
+    this.short = own.short;
+    this.long = own.long;
+    this.scale.restore(own.scale);
+    this.ranges.restore(own.ranges);
+    this.fit.restore(own.fit);
+    this.residuals.restore(own.residuals);
+    this.shortSlopes = [...own.shortSlopes];
+    this.longSlopes = [...own.longSlopes];
+    this.gradient = [...own.gradient];
   }
 
   private learn(residual: number, range: number): void {

@@ -1,10 +1,12 @@
 import type { PathModel } from '../../filter/paths';
 import { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { type Expert, SMALLEST_SCALE } from './expert';
 
 /** RiskMetrics' decay of 0.94. */
 const RATE = 0.06;
+
+const SAVED = stored('ewma', { returns: is.number, variance: is.number });
 
 /** Normal returns with no mean, and an exponentially weighted variance. It starts as the plain mean of the squares. */
 export class Ewma implements Expert {
@@ -23,13 +25,13 @@ export class Ewma implements Expert {
     return new NormalMixture().add(1, 0, this.volatility);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { returns, variance } = this;
     return { returns, variance };
   }
 
-  restore(saved: Saved<Ewma>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    ({ returns: this.returns, variance: this.variance } = SAVED(saved));
   }
 
   paths(): PathModel {

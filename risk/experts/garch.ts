@@ -1,7 +1,7 @@
 import type { PathModel } from '../../filter/paths';
 import { ScaleEstimate } from '../../filter/learning/prior';
 import type { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { LARGEST_NEWS, type PoolableExpert, SETTLING_RETURNS, SMALLEST_SCALE, spreadGiven } from './expert';
 import { RecursiveFit } from './recursive-fit';
 import { ResidualLaw } from './residual-law';
@@ -11,6 +11,16 @@ const REVERSION = { centre: 0.02, sd: 0.02, lowest: 0.001, highest: 0.3 };
 /** Returns: for the parameters and the long-run variance, and for the residuals. */
 const MEMORY = 3000;
 const RESIDUAL_MEMORY = 700;
+
+const SAVED = stored('garch', {
+  returns: is.number,
+  variance: is.number,
+  longRun: is.number,
+  gradient: is.list(is.number, 3),
+  scale: is.nested,
+  fit: is.nested,
+  residuals: is.nested,
+});
 
 /**
  * GJR-GARCH(1,1), fitted online. With `longRun` the mean of the squared returns so far:
@@ -24,7 +34,7 @@ export class Garch implements PoolableExpert {
   private longRun = 0;
   private readonly fit = new RecursiveFit([NEWS, NEWS, REVERSION], MEMORY);
   /** Of the log volatility in `fall`, `rise` and `reversion`. */
-  private readonly gradient = [0, 0, 0];
+  private gradient = [0, 0, 0];
   private readonly residuals = new ResidualLaw(RESIDUAL_MEMORY);
 
   get volatility(): number {
@@ -71,16 +81,20 @@ export class Garch implements PoolableExpert {
     return { total };
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { returns, variance, longRun, gradient, scale, fit, residuals } = this;
     return { returns, variance, longRun, gradient, scale: scale.save(), fit: fit.save(), residuals: residuals.save() };
   }
 
-  restore({ scale, fit, residuals, ...own }: Saved<Garch>): void {
-    Object.assign(this, own);
-    this.scale.restore(scale);
-    this.fit.restore(fit);
-    this.residuals.restore(residuals);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.returns = own.returns;
+    this.variance = own.variance;
+    this.longRun = own.longRun;
+    this.scale.restore(own.scale);
+    this.fit.restore(own.fit);
+    this.residuals.restore(own.residuals);
+    this.gradient = [...own.gradient];
   }
 
   private after(variance: number, residual: number): number {

@@ -1,12 +1,20 @@
 import type { PathModel } from '../../filter/paths';
 import { countUpTo, Empirical } from '../../numerics/empirical';
 import { normalCdf } from '../../numerics/normal';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { type Expert, SMALLEST_SCALE, spreadGiven } from './expert';
 
 const WINDOW = 250;
 /** Beyond this, the normal CDF rounds to one. */
 const LARGEST_SHOCK = 8;
+
+const SAVED = stored('historical', {
+  volatility: is.number,
+  meanSize: is.number,
+  returns: is.number,
+  recent: is.numbers,
+  sorted: is.numbers,
+});
 
 /** Historical simulation: the coming return is like the latest `WINDOW`. */
 export class Historical implements Expert {
@@ -14,7 +22,7 @@ export class Historical implements Expert {
   private meanSize = 0;
   private returns = 0;
   /** A ring. */
-  private readonly recent: number[] = [];
+  private recent: number[] = [];
   /** Replaced, never changed: the standing forecast shares it. */
   private sorted: readonly number[] = [];
 
@@ -41,13 +49,18 @@ export class Historical implements Expert {
     return new Empirical(this.sorted, this.meanSize);
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { volatility, meanSize, returns, recent, sorted } = this;
     return { volatility, meanSize, returns, recent, sorted };
   }
 
-  restore(saved: Saved<Historical>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.volatility = own.volatility;
+    this.meanSize = own.meanSize;
+    this.returns = own.returns;
+    this.sorted = own.sorted;
+    this.recent = [...own.recent];
   }
 
   paths(): PathModel {

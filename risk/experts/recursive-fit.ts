@@ -1,5 +1,5 @@
 import { clamp } from '../../numerics/clamp';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 
 export interface Prior {
   readonly centre: number;
@@ -12,14 +12,17 @@ export interface Prior {
 const INFORMATION = 1.4;
 const SCORE_RANGE = [-1.5, 8] as const;
 
+const savedWith = (parameters: number) =>
+  stored('fit', { values: is.list(is.number, parameters), covariance: is.list(is.number, parameters ** 2) });
+
 /**
  * Recursive maximum likelihood for the parameters of a volatility: one Gauss-Newton step for each return, in the form
  * of an extended Kalman filter. Between returns the parameters drift back to their prior, so they can change.
  */
 export class RecursiveFit {
-  readonly values: number[];
+  values: number[];
   /** Square, by rows. */
-  private readonly covariance: number[];
+  private covariance: number[];
   private readonly gain: number[];
 
   /**
@@ -36,13 +39,15 @@ export class RecursiveFit {
     this.covariance = priors.flatMap(({ sd }, i) => priors.map((_, j) => (i === j ? (freedom * sd) ** 2 : 0)));
   }
 
-  save() {
+  save(): Saved<ReturnType<typeof savedWith>> {
     const { values, covariance } = this;
     return { values, covariance };
   }
 
-  restore(saved: Saved<RecursiveFit>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = savedWith(this.values.length)(saved);
+    this.values = [...own.values];
+    this.covariance = [...own.covariance];
   }
 
   /** `gradient` is that of the log volatility in the parameters, and `score` that of the log density in it. */

@@ -1,6 +1,7 @@
 import { clamp } from '../../numerics/clamp';
 import { normalDensity } from '../../numerics/normal';
 import { NormalMixture } from '../../numerics/normal-mixture';
+import { is, named } from '../../numerics/saved';
 
 /** Symmetric, with about unit variance, and tails like those of Student's t with five degrees of freedom. */
 const PRIOR = [
@@ -69,8 +70,8 @@ export class ResidualLaw {
     return this.state;
   }
 
-  restore(saved: Float64Array): void {
-    this.state.set(saved);
+  restore(saved: unknown): void {
+    this.state.set(named('residualLaw', is.typedArray(Float64Array, this.state.length))(saved));
   }
 
   /** The residual that a standard normal and a uniform draw give. */

@@ -1,5 +1,5 @@
 import { NormalMixture } from '../../numerics/normal-mixture';
-import type { Saved } from '../../numerics/saved';
+import { is, named } from '../../numerics/saved';
 
 /** A grid of log standard deviations. */
 const [LOWEST, STEP, POINTS] = [-4, 0.2, 31];
@@ -67,7 +67,7 @@ export class ClosureLaw {
     return this.logLikelihoods;
   }
 
-  restore(saved: Saved<ClosureLaw>): void {
-    this.logLikelihoods.set(saved);
+  restore(saved: unknown): void {
+    this.logLikelihoods.set(named('closureLaw', is.typedArray(Float64Array, POINTS))(saved));
   }
 }

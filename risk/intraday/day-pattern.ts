@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { DAY_MS, MINUTE_MS, type TradingClock } from './trading-clock';
 
 const SLOT_MS = 5 * MINUTE_MS;
@@ -30,6 +30,13 @@ export function slotOf({ openedMs, shiftMs, barMs }: TradingClock, startMs: numb
   const slot = Math.floor((startMs + barMs / 2 - shiftMs) / SLOT_MS) % CLOCK_SLOTS;
   return slot < 0 ? slot + CLOCK_SLOTS : slot;
 }
+
+const SAVED = stored('dayPattern', {
+  dayEndMs: is.number,
+  days: is.number,
+  level: is.number,
+  slots: is.each(['factors', 'sums', 'counts', 'returns', 'precisions', 'ratios'], is.typedArray(Float64Array, SLOTS)),
+});
 
 /**
  * How volatility varies over the trading day. Each day's absolute returns are compared with that day's own level, and
@@ -65,14 +72,17 @@ export class DayPattern {
     this.fit();
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { dayEndMs, days, level, factors, sums, counts, returns, precisions, ratios } = this;
     return { dayEndMs, days, level, slots: { factors, sums, counts, returns, precisions, ratios } };
   }
 
-  restore({ slots, ...own }: Saved<DayPattern>): void {
-    Object.assign(this, own);
-    for (const name of Object.keys(slots) as (keyof typeof slots)[]) this[name].set(slots[name]);
+  static restored(saved: unknown): DayPattern {
+    const { dayEndMs, days, level, slots } = SAVED(saved);
+    const pattern = new DayPattern(dayEndMs);
+    [pattern.days, pattern.level] = [days, level];
+    for (const [name, own] of Object.entries(pattern.save().slots)) own.set(slots[name as keyof typeof slots]);
+    return pattern;
   }
 
   private absorbDay(): void {

@@ -1,4 +1,4 @@
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 
 export const MINUTE_MS = 60_000;
 export const HOUR_MS = 60 * MINUTE_MS;
@@ -14,6 +14,20 @@ const CLOSURE = { gaps: 4, shortestMs: 10_000, fewestSeen: 3 };
 const SAME_BELL_MS = 5 * MINUTE_MS;
 
 const sorted = new Float64Array(RECENT_GAPS);
+
+const SAVED = stored('tradingClock', {
+  latestMs: is.number,
+  barMs: is.number,
+  firstMs: is.number,
+  gaps: is.number,
+  longestOrdinaryMs: is.number,
+  openedMs: is.number,
+  shiftMs: is.number,
+  firstOpenedMs: is.number,
+  movedMs: is.number,
+  wokenMs: is.number,
+  recentMs: is.typedArray(Float64Array, RECENT_GAPS),
+});
 
 /** Finds a symbol's bar length, closures and openings from the times of its returns alone. */
 export class TradingClock {
@@ -54,16 +68,26 @@ export class TradingClock {
     return closureMs;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { latestMs, barMs, openedMs, shiftMs, firstMs, firstOpenedMs } = this;
     const { gaps, longestOrdinaryMs, recentMs, movedMs, wokenMs } = this;
     const spacing = { latestMs, barMs, firstMs, gaps, longestOrdinaryMs, recentMs };
     return { ...spacing, openedMs, shiftMs, firstOpenedMs, movedMs, wokenMs };
   }
 
-  restore({ recentMs, ...own }: Saved<TradingClock>): void {
-    Object.assign(this, own);
-    this.recentMs.set(recentMs);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.latestMs = own.latestMs;
+    this.barMs = own.barMs;
+    this.firstMs = own.firstMs;
+    this.gaps = own.gaps;
+    this.longestOrdinaryMs = own.longestOrdinaryMs;
+    this.openedMs = own.openedMs;
+    this.shiftMs = own.shiftMs;
+    this.firstOpenedMs = own.firstOpenedMs;
+    this.movedMs = own.movedMs;
+    this.wokenMs = own.wokenMs;
+    this.recentMs.set(own.recentMs);
   }
 
   private measure(gapMs: number): void {

@@ -1,5 +1,5 @@
 import type { Distribution } from '../../numerics/distribution';
-import type { Saved } from '../../numerics/saved';
+import { is, type Saved, stored } from '../../numerics/saved';
 import { ClosureLaw } from './closure-law';
 import { DayPattern, slotOf } from './day-pattern';
 import { DAY_MS, HOUR_MS, MINUTE_MS, NIGHT_MS, TradingClock } from './trading-clock';
@@ -32,6 +32,14 @@ export interface Period {
   /** Its forecast, if it spans a closure. */
   readonly closure: Distribution | undefined;
 }
+
+const SAVED = stored('tradingDay', {
+  level: is.number,
+  levelCount: is.number,
+  clock: is.nested,
+  pattern: is.nested,
+  closures: is.list(is.fields({ kind: is.number, law: is.nested })),
+});
 
 /** What the time of day and closures do to one symbol's returns. With daily or longer periods every scale is 1. */
 export class TradingDay {
@@ -91,17 +99,19 @@ export class TradingDay {
     return { scale: closure.lowerTail(0.01).quantile / (USUAL_TAIL * typical), closure };
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { level, levelCount, clock, pattern } = this;
-    const closures = [...this.closures].map(([kind, law]) => [kind, law.save()] as const);
+    const closures = [...this.closures].map(([kind, law]) => ({ kind, law: law.save() }));
     return { level, levelCount, clock: clock.save(), pattern: pattern?.save(), closures };
   }
 
-  restore({ clock, pattern, closures, ...own }: Saved<TradingDay>): void {
-    Object.assign(this, own);
-    this.clock.restore(clock);
-    if (pattern) (this.pattern = new DayPattern(pattern.dayEndMs)).restore(pattern);
-    for (const [kind, saved] of closures) this.closureLaw(kind).restore(saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.level = own.level;
+    this.levelCount = own.levelCount;
+    this.clock.restore(own.clock);
+    if (own.pattern !== undefined) this.pattern = DayPattern.restored(own.pattern);
+    for (const { kind, law } of own.closures) this.closureLaw(kind).restore(law);
   }
 
   private closureLaw(kind: number): ClosureLaw {

@@ -1,27 +1,42 @@
+import { is, type Shape } from '../../numerics/saved';
 import type { PeriodScales } from '../intraday/trading-day';
 
-/** All that a portfolio needs of one symbol's return. It comes from that symbol's own forecasts alone. */
+/** All that a portfolio needs of one symbol's return. It is the same whoever holds the symbol, and on whichever side. */
 export interface Mark {
+  readonly type: 'mark';
+  readonly symbol: string;
   readonly timeMs: number;
   readonly value: number;
   /** Whether `value` is the change of a level, as opposed to a log return. */
   readonly isChange: boolean;
-  /** Undefined while every return has been zero. */
-  readonly next: MarkForecast | undefined;
+  /** The price or level that the return led to. NaN for a series of returns. */
+  readonly price: number;
   readonly warmingUp: boolean;
-  /** Undefined where all are 1. */
-  readonly scales?: PeriodScales;
+  /** Null while every return has been zero. */
+  readonly next: MarkForecast | null;
+  /** Null where all are 1. */
+  readonly scales: PeriodScales | null;
 }
 
+/** Of the next return's law. */
 export interface MarkForecast {
-  /** Of the next return's law. */
   readonly scale: number;
-  /** For each level, the quantile of the next return at which this position loses: the upper one if it is short. */
-  readonly adverse: readonly number[];
+  /** By level: the lower quantiles, and the upper. A mark that version 1 stored may have either list empty. */
+  readonly falls: readonly number[];
+  readonly rises: readonly number[];
 }
 
-/** What an amount gains in a move. */
-export function profit(amount: number, move: number, isChange: boolean): number {
-  // The bound keeps a bad print finite.
-  return amount * (isChange ? move : Math.expm1(Math.min(move, 50)));
-}
+/** The journal is JSON, which writes NaN as null. */
+const figure: Shape<number> = (value) => (value === null ? NaN : is.number(value));
+
+export const SAVED_MARK: Shape<Mark> = is.fields({
+  type: is.oneOf(['mark']),
+  symbol: is.text,
+  timeMs: is.number,
+  value: figure,
+  isChange: is.boolean,
+  price: figure,
+  warmingUp: is.boolean,
+  next: is.nullable(is.fields({ scale: figure, falls: is.list(figure), rises: is.list(figure) })),
+  scales: is.nullable(is.each(['own', 'expected', 'next'], figure)),
+});

@@ -1,5 +1,5 @@
-import type { Saved } from '../../numerics/saved';
-import type { Mark } from './mark';
+import { is, type Saved, stored } from '../../numerics/saved';
+import { type Mark, SAVED_MARK } from './mark';
 
 /** Returns that may wait for other symbols. Past this, the oldest period closes without them. */
 export const MOST_WAITING = 1_000_000;
@@ -13,13 +13,13 @@ export interface Timing {
 }
 
 export interface PeriodListener<T> {
-  /** Each of a position's returns in turn. One that is not `onTime` came after its period had closed. */
-  take(position: number, mark: Mark, period: number, onTime: boolean): void;
+  /** Each of a symbol's returns in turn. One that is not `onTime` came after its period had closed. */
+  take(mark: Mark, period: number, onTime: boolean): void;
   /** After the period's returns. `timeMs` is the latest of their times. */
   close(timeMs: number): T;
 }
 
-export interface Waiting {
+interface Waiting {
   readonly mark: Mark;
   readonly period: number;
   readonly arrivedMs: number;
@@ -27,8 +27,9 @@ export interface Waiting {
 
 /** `shift` is linear in the length of a long array, so the front is only a place until half has gone. */
 class Queue {
-  private items: Waiting[] = [];
   private front = 0;
+
+  constructor(private items: Waiting[] = []) {}
 
   get first(): Waiting | undefined {
     return this.items.at(this.front);
@@ -49,55 +50,85 @@ class Queue {
   }
 }
 
+interface Arrivals {
+  readonly queue: Queue;
+  latestMs: number;
+  /** How many periods have closed before its return for them came. */
+  missed: number;
+}
+
+const SAVED = stored('periods', {
+  overflowed: is.boolean,
+  closed: is.number,
+  shortestGapMs: is.number,
+  nowMs: is.number,
+  symbols: is.list(
+    is.fields({
+      symbol: is.text,
+      missed: is.number,
+      latestMs: is.number,
+      queue: is.list(is.fields({ mark: SAVED_MARK, period: is.number, arrivedMs: is.number })),
+    }),
+  ),
+});
+
 /**
- * Lines the positions' returns up in periods. A period closes once every symbol has reached or passed it, so the result
+ * Lines some symbols' returns up in periods. A period closes once every symbol has reached or passed it, so the result
  * does not depend on how the symbols were interleaved. Only a wait that runs out, or the end of the input, closes one
  * sooner.
  */
 export class Periods<T> {
   /** Whether a period has ever been closed because too many returns were waiting. */
   overflowed = false;
-  /** By position, how many periods have closed before its return for them came. */
-  readonly missed: number[];
-  private readonly queues: Queue[];
-  private emptyQueues: number;
+  private symbols = new Map<string, Arrivals>();
+  private emptyQueues = 0;
   private waiting = 0;
   private closed = -Infinity;
-  private readonly latestMs: number[];
   /** Between two returns of one symbol. */
   private shortestGapMs = Infinity;
   private nowMs = 0;
 
   constructor(
-    positions: number,
     private readonly timing: Timing,
     private readonly listener: PeriodListener<T>,
-  ) {
-    this.queues = Array.from({ length: positions }, () => new Queue());
-    this.emptyQueues = positions;
-    this.missed = this.queues.map(() => 0);
-    this.latestMs = this.queues.map(() => -Infinity);
+  ) {}
+
+  /** Waits for these symbols from now on, and forgets the returns of any other. */
+  track(symbols: readonly string[]): void {
+    const arrivalsOf = (symbol: string) =>
+      this.symbols.get(symbol) ?? { queue: new Queue(), latestMs: -Infinity, missed: 0 };
+    this.symbols = new Map(symbols.map((symbol) => [symbol, arrivalsOf(symbol)]));
+    this.waiting = this.queues.reduce((sum, { all }) => sum + all.length, 0);
+    this.emptyQueues = this.queues.filter(({ first }) => !first).length;
   }
 
-  /** A position's marks come in order of time. Returns the results of the periods that this closes. */
-  add(position: number, mark: Mark): T[] {
+  /** A symbol's marks come in order of time. Returns the results of the periods that this closes. */
+  add(mark: Mark): T[] {
+    const own = this.symbols.get(mark.symbol);
+    if (!own) return [];
     const period = this.periodOf(mark.timeMs);
-    this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - this.latestMs[position]);
-    const isFirstInPeriod = this.latestMs[position] < period;
-    this.latestMs[position] = mark.timeMs;
+    this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - own.latestMs);
+    const isFirstInPeriod = own.latestMs < period;
+    own.latestMs = mark.timeMs;
     if (period <= this.closed) {
-      if (isFirstInPeriod) this.missed[position]++;
-      this.listener.take(position, mark, period, false);
+      if (isFirstInPeriod) own.missed++;
+      this.listener.take(mark, period, false);
       return [];
     }
-    if (!this.queues[position].first) this.emptyQueues--;
-    this.queues[position].push({ mark, period, arrivedMs: this.nowMs });
+    if (!own.queue.first) this.emptyQueues--;
+    own.queue.push({ mark, period, arrivedMs: this.nowMs });
     if (++this.waiting > MOST_WAITING) this.overflowed = true;
     return this.closeWhile(() => this.waiting > MOST_WAITING);
   }
 
-  hasHeard(position: number): boolean {
-    return this.latestMs[position] > -Infinity;
+  /** How many periods have closed before the symbol's return for them came. */
+  missedBy(symbol: string): number {
+    return this.symbols.get(symbol)?.missed ?? 0;
+  }
+
+  /** The symbols that have had no return. */
+  get absent(): string[] {
+    return [...this.symbols].flatMap(([symbol, { latestMs }]) => (latestMs === -Infinity ? symbol : []));
   }
 
   /** Lets live time pass. */
@@ -118,7 +149,9 @@ export class Periods<T> {
 
   /** Closes every period but the newest, which further input may yet complete. */
   flushEarlier(): T[] {
-    const newest = this.periodOf(this.latestMs.reduce((most, each) => Math.max(most, each)));
+    const newest = this.periodOf(
+      [...this.symbols.values()].reduce((most, { latestMs }) => Math.max(most, latestMs), -Infinity),
+    );
     return this.closeWhile(() => this.oldest() < newest);
   }
 
@@ -126,25 +159,30 @@ export class Periods<T> {
     return this.waiting > 0;
   }
 
-  save() {
+  save(): Saved<typeof SAVED> {
     const { overflowed, closed, shortestGapMs, nowMs } = this;
-    return { overflowed, closed, shortestGapMs, nowMs };
+    const symbols = [...this.symbols].map(([symbol, { missed, latestMs, queue }]) => ({
+      symbol,
+      missed,
+      latestMs,
+      queue: queue.all,
+    }));
+    return { overflowed, closed, shortestGapMs, nowMs, symbols };
   }
 
-  restore(saved: Saved<Periods<T>>): void {
-    Object.assign(this, saved);
+  restore(saved: unknown): void {
+    const own = SAVED(saved);
+    this.overflowed = own.overflowed;
+    this.closed = own.closed;
+    this.shortestGapMs = own.shortestGapMs;
+    this.nowMs = own.nowMs;
+    for (const { symbol, missed, latestMs, queue } of own.symbols)
+      this.symbols.set(symbol, { missed, latestMs, queue: new Queue([...queue]) });
+    this.track([...this.symbols.keys()]);
   }
 
-  savePosition(position: number) {
-    return { missed: this.missed[position], latestMs: this.latestMs[position], queue: this.queues[position].all };
-  }
-
-  restorePosition(position: number, { missed, latestMs, queue }: ReturnType<Periods<T>['savePosition']>): void {
-    this.missed[position] = missed;
-    this.latestMs[position] = latestMs;
-    for (const item of queue) this.queues[position].push(item);
-    this.waiting += queue.length;
-    if (queue.length > 0) this.emptyQueues--;
+  private get queues(): Queue[] {
+    return [...this.symbols.values()].map(({ queue }) => queue);
   }
 
   private periodOf(timeMs: number): number {
@@ -163,27 +201,25 @@ export class Periods<T> {
   }
 
   private closeOldest(): T {
+    const { queues } = this;
     const period = this.oldest();
     this.closed = period;
     let timeMs = -Infinity;
-    this.queues.forEach(({ first }, position) => {
-      if (first?.period !== period) return;
-      timeMs = Math.max(timeMs, first.mark.timeMs);
-      this.hand(position, first, true);
-    });
+    for (const queue of queues) {
+      if (queue.first?.period !== period) continue;
+      timeMs = Math.max(timeMs, queue.first.mark.timeMs);
+      this.hand(queue, queue.first, true);
+    }
     const result = this.listener.close(timeMs);
     // A symbol's further returns in the period count towards the next, as they would if they were yet to come.
-    this.queues.forEach((queue, position) => {
-      while (queue.first?.period === period) this.hand(position, queue.first, false);
-    });
+    for (const queue of queues) while (queue.first?.period === period) this.hand(queue, queue.first, false);
     return result;
   }
 
-  private hand(position: number, { mark, period }: Waiting, onTime: boolean): void {
-    const queue = this.queues[position];
+  private hand(queue: Queue, { mark, period }: Waiting, onTime: boolean): void {
     queue.drop();
     this.waiting--;
     if (!queue.first) this.emptyQueues++;
-    this.listener.take(position, mark, period, onTime);
+    this.listener.take(mark, period, onTime);
   }
 }

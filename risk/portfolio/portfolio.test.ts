@@ -8,24 +8,25 @@ const DAY = 86_400_000;
 const LEVELS = [0.99, 0.95];
 const random = new RandomStream(1, 'portfolio');
 
-const mark = (day, value, own = {}) => ({
+const mark = (place, day, value, own = {}) => ({
+  symbol: `S${place}`,
   timeMs: day * DAY,
   value,
   isChange: true,
-  next: { scale: 1, adverse: [-2.3, -1.6] },
+  next: { scale: 1, falls: [-2.3, -1.6], rises: [2.3, 1.6] },
   warmingUp: false,
   ...own,
 });
-const create = (amounts, timing = {}) =>
-  new Portfolio(
-    { name: 'book', positions: amounts.map((amount, i) => ({ symbol: `S${i}`, amount })), ...timing },
-    LEVELS,
-  ).periods;
+function create(amounts, timing = {}, levels = LEVELS) {
+  const portfolio = new Portfolio(timing, levels);
+  portfolio.hold(amounts.map((amount, i) => ({ symbol: `S${i}`, amount })));
+  return portfolio.periods;
+}
 
 /** `rows` has a row for each day, with undefined where a symbol has no return. */
 const feed = (periods, rows, own, firstDay = 0) =>
   rows.flatMap((row, day) =>
-    row.flatMap((value, i) => (value === undefined ? [] : periods.add(i, mark(firstDay + day, value, own)))),
+    row.flatMap((value, i) => (value === undefined ? [] : periods.add(mark(i, firstDay + day, value, own)))),
   );
 const correlated = (count, rho) =>
   Array.from({ length: count }, (_, t) => {
@@ -42,35 +43,35 @@ test.each([
   const average = (read) => mean(outcomes.map(read));
   expect(
     relativeError(
-      average(({ next }) => next[0].var),
+      average(({ next }) => next.risks[0].var),
       2.3263 * Math.sqrt(variance),
     ),
   ).toBeLessThan(0.04);
   expect(
     relativeError(
-      average(({ next }) => next[0].es),
+      average(({ next }) => next.risks[0].es),
       2.6652 * Math.sqrt(variance),
     ),
   ).toBeLessThan(0.04);
   // A position's share of ES is its covariance with the whole, over the variance.
-  const share = average(({ next, positions }) => positions[1].contributions[1] / next[1].es);
+  const share = average(({ next }) => next.contributions[1][1] / next.risks[1].es);
   expect(Math.abs(share - (b * b + 0.6 * a * b) / variance)).toBeLessThan(0.02);
   expect(Math.abs(average(({ tested }) => +tested[1].breach) - 0.05)).toBeLessThan(0.008);
 });
 
 test('symbols that crash together are riskier than ones with the same margins that crash apart', () => {
   const rows = (gap) => correlated(1100, 0).map((row, t) => row.map((z, i) => ((t + i * gap) % 50 === 0 ? -6 : z)));
-  const [together, apart] = [0, 25].map((gap) => feed(create([1, 1]), rows(gap)).at(-1).next[0].es);
+  const [together, apart] = [0, 25].map((gap) => feed(create([1, 1]), rows(gap)).at(-1).next.risks[0].es);
   expect(together).toBeCloseTo(12, 9);
   expect(apart).toBeLessThan(8);
 });
 
 test('a short position loses in the upper tail, and can lose more than its amount', () => {
   const rows = correlated(400, 0).map(([z], t) => [t % 40 === 0 ? 1 : z / 100]);
-  const own = { isChange: false, next: { scale: 0.1, adverse: [0.3, 0.2] } };
+  const own = { isChange: false, next: { scale: 0.1, falls: [-0.4, -0.3], rises: [0.3, 0.2] } };
   const [long, short] = [1000, -1000].map((amount) => feed(create([amount]), rows, own).at(-1));
-  expect(long.next[0].var).toBeLessThan(35);
-  expect(short.next[0].var).toBeCloseTo(1000 * (Math.E - 1), 6);
+  expect(long.next.risks[0].var).toBeLessThan(35);
+  expect(short.next.risks[0].var).toBeCloseTo(1000 * (Math.E - 1), 6);
   expect(short.positions[0].vars[0]).toBeCloseTo(1000 * Math.expm1(0.3), 6);
 });
 
@@ -81,7 +82,7 @@ test("scenarios are put at today's scale", () => {
       periods,
       correlated(300, 0).map(([z]) => [z]),
     );
-    return periods.add(0, mark(300, 0, { next: { scale, adverse: [] } }))[0].next[0].var;
+    return periods.add(mark(0, 300, 0, { next: { scale, falls: [], rises: [] } }))[0].next.risks[0].var;
   });
   expect(stormy / usual).toBeCloseTo(3, 9);
 });
@@ -90,9 +91,11 @@ test('however the symbols are interleaved, the outcomes are the same, and contri
   const rows = correlated(330, 0.5).map(([a, b], t) => [a, t % 7 === 3 ? undefined : b, t < 40 ? undefined : a * b]);
   const run = (picks, timing) => {
     const periods = create([5, -3, 2], timing);
-    const left = [0, 1, 2].map((i) => rows.flatMap((row, day) => (row[i] === undefined ? [] : mark(day / 2, row[i]))));
+    const left = [0, 1, 2].map((i) =>
+      rows.flatMap((row, day) => (row[i] === undefined ? [] : mark(i, day / 2, row[i]))),
+    );
     const outcomes = [...picks, [0, 999], [1, 999], [2, 999]].flatMap(([i, count]) =>
-      left[i].splice(0, count).flatMap((each) => periods.add(i, each)),
+      left[i].splice(0, count).flatMap((each) => periods.add(each)),
     );
     return [...outcomes, ...periods.flush()];
   };
@@ -104,10 +107,10 @@ test('however the symbols are interleaved, the outcomes are the same, and contri
       { numRuns: 10 },
     );
   }
-  const { next, positions } = run([], {}).at(-1);
-  expect(positions.map(({ included }) => included)).toEqual([true, true, true]);
-  expect(positions.reduce((sum, { contributions }) => sum + contributions[0], 0)).toBeCloseTo(next[0].es, 9);
-  expect(next[0].es).toBeGreaterThan(next[0].var);
+  const { next } = run([], {}).at(-1);
+  expect(next.contributions.map(Boolean)).toEqual([true, true, true]);
+  expect(next.contributions.reduce((sum, contributions) => sum + contributions[0], 0)).toBeCloseTo(next.risks[0].es, 9);
+  expect(next.risks[0].es).toBeGreaterThan(next.risks[0].var);
 });
 
 describe('a symbol that is not there', () => {
@@ -120,13 +123,13 @@ describe('a symbol that is not there', () => {
 
   test('on holiday, it keeps its price and its risk, and its next return counts when it comes', () => {
     const periods = settled();
-    expect(periods.add(0, mark(300, 1))).toEqual([]);
+    expect(periods.add(mark(0, 300, 1))).toEqual([]);
     const outcomes = feed(periods, [[2, 5]], {}, 301);
     expect(outcomes.map(brief)).toEqual([
       [300, 10, [true, false]],
       [301, 25, [true, true]],
     ]);
-    expect(outcomes[0].positions[1].included).toBe(true);
+    expect(outcomes[0].next.contributions[1]).toHaveLength(2);
   });
 
   test('a move that one leg of a hedge shows a day late still offsets the other', () => {
@@ -135,23 +138,23 @@ describe('a symbol that is not there', () => {
       z,
       t % 5 === 0 ? undefined : t % 5 === 1 ? z + all[t - 1][0] : z,
     ]);
-    const hedged = feed(create([1, -1]), rows).at(-1).next[1].var;
+    const hedged = feed(create([1, -1]), rows).at(-1).next.risks[1].var;
     // A quarter of the scenarios keep 1 - 1 / sqrt(2) of a two-day move. Lined up by day, the VaR would be 1.15.
     expect(Math.abs(hedged - 0.8416 * (Math.SQRT2 - 1))).toBeLessThan(0.08);
   });
 
   test('late, it is waited for; after the wait its return goes to the next period', () => {
     const periods = settled([10, 1], { waitMs: 1000 });
-    periods.add(0, mark(300, 1));
+    periods.add(mark(0, 300, 1));
     expect(periods.wait(900)).toEqual([]);
     expect(periods.wait(100).map(brief)).toEqual([[300, 10, [true, false]]]);
-    expect(periods.add(1, mark(300, 7))).toEqual([]);
+    expect(periods.add(mark(1, 300, 7))).toEqual([]);
     expect(feed(periods, [[2, 5]], {}, 301).map(brief)).toEqual([[301, 32, [true, true]]]);
   });
 
   test('by default the wait is one period', () => {
     const periods = settled();
-    periods.add(0, mark(300, 1));
+    periods.add(mark(0, 300, 1));
     expect([periods.wait(DAY - 1).length, periods.wait(1).length]).toEqual([0, 1]);
   });
 
@@ -160,8 +163,8 @@ describe('a symbol that is not there', () => {
     const before = feed(periods, [[0, 0]], {}, 300)[0];
     const rows = [...correlated(1500, 0).map(([a]) => [a]), [0, -40]];
     const [halted, reopened] = feed(periods, rows, {}, 301).slice(-2);
-    expect(halted.scenarios).toBe(1000);
-    expect(relativeError(halted.next[1].es, before.next[1].es)).toBeLessThan(0.1);
+    expect(halted.next.scenarios).toBe(1000);
+    expect(relativeError(halted.next.risks[1].es, before.next.risks[1].es)).toBeLessThan(0.1);
     expect(reopened).toMatchObject({ pnl: -4000, tested: [{ breach: true }, { breach: true }] });
   });
 
@@ -173,25 +176,25 @@ describe('a symbol that is not there', () => {
       {},
       300,
     );
-    expect(relativeError(outcomes.at(-1).next[1].es, outcomes[0].next[1].es)).toBeLessThan(0.1);
+    expect(relativeError(outcomes.at(-1).next.risks[1].es, outcomes[0].next.risks[1].es)).toBeLessThan(0.1);
   });
 
   test('always late, it is counted as such, and the scenarios go on', () => {
     const periods = create([10, 1], { waitMs: 1 });
     const outcomes = correlated(300, 0).flatMap(([a, b], day) => [
-      ...periods.add(0, mark(day, a)),
+      ...periods.add(mark(0, day, a)),
       ...periods.wait(1),
-      ...periods.add(1, mark(day, b)),
+      ...periods.add(mark(1, day, b)),
     ]);
-    expect(periods.missed).toEqual([0, 300]);
-    expect(outcomes.at(-1).scenarios).toBeGreaterThan(270);
+    expect(['S0', 'S1'].map((symbol) => periods.missedBy(symbol))).toEqual([0, 300]);
+    expect(outcomes.at(-1).next.scenarios).toBeGreaterThan(270);
   });
 
   test('new, it joins after 20 returns and 200 scenarios', () => {
     const rows = correlated(600, 0).map(([a, b], t) => [a, t < 300 ? undefined : b]);
     const outcomes = feed(create([10, 1]), rows);
-    const joined = outcomes.findIndex(({ positions }) => positions[1].included);
-    expect([joined, outcomes[joined - 1].scenarios, outcomes[joined].scenarios]).toEqual([520, 499, 200]);
+    const joined = outcomes.findIndex(({ next }) => next.contributions[1]);
+    expect([joined, outcomes[joined - 1].next.scenarios, outcomes[joined].next.scenarios]).toEqual([520, 499, 200]);
   });
 
   test('never seen, it is excluded from both the forecast and the profit', () => {
@@ -203,14 +206,15 @@ describe('a symbol that is not there', () => {
       ),
     ).toEqual([]);
     const last = periods.flush().at(-1);
-    expect(last.positions.map(({ included }) => included)).toEqual([true, false]);
+    expect(last.next.contributions.map(Boolean)).toEqual([true, false]);
     expect(last.pnl).toBe(10 * random.normal(299, 0));
   });
 
   test('the returns that wait for it are bounded', () => {
-    const periods = new Periods(2, {}, { take: () => undefined, close: (timeMs) => timeMs });
+    const periods = new Periods({}, { take: () => undefined, close: (timeMs) => timeMs });
+    periods.track(['A', 'B']);
     const closed = [];
-    for (let timeMs = 0; timeMs < MOST_WAITING + 2; timeMs++) closed.push(...periods.add(0, { timeMs }));
+    for (let timeMs = 0; timeMs < MOST_WAITING + 2; timeMs++) closed.push(...periods.add({ symbol: 'A', timeMs }));
     expect([closed, periods.overflowed]).toEqual([[0, 1], true]);
   }, 60_000);
 });
@@ -218,11 +222,11 @@ describe('a symbol that is not there', () => {
 test('with a period of a day, closes at different hours belong together', () => {
   const periods = create([1, -1], { periodMs: DAY });
   const outcomes = correlated(300, 1).flatMap(([z], day) => [
-    ...periods.add(0, mark(day + 0.25, z)),
-    ...periods.add(1, mark(day + 0.875, z)),
+    ...periods.add(mark(0, day + 0.25, z)),
+    ...periods.add(mark(1, day + 0.875, z)),
   ]);
   expect(outcomes).toHaveLength(300);
-  expect(outcomes.at(-1)).toMatchObject({ timeMs: 299.875 * DAY, pnl: 0, next: [{ es: 0 }, { es: 0 }] });
+  expect(outcomes.at(-1)).toMatchObject({ timeMs: 299.875 * DAY, pnl: 0, next: { risks: [{ es: 0 }, { es: 0 }] } });
 });
 
 test('with a period of four returns, the forecast is for their sum', () => {
@@ -230,15 +234,15 @@ test('with a period of four returns, the forecast is for their sum', () => {
     create([1], { periodMs: 4 * DAY }),
     correlated(4400, 0).map(([z]) => [z]),
   );
-  expect(relativeError(outcomes.at(-1).next[1].var, 2 * 1.645)).toBeLessThan(0.08);
-  expect(outcomes.at(-1).positions[0].vars[1]).toBe(outcomes.at(-1).next[1].var);
+  expect(relativeError(outcomes.at(-1).next.risks[1].var, 2 * 1.645)).toBeLessThan(0.08);
+  expect(outcomes.at(-1).positions[0].vars[1]).toBe(outcomes.at(-1).next.risks[1].var);
 });
 
 test('a level beyond the reach of the scenarios has no figure', () => {
-  const { periods } = new Portfolio({ name: 'book', positions: [{ symbol: 'A', amount: 1 }] }, [0.999, 0.99]);
+  const periods = create([1], {}, [0.999, 0.99]);
   const { next } = feed(
     periods,
     correlated(300, 0).map(([z]) => [z]),
   ).at(-1);
-  expect(next).toEqual([undefined, expect.anything()]);
+  expect(next.risks).toEqual([undefined, expect.anything()]);
 });

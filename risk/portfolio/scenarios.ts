@@ -1,56 +1,98 @@
 import { clamp } from '../../numerics/clamp';
-import type { TailRisk } from '../forecast';
-import type { Holding } from './holding';
+import { is, type Saved, stored } from '../../numerics/saved';
+import { SymbolHistory } from './symbol-history';
 
-/** With fewer scenarios than this beyond a level, ES would be little more than VaR. */
-const FEWEST_IN_TAIL = 2;
-
-export interface JointRisk extends TailRisk {
-  /** Each holding's mean loss in the scenarios that make up `es`. They sum to it. */
-  readonly contributions: readonly number[];
-}
+/** A symbol has scenarios to give once it has been observed in this many. */
+export const FEWEST_SCENARIOS = 200;
 
 /** How many scenarios to remember. */
 export function windowFor(levels: readonly number[]): number {
   return clamp(Math.round(4 / (1 - Math.max(...levels))), 1000, 10_000);
 }
 
-/**
- * Filtered historical simulation over the `count` scenarios before number `end`. The result has one entry for each
- * level, which is undefined if there are too few scenarios to reach it.
- */
-export function jointRisks(
-  holdings: readonly Holding[],
-  end: number,
-  count: number,
-  levels: readonly number[],
-  scales = holdings.map(({ scale }) => scale),
-): (JointRisk | undefined)[] {
-  const first = end - count;
-  const profits = new Float64Array(count);
-  holdings.forEach((holding, i) => {
-    for (let s = 0; s < count; s++) profits[s] += holding.profitIn(first + s, scales[i]);
-  });
+/** One symbol's move in each scenario is its residual there, times `scale`. */
+export interface SymbolScenarios {
+  /** A ring, by the number of the scenario. */
+  readonly residuals: Float64Array;
+  /** How many of the latest scenarios it is part of. */
+  readonly count: number;
+  readonly scale: number;
+  /** Whether a move is the change of a level, as opposed to a log return. */
+  readonly isChange: boolean;
+}
 
-  const deepest = Math.min(Math.ceil((1 - Math.min(...levels)) * (count + 1)), count - 1);
-  const threshold = profits.slice().sort()[deepest];
-  const worst: number[] = [];
-  for (let s = 0; s < count; s++) if (profits[s] <= threshold) worst.push(s);
-  worst.sort((a, b) => profits[a] - profits[b]);
+/** Joint moves that the next period may bring. They hold no amounts. */
+export interface Scenarios {
+  /** The number of the scenario after the latest. */
+  readonly end: number;
+  /** Those with enough history. */
+  readonly symbols: ReadonlyMap<string, SymbolScenarios>;
+}
 
-  return levels.map((level) => {
-    // A further draw falls below the k-th lowest of n with probability k / (n + 1).
-    const rank = (1 - level) * (count + 1);
-    if (rank < FEWEST_IN_TAIL) return undefined;
-    const k = Math.floor(rank);
-    const quantile = profits[worst[k - 1]] + (rank - k) * (profits[worst[k]] - profits[worst[k - 1]]);
-    // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
-    const size = rank - 0.5;
-    const contributions = holdings.map((holding, i) => {
-      let loss = 0;
-      for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * holding.profitIn(first + worst[j], scales[i]);
-      return loss / size;
-    });
-    return { var: -quantile, es: contributions.reduce((sum, each) => sum + each), contributions };
-  });
+const SAVED = stored('history', {
+  scenarios: is.number,
+  symbols: is.list(is.fields({ symbol: is.text, history: is.nested })),
+});
+
+/** The joint history of some symbols' standardised returns. */
+export class ScenarioHistory {
+  private symbols = new Map<string, SymbolHistory>();
+  private end = 0;
+  private readonly window: number;
+
+  /** @param spansNights As in `SymbolHistory`. */
+  constructor(
+    levels: readonly number[],
+    private readonly spansNights: boolean,
+  ) {
+    this.window = windowFor(levels);
+  }
+
+  /** Keeps the history of these symbols from now on, and forgets that of any other. */
+  track(symbols: readonly string[]): void {
+    const historyOf = (symbol: string) => this.symbols.get(symbol) ?? new SymbolHistory(this.window, this.spansNights);
+    this.symbols = new Map(symbols.map((symbol) => [symbol, historyOf(symbol)]));
+  }
+
+  /** The symbol must be tracked. */
+  of(symbol: string): SymbolHistory {
+    return this.symbols.get(symbol) as SymbolHistory;
+  }
+
+  /** Ends a period. A scenario ends when every symbol has traded, so a move that one shows a day late still lines up. */
+  close(timeMs: number): void {
+    const all = [...this.symbols.values()];
+    for (const each of all) each.close(timeMs);
+    if (!all.some(({ hasNews }) => hasNews) || all.some(({ awaited }) => awaited)) return;
+    for (const each of all) each.addScenario(this.end);
+    this.end++;
+  }
+
+  /**
+   * Those of the open period. They share their residuals with the history, and so hold until the next period closes.
+   * @param scale As it was forecast, or as it should have been for a closure that the period has turned out to span.
+   */
+  scenarios(scale: 'forecastScale' | 'testedScale' = 'forecastScale'): Scenarios {
+    const symbols = new Map<string, SymbolScenarios>();
+    for (const [symbol, own] of this.symbols) {
+      if (own.observedScenarios < FEWEST_SCENARIOS) continue;
+      const { residuals, scenarios, isChange } = own;
+      symbols.set(symbol, { residuals, count: Math.min(scenarios, this.window), scale: own[scale], isChange });
+    }
+    return { end: this.end, symbols };
+  }
+
+  save(): Saved<typeof SAVED> {
+    return {
+      scenarios: this.end,
+      symbols: [...this.symbols].map(([symbol, own]) => ({ symbol, history: own.save() })),
+    };
+  }
+
+  restore(saved: unknown): void {
+    const { scenarios, symbols } = SAVED(saved);
+    this.end = scenarios;
+    this.track(symbols.map(({ symbol }) => symbol));
+    for (const { symbol, history } of symbols) this.of(symbol).restore(history);
+  }
 }

@@ -11,8 +11,8 @@ import { ScalarEngine } from '../../dist/filter/scalar/scalar-engine.js';
 import { SimdEngine } from '../../dist/filter/simd/simd-engine.js';
 import { createMonitor } from '../../dist/index.js';
 import { readMessage } from '../../dist/ingest/message.js';
-import { Assessor } from '../../dist/monitor/assessor.js';
-import { resolveSettings } from '../../dist/monitor/settings.js';
+import { resolveSettings } from '../../dist/monitor/settings/settings.js';
+import { SymbolStage } from '../../dist/monitor/symbols/symbol-stage.js';
 import { RandomStream } from '../../dist/numerics/random.js';
 import { TYPICAL_SHARE } from '../../dist/filter/models/log-variance.js';
 import { simulateMarket } from '../../dist/simulator/market.js';
@@ -116,18 +116,20 @@ const scenarios = {
 
   /** Saved on the GPU, and then resumed there in another order and on the CPU. */
   async resumed() {
-    const assessor = (backend) => new Assessor(resolveSettings({ backend, particles: 32, lag: 3 }), SILENT);
+    const stage = (backend) => new SymbolStage(resolveSettings({ backend, particles: 32, lag: 3 }), SILENT);
+    const recordsOf = async (symbols, own) =>
+      (await symbols.assess(symbols.returnsOf(own))).filter(({ type }) => type !== 'mark');
     const inputs = ticksOf(['A', 'B'], 33).map((tick) => readMessage(tick, {}, {}));
     const [early, late] = [inputs.slice(0, 54), inputs.slice(54)];
-    const first = assessor('gpu');
-    await first.assess(early);
+    const first = stage('gpu');
+    await recordsOf(first, early);
     const saved = await first.save(['B', 'A']);
-    const records = { undisturbed: await first.assess(late) };
+    const records = { undisturbed: await recordsOf(first, late) };
     await first.close();
     for (const backend of ['gpu', 'simd']) {
-      const next = assessor(backend);
+      const next = stage(backend);
       for (const symbol of saved) await next.restore(symbol, false);
-      records[backend] = await next.assess(late);
+      records[backend] = await recordsOf(next, late);
       await next.close();
     }
     return records;

@@ -1,10 +1,7 @@
 // Runs any model on a series that it has simulated itself, and compares it with its reference filter.
-import { SILENT } from '../../filter/backends';
 import { MODELS } from '../../filter/catalogue';
-import { readMessage } from '../../ingest/message';
-import { Assessor } from '../../monitor/assessor';
-import { resolveSettings } from '../../monitor/settings';
 import { simulateMarket } from '../../simulator/market';
+import { observe, pipelineOf } from './pipeline';
 import { REFERENCES } from './reference-models';
 import { ofType, rms } from './series';
 
@@ -39,9 +36,11 @@ export function simulated(model, parameters, steps, seed = 1) {
 
 /** Prices are taken as levels. */
 export async function recordsFrom(messages, options) {
-  const assessor = new Assessor(resolveSettings({ alerts: false, ...options }), SILENT);
-  const reading = 'price' in messages[0] ? { values: 'levels' } : {};
-  return assessor.assess(messages.map((message) => readMessage(message, reading, {})));
+  return observe(
+    pipelineOf({ alerts: false, ...options }),
+    messages,
+    'price' in messages[0] ? { values: 'levels' } : {},
+  );
 }
 
 export const heldAt = (model, parameters) => ({ parameters: { model, ...parameters }, learn: 'none' });

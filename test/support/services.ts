@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Kafka, logLevel, Partitioners } from 'kafkajs';
+import { Kafka, logLevel, PartitionAssigners, Partitioners } from 'kafkajs';
 
 export const BROKER = process.env.TEST_KAFKA;
 export const INFLUX = process.env.TEST_INFLUX;
@@ -144,11 +144,17 @@ export async function evictMembers(groupId) {
   return groups[0].members.length;
 }
 
-export const createTopic = (topic, numPartitions) =>
+export const createTopic = (topic, numPartitions, config = {}) =>
   connected(
     (kafka) => kafka.admin(),
     // kafkajs's own wait for the leaders can throw while a topic is new. The producer retries instead.
-    (admin) => admin.createTopics({ topics: [{ topic, numPartitions }], waitForLeaders: false }),
+    (admin) =>
+      admin.createTopics({
+        topics: [
+          { topic, numPartitions, configEntries: Object.entries(config).map(([name, value]) => ({ name, value })) },
+        ],
+        waitForLeaders: false,
+      }),
   );
 
 /** The messages that a topic has, read with the library's own consumer. JSON is decoded. */
@@ -189,3 +195,17 @@ export const deleteTopic = (topic) =>
     (kafka) => kafka.admin(),
     (admin) => admin.deleteTopics({ topics: [topic] }),
   );
+
+/** Puts a consumer with this protocol into the group of a topic's name. Returns the function that makes it leave. */
+export async function joinGroup(topic, protocol) {
+  const assigner = (given) => {
+    const usual = PartitionAssigners.roundRobin(given);
+    return { ...usual, name: protocol, protocol: (own) => ({ ...usual.protocol(own), name: protocol }) };
+  };
+  const kafka = new Kafka({ brokers: [BROKER], logLevel: logLevel.NOTHING, retry: { retries: 10 } });
+  const consumer = kafka.consumer({ groupId: topic, maxWaitTimeInMs: 100, partitionAssigners: [assigner] });
+  await consumer.connect();
+  await consumer.subscribe({ topic });
+  await consumer.run({ autoCommit: false, eachMessage: async () => undefined });
+  return () => consumer.disconnect();
+}

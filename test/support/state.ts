@@ -1,3 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { SILENT } from '../../filter/backends';
+import { readMessage } from '../../ingest/message';
+import { AlertTracker } from '../../monitor/sinks/alerts/alert-tracker';
+import { resumingSource } from '../../monitor/state/replay-source';
+import { connector } from './pipeline';
+
 /** A checkpoint store in memory. It hands its bytes back in small chunks, as the real ones do in large. */
 export class MemoryStore {
   title = 'memory';
@@ -25,4 +32,35 @@ export class MemoryStore {
   async remove(name) {
     this.files.delete(name);
   }
+}
+
+/** A journal in memory, whose offsets count lines. */
+export class MemoryJournal {
+  lines = [];
+
+  async append(lines) {
+    this.lines.push(...lines);
+  }
+
+  async bounds() {
+    return { low: 0, high: this.lines.length };
+  }
+
+  async read({ era, offset }) {
+    if (offset === this.lines.length) await sleep(2);
+    return { lines: this.lines.slice(offset), cursor: { era, offset: this.lines.length }, atEnd: true };
+  }
+
+  async trim() {}
+}
+
+/** One run of `replay --state`. */
+export async function replay(store, messages, options = {}, { channels = [], log = SILENT } = {}) {
+  const alerts = new AlertTracker(channels, true, log.warn);
+  const inputs = messages.map((message) => readMessage(message, options, {}));
+  const records = [];
+  const sink = { write: async (own) => void records.push(...own) };
+  const source = resumingSource([inputs], { store, alerts, saveEveryMs: Infinity, log, onResume: () => undefined });
+  await source(connector({ particles: 32, ...options }, [alerts, sink], log));
+  return records;
 }

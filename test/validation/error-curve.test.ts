@@ -3,7 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { createMonitor } from '../../index';
-import { DEFAULTS } from '../../monitor/settings';
+import { OPTIONS } from '../../monitor/settings/options';
 import { ROOT } from '../support/cli';
 import { mean, ofType, rms } from '../support/series';
 
@@ -36,5 +36,5 @@ if (!present) console.warn('Skipping the error curve: ../shared is absent.');
     );
     process.stdout.write(`${particles} particles: ${texts.join('; ')}\n`);
   }
-  expect(worst[DEFAULTS.particles]).toBeLessThan(1);
+  expect(worst[OPTIONS.particles.default]).toBeLessThan(1);
 });

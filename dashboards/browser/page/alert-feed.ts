@@ -1,4 +1,4 @@
-import type { Update } from '../../../monitor/page/views';
+import type { Update } from '../../../monitor/http/page/views';
 import type { AlertRecord } from '../../../monitor/records';
 import { byId, element, setText } from '../dom';
 import { shortTime, whole } from '../format';

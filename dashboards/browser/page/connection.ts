@@ -1,4 +1,4 @@
-import type { Update } from '../../../monitor/page/views';
+import type { Update } from '../../../monitor/http/page/views';
 
 /** The server repeats itself every five seconds, so a link that is silent for this long is dead. */
 const DEAD_AFTER_MS = 12_000;

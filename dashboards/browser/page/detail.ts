@@ -1,4 +1,4 @@
-import type { About, Column, Row } from '../../../monitor/page/views';
+import type { About, Column, Row } from '../../../monitor/http/page/views';
 import { Chart } from '../chart';
 import { byId, element, setText } from '../dom';
 import { shortTime, type Unit, whole } from '../format';

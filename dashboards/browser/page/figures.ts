@@ -1,4 +1,4 @@
-import type { About, SeriesView } from '../../../monitor/page/views';
+import type { About, SeriesView } from '../../../monitor/http/page/views';
 import type { PortfolioRecord, RiskRecord } from '../../../monitor/records';
 import { element } from '../dom';
 import { BRIEF, exactPercent, orDash, probability, shortTime, type Unit, whole } from '../format';

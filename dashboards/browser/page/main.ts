@@ -1,4 +1,4 @@
-import type { About, Update } from '../../../monitor/page/views';
+import type { About, Update } from '../../../monitor/http/page/views';
 import { byId, setText } from '../dom';
 import { whole } from '../format';
 import { AlertFeed } from './alert-feed';

@@ -1,4 +1,4 @@
-import type { About, Stretch } from '../../../monitor/page/views';
+import type { About, Stretch } from '../../../monitor/http/page/views';
 import { ROLLING_LINES, rollingValues, testedLines, testedValues } from '../breach-lines';
 import type { ChartSpec, Line, Values } from '../chart';
 import { probability, type Unit, whole } from '../format';

@@ -1,4 +1,4 @@
-import type { Column, SeriesView } from '../../../monitor/page/views';
+import type { Column, SeriesView } from '../../../monitor/http/page/views';
 
 const RETRY_MS = 1000;
 

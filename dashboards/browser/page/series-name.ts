@@ -1,4 +1,4 @@
-import type { About, SeriesName } from '../../../monitor/page/views';
+import type { About, SeriesName } from '../../../monitor/http/page/views';
 import type { Unit } from '../format';
 
 /** It serves as a map's key, as the address's fragment and as a query. */

@@ -1,4 +1,4 @@
-import type { About, SeriesView } from '../../../monitor/page/views';
+import type { About, SeriesView } from '../../../monitor/http/page/views';
 import type { ParametersRecord, PoolRecord, PortfolioRecord } from '../../../monitor/records';
 import { element } from '../dom';
 import { exactPercent, FIGURE, orDash, type Unit, whole } from '../format';

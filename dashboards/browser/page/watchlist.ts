@@ -1,4 +1,4 @@
-import type { About, Row } from '../../../monitor/page/views';
+import type { About, Row } from '../../../monitor/http/page/views';
 import { byId, element, setText } from '../dom';
 import { BRIEF, exactPercent, orDash, shortTime, whole } from '../format';
 import { keyOf, unitOf } from './series-name';

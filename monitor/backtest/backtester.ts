@@ -1,0 +1,185 @@
+import type { Distribution } from '../../numerics/distribution';
+import { LevelBacktest, type LevelReport } from '../../risk/backtest/backtest';
+import { PitHistogram } from '../../risk/backtest/pit-histogram';
+import { PitTests } from '../../risk/backtest/pit-tests';
+import { Sketch } from '../../risk/backtest/sketch';
+import { type Verdict, verdictOf } from '../../risk/backtest/verdict';
+import type { TestedRisk } from '../../risk/forecast';
+import { EXPERT_NAMES, ExpertForecaster } from '../../risk/forecaster';
+import type { Sink } from '../pipeline';
+import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
+
+/** The findings on one symbol or one portfolio. The other's name is null. */
+export interface SeriesReport extends Verdict {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+  /** Of the first and the last period tested. */
+  readonly from: string;
+  readonly to: string;
+  readonly levels: readonly LevelReport[];
+  /** Empty unless a level to sketch was given. */
+  readonly sketch: Pick<Sketch, 'stride' | 'points'>;
+  readonly pitCounts: readonly number[];
+}
+
+/** A period that was tested. One of the names is null. */
+export interface Trial {
+  readonly symbol: string | null;
+  readonly portfolio: string | null;
+  readonly time: string;
+  readonly value: number;
+  readonly tested: ByLevel<TestedRisk>;
+  /** NaN for a portfolio. */
+  readonly logLikelihood: number;
+}
+
+/** Points over all sketches, and the bounds on one series' share. */
+const ALL_POINTS = 2 ** 17;
+const MOST_POINTS = 2 ** 14;
+const FEWEST_POINTS = 2 ** 6;
+
+interface Sketching {
+  readonly level: number | undefined;
+  mostPoints: number;
+}
+
+class Series {
+  periods = 0;
+  from = '';
+  to = '';
+  /** Of a portfolio: how many tested periods left some position out, and which ones its latest forecast does. */
+  partial = 0;
+  excluded: readonly string[] = [];
+  readonly pits = new PitTests();
+  readonly histogram = new PitHistogram();
+  readonly sketch = new Sketch();
+  readonly levels: readonly LevelBacktest[];
+
+  constructor(
+    levels: readonly number[],
+    private readonly sketching: Sketching,
+  ) {
+    this.levels = levels.map((level) => new LevelBacktest(level));
+  }
+
+  add(time: string, value: number, tested: ByLevel<TestedRisk>, baselines: (level: number) => number[]): void {
+    this.from ||= time;
+    this.to = time;
+    for (const each of this.levels) {
+      if (!(each.level in tested)) continue;
+      each.add(value, tested[each.level], baselines(each.level));
+      if (each.level !== this.sketching.level) continue;
+      this.sketch.add(
+        { time, result: value, best: value, ...tested[each.level], ...each.standing },
+        this.sketching.mostPoints,
+      );
+    }
+  }
+}
+
+interface SymbolSeries {
+  readonly series: Series;
+  readonly baselines: readonly ExpertForecaster[];
+  /** Their standing forecasts. */
+  laws: readonly Distribution[];
+}
+
+/** Tests the forecasts in a run's records, and runs the baselines on the same returns. Its memory is bounded. */
+export class Backtester implements Sink {
+  private readonly symbols = new Map<string, SymbolSeries>();
+  private readonly portfolios = new Map<string, Series>();
+  private readonly sketching: Sketching;
+
+  /**
+   * @param skip How many of each series' first periods to leave out, if that is more than the warm-up.
+   * @param sketched The level whose history is wanted for charts.
+   */
+  constructor(
+    private readonly levels: readonly number[],
+    private readonly skip: number,
+    sketched?: number,
+  ) {
+    this.sketching = { level: sketched, mostPoints: MOST_POINTS };
+  }
+
+  write(records: readonly MonitorRecord[]): Promise<void> {
+    this.take(records);
+    return Promise.resolve();
+  }
+
+  /** Gives the periods among the records that it tested. */
+  take(records: readonly MonitorRecord[]): Trial[] {
+    const trials: Trial[] = [];
+    for (const record of records) {
+      const trial =
+        record.type === 'risk' ? this.addReturn(record) : record.type === 'portfolio' && this.addPeriod(record);
+      if (trial) trials.push(trial);
+    }
+    return trials;
+  }
+
+  /** One for each series, even if none of its periods was tested. */
+  reports(): SeriesReport[] {
+    return [
+      ...[...this.symbols].map(([symbol, { series }]) => ({ symbol, portfolio: null, ...reportOn(series) })),
+      ...[...this.portfolios].map(([portfolio, series]) => ({ symbol: null, portfolio, ...reportOn(series) })),
+    ];
+  }
+
+  private newSeries(): Series {
+    const { sketching, symbols, portfolios } = this;
+    if (sketching.mostPoints > FEWEST_POINTS && sketching.mostPoints * (symbols.size + portfolios.size) >= ALL_POINTS) {
+      sketching.mostPoints /= 2;
+      for (const { series } of symbols.values()) series.sketch.shrinkTo(sketching.mostPoints);
+    }
+    return new Series(this.levels, sketching);
+  }
+
+  private addReturn(record: RiskRecord): Trial | undefined {
+    const { symbol, time, return: value, pit, tested, warmingUp, periodScale, logLikelihood } = record;
+    let own = this.symbols.get(symbol);
+    if (!own) {
+      own = {
+        series: this.newSeries(),
+        baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
+        laws: [],
+      };
+      this.symbols.set(symbol, own);
+    }
+    const { series, baselines } = own;
+    const { laws } = own;
+    // The baselines are told of the time of day and of closures too, or they would be straw men.
+    const outlooks = baselines.map((baseline) => baseline.observe(value / periodScale));
+    own.laws = outlooks.flatMap(({ law }) => law ?? []);
+    // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
+    const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
+    if (series.periods++ < this.skip || !ready || !tested || pit === null || logLikelihood === null) return undefined;
+    series.pits.add(pit);
+    series.histogram.add(pit);
+    series.add(time, value, tested, (level) => laws.map((law) => -periodScale * law.lowerTail(1 - level).quantile));
+    return { symbol, portfolio: null, time, value, tested, logLikelihood };
+  }
+
+  private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): Trial | undefined {
+    let series = this.portfolios.get(portfolio);
+    if (!series) this.portfolios.set(portfolio, (series = this.newSeries()));
+    const wasPartial = series.excluded.length > 0;
+    series.excluded = excluded;
+    if (series.periods++ < this.skip || !tested || pnl === null) return undefined;
+    series.add(time, pnl, tested, () => []);
+    if (wasPartial) series.partial++;
+    return { symbol: null, portfolio, time, value: pnl, tested, logLikelihood: NaN };
+  }
+}
+
+function reportOn({ from, to, levels, pits, partial, excluded, sketch, histogram }: Series) {
+  const reports = levels.flatMap((each) => each.report(pits) ?? []);
+  return {
+    from,
+    to,
+    levels: reports,
+    sketch,
+    pitCounts: histogram.counts,
+    ...verdictOf(reports, { partial, excluded }),
+  };
+}

@@ -1,0 +1,182 @@
+import { MODELS } from '../../../filter/catalogue';
+import type { Subject } from '../../../risk/alerts/alarm';
+import { RollingCoverage } from '../../../risk/backtest/traffic-light';
+import { windowFor } from '../../../risk/portfolio/scenarios';
+import type { Sink } from '../../pipeline';
+import type { AlertRecord, MonitorRecord, PortfolioRecord, RejectedRecord, RiskRecord } from '../../records';
+import { leadingLevel } from '../../settings/alerts';
+import type { Settings } from '../../settings/settings';
+import { AlertLog, seriesOf } from './alert-log';
+import { scenariosNeeded } from './scenarios-needed';
+import { Series } from './series';
+import type { About, Row, SeriesName, SeriesView, Update } from './views';
+
+/** Periods kept over all series, at 52 bytes each, and the bounds on one series' share. */
+const ALL_PERIODS = 2 ** 20;
+const MOST_PERIODS = 2 ** 14;
+const FEWEST_PERIODS = 2 ** 6;
+
+/**
+ * The state behind the page, in bounded memory. It notes what has changed, so that viewers can be sent that alone.
+ * A monitor that recovers gives records again, and these change nothing.
+ */
+export class PageState implements Sink {
+  finished = false;
+  private readonly about: About;
+  private readonly series = { symbol: new Map<string, Series>(), portfolio: new Map<string, Series>() };
+  private capacity = MOST_PERIODS;
+  private readonly alerts = new AlertLog();
+  private returns = 0;
+  /** By symbol that was forgotten, the time of its last return, so that none counts twice if it comes back. */
+  private readonly countedUntilMs = new Map<string, number>();
+  private rejected = 0;
+  /** By topic and partition, that of the latest rejection. */
+  private readonly rejectedOffsets = new Map<string, bigint>();
+  private latestRejection: string | null = null;
+  private changes = noChanges();
+
+  constructor({ rules, levels, model, expert, particles, lag }: Settings, input: Pick<About, 'source' | 'isChange'>) {
+    const level = rules?.level ?? leadingLevel(levels);
+    const { yellow, red } = new RollingCoverage(level);
+    const scenarios = { needed: scenariosNeeded(level), kept: windowFor(levels) };
+    this.about = {
+      ...input,
+      level,
+      particles: expert || MODELS[model].exact ? null : particles,
+      lag,
+      yellow,
+      red,
+      scenarios,
+    };
+  }
+
+  write(records: readonly MonitorRecord[]): Promise<void> {
+    for (const record of records) this.take(record);
+    return Promise.resolve();
+  }
+
+  /** Drops the series and the alerts, firing or past, that another monitor now has. The totals keep what they added. */
+  forget(isGone: (subject: Subject) => boolean, isAlertGone: (alert: AlertRecord) => boolean): void {
+    const gone = this.allSeries().filter(({ name: { kind, name } }) =>
+      isGone({ symbol: null, portfolio: null, [kind]: name }),
+    );
+    for (const {
+      name: { kind, name },
+      latestMs,
+    } of gone) {
+      this.series[kind].delete(name);
+      if (kind === 'symbol') this.countedUntilMs.set(name, Math.max(latestMs, this.countedUntil(name)));
+    }
+    this.shareOutMemory();
+    if (this.alerts.forget(isAlertGone) || gone.length > 0) this.changes.everything = true;
+  }
+
+  everything(): Update {
+    const { about, alerts } = this;
+    const rows = this.allSeries().map((each) => this.rowOf(each));
+    return { about, rows, alerts: alerts.recent, firing: alerts.latestFiring(), ...this.status() };
+  }
+
+  /** Since the last call. */
+  takeChanges(): Update {
+    const { everything, series, alerts, firing } = this.changes;
+    this.forgetChanges();
+    if (everything) return this.everything();
+    return {
+      rows: [...series].map((each) => this.rowOf(each)),
+      alerts: alerts > 0 ? this.alerts.recent.slice(-alerts) : [],
+      ...(firing && { firing: this.alerts.latestFiring() }),
+      ...this.status(),
+    };
+  }
+
+  forgetChanges(): void {
+    this.changes = noChanges();
+  }
+
+  view({ kind, name }: SeriesName, since: number): SeriesView | undefined {
+    return this.series[kind].get(name)?.view(since);
+  }
+
+  private take(record: MonitorRecord): void {
+    switch (record.type) {
+      case 'risk':
+        return this.addPeriod({ kind: 'symbol', name: record.symbol }, record);
+      case 'portfolio':
+        return this.addPeriod({ kind: 'portfolio', name: record.portfolio }, record);
+      case 'alert':
+        return this.addAlert(record);
+      case 'rejected':
+        return this.addRejection(record);
+    }
+    const series = this.series.symbol.get(record.symbol);
+    if (!series) return;
+    if (record.type === 'smoothed') series.smooth(record);
+    else if (record.type === 'parameters') series.parameters = later(series.parameters, record);
+    else series.pool = later(series.pool, record);
+  }
+
+  private addPeriod(name: SeriesName, record: RiskRecord | PortfolioRecord): void {
+    let series = this.series[name.kind].get(name.name);
+    if (!series) {
+      this.series[name.kind].set(name.name, (series = new Series(name, String(this.about.level), record)));
+      this.shareOutMemory();
+    }
+    if (!series.add(record, this.capacity)) return;
+    if (record.type === 'risk' && series.latestMs > this.countedUntil(record.symbol)) this.returns++;
+    this.changes.series.add(series);
+  }
+
+  private countedUntil(symbol: string): number {
+    return this.countedUntilMs.get(symbol) ?? -Infinity;
+  }
+
+  private shareOutMemory(): void {
+    const count = this.series.symbol.size + this.series.portfolio.size;
+    const before = this.capacity;
+    this.capacity = MOST_PERIODS;
+    while (this.capacity > FEWEST_PERIODS && this.capacity * count > ALL_PERIODS) this.capacity /= 2;
+    if (this.capacity < before) for (const each of this.allSeries()) each.history.shrinkTo(this.capacity);
+  }
+
+  private addAlert(alert: AlertRecord): void {
+    if (!this.alerts.add(alert)) return;
+    this.changes.alerts++;
+    if (alert.status === 'event') return;
+    this.changes.firing = true;
+    const name = seriesOf(alert);
+    const series = name && this.series[name.kind].get(name.name);
+    if (series) this.changes.series.add(series);
+  }
+
+  private addRejection({ topic, partition, offset, reason }: RejectedRecord): void {
+    if (offset !== undefined) {
+      const key = JSON.stringify([topic, partition]);
+      if (BigInt(offset) <= (this.rejectedOffsets.get(key) ?? -1n)) return;
+      this.rejectedOffsets.set(key, BigInt(offset));
+    }
+    this.rejected++;
+    this.latestRejection = reason;
+  }
+
+  private allSeries(): Series[] {
+    return [...this.series.portfolio.values(), ...this.series.symbol.values()];
+  }
+
+  private rowOf(series: Series): Row {
+    return series.row(this.alerts.firingFor(series.name));
+  }
+
+  private status() {
+    const { returns, rejected, latestRejection, finished } = this;
+    return { totals: { returns, rejected, firing: this.alerts.firingCount }, latestRejection, finished };
+  }
+}
+
+function noChanges() {
+  return { everything: false, series: new Set<Series>(), alerts: 0, firing: false };
+}
+
+function later<T extends { readonly time: string }>(held: T | null, given: T): T {
+  return held && Date.parse(held.time) >= Date.parse(given.time) ? held : given;
+}

@@ -1,0 +1,82 @@
+import type { Connection } from '../kafka/link';
+import { Membership } from '../kafka/membership';
+import { Reader } from '../kafka/reader';
+import { TopicJournal } from '../kafka/topic-journal';
+import { TopicStore } from '../kafka/topic-store';
+import { ownTopic, Topics } from '../kafka/topics';
+import { Writer } from '../kafka/writer';
+import type { Source } from '../sources';
+import { FileJournal } from '../state/file-journal';
+import { FileStore } from '../state/file-store';
+import { identityOf } from '../state/identity';
+import { WarmStart } from '../state/warm-start';
+import type { Connections } from './connections';
+import { LiveService, type ServiceOptions, type Status } from './service';
+
+const FETCH = { partitionBytes: 2 ** 19, waitMs: 250 };
+
+export interface KafkaSourceOptions extends ServiceOptions {
+  readonly connection: Connection;
+  readonly warmStart: string | undefined;
+  readonly deadLetterTopic: string | undefined;
+}
+
+/** Opens the topics and folders that the live service works with, runs it, and closes them. */
+export class KafkaSource {
+  private service: LiveService | undefined;
+  /** The latest first. */
+  private readonly opened: { close(): Promise<void> }[] = [];
+
+  constructor(private readonly options: KafkaSourceOptions) {}
+
+  get status(): Status {
+    const hindrance = this.options.stop.aborted ? 'it is stopping' : 'it is waiting for its topics';
+    return this.service?.status ?? { hindrance, partitions: 0, symbols: 0, rebalances: 0, unsavedSeconds: 0 };
+  }
+
+  readonly run: Source = async (connect) => {
+    try {
+      const connections = await this.open();
+      if (connections) await (this.service = new LiveService(this.options, connections, connect)).run();
+    } catch (error) {
+      this.options.giveUp();
+      throw error;
+    } finally {
+      for (const each of this.opened) await each.close().catch(() => undefined);
+    }
+  };
+
+  /** Undefined if it was stopped while it waited for the input. Faults in the folders are reported before that wait. */
+  private async open(): Promise<Connections | undefined> {
+    const { settings, connection, group, log, folder, deadLetterTopic, idleMs, stop } = this.options;
+    const { topic } = group;
+    const files = folder === undefined ? undefined : this.keep(new FileStore(folder));
+    await files?.lock();
+    const fileJournal = files && this.keep(await FileJournal.open(files, log.warn));
+    // The folder that state is kept in may hold a replay's too.
+    const from = this.options.warmStart ?? folder;
+    const isRequired = this.options.warmStart !== undefined;
+    const warmStart = from === undefined ? from : await WarmStart.open(from, isRequired, identityOf(settings), log);
+    if (warmStart) this.keep(warmStart);
+
+    const topics = this.keep(new Topics(connection));
+    const count = await topics.awaitInput(topic, idleMs, stop);
+    if (count === 0) return undefined;
+    const own = (purpose: 'state' | 'desk') => ownTopic(topic, group.group, purpose);
+    const store = files ?? this.keep(await TopicStore.open(connection, topics, own('state'), count));
+    const journal = fileJournal ?? this.keep(await TopicJournal.open(connection, topics, own('desk')));
+    if (deadLetterTopic !== undefined) await topics.ensure(deadLetterTopic, 1, {});
+    const deadLetters =
+      deadLetterTopic === undefined ? undefined : this.keep(new Writer(connection, deadLetterTopic, true));
+    const reader = this.keep(new Reader(connection, topic, FETCH));
+    const membership = new Membership(connection, group);
+    this.keep({ close: () => membership.leave() });
+    const committed = (partition: number) => topics.committed(topic, group.group, partition);
+    return { reader, membership, committed, store, journal, deadLetters, warmStart };
+  }
+
+  private keep<T extends { close(): Promise<void> }>(resource: T): T {
+    this.opened.unshift(resource);
+    return resource;
+  }
+}

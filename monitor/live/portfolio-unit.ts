@@ -1,0 +1,92 @@
+import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
+import { pause } from '../sinks/retry';
+import type { Checkpoints } from '../state/checkpoints';
+import type { Journal } from '../state/journal';
+import { entryOf } from '../state/journal-lines';
+import { Unit, type UnitContext } from '../state/unit';
+import type { WarmStart } from '../state/warm-start';
+
+/** A feed with the wrong keys would otherwise name every symbol. */
+const MOST_STRAYS_NAMED = 5;
+const REST_MS = 100;
+
+/** The group's one portfolio stage, which follows the journal in the background. */
+export class PortfolioUnit extends Unit {
+  /** Ends only by `stop`, or with an error. */
+  running: Promise<void> = Promise.resolve();
+  protected readonly kind = 'portfolios';
+  /** The offset at which it stops. */
+  private until = Infinity;
+  /** By symbol, the partition of its latest mark. */
+  private readonly partitions = new Map<string, number>();
+  private readonly strays = new Set<string>();
+
+  constructor(
+    checkpoints: Checkpoints,
+    context: UnitContext,
+    private readonly journal: Journal,
+  ) {
+    super(checkpoints, context);
+  }
+
+  /** For a group that has no checkpoint of it. */
+  async begin(warmStart: WarmStart | undefined): Promise<void> {
+    const { portfolios, firing = [] } = warmStart?.contents ?? {};
+    this.cursor = { era: 0, offset: (await this.journal.bounds()).low };
+    if (portfolios) await this.restore(portfolios, true);
+    await this.context.pipeline.push({
+      type: 'savedAlerts',
+      firing: firing.filter(isPortfolioStageAlert),
+      areNews: true,
+    });
+  }
+
+  /** @param isCurrent Whether the unit is still known to be this monitor's. It rests while it is not. */
+  start(isCurrent: () => boolean): void {
+    const follow = async () => {
+      while (this.cursor.offset < this.until && (isCurrent() || this.until === Infinity)) {
+        await (isCurrent() ? this.readPage(isCurrent) : pause(REST_MS, undefined));
+      }
+    };
+    this.running = follow();
+  }
+
+  /** Stops at once, or after all that the journal now holds. */
+  async stop(when: 'now' | 'at the end'): Promise<void> {
+    this.until = when === 'now' ? -Infinity : (await this.journal.bounds()).high;
+    await this.running;
+  }
+
+  override async save(check?: () => Promise<void> | void): Promise<number> {
+    const bytes = await super.save(check);
+    const { fallback } = this.checkpoints;
+    if (fallback?.era === this.cursor.era) await this.journal.trim(fallback.offset);
+    return bytes;
+  }
+
+  private async readPage(isCurrent: () => boolean): Promise<void> {
+    const { pipeline, log } = this.context;
+    const { lines, cursor } = await this.journal.read(this.cursor);
+    // After a freeze, the unit's new owner may have trimmed lines that this one has not had.
+    if (!isCurrent()) return;
+    // All are read before any is applied, so a line that is refused leaves the state at its cursor.
+    const entries = lines.flatMap((line) => entryOf(line) ?? []);
+    if (entries.length < lines.length) log.warn('the journal holds a line that no monitor wrote; passing over it');
+    for (const { partition, events } of entries)
+      for (const event of events) if (event.type === 'mark' && partition !== null) this.place(event.symbol, partition);
+    this.cursor = cursor;
+    if (entries.length > 0) await (this.settled = pipeline.receive(entries.flatMap(({ events }) => events)));
+  }
+
+  private place(symbol: string, partition: number): void {
+    const before = this.partitions.get(symbol);
+    if (before === partition) return;
+    this.partitions.set(symbol, partition);
+    if (before === undefined || this.strays.has(symbol) || this.strays.size >= MOST_STRAYS_NAMED) return;
+    this.strays.add(symbol);
+    this.context.log.warn(
+      `${symbol} has come on partitions ${before} and ${partition}. Key messages by symbol: two monitors would each see only some of its returns`,
+      { event: 'stray', symbol },
+    );
+  }
+}

@@ -1,0 +1,176 @@
+// The service's own logic, on logs in memory. test/recovery has it on a real broker.
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import { SILENT } from '../../filter/backends';
+import { until } from '../../test/support/cli';
+import { connector, observe, pipelineOf } from '../../test/support/pipeline';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
+import { MemoryJournal, MemoryStore } from '../../test/support/state';
+import { COMMIT_MARK } from '../kafka/membership';
+import { after } from '../kafka/reader';
+import { resolveSettings } from '../settings/settings';
+import { AlertTracker } from '../sinks/alerts/alert-tracker';
+import { linesOf } from '../state/journal-lines';
+import { LiveService } from './service';
+
+const OPTIONS = { particles: 16, lag: 0, portfolios: { book: { positions: { A: 1e6, B: -5e5 }, limit: 1 } } };
+const DAYS = 240;
+/** By partition. */
+const series = ['A', 'B'].map((symbol, seed) => messagesOf(symbol, simulatedReturns(INDEX, DAYS, seed)));
+
+/** A topic of two partitions, with all that a group keeps beside it. */
+class Group {
+  logs = [[], []];
+  commits = new Map();
+  store = new MemoryStore();
+  journal = new MemoryJournal();
+  letters = [];
+  /** As in InfluxDB, a record that is written again replaces itself. */
+  stored = new Map();
+
+  send(partition, value, key = 'key') {
+    const offset = this.logs[partition].length;
+    this.logs[partition].push({ key: Buffer.from(key), value: Buffer.from(value), offset, timestamp: '-1' });
+  }
+
+  sendUpTo(day) {
+    series.forEach((own, partition) => {
+      for (const message of own.slice(this.logs[partition].length, day))
+        this.send(partition, JSON.stringify(message), message.symbol);
+    });
+  }
+
+  reader = {
+    bounds: async (partition) => ({ low: 0, high: this.logs[partition].length }),
+    read: async (cursors) => {
+      await sleep(1);
+      return [...cursors].map(([partition, cursor]) => {
+        const messages = this.logs[partition].slice(cursor.offset, cursor.offset + 40);
+        const atEndMs = messages.length === 0 ? performance.now() : undefined;
+        return { partition, messages, cursor: after(cursor, messages), atEndMs };
+      });
+    },
+  };
+
+  /** Starts a monitor. Its sink fails once `isBroken` is set, which ends it as a crash would. */
+  join(partitions, own = {}) {
+    const [stop, alerts] = [new AbortController(), new AlertTracker([], true, SILENT.warn)];
+    const membership = {
+      assignment: { generation: 1, partitions, count: 2 },
+      isCurrent: true,
+      running: new Promise(() => undefined),
+      commit: (partition, offset) => this.commits.set(partition, { offset, note: COMMIT_MARK }),
+    };
+    const monitor = { membership, isBroken: false, written: [], stop: () => (stop.abort(), monitor.done) };
+    const write = async (records) => {
+      if (monitor.isBroken) throw new Error('crashed');
+      monitor.written.push(...records);
+      for (const record of records) this.stored.set(keyOf(record), record);
+    };
+    const nothing = () => undefined;
+    const options = {
+      ...{ settings: resolveSettings(OPTIONS), group: { topic: 'topic', group: 'group' }, reading: {}, alerts },
+      ...{ log: SILENT, saveEveryMs: Infinity, stop: stop.signal },
+      ...{ giveUp: nothing, onWritten: nothing, onSave: nothing, onProgress: nothing, ...own },
+    };
+    const { reader, store, journal } = this;
+    const committed = async (partition) => this.commits.get(partition);
+    const deadLetters = { send: async (letters) => void this.letters.push(...letters) };
+    const connections = { reader, membership, committed, store, journal, deadLetters };
+    monitor.service = new LiveService(options, connections, connector(OPTIONS, [alerts, { write }]));
+    monitor.done = monitor.service.run();
+    return monitor;
+  }
+
+  reach(periods) {
+    return until(() => ofType('portfolio', [...this.stored.values()]).length >= periods, 10);
+  }
+}
+
+const keyOf = ({ type, id, status, symbol, portfolio, time }) => [type, id, status, symbol, portfolio, time].join();
+const assign = ({ membership }, partitions) => (membership.assignment = { ...membership.assignment, partitions });
+
+let undisturbed;
+beforeAll(async () => {
+  undisturbed = new Map((await observe(pipelineOf(OPTIONS), series.flat())).map((record) => [keyOf(record), record]));
+});
+
+test('two monitors give the records of a replay, and a stop and a start repeat none', async () => {
+  const group = new Group();
+  group.sendUpTo(230);
+  const monitors = [group.join([0]), group.join([1])];
+  await group.reach(230);
+  await Promise.all(monitors.map((each) => each.stop()));
+  expect([...group.commits.values()].map(({ offset }) => offset)).toEqual([230, 230]);
+  group.sendUpTo(DAYS);
+  monitors.push(group.join([0, 1], { idleMs: 0 }));
+  await monitors[2].done;
+  expect(group.stored).toEqual(undisturbed);
+  expect(monitors.flatMap(({ written }) => written)).toHaveLength(undisturbed.size);
+  expect(ofType('portfolio', monitors[2].written).at(-1).next).not.toBeNull();
+});
+
+test('wherever a monitor crashes and partitions move, the stored records are those of a replay', async () => {
+  const property = fc.asyncProperty(
+    fc.uniqueArray(fc.integer({ min: 1, max: DAYS - 2 }), { minLength: 3, maxLength: 3 }),
+    fc.boolean(),
+    async (days, isSaving) => {
+      const [crash, split, swap] = days.sort((a, b) => a - b);
+      const [group, own] = [new Group(), { saveEveryMs: isSaving ? 0 : Infinity }];
+      group.sendUpTo(crash);
+      const doomed = group.join([0, 1], own);
+      await group.reach(crash);
+      doomed.isBroken = true;
+      group.sendUpTo(split);
+      await expect(doomed.done).rejects.toThrow('crashed');
+
+      const [first, second] = [group.join([0], own), group.join([1], own)];
+      await group.reach(split);
+      group.sendUpTo(swap);
+      assign(first, [1]);
+      assign(second, [0]);
+      group.sendUpTo(DAYS);
+      await group.reach(DAYS);
+      await until(() => group.stored.size >= undisturbed.size, 10);
+      await Promise.all([first.stop(), second.stop()]);
+      expect(group.stored).toEqual(undisturbed);
+    },
+  );
+  await fc.assert(property, { numRuns: 5, endOnFailure: true });
+});
+
+test('a monitor that has lost touch with its group reads nothing until it is back', async () => {
+  const group = new Group();
+  const monitor = group.join([0, 1]);
+  await until(() => monitor.service.status.hindrance === undefined);
+  monitor.membership.isCurrent = false;
+  group.sendUpTo(5);
+  await sleep(150);
+  expect([monitor.written, monitor.service.status.hindrance]).toEqual([[], 'it is not in its group']);
+  monitor.membership.isCurrent = true;
+  await group.reach(5);
+  await monitor.stop();
+});
+
+test('a positions event in the journal flips a position, and outlasts a restart', async () => {
+  const group = new Group();
+  const positions = [{ symbol: 'A', amount: -1e6 }];
+  await group.journal.append(
+    linesOf({ partition: null, events: [{ type: 'positions', portfolio: 'book', positions }] }),
+  );
+  for (const day of [10, 20]) {
+    group.sendUpTo(day);
+    const monitor = group.join([0, 1], { idleMs: 0 });
+    await monitor.done;
+    expect(ofType('portfolio', monitor.written).at(-1).positions).toMatchObject(positions);
+  }
+});
+
+test('a bad message becomes a dead letter, and a group whose state is lost is refused', async () => {
+  const group = new Group();
+  group.send(1, '{"oops');
+  await group.join([0, 1], { idleMs: 0 }).done;
+  expect(group.letters.map(({ value }) => JSON.parse(value))).toMatchObject([{ partition: 1, value: '{"oops' }]);
+  group.store.files.clear();
+  await expect(group.join([0, 1]).done).rejects.toThrow('has no checkpoint for partition-0');
+});

@@ -1,0 +1,261 @@
+// Every setting of the pipeline, declared once. An entry is a library option and a config key under its own name, and
+// a flag and a TAILWATCH_* variable if it has `flag`.
+import { createHash } from 'node:crypto';
+import { z } from 'zod';
+import { BACKEND_NAMES } from '../../filter/backends';
+import { MODEL_NAMES, MODELS, parameterNames } from '../../filter/catalogue';
+import { MOST_PARTICLES } from '../../filter/engine';
+import { DEFAULT_POPULATION, LEARNER_NAMES } from '../../filter/learning/methods';
+import { checkDt, type FittedFile } from '../../filter/parameter-file';
+import { VALUE_KINDS } from '../../ingest/input';
+import { DAY_MS } from '../../ingest/time';
+import { EXPERT_NAMES } from '../../risk/forecaster';
+import type { AlertOptions } from './alerts';
+import * as check from './checks';
+import type { ModelSettings } from './model';
+import { readPortfolios } from './portfolios';
+import { lengthOfTime, positive, positiveTime } from './schema';
+
+export interface Flag {
+  /** Which commands have it: all that filter, those that also give horizons, those that build bars, or all that read. */
+  readonly set: 'filter' | 'horizon' | 'bar' | 'reading';
+  readonly help: string;
+  /** Its argument's name in the help. A switch has none. */
+  readonly argument?: string;
+  /** How the argument is read, if it is not plain text or one of the option's choices. */
+  readonly form?: 'number' | 'numbers' | 'fraction' | 'bySymbol' | 'zone' | 'path';
+  /** If it is not the option's own name, with hyphens. */
+  readonly name?: string;
+}
+
+export interface Option {
+  /** Validates what was given, and returns what `Settings` holds. Callers need not be typed, so it trusts nothing. */
+  readonly read: ((given: never, key: string) => unknown) & { readonly choices?: readonly string[] };
+  readonly default?: unknown;
+  /** Its name in `Settings`, if that is another. */
+  readonly as?: string;
+  readonly flag?: Flag;
+  /** Given if saved state is only good for one value: true, or that value as text. Undefined text binds nothing. */
+  readonly state?: true | ((model: ModelSettings, value: never) => string | undefined);
+}
+
+export const MAX_SYMBOLS = 10_000;
+
+const count = (help: string, set: Flag['set'] = 'filter') => ({ set, help, argument: 'n', form: 'number' }) as const;
+const ifBayesian = ({ learning }: ModelSettings, value: number) => learning.population && String(value);
+
+function parametersText({ model, learning: { start, fit } }: ModelSettings): string {
+  if (!start) return 'unset';
+  const values = parameterNames(model).map((name) => `${name}=${start[name]}`);
+  if (fit) values.push(`fit=${createHash('sha256').update(JSON.stringify(fit)).digest('hex').slice(0, 8)}`);
+  return `(${[model, ...values].join(' ')})`;
+}
+
+export const OPTIONS = {
+  /** `auto`, the default, pools experts with a particle filter: that of `parameters`, or `svj`. A named model runs alone. */
+  model: {
+    read: check.oneOf(() => ['auto' as const, ...MODEL_NAMES, ...EXPERT_NAMES]),
+    default: 'auto',
+    flag: {
+      set: 'filter',
+      argument: 'model',
+      help: 'auto pools a particle filter with GARCH-like experts; the others run alone',
+    },
+    state: ({ expert, pooled, model }) => expert ?? (pooled ? 'auto' : model),
+  },
+  /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
+  parameters: {
+    read: check.withTheOthers<FittedFile>,
+    flag: { set: 'filter', name: 'params', argument: 'file', form: 'path', help: 'a parameter file' },
+    state: parametersText,
+  },
+  /** For a diffusion: a period's length in years. By default that of `parameters`, or one over `periodsPerYear`. */
+  dt: {
+    read: (given: number) => checkDt(given),
+    flag: {
+      set: 'filter',
+      argument: 'years',
+      form: 'fraction',
+      help: "for a diffusion: a period's length in years, as in 1/252 (default: inferred from the times)",
+    },
+    state: ({ model, dt }) => MODELS[model].dynamicsOf && String(dt ?? 'unset'),
+  },
+  /** By default `em` for the log-variance models, and `gradient` for the others. */
+  learn: {
+    read: check.oneOf(() => LEARNER_NAMES),
+    flag: {
+      set: 'filter',
+      argument: 'method',
+      help: 'none keeps --params fixed; by default em, or gradient for a model without it',
+    },
+    state: ({ learning }) => learning.method,
+  },
+  /** For `sgpf`, `smc2` and `practical`: how many draws of the parameters, from 16 to 2,000. Default 100. */
+  draws: {
+    read: check.whole(16, 2000),
+    default: DEFAULT_POPULATION.draws,
+    flag: count('of the parameters, for sgpf, smc2 and practical'),
+    state: ifBayesian,
+  },
+  /** For `sgpf` and `smc2`: the particles of each draw's filter, from 16 to 1,024. Default 100. */
+  drawParticles: {
+    read: check.particles(1024),
+    default: DEFAULT_POPULATION.particles,
+    flag: count("in each draw's own filter"),
+    state: ifBayesian,
+  },
+  /** For the same three: how many of the latest returns they learn from, from 100 to 20,000. Default 4,000. */
+  window: {
+    read: check.whole(100, 20_000),
+    default: DEFAULT_POPULATION.window,
+    flag: count('the latest returns that those three learn from'),
+    state: ifBayesian,
+  },
+  /** From 16 to 65,536, rounded down to a multiple of 4. Default 1,024. */
+  particles: { read: check.particles(MOST_PARTICLES), default: 1024, flag: count('for each symbol'), state: true },
+  /** How many returns later a period is smoothed, up to 1,000. Default 20; 0 is off. */
+  lag: {
+    read: check.whole(0, 1000),
+    default: 20,
+    flag: count('smooth each period this many returns later; 0 is off'),
+    state: true,
+  },
+  /** Default 1. */
+  seed: { read: check.checkSeed, default: 1, flag: count('the same seed and input give the same output'), state: true },
+  /** Confidence levels. Default 0.99, 0.975 and 0.95. */
+  levels: {
+    read: check.levels,
+    default: [0.99, 0.975, 0.95],
+    flag: { set: 'filter', argument: 'list', form: 'numbers', help: 'confidence levels' },
+    state: true,
+  },
+  /** `auto`, the default, is `simd`, or `gpu` for a hardware adapter and a large first batch. */
+  backend: {
+    read: check.oneOf(() => BACKEND_NAMES),
+    default: 'auto',
+    flag: { set: 'filter', argument: 'name', help: 'auto is simd, or gpu for a hardware adapter and a large batch' },
+  },
+  /** How many threads share the symbols, up to 256. Default 1: the calling thread. It changes no record. */
+  workers: { read: check.whole(1, 256), default: 1, flag: count('threads that share the symbols') },
+  /** For `volatilityAnnual`. By default it is inferred from each symbol's times. */
+  periodsPerYear: {
+    read: check.positiveNumber,
+    flag: count('for volatilityAnnual (default: inferred from the times)'),
+  },
+  /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
+  maxSymbols: {
+    read: check.withTheOthers<number>,
+    flag: count(`reject symbols beyond this (default: ${MAX_SYMBOLS})`),
+  },
+  /** Such as "1d", the default. A time this far past the clock, and out of step with its series, is rejected. */
+  maxAhead: {
+    read: check.by(positiveTime),
+    default: '1d',
+    as: 'maxAheadMs',
+    flag: { set: 'filter', argument: 'time', help: 'reject a time this far in the future' },
+  },
+  /** Numbers of periods, up to 250, to forecast the sum of. None by default. */
+  horizon: {
+    read: check.horizons,
+    default: [],
+    as: 'horizons',
+    flag: {
+      set: 'horizon',
+      argument: 'list',
+      form: 'numbers',
+      help: 'also forecast the sum of this many periods, as in 1,10',
+    },
+  },
+  /** Horizons are simulated once in this many of a symbol's returns. Default 1. */
+  horizonEvery: {
+    read: check.whole(1, 1e9),
+    default: 1,
+    flag: count('simulate the horizons, which is slow, once in this many returns', 'horizon'),
+  },
+  /** Whether to give the risk of the worst point within each horizon. A limit or a stop implies it. */
+  intraperiod: {
+    read: check.by(z.boolean('true or false')),
+    flag: { set: 'horizon', help: 'also give the VaR of the worst point within each horizon, or within one period' },
+  },
+  /** A loss from the latest price, as a decimal log return or a change of level, for every symbol. */
+  lossLimit: {
+    read: check.by(positive),
+    flag: {
+      ...count('and the chance of touching this loss: a decimal log return, as in 0.03', 'horizon'),
+      argument: 'loss',
+    },
+  },
+  /** By symbol: a price or level that it must not fall to. */
+  stopBelow: {
+    read: check.stops,
+    default: {},
+    flag: {
+      set: 'horizon',
+      argument: 'list',
+      form: 'bySymbol',
+      help: 'and that of falling to these prices, as in SPX=4500',
+    },
+  },
+  /** By symbol: a price or level that it must not rise to. */
+  stopAbove: {
+    read: check.stops,
+    default: {},
+    flag: { set: 'horizon', argument: 'list', form: 'bySymbol', help: 'or of rising to these' },
+  },
+  /** With `levels`, each price is a level such as a rate, and figures are of its changes. */
+  values: {
+    read: check.oneOf(() => VALUE_KINDS),
+    flag: { set: 'reading', argument: 'kind', help: 'what the values are; default: as their name and size show' },
+    state: (_, kind: string | undefined) => (kind === 'levels' ? 'levels' : 'prices or returns'),
+  },
+  /** Of clock times without an offset, and of the midnight that bars are counted from. Default UTC. */
+  timezone: {
+    read: check.timezone,
+    flag: {
+      set: 'reading',
+      argument: 'zone',
+      form: 'zone',
+      help: 'of times without an offset, and of the trading day (default: UTC)',
+    },
+  },
+  /** Such as "1m": gather the messages into bars of this length, which must divide a day. By default each is a period. */
+  bar: {
+    read: check.by(
+      positiveTime.refine((ms) => DAY_MS % ms === 0, 'a length that divides a day, such as 5s, 1m, 4h or 1d'),
+    ),
+    as: 'barMs',
+    flag: { set: 'bar', argument: 'time', help: 'build bars of this length, such as 1m, from trades or quotes' },
+    // History that is in bars already may start a run that builds them.
+    state: (_, ms: number | undefined) => (ms === undefined ? undefined : `${ms / 1000}s`),
+  },
+  /** A bar closes once its symbol has had a message this long after its end. Default "2s". */
+  lateness: {
+    read: check.by(lengthOfTime.refine((ms) => ms <= DAY_MS, 'at most 1d')),
+    default: '2s',
+    as: 'latenessMs',
+    flag: { set: 'bar', argument: 'time', help: 'how far out of order they may come' },
+  },
+  /** By name. */
+  portfolios: { read: readPortfolios, default: {} },
+  /** Changes to the rules, which are all on by default; or false for none. */
+  alerts: { read: check.withTheOthers<AlertOptions | boolean>, default: true },
+} as const satisfies Readonly<Record<string, Option>>;
+
+type Options = typeof OPTIONS;
+export type OptionName = keyof Options;
+
+/** What `resolveSettings` takes. */
+export type GivenOptions = { readonly [Name in keyof Options]?: Parameters<Options[Name]['read']>[0] | undefined };
+
+/** Each option by itself, before those that depend on each other are settled. */
+export type CheckedOptions = {
+  readonly [Name in OptionName as Options[Name] extends { as: infer As extends string } ? As : Name]:
+    ReturnType<Options[Name]['read']> | (Options[Name] extends { default: unknown } ? never : undefined);
+};
+
+export const OPTION_LIST = Object.entries(OPTIONS) as [OptionName, Option][];
+
+/** Such as `--draw-particles`. */
+export function flagNameOf(name: string, { flag }: Option): string {
+  return `--${flag?.name ?? name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}

@@ -1,0 +1,68 @@
+import { symbolBytes } from '../../filter/footprint';
+import type { FilterSettings } from '../../filter/settings';
+import type { BarSettings } from '../../ingest/bars';
+import { quoted } from '../../ingest/input';
+import { Zone } from '../../ingest/zone';
+import type { Rules } from '../../risk/alerts/rules';
+import { readRules } from './alerts';
+import { wholeNumber } from './checks';
+import { type IntraperiodSettings, resolveIntraperiod } from './intraperiod';
+import { type ModelSettings, resolveModel } from './model';
+import { type CheckedOptions, type GivenOptions, MAX_SYMBOLS, OPTION_LIST, OPTIONS } from './options';
+import { SettingsError } from './schema';
+
+/** What follows from several options together. */
+interface Derived extends ModelSettings {
+  readonly intraperiod: IntraperiodSettings | undefined;
+  readonly rules: Rules | undefined;
+  readonly maxSymbols: number;
+  readonly bars: BarSettings | undefined;
+}
+
+/** Plain data, since worker threads get a copy. */
+export interface Settings extends Derived, Omit<CheckedOptions, keyof Derived | 'parameters' | 'alerts'> {}
+
+/** WebAssembly addresses 4 GiB. */
+const PARTICLE_MEMORY_BYTES = 3.5 * 2 ** 30;
+
+/** Validates options and fills in the defaults. */
+export function resolveSettings(given: GivenOptions): Settings {
+  const checked = checkEach(given);
+  const { parameters, alerts, ...own } = checked;
+  const { barMs, latenessMs, timezone = String(Zone.UTC) } = own;
+  const model = resolveModel({ ...own, parameters });
+  return {
+    ...own,
+    ...model,
+    intraperiod: resolveIntraperiod(checked, model.needsLevel),
+    rules: readRules(alerts, own.levels),
+    maxSymbols: symbolLimit(own.maxSymbols, { ...own, ...model }),
+    bars: barMs === undefined ? undefined : { lengthMs: barMs, latenessMs, timezone },
+  };
+}
+
+function checkEach(given: GivenOptions): CheckedOptions {
+  const unknown = Object.keys(given).find((key) => !Object.hasOwn(OPTIONS, key));
+  if (unknown !== undefined) {
+    throw new SettingsError(`there is no option ${quoted(unknown)}; there are ${Object.keys(OPTIONS).join(', ')}`);
+  }
+  const entries = OPTION_LIST.map(([name, option]) => {
+    const value = 'default' in option ? (given[name] ?? option.default) : given[name];
+    return [option.as ?? name, value === undefined ? value : option.read(value as never, name)];
+  });
+  return Object.fromEntries(entries) as CheckedOptions;
+}
+
+/** How many symbols' particles one process can hold. */
+export function fittingSymbols(filter: FilterSettings): number {
+  return Math.floor(PARTICLE_MEMORY_BYTES / symbolBytes(filter));
+}
+
+function symbolLimit(wanted: number | undefined, filter: FilterSettings): number {
+  const fitting = fittingSymbols(filter);
+  if (wanted === undefined) return Math.min(MAX_SYMBOLS, fitting);
+  if (wanted > fitting) {
+    throw new SettingsError(`at most ${fitting} symbols fit in memory with these particles and lag, not ${wanted}`);
+  }
+  return wholeNumber('max symbols', wanted, 1, fitting);
+}

@@ -1,0 +1,23 @@
+import { isoTime } from '../../ingest/time';
+import type { AlertRecord } from '../../risk/alerts/alarm';
+import type { Settings } from './settings';
+
+/** The records that end the alerts whose rule, portfolio or limit has gone from the settings, since nothing else would. */
+export function endUnwatched(firing: readonly AlertRecord[], settings: Settings): AlertRecord[] {
+  return firing
+    .filter((alert) => !isWatched(alert, settings))
+    .map((alert) => ({
+      ...alert,
+      status: 'resolved',
+      time: isoTime(Date.parse(alert.time) + 1),
+      message: `No longer watched: ${alert.message}`,
+    }));
+}
+
+function isWatched({ rule, portfolio, symbol }: AlertRecord, { rules, portfolios }: Settings): boolean {
+  if (!rules?.[rule]) return false;
+  if (portfolio === null) return true;
+  const book = portfolios.find(({ name }) => name === portfolio);
+  if (rule !== 'limit') return book !== undefined;
+  return (symbol === null ? book : book?.positions.find((each) => each.symbol === symbol))?.limit !== undefined;
+}

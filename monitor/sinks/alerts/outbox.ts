@@ -1,0 +1,123 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { AlertRecord } from '../../../risk/alerts/alarm';
+import { SEVERITIES, type Severity } from '../../../risk/alerts/rules';
+import type { Sink } from '../../pipeline';
+import type { MonitorRecord } from '../../records';
+import { withRetries } from '../retry';
+
+/** Past this many waiting alerts, the oldest is dropped. */
+export const MOST_WAITING = 100_000;
+
+/** A place that alerts are sent to. */
+export interface Channel {
+  /** For messages. It holds no secret. */
+  readonly name: string;
+  /** The least that it wants. */
+  readonly severity: Severity;
+  /** How many alerts `send` takes at once. */
+  readonly batchSize: number;
+  /** If it forgets a firing alert that is not repeated: how often to repeat it. */
+  readonly repeatMs?: number;
+  /** Fails with a `ServiceError`. */
+  send(alerts: readonly AlertRecord[], signal: AbortSignal): Promise<void>;
+}
+
+/** Sends alerts in order and in the background, so a channel that is slow or dead never holds up the stream. */
+export class Outbox implements Sink {
+  /** How many alerts were refused, or dropped for want of room. */
+  lost = 0;
+  private waiting: AlertRecord[] = [];
+  private inHand: AlertRecord[] = [];
+  private readonly firing = new Map<string, AlertRecord>();
+  private readonly abandon = new AbortController();
+  private readonly repeats: NodeJS.Timeout | undefined;
+  private sending: Promise<void> | undefined;
+  private overflowing = false;
+
+  constructor(
+    readonly channel: Channel,
+    private readonly warn: (message: string) => void,
+  ) {
+    // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
+    const repeat = () => this.sending ?? this.enqueue([...this.firing.values()]);
+    this.repeats = channel.repeatMs ? setInterval(() => void repeat(), channel.repeatMs).unref() : undefined;
+  }
+
+  /** Oldest first. */
+  get unsent(): AlertRecord[] {
+    return [...this.inHand, ...this.waiting];
+  }
+
+  write(records: readonly MonitorRecord[]): Promise<void> {
+    const alerts = this.wanted(records);
+    for (const alert of alerts) {
+      if (alert.status === 'firing') this.firing.set(alert.id, alert);
+      if (alert.status === 'resolved') this.firing.delete(alert.id);
+    }
+    this.enqueue(alerts);
+    return Promise.resolve();
+  }
+
+  /** Takes over from another process. */
+  adopt(firing: readonly AlertRecord[], unsent: readonly AlertRecord[]): void {
+    for (const alert of this.wanted(firing)) this.firing.set(alert.id, alert);
+    this.enqueue(unsent);
+  }
+
+  /** Leaves some alerts to another process. */
+  drop(isGone: (alert: AlertRecord) => boolean): void {
+    this.waiting = this.waiting.filter((alert) => !isGone(alert));
+    for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
+  }
+
+  /** Goes on for as long as alerts are being taken, with `patienceMs` for each, but for that long `mostTimes` only. */
+  async close(patienceMs: number, mostTimes = Infinity): Promise<void> {
+    clearInterval(this.repeats);
+    const done = new AbortController();
+    for (let before = Infinity, times = 0; this.sending && this.waiting.length < before && times < mostTimes; times++) {
+      before = this.waiting.length;
+      await Promise.race([this.sending, sleep(patienceMs, undefined, { signal: done.signal }).catch(() => undefined)]);
+    }
+    done.abort();
+    this.abandon.abort();
+    await this.sending;
+  }
+
+  private wanted(records: readonly MonitorRecord[]): AlertRecord[] {
+    const least = SEVERITIES.indexOf(this.channel.severity);
+    return records
+      .filter((record) => record.type === 'alert')
+      .filter(({ severity }) => SEVERITIES.indexOf(severity) >= least);
+  }
+
+  private enqueue(alerts: readonly AlertRecord[]): void {
+    for (const alert of alerts) this.waiting.push(alert);
+    const dropped = this.waiting.splice(0, Math.max(this.waiting.length - MOST_WAITING, 0)).length;
+    if (dropped > 0 && !this.overflowing) {
+      this.warn(`${MOST_WAITING} alerts are waiting for ${this.channel.name}; dropping the oldest`);
+    }
+    this.overflowing ||= dropped > 0;
+    this.lost += dropped;
+    if (this.waiting.length > 0) this.sending ??= this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    const { channel, warn } = this;
+    const { signal } = this.abandon;
+    let complaint = '';
+    do {
+      const batch = (this.inHand = this.waiting.splice(0, channel.batchSize));
+      try {
+        await withRetries(() => channel.send(batch, signal), { retryForMs: Infinity, warn, signal });
+      } catch (error) {
+        if (signal.aborted) break;
+        this.lost += batch.length;
+        const { message } = error as Error;
+        if (message !== complaint) warn((complaint = message));
+      }
+      this.inHand = [];
+    } while (this.waiting.length > 0 && !signal.aborted);
+    this.overflowing = false;
+    this.sending = undefined;
+  }
+}

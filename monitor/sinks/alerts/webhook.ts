@@ -1,0 +1,78 @@
+import type { AlertRecord } from '../../../risk/alerts/alarm';
+import type { Webhook } from '../../settings/webhooks';
+import { isPassing, ServiceError } from '../retry';
+import { alertLine } from '../text';
+import type { Channel } from './outbox';
+
+const TIMEOUT_MS = 10_000;
+
+interface Format extends Pick<Channel, 'batchSize' | 'repeatMs'> {
+  /** Where to post, if the address has no path. */
+  readonly path?: string;
+  body(alerts: readonly AlertRecord[]): unknown;
+}
+
+const FORMATS: Record<Webhook['format'], Format> = {
+  json: { batchSize: 1, body: ([alert]) => alert },
+  // Slack takes about one message a second, so alerts that have had to wait share one.
+  slack: { batchSize: 20, body: (alerts) => ({ text: alerts.map(slackLine).join('\n'), mrkdwn: false }) },
+  // Alertmanager resolves an alert that has not been repeated for five minutes.
+  alertmanager: { batchSize: 64, repeatMs: 60_000, path: '/api/v2/alerts', body: (alerts) => alerts.map(postable) },
+};
+
+export function webhookChannel({ name, format, severity, url, token }: Webhook): Channel {
+  const { path, batchSize, repeatMs } = FORMATS[format];
+  const address = new URL(url);
+  if (path && address.pathname === '/') address.pathname = path;
+  const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
+
+  async function send(alerts: readonly AlertRecord[], abandoned: AbortSignal): Promise<void> {
+    const request = new AbortController();
+    const abort = () => request.abort(new Error('no answer'));
+    const timer = setTimeout(abort, TIMEOUT_MS);
+    abandoned.addEventListener('abort', abort);
+    let status: number;
+    try {
+      const body = JSON.stringify(FORMATS[format].body(alerts));
+      // A redirect would turn the post into a GET, or take the token elsewhere.
+      const response = await fetch(address, {
+        method: 'POST',
+        headers,
+        body,
+        redirect: 'manual',
+        signal: request.signal,
+      });
+      ({ status } = response);
+      await response.body?.cancel();
+    } catch (error) {
+      const { message, code } = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
+      throw new ServiceError(`cannot reach ${name}: ${message || (code ?? 'no answer')}`, true);
+    } finally {
+      clearTimeout(timer);
+      abandoned.removeEventListener('abort', abort);
+    }
+    if (status >= 300) throw new ServiceError(`${name} refused an alert with status ${status}`, isPassing(status));
+  }
+  return { name, severity, batchSize, repeatMs, send };
+}
+
+/** These three are the only characters that Slack reads as mentions and links. */
+function slackLine(alert: AlertRecord): string {
+  return `${alertLine(alert)} [${alert.id}]`.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
+/** Alertmanager's times are the clock's: it would take an alert dated by old data for one that is long over. */
+function postable({ id, rule, status, severity, symbol, portfolio, time, message }: AlertRecord) {
+  return {
+    labels: {
+      alertname: rule,
+      service: 'tailwatch',
+      severity,
+      id,
+      ...(symbol && { symbol }),
+      ...(portfolio && { portfolio }),
+    },
+    annotations: { summary: message, time },
+    ...(status === 'resolved' && { endsAt: new Date().toISOString() }),
+  };
+}

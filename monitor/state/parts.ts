@@ -1,0 +1,70 @@
+// What a checkpoint holds: a head, and then parts in any order.
+import { is, named, type Saved, type Shape, stored } from '../../numerics/saved';
+import { SEVERITIES } from '../../risk/alerts/rules';
+import type { AlertRecord } from '../records';
+import type { SavedAlerts } from '../sinks/alerts/alert-tracker';
+import { decode } from '../symbols/encoding';
+import type { SavedSymbol } from '../symbols/symbol-stage';
+import { upgraded } from './migrations/chain';
+
+export type Part =
+  /** It has had its partition's messages before the offset `next`, which may be past the checkpoint's own. */
+  | ({ readonly type: 'symbol'; readonly next: number } & SavedSymbol)
+  | { readonly type: 'portfolios'; readonly state: Uint8Array }
+  | ({ readonly type: 'alerts' } & SavedAlerts);
+
+const HEAD = stored('head', {
+  identity: is.byName(is.text),
+  unit: is.text,
+  cursor: is.fields({
+    era: is.number,
+    offset: is.number,
+    last: is.optional(is.fields({ offset: is.number, timestamp: is.text })),
+  }),
+});
+export type Head = Saved<typeof HEAD>;
+
+const BAR = is.both(
+  is.each(['endMs', 'value', 'high', 'low', 'latestMs'], is.number),
+  is.fields({ kind: is.oneOf(['prices', 'levels', 'log-returns']), origin: is.byName(is.nested) }),
+);
+const LATEST = is.fields({
+  timeMs: is.number,
+  gapMs: is.number,
+  level: is.optional(is.number),
+  resumed: is.boolean,
+  open: is.optional(is.fields({ closedMs: is.number, bars: (bars) => [...is.list(BAR)(bars)] })),
+});
+const ALERTS = is.list(
+  is.fields({
+    type: is.oneOf(['alert']),
+    id: is.text,
+    rule: is.text as Shape<AlertRecord['rule']>,
+    status: is.oneOf(['event', 'firing', 'resolved']),
+    severity: is.oneOf(SEVERITIES),
+    symbol: is.nullable(is.text),
+    portfolio: is.nullable(is.text),
+    time: is.text,
+    value: is.number,
+    threshold: is.number,
+    message: is.text,
+  }),
+);
+const BYTES = is.typedArray(Uint8Array);
+const PART: Shape<Part> = named(
+  'part',
+  is.tagged({
+    symbol: is.fields({ symbol: is.text, next: is.number, latest: LATEST, state: is.optional(BYTES) }),
+    portfolios: is.fields({ state: BYTES }),
+    alerts: is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
+  }),
+);
+
+export function headOf(bytes: Uint8Array, version: number): Head {
+  return HEAD(upgraded('head', decode(bytes), version));
+}
+
+/** A part's `state` is checked by the stage that takes it. */
+export function partOf(bytes: Uint8Array, version: number): Part {
+  return PART(upgraded('part', decode(bytes), version));
+}

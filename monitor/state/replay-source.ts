@@ -1,0 +1,62 @@
+import { isoTime } from '../../ingest/time';
+import { type Batches, feed, type Source } from '../sources';
+import { encode } from '../symbols/encoding';
+import { Checkpoints } from './checkpoints';
+import { identityOf } from './identity';
+import type { Store } from './store';
+import { Unit, type UnitContext } from './unit';
+
+export const REPLAY_UNIT = 'replay';
+
+export interface Resumption extends Pick<UnitContext, 'alerts' | 'log'> {
+  readonly store: Store;
+  readonly saveEveryMs: number;
+  /** Called once state has been found. */
+  readonly onResume: () => void;
+}
+
+/** All the state of a run. Files have no offsets, so its cursor stays at the start. */
+class ReplayUnit extends Unit {
+  protected readonly kind = 'replay';
+
+  override async save(): Promise<number> {
+    const { pipeline } = this.context;
+    await pipeline.drain();
+    for (const symbol of pipeline.symbols.series.latest.keys()) this.symbols.set(symbol, 0);
+    return super.save();
+  }
+}
+
+/** History that goes on from where an earlier run stopped, and leaves its own state for the next. */
+export function resumingSource(batches: Batches, { store, alerts, log, saveEveryMs, onResume }: Resumption): Source {
+  return async (connect) => {
+    const pipeline = connect();
+    const { settings, series } = pipeline.symbols;
+    const { latest } = series;
+    const unit = new ReplayUnit(new Checkpoints(store, REPLAY_UNIT, identityOf(settings), log), {
+      pipeline,
+      alerts,
+      log,
+    });
+    if (await unit.load()) {
+      const newestMs = [...latest.values()].reduce((most, { timeMs }) => Math.max(most, timeMs), -Infinity);
+      log.inform(`going on from ${store.title}, which holds returns up to ${isoTime(newestMs)}`);
+      onResume();
+    }
+    const progress = () => encode([[...latest], pipeline.portfolios.save()]);
+    const loaded = progress();
+    let savedMs = performance.now();
+    await feed(pipeline, batches, async () => {
+      if (performance.now() - savedMs < saveEveryMs) return;
+      await unit.save();
+      savedMs = performance.now();
+    });
+    await pipeline.push({ type: 'ended', isFinal: false });
+    await alerts.close('patiently');
+    if (series.skipped > 0)
+      log.inform(`skipped ${series.skipped.toLocaleString('en-US')} rows that the state already holds`);
+    // A run that adds nothing saves nothing, so that the checkpoint to fall back on stays an earlier one.
+    const isChanged = unit.unsavedMs() !== undefined || Buffer.compare(loaded, progress()) !== 0;
+    if (latest.size > 0 && isChanged) await unit.save();
+  };
+}

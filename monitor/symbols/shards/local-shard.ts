@@ -1,0 +1,153 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Notices, openEngine } from '../../../filter/backends';
+import type { Bank } from '../../../filter/bank';
+import { GENERAL_MODELS } from '../../../filter/catalogue';
+import type { Engine } from '../../../filter/engine';
+import { isFamily } from '../../../filter/family';
+import { FilterBank, shapeOf } from '../../../filter/filter-bank';
+import { GeneralBank } from '../../../filter/general/general-bank';
+import type { Observation } from '../../../ingest/return-series';
+import { is, stored } from '../../../numerics/saved';
+import type { Settings } from '../../settings/settings';
+import { decode, encode } from '../encoding';
+import { SymbolForecasts } from '../symbol-forecasts';
+import { type SymbolOutput, SymbolReporter } from '../symbol-reporter';
+import type { Shard } from './shard';
+
+/** After this much computing, timers and sockets get a turn: heartbeats and writes depend on it. */
+const LONGEST_TURN_MS = 10;
+/** Symbols times particles in one step of a CPU engine. Little of a step's garbage then lives to be copied. */
+const LARGEST_CPU_STEP = 2 ** 15;
+
+const SAVED = stored('state', { forecasts: is.nested, filter: is.nested, reporter: is.nested });
+
+/** What is kept for a symbol beside its filter. */
+interface Held {
+  readonly forecasts: SymbolForecasts;
+  readonly reporter: SymbolReporter;
+}
+
+interface Opened {
+  /** Only the log-variance family has one. */
+  readonly engine?: Engine;
+  readonly filters: Bank;
+}
+
+/** Filters, forecasts and alerts on the calling thread. */
+export class LocalShard implements Shard {
+  private opened: Promise<Opened> | undefined;
+  private readonly symbols = new Map<string, Held>();
+  /** Calls that are waiting follow each other with no turn between, so this outlasts one. */
+  private turnStartMs = performance.now();
+  private previous: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly notices: Notices,
+  ) {}
+
+  /** Opens the engine, the first time. `auto` chooses it for that many symbols in a step, and keeps to its choice. */
+  open(symbols: number): Promise<Opened> {
+    const { settings } = this;
+    if (!isFamily(settings.model)) {
+      return (this.opened ??= Promise.resolve({ filters: new GeneralBank(GENERAL_MODELS[settings.model], settings) }));
+    }
+    this.opened ??= openEngine({ backend: settings.backend, shape: shapeOf(settings), symbols }, this.notices).then(
+      (engine) => ({ engine, filters: new FilterBank(settings, engine) }),
+    );
+    return this.opened;
+  }
+
+  assess(returns: readonly Observation[]): Promise<SymbolOutput[][]> {
+    return this.inTurn(() => this.assessNow(returns));
+  }
+
+  save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    return this.inTurn(async () => {
+      const filters = (await this.opened)?.filters;
+      const saved = [];
+      for (const symbol of symbols) {
+        const own = this.symbols.get(symbol);
+        const filter = own && (await filters?.save(symbol));
+        saved.push(own && encode({ forecasts: own.forecasts.save(), filter, reporter: own.reporter.save() }));
+      }
+      return saved;
+    });
+  }
+
+  replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
+    return this.inTurn(async () => {
+      this.symbols.delete(symbol);
+      (await this.opened)?.filters.drop(symbol);
+      if (!saved) return;
+      const { forecasts, filter, reporter } = SAVED(decode(saved));
+      const law = this.settings.expert ? undefined : (await this.open(1)).filters.restore(symbol, filter);
+      this.heldOf(symbol).forecasts.restore(forecasts, law);
+      this.heldOf(symbol).reporter.restore(reporter);
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.previous.catch(() => undefined);
+    const opened = await this.opened?.catch(() => undefined);
+    await opened?.engine?.close?.();
+  }
+
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.previous.then(task);
+    this.previous = result;
+    return result;
+  }
+
+  private async assessNow(returns: readonly Observation[]): Promise<SymbolOutput[][]> {
+    const rounds = roundsOf(returns);
+    const opened = this.settings.expert ? undefined : await this.open(rounds[0].length);
+    const stepSize = opened?.engine?.offloads ? Infinity : this.cpuStepSize();
+    const outputs = new Array<SymbolOutput[]>(returns.length);
+    for (const round of rounds) {
+      for (let start = 0; start < round.length; start += stepSize) {
+        const step = round
+          .slice(start, start + stepSize)
+          .map((place) => this.heldOf(returns[place].symbol).forecasts.even(returns[place]));
+        const updates = await opened?.filters.update(step);
+        for (let i = 0; i < step.length; i++) {
+          const { forecasts, reporter } = this.heldOf(step[i].symbol);
+          outputs[round[start + i]] = reporter.report(step[i].original, forecasts.observe(step[i], updates?.[i]));
+          if (performance.now() - this.turnStartMs < LONGEST_TURN_MS) continue;
+          await nextTurn();
+          this.turnStartMs = performance.now();
+        }
+      }
+    }
+    return outputs;
+  }
+
+  /** With the other learners and models one return can fill a turn. */
+  private cpuStepSize(): number {
+    const { model, learning, particles } = this.settings;
+    return isFamily(model) && ['em', 'none'].includes(learning.method) ? Math.ceil(LARGEST_CPU_STEP / particles) : 1;
+  }
+
+  private heldOf(symbol: string): Held {
+    const { settings, symbols } = this;
+    let own = symbols.get(symbol);
+    if (!own)
+      symbols.set(
+        symbol,
+        (own = { forecasts: new SymbolForecasts(settings), reporter: new SymbolReporter(settings, symbol) }),
+      );
+    return own;
+  }
+}
+
+/** Round k holds the place of each symbol's k-th return, so an engine takes as many symbols at once as it can. */
+function roundsOf(returns: readonly Observation[]): number[][] {
+  const rounds: number[][] = [];
+  const counts = new Map<string, number>();
+  returns.forEach(({ symbol }, place) => {
+    const count = counts.get(symbol) ?? 0;
+    counts.set(symbol, count + 1);
+    (rounds[count] ??= []).push(place);
+  });
+  return rounds;
+}

@@ -1,0 +1,77 @@
+import { MODELS } from '../../../filter/catalogue';
+import type { Provenance } from '../../../filter/parameter-file';
+import { QualityWatch } from '../../../ingest/quality/quality-watch';
+import type { Observation } from '../../../ingest/return-series';
+import type { Settings } from '../../settings/settings';
+import { DtWatch } from './dt-watch';
+import { LimitWarnings } from './limit-warnings';
+import { PaceWatch } from './pace-watch';
+
+/** Warns of returns that are doubtful, or that do not suit the settings. It changes no figure, so it is not saved. */
+export class InputWarnings {
+  private readonly pace: PaceWatch;
+  private readonly lengths: DtWatch | undefined;
+  private readonly limits: LimitWarnings | undefined;
+  private readonly quality: QualityWatch;
+  /** The symbols that have had a return. */
+  private readonly begun = new Set<string>();
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly warn: (message: string) => void,
+  ) {
+    this.pace = new PaceWatch(warn);
+    this.lengths = MODELS[settings.model].dynamicsOf && new DtWatch(settings.dt, warn);
+    this.limits = settings.intraperiod && new LimitWarnings(settings.intraperiod, warn);
+    this.quality = new QualityWatch(warn);
+  }
+
+  hear(observation: Observation): void {
+    if (!this.begun.has(observation.symbol)) this.checkFirst(observation);
+    this.pace.hear(observation);
+    this.lengths?.hear(observation);
+    this.limits?.hear(observation);
+    this.quality.hear(observation);
+  }
+
+  /** For a symbol that has had returns before. `gapMs` is their pace, if they came from other input. */
+  restored(symbol: string, gapMs: number | undefined): void {
+    this.begun.add(symbol);
+    // A timed model is told each gap.
+    if (gapMs !== undefined && !MODELS[this.settings.model].timed) this.pace.resume(symbol, gapMs);
+  }
+
+  drop(symbol: string): void {
+    this.begun.delete(symbol);
+    this.quality.drop(symbol);
+  }
+
+  end(isFinal: boolean): void {
+    if (isFinal) this.quality.end();
+    this.limits?.end();
+  }
+
+  /** Parameters that were fitted to other data give wrong figures that look right. */
+  private checkFirst({ symbol, isChange }: Observation): void {
+    const { provenance = {}, model } = this.settings;
+    const hasPeriod = !MODELS[model].timed && !MODELS[model].dynamicsOf;
+    this.begun.add(symbol);
+    if (provenance.seconds && hasPeriod) this.pace.resume(symbol, 1000 * provenance.seconds);
+    for (const warning of fitWarnings(provenance, isChange)) {
+      if (!this.warned.has(warning)) this.warn(warning);
+      this.warned.add(warning);
+    }
+  }
+}
+
+const kindOf = (isChange: boolean) => (isChange ? 'changes of a level (--values levels)' : 'log returns');
+
+/** Why a fit may not suit returns that are, or are not, the changes of a level. */
+function fitWarnings({ converged, isChange: fitted }: Provenance, isChange: boolean): string[] {
+  const units = `the parameters were fitted to ${kindOf(!isChange)}, but the input has ${kindOf(isChange)}; forecasts are in the wrong units until they are relearned`;
+  return [
+    ...(converged === false ? ['the parameters come from a fit that had not converged'] : []),
+    ...(fitted === !isChange ? [units] : []),
+  ];
+}

@@ -1,0 +1,41 @@
+import fc from 'fast-check';
+import { riskOf } from './risk-of';
+
+/** Moves of -99 to 99 in a jumbled order, in a ring that has wrapped. */
+const ramp = Float64Array.from({ length: 199 }, (_, i) => ((7 * i) % 199) - 99);
+const scenarios = {
+  end: 1000,
+  symbols: new Map([
+    ['A', { residuals: ramp, count: 199, scale: 2, isChange: true }],
+    ['B', { residuals: ramp.map((each) => -each), count: 199, scale: 1, isChange: true }],
+  ]),
+};
+
+test('VaR and ES are those of the ranks worked out by hand, and a symbol with no scenarios is left out', () => {
+  const positions = [
+    { symbol: 'A', amount: 3 },
+    { symbol: 'NEW', amount: 1e9 },
+    { symbol: 'B', amount: 1 },
+  ];
+  // The book makes 5 for each unit. The tenth lowest of 199 is -90, and ES is over the lowest nine and half of that.
+  const tail = (99 + 98 + 97 + 96 + 95 + 94 + 93 + 92 + 91 + 45) / 9.5;
+  const near = (value) => expect.closeTo(value, 9);
+  expect(riskOf(scenarios, positions, [0.95, 0.999])).toEqual({
+    scenarios: 199,
+    risks: [{ var: near(450), es: near(5 * tail) }, undefined],
+    contributions: [[near(6 * tail), undefined], undefined, [near(-tail), undefined]],
+  });
+});
+
+test('it changes nothing that it is given, and twice the amounts are twice the risk', () => {
+  const copy = structuredClone([...scenarios.symbols].map(([, own]) => [...own.residuals]));
+  const property = fc.property(fc.integer({ min: -99, max: 99 }), fc.integer({ min: -99, max: 99 }), (a, b) => {
+    const [once, twice] = [1, 2].map((times) => {
+      const positions = [a, b].map((amount, i) => Object.freeze({ symbol: 'AB'[i], amount: times * amount }));
+      return riskOf(scenarios, Object.freeze(positions), [0.95]).risks[0];
+    });
+    expect(twice).toEqual({ var: 2 * once.var, es: 2 * once.es });
+  });
+  fc.assert(property);
+  expect([...scenarios.symbols].map(([, own]) => [...own.residuals])).toEqual(copy);
+});
