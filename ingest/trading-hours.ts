@@ -49,8 +49,12 @@ export class TradingHours {
     const gapMs = toMs - fromMs;
     if (Number.isNaN(span.startMs)) span.startMs = fromMs;
     if (toMs > span.startMs + DAY_MS) {
-      if (span.count > 0) this.counts = [...this.counts.slice(1 - RECENT_DAYS), span.count];
-      this.usual = this.counts.toSorted((a, b) => a - b)[this.counts.length >> 1] ?? 0;
+      // With daily data every return ends a span, and every span is like the others.
+      const isAlike = this.counts.length === RECENT_DAYS && this.counts.every((count) => count === span.count);
+      if (span.count > 0 && !isAlike) {
+        this.counts = [...this.counts.slice(1 - RECENT_DAYS), span.count];
+        this.usual = this.counts.toSorted((a, b) => a - b)[this.counts.length >> 1];
+      }
       span.startMs += (Math.ceil((toMs - span.startMs) / DAY_MS) - 1) * DAY_MS;
       span.count = 0;
     }

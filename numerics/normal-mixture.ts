@@ -8,6 +8,19 @@ const ROOT_TOLERANCE = 1e-3;
 /** Below this, a density may have lost terms to underflow. */
 const SMALLEST_DENSITY = 1e-200;
 
+/** Every return asks for the same few probabilities, in both tails. */
+const QUANTILES = new Map<number, number>();
+const MOST_QUANTILES = 64;
+
+function standardQuantile(probability: number): number {
+  let z = QUANTILES.get(probability);
+  if (z === undefined) {
+    if (QUANTILES.size >= MOST_QUANTILES) QUANTILES.clear();
+    QUANTILES.set(probability, (z = normalQuantile(probability)));
+  }
+  return z;
+}
+
 /** It is built by adding components until their weights, each positive, sum to one. */
 export class NormalMixture implements Distribution {
   /** The mean of the components' standard deviations. */
@@ -79,7 +92,7 @@ export class NormalMixture implements Distribution {
   lowerTail(probability: number): LowerTail {
     // The mixture's quantile lies among those of its components.
     const { values, length } = this;
-    const z = normalQuantile(probability);
+    const z = standardQuantile(probability);
     let lowest = Infinity;
     let highest = -Infinity;
     let guess = 0;

@@ -38,6 +38,9 @@ interface Member {
   law: NormalMixture;
 }
 
+/** Working space: each member's log density of a return, and then its density over the highest. */
+const SCORES = new Float64Array(POOL_MEMBERS.length);
+
 const counts = ({ expert, returns }: Member) => !expert || returns >= TRIAL_RETURNS;
 
 /** A mixture of the particle filter's forecast and the experts', with the weights that have given it the best log likelihood. */
@@ -110,12 +113,13 @@ export class Pool {
   /** Exponentiated gradient ascent on the pool's own log likelihood, so a blend is kept for as long as it does better. */
   private reweigh(value: number): void {
     const { members, weights } = this;
-    const scores = members.map((member) => (counts(member) ? member.law.logDensity(value) : -Infinity));
-    const top = Math.max(...scores);
-    const densities = scores.map((score) => Math.exp(score - top));
-    const pooled = densities.reduce((sum, density, i) => sum + weights[i] * density, Number.MIN_VALUE);
+    let top = -Infinity;
+    for (let i = 0; i < members.length; i++)
+      top = Math.max(top, (SCORES[i] = counts(members[i]) ? members[i].law.logDensity(value) : -Infinity));
+    let pooled = Number.MIN_VALUE;
+    for (let i = 0; i < members.length; i++) pooled += weights[i] * (SCORES[i] = Math.exp(SCORES[i] - top));
     for (let i = 0; i < members.length; i++) {
-      const slope = Math.min(densities[i] / pooled, LARGEST_RATIO);
+      const slope = Math.min(SCORES[i] / pooled, LARGEST_RATIO);
       members[i].logWeight = (1 - 1 / MEMORY) * members[i].logWeight + LEARNING_RATE * slope;
     }
     this.measureFromBest();
@@ -130,10 +134,14 @@ export class Pool {
   }
 
   private shareOut(): void {
-    const raw = this.members.map((member) =>
-      counts(member) && member.logWeight > 1 - LARGEST_DEFICIT ? Math.exp(member.logWeight) : 0,
-    );
-    const total = raw.reduce((sum, each) => sum + each);
-    this.weights = raw.map((each) => each / total);
+    const { members } = this;
+    const weights = this.weights.slice();
+    let total = 0;
+    for (let i = 0; i < members.length; i++) {
+      const { logWeight } = members[i];
+      total += weights[i] = counts(members[i]) && logWeight > 1 - LARGEST_DEFICIT ? Math.exp(logWeight) : 0;
+    }
+    for (let i = 0; i < members.length; i++) weights[i] /= total;
+    this.weights = weights;
   }
 }
