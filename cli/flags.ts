@@ -49,22 +49,23 @@ export function configFlag(): Option {
   return new Option('--config <file>', 'JSON with portfolios, alerts, webhooks and defaults for these flags');
 }
 
-const READERS: Record<NonNullable<Flag['form']>, ((text: string, earlier: never) => unknown) | undefined> = {
-  number: parse.number,
-  numbers: parse.numbers,
-  fraction: parse.fraction,
-  bySymbol: parse.bySymbol,
+/** The rest are text, which their settings check. */
+const READERS: Partial<Record<NonNullable<Flag['argument']>, (text: string, earlier: never) => unknown>> = {
+  n: parse.number,
+  loss: parse.number,
+  list: parse.numbers,
+  years: parse.fraction,
+  stops: parse.bySymbol,
   zone: parse.zone,
-  path: undefined,
 };
 
 /** The flag of a setting, as `OPTIONS` declares it. */
 export function settingFlag(name: OptionName, group?: string): Option {
   const setting: Setting = OPTIONS[name];
-  const { set, help, argument, form } = setting.flag as Flag;
+  const { set, help, argument } = setting.flag as Flag;
   const flags = flagNameOf(name, setting) + (argument ? ` <${argument}>` : '');
   const option = flag(group ?? (set === 'bar' || set === 'reading' ? 'Input' : 'Model'), flags, help);
-  const read = form && READERS[form];
+  const read = argument && READERS[argument];
   if (read) option.argParser(read as (text: string) => unknown);
   if (setting.read.choices) option.choices(setting.read.choices);
   const usual = [setting.default].flat().filter((each) => typeof each === 'number' || typeof each === 'string');

@@ -5,13 +5,13 @@ import { type Flag, OPTION_LIST } from '../monitor/settings/options';
 import { SettingsError } from '../monitor/settings/schema';
 import { readJsonFile } from './json-file';
 
-const settingsOfForm = (form: Flag['form']) =>
-  OPTION_LIST.flatMap(([name, { flag }]) => (flag && flag.form === form ? (flag.name ?? name) : []));
+const settingsTaking = (argument: Flag['argument']) =>
+  OPTION_LIST.flatMap(([name, { flag }]) => (flag && flag.argument === argument ? (flag.name ?? name) : []));
 
 /** In a config file these are paths, and relative to that file. */
-const PATH_OPTIONS = [...settingsOfForm('path'), 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
+const PATH_OPTIONS = [...settingsTaking('file'), 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
 /** In a config file these may be objects. */
-const PAIR_OPTIONS = [...settingsOfForm('bySymbol'), 'fields', 'fix'];
+const PAIR_OPTIONS = [...settingsTaking('stops'), 'fields', 'fix'];
 /** Settings too rich for a flag. Those who use them check them. */
 const SECTIONS = [...OPTION_LIST.flatMap(([name, { flag }]) => (flag ? [] : name)), 'webhooks'];
 

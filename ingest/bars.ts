@@ -1,3 +1,4 @@
+import { is, type Shape } from '../numerics/saved';
 import type { Origin } from './input';
 import { DAY_MS } from './time';
 import { Zone } from './zone';
@@ -33,6 +34,15 @@ export interface OpenBars {
   /** Oldest first. */
   readonly bars: Bar[];
 }
+
+const SAVED_BAR = is.both(
+  is.each(['endMs', 'value', 'high', 'low', 'latestMs'], is.number),
+  is.fields({ kind: is.oneOf(['prices', 'levels', 'log-returns']), origin: is.byName(is.nested) }),
+);
+export const SAVED_OPEN_BARS: Shape<OpenBars> = is.fields({
+  closedMs: is.number,
+  bars: (bars) => [...is.list(SAVED_BAR)(bars)],
+});
 
 /** Builds bars on event time. Each symbol goes by its own quotes, so no batching or partitioning changes a bar. */
 export class BarBuilder {

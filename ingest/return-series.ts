@@ -1,4 +1,5 @@
-import { BarBuilder, type BarSettings, type OpenBars, rangeOf } from './bars';
+import { is, type Shape } from '../numerics/saved';
+import { BarBuilder, type BarSettings, type OpenBars, rangeOf, SAVED_OPEN_BARS } from './bars';
 import { type Input, isRejection, type Origin, type Quote, type Rejection } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
@@ -32,6 +33,14 @@ export interface Latest {
   /** Where bars are built. `level` is then the close of the last one that has closed. */
   readonly open?: OpenBars | undefined;
 }
+
+export const SAVED_LATEST: Shape<Latest> = is.fields({
+  timeMs: is.number,
+  gapMs: is.number,
+  level: is.optional(is.number),
+  resumed: is.boolean,
+  open: is.optional(SAVED_OPEN_BARS),
+});
 
 export interface SeriesLimits {
   readonly maxSymbols: number;

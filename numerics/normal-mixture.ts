@@ -1,6 +1,6 @@
 import type { Distribution, LowerTail } from './distribution';
 import { LOG_ROOT_TWO_PI, normalCdf, normalDensity, normalQuantile } from './normal';
-import { findRoot } from './root';
+import { RootSearch } from './root';
 
 /** Relative to the narrowest component. */
 const ROOT_TOLERANCE = 1e-3;
@@ -92,49 +92,43 @@ export class NormalMixture implements Distribution {
   lowerTail(probability: number): LowerTail {
     // The mixture's quantile lies among those of its components.
     const { values, length } = this;
-    const z = standardQuantile(probability);
+    const standard = standardQuantile(probability);
     let lowest = Infinity;
     let highest = -Infinity;
     let guess = 0;
     let narrowest = Infinity;
     for (let i = 0; i < length; i += 3) {
-      const own = values[i + 1] + z * values[i + 2];
+      const own = values[i + 1] + standard * values[i + 2];
       if (own < lowest) lowest = own;
       if (own > highest) highest = own;
       if (values[i + 2] < narrowest) narrowest = values[i + 2];
       guess += values[i] * own;
     }
 
-    let last = { x: guess, cdf: 0, density: 0, value: 0, slope: 0, curvature: 0, shortfall: 0 };
-    const expand = (x: number) => (last = this.expand(x, probability));
-    const quantile = findRoot(expand, { lowest, highest, guess, tolerance: ROOT_TOLERANCE * narrowest });
-
-    // E max(x - X, 0) has the CDF as its derivative, so the last expansion carries it to the quantile.
-    const step = quantile - last.x;
-    const shortfall = last.shortfall + step * (last.cdf + (step * last.density) / 2);
-    return { quantile, mean: quantile - shortfall / probability };
-  }
-
-  /** log(CDF(x) / probability) with its derivatives, and E max(x - X, 0). In a tail the logarithm is nearly straight. */
-  private expand(x: number, probability: number) {
-    const { values, length } = this;
-    let cdf = 0;
-    let slope = 0;
-    let curvature = 0;
-    let shortfall = 0;
-    for (let i = 0; i < length; i += 3) {
-      const weight = values[i];
-      const precision = 1 / values[i + 2];
-      const z = (x - values[i + 1]) * precision;
-      const density = normalDensity(z);
-      const below = normalCdf(z, density);
-      cdf += weight * below;
-      slope += weight * density * precision;
-      curvature -= weight * density * precision * precision * z;
-      shortfall += weight * values[i + 2] * (z * below + density);
+    // The root is that of log(CDF(x) / probability), which in a tail is nearly straight. `shortfall` is E max(x - X, 0).
+    const search = new RootSearch({ lowest, highest, guess, tolerance: ROOT_TOLERANCE * narrowest });
+    for (;;) {
+      const { x } = search;
+      let cdf = 0;
+      let slope = 0;
+      let curvature = 0;
+      let shortfall = 0;
+      for (let i = 0; i < length; i += 3) {
+        const weight = values[i];
+        const precision = 1 / values[i + 2];
+        const z = (x - values[i + 1]) * precision;
+        const density = normalDensity(z);
+        const below = normalCdf(z, density);
+        cdf += weight * below;
+        slope += weight * density * precision;
+        curvature -= weight * density * precision * precision * z;
+        shortfall += weight * values[i + 2] * (z * below + density);
+      }
+      const hazard = slope / cdf;
+      if (!search.step(Math.log(cdf / probability), hazard, curvature / cdf - hazard * hazard)) continue;
+      // The shortfall has the CDF as its derivative, so the last expansion carries it to the quantile.
+      const step = search.x - x;
+      return { quantile: search.x, mean: search.x - (shortfall + step * (cdf + (step * slope) / 2)) / probability };
     }
-    const hazard = slope / cdf;
-    const value = Math.log(cdf / probability);
-    return { x, cdf, density: slope, value, slope: hazard, curvature: curvature / cdf - hazard * hazard, shortfall };
   }
 }

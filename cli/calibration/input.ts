@@ -9,7 +9,7 @@ import { Files } from '../../ingest/files/read-files';
 import { InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
 import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
-import { DtWatch } from '../../monitor/symbols/warnings/dt-watch';
+import { DtWatch } from '../../ingest/quality/dt-watch';
 import { resolveSettings } from '../../monitor/settings/settings';
 import { SymbolForecasts } from '../../monitor/symbols/symbol-forecasts';
 import { type BarFlags, barsOf } from '../flags';

@@ -14,11 +14,11 @@ export class Offsets {
   }
 
   /** How many messages the group has not committed, over all partitions. */
-  async lagOf(group: string): Promise<number> {
-    return this.ask(async (admin, topic) => {
-      const [{ partitions }] = await admin.fetchOffsets({ groupId: group, topics: [topic] });
+  lagOf(group: string): Promise<number> {
+    return this.link.use(async (admin) => {
+      const [{ partitions }] = await admin.fetchOffsets({ groupId: group, topics: [this.topic] });
       const committed = new Map(partitions.map(({ partition, offset }) => [partition, Number(offset)]));
-      const ends = await admin.fetchTopicOffsets(topic);
+      const ends = await admin.fetchTopicOffsets(this.topic);
       // Retention may have removed messages that were never read.
       const behind = ends.map(
         ({ partition, low, high }) => Number(high) - Math.max(committed.get(partition) ?? 0, Number(low)),
@@ -28,18 +28,14 @@ export class Offsets {
   }
 
   /** Whether the topic exists and has ever had a message. */
-  async isUsed(): Promise<boolean> {
-    return this.ask(async (admin, topic) => {
-      if (!(await admin.listTopics()).includes(topic)) return false;
-      return (await admin.fetchTopicOffsets(topic)).some(({ high }) => Number(high) > 0);
+  isUsed(): Promise<boolean> {
+    return this.link.use(async (admin) => {
+      if (!(await admin.listTopics()).includes(this.topic)) return false;
+      return (await admin.fetchTopicOffsets(this.topic)).some(({ high }) => Number(high) > 0);
     });
   }
 
   close(): Promise<void> {
     return this.link.close();
-  }
-
-  private ask<T>(question: (admin: Admin, topic: string) => Promise<T>): Promise<T> {
-    return this.link.use((admin) => question(admin, this.topic));
   }
 }

@@ -37,9 +37,8 @@ export class Intake {
   /** Resolves once all is done with the rounds so far. */
   settled: Promise<void> = Promise.resolve();
   /** The batches that are not yet written, oldest first, with their sizes. */
-  private readonly underWay = new Map<Promise<void>, number>();
+  private readonly underWay = new Map<Promise<unknown>, number>();
   private readonly rounds: Promise<void>[] = [];
-  private readonly letters: Outgoing[] = [];
 
   constructor(
     private readonly options: IntakeOptions,
@@ -47,44 +46,7 @@ export class Intake {
   ) {}
 
   /** Resolves once the round is in the pipeline, and there is room to fetch another. */
-  take(round: Round): Promise<void> {
-    return this.follow((writes) => this.push(round, writes));
-  }
-
-  /** Closes the bars that are due, given that a unit has had all that was sent up to a time. */
-  async closeBars(unit: PartitionUnit, horizonMs: number): Promise<void> {
-    const lulls = unit.quietBars?.lulls(horizonMs) ?? [];
-    if (lulls.length === 0) return;
-    await this.follow((writes) => {
-      const written = unit.closeBars(lulls, this.settled);
-      written.catch(() => undefined);
-      writes.push(written);
-    });
-  }
-
-  /** @param push Adds to `writes` a promise for the writing of each batch. */
-  private async follow(push: (writes: Promise<unknown>[]) => Promise<void> | void): Promise<void> {
-    const writes: Promise<unknown>[] = [];
-    // It starts a turn later, when `settled` is this round's.
-    const pushed = Promise.resolve().then(() => push(writes));
-    this.afterwards(async () => {
-      await pushed;
-      await Promise.all(writes);
-      const letters = this.letters.splice(0);
-      await this.connections.deadLetters?.send(letters);
-    });
-    await pushed;
-    if (this.rounds.push(this.settled) >= MOST.rounds) await this.rounds.shift();
-  }
-
-  /** Does something once the rounds so far are settled, and before any later one is. */
-  afterwards(task: () => Promise<void> | void): void {
-    this.settled = this.settled.then(task);
-    // A failure is raised by the next round; until then it must not count as unhandled.
-    this.settled.catch(() => undefined);
-  }
-
-  private async push({ stretches, isShared, goesOn }: Round, writes: Promise<unknown>[]): Promise<void> {
+  async take({ stretches, isShared, goesOn }: Round): Promise<void> {
     for (const [unit, { partition, messages, cursor, atEndMs, jump }] of stretches) {
       if (jump) this.options.log.warn(jump, { event: 'jump', partition });
       for (let start = 0; start < messages.length; start += BATCH_SIZE) {
@@ -92,37 +54,47 @@ export class Intake {
         const batch = messages.slice(start, start + BATCH_SIZE);
         const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
         if (this.connections.warmStart) await unit.warm(inputs, this.connections.warmStart);
-        const records = unit.take(inputs, after(unit.cursor, batch), this.settled);
-        const written: Promise<void> = records.then((own) => {
-          this.underWay.delete(written);
-          this.noteWritten(batch, own);
-        });
-        written.catch(() => undefined);
-        writes.push(written);
-        this.underWay.set(written, batch.length);
-        await this.room();
+        unit.settled = this.follow(batch, unit.take(inputs, after(unit.cursor, batch)));
+        for (const oldest of this.underWay.keys())
+          if ([...this.underWay.values()].reduce((sum, each) => sum + each) > MOST.messages) await oldest;
       }
       unit.moveTo(cursor);
       unit.horizonMs = atEndMs ?? unit.horizonMs;
     }
+    if (this.rounds.push(this.settled) >= MOST.rounds) await this.rounds.shift();
   }
 
-  private async room(): Promise<void> {
-    for (const oldest of this.underWay.keys()) {
-      if ([...this.underWay.values()].reduce((sum, each) => sum + each) <= MOST.messages) return;
-      await oldest;
-    }
+  /** Closes the bars that are due, given that a unit has had all that was sent up to a time. */
+  closeBars(unit: PartitionUnit, horizonMs: number): void {
+    const written = unit.closeBars(horizonMs);
+    if (written) unit.settled = this.follow([], written);
   }
 
-  private noteWritten(batch: readonly Message[], records: readonly MonitorRecord[]): void {
-    const rejections = new Map(
-      records.filter((record) => record.type === 'rejected').map((each) => [each.offset, each]),
-    );
-    for (const message of rejections.size > 0 ? batch : []) {
-      const rejection = rejections.get(String(message.offset));
-      if (rejection) this.letters.push(deadLetter(rejection, message));
-    }
-    this.options.onWritten(batch.map(({ timestamp }) => Number(timestamp)));
+  /** Does something once the batches so far are settled, and before any later one is. */
+  afterwards(task: () => Promise<unknown>): void {
+    this.settled = this.settled.then(async () => void (await task()));
+    // A failure is raised by a later round; until then it must not count as unhandled.
+    this.settled.catch(() => undefined);
+  }
+
+  /** Resolves once the batch's records are written, and then its dead letters. */
+  private follow(batch: readonly Message[], records: Promise<readonly MonitorRecord[]>): Promise<void> {
+    const written: Promise<Outgoing[]> = records.then((own) => {
+      this.underWay.delete(written);
+      this.options.onWritten(batch.map(({ timestamp }) => Number(timestamp)));
+      const rejections = new Map(own.filter((each) => each.type === 'rejected').map((each) => [each.offset, each]));
+      return (rejections.size > 0 ? batch : []).flatMap((message) => {
+        const rejection = rejections.get(String(message.offset));
+        return rejection ? deadLetter(rejection, message) : [];
+      });
+    });
+    written.catch(() => undefined);
+    this.underWay.set(written, batch.length);
+    this.afterwards(async () => {
+      const letters = await written;
+      await this.connections.deadLetters?.send(letters);
+    });
+    return this.settled;
   }
 
   private inputOf({ key, value, offset, timestamp }: Message, partition: number, isShared: boolean): Input {

@@ -34,7 +34,8 @@ function monitor(store) {
 
 const advance = (unit, count, settled = Promise.resolve()) => {
   const { offset } = unit.cursor;
-  return unit.take(inputs.slice(offset, offset + count), { era: 0, offset: offset + count }, settled);
+  unit.settled = settled;
+  return unit.take(inputs.slice(offset, offset + count), { era: 0, offset: offset + count });
 };
 
 test('checkpoints written while messages come, even during the catching up from one, repeat and skip nothing', async () => {
@@ -73,7 +74,7 @@ test('a symbol that has moved to a new partition goes on from its later state, a
   const first = monitor(store);
   for (const partition of [0, 1]) {
     const unit = first.unitOf(partition);
-    await unit.take(own.slice(4 * partition, 4 * partition + 4), { era: 0, offset: 1 }, Promise.resolve());
+    await unit.take(own.slice(4 * partition, 4 * partition + 4), { era: 0, offset: 1 });
     await first.alerts.write([
       {
         type: 'alert',

@@ -1,5 +1,4 @@
 import { type Input, isRejection } from '../../ingest/input';
-import type { Lull } from '../../ingest/return-series';
 import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
 import type { MonitorRecord } from '../records';
 import type { Checkpoints } from '../state/checkpoints';
@@ -12,7 +11,7 @@ import { QuietBars } from './quiet-bars';
 export class PartitionUnit extends Unit {
   /** On the `performance` clock, the latest time up to which all its messages have been taken. */
   horizonMs = -Infinity;
-  readonly quietBars: QuietBars | undefined;
+  private readonly quietBars: QuietBars | undefined;
   protected readonly kind = 'partition';
 
   /** @param siblings The monitor's other partitions. A symbol that comes on several has one state, saved with each. */
@@ -49,8 +48,8 @@ export class PartitionUnit extends Unit {
     }
   }
 
-  /** Pushes the inputs that lead up to a cursor. `settled` must resolve once all is done with them. */
-  take(inputs: readonly Input[], cursor: Cursor, settled: Promise<unknown>): Promise<readonly MonitorRecord[]> {
+  /** Pushes the inputs that lead up to a cursor. The caller must then set `settled`. */
+  take(inputs: readonly Input[], cursor: Cursor): Promise<readonly MonitorRecord[]> {
     const { symbols, partition } = this;
     const { pipeline, log } = this.context;
     const fresh = inputs.filter(
@@ -67,15 +66,15 @@ export class PartitionUnit extends Unit {
       this.quietBars?.hear(input.symbol, nowMs);
     }
     this.cursor = cursor;
-    this.settled = settled;
     return records;
   }
 
-  /** As `take`. */
-  closeBars(lulls: readonly Lull[], settled: Promise<unknown>): Promise<unknown> {
+  /** As `take`, for the bars that are due if there has been no message up to a time. Undefined if none is. */
+  closeBars(horizonMs: number): Promise<readonly MonitorRecord[]> | undefined {
+    const inputs = this.quietBars?.lulls(horizonMs) ?? [];
+    if (inputs.length === 0) return undefined;
     this.revision++;
-    this.settled = settled;
-    return this.context.pipeline.push({ type: 'inputs', inputs: lulls, partition: this.partition });
+    return this.context.pipeline.push({ type: 'inputs', inputs, partition: this.partition });
   }
 
   /** Passes over offsets that hold nothing for it. */

@@ -119,13 +119,11 @@ export class LiveService {
       (each) => [this.units.partitions.get(each.partition) as PartitionUnit, each] as const,
     );
     const before = units.map(({ cursor }) => cursor.offset);
-    const taken = intake.take({
-      stretches,
-      isShared: units.length < count,
-      goesOn: () => this.isRunning() && this.isCurrent(),
-    });
+    const goesOn = () => this.isRunning() && this.isCurrent();
+    const taken = intake.take({ stretches, isShared: units.length < count, goesOn });
     // A backlog never pauses, so it must share its time with the checkpoints.
-    saver.precedence = fetched.every(({ atEndMs }) => atEndMs) ? intake.settled.catch(() => undefined) : undefined;
+    const isLive = fetched.every(({ atEndMs }) => atEndMs);
+    saver.precedence = isLive ? taken.then(() => intake.settled).catch(() => undefined) : undefined;
     await taken;
     if (fetched.some(({ messages }) => messages.length > 0)) this.activeMs = performance.now();
 
@@ -135,7 +133,7 @@ export class LiveService {
     const horizonMs = units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
     // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
     const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
-    for (const unit of units) if (this.isCurrent()) await intake.closeBars(unit, isIdle ? Infinity : unit.horizonMs);
+    for (const unit of units) if (this.isCurrent()) intake.closeBars(unit, isIdle ? Infinity : unit.horizonMs);
     intake.afterwards(async () => {
       for (const [partition, offset] of moved) membership.commit(partition, offset);
       const [waitedMs, partitions] = [this.clock.reach(horizonMs), units.map(({ partition }) => partition)];

@@ -44,11 +44,6 @@ export function checkSeed(given: number): number {
   return wholeNumber('seed', given, 0, Number.MAX_SAFE_INTEGER);
 }
 
-export function positiveNumber(given: number, key: string): number {
-  if (Number.isFinite(given) && given > 0) return given;
-  throw new SettingsError(`${inWords(key)} must be a positive number, not ${quoted(given)}`);
-}
-
 export function levels(given: readonly number[]): readonly number[] {
   if (!Array.isArray(given) || given.length === 0 || given.length > MOST_LEVELS) {
     throw new SettingsError(`levels must be a list of 1 to ${MOST_LEVELS} numbers`);

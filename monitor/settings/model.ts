@@ -22,10 +22,8 @@ export interface ModelSettings extends Pick<FilterSettings, 'model' | 'learning'
   readonly provenance: Provenance | undefined;
 }
 
-interface Asked
-  extends
-    Pick<ModelSettings, 'backend' | 'periodsPerYear' | 'dt'>,
-    Readonly<Record<'workers' | 'draws' | 'drawParticles' | 'window', number>> {
+type Counts = Readonly<Record<'workers' | 'draws' | 'drawParticles' | 'window', number>>;
+interface Asked extends Counts, Pick<ModelSettings, 'backend' | 'periodsPerYear' | 'dt'> {
   readonly model: 'auto' | ModelName | ExpertName;
   readonly learn: LearnerName | undefined;
   readonly parameters: FittedFile | undefined;
@@ -45,7 +43,8 @@ export function resolveModel(asked: Asked): ModelSettings {
     );
   }
   const given = parameters === undefined ? undefined : readParameters(parameters, named);
-  const model = given?.model ?? named ?? modelFor(learn);
+  // For a learner that does not serve the default model, `auto` is the richest that it does.
+  const model = given?.model ?? named ?? (learn === 'sgpf' ? 'svjj' : learn === 'practical' ? 'sv' : DEFAULT_MODEL);
   const { learners, timed, jumps, extra, needsLevel } = MODELS[model];
   const method = learn ?? learners[0];
   checkCombination(model, method, backend);
@@ -76,16 +75,8 @@ export function resolveModel(asked: Asked): ModelSettings {
   };
 }
 
-/** The filter of `auto`: the default one, or for a learner that does not serve it, the richest that it does. */
-function modelFor(learner: LearnerName | undefined): ModelName {
-  return learner === 'sgpf' ? 'svjj' : learner === 'practical' ? 'sv' : DEFAULT_MODEL;
-}
-
-function learnersOf(model: ModelName): LearnerName[] {
-  return [...MODELS[model].learners, 'none'];
-}
-
 function checkCombination(model: ModelName, learner: LearnerName, backend: BackendName): void {
+  const learnersOf = (name: ModelName) => [...MODELS[name].learners, 'none'];
   if (!learnersOf(model).includes(learner)) {
     const served = MODEL_NAMES.filter((name) => learnersOf(name).includes(learner));
     throw new SettingsError(

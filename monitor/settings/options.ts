@@ -19,11 +19,9 @@ import { lengthOfTime, positive, positiveTime } from './schema';
 export interface Flag {
   /** Which commands have it: all that filter, those that also give horizons, those that build bars, or all that read. */
   readonly set: 'filter' | 'horizon' | 'bar' | 'reading';
+  /** What follows it, as the help shows it. This decides how the text is read. A switch has none. */
+  readonly argument: 'n' | 'loss' | 'list' | 'years' | 'stops' | 'zone' | 'file' | 'time' | 'name' | undefined;
   readonly help: string;
-  /** Its argument's name in the help. A switch has none. */
-  readonly argument?: string;
-  /** How the argument is read, if it is not plain text or one of the option's choices. */
-  readonly form?: 'number' | 'numbers' | 'fraction' | 'bySymbol' | 'zone' | 'path';
   /** If it is not the option's own name, with hyphens. */
   readonly name?: string;
 }
@@ -41,7 +39,8 @@ export interface Option {
 
 export const MAX_SYMBOLS = 10_000;
 
-const count = (help: string, set: Flag['set'] = 'filter') => ({ set, help, argument: 'n', form: 'number' }) as const;
+const flag = (set: Flag['set'], argument: Flag['argument'], help: string): Flag => ({ set, argument, help });
+const wholeBars = positiveTime.refine((ms) => DAY_MS % ms === 0, 'a length that divides a day, such as 5s, 1m or 4h');
 const ifBayesian = ({ learning }: ModelSettings, value: number) => learning.population && String(value);
 
 function parametersText({ model, learning: { start, fit } }: ModelSettings): string {
@@ -56,175 +55,148 @@ export const OPTIONS = {
   model: {
     read: check.oneOf(() => ['auto' as const, ...MODEL_NAMES, ...EXPERT_NAMES]),
     default: 'auto',
-    flag: {
-      set: 'filter',
-      argument: 'model',
-      help: 'auto pools a particle filter with GARCH-like experts; the others run alone',
-    },
+    flag: flag('filter', 'name', 'auto pools a particle filter with GARCH-like experts; the others run alone'),
     state: ({ expert, pooled, model }) => expert ?? (pooled ? 'auto' : model),
   },
   /** Where learning starts, or with `learn: 'none'` the fixed values. They apply to every symbol. */
   parameters: {
     read: check.withTheOthers<FittedFile>,
-    flag: { set: 'filter', name: 'params', argument: 'file', form: 'path', help: 'a parameter file' },
+    flag: { ...flag('filter', 'file', 'a parameter file'), name: 'params' },
     state: parametersText,
   },
   /** For a diffusion: a period's length in years. By default that of `parameters`, or one over `periodsPerYear`. */
   dt: {
     read: (given: number) => checkDt(given),
-    flag: {
-      set: 'filter',
-      argument: 'years',
-      form: 'fraction',
-      help: "for a diffusion: a period's length in years, as in 1/252 (default: inferred from the times)",
-    },
+    flag: flag('filter', 'years', "for a diffusion: a period's length, as in 1/252 (default: inferred from the times)"),
     state: ({ model, dt }) => MODELS[model].dynamicsOf && String(dt ?? 'unset'),
   },
   /** By default `em` for the log-variance models, and `gradient` for the others. */
   learn: {
     read: check.oneOf(() => LEARNER_NAMES),
-    flag: {
-      set: 'filter',
-      argument: 'method',
-      help: 'none keeps --params fixed; by default em, or gradient for a model without it',
-    },
+    flag: flag('filter', 'name', 'none keeps --params fixed; by default em, or gradient for a model without it'),
     state: ({ learning }) => learning.method,
   },
   /** For `sgpf`, `smc2` and `practical`: how many draws of the parameters, from 16 to 2,000. Default 100. */
   draws: {
     read: check.whole(16, 2000),
     default: DEFAULT_POPULATION.draws,
-    flag: count('of the parameters, for sgpf, smc2 and practical'),
+    flag: flag('filter', 'n', 'of the parameters, for sgpf, smc2 and practical'),
     state: ifBayesian,
   },
   /** For `sgpf` and `smc2`: the particles of each draw's filter, from 16 to 1,024. Default 100. */
   drawParticles: {
     read: check.particles(1024),
     default: DEFAULT_POPULATION.particles,
-    flag: count("in each draw's own filter"),
+    flag: flag('filter', 'n', "in each draw's own filter"),
     state: ifBayesian,
   },
   /** For the same three: how many of the latest returns they learn from, from 100 to 20,000. Default 4,000. */
   window: {
     read: check.whole(100, 20_000),
     default: DEFAULT_POPULATION.window,
-    flag: count('the latest returns that those three learn from'),
+    flag: flag('filter', 'n', 'the latest returns that those three learn from'),
     state: ifBayesian,
   },
   /** From 16 to 65,536, rounded down to a multiple of 4. Default 1,024. */
-  particles: { read: check.particles(MOST_PARTICLES), default: 1024, flag: count('for each symbol'), state: true },
+  particles: {
+    read: check.particles(MOST_PARTICLES),
+    default: 1024,
+    flag: flag('filter', 'n', 'for each symbol'),
+    state: true,
+  },
   /** How many returns later a period is smoothed, up to 1,000. Default 20; 0 is off. */
   lag: {
     read: check.whole(0, 1000),
     default: 20,
-    flag: count('smooth each period this many returns later; 0 is off'),
+    flag: flag('filter', 'n', 'smooth each period this many returns later; 0 is off'),
     state: true,
   },
   /** Default 1. */
-  seed: { read: check.checkSeed, default: 1, flag: count('the same seed and input give the same output'), state: true },
+  seed: {
+    read: check.checkSeed,
+    default: 1,
+    flag: flag('filter', 'n', 'the same seed and input give the same output'),
+    state: true,
+  },
   /** Confidence levels. Default 0.99, 0.975 and 0.95. */
   levels: {
     read: check.levels,
     default: [0.99, 0.975, 0.95],
-    flag: { set: 'filter', argument: 'list', form: 'numbers', help: 'confidence levels' },
+    flag: flag('filter', 'list', 'confidence levels'),
     state: true,
   },
   /** `auto`, the default, is `simd`, or `gpu` for a hardware adapter and a large first batch. */
   backend: {
     read: check.oneOf(() => BACKEND_NAMES),
     default: 'auto',
-    flag: { set: 'filter', argument: 'name', help: 'auto is simd, or gpu for a hardware adapter and a large batch' },
+    flag: flag('filter', 'name', 'auto is simd, or gpu for a hardware adapter and a large batch'),
   },
   /** How many threads share the symbols, up to 256. Default 1: the calling thread. It changes no record. */
-  workers: { read: check.whole(1, 256), default: 1, flag: count('threads that share the symbols') },
+  workers: { read: check.whole(1, 256), default: 1, flag: flag('filter', 'n', 'threads that share the symbols') },
   /** For `volatilityAnnual`. By default it is inferred from each symbol's times. */
   periodsPerYear: {
-    read: check.positiveNumber,
-    flag: count('for volatilityAnnual (default: inferred from the times)'),
+    read: check.by(positive),
+    flag: flag('filter', 'n', 'for volatilityAnnual (default: inferred from the times)'),
   },
   /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
   maxSymbols: {
     read: check.withTheOthers<number>,
-    flag: count(`reject symbols beyond this (default: ${MAX_SYMBOLS})`),
+    flag: flag('filter', 'n', `reject symbols beyond this (default: ${MAX_SYMBOLS})`),
   },
   /** Such as "1d", the default. A time this far past the clock, and out of step with its series, is rejected. */
   maxAhead: {
     read: check.by(positiveTime),
     default: '1d',
     as: 'maxAheadMs',
-    flag: { set: 'filter', argument: 'time', help: 'reject a time this far in the future' },
+    flag: flag('filter', 'time', 'reject a time this far in the future'),
   },
   /** Numbers of periods, up to 250, to forecast the sum of. None by default. */
   horizon: {
     read: check.horizons,
     default: [],
     as: 'horizons',
-    flag: {
-      set: 'horizon',
-      argument: 'list',
-      form: 'numbers',
-      help: 'also forecast the sum of this many periods, as in 1,10',
-    },
+    flag: flag('horizon', 'list', 'also forecast the sum of this many periods, as in 1,10'),
   },
   /** Horizons are simulated once in this many of a symbol's returns. Default 1. */
   horizonEvery: {
     read: check.whole(1, 1e9),
     default: 1,
-    flag: count('simulate the horizons, which is slow, once in this many returns', 'horizon'),
+    flag: flag('horizon', 'n', 'simulate the horizons, which is slow, once in this many returns'),
   },
   /** Whether to give the risk of the worst point within each horizon. A limit or a stop implies it. */
   intraperiod: {
     read: check.by(z.boolean('true or false')),
-    flag: { set: 'horizon', help: 'also give the VaR of the worst point within each horizon, or within one period' },
+    flag: flag('horizon', undefined, 'also give the VaR of the worst point within each horizon, or within one period'),
   },
   /** A loss from the latest price, as a decimal log return or a change of level, for every symbol. */
   lossLimit: {
     read: check.by(positive),
-    flag: {
-      ...count('and the chance of touching this loss: a decimal log return, as in 0.03', 'horizon'),
-      argument: 'loss',
-    },
+    flag: flag('horizon', 'loss', 'and the chance of touching this loss: a decimal log return, as in 0.03'),
   },
   /** By symbol: a price or level that it must not fall to. */
   stopBelow: {
     read: check.stops,
     default: {},
-    flag: {
-      set: 'horizon',
-      argument: 'list',
-      form: 'bySymbol',
-      help: 'and that of falling to these prices, as in SPX=4500',
-    },
+    flag: flag('horizon', 'stops', 'and that of falling to these prices, as in SPX=4500'),
   },
   /** By symbol: a price or level that it must not rise to. */
-  stopAbove: {
-    read: check.stops,
-    default: {},
-    flag: { set: 'horizon', argument: 'list', form: 'bySymbol', help: 'or of rising to these' },
-  },
+  stopAbove: { read: check.stops, default: {}, flag: flag('horizon', 'stops', 'or of rising to these') },
   /** With `levels`, each price is a level such as a rate, and figures are of its changes. */
   values: {
     read: check.oneOf(() => VALUE_KINDS),
-    flag: { set: 'reading', argument: 'kind', help: 'what the values are; default: as their name and size show' },
+    flag: flag('reading', 'name', 'what the values are; default: as their name and size show'),
     state: (_, kind: string | undefined) => (kind === 'levels' ? 'levels' : 'prices or returns'),
   },
   /** Of clock times without an offset, and of the midnight that bars are counted from. Default UTC. */
   timezone: {
     read: check.timezone,
-    flag: {
-      set: 'reading',
-      argument: 'zone',
-      form: 'zone',
-      help: 'of times without an offset, and of the trading day (default: UTC)',
-    },
+    flag: flag('reading', 'zone', 'of times without an offset, and of the trading day (default: UTC)'),
   },
   /** Such as "1m": gather the messages into bars of this length, which must divide a day. By default each is a period. */
   bar: {
-    read: check.by(
-      positiveTime.refine((ms) => DAY_MS % ms === 0, 'a length that divides a day, such as 5s, 1m, 4h or 1d'),
-    ),
+    read: check.by(wholeBars),
     as: 'barMs',
-    flag: { set: 'bar', argument: 'time', help: 'build bars of this length, such as 1m, from trades or quotes' },
+    flag: flag('bar', 'time', 'build bars of this length, such as 1m, from trades or quotes'),
     // History that is in bars already may start a run that builds them.
     state: (_, ms: number | undefined) => (ms === undefined ? undefined : `${ms / 1000}s`),
   },
@@ -233,7 +205,7 @@ export const OPTIONS = {
     read: check.by(lengthOfTime.refine((ms) => ms <= DAY_MS, 'at most 1d')),
     default: '2s',
     as: 'latenessMs',
-    flag: { set: 'bar', argument: 'time', help: 'how far out of order they may come' },
+    flag: flag('bar', 'time', 'how far out of order they may come'),
   },
   /** By name. */
   portfolios: { read: readPortfolios, default: {} },

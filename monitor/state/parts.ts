@@ -1,7 +1,7 @@
 // What a checkpoint holds: a head, and then parts in any order.
+import { SAVED_LATEST } from '../../ingest/return-series';
 import { is, named, type Saved, type Shape, stored } from '../../numerics/saved';
-import { SEVERITIES } from '../../risk/alerts/rules';
-import type { AlertRecord } from '../records';
+import { SAVED_ALERT } from '../../risk/alerts/alarm';
 import type { SavedAlerts } from '../sinks/alerts/alert-tracker';
 import { decode } from '../symbols/encoding';
 import type { SavedSymbol } from '../symbols/symbol-stage';
@@ -24,37 +24,12 @@ const HEAD = stored('head', {
 });
 export type Head = Saved<typeof HEAD>;
 
-const BAR = is.both(
-  is.each(['endMs', 'value', 'high', 'low', 'latestMs'], is.number),
-  is.fields({ kind: is.oneOf(['prices', 'levels', 'log-returns']), origin: is.byName(is.nested) }),
-);
-const LATEST = is.fields({
-  timeMs: is.number,
-  gapMs: is.number,
-  level: is.optional(is.number),
-  resumed: is.boolean,
-  open: is.optional(is.fields({ closedMs: is.number, bars: (bars) => [...is.list(BAR)(bars)] })),
-});
-const ALERTS = is.list(
-  is.fields({
-    type: is.oneOf(['alert']),
-    id: is.text,
-    rule: is.text as Shape<AlertRecord['rule']>,
-    status: is.oneOf(['event', 'firing', 'resolved']),
-    severity: is.oneOf(SEVERITIES),
-    symbol: is.nullable(is.text),
-    portfolio: is.nullable(is.text),
-    time: is.text,
-    value: is.number,
-    threshold: is.number,
-    message: is.text,
-  }),
-);
+const ALERTS = is.list(SAVED_ALERT);
 const BYTES = is.typedArray(Uint8Array);
 const PART: Shape<Part> = named(
   'part',
   is.tagged({
-    symbol: is.fields({ symbol: is.text, next: is.number, latest: LATEST, state: is.optional(BYTES) }),
+    symbol: is.fields({ symbol: is.text, next: is.number, latest: SAVED_LATEST, state: is.optional(BYTES) }),
     portfolios: is.fields({ state: BYTES }),
     alerts: is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
   }),

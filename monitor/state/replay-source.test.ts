@@ -87,7 +87,7 @@ test.each([
     [original, copy].map(async (each) => JSON.parse(dump(each, (await each.symbols.shard.opened).filters))),
   );
   // It is for a warning, which a new run should give again.
-  before[2].books.waitedMs = 0;
+  before[2].waitedMs = 0;
   expect(after).toEqual(before);
 });
 

@@ -31,7 +31,7 @@ export abstract class Unit {
   /** After what the state has been given. Its records may still be on their way. */
   cursor: Cursor = START;
   /** Resolves once all that came before `cursor` has reached every sink. */
-  protected settled: Promise<unknown> = Promise.resolve();
+  settled: Promise<unknown> = Promise.resolve();
   /** Counts the changes to the state that do not move the cursor. */
   protected revision = 0;
   /**

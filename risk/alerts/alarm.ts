@@ -1,4 +1,4 @@
-import { is, named, type Saved, stored } from '../../numerics/saved';
+import { is, named, type Saved, type Shape, stored } from '../../numerics/saved';
 import { type Rule, type RuleName, SEVERITIES, type Severity } from './rules';
 
 /** What an alert is about: a symbol, a portfolio, a position (both) or the whole feed (neither). */
@@ -22,6 +22,20 @@ export interface AlertRecord extends Subject {
   readonly threshold: number;
   readonly message: string;
 }
+
+export const SAVED_ALERT: Shape<AlertRecord> = is.fields({
+  type: is.oneOf(['alert']),
+  id: is.text,
+  rule: is.text as Shape<RuleName>,
+  status: is.oneOf(['event', 'firing', 'resolved']),
+  severity: is.oneOf(SEVERITIES),
+  symbol: is.nullable(is.text),
+  portfolio: is.nullable(is.text),
+  time: is.text,
+  value: is.number,
+  threshold: is.number,
+  message: is.text,
+});
 
 export interface Moment {
   readonly time: string;

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { riskOf } from './risk-of';
+import { riskOf, scenariosNeeded } from './risk-of';
 
 /** Moves of -99 to 99 in a jumbled order, in a ring that has wrapped. */
 const ramp = Float64Array.from({ length: 199 }, (_, i) => ((7 * i) % 199) - 99);
@@ -38,4 +38,14 @@ test('it changes nothing that it is given, and twice the amounts are twice the r
   });
   fc.assert(property);
   expect([...scenarios.symbols].map(([, own]) => [...own.residuals])).toEqual(copy);
+});
+
+test.each([0.995, 0.996, 0.9975, 0.998, 0.999, 0.9995])('scenariosNeeded is where a forecast at %d begins', (level) => {
+  const reaches = (count) => {
+    const symbols = new Map([
+      ['A', { residuals: Float64Array.from(Array(count).keys()), count, scale: 1, isChange: true }],
+    ]);
+    return riskOf({ end: count, symbols }, [{ symbol: 'A', amount: 1 }], [level]).risks[0] !== undefined;
+  };
+  expect([reaches(scenariosNeeded(level) - 1), reaches(scenariosNeeded(level))]).toEqual([false, true]);
 });

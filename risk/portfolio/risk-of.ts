@@ -1,9 +1,15 @@
+import { valueOfRank } from '../../numerics/empirical';
 import type { TailRisk } from '../forecast';
-import type { Scenarios } from './scenarios';
+import { FEWEST_SCENARIOS, type Scenarios, type SymbolScenarios } from './scenarios';
 import { type Position, profit } from './valuation';
 
 /** With fewer scenarios than this beyond a level, ES would be little more than VaR. */
 const FEWEST_IN_TAIL = 2;
+
+/** The fewest scenarios with which a portfolio has a forecast at this level. */
+export function scenariosNeeded(level: number): number {
+  return Math.max(Math.ceil(FEWEST_IN_TAIL / (1 - level)) - 1, FEWEST_SCENARIOS);
+}
 
 /** A list by level has undefined where there are too few scenarios to reach the level. */
 export interface PortfolioRisk {
@@ -24,31 +30,25 @@ export function riskOf(
   positions: readonly Position[],
   levels: readonly number[],
 ): PortfolioRisk {
-  const held = positions.map((position) => {
-    const own = symbols.get(position.symbol);
-    return own && { position, ...own };
-  });
-  const included = held.filter((each) => each !== undefined);
-  if (included.length === 0) return { scenarios: 0, risks: [], contributions: positions.map(() => undefined) };
-  const count = included.reduce((least, each) => Math.min(least, each.count), Infinity);
-  const profitIn = ({ position, residuals, scale, isChange }: (typeof included)[number], scenario: number) =>
-    profit(position, scale * residuals[(end - count + scenario) % residuals.length], isChange);
-
+  const moves = positions.map(({ symbol }) => symbols.get(symbol));
+  const count = moves.reduce((least, own) => Math.min(least, own?.count ?? Infinity), Infinity);
+  if (count === Infinity) return { scenarios: 0, risks: [], contributions: moves.map(() => undefined) };
+  const first = end - count;
   const profits = new Float64Array(count);
-  for (const each of included) for (let s = 0; s < count; s++) profits[s] += profitIn(each, s);
+  moves.forEach((own, i) => own && addProfits(profits, positions[i], own, first));
   const worst = lowestOf(profits, Math.min(Math.ceil((1 - Math.min(...levels)) * (count + 1)), count - 1));
 
   // A further draw falls below the k-th lowest of n with probability k / (n + 1).
   const ranks = levels.map((level) => (1 - level) * (count + 1));
-  const contributions = held.map(
-    (each) =>
-      each &&
+  const contributions = moves.map(
+    (own, i) =>
+      own &&
       ranks.map((rank) => {
         if (rank < FEWEST_IN_TAIL) return undefined;
         // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
         const size = rank - 0.5;
         let loss = 0;
-        for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * profitIn(each, worst[j]);
+        for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * profitIn(positions[i], own, first + worst[j]);
         return loss / size;
       }),
   );
@@ -61,9 +61,17 @@ export function riskOf(
   return { scenarios: count, risks, contributions };
 }
 
+function profitIn(position: Position, { residuals, scale, isChange }: SymbolScenarios, scenario: number): number {
+  return profit(position, scale * residuals[scenario % residuals.length], isChange);
+}
+
+function addProfits(profits: Float64Array, position: Position, moves: SymbolScenarios, first: number): void {
+  for (let s = 0; s < profits.length; s++) profits[s] += profitIn(position, moves, first + s);
+}
+
 /** The places of the values up to a rank, counted from 0, lowest first. */
 function lowestOf(values: Float64Array, rank: number): number[] {
-  const threshold = values.slice().sort()[rank];
+  const threshold = valueOfRank(values.slice(), rank);
   const places: number[] = [];
   for (let i = 0; i < values.length; i++) if (values[i] <= threshold) places.push(i);
   return places.sort((a, b) => values[a] - values[b]);

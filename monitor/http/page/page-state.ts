@@ -1,13 +1,13 @@
 import { MODELS } from '../../../filter/catalogue';
 import type { Subject } from '../../../risk/alerts/alarm';
 import { RollingCoverage } from '../../../risk/backtest/traffic-light';
+import { scenariosNeeded } from '../../../risk/portfolio/risk-of';
 import { windowFor } from '../../../risk/portfolio/scenarios';
 import type { Sink } from '../../pipeline';
 import type { AlertRecord, MonitorRecord, PortfolioRecord, RejectedRecord, RiskRecord } from '../../records';
 import { leadingLevel } from '../../settings/alerts';
 import type { Settings } from '../../settings/settings';
 import { AlertLog, seriesOf } from './alert-log';
-import { scenariosNeeded } from './scenarios-needed';
 import { Series } from './series';
 import type { About, Row, SeriesName, SeriesView, Update } from './views';
 

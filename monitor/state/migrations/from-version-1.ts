@@ -160,7 +160,7 @@ interface Book extends Data {
   readonly reporter: Data & { readonly watch?: Data & { readonly limits: readonly (readonly [string, unknown])[] } };
 }
 
-function book(old: Book) {
+function book({ reporter, ...old }: Book) {
   const { scenarios, standing, periods, positions } = old.portfolio;
   const held = positions.map(({ symbol, amount }) => ({ symbol, amount }));
   const histories = positions.map((each) => {
@@ -173,7 +173,7 @@ function book(old: Book) {
     ...each.timing,
     queue: each.timing.queue.map((waiting) => ({ ...waiting, mark: mark(waiting.mark, each) })),
   }));
-  const { watch } = old.reporter;
+  const { watch } = reporter;
   const limits = watch && { watch: { ...watch, limits: watch.limits.map(([symbol, alarm]) => ({ symbol, alarm })) } };
   return {
     ...old,
@@ -184,7 +184,8 @@ function book(old: Book) {
       history: { scenarios, symbols: histories },
       periods: { ...periods, symbols: arrivals },
     },
-    reporter: { ...old.reporter, ...limits },
+    ...reporter,
+    ...limits,
   };
 }
 

@@ -12,7 +12,6 @@ import type { Settings } from '../../settings/settings';
 import { decode, encode } from '../encoding';
 import { SymbolForecasts } from '../symbol-forecasts';
 import { type SymbolOutput, SymbolReporter } from '../symbol-reporter';
-import type { Shard } from './shard';
 
 /** After this much computing, timers and sockets get a turn: heartbeats and writes depend on it. */
 const LONGEST_TURN_MS = 10;
@@ -33,8 +32,11 @@ interface Opened {
   readonly filters: Bank;
 }
 
-/** Filters, forecasts and alerts on the calling thread. */
-export class LocalShard implements Shard {
+/** Some of the symbols, on this thread or another. */
+export type Shard = Pick<LocalShard, 'assess' | 'save' | 'replace' | 'close'>;
+
+/** Filters, forecasts and alerts on the calling thread. Calls take effect in the order they are made. */
+export class LocalShard {
   private opened: Promise<Opened> | undefined;
   private readonly symbols = new Map<string, Held>();
   /** Calls that are waiting follow each other with no turn between, so this outlasts one. */
@@ -62,6 +64,7 @@ export class LocalShard implements Shard {
     return this.inTurn(() => this.assessNow(returns));
   }
 
+  /** Encoded. Undefined for a symbol that it does not hold. */
   save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
     return this.inTurn(async () => {
       const filters = (await this.opened)?.filters;
@@ -75,6 +78,7 @@ export class LocalShard implements Shard {
     });
   }
 
+  /** Drops the symbol, and takes it back from `saved` if that is given. */
   replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
     return this.inTurn(async () => {
       this.symbols.delete(symbol);

@@ -2,8 +2,7 @@ import { type Notices, SILENT } from '../../../filter/backends';
 import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
 import type { SymbolOutput } from '../symbol-reporter';
-import { LocalShard } from './local-shard';
-import type { Shard } from './shard';
+import { LocalShard, type Shard } from './local-shard';
 import { WorkerShard } from './worker-shard';
 
 /** Deals symbols to worker threads in turn. A thread starts when it gets its first symbol. */

@@ -3,8 +3,8 @@ import { Worker } from 'node:worker_threads';
 import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
 import type { SymbolOutput } from '../symbol-reporter';
+import type { Shard } from './local-shard';
 import { pack, type Packed, unpack } from './packing';
-import type { Shard } from './shard';
 
 export type WorkerRequest =
   | { readonly type: 'assess'; readonly returns: Packed }

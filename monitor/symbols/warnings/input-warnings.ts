@@ -1,9 +1,9 @@
 import { MODELS } from '../../../filter/catalogue';
 import type { Provenance } from '../../../filter/parameter-file';
+import { DtWatch } from '../../../ingest/quality/dt-watch';
 import { QualityWatch } from '../../../ingest/quality/quality-watch';
 import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
-import { DtWatch } from './dt-watch';
 import { LimitWarnings } from './limit-warnings';
 import { PaceWatch } from './pace-watch';
 

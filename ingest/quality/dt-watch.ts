@@ -1,6 +1,6 @@
-import { Frequency } from '../../../ingest/frequency';
-import { quoted } from '../../../ingest/input';
-import type { Observation } from '../../../ingest/return-series';
+import { Frequency } from '../frequency';
+import { quoted } from '../input';
+import type { Observation } from '../return-series';
 
 /** Returns, before which the times are not trusted. */
 const SETTLING = 10;
