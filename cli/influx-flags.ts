@@ -1,7 +1,7 @@
 import type { Option } from 'commander';
 import type { RetryPolicy } from '../monitor/sinks/retry';
 import { SettingsError } from '../monitor/settings/schema';
-import type { InfluxTarget } from '../monitor/sinks/influx';
+import type { InfluxTarget } from '../monitor/sinks/influx-target';
 import * as parse from './flag-values';
 import { flag } from './flags';
 import { variable } from './layers';

@@ -72,9 +72,9 @@ export async function runLive(flags: LiveFlags): Promise<void> {
     onDrop: (isGone, isAlertGone) => page?.forget(isGone, isAlertGone),
     onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
     onProgress,
-    onWritten(timestampsMs) {
+    onWritten(latenciesMs) {
       onProgress();
-      for (const each of [meter, metrics]) each.stored(timestampsMs);
+      for (const each of [meter, metrics]) each.stored(latenciesMs);
     },
   });
   const offsets = new Offsets(connection.access, topic);

@@ -1,15 +1,4 @@
-import {
-  concatAll,
-  concatMap,
-  identity,
-  map,
-  mergeWith,
-  type Observable,
-  type OperatorFunction,
-  pipe,
-  Subject,
-  tap,
-} from 'rxjs';
+import { concatAll, concatMap, identity, map, mergeWith, type OperatorFunction, pipe, Subject, tap } from 'rxjs';
 import type { Input, Rejection } from '../ingest/input';
 import type { Lull, Observation } from '../ingest/return-series';
 import type { Mark } from '../risk/portfolio/mark';
@@ -159,15 +148,12 @@ function addRequested(settings: Settings): Step<Mixed, Mixed> {
 }
 
 /** This monitor's events are set aside for the journal, and those of the whole group come in from it. */
-function swapEventsWith(fromJournal: Observable<Batch<Mixed>>): Step<Mixed, Mixed> {
+function swapEventsWith(fromJournal: Subject<Batch<Mixed>>): Step<Mixed, Mixed> {
   return pipe(
     map(({ waiter, request, items }): Batch<Mixed> => {
       const partition = request?.type === 'inputs' ? (request.partition ?? null) : null;
-      return {
-        waiter,
-        items: items.filter((item) => !isEvent(item)),
-        forJournal: { partition, events: items.filter(isEvent) },
-      };
+      const [events, records] = [items.filter(isEvent), items.filter((item) => !isEvent(item))];
+      return { waiter, items: records, forJournal: { partition, events } };
     }),
     mergeWith(fromJournal),
   );

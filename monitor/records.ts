@@ -7,18 +7,8 @@ import { type Coverage, TRAFFIC_LIGHTS } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
-import {
-  type ByLevel,
-  counted,
-  type Field,
-  integer,
-  ofOneModel,
-  part,
-  perLevel,
-  plain,
-  section,
-  type Values,
-} from './fields';
+import type { ByLevel, Field, Values } from './fields';
+import { counted, integer, ofOneModel, part, perLevel, plain, section } from './fields';
 
 export type { AlertRecord, ByLevel };
 

@@ -93,9 +93,8 @@ export class Metrics implements Sink {
     return Promise.resolve();
   }
 
-  stored(timestampsMs: readonly number[]): void {
-    const nowMs = Date.now();
-    for (const each of timestampsMs) if (each > 0) this.latency.observe(Math.max(nowMs - each, 0) / 1000);
+  stored(latenciesMs: readonly number[]): void {
+    for (const each of latenciesMs) this.latency.observe(each / 1000);
   }
 
   writeFailed(): void {

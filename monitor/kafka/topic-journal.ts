@@ -42,10 +42,9 @@ export class TopicJournal implements Journal {
 
   async read(cursor: Cursor): Promise<Page> {
     const stretch = (await this.reader.read(new Map([[0, cursor]]))).at(0);
-    if (!stretch) return { lines: [], cursor, atEnd: false };
+    if (!stretch) return { lines: [], cursor };
     if (stretch.jump) this.connection.policy.warn(stretch.jump);
-    const lines = stretch.messages.map(({ value }) => String(value));
-    return { lines, cursor: stretch.cursor, atEnd: stretch.atEndMs !== undefined };
+    return { lines: stretch.messages.map(({ value }) => String(value)), cursor: stretch.cursor };
   }
 
   trim(offset: number): Promise<void> {

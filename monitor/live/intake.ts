@@ -20,8 +20,8 @@ export interface IntakeOptions {
   readonly group: { readonly topic: string };
   readonly log: Log;
   readonly reading: Reading;
-  /** Takes the Kafka timestamps of messages whose records have been written. */
-  readonly onWritten: (timestampsMs: readonly number[]) => void;
+  /** Takes the time from each message's Kafka timestamp to the writing of its records. */
+  readonly onWritten: (latenciesMs: readonly number[]) => void;
 }
 
 export interface Round {
@@ -81,7 +81,9 @@ export class Intake {
   private follow(batch: readonly Message[], records: Promise<readonly MonitorRecord[]>): Promise<void> {
     const written: Promise<Outgoing[]> = records.then((own) => {
       this.underWay.delete(written);
-      this.options.onWritten(batch.map(({ timestamp }) => Number(timestamp)));
+      // Kafka marks a missing timestamp with -1, and a producer's clock may be ahead of ours.
+      const [sentMs, nowMs] = [batch.map(({ timestamp }) => Number(timestamp)).filter((each) => each > 0), Date.now()];
+      this.options.onWritten(sentMs.map((each) => Math.max(nowMs - each, 0)));
       const rejections = new Map(own.filter((each) => each.type === 'rejected').map((each) => [each.offset, each]));
       return (rejections.size > 0 ? batch : []).flatMap((message) => {
         const rejection = rejections.get(String(message.offset));

@@ -17,7 +17,7 @@ test('each reading covers its own interval, and those of an outage are stored af
     { type: 'smoothed' },
     { type: 'rejected' },
   ]);
-  meter.stored([1e6 - 100, 1e6 - 500, -1, 1e6 + 50]);
+  meter.stored([100, 500, 0]);
   meter.writeFailed();
   await jest.advanceTimersByTimeAsync(7000);
   down = false;

@@ -21,13 +21,10 @@ export class Meter implements Sink {
     return Promise.resolve();
   }
 
-  /** Takes the Kafka timestamps of messages whose records have just been stored. */
-  stored(timestampsMs: readonly number[]): void {
+  /** Takes the latencies of messages whose records have just been stored. */
+  stored(latenciesMs: readonly number[]): void {
     const { counts } = this;
-    const nowMs = Date.now();
-    // Kafka marks a missing timestamp with -1, and a producer's clock may be ahead of ours.
-    for (const timestampMs of timestampsMs.filter((each) => each > 0)) {
-      const latencyMs = Math.max(nowMs - timestampMs, 0);
+    for (const latencyMs of latenciesMs) {
       counts.timed++;
       counts.latencySumMs += latencyMs;
       counts.latencyMaxMs = Math.max(counts.latencyMaxMs, latencyMs);

@@ -28,9 +28,14 @@ class Group {
   /** As in InfluxDB, a record that is written again replaces itself. */
   stored = new Map();
 
-  send(partition, value, key = 'key') {
+  send(partition, value, key = 'key', timestamp = -1) {
     const offset = this.logs[partition].length;
-    this.logs[partition].push({ key: Buffer.from(key), value: Buffer.from(value), offset, timestamp: '-1' });
+    this.logs[partition].push({
+      key: Buffer.from(key),
+      value: Buffer.from(value),
+      offset,
+      timestamp: String(timestamp),
+    });
   }
 
   sendUpTo(day) {
@@ -173,4 +178,13 @@ test('a bad message becomes a dead letter, and a group whose state is lost is re
   expect(group.letters.map(({ value }) => JSON.parse(value))).toMatchObject([{ partition: 1, value: '{"oops' }]);
   group.store.files.clear();
   await expect(group.join([0, 1]).done).rejects.toThrow('has no checkpoint for partition-0');
+});
+
+test("latency runs from a message's timestamp, if it has one, and is never negative", async () => {
+  const [group, latenciesMs] = [new Group(), []];
+  [Date.now() - 60_000, -1, Date.now() + 60_000].forEach((ms, i) =>
+    group.send(0, JSON.stringify(series[0][i]), 'A', ms),
+  );
+  await group.join([0, 1], { idleMs: 0, onWritten: (own) => latenciesMs.push(...own) }).done;
+  expect(latenciesMs.map((ms) => Math.floor(ms / 20_000))).toEqual([3, 0]);
 });

@@ -8,8 +8,6 @@ import { influxFailure, lacksDatabase, onlyExpired } from './influx-failure';
 import type { InfluxTarget } from './influx-target';
 import { lineMaker } from './points';
 
-export type { InfluxTarget };
-
 const TIMEOUT_MS = 10_000;
 /** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
 const MOST_LINES = 5000;

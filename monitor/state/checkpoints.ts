@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { isStateError } from '../../numerics/saved';
 import { SettingsError } from '../settings/schema';
 import type { Log } from '../sinks/log';
-import { Damaged, framed, TooNew, unframed } from './frames';
+import { Damaged, framed, unframed } from './frames';
 import { differences, type Identity } from './identity';
 import { type Head, headOf, type Part, partOf } from './parts';
 import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
@@ -47,14 +47,13 @@ export class Checkpoints {
     const labels = await this.labels(true);
     const faults: string[] = [];
     for (const label of labels) {
+      const which = `checkpoint ${label.name} in ${store.title}`;
       try {
-        const cursor = await this.read(label, loader);
+        const cursor = await this.read(label, which, loader);
         for (const fault of faults) this.log.warn(`${fault}; going on from ${label.name}`, { event: 'fallback', unit });
         this.latest = label;
         return cursor;
       } catch (error) {
-        const which = `checkpoint ${label.name} in ${store.title}`;
-        if (error instanceof TooNew) throw new SettingsError(`${which} ${error.message}`);
         // Its checksums hold, so an earlier one by the same writer would be no better.
         if (isStateError(error))
           throw new SettingsError(`${which} cannot be opened: ${error.message}. Restore a copy, or ${START_AGAIN}`);
@@ -106,9 +105,9 @@ export class Checkpoints {
     return labels.sort(newestFirst);
   }
 
-  private async read({ name }: Label, loader: Loader): Promise<Cursor> {
+  private async read({ name }: Label, title: string, loader: Loader): Promise<Cursor> {
     let head: Head | undefined;
-    for await (const { part, at, version } of unframed(this.store.read(name))) {
+    for await (const { part, at, version } of unframed(this.store.read(name), title)) {
       if (head) {
         await loader.take(partOf(part, version), { at, length: part.length, version });
         continue;

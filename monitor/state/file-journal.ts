@@ -67,14 +67,14 @@ export class FileJournal implements Journal {
     if (cursor.offset === this.end) await pause(WAIT_MS, this.appended.signal);
     const { era, offset } = cursor;
     const { starts, end } = this;
-    if (offset === end) return { lines: [], cursor, atEnd: true };
+    if (offset === end) return { lines: [], cursor };
     const at = starts.findLastIndex((start) => start <= offset);
     const next = starts.at(at + 1) ?? end;
     const page = at < 0 || offset > end ? undefined : await this.linesAt(starts[at], offset, next);
-    if (page) return { ...page, cursor: { era, offset: page.next }, atEnd: page.next === end };
+    if (page) return { lines: page.lines, cursor: { era, offset: page.next } };
     this.warn(`the journal in ${this.store.title} has lost a part, so portfolios may miss some returns`);
     const resumed = offset > end ? { era: era + 1, offset: starts.at(0) ?? 0 } : { era, offset: next };
-    return { lines: [], cursor: resumed, atEnd: false };
+    return { lines: [], cursor: resumed };
   }
 
   async trim(offset: number): Promise<void> {

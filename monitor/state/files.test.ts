@@ -30,7 +30,9 @@ test('a file is no folder', async () => {
 
 async function linesFrom(journal, start) {
   const lines = [];
-  for (let page = { cursor: start }; !page.atEnd;) lines.push(...(page = await journal.read(page.cursor)).lines);
+  const { high } = await journal.bounds();
+  for (let page = { cursor: start }; page.cursor.offset !== high;)
+    lines.push(...(page = await journal.read(page.cursor)).lines);
   return lines;
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { encodeBriefly } from '../symbols/encoding';
-import { FORMAT_VERSION } from './migrations/chain';
+import { FORMAT_VERSION, refuseLater } from './migrations/chain';
 
 const MAGIC = Buffer.from('tailwatch state\n');
 const CHECKSUM_BYTES = 16;
@@ -9,15 +9,6 @@ const LONGEST_PART = 2 ** 30;
 /** A checkpoint is torn or corrupt. The message says how. */
 export class Damaged extends Error {
   override readonly name = 'Damaged';
-}
-
-/** A checkpoint is sound, but from a later release. */
-export class TooNew extends Error {
-  override readonly name = 'TooNew';
-
-  constructor(version: number) {
-    super(`has format version ${version}, and this Tailwatch reads up to ${FORMAT_VERSION}; upgrade it`);
-  }
 }
 
 /**
@@ -34,9 +25,7 @@ export async function* framed(values: AsyncIterable<unknown>, version = FORMAT_V
 }
 
 /** Yields each part once it is known to be sound, with its place among the bytes and its version. Only the end shows that all are. */
-export async function* unframed(
-  chunks: AsyncIterable<Uint8Array>,
-): AsyncGenerator<{ part: Buffer; at: number; version: number }> {
+export async function* unframed(chunks: AsyncIterable<Uint8Array>, title: string) {
   const source = chunks[Symbol.asyncIterator]();
   let rest: Uint8Array = new Uint8Array();
   let at = 0;
@@ -67,7 +56,7 @@ export async function* unframed(
     const versionBytes = await take(4);
     let checksum = await check(MAGIC, versionBytes);
     const version = versionBytes.readUInt32BE();
-    if (version > FORMAT_VERSION) throw new TooNew(version);
+    refuseLater(version, title);
     for (;;) {
       const length = (await take(4)).readUInt32BE();
       if (length > LONGEST_PART) throw new Damaged(`its length at byte ${at - 4} is wrong`);

@@ -4,8 +4,6 @@ export interface Page {
   readonly lines: readonly string[];
   /** After the lines. */
   readonly cursor: Cursor;
-  /** Whether nothing was left behind. */
-  readonly atEnd: boolean;
 }
 
 /** A durable log of lines, which any monitor appends to and the one that has the portfolio stage reads. */

@@ -182,11 +182,6 @@ export class SymbolForecasts {
 }
 
 function scaledEstimate(estimate: FilteredEstimate, scale: number): FilteredEstimate {
-  const { volatility, volatilityLow, volatilityHigh } = estimate;
-  return {
-    ...estimate,
-    volatility: scale * volatility,
-    volatilityLow: scale * volatilityLow,
-    volatilityHigh: scale * volatilityHigh,
-  };
+  const { volatility: mean, volatilityLow: low, volatilityHigh: high } = estimate;
+  return { ...estimate, volatility: scale * mean, volatilityLow: scale * low, volatilityHigh: scale * high };
 }

@@ -170,32 +170,21 @@ export class SymbolReporter {
   }
 
   private copyOf(risks: readonly TailRisk[]) {
-    return byLevel(
-      this.levelKeys,
-      risks.map((risk) => ({ var: risk.var, es: risk.es })),
-    );
+    const copies = risks.map((risk) => ({ var: risk.var, es: risk.es }));
+    return byLevel(this.levelKeys, copies);
   }
 }
 
-function markOf(observation: Observation, { next, warmingUp, scales }: Outcome, levels: readonly number[]): Mark {
-  const { symbol, timeMs, value, isChange, level: price } = observation;
-  const forecast = next && {
-    scale: next.distribution.scale,
-    falls: next.risks.map((risk) => -risk.var),
-    rises: levels.map((level) => next.distribution.lowerTail(level).quantile),
+function markOf(observation: Observation, outcome: Outcome, levels: readonly number[]): Mark {
+  const { symbol, timeMs, value, isChange, level } = observation;
+  const { next: forecast = null, warmingUp, scales: all } = outcome;
+  const next = forecast && {
+    scale: forecast.distribution.scale,
+    falls: forecast.risks.map((risk) => -risk.var),
+    rises: levels.map((each) => forecast.distribution.lowerTail(each).quantile),
   };
-  const isPlain = scales.own === 1 && scales.expected === 1 && scales.next === 1;
-  return {
-    type: 'mark',
-    symbol,
-    timeMs,
-    value,
-    isChange,
-    price,
-    warmingUp,
-    next: forecast ?? null,
-    scales: isPlain ? null : scales,
-  };
+  const scales = all.own === 1 && all.expected === 1 && all.next === 1 ? null : all;
+  return { type: 'mark', symbol, timeMs, value, isChange, price: level, warmingUp, next, scales };
 }
 
 /** A filter gives NaN for a figure that it does not have. */

@@ -5,10 +5,10 @@ import { isoTime } from '../../ingest/time';
 import type { RejectedRecord } from '../records';
 import { SettingsError } from '../settings/schema';
 import { fittingSymbols, type Settings } from '../settings/settings';
+import { InputWarnings } from './input-warnings';
 import { LocalShard } from './shards/local-shard';
 import { WorkerPool } from './shards/worker-pool';
 import type { SymbolOutput } from './symbol-reporter';
-import { InputWarnings } from './warnings/input-warnings';
 
 export interface SavedSymbol {
   readonly symbol: string;

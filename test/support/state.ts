@@ -48,7 +48,7 @@ export class MemoryJournal {
 
   async read({ era, offset }) {
     if (offset === this.lines.length) await sleep(2);
-    return { lines: this.lines.slice(offset), cursor: { era, offset: this.lines.length }, atEnd: true };
+    return { lines: this.lines.slice(offset), cursor: { era, offset: this.lines.length } };
   }
 
   async trim() {}

@@ -29,16 +29,17 @@ export class AlertTracker implements Sink {
     private readonly isKept: boolean,
     private readonly warn: (message: string) => void,
   ) {
-    this.outboxes = channels.map((channel) => new Outbox(channel, warn));
+    this.outboxes = channels.map((channel) => new Outbox(channel, this.firing, warn));
   }
 
-  async write(records: readonly MonitorRecord[]): Promise<void> {
+  write(records: readonly MonitorRecord[]): Promise<void> {
     const alerts = records.filter((record) => record.type === 'alert');
     for (const alert of alerts) {
       if (alert.status === 'firing') this.firing.set(alert.id, alert);
       if (alert.status === 'resolved') this.firing.delete(alert.id);
     }
-    await Promise.all(this.outboxes.map((outbox) => outbox.write(alerts)));
+    for (const outbox of this.outboxes) outbox.add(alerts);
+    return Promise.resolve();
   }
 
   save(isOwn: AlertTest): SavedAlerts {
@@ -48,9 +49,8 @@ export class AlertTracker implements Sink {
 
   restore({ firing, unsent }: SavedAlerts): void {
     for (const alert of firing) this.firing.set(alert.id, alert);
-    for (const outbox of this.outboxes) {
-      outbox.adopt(firing, unsent.find(({ channel }) => channel === outbox.channel.name)?.alerts ?? []);
-    }
+    for (const outbox of this.outboxes)
+      outbox.enqueue(unsent.find(({ channel }) => channel === outbox.channel.name)?.alerts ?? []);
     const parked = unsent.filter((each) => !this.outboxes.some(({ channel }) => channel.name === each.channel));
     for (const { channel, alerts } of parked)
       this.warn(`${alerts.length} saved alerts wait for ${channel}, which this run does not send to`);

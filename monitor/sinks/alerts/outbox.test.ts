@@ -1,5 +1,6 @@
 import { ServiceError } from '../retry';
-import { MOST_WAITING, Outbox } from './outbox';
+import { AlertTracker } from './alert-tracker';
+import { MOST_WAITING } from './outbox';
 
 const alert = (id, own = {}) => ({ type: 'alert', id, status: 'event', severity: 'warning', ...own });
 
@@ -11,16 +12,17 @@ function open(own = {}) {
     link.sent.push(...alerts.map(({ id }) => id));
   };
   const channel = { name: 'hook', severity: 'warning', batchSize: 1, send, ...own };
-  return [new Outbox(channel, (message) => link.warnings.push(message)), link];
+  const tracker = new AlertTracker([channel], false, (message) => link.warnings.push(message));
+  return [tracker.outboxes[0], link, tracker];
 }
 
 beforeEach(() => jest.useFakeTimers({ now: 0 }));
 afterEach(() => jest.useRealTimers());
 
 test('an outage is outlasted with growing pauses and one warning, and the order is kept', async () => {
-  const [outbox, link] = open();
+  const [outbox, link, tracker] = open();
   link.failure = new ServiceError('down', true);
-  await outbox.write([alert(1), { type: 'risk' }, alert(2, { severity: 'info' }), alert(3, { severity: 'critical' })]);
+  await tracker.write([alert(1), { type: 'risk' }, alert(2, { severity: 'info' }), alert(3, { severity: 'critical' })]);
   await jest.advanceTimersByTimeAsync(3_600_000);
   expect(link.attemptsMs.slice(0, 5)).toEqual([0, 200, 600, 1400, 3000]);
   link.failure = undefined;
@@ -30,21 +32,21 @@ test('an outage is outlasted with growing pauses and one warning, and the order 
 });
 
 test('a refused alert is reported, and does not block the next', async () => {
-  const [outbox, link] = open();
+  const [outbox, link, tracker] = open();
   link.failure = new ServiceError('refused');
-  await outbox.write([alert(1), alert(2)]);
+  await tracker.write([alert(1), alert(2)]);
   await jest.advanceTimersByTimeAsync(1);
   link.failure = undefined;
-  await outbox.write([alert(3)]);
+  await tracker.write([alert(3)]);
   await outbox.close(1);
   expect({ ...link, lost: outbox.lost }).toMatchObject({ sent: [3], warnings: ['refused'], lost: 2 });
 });
 
 test('a dead channel keeps only the newest alerts', async () => {
-  const [outbox, link] = open({ batchSize: 1000 });
+  const [outbox, link, tracker] = open({ batchSize: 1000 });
   link.failure = new ServiceError('down', true);
-  await outbox.write([alert('first')]);
-  await outbox.write(Array.from({ length: MOST_WAITING + 5 }, (_, id) => alert(id)));
+  await tracker.write([alert('first')]);
+  await tracker.write(Array.from({ length: MOST_WAITING + 5 }, (_, id) => alert(id)));
   link.failure = undefined;
   await jest.advanceTimersByTimeAsync(5000);
   await outbox.close(1);
@@ -52,10 +54,10 @@ test('a dead channel keeps only the newest alerts', async () => {
 });
 
 test('a firing alert is repeated, where the channel needs that, until it resolves', async () => {
-  const [outbox, link] = open({ repeatMs: 60_000 });
-  await outbox.write([alert('once'), alert('lasting', { status: 'firing' })]);
+  const [outbox, link, tracker] = open({ repeatMs: 60_000 });
+  await tracker.write([alert('once'), alert('lasting', { status: 'firing' })]);
   await jest.advanceTimersByTimeAsync(130_000);
-  await outbox.write([alert('lasting', { status: 'resolved' })]);
+  await tracker.write([alert('lasting', { status: 'resolved' })]);
   await jest.advanceTimersByTimeAsync(600_000);
   expect(link.attemptsMs).toEqual([0, 0, 60_000, 120_000, 130_000]);
   await outbox.close(1);

@@ -1,8 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { AlertRecord } from '../../../risk/alerts/alarm';
 import { SEVERITIES, type Severity } from '../../../risk/alerts/rules';
-import type { Sink } from '../../pipeline';
-import type { MonitorRecord } from '../../records';
 import { withRetries } from '../retry';
 
 /** Past this many waiting alerts, the oldest is dropped. */
@@ -23,12 +21,11 @@ export interface Channel {
 }
 
 /** Sends alerts in order and in the background, so a channel that is slow or dead never holds up the stream. */
-export class Outbox implements Sink {
+export class Outbox {
   /** How many alerts were refused, or dropped for want of room. */
   lost = 0;
   private waiting: AlertRecord[] = [];
   private inHand: AlertRecord[] = [];
-  private readonly firing = new Map<string, AlertRecord>();
   private readonly abandon = new AbortController();
   private readonly repeats: NodeJS.Timeout | undefined;
   private sending: Promise<void> | undefined;
@@ -36,10 +33,11 @@ export class Outbox implements Sink {
 
   constructor(
     readonly channel: Channel,
+    firing: ReadonlyMap<string, AlertRecord>,
     private readonly warn: (message: string) => void,
   ) {
     // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
-    const repeat = () => this.sending ?? this.enqueue([...this.firing.values()]);
+    const repeat = () => this.sending ?? this.add([...firing.values()]);
     this.repeats = channel.repeatMs ? setInterval(() => void repeat(), channel.repeatMs).unref() : undefined;
   }
 
@@ -48,26 +46,15 @@ export class Outbox implements Sink {
     return [...this.inHand, ...this.waiting];
   }
 
-  write(records: readonly MonitorRecord[]): Promise<void> {
-    const alerts = this.wanted(records);
-    for (const alert of alerts) {
-      if (alert.status === 'firing') this.firing.set(alert.id, alert);
-      if (alert.status === 'resolved') this.firing.delete(alert.id);
-    }
-    this.enqueue(alerts);
-    return Promise.resolve();
-  }
-
-  /** Takes over from another process. */
-  adopt(firing: readonly AlertRecord[], unsent: readonly AlertRecord[]): void {
-    for (const alert of this.wanted(firing)) this.firing.set(alert.id, alert);
-    this.enqueue(unsent);
+  /** Takes those that the channel wants. */
+  add(alerts: readonly AlertRecord[]): void {
+    const least = SEVERITIES.indexOf(this.channel.severity);
+    this.enqueue(alerts.filter(({ severity }) => SEVERITIES.indexOf(severity) >= least));
   }
 
   /** Leaves some alerts to another process. */
   drop(isGone: (alert: AlertRecord) => boolean): void {
     this.waiting = this.waiting.filter((alert) => !isGone(alert));
-    for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
   }
 
   /** Goes on for as long as alerts are being taken, with `patienceMs` for each, but for that long `mostTimes` only. */
@@ -83,14 +70,8 @@ export class Outbox implements Sink {
     await this.sending;
   }
 
-  private wanted(records: readonly MonitorRecord[]): AlertRecord[] {
-    const least = SEVERITIES.indexOf(this.channel.severity);
-    return records
-      .filter((record) => record.type === 'alert')
-      .filter(({ severity }) => SEVERITIES.indexOf(severity) >= least);
-  }
-
-  private enqueue(alerts: readonly AlertRecord[]): void {
+  /** Takes them all, such as those that another process had yet to send. */
+  enqueue(alerts: readonly AlertRecord[]): void {
     for (const alert of alerts) this.waiting.push(alert);
     const dropped = this.waiting.splice(0, Math.max(this.waiting.length - MOST_WAITING, 0)).length;
     if (dropped > 0 && !this.overflowing) {

@@ -1,4 +1,5 @@
 import { StateError } from '../../../numerics/saved';
+import { SettingsError } from '../../settings/schema';
 import { FROM_VERSION_1 } from './from-version-1';
 
 /** For each kind of stored value, a function from its form in one version to its form in the next. */
@@ -9,6 +10,14 @@ const MIGRATIONS: readonly Migration[] = [FROM_VERSION_1];
 
 /** Of checkpoints and of the journal. */
 export const FORMAT_VERSION = MIGRATIONS.length + 1;
+
+/** @param title What has that version, such as "the journal". */
+export function refuseLater(version: number, title: string): void {
+  if (version <= FORMAT_VERSION) return;
+  throw new SettingsError(
+    `${title} has format version ${version}, and this Tailwatch reads up to ${FORMAT_VERSION}; upgrade it`,
+  );
+}
 
 /** The value in today's form, which is yet to be checked. */
 export function upgraded(kind: keyof Migration, stored: unknown, version: number): unknown {

@@ -133,13 +133,10 @@ export class LocalShard {
   }
 
   private heldOf(symbol: string): Held {
-    const { settings, symbols } = this;
-    let own = symbols.get(symbol);
-    if (!own)
-      symbols.set(
-        symbol,
-        (own = { forecasts: new SymbolForecasts(settings), reporter: new SymbolReporter(settings, symbol) }),
-      );
+    const held = this.symbols.get(symbol);
+    if (held) return held;
+    const own = { forecasts: new SymbolForecasts(this.settings), reporter: new SymbolReporter(this.settings, symbol) };
+    this.symbols.set(symbol, own);
     return own;
   }
 }

@@ -30,9 +30,8 @@ export class WorkerShard implements Shard {
 
   async assess(observations: readonly Observation[]): Promise<SymbolOutput[][]> {
     const returns = pack(observations);
-    return unpack(
-      (await this.ask({ type: 'assess', returns }, [returns.numbers.buffer])) as Packed,
-    ) as SymbolOutput[][];
+    const answer = await this.ask({ type: 'assess', returns }, [returns.numbers.buffer]);
+    return unpack(answer as Packed) as SymbolOutput[][];
   }
 
   async save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {

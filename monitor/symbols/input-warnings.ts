@@ -1,11 +1,12 @@
-import { MODELS } from '../../../filter/catalogue';
-import type { Provenance } from '../../../filter/parameter-file';
-import { DtWatch } from '../../../ingest/quality/dt-watch';
-import { QualityWatch } from '../../../ingest/quality/quality-watch';
-import type { Observation } from '../../../ingest/return-series';
-import type { Settings } from '../../settings/settings';
+import { MODELS } from '../../filter/catalogue';
+import type { Provenance } from '../../filter/parameter-file';
+import { DtWatch } from '../../ingest/quality/dt-watch';
+import { PaceWatch } from '../../ingest/quality/pace-watch';
+import { QualityWatch } from '../../ingest/quality/quality-watch';
+import type { Observation } from '../../ingest/return-series';
+import { duration } from '../../risk/figures';
+import type { Settings } from '../settings/settings';
 import { LimitWarnings } from './limit-warnings';
-import { PaceWatch } from './pace-watch';
 
 /** Warns of returns that are doubtful, or that do not suit the settings. It changes no figure, so it is not saved. */
 export class InputWarnings {
@@ -21,7 +22,7 @@ export class InputWarnings {
     private readonly settings: Settings,
     private readonly warn: (message: string) => void,
   ) {
-    this.pace = new PaceWatch(warn);
+    this.pace = new PaceWatch(warn, duration);
     this.lengths = MODELS[settings.model].dynamicsOf && new DtWatch(settings.dt, warn);
     this.limits = settings.intraperiod && new LimitWarnings(settings.intraperiod, warn);
     this.quality = new QualityWatch(warn);

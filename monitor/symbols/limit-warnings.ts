@@ -1,6 +1,6 @@
-import { quoted } from '../../../ingest/input';
-import type { Observation } from '../../../ingest/return-series';
-import type { IntraperiodSettings } from '../../settings/intraperiod';
+import { quoted } from '../../ingest/input';
+import type { Observation } from '../../ingest/return-series';
+import type { IntraperiodSettings } from '../settings/intraperiod';
 
 /** A live feed has had its chance to show a symbol after this many returns for each that it has shown. */
 const PATIENCE = 100;

@@ -1,5 +1,4 @@
-import type { Observation } from '../../../ingest/return-series';
-import { duration } from '../../../risk/figures';
+import type { Observation } from '../return-series';
 
 /** One gap may be a closure, but not this many in a row. */
 const GAPS = 4;
@@ -10,7 +9,10 @@ export class PaceWatch {
   private readonly resumed = new Map<string, { readonly savedGapMs: number; readonly timesMs: number[] }>();
   private warned = false;
 
-  constructor(private readonly warn: (message: string) => void) {}
+  constructor(
+    private readonly warn: (message: string) => void,
+    private readonly duration: (ms: number) => string,
+  ) {}
 
   resume(symbol: string, savedGapMs: number): void {
     if (!this.warned) this.resumed.set(symbol, { savedGapMs, timesMs: [] });
@@ -24,7 +26,7 @@ export class PaceWatch {
     const gapMs = Math.min(...timesMs.slice(1).map((each, i) => each - timesMs[i]));
     if (gapMs <= FACTOR * savedGapMs && savedGapMs <= FACTOR * gapMs) return;
     this.warn(
-      `${symbol} now comes every ${duration(gapMs)}, but what it starts from was learned at about ${duration(savedGapMs)}; its forecasts are for the wrong period until it has relearned. Start from history of the same period`,
+      `${symbol} now comes every ${this.duration(gapMs)}, but what it starts from was learned at about ${this.duration(savedGapMs)}; its forecasts are for the wrong period until it has relearned. Start from history of the same period`,
     );
     this.warned = true;
     this.resumed.clear();
