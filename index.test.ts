@@ -188,7 +188,7 @@ test.each([
   [{ portfolios: { book: { positions: { A: 1, ' A': 2 } } } }, /positions\[" A"\] is given twice/],
   [{ portfolios: { 'a\nb': { positions: { A: 1 } } } }, /holds a control character/],
   [{ learn: 'none' }, /parameters must be given/],
-  [{ periodsPerYear: 0 }, /periods per year must be a positive number/],
+  [{ periodsPerYear: 0 }, /periodsPerYear must be a number above 0/],
   [{ maxSymbols: 1e6 }, /at most \d+ symbols fit in memory/],
 ])('refuses the options %j', (options, message) => {
   expect(() => createMonitor(options)).toThrow(message);

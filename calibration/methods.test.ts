@@ -2,7 +2,7 @@
 import { MODEL_NAMES, MODELS } from '../filter/catalogue';
 import { problemOf } from '../filter/model';
 import { calibrated, jobOf, simulatedPeriods } from '../test/support/calibration';
-import { livelyOf } from '../test/support/models';
+import { livelyOf } from '../test/support/simulated';
 import { generator, normal } from '../test/support/reference-filters';
 import { methodsFor } from './methods';
 import { Problem } from './problem';

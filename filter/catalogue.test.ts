@@ -2,7 +2,8 @@
 import fc from 'fast-check';
 import { createMonitor } from '../index';
 import { resolveSettings } from '../monitor/settings/settings';
-import { heldAt, livelyOf, recordsFrom, simulated } from '../test/support/models';
+import { heldAt, recordsFrom } from '../test/support/models';
+import { livelyOf, simulated } from '../test/support/simulated';
 import { observe, pipelineOf } from '../test/support/pipeline';
 import { mean, ofType, rms } from '../test/support/series';
 import { MODEL_NAMES, MODELS } from './catalogue';

@@ -45,13 +45,13 @@ test('a large input reaches the sinks in bounded batches', async () => {
 
 test('the batches that wait for a slow write share the next, in order', async () => {
   const writes = [];
-  const sink = {
-    write: (records) => nextTurn().then(() => void writes.push(records.map(({ time }) => Date.parse(time)))),
+  const write = async (records) => {
+    // Until the symbol stage has done with all three.
+    await pipeline.symbols.save([]).then(() => nextTurn());
+    writes.push(records.map(({ time }) => Date.parse(time)));
   };
-  await runPipeline(
-    pushing((push) => Promise.all([1, 2, 3].map((time) => push([quote(time)])))),
-    [sink],
-  );
+  const pipeline = pipelineOf(SMALL, [{ write }]);
+  await Promise.all([1, 2, 3].map((time) => pipeline.push({ type: 'inputs', inputs: [quote(time)] })));
   expect(writes).toEqual([[1], [2, 3]]);
 });
 

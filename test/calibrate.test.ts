@@ -5,7 +5,7 @@ import { MODEL_NAMES, MODELS } from '../filter/catalogue';
 import { createMonitor } from '../index';
 import { launch, parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
 import { exchange } from './support/intraday';
-import { simulated } from './support/models';
+import { simulated } from './support/simulated';
 import { generator } from './support/reference-filters';
 import { messagesOf, ofType, rms } from './support/series';
 

@@ -7,7 +7,8 @@ import { createMonitor } from '../index';
 import { worstLaw } from '../risk/horizon/worst-point';
 import { scratchFiles, tailwatch } from './support/cli';
 import { diceOf } from './support/diffusions';
-import { heldAt, livelyOf, recordsFrom, simulated } from './support/models';
+import { heldAt, recordsFrom } from './support/models';
+import { livelyOf, simulated } from './support/simulated';
 import { generator, normalCdf } from './support/reference-filters';
 import { mean, ofType } from './support/series';
 

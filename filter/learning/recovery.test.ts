@@ -1,5 +1,6 @@
 // Short runs of EM's extensions and of score ascent. test/validation/learners.test.ts has the long ones.
-import { learned, livelyOf, recordsFrom, simulated } from '../../test/support/models';
+import { learned, recordsFrom } from '../../test/support/models';
+import { livelyOf, simulated } from '../../test/support/simulated';
 import { ALVAREZ } from '../../test/support/papers';
 import { mean, ofType, rms } from '../../test/support/series';
 

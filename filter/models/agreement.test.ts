@@ -1,5 +1,6 @@
 // Short runs against the reference filters. test/validation/models.test.ts has the long ones.
-import { beyond, differences, heldAt, livelyOf, recordsFrom, simulated } from '../../test/support/models';
+import { beyond, differences, heldAt, recordsFrom } from '../../test/support/models';
+import { livelyOf, simulated } from '../../test/support/simulated';
 import { CPU_BACKENDS } from '../../test/support/series';
 
 async function apart(model, options, count) {

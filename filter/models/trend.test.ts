@@ -1,5 +1,6 @@
-import { accuracyRatio, heldAt, recordsFrom, simulated } from '../../test/support/models';
-import { mean, ofType } from '../../test/support/series';
+import { heldAt, recordsFrom } from '../../test/support/models';
+import { simulated } from '../../test/support/simulated';
+import { accuracyRatio, mean, ofType } from '../../test/support/series';
 import { transitionOf } from '../general/trend-motion';
 import { trend } from './trend';
 

@@ -1,7 +1,7 @@
 // No field of stored state may go missing unnoticed, whichever class it belongs to.
 import { readMessage } from '../../ingest/message';
 import { exchange } from '../../test/support/intraday';
-import { livelyOf, simulated } from '../../test/support/models';
+import { livelyOf, simulated } from '../../test/support/simulated';
 import { pipelineOf } from '../../test/support/pipeline';
 import { collect, INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
 import { MemoryStore, replay } from '../../test/support/state';
@@ -54,6 +54,7 @@ const BOOK = { positions: { A: 1, B: { amount: -1, limit: 1e-9 } }, limit: 1e-9 
 const sessions = ['A', 'B']
   .flatMap((symbol, seed) => exchange({ days: 20, barMinutes: 30, seed, symbol }))
   .sort((a, b) => a.time.localeCompare(b.time));
+const tried = new Set();
 const ofModel = (model, learn) => {
   const messages = simulated(model, livelyOf(model), 45);
   return [`${model} and ${learn}`, { model, learn, values: 'price' in messages[0] ? 'levels' : undefined }, messages];
@@ -82,6 +83,9 @@ test.each([
   expect(fields.size).toBeGreaterThan(50);
   const unnoticed = [];
   for (const [name, path] of fields) {
+    // Only the filter and the forecaster differ with the model.
+    if (tried.has(name) && !/\.(filter|forecaster)\./.test(name)) continue;
+    tried.add(name);
     const error = await replay(await storeOf(without(values, path)), [], options).catch((thrown) => thrown);
     const wanted = new RegExp(`^checkpoint replay\\S+ in memory cannot be opened: .*\\.${path.at(-1)} is missing`);
     if (error.name !== 'SettingsError' || !wanted.test(error.message)) unnoticed.push(`${name}: ${error.message}`);

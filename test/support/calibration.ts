@@ -3,7 +3,7 @@ import { fitOf } from '../../calibration/fit';
 import { METHODS } from '../../calibration/methods';
 import { sizeOf } from '../../calibration/problem';
 import { MODELS } from '../../filter/catalogue';
-import { simulated } from './models';
+import { simulated } from './simulated';
 
 export const periodsOf = (returns) =>
   returns.map((value) => ({ value, levelBefore: NaN, level: NaN, seconds: NaN, stale: false }));

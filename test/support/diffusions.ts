@@ -2,6 +2,7 @@
 import { calibrate, taskOf } from '../../calibration/calibrate';
 import { DiffusionProblem } from '../../calibration/diffusion/subject';
 import { plansOf } from '../../calibration/plan';
+import { MODELS } from '../../filter/catalogue';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
 import { generator } from './reference-filters';
@@ -181,4 +182,10 @@ export function finelySimulated(start, step, dt, count, substeps, seed) {
     for (let j = 0; t > 0 && j < substeps; j++) state = step(state, length, noise);
     return state;
   });
+}
+
+export function exactly(model, parameters, count, dt = 1, seed = 1) {
+  const walk = MODELS[model].simulate(parameters, diceOf(seed), { dt, isExact: true });
+  const periods = Array.from({ length: count + 1 }, () => walk(0));
+  return { levels: periods.map(({ level }) => level), periods };
 }

@@ -1,7 +1,6 @@
 // For the validation runs, which print what docs/validation.md quotes.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from './cli';
 
 const shown = (value) => (typeof value === 'number' ? Number(value.toPrecision(3)) : value);
 
@@ -12,7 +11,7 @@ export function print(title, figures) {
 
 /** A file of outside data, and the `test` that is skipped without it. */
 export function withShared(name) {
-  const path = join(ROOT, '../shared', name);
+  const path = join(__dirname, '../../../shared', name);
   if (!existsSync(path)) console.warn(`Skipping the tests on ${name}: it is absent.`);
   return [path, existsSync(path) ? test : test.skip];
 }

@@ -1,38 +1,9 @@
 // Runs any model on a series that it has simulated itself, and compares it with its reference filter.
 import { MODELS } from '../../filter/catalogue';
-import { simulateMarket } from '../../simulator/market';
 import { observe, pipelineOf } from './pipeline';
 import { REFERENCES } from './reference-models';
 import { ofType, rms } from './series';
-
-const FREQUENT = { kappa: 0.06, sigma: 0.25, jumpRate: 0.05, jumpSd: 0.03 };
-const FAST = { kappa: 0.06, sigma: 0.25 };
-
-/** Changes to the typical parameters, under which every feature shows within a short series. */
-const LIVELY = {
-  svt: { ...FAST, nu: 6, lagMean: 0.2, lagVariance: -10 },
-  'svt:level': { ...FAST, theta: -3, nu: 6, levelMean: -0.02, lagVariance: 0.3 },
-  svjj: { ...FREQUENT, kappa: 0.1, volatilityJumpRate: 0.05, volatilityJumpMean: 1.5 },
-  svcj: { ...FREQUENT, rho: -0.7, substeps: 5 },
-  'svj:pjsv': { kappa: 0.05, sigma: 0.5, jumpRate: 0.1 },
-  'svj:diffpjsv': FREQUENT,
-  stable: { ...FAST, alpha: 1.5, jumpScale: 0.003 },
-  'stable:sj': { ...FAST, beta: -0.5, alpha: 1.6 },
-  'stable:sjsv': { kappa: 0.05, sigma: 0.5, alpha: 1.7 },
-  heston: { kappa: 0.06, sigma: 0.0022, premium: 5 },
-  'heston:jumps': { kappa: 0.06, jumpRate: 0.05, jumpSd: 0.02 },
-  regime: { onset: 0.05, recovery: 0.1 },
-  ticks: { kappa: 0.1, jumpRate: 0.05 },
-};
-
-export const livelyOf = (model) => ({ ...MODELS[model].typical, ...LIVELY[model] });
-
-/** Messages of one symbol, with the hidden state. */
-export function simulated(model, parameters, steps, seed = 1) {
-  const intervalMs = MODELS[model].timed ? 1000 : 86_400_000;
-  const market = { model, instruments: new Map([['A', parameters]]), steps, startMs: 0, intervalMs, seed, truth: true };
-  return [...simulateMarket(market)].flat();
-}
+import { simulated } from './simulated';
 
 /** Prices are taken as levels. */
 export async function recordsFrom(messages, options) {
@@ -88,14 +59,3 @@ export function differences(model, parameters, messages, records, count = 0) {
 /** The differences that are not within their limits. */
 export const beyond = (found, limit) =>
   Object.entries(found).filter(([name, value]) => !(value < (name.endsWith('Smoothed') ? 2.5 : 1) * limit));
-
-/** Twice the area under the ROC curve, less one. */
-export function accuracyRatio(scores, truths) {
-  const ranked = scores.map((score, i) => [score, truths[i]]).sort(([a], [b]) => a - b);
-  let [misses, pairs] = [0, 0];
-  for (const [, truth] of ranked) {
-    if (truth) pairs += misses;
-    else misses++;
-  }
-  return (2 * pairs) / (misses * (ranked.length - misses)) - 1;
-}

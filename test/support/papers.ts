@@ -1,6 +1,5 @@
 // The papers' own experiments, in this project's terms.
-import { accuracyRatio } from './models';
-import { INDEX, mean, ofType } from './series';
+import { accuracyRatio, INDEX, mean, ofType } from './series';
 
 /** Witzany and Ficura (2019), Table 2. */
 export const WITZANY = {

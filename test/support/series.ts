@@ -51,3 +51,14 @@ export async function collect(batches) {
   for await (const batch of batches) all.push(...batch);
   return all;
 }
+
+/** Twice the area under the ROC curve, less one. */
+export function accuracyRatio(scores, truths) {
+  const ranked = scores.map((score, i) => [score, truths[i]]).sort(([a], [b]) => a - b);
+  let [misses, pairs] = [0, 0];
+  for (const [, truth] of ranked) {
+    if (truth) pairs += misses;
+    else misses++;
+  }
+  return (2 * pairs) / (misses * (ranked.length - misses)) - 1;
+}

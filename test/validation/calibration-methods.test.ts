@@ -5,7 +5,7 @@ import { Problem } from '../../calibration/problem';
 import { MODELS } from '../../filter/catalogue';
 import { calibrated, jobOf, periodsIn, simulatedPeriods } from '../support/calibration';
 import { print } from '../support/figures';
-import { simulated } from '../support/models';
+import { simulated } from '../support/simulated';
 import { SHAPOVALOVA } from '../support/papers';
 import { generator } from '../support/reference-filters';
 import { mean, rms } from '../support/series';

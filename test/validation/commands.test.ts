@@ -3,7 +3,7 @@ import { MODELS } from '../../filter/catalogue';
 import { createMonitor } from '../../index';
 import { recordsOf, scratchFiles, tailwatch } from '../support/cli';
 import { withShared } from '../support/figures';
-import { simulated } from '../support/models';
+import { simulated } from '../support/simulated';
 import { mean, messagesOf, ofType } from '../support/series';
 
 const file = scratchFiles();

@@ -7,16 +7,16 @@ import { tradeGrids } from '../../calibration/diffusion/trade-audit';
 import { UnbiasedMcmc } from '../../calibration/diffusion/unbiased-mcmc';
 import { scoreOf } from '../../calibration/diffusion/unbiased-score';
 import { sizeOf } from '../../calibration/problem';
-import { MODELS } from '../../filter/catalogue';
-import { calibrateDiffusion, createMonitor, defineDiffusion, simulateDiffusion } from '../../index';
+import { addModel, MODELS } from '../../filter/catalogue';
+import { customModel } from '../../filter/diffusion/custom';
 import { simulatedPeriods } from '../support/calibration';
-import { recordsOf, tailwatch } from '../support/cli';
 import * as exact from '../support/diffusions';
 import { print } from '../support/figures';
-import { mean, ofType, rms } from '../support/series';
+import { mean, rms } from '../support/series';
 
 const { diceOf, errorsFrom, finelySimulated, fitted, logNormal, movesOf, ouLevels, ouLikelihood, slopeOf, varianceOf } =
   exact;
+const defineDiffusion = (name, definition) => (addModel(`custom:${name}`, customModel(definition)), `custom:${name}`);
 const repeated = (length, of) => Array.from({ length }, (_, i) => of(i));
 const taskOf = (model, levels, dt, own) => {
   const periods = movesOf(levels, dt);
@@ -263,42 +263,4 @@ describe('the filters of trades', () => {
     print('One step, multilevel and unbiased filters', { error: all.map(mean), 'in standard errors': errors });
     expect(errors.map((error) => Math.abs(error) < 3.5)).toEqual([false, true, true]);
   });
-});
-
-test("the audit of trades finds the live filter's VaR without a time step", async () => {
-  const { stdout: input } = await tailwatch(['simulate', '--model', 'ticks:ou', '--steps', 200]);
-  const [{ fit }] = await recordsOf(['calibrate', '-', '--model', 'ticks:ou', '--audit'], { input });
-  const { live, multilevel, unbiased } = fit.audit.filters;
-  print(
-    'Audit of ticks:ou',
-    Object.fromEntries(Object.entries(fit.audit.filters).map(([name, each]) => [name, Object.values(each)])),
-  );
-  for (const other of [multilevel, unbiased])
-    expect(Math.abs(live.value - other.value)).toBeLessThan(
-      4 * Math.hypot(live.error, other.error) + 0.005 * live.value,
-    );
-  expect(multilevel.error / live.value).toBeLessThan(0.02);
-});
-
-test('a diffusion of a user may hide both a factor and noise', async () => {
-  const hidden = { factor: { kappa: 2, sigma: 2 }, noiseSd: 0.05 };
-  const both = defineDiffusion('both', {
-    parameters: { size: { typical: 0.4, above: 0 } },
-    start: 1,
-    dynamics: ({ size }) => ({ drift: (x, z) => 1 - x + z, volatility: (_, z) => size * Math.exp(z / 2), ...hidden }),
-  });
-  const truth = { model: both, size: 0.5, dt: 1 / 52 };
-  const path = simulateDiffusion(truth, { steps: 500 });
-  const { size } = (
-    await calibrateDiffusion(path, { model: both, dt: 1 / 52, chains: 1, substeps: 2, burnIn: 100, iterations: 200 })
-  ).fit.parameters;
-  expect(Math.abs(size.mean - 0.5) / size.sd).toBeLessThan(3);
-  const monitor = createMonitor({ parameters: truth, learn: 'none', values: 'levels', particles: 128 });
-  const pits = ofType(
-    'risk',
-    await monitor.observe(path.map((price, t) => ({ symbol: 'A', time: new Date(t * 7 * 864e5), price }))),
-  )
-    .flatMap(({ pit }) => pit ?? [])
-    .sort((a, b) => a - b);
-  expect(Math.max(...pits.map((pit, i) => Math.abs(pit - i / pits.length)))).toBeLessThan(1.95 / Math.sqrt(500));
 });

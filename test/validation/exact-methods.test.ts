@@ -1,5 +1,4 @@
 // The exact methods, against exact posteriors, methods with a fine time step, and the papers' examples.
-import { readFileSync } from 'node:fs';
 import { deltaFilter } from '../../calibration/diffusion/delta-filter';
 import { observedGrids } from '../../calibration/diffusion/stages';
 import { ExactGibbs } from '../../calibration/exact/exact-gibbs';
@@ -8,23 +7,14 @@ import { Form } from '../../calibration/exact/subject';
 import { twoCoin } from '../../calibration/exact/two-coin';
 import { MODELS } from '../../filter/catalogue';
 import { drawsFrom } from '../../filter/engine';
-import { createMonitor } from '../../index';
 import { gamma } from '../../numerics/dice';
 import { logGamma } from '../../numerics/gamma';
-import { scratchFiles, tailwatch } from '../support/cli';
 import * as exact from '../support/diffusions';
-import { print, withShared } from '../support/figures';
-import { mean, ofType, rms } from '../support/series';
+import { print } from '../support/figures';
+import { mean, rms } from '../support/series';
 
-const { diceOf, finelySimulated, fitted, movesOf, varianceOf, worstError } = exact;
-const file = scratchFiles();
+const { diceOf, exactly, finelySimulated, fitted, movesOf, varianceOf, worstError } = exact;
 const ONE = { chains: 1 };
-
-function exactly(model, parameters, count, dt = 1, seed = 1) {
-  const walk = MODELS[model].simulate(parameters, diceOf(seed), { dt, isExact: true });
-  const periods = Array.from({ length: count + 1 }, () => walk(0));
-  return { levels: periods.map(({ level }) => level), periods };
-}
 
 /** Prints the fit, and returns how many of its standard deviations the truth is away at most. */
 function reported(title, { fit }, truth) {
@@ -104,25 +94,6 @@ describe('poisson-em', () => {
       'one step': stepped[0] - stepped[1],
     });
     expect([own, live]).toEqual([0, 0].map(() => expect.closeTo(stepped[1], -0.1)));
-  });
-
-  test('learns live from a cold start, with the same weights', async () => {
-    const truth = { rate: 0.1, capacity: 1000, sigma: 0.1, noiseSd: 40 };
-    const { levels } = exactly('logistic:noisy', truth, 3000);
-    const monitor = createMonitor({ model: 'logistic:noisy', values: 'levels', dt: 1, particles: 128, alerts: false });
-    const records = await monitor.observe(
-      levels.map((price, t) => ({ symbol: 'A', time: new Date(t * 864e5), price })),
-    );
-    const learned = ofType('parameters', records).at(-1);
-    const ratios = Object.entries(truth).map(([name, value]) => learned[name] / value);
-    const breached = mean(
-      ofType('risk', records)
-        .slice(500)
-        .map(({ tested }) => Number(tested[0.99].breach)),
-    );
-    print('Log growth, live', { 'learned over true': ratios, breached });
-    expect(ratios).toEqual([0.2, 0.8, 0.8, 0.2].map((digits) => expect.closeTo(1, digits)));
-    expect(Math.abs(breached - 0.01)).toBeLessThan(0.006);
   });
 
   test("finds Kalman's peak", async () => {
@@ -260,35 +231,5 @@ describe('spline', () => {
       expect(inside).toBeGreaterThan(19);
       expect(error).toBeLessThan(ofModel / 2);
     }
-  });
-
-  const [bills, testBills] = withShared('data/series/tbill_3m_daily_fred_dtb3.csv');
-  testBills("shows that Treasury bills' volatility climbs faster than cir's", async () => {
-    const rows = readFileSync(bills, 'utf8')
-      .split('\n')
-      .filter((line, i) => i === 0 || (line >= '1965' && line < '1996' && i % 5 === 0));
-    const [report, flags] = [file('curves.html', ''), ['--values', 'levels', '--model', 'cir', '--method', 'spline']];
-    const { stdout } = await tailwatch([
-      'calibrate',
-      file('bills.csv', rows.join('\n')),
-      ...flags,
-      '--iterations',
-      600,
-      '--report',
-      report,
-    ]);
-    const { curves } = JSON.parse(stdout).fit;
-    const [usual, high] = [6, 15].map((level) => curves.find((each) => each.level > level));
-    print(
-      'Treasury bills, level/spline/cir',
-      Object.fromEntries(
-        [usual, high].map(({ level, volatility }, i) => [i, [level, volatility.mean, volatility.model]]),
-      ),
-    );
-    expect([usual.volatility.high < usual.volatility.model, high.volatility.low > high.volatility.model]).toEqual([
-      true,
-      true,
-    ]);
-    expect(readFileSync(report, 'utf8').match(/stroke-dasharray="5 3"/g)).toHaveLength(2);
   });
 });

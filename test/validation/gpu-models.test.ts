@@ -1,6 +1,7 @@
 import { parseLines, scratchFiles, tailwatch } from '../support/cli';
 import { describeWithGpu, GPU_ENV } from '../support/gpu';
-import { beyond, differences, livelyOf, simulated } from '../support/models';
+import { beyond, differences } from '../support/models';
+import { livelyOf, simulated } from '../support/simulated';
 
 const file = scratchFiles();
 

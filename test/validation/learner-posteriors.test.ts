@@ -1,5 +1,6 @@
 import { calibrated, periodsOf } from '../support/calibration';
-import { recordsFrom, simulated } from '../support/models';
+import { recordsFrom } from '../support/models';
+import { simulated } from '../support/simulated';
 import { normal, normalCdf } from '../support/reference-filters';
 import { messagesOf, ofType, rms } from '../support/series';
 import { MODELS } from '../../filter/catalogue';

@@ -1,7 +1,8 @@
 // The learners on the papers' simulations, from a cold start with default settings.
 import { MODELS } from '../../filter/catalogue';
 import { print } from '../support/figures';
-import { learned, recordsFrom, simulated } from '../support/models';
+import { learned, recordsFrom } from '../support/models';
+import { simulated } from '../support/simulated';
 import { ALVAREZ, tableThree, WITZANY } from '../support/papers';
 import { mean, ofType } from '../support/series';
 

@@ -5,9 +5,10 @@ import { MODELS } from '../../filter/catalogue';
 import { createMonitor } from '../../index';
 import { recordsOf } from '../support/cli';
 import { print, withShared } from '../support/figures';
-import { accuracyRatio, beyond, differences, heldAt, livelyOf, recordsFrom, simulated } from '../support/models';
+import { beyond, differences, heldAt, recordsFrom } from '../support/models';
+import { livelyOf, simulated } from '../support/simulated';
 import { SZERSZEN, tableThree, WITZANY } from '../support/papers';
-import { mean, ofType } from '../support/series';
+import { accuracyRatio, mean, ofType } from '../support/series';
 
 test.each([
   ['svt', 0.002],

@@ -2,7 +2,7 @@
 import { cpSync, mkdtempSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
-import { launch, parseLines, recordsOf, ROOT, scratchFiles, tailwatch, until } from './support/cli';
+import { launch, parseLines, recordsOf, ROOT, scratchFiles, tailwatch, until } from '../support/cli';
 import {
   BROKER,
   createTopic,
@@ -15,7 +15,7 @@ import {
   uniqueName,
   UNTIL_IDLE,
   withAdmin,
-} from './support/services';
+} from '../support/services';
 
 const file = scratchFiles();
 
