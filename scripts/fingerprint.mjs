@@ -1,6 +1,6 @@
 // A hash of all that a test depends on. It errs towards too much, since a check that is wrongly left out cannot fail.
 import { createHash } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import { buildSync } from 'esbuild';
 
@@ -46,9 +46,20 @@ export function dependenciesOf(root, test) {
   return [...new Set([...ALWAYS, ...own, ...inFolders, ...(runsBuilt ? BUILT.files : [])])].sort();
 }
 
+/** The files of ../shared whose paths begin as one that the test names, such as `reference/sp500` for its several parts. */
+function outsideData(root, text) {
+  return [...text.matchAll(/\b(?:data|reference)\/[\w./-]+/g)].flatMap(([path]) => {
+    const folder = posix.join('../shared', posix.dirname(path));
+    const names = existsSync(join(root, folder)) ? readdirSync(join(root, folder)).sort() : [];
+    return names.filter((name) => name.startsWith(posix.basename(path))).map((name) => posix.join(folder, name));
+  });
+}
+
 export function fingerprintOf(root, test) {
+  const text = readFileSync(join(root, test), 'utf8');
   const hash = createHash('sha256').update(`Node ${process.versions.node.split('.')[0]}`);
-  for (const path of dependenciesOf(root, test))
+  if (text.includes('VALIDATION_SEED')) hash.update(`seed ${process.env.VALIDATION_SEED}`);
+  for (const path of [...dependenciesOf(root, test), ...outsideData(root, text)])
     hash.update(JSON.stringify([path, readFileSync(join(root, path), 'utf8').replaceAll('\r\n', '\n')]));
   return hash.digest('hex').slice(0, 32);
 }

@@ -5,10 +5,13 @@ import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT, scratchFiles } from './support/cli';
 
-const root = dirname(scratchFiles()('package-lock.json', ''));
+const root = join(dirname(scratchFiles()('x', '')), 'main');
 const TREE = {
   ...Object.fromEntries(
     [
+      'package-lock.json',
+      '../shared/data/series/used.csv',
+      '../shared/data/series/other.csv',
       'tsconfig.json',
       'jest.config.js',
       'scripts/build.mjs',
@@ -28,7 +31,7 @@ const TREE = {
   'cli/main.ts': "import '../monitor/pipeline';",
   'test/support/cli.ts': "export const EXECUTABLE = 'dist/cli/main.js';",
   'test/validation/core.test.ts': "import '../../filter/simd/engine';",
-  'test/validation/command.test.ts': "import '../support/cli';",
+  'test/validation/command.test.ts': "import '../support/cli'; withShared('data/series/used.csv');",
 };
 
 function write(path, text) {
@@ -45,6 +48,8 @@ test('a change counts for the tests whose imports reach its folder, or that run 
     'test/validation/core.test.ts': ['core'],
     'monitor/pipeline.ts': ['command'],
     'test/support/cli.ts': ['command'],
+    '../shared/data/series/used.csv': ['command'],
+    '../shared/data/series/other.csv': [],
     'package-lock.json': ['core', 'command'],
     'filter/simd/engine.test.ts': [],
     'test/support/unused.ts': [],

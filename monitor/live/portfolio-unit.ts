@@ -9,11 +9,12 @@ import type { WarmStart } from '../state/warm-start';
 /** A feed with the wrong keys would otherwise name every symbol. */
 const MOST_STRAYS_NAMED = 5;
 const REST_MS = 100;
+/** Pages whose records may wait for the sinks. The whole group writes the journal, so a page for each write is too few. */
+const READ_AHEAD = 32;
 
 /** The group's one portfolio stage, which follows the journal in the background. */
 export class PortfolioUnit extends Unit {
-  /** Ends only by `stop`, or with an error. */
-  running: Promise<void> = Promise.resolve();
+  private running: Promise<void> = Promise.resolve();
   protected readonly kind = 'portfolios';
   /** The offset at which it stops. */
   private until = Infinity;
@@ -31,24 +32,26 @@ export class PortfolioUnit extends Unit {
 
   /** For a group that has no checkpoint of it. */
   async begin(warmStart: WarmStart | undefined): Promise<void> {
-    const { portfolios, firing = [] } = warmStart?.contents ?? {};
+    const firing = warmStart?.contents.firing.filter(isPortfolioStageAlert) ?? [];
     this.cursor = { era: 0, offset: (await this.journal.bounds()).low };
-    if (portfolios) await this.restore(portfolios, true);
-    await this.context.pipeline.push({
-      type: 'savedAlerts',
-      firing: firing.filter(isPortfolioStageAlert),
-      areNews: true,
-    });
+    if (warmStart?.contents.portfolios) await this.restore(warmStart.contents.portfolios, true);
+    await this.context.pipeline.push({ type: 'savedAlerts', firing, areNews: true });
   }
 
-  /** @param isCurrent Whether the unit is still known to be this monitor's. It rests while it is not. */
-  start(isCurrent: () => boolean): void {
+  /** Ends only by `stop`, or with an error. It rests while the unit is not known to be still this monitor's. */
+  start(isCurrent: () => boolean, onProgress: () => void): Promise<void> {
+    const underWay: Promise<unknown>[] = [];
     const follow = async () => {
       while (this.cursor.offset < this.until && (isCurrent() || this.until === Infinity)) {
         await (isCurrent() ? this.readPage(isCurrent) : pause(REST_MS, undefined));
+        if (underWay.at(-1) === this.settled) continue;
+        // A failure is raised when its page's turn comes, or at the end.
+        this.settled.then(onProgress, () => undefined);
+        if (underWay.push(this.settled) > READ_AHEAD) await underWay.shift();
       }
+      await this.settled;
     };
-    this.running = follow();
+    return (this.running = follow());
   }
 
   /** Stops at once, or after all that the journal now holds. */
@@ -75,7 +78,7 @@ export class PortfolioUnit extends Unit {
     for (const { partition, events } of entries)
       for (const event of events) if (event.type === 'mark' && partition !== null) this.place(event.symbol, partition);
     this.cursor = cursor;
-    if (entries.length > 0) await (this.settled = pipeline.receive(entries.flatMap(({ events }) => events)));
+    if (entries.length > 0) this.settled = pipeline.receive(entries.flatMap(({ events }) => events));
   }
 
   private place(symbol: string, partition: number): void {

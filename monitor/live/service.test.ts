@@ -10,7 +10,7 @@ import { COMMIT_MARK } from '../kafka/membership';
 import { after } from '../kafka/reader';
 import { resolveSettings } from '../settings/settings';
 import { AlertTracker } from '../sinks/alerts/alert-tracker';
-import { linesOf } from '../state/journal-lines';
+import { entryOf, linesOf } from '../state/journal-lines';
 import { LiveService } from './service';
 
 const OPTIONS = { particles: 16, lag: 0, portfolios: { book: { positions: { A: 1e6, B: -5e5 }, limit: 1 } } };
@@ -68,6 +68,7 @@ class Group {
     };
     const monitor = { membership, isBroken: false, written: [], stop: () => (stop.abort(), monitor.done) };
     const write = async (records) => {
+      await monitor.outage;
       if (monitor.isBroken) throw new Error('crashed');
       monitor.written.push(...records);
       for (const record of records) this.stored.set(keyOf(record), record);
@@ -187,4 +188,25 @@ test("latency runs from a message's timestamp, if it has one, and is never negat
   );
   await group.join([0, 1], { idleMs: 0, onWritten: (own) => latenciesMs.push(...own) }).done;
   expect(latenciesMs.map((ms) => Math.floor(ms / 20_000))).toEqual([3, 0]);
+});
+
+test("a slow sink does not hold the journal's reader to a page for each write, but does bound it", async () => {
+  const [earlier, group] = [new Group(), new Group()];
+  earlier.sendUpTo(100);
+  await earlier.join([0, 1], { idleMs: 0 }).done;
+  // As from other monitors, a mark to a line.
+  const marks = earlier.journal.lines.flatMap((line) => entryOf(line).events).filter(({ type }) => type === 'mark');
+  const lines = marks
+    .sort((a, b) => a.timeMs - b.timeMs)
+    .flatMap((mark) => linesOf({ partition: null, events: [mark] }));
+  Object.assign(group.journal, { lines, pageLines: 1 });
+  let end;
+  const monitor = group.join([0, 1]);
+  monitor.outage = new Promise((resolve) => (end = resolve));
+  await until(() => group.journal.reached > 20, 10);
+  await sleep(50);
+  expect(group.journal.reached).toBeLessThan(50);
+  end();
+  await monitor.stop();
+  expect(ofType('portfolio', monitor.written)).toHaveLength(100);
 });

@@ -146,7 +146,7 @@ export class LiveService {
 
   private async follow(): Promise<void> {
     const { membership } = this.connections;
-    const { group, folder, log } = this.options;
+    const { group, folder, log, onProgress } = this.options;
     const assignment = membership.assignment as Assignment;
     const { partitions, count } = assignment;
     const isCrowded = folder !== undefined && partitions.length < count;
@@ -157,8 +157,7 @@ export class LiveService {
     this.followed = assignment;
     this.rebalances++;
     this.activeMs = performance.now();
-    portfolios?.start(() => this.isCurrent());
-    portfolios?.running.catch((error: unknown) => this.fail(error));
+    portfolios?.start(() => this.isCurrent(), onProgress).catch((error: unknown) => this.fail(error));
     for (const { partition, cursor } of this.units.partitions.values()) membership.commit(partition, cursor.offset);
     if (isCrowded) {
       log.warn(

@@ -34,10 +34,7 @@ export abstract class Unit {
   settled: Promise<unknown> = Promise.resolve();
   /** Counts the changes to the state that do not move the cursor. */
   protected revision = 0;
-  /**
-   * Each symbol's `next`, as in `Part`. A checkpoint is written while messages go on coming, so most of its symbols are
-   * somewhat past its cursor.
-   */
+  /** Each symbol's `next`, as in `Part`. Messages go on coming while a checkpoint is written, so most are past its cursor. */
   protected readonly symbols = new Map<string, number>();
   protected abstract readonly kind: 'replay' | 'partition' | 'portfolios';
   private saved = { cursor: START, revision: 0, unsent: 0, atMs: 0 };

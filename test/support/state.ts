@@ -37,6 +37,9 @@ export class MemoryStore {
 /** A journal in memory, whose offsets count lines. */
 export class MemoryJournal {
   lines = [];
+  pageLines = Infinity;
+  /** The furthest offset that has been read to. */
+  reached = 0;
 
   async append(lines) {
     this.lines.push(...lines);
@@ -48,7 +51,9 @@ export class MemoryJournal {
 
   async read({ era, offset }) {
     if (offset === this.lines.length) await sleep(2);
-    return { lines: this.lines.slice(offset), cursor: { era, offset: this.lines.length } };
+    const lines = this.lines.slice(offset, offset + this.pageLines);
+    this.reached = Math.max(this.reached, offset + lines.length);
+    return { lines, cursor: { era, offset: offset + lines.length } };
   }
 
   async trim() {}
