@@ -54,7 +54,8 @@ export class Intake {
         const batch = messages.slice(start, start + BATCH_SIZE);
         const inputs = batch.map((message) => this.inputOf(message, partition, isShared));
         if (this.connections.warmStart) await unit.warm(inputs, this.connections.warmStart);
-        unit.settled = this.follow(batch, unit.take(inputs, after(unit.cursor, batch)));
+        this.include(unit.take(inputs, after(unit.cursor, batch)), batch);
+        unit.settled = this.settled;
         for (const oldest of this.underWay.keys())
           if ([...this.underWay.values()].reduce((sum, each) => sum + each) > MOST.messages) await oldest;
       }
@@ -67,18 +68,20 @@ export class Intake {
   /** Closes the bars that are due, given that a unit has had all that was sent up to a time. */
   closeBars(unit: PartitionUnit, horizonMs: number): void {
     const written = unit.closeBars(horizonMs);
-    if (written) unit.settled = this.follow([], written);
+    if (!written) return;
+    this.include(written);
+    unit.settled = this.settled;
   }
 
   /** Does something once the batches so far are settled, and before any later one is. */
-  afterwards(task: () => Promise<unknown>): void {
-    this.settled = this.settled.then(async () => void (await task()));
+  afterwards(task: () => Promise<void> | void): void {
+    this.settled = this.settled.then(task);
     // A failure is raised by a later round; until then it must not count as unhandled.
     this.settled.catch(() => undefined);
   }
 
-  /** Resolves once the batch's records are written, and then its dead letters. */
-  private follow(batch: readonly Message[], records: Promise<readonly MonitorRecord[]>): Promise<void> {
+  /** Makes a push part of `settled`: first its records are written, and then its messages' dead letters. */
+  include(records: Promise<readonly MonitorRecord[]>, batch: readonly Message[] = []): void {
     const written: Promise<Outgoing[]> = records.then((own) => {
       this.underWay.delete(written);
       // Kafka marks a missing timestamp with -1, and a producer's clock may be ahead of ours.
@@ -96,7 +99,6 @@ export class Intake {
       const letters = await written;
       await this.connections.deadLetters?.send(letters);
     });
-    return this.settled;
   }
 
   private inputOf({ key, value, offset, timestamp }: Message, partition: number, isShared: boolean): Input {

@@ -210,3 +210,24 @@ test("a slow sink does not hold the journal's reader to a page for each write, b
   await monitor.stop();
   expect(ofType('portfolio', monitor.written)).toHaveLength(100);
 });
+
+test('behind a slow sink, each wait keeps its place among the marks, so a busy feed never looks silent', async () => {
+  const group = new Group();
+  const { read } = group.reader;
+  let [rounds, end] = [0, undefined];
+  // Every fetch takes a while, and brings a new return.
+  group.reader.read = async (cursors) => {
+    await sleep(210);
+    group.sendUpTo(++rounds);
+    return (await read(cursors)).map((each) => ({ ...each, atEndMs: performance.now() }));
+  };
+  const monitor = group.join([0, 1]);
+  await group.reach(1);
+  monitor.outage = new Promise((resolve) => (end = resolve));
+  await until(() => rounds >= 8);
+  end();
+  await monitor.stop();
+  const types = group.journal.lines.flatMap((line) => entryOf(line).events).map(({ type }) => type);
+  expect(types.filter((type) => type === 'waited').length).toBeGreaterThan(1);
+  expect(types.join()).not.toContain('waited,waited');
+});

@@ -134,13 +134,12 @@ export class LiveService {
     // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
     const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
     for (const unit of units) if (this.isCurrent()) intake.closeBars(unit, isIdle ? Infinity : unit.horizonMs);
-    intake.afterwards(async () => {
-      for (const [partition, offset] of moved) membership.commit(partition, offset);
-      const [waitedMs, partitions] = [this.clock.reach(horizonMs), units.map(({ partition }) => partition)];
-      if (waitedMs) await pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() });
-      // With other monitors, some partitions may be behind these, and their symbols are not missing.
-      if (isIdle && units.length === count && this.isCurrent()) await pipeline.push({ type: 'ended', isFinal: true });
-    });
+    // A wait goes right behind its round's marks. Waits that had queued for the sinks would add up to a silence.
+    const [waitedMs, partitions] = [this.clock.reach(horizonMs), units.map(({ partition }) => partition)];
+    if (waitedMs) intake.include(pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() }));
+    // With other monitors, some partitions may be behind these, and their symbols are not missing.
+    if (isIdle && units.length === count && goesOn()) intake.include(pipeline.push({ type: 'ended', isFinal: true }));
+    intake.afterwards(() => moved.forEach(([partition, offset]) => membership.commit(partition, offset)));
     return isIdle;
   }
 
