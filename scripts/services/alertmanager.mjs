@@ -1,9 +1,9 @@
 // Prometheus Alertmanager, from Debian's package. It keeps alerts and notifies no one.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { capture, HOST } from './daemon.mjs';
+import { capture, HOST, port } from './daemon.mjs';
 
-const PORT = 19094;
+const PORT = port(19094);
 const PACKAGE = 'prometheus-alertmanager';
 
 export const alertmanager = {

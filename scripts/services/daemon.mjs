@@ -7,6 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { root } from '../run.mjs';
 
 export const HOST = '127.0.0.1';
+/** A second checkout can run its own services with TEST_PORT_SHIFT=1000, say. */
+export const port = (usual) => usual + Number(process.env.TEST_PORT_SHIFT ?? 0);
 export const cacheFolder = join(root, '.services', 'cache');
 
 const START_TIMEOUT_MS = 120_000;

@@ -2,10 +2,10 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { cacheFolder, capture, HOST } from './daemon.mjs';
+import { cacheFolder, capture, HOST, port } from './daemon.mjs';
 
-const PORT = 18086;
-const BACKUP_PORT = 18088;
+const PORT = port(18086);
+const BACKUP_PORT = port(18088);
 
 function findInfluxd() {
   if (/InfluxDB v1\./.test(spawnSync('influxd', ['version'], { encoding: 'utf8' }).stdout ?? '')) return 'influxd';

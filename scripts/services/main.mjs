@@ -1,19 +1,16 @@
-// `up` starts a real Kafka broker, InfluxDB and Alertmanager on loopback; `down` stops them and deletes their data.
-import { SERVICES } from './all.mjs';
-import { start, stop, Unavailable } from './daemon.mjs';
+// `up` starts a real Kafka broker, InfluxDB and Alertmanager on loopback, and `up --cluster` three more brokers as a
+// cluster of their own. `down` stops them all and deletes their data.
+import { SERVICES, startAll } from './all.mjs';
+import { stop } from './daemon.mjs';
 
-const action = process.argv[2];
-for (const service of SERVICES) {
-  try {
-    if (action === 'up') {
-      await start(service);
-      console.log(`${service.title} is up at ${service.address}`);
-    } else {
-      console.log(`${service.title} ${(await stop(service)) ? 'is stopped' : 'was not running'}`);
-    }
-  } catch (error) {
-    if (!(error instanceof Unavailable)) throw error;
-    console.error(`${service.title} is not available: ${error.message}`);
-    process.exitCode = 1;
+if (process.argv[2] === 'up') {
+  for (const { service, missing } of await startAll(process.argv.includes('--cluster'))) {
+    if (missing) console.error(missing);
+    else console.log(`${service.title} is up at ${service.address}`);
+    if (missing) process.exitCode = 1;
   }
+} else {
+  const stopped = await Promise.all(SERVICES.map(stop));
+  const titles = SERVICES.filter((_, i) => stopped[i]).map(({ title }) => title);
+  console.log(titles.length > 0 ? `Stopped: ${titles.join(', ')}` : 'No service was running');
 }

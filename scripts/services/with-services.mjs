@@ -1,28 +1,23 @@
-import { SERVICES } from './all.mjs';
-import { start, stop, Unavailable } from './daemon.mjs';
+import { startAll } from './all.mjs';
+import { stop } from './daemon.mjs';
 
 /**
  * Calls `use` with an environment that names the services, as in TEST_KAFKA, and with the reasons why some could not be
  * had. Afterwards it stops those that it had to start.
  */
-export async function withServices(use) {
+export async function withServices(use, withCluster = false) {
   // The child shares the terminal and ends on Ctrl-C by itself. This process stays to clean up.
   process.on('SIGINT', () => undefined);
-  const started = [];
+  const outcomes = await startAll(withCluster);
   const env = { ...process.env };
-  const missing = [];
+  for (const { service, missing } of outcomes)
+    if (!missing) env[`TEST_${service.name.toUpperCase()}`] = service.address;
   try {
-    for (const service of SERVICES) {
-      try {
-        if (await start(service)) started.push(service);
-        env[`TEST_${service.name.toUpperCase()}`] = service.address;
-      } catch (error) {
-        if (!(error instanceof Unavailable)) throw error;
-        missing.push(`${service.title} is not available: ${error.message}`);
-      }
-    }
-    use(env, missing);
+    use(
+      env,
+      outcomes.flatMap(({ missing }) => missing ?? []),
+    );
   } finally {
-    for (const service of started) await stop(service);
+    await Promise.all(outcomes.filter(({ wasStarted }) => wasStarted).map(({ service }) => stop(service)));
   }
 }
