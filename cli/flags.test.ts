@@ -29,6 +29,7 @@ const SAMPLES = {
   workers: [2],
   periodsPerYear: [365],
   maxSymbols: [5],
+  forgetAfter: ['2h'],
   maxAhead: ['2d'],
   horizon: [[1, 5]],
   horizonEvery: [4],

@@ -15,6 +15,7 @@ import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
 import type { PageState } from '../monitor/http/page/page-state';
 import { SettingsError } from '../monitor/settings/schema';
 import { InfluxSink } from '../monitor/sinks/influx';
+import { Summary } from '../monitor/sinks/summary';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import { endings } from './endings';
 import { type FilterFlags, type Format, settingsOf } from './flags';
@@ -53,6 +54,7 @@ export async function runLive(flags: LiveFlags): Promise<void> {
   const { stop, giveUp, policy, onProgress } = endings(flags.retryFor);
   const connection = { access: kafkaAccessOf(flags), policy };
 
+  const summary = new Summary();
   let page: PageState | undefined;
   alerts.onRestore = (firing) => void page?.write(firing);
   const source = new KafkaSource({
@@ -66,10 +68,12 @@ export async function runLive(flags: LiveFlags): Promise<void> {
     warmStart: flags.warmStart,
     saveEveryMs: 1000 * flags.checkpointEvery,
     deadLetterTopic,
+    outputTopics: [outputTopic ?? [], flags.alertTopic ?? []].flat(),
     idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
     stop,
     giveUp,
     onDrop: (isGone, isAlertGone) => page?.forget(isGone, isAlertGone),
+    onForget: (isGone) => summary.drop(isGone),
     onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
     onProgress,
     onWritten(latenciesMs) {
@@ -82,7 +86,8 @@ export async function runLive(flags: LiveFlags): Promise<void> {
   const instance = flags.instance ?? `${hostname()}-${process.pid}`;
   const meter: Meter = new Meter({ instance, topic, group }, () => source.status.symbols);
   const metrics: Metrics = new Metrics({ status: () => source.status, alerts, outages: policy.outages, lag });
-  const output = outputTopic === undefined ? [] : [new Writer(connection, outputTopic, true)];
+  const output =
+    outputTopic === undefined ? [] : [new Writer(connection, outputTopic, { isUsers: true, isCompressed: true })];
   const resources: { close(): Promise<void> }[] = [offsets, ...output];
 
   async function serve(pages: PageState[]): Promise<void> {
@@ -104,18 +109,22 @@ export async function runLive(flags: LiveFlags): Promise<void> {
       };
       resources.unshift(new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) }));
     }
-    const { symbols, rejected } = await run({
+    const hasStore = influx !== undefined || page !== undefined || output.length > 0;
+    const { symbols, dropped, rejected } = await run({
       source: source.run,
       settings,
       flags,
-      output: flags.format ?? (influx || page || output.length > 0 ? 'rejections' : 'jsonl'),
+      output: flags.format ?? (hasStore ? 'rejections' : 'jsonl'),
+      outlivesOutput: hasStore || alerts.outboxes.length > 0,
       sinks: [...pages, meter, metrics, ...output.map(topicSink)],
       alerts,
       influx,
+      summary,
     });
-    const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, 0);
-    const message = `stopped after ${counted(returns, 'return')} of ${counted(symbols.size, 'symbol')}; ${rejected} rejected`;
-    note(message, { event: 'stopped', returns, symbols: symbols.size, rejected });
+    const returns = [...symbols.values()].reduce((sum, each) => sum + each.returns, dropped.returns);
+    const count = symbols.size + dropped.symbols;
+    const message = `stopped after ${counted(returns, 'return')} of ${counted(count, 'symbol')}; ${rejected} rejected`;
+    note(message, { event: 'stopped', returns, symbols: count, rejected });
   }
 
   try {

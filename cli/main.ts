@@ -71,6 +71,8 @@ function exitCodeOf(error: unknown): number {
 
 // Every write awaits its own callback, which is where a failure is handled.
 process.stdout.on('error', () => undefined);
+// A log that has lost its reader is no reason to stop.
+process.stderr.on('error', () => undefined);
 process.removeAllListeners('warning').on('warning', ({ name, message }) => warn(`${name}: ${message}`));
 
 createProgram()

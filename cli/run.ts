@@ -21,12 +21,15 @@ export interface Run {
   readonly flags: InfluxFlags & AlertFlags & Reading;
   /** What standard output gets. `rejections` is JSON Lines of the records that InfluxDB does not take. */
   readonly output: Format | 'rejections' | 'none';
+  /** Whether it has other work than printing, and so goes on if standard output is closed. */
+  readonly outlivesOutput?: boolean;
   readonly sinks?: readonly Sink[];
   /** How much of the input is read. Given, it puts a progress bar before a table, or before no output. */
   readonly share?: () => number | undefined;
-  /** These two are made from the flags, unless the caller needs them too. */
+  /** These three are made from the flags, unless the caller needs them too. */
   readonly alerts?: AlertTracker;
   readonly influx?: InfluxSink | undefined;
+  readonly summary?: Summary;
 }
 
 /** Connects a source to the sinks that the flags ask for, and runs it to its end. */
@@ -34,15 +37,17 @@ export async function run(given: Run): Promise<Summary> {
   const { source, settings, flags, output, share } = given;
   const { stdout } = process;
   const { levels } = settings;
-  const summary = new Summary();
+  const summary = given.summary ?? new Summary();
   const alerts = given.alerts ?? new AlertTracker(channelsOf(flags), false, warn);
   const sinks: Sink[] = [summary, alerts, ...(given.sinks ?? [])];
   const target = influxTargetOf(flags);
   const influx = given.influx ?? (target && (await InfluxSink.connect(target, settings, retryPolicyOf(flags))));
   if (influx) sinks.push(influx);
-  if (output === 'jsonl') sinks.push(jsonLinesSink(stdout));
-  if (output === 'rejections') sinks.push(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
-  if (output === 'csv') sinks.push(csvSink(stdout, settings), REJECTIONS_TO_STDERR);
+  const print = (sink: Sink) => sinks.push(given.outlivesOutput ? untilClosed(sink) : sink);
+  if (output === 'jsonl') print(jsonLinesSink(stdout));
+  if (output === 'rejections') print(jsonLinesSink(stdout, ({ type }) => type === 'rejected'));
+  if (output === 'csv') print(csvSink(stdout, settings));
+  if (output === 'csv') sinks.push(REJECTIONS_TO_STDERR);
   if (output === 'csv' && settings.portfolios.length > 0)
     warn('CSV holds risk records only; portfolios need --format jsonl');
   if (flags.notify) sinks.push(ALERTS_TO_STDERR);
@@ -66,6 +71,19 @@ export async function run(given: Run): Promise<Summary> {
   if (output === 'table')
     await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
   return summary;
+}
+
+/** What a write fails with once a pipe's reader, a socket's peer or the terminal has gone. */
+const CLOSED = ['EPIPE', 'ECONNRESET', 'ENOTCONN', 'EIO', 'EBADF', 'ERR_STREAM_DESTROYED'];
+
+function untilClosed(printer: Sink): Sink {
+  let isClosed = false;
+  const goOn = (error: unknown) => {
+    if (!CLOSED.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+    isClosed = true;
+    warn('standard output was closed; going on without printing');
+  };
+  return { write: (records) => (isClosed ? Promise.resolve() : printer.write(records).catch(goOn)) };
 }
 
 const REJECTIONS_TO_STDERR: Sink = {
@@ -100,7 +118,8 @@ function percentageWatch(): Sink {
       for (const record of records) {
         if (warned || record.type !== 'risk' || record.warmingUp) continue;
         const count = record.volatility < SUSPECT_VOLATILITY ? 0 : (suspect.get(record.symbol) ?? 0) + 1;
-        suspect.set(record.symbol, count);
+        if (count > 0) suspect.set(record.symbol, count);
+        else suspect.delete(record.symbol);
         if (count < SUSPECT_RETURNS) continue;
         warn(
           `${record.symbol} moves by over 30% a period; if its returns are percentages, use --values percent-returns`,

@@ -4,7 +4,7 @@ import { isoTime } from './time';
 
 function build(quotes, { kind = 'prices', ...bars } = {}) {
   const settings = { lengthMs: 60_000, latenessMs: 2000, timezone: 'UTC', ...bars };
-  const series = new ReturnSeries({ maxSymbols: 10, maxAheadMs: 86_400_000, bars: settings });
+  const series = new ReturnSeries({ maxAheadMs: 86_400_000, bars: settings });
   const inputs = quotes.map(([timeMs, value, symbol = 'A'], row) => ({ symbol, timeMs, kind, value, origin: { row } }));
   return { series, early: series.take(inputs) };
 }

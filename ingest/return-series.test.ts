@@ -1,8 +1,8 @@
 import { ReturnSeries } from './return-series';
 
 /** For each [time, value, kind, symbol]: its return, its reason for rejection, or undefined. */
-function outcomes(quotes, maxSymbols = 10) {
-  const series = new ReturnSeries({ maxSymbols, maxAheadMs: 86_400_000 });
+function outcomes(quotes) {
+  const series = new ReturnSeries({ maxAheadMs: 86_400_000 });
   return quotes.map(([timeMs, value, kind = 'prices', symbol = 'A']) => {
     const accepted = series.take([{ symbol, timeMs, kind, value, origin: {} }])[0];
     return accepted?.reason ?? accepted?.value;
@@ -61,16 +61,6 @@ test('a return past the limit is rejected, even one that overflows', () => {
   ).toEqual(Array(2).fill(reason(/beyond the limit/)));
 });
 
-test('symbols past the limit are rejected, and a rejected one takes no place', () => {
-  const quotes = [
-    [1, -1, 'prices', 'BAD'],
-    [1, 1],
-    [1, 1, 'prices', 'B'],
-    [2, 1],
-  ];
-  expect(outcomes(quotes, 1).slice(1)).toEqual([undefined, reason(/limit of 1 symbols/), 0]);
-});
-
 test.each(['prices', 'levels'])('%s that differ by rounding alone have not moved', (kind) => {
   expect(
     outcomes([
@@ -87,7 +77,7 @@ describe('a time in the future', () => {
   const [MINUTE, DAY] = [60_000, 86_400_000];
   const now = Date.UTC(2024, 0, 1);
   const accepted = (times, sentMs) => {
-    const series = new ReturnSeries({ maxSymbols: 1, maxAheadMs: DAY });
+    const series = new ReturnSeries({ maxAheadMs: DAY });
     return times.map(
       (timeMs) =>
         !series.take([{ symbol: 'A', timeMs, kind: 'log-returns', value: 0.01, sentMs, origin: {} }])[0].reason,

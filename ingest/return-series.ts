@@ -43,7 +43,6 @@ export const SAVED_LATEST: Shape<Latest> = is.fields({
 });
 
 export interface SeriesLimits {
-  readonly maxSymbols: number;
   readonly maxAheadMs: number;
   readonly bars?: BarSettings | undefined;
   /** Which levels the model needs, if returns will not do. */
@@ -172,7 +171,7 @@ export class ReturnSeries {
     if (quote.kind === 'simple-returns' && quote.value <= -1) {
       return `simple return ${quote.value} loses everything, and has no log return`;
     }
-    const { maxSymbols, needsLevel } = this.limits;
+    const { needsLevel } = this.limits;
     if (needsLevel && quote.kind !== 'levels') return 'a model with level effects needs --values levels';
     if (needsLevel === 'share' && !(quote.value > 0 && quote.value < 1)) {
       return `this model needs levels between 0 and 1, not ${quote.value}`;
@@ -180,8 +179,6 @@ export class ReturnSeries {
     if (needsLevel === 'positive' && !(quote.value > 0)) {
       return `a model with level effects needs levels above zero, not ${quote.value}`;
     }
-    if (!latest && this.latest.size >= maxSymbols)
-      return `the limit of ${maxSymbols} symbols is reached; see --max-symbols`;
     return this.isMisdated(quote, latest) ? 'time is too far in the future; see --max-ahead' : undefined;
   }
 

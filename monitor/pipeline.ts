@@ -1,18 +1,19 @@
 import { concatAll, concatMap, identity, map, mergeWith, type OperatorFunction, pipe, Subject, tap } from 'rxjs';
-import type { Input, Rejection } from '../ingest/input';
-import type { Lull, Observation } from '../ingest/return-series';
-import type { Mark } from '../risk/portfolio/mark';
+import type { Input } from '../ingest/input';
+import type { Lull } from '../ingest/return-series';
+import type { Forgotten, Mark } from '../risk/portfolio/mark';
 import { isEvent, type PortfolioEvent } from './portfolios/events';
 import { PortfolioStage } from './portfolios/portfolio-stage';
 import type { AlertRecord, MonitorRecord } from './records';
 import type { Settings } from './settings/settings';
 import { endUnwatched } from './settings/unwatched-alerts';
+import type { Return } from './symbols/symbol-limit';
 import type { SymbolStage } from './symbols/symbol-stage';
 
 /** What a source may push. */
 export type Request =
-  | { readonly type: 'inputs'; readonly inputs: readonly (Input | Lull)[]; readonly partition?: number }
-  | Exclude<PortfolioEvent, Mark>
+  | { readonly type: 'inputs'; readonly inputs: readonly (Input | Lull)[] }
+  | Exclude<PortfolioEvent, Mark | Forgotten>
   /** The alerts that saved state has firing. They are news if the run that saved it told no one of them. */
   | { readonly type: 'savedAlerts'; readonly firing: readonly AlertRecord[]; readonly areNews: boolean };
 
@@ -21,14 +22,8 @@ export interface Sink {
   write(records: readonly MonitorRecord[]): Promise<void>;
 }
 
-/** The events of one request, with the partition that their inputs came from, if there is one. */
-export interface JournalEntry {
-  readonly partition: number | null;
-  readonly events: readonly PortfolioEvent[];
-}
-
-/** Appends to the journal, and resolves once the entries are safe. Calls do not overlap. */
-export type Forward = (entries: readonly JournalEntry[]) => Promise<void>;
+/** Appends to the journal, and resolves once the events are safe. Calls do not overlap. */
+export type Forward = (events: readonly PortfolioEvent[]) => Promise<void>;
 
 interface Waiter {
   readonly resolve: (records: MonitorRecord[]) => void;
@@ -39,7 +34,7 @@ interface Batch<Item> {
   readonly waiter: Waiter;
   readonly request?: Request;
   readonly items: Item[];
-  readonly forJournal?: JournalEntry;
+  readonly forJournal?: readonly PortfolioEvent[];
 }
 
 type Step<From, To> = OperatorFunction<Batch<From>, Batch<To>>;
@@ -114,7 +109,7 @@ export class Pipeline {
 }
 
 /** Quotes become returns, through bars if there are any. */
-function toReturns(symbols: SymbolStage): Step<never, Observation | Rejection> {
+function toReturns(symbols: SymbolStage): Step<never, Return> {
   return map((batch) => {
     const { request } = batch;
     if (request?.type === 'inputs') return { ...batch, items: symbols.returnsOf(request.inputs) };
@@ -123,7 +118,7 @@ function toReturns(symbols: SymbolStage): Step<never, Observation | Rejection> {
 }
 
 /** Returns become records and marks. Each batch starts at once, so workers are busy while earlier ones are written. */
-function assessSymbols(symbols: SymbolStage): Step<Observation | Rejection, Mixed> {
+function assessSymbols(symbols: SymbolStage): Step<Return, Mixed> {
   return pipe(
     map((batch) => {
       const assessed = symbols.assess(batch.items).then((items) => ({ ...batch, items }));
@@ -150,10 +145,8 @@ function addRequested(settings: Settings): Step<Mixed, Mixed> {
 /** This monitor's events are set aside for the journal, and those of the whole group come in from it. */
 function swapEventsWith(fromJournal: Subject<Batch<Mixed>>): Step<Mixed, Mixed> {
   return pipe(
-    map(({ waiter, request, items }): Batch<Mixed> => {
-      const partition = request?.type === 'inputs' ? (request.partition ?? null) : null;
-      const [events, records] = [items.filter(isEvent), items.filter((item) => !isEvent(item))];
-      return { waiter, items: records, forJournal: { partition, events } };
+    map(({ waiter, items }): Batch<Mixed> => {
+      return { waiter, items: items.filter((item) => !isEvent(item)), forJournal: items.filter(isEvent) };
     }),
     mergeWith(fromJournal),
   );

@@ -10,7 +10,7 @@ export async function* historyTicks(
   onRejected: (rejection: Rejection) => void,
   bars?: BarSettings,
 ): AsyncGenerator<Tick[]> {
-  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs: DAY_MS, bars });
+  const series = new ReturnSeries({ maxAheadMs: DAY_MS, bars });
   async function* withEnding() {
     yield* batches;
     yield series.endings();

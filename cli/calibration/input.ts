@@ -37,7 +37,7 @@ export interface Sample {
 export async function readSymbols(paths: readonly string[], flags: InputFlags, needsLevel: Model['needsLevel']) {
   const { last = Infinity } = flags;
   const [bars, { maxAheadMs }] = [barsOf(flags), resolveSettings({ maxAhead: flags.maxAhead })];
-  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs, bars, needsLevel });
+  const series = new ReturnSeries({ maxAheadMs, bars, needsLevel });
   const quality = new QualityWatch(warn);
   const symbols = new Map<string, Observation[]>();
   const rejected: { count: number; first?: string } = { count: 0 };

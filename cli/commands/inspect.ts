@@ -73,7 +73,7 @@ async function* entriesOf(paths: readonly string[], flags: Flags, inspection: In
   };
   const { maxAheadMs } = resolveSettings({ maxAhead: flags.maxAhead });
   const bars = barsOf(flags);
-  const series = new ReturnSeries({ maxSymbols: Infinity, maxAheadMs, bars });
+  const series = new ReturnSeries({ maxAheadMs, bars });
   const quality = new QualityWatch(log.warn);
   const seen = (entries: Entry[]) => {
     for (const entry of entries) {

@@ -126,7 +126,8 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
       ? paced(synthetic(flags, history), flags.speed, history > 0 ? flags.start : undefined)
       : paced(recorded(from, flags), flags.speed);
   if (!access || !topic) return printTicks(ticks, flags.format ?? 'jsonl');
-  note(`sent ${counted(await publish(access, topic, ticks, ({ symbol }) => symbol), 'return')} to topic ${topic}`);
+  const sent = await publish(access, topic, ticks, ({ symbol }) => symbol, LOG.warn);
+  note(`sent ${counted(sent, 'return')} to topic ${topic}`);
 }
 
 function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {

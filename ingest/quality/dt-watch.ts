@@ -18,6 +18,10 @@ export class DtWatch {
     private readonly warn: (message: string) => void,
   ) {}
 
+  drop(symbol: string): void {
+    this.symbols.delete(symbol);
+  }
+
   hear({ symbol, timeMs }: Pick<Observation, 'symbol' | 'timeMs'>): void {
     if (this.warned) return;
     const own = this.symbols.get(symbol) ?? { frequency: new Frequency(), returns: 0, dt: NaN };

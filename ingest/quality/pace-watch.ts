@@ -18,6 +18,10 @@ export class PaceWatch {
     if (!this.warned) this.resumed.set(symbol, { savedGapMs, timesMs: [] });
   }
 
+  drop(symbol: string): void {
+    this.resumed.delete(symbol);
+  }
+
   hear({ symbol, timeMs }: Observation): void {
     const own = this.resumed.size > 0 ? this.resumed.get(symbol) : undefined;
     if (!own || own.timesMs.push(timeMs) <= GAPS) return;

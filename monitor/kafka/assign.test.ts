@@ -23,7 +23,17 @@ test('as members come and go, each partition has one, the shares are even, and n
   fc.assert(property);
 });
 
-test('the later claim wins, and one to a partition that has gone is passed over', () => {
-  const shares = assign([claim('evicted', [0, 9], 1), claim('successor', [0], 2)], 2);
+test('the later claim wins', () => {
+  const shares = assign([claim('evicted', [0], 1), claim('successor', [0], 2)], 2);
   expect(Object.fromEntries(shares)).toEqual({ evicted: [1], successor: [0] });
+});
+
+test('a partition that the topic has lost stays with its member, or else goes with the first', () => {
+  const shares = assign([claim('a', [1, 3]), { ...claim('b', [0]), stored: 5 }], 2);
+  expect(Object.fromEntries(shares)).toEqual({ a: [1, 3], b: [0, 2, 4] });
+});
+
+test('nothing is taken from a member whose work is only in its memory', () => {
+  const shares = assign([{ ...claim('a', [0, 1, 2]), isPinned: true }, claim('b', []), claim('c', [])], 4);
+  expect(Object.fromEntries(shares)).toEqual({ a: [0, 1, 2], b: [3], c: [] });
 });

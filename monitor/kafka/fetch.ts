@@ -5,6 +5,8 @@ export interface Message {
   readonly offset: number;
   /** Milliseconds since 1970, as the producer or the broker set them; -1 for none. */
   readonly timestamp: string;
+  /** Of the leader that took it. It never falls along a log. -1 for none. */
+  readonly epoch: number;
   readonly key: Buffer | null;
   readonly value: Buffer | null;
 }
@@ -15,6 +17,8 @@ export interface Fetched {
   readonly messages: readonly Message[];
   /** The offset to ask for next. */
   readonly next: number;
+  /** The offset after the last message that can be read. */
+  readonly end: number;
   /** Whether nothing that could be read was left behind. */
   readonly atEnd: boolean;
 }
@@ -30,8 +34,9 @@ interface RawPartition {
   readonly partition: number;
   readonly lastStableOffset: string;
   readonly abortedTransactions: readonly unknown[];
-  readonly messages: readonly (Omit<Message, 'offset'> & {
+  readonly messages: readonly (Omit<Message, 'offset' | 'epoch'> & {
     readonly offset: string;
+    readonly batchContext?: { readonly partitionLeaderEpoch: number };
     readonly isControlRecord: boolean;
   })[];
 }
@@ -66,9 +71,12 @@ export async function fetchFrom(
     const from = offsets.get(partition) ?? 0;
     const messages = all
       .filter(({ offset, isControlRecord }) => !isControlRecord && Number(offset) >= from)
-      .map(({ offset, timestamp, key, value }) => ({ offset: Number(offset), timestamp, key, value }));
+      .map(({ offset, timestamp, key, value, batchContext }) => {
+        return { offset: Number(offset), timestamp, epoch: batchContext?.partitionLeaderEpoch ?? -1, key, value };
+      });
     // Compaction may have removed the end of the batch that the offset is in.
     const next = all.length === 0 ? from : Math.max(from + 1, Number(all[all.length - 1].offset) + 1);
-    return { partition, messages, next, atEnd: isEmpty || next >= Number(lastStableOffset) };
+    const end = Number(lastStableOffset);
+    return { partition, messages, next, end, atEnd: isEmpty || next >= end };
   });
 }

@@ -1,4 +1,4 @@
-// The parts of kafkajs that fetch-response.ts and client.ts build on. They are why its version is pinned exactly.
+// The parts of kafkajs that this folder builds on. They are why its version is pinned exactly.
 
 declare module 'kafkajs/src/protocol/decoder' {
   export default class Decoder {
@@ -6,8 +6,12 @@ declare module 'kafkajs/src/protocol/decoder' {
     readInt16(): number;
     readInt32(): number;
     readInt64(): { toString(): string };
+    readUVarInt(): number;
     readString(): string;
-    readBytes(): Buffer | null;
+    readUVarIntString(): string | null;
+    readBytes(length?: number): Buffer | null;
+    forward(length: number): void;
+    readUVarIntArray<T>(read: () => T): T[] | null;
     readArray<T>(read: () => T): T[];
     readArrayAsync<T>(read: () => Promise<T>): Promise<T[]>;
   }
@@ -46,4 +50,33 @@ declare module 'kafkajs/src/network/requestQueue' {
     pending: unknown[];
     scheduleCheckPendingRequests: (this: RequestQueue) => void;
   }
+}
+
+declare module 'kafkajs/src/protocol/encoder' {
+  export default class Encoder {
+    writeInt32(value: number): this;
+    writeBoolean(value: boolean): this;
+    writeString(value: string): this;
+    writeUVarInt(value: number): this;
+    writeUVarIntString(value: string): this;
+    writeBuffer(value: Buffer): this;
+  }
+}
+
+declare module 'kafkajs/src/protocol/error' {
+  export function createErrorFromCode(code: number): Error & { readonly type: string };
+}
+
+declare module 'kafkajs/src/protocol/requests' {
+  import type Encoder from 'kafkajs/src/protocol/encoder';
+  export interface Exchange {
+    readonly request: { readonly apiKey: number; readonly apiVersion: number; readonly encode: () => Promise<Encoder> };
+    readonly response: { readonly decode: (bytes: Buffer) => unknown; readonly parse: (decoded: never) => unknown };
+  }
+  export const requests: {
+    readonly Produce: object;
+    readonly Metadata: {
+      protocol: (which: { version: number }) => (asked: { topics: string[] }) => Exchange;
+    };
+  };
 }

@@ -1,6 +1,9 @@
-import type { Cluster } from 'kafkajs';
+import type { Broker, Cluster } from 'kafkajs';
 import { type RetryPolicy, ServiceError } from '../sinks/retry';
 import { type KafkaAccess, kafkaClient, kafkaFailure } from './client';
+import { registerMetadata } from './metadata';
+
+registerMetadata();
 
 /** A cluster, and how to outlast its outages. */
 export interface Connection {
@@ -44,11 +47,16 @@ export class Link<T extends Client> {
     }
   }
 
-  async close(): Promise<void> {
+  /** The next use connects again. */
+  async disconnect(): Promise<void> {
     const { current } = this;
-    this.closed = true;
     this.current = undefined;
     await current?.client.disconnect();
+  }
+
+  close(): Promise<void> {
+    this.closed = true;
+    return this.disconnect();
   }
 }
 
@@ -56,18 +64,35 @@ export class Link<T extends Client> {
  * Single requests to the brokers. kafkajs's consumer ties heartbeats to fetching, and reads only as a member of a
  * group, so it is made only for the cluster that it hands to an assigner.
  */
-export function clusterLink(access: KafkaAccess): Link<Cluster> {
+export function clusterLink(access: KafkaAccess, allowAutoTopicCreation = false): Link<Cluster> {
   return new Link(access, () => {
     const clusters: Cluster[] = [];
     const lend = ({ cluster }: { cluster: Cluster }) => clusters.push(cluster) as never;
-    kafkaClient(access).consumer({ groupId: 'unused', allowAutoTopicCreation: false, partitionAssigners: [lend] });
+    kafkaClient(access).consumer({ groupId: 'unused', allowAutoTopicCreation, partitionAssigners: [lend] });
     return clusters[0];
   });
 }
 
+/** One that is connected, if any is. A cluster goes on naming a broker for some seconds after it has died. */
+export function anyBroker(cluster: Cluster): Promise<Broker> {
+  return (
+    cluster as Cluster & { brokerPool: { findConnectedBroker(): Promise<Broker> } }
+  ).brokerPool.findConnectedBroker();
+}
+
+export async function brokerOf(cluster: Cluster, node: number): Promise<Broker> {
+  if (!cluster.getNodeIds().map(Number).includes(node)) await cluster.refreshMetadata();
+  return cluster.findBroker({ nodeId: String(node) });
+}
+
+export async function coordinatorOf(cluster: Cluster, groupId: string): Promise<Broker> {
+  await cluster.refreshMetadata();
+  return cluster.findGroupCoordinator({ groupId });
+}
+
 /** The name of a Kafka protocol error, such as OFFSET_OUT_OF_RANGE. */
 export function errorType(error: unknown): string {
-  let root = error as Error & { type?: string };
-  while (root.type === undefined && root.cause instanceof Error) root = root.cause;
-  return root.type ?? '';
+  const { type, cause, errors } = error as Error & { type?: string; errors?: unknown[] };
+  const inner = cause ?? errors?.[0];
+  return type ?? (inner ? errorType(inner) : '');
 }

@@ -2,7 +2,8 @@ import { AssignerProtocol, type Broker, type Cluster } from 'kafkajs';
 import { pause, ServiceError, withRetries } from '../sinks/retry';
 import { FORMAT_VERSION } from '../state/migrations/chain';
 import { assign, type Claim } from './assign';
-import { clusterLink, type Connection, errorType } from './link';
+import { clusterLink, type Connection, coordinatorOf, errorType } from './link';
+import { layoutOf } from './metadata';
 
 const PROTOCOL_STEM = 'tailwatch-sticky';
 /** Kafka admits to a group only members with the same protocol, so no monitor meets state that is too new for it. */
@@ -24,9 +25,18 @@ export interface Group {
 
 export interface Assignment {
   readonly generation: number;
+  /** Those from `count` on are of an earlier topic with this name, and have only state. */
   readonly partitions: readonly number[];
   /** How many the topic has. */
   readonly count: number;
+  /** How many the whole group has, with those. */
+  readonly total: number;
+}
+
+/** What a member tells the group's leader. */
+interface Note extends Omit<Claim, 'member' | 'isPinned'> {
+  /** The ids of the topics that its latest checkpoints belong to. */
+  readonly logIds: readonly string[];
 }
 
 /** The requests that kafkajs's types leave out. */
@@ -56,10 +66,13 @@ export class Membership {
   private confirmedMs = -Infinity;
   private countedMs = 0;
   private uncommitted = new Map<number, number>();
+  private logIds: readonly string[] = [];
 
+  /** @param stored As in `Claim`. */
   constructor(
     connection: Connection,
     private readonly group: Group,
+    private readonly stored: number,
   ) {
     this.link = clusterLink(connection.access);
     this.running = this.run(connection);
@@ -73,6 +86,17 @@ export class Membership {
   /** Notes an offset, which is committed shortly. */
   commit(partition: number, offset: number): void {
     this.uncommitted.set(partition, offset);
+  }
+
+  /** Asks shortly whether the topic still has as many partitions as the assignment. */
+  recount(): void {
+    this.countedMs = -Infinity;
+  }
+
+  /** Takes the ids of the topics that its checkpoints belong to. It keeps its partitions while one is of a deleted topic. */
+  noteSaved(logIds: readonly string[]): void {
+    this.mustJoin ||= logIds.length > 0 && this.logIds.some((id) => !logIds.includes(id));
+    this.logIds = logIds;
   }
 
   /** Commits and leaves, if it can. Neither is needed for recovery. */
@@ -116,7 +140,7 @@ export class Membership {
       // Nothing tells a group that its topic has gained partitions.
       if (nowMs - this.countedMs >= this.group.sessionMs) {
         this.countedMs = nowMs;
-        const count = await partitionsOf(broker, this.group.topic);
+        const count = (await layoutOf(broker, this.group.topic)).partitions.length;
         this.mustJoin ||= count > 0 && count !== this.assignment?.count;
       }
     } catch (error) {
@@ -131,8 +155,9 @@ export class Membership {
 
   private async join(broker: Coordinator): Promise<void> {
     const { topic, group: groupId, sessionMs } = this.group;
-    const { partitions: held = [], generation = -1 } = this.assignment ?? {};
-    const userData = Buffer.from(JSON.stringify({ held, generation }));
+    const { partitions: held = [], generation = -1, total = this.stored } = this.assignment ?? {};
+    const { logIds } = this;
+    const userData = Buffer.from(JSON.stringify({ held, generation, stored: total, logIds } satisfies Note));
     const metadata = AssignerProtocol.MemberMetadata.encode({ version: 0, topics: [topic], userData });
     const { generationId, memberId, members } = await broker.joinGroup({
       groupId,
@@ -147,14 +172,18 @@ export class Membership {
     const askedMs = performance.now();
     const { memberAssignment } = await broker.syncGroup({ groupId, generationId, memberId, groupAssignment });
     const own = AssignerProtocol.MemberAssignment.decode(memberAssignment);
-    const count = Number(own?.userData.toString() ?? 0);
-    this.assignment = { generation: generationId, partitions: own?.assignment[topic] ?? [], count };
-    this.mustJoin = false;
+    const counts = JSON.parse(own?.userData.toString() ?? '{"count":0,"total":0}') as Pick<
+      Assignment,
+      'count' | 'total'
+    >;
+    this.assignment = { generation: generationId, partitions: own?.assignment[topic] ?? [], ...counts };
+    this.mustJoin = logIds.some((id) => !this.logIds.includes(id));
     this.confirmedMs = this.countedMs = askedMs;
   }
 
   private async sendCommit(broker: Coordinator): Promise<void> {
-    const sent = [...this.uncommitted].filter(([partition]) => this.assignment?.partitions.includes(partition));
+    const { partitions: own = [], count = 0 } = this.assignment ?? {};
+    const sent = [...this.uncommitted].filter(([partition]) => own.includes(partition) && partition < count);
     this.uncommitted = new Map(sent);
     if (sent.length === 0) return;
     const partitions = sent.map(([partition, offset]) => ({
@@ -177,11 +206,8 @@ export class Membership {
   }
 
   private async coordinatorIn(cluster: Cluster): Promise<Coordinator> {
-    if (this.coordinator?.cluster !== cluster) {
-      await cluster.refreshMetadata();
-      const broker = (await cluster.findGroupCoordinator({ groupId: this.group.group })) as Coordinator;
-      this.coordinator = { cluster, broker };
-    }
+    if (this.coordinator?.cluster !== cluster)
+      this.coordinator = { cluster, broker: (await coordinatorOf(cluster, this.group.group)) as Coordinator };
     return this.coordinator.broker;
   }
 }
@@ -197,28 +223,22 @@ async function refusalOf(broker: Coordinator, group: string): Promise<ServiceErr
 
 /** Monitors of different topics may share a group's name, so each topic is shared out among its own. */
 async function assignmentsFor(broker: Broker, members: readonly { memberId: string; memberMetadata: Buffer }[]) {
-  const claims = new Map<string, Claim[]>();
+  const claims = new Map<string, (Note & { member: string })[]>();
   for (const { memberId, memberMetadata } of members) {
     const { topics = [''], userData = '{}' } = AssignerProtocol.MemberMetadata.decode(memberMetadata) ?? {};
-    const claim = { ...(JSON.parse(userData.toString()) as Claim), member: memberId };
+    const claim = { ...(JSON.parse(userData.toString()) as Note), member: memberId };
     claims.set(topics[0], [...(claims.get(topics[0]) ?? []), claim]);
   }
   const assignments = [];
   for (const [topic, own] of claims) {
-    const count = await partitionsOf(broker, topic);
-    for (const [memberId, partitions] of assign(own, count)) {
-      const share = { version: 0, assignment: { [topic]: partitions }, userData: Buffer.from(String(count)) };
+    const { id, partitions: all } = await layoutOf(broker, topic);
+    const pinned = own.map((claim) => ({ ...claim, isPinned: claim.logIds.some((each) => each !== id) }));
+    const shares = assign(pinned, all.length);
+    const userData = Buffer.from(JSON.stringify({ count: all.length, total: [...shares.values()].flat().length }));
+    for (const [memberId, partitions] of shares) {
+      const share = { version: 0, assignment: { [topic]: partitions }, userData };
       assignments.push({ memberId, memberAssignment: AssignerProtocol.MemberAssignment.encode(share) });
     }
   }
   return assignments;
-}
-
-async function partitionsOf(broker: Broker, topic: string): Promise<number> {
-  try {
-    return (await broker.metadata([topic])).topicMetadata[0].partitionMetadata.length;
-  } catch (error) {
-    if (errorType(error) === 'UNKNOWN_TOPIC_OR_PARTITION') return 0;
-    throw error;
-  }
 }

@@ -1,6 +1,6 @@
 import type { Admin } from 'kafkajs';
 import { type KafkaAccess, kafkaClient } from './client';
-import { Link } from './link';
+import { errorType, Link } from './link';
 
 /** Asks the brokers how far a topic and a group have come. It connects at the first question. */
 export class Offsets {
@@ -30,7 +30,12 @@ export class Offsets {
   /** Whether the topic exists and has ever had a message. */
   isUsed(): Promise<boolean> {
     return this.link.use(async (admin) => {
-      if (!(await admin.listTopics()).includes(this.topic)) return false;
+      try {
+        await admin.fetchTopicMetadata({ topics: [this.topic] });
+      } catch (error) {
+        if (errorType(error) === 'UNKNOWN_TOPIC_OR_PARTITION') return false;
+        throw error;
+      }
       return (await admin.fetchTopicOffsets(this.topic)).some(({ high }) => Number(high) > 0);
     });
   }

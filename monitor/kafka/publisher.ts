@@ -1,8 +1,8 @@
-import { Partitioners } from 'kafkajs';
-import { type KafkaAccess, kafkaClient, kafkaFailure, RETRY } from './client';
+import type { KafkaAccess } from './access';
+import { Writer } from './writer';
 
-/** A broker that is creating a topic has no leader for it for a moment, which takes more tries than a lost request. */
-const SEND_RETRIES = 5;
+/** Long enough for a broker to restart. */
+const RETRY_FOR_MS = 120_000;
 
 /** Sends messages as JSON, keyed so that those of one key keep their order. Returns how many were sent. */
 export async function publish<T>(
@@ -10,24 +10,18 @@ export async function publish<T>(
   topic: string,
   batches: AsyncIterable<readonly T[]> | Iterable<readonly T[]>,
   keyOf: (message: T) => string,
+  warn: (message: string) => void = () => undefined,
 ): Promise<number> {
-  const producer = kafkaClient(access).producer({
-    createPartitioner: Partitioners.DefaultPartitioner,
-    // A retry sends the whole batch again, also to the partitions that took it.
-    idempotent: true,
-    retry: { ...RETRY, retries: SEND_RETRIES },
-  });
-  const failed = (error: unknown) => Promise.reject(kafkaFailure(access, error));
+  const writer = new Writer({ access, policy: { retryForMs: RETRY_FOR_MS, warn } }, topic, { isUsers: true });
   let sent = 0;
   try {
-    await producer.connect().catch(failed);
+    await writer.connect();
     for await (const batch of batches) {
-      const messages = batch.map((message) => ({ key: keyOf(message), value: JSON.stringify(message) }));
-      await producer.send({ topic, messages, acks: -1 }).catch(failed);
-      sent += messages.length;
+      await writer.send(batch.map((message) => ({ key: keyOf(message), value: JSON.stringify(message) })));
+      sent += batch.length;
     }
     return sent;
   } finally {
-    await producer.disconnect();
+    await writer.close();
   }
 }

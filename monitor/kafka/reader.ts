@@ -1,33 +1,45 @@
-import type { Cluster } from 'kafkajs';
-import { ServiceError, withRetries } from '../sinks/retry';
+import type { Broker, Cluster } from 'kafkajs';
+import { pause, ServiceError, withRetries } from '../sinks/retry';
 import type { Cursor } from '../state/store';
 import { fetchFrom, type FetchSize, type Message } from './fetch';
-import { clusterLink, type Connection, errorType } from './link';
+import { anyBroker, brokerOf, clusterLink, type Connection } from './link';
+import { type Layout, layoutOf, leaderOf } from './metadata';
+import { after, outOfRange, PartitionLog } from './partition-log';
+
+/** Where a broker gives no id to know a log by, a cursor is checked again once it has rested for this long. */
+const TRUSTED_MS = 1000;
 
 /** The messages of one partition between two cursors. */
 export interface Stretch {
   readonly partition: number;
   readonly messages: readonly Message[];
   readonly cursor: Cursor;
-  /** On the `performance` clock, when the partition had nothing further. */
+  /** On the `performance` clock. Given if the partition had nothing further that was sent before this time. */
   readonly atEndMs: number | undefined;
+  /** The offset at which the partition ended, if it was fetched from. */
+  readonly end?: number;
   /** Why the cursor has jumped, if it has. */
   readonly jump?: string;
 }
 
 interface Answer {
-  readonly leader: string;
+  readonly leader: number;
   readonly asked: ReadonlyMap<number, Cursor>;
   readonly stretches: readonly Stretch[];
 }
 
-/** Reads a topic's partitions from wherever it is told to, outside any group. It fetches only when it is asked. */
+/**
+ * Reads a topic's partitions from wherever it is told to, outside any group. It fetches only when it is asked. A fetch
+ * names only an offset, so each is followed by a question that shows whether the log is still the one that was checked.
+ */
 export class Reader {
+  /** As of the latest answer. */
+  layout: Layout | undefined;
   private readonly link;
   /** By leader. A quiet broker's wait must not hold up a busy one's messages, so a request may outlive its `read`. */
-  private readonly requests = new Map<string, Promise<Answer>>();
-  /** The partitions whose cursors are known to fit the log, since the last failure. */
-  private readonly checked = new Set<number>();
+  private readonly requests = new Map<number, Promise<Answer>>();
+  /** The cursors that are known to fit, and in which version of the log. */
+  private fitting = new WeakMap<Cursor, { readonly version: string; readonly untilMs: number }>();
 
   constructor(
     private readonly connection: Connection,
@@ -37,118 +49,124 @@ export class Reader {
     this.link = clusterLink(connection.access);
   }
 
-  /** What comes after some of the cursors, which are by partition. It may be nothing. */
-  read(cursors: ReadonlyMap<number, Cursor>): Promise<readonly Stretch[]> {
-    return this.ask(async (cluster) => {
-      for (const partition of this.checked) if (!cursors.has(partition)) this.checked.delete(partition);
+  /**
+   * What comes after some of the cursors, which are by partition. It may be nothing. A partition that the topic lacks,
+   * since it was made again with fewer, reads as an empty one. Calls must not overlap.
+   */
+  read(cursors: ReadonlyMap<number, Cursor>, size: Partial<FetchSize> = {}): Promise<readonly Stretch[]> {
+    return this.ask(async (cluster, layout) => {
+      const [byLeader, empty, jumps] = [new Map<number, Map<number, Cursor>>(), [] as Stretch[], [] as Stretch[]];
       for (const [partition, cursor] of cursors) {
-        const jumped = this.checked.has(partition) ? undefined : await this.check(cluster, partition, cursor);
-        if (jumped) return [jumped];
-        this.checked.add(partition);
-      }
-      for (const [leader, partitions] of Object.entries(
-        cluster.findLeaderForPartitions(this.topic, [...cursors.keys()]),
-      )) {
+        if (partition >= layout.partitions.length) {
+          const stretch = vanished(layout, partition, cursor);
+          (stretch.jump ? jumps : empty).push(stretch);
+          continue;
+        }
+        const leader = leaderOf(layout, partition);
         if (this.requests.has(leader)) continue;
-        const request = this.fetch(
-          cluster,
-          leader,
-          new Map([...cursors].filter(([each]) => partitions.includes(each))),
-        );
+        const jumped = await this.check(cluster, layout, partition, cursor);
+        if (jumped) jumps.push({ partition, messages: [], atEndMs: undefined, ...jumped });
+        byLeader.set(leader, (byLeader.get(leader) ?? new Map<number, Cursor>()).set(partition, cursor));
+      }
+      if (jumps.length > 0) return jumps;
+      for (const [leader, asked] of byLeader) {
+        const request = this.fetch(await brokerOf(cluster, leader), leader, asked, { ...this.size, ...size });
         request.catch(() => undefined);
         this.requests.set(leader, request);
       }
+      if (this.requests.size === 0) {
+        await pause(size.waitMs ?? this.size.waitMs, undefined);
+        this.layout = await this.layoutAt(await anyBroker(cluster));
+        return empty;
+      }
       const { leader, asked, stretches } = await Promise.race(this.requests.values());
       this.requests.delete(leader);
-      return stretches.filter(({ partition }) => asked.get(partition) === cursors.get(partition));
+      return [...empty, ...stretches.filter(({ partition }) => asked.get(partition) === cursors.get(partition))];
     });
   }
 
-  /** The first offset that the partition still has, and the one after its last committed message. */
-  bounds(partition: number): Promise<{ low: number; high: number }> {
-    return this.ask((cluster) => this.boundsIn(cluster, partition));
+  /** The first offset that the partition still has, the one after its last committed message, and the topic's id. */
+  bounds(partition: number): Promise<{ low: number; high: number; logId: string | undefined }> {
+    return this.ask(async (cluster, layout) => {
+      const log = await this.logOf(cluster, layout, partition);
+      return { ...(await log.bounds()), logId: log.id };
+    });
   }
 
   close(): Promise<void> {
     return this.link.close();
   }
 
-  private ask<T>(question: (cluster: Cluster) => Promise<T>): Promise<T> {
+  private ask<T>(question: (cluster: Cluster, layout: Layout) => Promise<T>): Promise<T> {
     const attempt = async (cluster: Cluster) => {
       try {
-        await cluster.addTargetTopic(this.topic);
-        return await question(cluster);
+        return await question(cluster, (this.layout ??= await this.layoutAt(await anyBroker(cluster))));
       } catch (error) {
         this.requests.clear();
-        this.checked.clear();
+        this.fitting = new WeakMap();
+        this.layout = undefined;
         throw error;
       }
     };
     return withRetries(() => this.link.use(attempt), this.connection.policy);
   }
 
-  private async fetch(cluster: Cluster, leader: string, asked: ReadonlyMap<number, Cursor>): Promise<Answer> {
+  private async layoutAt(broker: Broker): Promise<Layout> {
+    const layout = await layoutOf(broker, this.topic);
+    if (layout.partitions.length === 0) throw new ServiceError(`Kafka has no topic ${this.topic}`, true);
+    return layout;
+  }
+
+  /** Brokers hear of a change at different moments, so what counts is the word of the partition's own leader. */
+  private async logOf(cluster: Cluster, layout: Layout, partition: number) {
+    const leader = await brokerOf(cluster, leaderOf(layout, partition));
+    const own = (this.layout = await this.layoutAt(leader));
+    const version = versionOf(own, partition);
+    return Object.assign(new PartitionLog(leader, this.topic, partition, own.id), { version });
+  }
+
+  private async check(cluster: Cluster, layout: Layout, partition: number, cursor: Cursor) {
+    if (performance.now() < (this.fitting.get(cursor)?.untilMs ?? -Infinity)) return undefined;
+    const log = await this.logOf(cluster, layout, partition);
+    const jumped = await log.check(cursor);
+    if (!jumped) this.trust(cursor, log.version, log.id);
+    return jumped;
+  }
+
+  private trust(cursor: Cursor, version: string, id: string | undefined): void {
+    this.fitting.set(cursor, { version, untilMs: id === undefined ? performance.now() + TRUSTED_MS : Infinity });
+  }
+
+  private async fetch(broker: Broker, leader: number, asked: Answer['asked'], size: FetchSize): Promise<Answer> {
+    const askedMs = performance.now();
     const offsets = new Map([...asked].map(([partition, { offset }]) => [partition, offset]));
-    const fetched = await this.fetchInRange(cluster, leader, offsets, this.size);
-    if (!fetched) this.checked.clear();
-    const stretches = (fetched ?? []).map(({ partition, messages, next, atEnd }) => {
-      const cursor = { ...after(asked.get(partition) as Cursor, messages), offset: next };
-      return { partition, messages, cursor, atEndMs: atEnd ? performance.now() : undefined };
+    const fetched = await fetchFrom(broker, this.topic, offsets, size).catch(outOfRange);
+    const layout = (this.layout = await this.layoutAt(broker));
+    for (const [partition, cursor] of asked)
+      if (!fetched || this.fitting.get(cursor)?.version !== versionOf(layout, partition)) this.fitting.delete(cursor);
+    const stretches = (fetched ?? []).flatMap(({ partition, messages, next, end, atEnd }) => {
+      const from = asked.get(partition) as Cursor;
+      if (!this.fitting.has(from)) return [];
+      const cursor = { ...after(from, messages.at(-1)), offset: next, logId: layout.id };
+      this.trust(cursor, versionOf(layout, partition), layout.id);
+      return { partition, messages, cursor, end, atEndMs: atEnd ? askedMs : undefined };
     });
     return { leader, asked, stretches };
   }
-
-  /** Undefined if an offset is out of range. A log may be trimmed at any moment, even just after its bounds were asked. */
-  private async fetchInRange(cluster: Cluster, nodeId: string, offsets: Map<number, number>, size: FetchSize) {
-    return fetchFrom(await cluster.findBroker({ nodeId }), this.topic, offsets, size).catch((error: unknown) => {
-      if (errorType(error) !== 'OFFSET_OUT_OF_RANGE') throw error;
-      return undefined;
-    });
-  }
-
-  private async boundsIn(cluster: Cluster, partition: number): Promise<{ low: number; high: number }> {
-    const { topic } = this;
-    if (partition >= cluster.findTopicPartitionMetadata(topic).length) {
-      throw new ServiceError(`topic ${topic} has no partition ${partition}`, true);
-    }
-    const bound = async (fromBeginning: boolean) => {
-      const [{ partitions }] = await cluster.fetchTopicsOffset([{ topic, partitions: [{ partition }], fromBeginning }]);
-      return Number(partitions[0].offset);
-    };
-    return { low: await bound(true), high: await bound(false) };
-  }
-
-  /** Retention may have passed the cursor, or the topic may have been deleted and made again. */
-  private async check(cluster: Cluster, partition: number, cursor: Cursor): Promise<Stretch | undefined> {
-    const { era, offset, last } = cursor;
-    const { low, high } = await this.boundsIn(cluster, partition);
-    const jumped = (to: Cursor, what: string) => {
-      const jump = `partition ${partition} of topic ${this.topic} ${what}`;
-      return { partition, messages: [], cursor: to, atEndMs: undefined, jump };
-    };
-    if (offset < low) {
-      return jumped({ era, offset: low }, `no longer has offsets ${offset} to ${low - 1}, which were not read`);
-    }
-    let isOther = offset > high;
-    if (last && last.offset >= low && !isOther) {
-      const [nodeId] = Object.keys(cluster.findLeaderForPartitions(this.topic, [partition]));
-      const size = { partitionBytes: 1, waitMs: 0 };
-      const there = await this.fetchInRange(cluster, nodeId, new Map([[partition, last.offset]]), size);
-      if (!there) return this.check(cluster, partition, cursor);
-      const message = there.at(0)?.messages.at(0);
-      isOther = message?.offset === last.offset && message.timestamp !== last.timestamp;
-    }
-    if (!isOther) return undefined;
-    return jumped(
-      { era: era + 1, offset: low },
-      `is not the log that was read to offset ${offset}; reading it from its start`,
-    );
-  }
 }
 
-/** The cursor just past some messages. */
-export function after(cursor: Cursor, messages: readonly Message[]): Cursor {
-  const last = messages.at(-1);
-  if (!last) return cursor;
-  return { era: cursor.era, offset: last.offset + 1, last: { offset: last.offset, timestamp: last.timestamp } };
+/** While this stays the same, a log only grows at its end and shrinks at its start. */
+function versionOf({ id, partitions }: Layout, partition: number): string {
+  return `${id} ${partitions.at(partition)?.epoch}`;
+}
+
+function vanished(layout: Layout, partition: number, cursor: Cursor): Stretch {
+  const { topic, id } = layout;
+  const isSameTopic = id !== undefined && cursor.logId === id;
+  // A broker that has yet to hear of a new partition is waited for.
+  if (isSameTopic && cursor.offset > 0) leaderOf(layout, partition);
+  if (cursor.offset === 0 && (isSameTopic || cursor.logId === undefined))
+    return { partition, messages: [], cursor, atEndMs: performance.now() };
+  const jump = `topic ${topic} has been made again without partition ${partition}; its symbols keep their state`;
+  return { partition, messages: [], atEndMs: undefined, cursor: { era: cursor.era + 1, offset: 0, logId: id }, jump };
 }

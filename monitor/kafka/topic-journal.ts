@@ -2,14 +2,15 @@ import type { Journal, Page } from '../state/journal';
 import type { Cursor } from '../state/store';
 import type { Connection } from './link';
 import { Reader } from './reader';
+import { USUAL_MESSAGE_LIMIT } from './topic-creation';
 import type { Topics } from './topics';
 import { Writer } from './writer';
 
 /** Lines are trimmed once a checkpoint holds them. Retention is for a monitor that may not do that. */
-const CONFIG = {
-  'cleanup.policy': 'delete',
-  'retention.ms': String(30 * 86_400_000),
-  'segment.bytes': String(2 ** 27),
+const PLAN = {
+  partitions: 1,
+  needed: { 'cleanup.policy': 'delete' },
+  wanted: { 'retention.ms': String(30 * 86_400_000), 'segment.bytes': String(2 ** 27), ...USUAL_MESSAGE_LIMIT },
 };
 
 /** The journal as the first partition of a topic. */
@@ -27,7 +28,7 @@ export class TopicJournal implements Journal {
   }
 
   static async open(connection: Connection, topics: Topics, topic: string): Promise<TopicJournal> {
-    await topics.ensure(topic, 1, CONFIG);
+    await topics.ensure(topic, PLAN);
     return new TopicJournal(connection, topics, topic);
   }
 
@@ -36,7 +37,7 @@ export class TopicJournal implements Journal {
     await this.writer.send(lines.map((value) => ({ partition: 0, key: null, value })));
   }
 
-  bounds(): Promise<{ low: number; high: number }> {
+  bounds(): ReturnType<Journal['bounds']> {
     return this.reader.bounds(0);
   }
 

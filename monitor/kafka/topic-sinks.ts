@@ -2,10 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, RejectedRecord } from '../records';
 import type { Channel } from '../sinks/alerts/outbox';
+import { ServiceError } from '../sinks/retry';
 import type { KafkaAccess } from './client';
 import type { Message } from './fetch';
-import { publish } from './publisher';
-import type { Outgoing, Writer } from './writer';
+import { type Outgoing, Writer } from './writer';
 
 /** Of a rejected message's key and value. Even if every byte is escaped, the letter then fits a broker's default limit. */
 const KEPT_BYTES = { key: 1024, value: 65_536 };
@@ -23,12 +23,23 @@ export function topicSink(writer: Writer): Sink {
 
 /** Alerts as JSON, keyed by their subject so that a resolution follows its firing. They are too rare to stay connected for. */
 export function topicChannel(access: KafkaAccess, topic: string): Channel {
+  // The outbox does the retrying.
+  const writer = new Writer({ access, policy: { retryForMs: 0, warn: () => undefined } }, topic, { isUsers: true });
   return {
     name: `topic ${topic}`,
     severity: 'info',
     batchSize: 500,
     async send(alerts) {
-      await publish(access, topic, [alerts], ({ portfolio, symbol }) => portfolio ?? symbol ?? '');
+      try {
+        await writer.send(
+          alerts.map((alert) => ({ key: alert.portfolio ?? alert.symbol ?? '', value: JSON.stringify(alert) })),
+        );
+      } catch (error) {
+        // A refused login, an ACL or a limit can be put right, so the alerts wait for that too.
+        throw new ServiceError((error as Error).message, true);
+      } finally {
+        await writer.disconnect();
+      }
     },
   };
 }

@@ -1,10 +1,12 @@
+import { SettingsError } from '../settings/schema';
 import { Damaged } from '../state/frames';
 import { type Cursor, labelOf, type Store } from '../state/store';
 import type { Message } from './fetch';
 import type { Connection } from './link';
 import { Reader } from './reader';
+import { USUAL_MESSAGE_LIMIT } from './topic-creation';
 import type { Topics } from './topics';
-import { BATCH_BYTES, Writer } from './writer';
+import { BATCH_BYTES, LONE_OVERHEAD_BYTES, Writer } from './writer';
 
 const INDEX = 0;
 const MOST_DATA_PARTITIONS = 16;
@@ -13,12 +15,12 @@ const RESERVED = 64;
 const BEGUN = '#begun';
 
 /** Segments are small because only closed ones are compacted. */
-const CONFIG = {
-  'cleanup.policy': 'compact',
+const WANTED = {
   'segment.bytes': String(2 ** 27),
   'segment.ms': '600000',
   'min.cleanable.dirty.ratio': '0.3',
   'delete.retention.ms': '3600000',
+  ...USUAL_MESSAGE_LIMIT,
 };
 
 interface Entry {
@@ -38,6 +40,7 @@ export class TopicStore implements Store {
   private readonly writer: Writer;
   private readonly index = new Map<string, Entry>();
   private indexed: Cursor | undefined;
+  private reading: Promise<unknown> = Promise.resolve();
 
   private constructor(
     connection: Connection,
@@ -46,29 +49,48 @@ export class TopicStore implements Store {
   ) {
     this.title = `topic ${topic}`;
     this.reader = new Reader(connection, topic, { partitionBytes: 2 ** 22, waitMs: 0 });
-    this.writer = new Writer(connection, topic);
+    this.writer = new Writer(connection, topic, { largestBytes: BATCH_BYTES });
   }
 
-  /** Its calls must not overlap. */
+  /** Its writes and removals must not overlap each other. */
   static async open(connection: Connection, topics: Topics, topic: string, units: number): Promise<TopicStore> {
-    const partitions = await topics.ensure(topic, 1 + Math.min(units, MOST_DATA_PARTITIONS), CONFIG);
-    await topics.requireCompacted(topic);
+    const plan = { partitions: 1 + Math.min(units, MOST_DATA_PARTITIONS), wanted: WANTED };
+    const partitions = await topics.ensure(topic, { ...plan, needed: { 'cleanup.policy': 'compact' } });
+    const settings = await topics.settingsOf(topic, ['cleanup.policy', 'max.message.bytes']);
+    const { 'cleanup.policy': policy = 'compact', 'max.message.bytes': limit = Infinity } = settings;
+    if (policy !== 'compact')
+      throw new SettingsError(
+        `topic ${topic} has cleanup.policy=${policy}, which deletes checkpoints; set it to compact`,
+      );
+    const needed = BATCH_BYTES + LONE_OVERHEAD_BYTES;
+    if (Number(limit) < needed)
+      connection.policy.warn(`topic ${topic} has max.message.bytes=${limit}, and checkpoints need at least ${needed}`);
     return new TopicStore(connection, topic, partitions);
   }
 
-  async list(): Promise<Map<string, boolean>> {
-    const { index } = this;
-    for await (const { messages, cursor, jump } of this.stretches(INDEX, this.indexed)) {
-      if (jump) index.clear();
-      for (const { key, value } of messages) {
-        const entry = entryIn(value);
-        if (entry) index.set(String(key), entry);
-        else index.delete(String(key));
+  list(): Promise<Map<string, boolean>> {
+    return this.inTurn(async () => {
+      const { index, reader } = this;
+      const { low, high, logId } = await reader.bounds(INDEX);
+      let cursor = this.indexed ?? { era: 0, offset: low, logId };
+      for (let isDone = false; !isDone;) {
+        const stretch = (await reader.read(new Map([[INDEX, cursor]]))).at(0);
+        if (!stretch) continue;
+        for (const { key, value } of stretch.messages) {
+          const entry = entryIn(value);
+          if (entry) index.set(String(key), entry);
+          else index.delete(String(key));
+        }
+        // A log that has lost its tail has lost entries that were read, so the index is built again.
+        if (stretch.jump) index.clear();
+        this.indexed = cursor = stretch.jump
+          ? { ...stretch.cursor, offset: (await reader.bounds(INDEX)).low }
+          : stretch.cursor;
+        isDone = !stretch.jump && (stretch.atEndMs !== undefined || cursor.offset >= high);
       }
-      this.indexed = cursor;
-    }
-    const names = [...index.keys()].map((key) => key.replace(BEGUN, ''));
-    return new Map(names.map((name) => [name, index.has(name)]));
+      const names = [...index.keys()].map((key) => key.replace(BEGUN, ''));
+      return new Map(names.map((name) => [name, index.has(name)]));
+    });
   }
 
   async *read(name: string): AsyncGenerator<Uint8Array> {
@@ -76,13 +98,19 @@ export class TopicStore implements Store {
     // A retry can repeat a piece, and compaction then keeps only the later copy.
     const early = new Map<number, Buffer>();
     let next = 0;
-    for await (const { messages } of this.stretches(partition, { era: 0, offset: from })) {
-      for (const { key, value } of messages) {
+    let cursor: Cursor = { era: 0, offset: from };
+    for (let isAtEnd = false; !isAtEnd;) {
+      // Some readers want only the head.
+      const size = next === 0 ? { partitionBytes: BATCH_BYTES } : {};
+      const stretch = (await this.inTurn(() => this.reader.read(new Map([[partition, cursor]]), size))).at(0);
+      if (!stretch) continue;
+      for (const { key, value } of stretch.messages) {
         const [owner, piece] = String(key).split('#');
         if (owner === name && value && Number(piece) >= next) early.set(Number(piece), value);
       }
       for (let piece; (piece = early.get(next)); early.delete(next++)) yield piece;
       if (next >= pieces) return;
+      [cursor, isAtEnd] = [stretch.cursor, stretch.atEndMs !== undefined];
     }
     throw new Damaged(`piece ${next + 1} of ${pieces} is missing`);
   }
@@ -113,17 +141,10 @@ export class TopicStore implements Store {
     await Promise.all([this.reader.close(), this.writer.close()]);
   }
 
-  /** Up to the partition's present end. */
-  private async *stretches(partition: number, from: Cursor | undefined) {
-    const { low, high } = await this.reader.bounds(partition);
-    let cursor = from ?? { era: 0, offset: low };
-    for (let done = false; !done;) {
-      for (const stretch of await this.reader.read(new Map([[partition, cursor]]))) {
-        yield stretch;
-        ({ cursor } = stretch);
-        done = stretch.atEndMs !== undefined || cursor.offset >= high;
-      }
-    }
+  private inTurn<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.reading.then(task);
+    this.reading = result.catch(() => undefined);
+    return result;
   }
 
   private partitionOf(name: string): number {

@@ -1,10 +1,10 @@
-import { COMMIT_MARK, type Group } from '../kafka/membership';
+import { type Assignment, COMMIT_MARK, type Group } from '../kafka/membership';
 import { SettingsError } from '../settings/schema';
-import { Checkpoints } from '../state/checkpoints';
-import { identityOf } from '../state/identity';
 import type { Unit, UnitContext } from '../state/unit';
 import type { Connections } from './connections';
+import type { GroupCheckpoints } from './group-checkpoints';
 import { PartitionUnit } from './partition-unit';
+import type { Partitions } from './partitions';
 import { PortfolioUnit } from './portfolio-unit';
 
 /** The monitor that has this partition has the portfolio stage too, whose checkpoints are stored under this name. */
@@ -12,17 +12,18 @@ const PORTFOLIOS = { partition: 0, unit: 'desk' };
 
 /** The units that a monitor holds. Starting, recovering and taking over from another monitor are this one path. */
 export class AssignedUnits {
-  readonly partitions = new Map<number, PartitionUnit>();
   portfolios: PortfolioUnit | undefined;
 
   constructor(
     private readonly context: UnitContext,
     private readonly group: Group,
     private readonly connections: Connections,
+    private readonly checkpoints: GroupCheckpoints,
+    private readonly partitions: Partitions,
   ) {}
 
   get all(): Unit[] {
-    return [...this.partitions.values(), ...(this.portfolios ? [this.portfolios] : [])];
+    return [...this.partitions.units.values(), ...(this.portfolios ? [this.portfolios] : [])];
   }
 
   /**
@@ -30,44 +31,44 @@ export class AssignedUnits {
    * has gone further. It returns the portfolio unit if that is new, and has yet to be started.
    * @param goesOn Asked before each load.
    */
-  async follow(partitions: readonly number[], goesOn: () => boolean): Promise<PortfolioUnit | undefined> {
+  async follow({ partitions, count }: Assignment, goesOn: () => boolean): Promise<PortfolioUnit | undefined> {
     const isKept = async (unit: Unit, partition: number) =>
       partitions.includes(partition) && !(await unit.checkpoints.isPassed(unit.cursor));
-    for (const [partition, unit] of this.partitions) {
-      if (await isKept(unit, partition)) continue;
-      await unit.drop();
-      this.partitions.delete(partition);
-    }
+    const { units } = this.partitions;
+    for (const [partition, unit] of units) if (!(await isKept(unit, partition))) await this.partitions.drop(unit);
     if (this.portfolios && !(await isKept(this.portfolios, PORTFOLIOS.partition))) {
       await this.portfolios.stop('now');
       await this.portfolios.drop();
       this.portfolios = undefined;
     }
-    for (const partition of partitions) if (!this.partitions.has(partition) && goesOn()) await this.takeOver(partition);
-    if (this.portfolios || !this.partitions.has(PORTFOLIOS.partition)) return undefined;
+    for (const partition of partitions)
+      if (!units.has(partition) && goesOn()) await this.takeOver(partition, partition < count);
+    if (this.portfolios || !units.has(PORTFOLIOS.partition)) return undefined;
     const { journal, warmStart } = this.connections;
-    const unit = new PortfolioUnit(this.checkpointsOf(PORTFOLIOS.unit), this.context, journal);
-    await this.load(unit, PORTFOLIOS.partition, () => unit.begin(warmStart));
+    const unit = new PortfolioUnit(this.checkpoints.of(PORTFOLIOS.unit), this.context, journal);
+    await this.load(unit, count > 0 ? PORTFOLIOS.partition : undefined, () => unit.begin(warmStart));
     return (this.portfolios = unit);
   }
 
-  private async takeOver(partition: number): Promise<void> {
-    const unit = new PartitionUnit(
-      partition,
-      this.checkpointsOf(`partition-${partition}`),
-      this.context,
-      this.partitions,
-    );
-    await this.load(unit, partition, async (committed) => {
-      unit.moveTo({ era: 0, offset: committed ?? (await this.connections.reader.bounds(partition)).low });
+  /** @param exists Whether the topic has the partition. */
+  private async takeOver(partition: number, exists: boolean): Promise<void> {
+    const unit = new PartitionUnit(partition, this.checkpoints.of(partition), this.context, this.partitions);
+    await this.load(unit, exists ? partition : undefined, async (committed) => {
+      if (!exists) return;
+      const { low, logId } = await this.connections.reader.bounds(partition);
+      unit.cursor = { era: 0, offset: committed ?? low, logId };
     });
-    this.partitions.set(partition, unit);
+    this.partitions.add(unit);
   }
 
   /** A unit that is new is saved at once, before its partition's first commit. So a commit shows that state has been lost. */
-  private async load(unit: Unit, partition: number, begin: (committed: number | undefined) => Promise<void>) {
+  private async load(
+    unit: Unit,
+    partition: number | undefined,
+    begin: (committed: number | undefined) => Promise<void>,
+  ) {
     const { topic, group } = this.group;
-    const committed = await this.connections.committed(partition);
+    const committed = partition === undefined ? undefined : await this.connections.committed(partition);
     if (await unit.load()) return;
     if (committed?.note === COMMIT_MARK) {
       throw new SettingsError(
@@ -76,11 +77,5 @@ export class AssignedUnits {
     }
     await begin(committed?.offset);
     await unit.save();
-  }
-
-  private checkpointsOf(unit: string): Checkpoints {
-    const { pipeline, log } = this.context;
-    const identity = { ...identityOf(pipeline.symbols.settings), '--topic': this.group.topic };
-    return new Checkpoints(this.connections.store, unit, identity, log);
   }
 }

@@ -8,8 +8,10 @@ import type { WarmStart } from '../state/warm-start';
 
 /** All that the live service has of the world outside, but for the pipeline's sinks. */
 export interface Connections {
-  readonly reader: Pick<Reader, 'read' | 'bounds'>;
-  readonly membership: Pick<Membership, 'assignment' | 'isCurrent' | 'running' | 'commit'>;
+  readonly reader: Pick<Reader, 'read' | 'bounds' | 'layout'>;
+  /** A second reader of the input, for finding a symbol's messages in other partitions. */
+  readonly searcher: Pick<Reader, 'read'>;
+  readonly membership: Pick<Membership, 'assignment' | 'isCurrent' | 'running' | 'commit' | 'recount' | 'noteSaved'>;
   /** What the group has committed for a partition. */
   readonly committed: (partition: number) => ReturnType<Topics['committed']>;
   readonly store: Store;

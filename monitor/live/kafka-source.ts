@@ -3,6 +3,7 @@ import { Membership } from '../kafka/membership';
 import { Reader } from '../kafka/reader';
 import { TopicJournal } from '../kafka/topic-journal';
 import { TopicStore } from '../kafka/topic-store';
+import { CreationRefused } from '../kafka/topic-creation';
 import { ownTopic, Topics } from '../kafka/topics';
 import { Writer } from '../kafka/writer';
 import type { Source } from '../sources';
@@ -11,6 +12,7 @@ import { FileStore } from '../state/file-store';
 import { identityOf } from '../state/identity';
 import { WarmStart } from '../state/warm-start';
 import type { Connections } from './connections';
+import { labelsByPartition } from './group-checkpoints';
 import { LiveService, type ServiceOptions, type Status } from './service';
 
 const FETCH = { partitionBytes: 2 ** 19, waitMs: 250 };
@@ -19,6 +21,8 @@ export interface KafkaSourceOptions extends ServiceOptions {
   readonly connection: Connection;
   readonly warmStart: string | undefined;
   readonly deadLetterTopic: string | undefined;
+  /** Those that its records and alerts are sent to. */
+  readonly outputTopics: readonly string[];
 }
 
 /** Opens the topics and folders that the live service works with, runs it, and closes them. */
@@ -59,20 +63,30 @@ export class KafkaSource {
     const warmStart = from === undefined ? from : await WarmStart.open(from, isRequired, identityOf(settings), log);
     if (warmStart) this.keep(warmStart);
 
-    const topics = this.keep(new Topics(connection));
-    const count = await topics.awaitInput(topic, idleMs, stop);
+    const topics = this.keep(new Topics(connection, topic));
+    const count = await topics.awaitInput(idleMs, stop);
     if (count === 0) return undefined;
     const own = (purpose: 'state' | 'desk') => ownTopic(topic, group.group, purpose);
     const store = files ?? this.keep(await TopicStore.open(connection, topics, own('state'), count));
     const journal = fileJournal ?? this.keep(await TopicJournal.open(connection, topics, own('desk')));
-    if (deadLetterTopic !== undefined) await topics.ensure(deadLetterTopic, 1, {});
+    if (deadLetterTopic !== undefined) await topics.ensure(deadLetterTopic, { partitions: 1 });
+    for (const output of this.options.outputTopics) {
+      await topics.ensure(output, { partitions: undefined }).catch((error: unknown) => {
+        // The broker may still make it on demand. If not, the first write says so.
+        if (!(error instanceof CreationRefused)) throw error;
+      });
+    }
     const deadLetters =
-      deadLetterTopic === undefined ? undefined : this.keep(new Writer(connection, deadLetterTopic, true));
+      deadLetterTopic === undefined
+        ? undefined
+        : this.keep(new Writer(connection, deadLetterTopic, { isUsers: true, isCompressed: true }));
     const reader = this.keep(new Reader(connection, topic, FETCH));
-    const membership = new Membership(connection, group);
+    const searcher = this.keep(new Reader(connection, topic, FETCH));
+    const stored = Math.max(-1, ...(await labelsByPartition(store)).keys()) + 1;
+    const membership = new Membership(connection, group, stored);
     this.keep({ close: () => membership.leave() });
-    const committed = (partition: number) => topics.committed(topic, group.group, partition);
-    return { reader, membership, committed, store, journal, deadLetters, warmStart };
+    const committed = (partition: number) => topics.committed(group.group, partition);
+    return { reader, searcher, membership, committed, store, journal, deadLetters, warmStart };
   }
 
   private keep<T extends { close(): Promise<void> }>(resource: T): T {

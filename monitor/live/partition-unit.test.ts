@@ -6,6 +6,7 @@ import { MemoryStore } from '../../test/support/state';
 import { AlertTracker } from '../sinks/alerts/alert-tracker';
 import { Checkpoints } from '../state/checkpoints';
 import { PartitionUnit } from './partition-unit';
+import { Partitions } from './partitions';
 
 const SYMBOLS = 70;
 const series = Array.from({ length: SYMBOLS + 1 }, (_, i) => messagesOf(`S${i}`, simulatedReturns(INDEX, 12, i)));
@@ -14,15 +15,23 @@ const inputs = series[0]
   .flatMap((_, t) => series.slice(0, t < 5 ? SYMBOLS : undefined).map((own) => own[t]))
   .map((message, offset) => readMessage(message, {}, { offset: String(offset) }));
 
-function monitor(store) {
-  const pipeline = pipelineOf({ particles: 16 });
+function monitor(store, options = {}) {
+  const pipeline = pipelineOf({ particles: 16, ...options });
   const alerts = new AlertTracker([], true, SILENT.warn);
-  const units = new Map();
+  const context = { pipeline, alerts, log: SILENT };
+  const partitions = new Partitions(context);
   const unitOf = (partition) => {
     const checkpoints = new Checkpoints(store, `partition-${partition}`, {}, SILENT);
-    return units
-      .set(partition, new PartitionUnit(partition, checkpoints, { pipeline, alerts, log: SILENT }, units))
-      .get(partition);
+    const unit = new PartitionUnit(partition, checkpoints, context, partitions);
+    partitions.add(unit);
+    /** Pushes the inputs that follow its cursor. */
+    const take = (own, epoch = 0) => {
+      const { era, offset } = unit.cursor;
+      const entries = own.map((input, i) => ({ input, position: { partition, era, epoch, next: offset + i + 1 } }));
+      unit.cursor = { era, offset: offset + own.length };
+      return partitions.push(entries, partitions.ownHolder);
+    };
+    return Object.assign(unit, { take });
   };
   return {
     assess: (own) => pipeline.push({ type: 'inputs', inputs: own }),
@@ -35,7 +44,7 @@ function monitor(store) {
 const advance = (unit, count, settled = Promise.resolve()) => {
   const { offset } = unit.cursor;
   unit.settled = settled;
-  return unit.take(inputs.slice(offset, offset + count), { era: 0, offset: offset + count });
+  return unit.take(inputs.slice(offset, offset + count));
 };
 
 test('checkpoints written while messages come, even during the catching up from one, repeat and skip nothing', async () => {
@@ -74,7 +83,7 @@ test('a symbol that has moved to a new partition goes on from its later state, a
   const first = monitor(store);
   for (const partition of [0, 1]) {
     const unit = first.unitOf(partition);
-    await unit.take(own.slice(4 * partition, 4 * partition + 4), { era: 0, offset: 1 });
+    await unit.take(own.slice(4 * partition, 4 * partition + 4));
     await first.alerts.write([
       {
         type: 'alert',
@@ -110,4 +119,40 @@ test('a symbol that takes the place of a dropped one starts from nothing', async
   await unit.drop();
   const fresh = messagesOf('NEW', simulatedReturns(INDEX, 60)).map((message) => readMessage(message, {}, {}));
   expect(await used.assess(fresh)).toEqual(await monitor(new MemoryStore()).assess(fresh));
+});
+
+test('after a cut, new messages at offsets that a checkpoint has passed are not taken for repeats', async () => {
+  const store = new MemoryStore();
+  const unit = monitor(store).unitOf(0);
+  await advance(unit, SYMBOLS);
+  await unit.save(() => void advance(unit, 2));
+  const recovered = monitor(store).unitOf(0);
+  await recovered.load();
+  const later = inputs.slice(-SYMBOLS);
+  expect((await recovered.take(later, 1)).map(({ symbol }) => symbol)).toEqual(later.map(({ symbol }) => symbol));
+});
+
+test('a symbol that is forgotten while a checkpoint is written is in that one, so a recovery does not start it cold', async () => {
+  const options = { maxSymbols: SYMBOLS };
+  const own = inputs.filter(({ symbol }) => symbol !== `S${SYMBOLS}`);
+  const later = (symbol, days) => ({ ...own.at(-1), symbol, timeMs: own.at(-1).timeMs + days * 86_400_000 });
+  const last = `S${SYMBOLS - 1}`;
+  const rest = [later(last, 1), ...own.slice(-SYMBOLS, -1).map(({ symbol }) => later(symbol, 20)), later('NEW', 20)];
+  const store = new MemoryStore();
+  const first = monitor(store, options);
+  const unit = first.unitOf(0);
+  await unit.take(own);
+  let during;
+  await unit.save(() => void (during ??= unit.take(rest)));
+  expect([first.series.latest.has(last), first.series.latest.has('NEW')]).toEqual([false, true]);
+
+  const second = monitor(store, options);
+  const recovered = second.unitOf(0);
+  await recovered.load();
+  expect(await during).toEqual(expect.arrayContaining(await recovered.take(rest)));
+  expect([...second.series.latest.keys()].sort()).toEqual([...first.series.latest.keys()].sort());
+  await recovered.save();
+  const third = monitor(store, options);
+  await third.unitOf(0).load();
+  expect(third.series.latest.has(last)).toBe(false);
 });

@@ -1,90 +1,93 @@
-import { type Input, isRejection } from '../../ingest/input';
 import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
-import type { MonitorRecord } from '../records';
+import type { AlertRecord } from '../records';
 import type { Checkpoints } from '../state/checkpoints';
-import type { Cursor } from '../state/store';
-import { Unit, type UnitContext } from '../state/unit';
+import type { Head } from '../state/parts';
+import { OWN, type Positions } from '../state/positions';
+import { type StagePart, type SymbolPart, Unit, type UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
-import { QuietBars } from './quiet-bars';
+import type { SymbolPositions } from './symbol-positions';
 
-/** The symbols of one partition. */
+/** What the partitions of one monitor share. */
+export interface Siblings {
+  readonly units: ReadonlyMap<number, PartitionUnit>;
+  readonly positions: SymbolPositions;
+  /** Called for each symbol that is taken from saved state. */
+  readonly onRestore: (symbol: string) => void;
+}
+
+/**
+ * The symbols of one partition. A symbol that has come on several has one state, which is saved with each until the
+ * checkpoints of its home have all that this partition gave it.
+ */
 export class PartitionUnit extends Unit {
   /** On the `performance` clock, the latest time up to which all its messages have been taken. */
   horizonMs = -Infinity;
-  private readonly quietBars: QuietBars | undefined;
   protected readonly kind = 'partition';
 
-  /** @param siblings The monitor's other partitions. A symbol that comes on several has one state, saved with each. */
   constructor(
     readonly partition: number,
     checkpoints: Checkpoints,
     context: UnitContext,
-    private readonly siblings: ReadonlyMap<number, PartitionUnit>,
+    private readonly siblings: Siblings,
   ) {
     super(checkpoints, context);
-    const { settings, series } = context.pipeline.symbols;
-    this.quietBars = settings.bars && new QuietBars(series);
   }
 
-  override async load(): Promise<boolean> {
-    const isFound = await super.load();
-    for (const symbol of this.symbols.keys()) this.quietBars?.hear(symbol, performance.now());
-    return isFound;
+  has(symbol: string): boolean {
+    return this.symbols.has(symbol);
   }
 
-  /** Takes from the warm start the symbols that these inputs are the first of. */
-  async warm(inputs: readonly Input[], warmStart: WarmStart): Promise<void> {
-    const { pipeline } = this.context;
-    const { settings, series } = pipeline.symbols;
-    for (const input of inputs) {
-      if (isRejection(input) || series.latest.has(input.symbol) || series.latest.size >= settings.maxSymbols) continue;
-      const { symbol } = input;
-      const place = warmStart.placeOf(symbol);
-      if (!place) continue;
-      // Its alerts go first: a checkpoint that has the symbol must have them too.
-      const firing = warmStart.contents.firing.filter((each) => each.symbol === symbol && !isPortfolioStageAlert(each));
-      if (firing.length > 0) await pipeline.push({ type: 'savedAlerts', firing, areNews: true });
-      await this.restore(await warmStart.read(place), true);
-    }
+  /** @param isBesideLog Whether the symbol has changed by something other than this partition's messages. */
+  hold(symbol: string, isBesideLog: boolean): void {
+    this.symbols.add(symbol);
+    if (isBesideLog) this.revision++;
   }
 
-  /** Pushes the inputs that lead up to a cursor. The caller must then set `settled`. */
-  take(inputs: readonly Input[], cursor: Cursor): Promise<readonly MonitorRecord[]> {
-    const { symbols, partition } = this;
-    const { pipeline, log } = this.context;
-    const fresh = inputs.filter(
-      ({ symbol, origin }) => symbol === undefined || Number(origin.offset) >= (symbols.get(symbol) ?? 0),
-    );
-    const { series } = pipeline.symbols;
-    const { skipped } = series;
-    const records = pipeline.push({ type: 'inputs', inputs: fresh, partition });
-    if (skipped === 0 && series.skipped > 0) log.inform('skipping messages that the warm start already holds');
-    const nowMs = performance.now();
-    for (const input of fresh) {
-      if (isRejection(input) || !series.latest.has(input.symbol)) continue;
-      if (!symbols.has(input.symbol)) symbols.set(input.symbol, 0);
-      this.quietBars?.hear(input.symbol, nowMs);
-    }
-    this.cursor = cursor;
-    return records;
+  /** Takes a symbol from the warm start, if that has it. */
+  async warm(symbol: string, warmStart: WarmStart): Promise<void> {
+    const place = warmStart.placeOf(symbol);
+    if (!place) return;
+    // Its alerts go first: a checkpoint that has the symbol must have them too.
+    const firing = alertsOf(symbol, warmStart.contents.firing);
+    if (firing.length > 0) await this.context.pipeline.push({ type: 'savedAlerts', firing, areNews: true });
+    await this.restore(await warmStart.read(place), true);
   }
 
-  /** As `take`, for the bars that are due if there has been no message up to a time. Undefined if none is. */
-  closeBars(horizonMs: number): Promise<readonly MonitorRecord[]> | undefined {
-    const inputs = this.quietBars?.lulls(horizonMs) ?? [];
-    if (inputs.length === 0) return undefined;
+  /** Takes a symbol from another partition's checkpoint. Alerts that are unsent there stay that partition's to send. */
+  async adopt(part: SymbolPart, firing: readonly AlertRecord[]): Promise<void> {
+    if (await this.restore(part, false))
+      this.context.alerts.restore({ firing: alertsOf(part.symbol, firing), unsent: [] });
     this.revision++;
-    return this.context.pipeline.push({ type: 'inputs', inputs, partition: this.partition });
   }
 
-  /** Passes over offsets that hold nothing for it. */
-  moveTo(cursor: Cursor): void {
-    if (cursor.era !== this.cursor.era) for (const symbol of this.symbols.keys()) this.symbols.set(symbol, 0);
-    this.cursor = cursor;
+  /** Leaves symbols to the partitions that they have moved to. No checkpoint may be in hand. */
+  release(symbols: readonly string[]): Promise<void> {
+    this.revision++;
+    return this.letGo(symbols, false);
   }
 
-  protected override ownSymbols(): string[] {
-    const others = [...this.siblings.values()].filter((unit) => unit !== this);
-    return super.ownSymbols().filter((symbol) => !others.some(({ symbols }) => symbols.has(symbol)));
+  protected override leave(symbols: readonly string[]): readonly string[] {
+    const units = [...this.siblings.units.values()];
+    const gone = symbols.filter((symbol) => !units.some((unit) => unit.has(symbol)));
+    for (const symbol of gone) this.siblings.positions.delete(symbol);
+    return gone;
   }
+
+  protected override positionsOf(symbol: string): Positions {
+    return this.siblings.positions.of(symbol) ?? [];
+  }
+
+  protected override placed(part: StagePart, { cursor: { era } }: Head): StagePart {
+    if (part.type !== 'symbol' || part.positions.at(0)?.partition !== OWN) return part;
+    return { ...part, positions: [{ ...part.positions[0], partition: this.partition, era }] };
+  }
+
+  protected override notePositions({ symbol, positions }: SymbolPart, isLater: boolean): void {
+    this.siblings.positions.restore(symbol, positions, isLater);
+    this.siblings.onRestore(symbol);
+  }
+}
+
+function alertsOf(symbol: string, alerts: readonly AlertRecord[]): AlertRecord[] {
+  return alerts.filter((alert) => alert.symbol === symbol && !isPortfolioStageAlert(alert));
 }

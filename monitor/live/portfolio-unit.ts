@@ -2,12 +2,10 @@ import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
 import { pause } from '../sinks/retry';
 import type { Checkpoints } from '../state/checkpoints';
 import type { Journal } from '../state/journal';
-import { entryOf } from '../state/journal-lines';
+import { eventsIn } from '../state/journal-lines';
 import { Unit, type UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
 
-/** A feed with the wrong keys would otherwise name every symbol. */
-const MOST_STRAYS_NAMED = 5;
 const REST_MS = 100;
 /** Pages whose records may wait for the sinks. The whole group writes the journal, so a page for each write is too few. */
 const READ_AHEAD = 32;
@@ -18,9 +16,6 @@ export class PortfolioUnit extends Unit {
   protected readonly kind = 'portfolios';
   /** The offset at which it stops. */
   private until = Infinity;
-  /** By symbol, the partition of its latest mark. */
-  private readonly partitions = new Map<string, number>();
-  private readonly strays = new Set<string>();
 
   constructor(
     checkpoints: Checkpoints,
@@ -33,7 +28,8 @@ export class PortfolioUnit extends Unit {
   /** For a group that has no checkpoint of it. */
   async begin(warmStart: WarmStart | undefined): Promise<void> {
     const firing = warmStart?.contents.firing.filter(isPortfolioStageAlert) ?? [];
-    this.cursor = { era: 0, offset: (await this.journal.bounds()).low };
+    const { low, logId } = await this.journal.bounds();
+    this.cursor = { era: 0, offset: low, logId };
     if (warmStart?.contents.portfolios) await this.restore(warmStart.contents.portfolios, true);
     await this.context.pipeline.push({ type: 'savedAlerts', firing, areNews: true });
   }
@@ -73,23 +69,9 @@ export class PortfolioUnit extends Unit {
     // After a freeze, the unit's new owner may have trimmed lines that this one has not had.
     if (!isCurrent()) return;
     // All are read before any is applied, so a line that is refused leaves the state at its cursor.
-    const entries = lines.flatMap((line) => entryOf(line) ?? []);
-    if (entries.length < lines.length) log.warn('the journal holds a line that no monitor wrote; passing over it');
-    for (const { partition, events } of entries)
-      for (const event of events) if (event.type === 'mark' && partition !== null) this.place(event.symbol, partition);
+    const entries = lines.map(eventsIn);
+    if (entries.includes(undefined)) log.warn('the journal holds a line that no monitor wrote; passing over it');
     this.cursor = cursor;
-    if (entries.length > 0) this.settled = pipeline.receive(entries.flatMap(({ events }) => events));
-  }
-
-  private place(symbol: string, partition: number): void {
-    const before = this.partitions.get(symbol);
-    if (before === partition) return;
-    this.partitions.set(symbol, partition);
-    if (before === undefined || this.strays.has(symbol) || this.strays.size >= MOST_STRAYS_NAMED) return;
-    this.strays.add(symbol);
-    this.context.log.warn(
-      `${symbol} has come on partitions ${before} and ${partition}. Key messages by symbol: two monitors would each see only some of its returns`,
-      { event: 'stray', symbol },
-    );
+    if (entries.length > 0) this.settled = pipeline.receive(entries.flatMap((events) => events ?? []));
   }
 }

@@ -24,11 +24,15 @@ export class Saver {
 
   constructor(private readonly options: SaverOptions) {}
 
+  get isBusy(): boolean {
+    return this.inHand !== undefined;
+  }
+
   /** Starts on the units that are due, unless it is busy. A failure loses nothing, so it is only reported. */
   attend(units: readonly Unit[]): void {
     const { saveEveryMs, log } = this.options;
     if (this.inHand || performance.now() < this.restUntilMs) return;
-    const due = units.filter((unit) => (unit.unsavedMs() ?? -1) >= saveEveryMs);
+    const due = units.filter((unit) => (unit.unsavedMs() ?? -1) >= (unit.isUrgent ? 0 : saveEveryMs));
     if (due.length === 0) return;
     this.inHand = this.saveEach(due)
       .catch((error: unknown) => {
@@ -37,6 +41,15 @@ export class Saver {
         this.restUntilMs = performance.now() + saveEveryMs;
       })
       .finally(() => (this.inHand = undefined));
+  }
+
+  /** As `attend`, for all that is unsaved, and it resolves when that is done. */
+  async saveNow(units: readonly Unit[]): Promise<void> {
+    await this.abandon();
+    [this.precedence, this.restUntilMs] = [undefined, 0];
+    for (const unit of units) unit.isUrgent = unit.unsavedMs() !== undefined;
+    this.attend(units);
+    await this.inHand;
   }
 
   /** Gives up the checkpoint in hand. */

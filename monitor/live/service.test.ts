@@ -1,91 +1,25 @@
 // The service's own logic, on logs in memory. test/recovery has it on a real broker.
 import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { SILENT } from '../../filter/backends';
 import { until } from '../../test/support/cli';
-import { connector, observe, pipelineOf } from '../../test/support/pipeline';
+import { MemoryGroup, replayed } from '../../test/support/memory-group';
 import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
-import { MemoryJournal, MemoryStore } from '../../test/support/state';
-import { COMMIT_MARK } from '../kafka/membership';
-import { after } from '../kafka/reader';
-import { resolveSettings } from '../settings/settings';
-import { AlertTracker } from '../sinks/alerts/alert-tracker';
-import { entryOf, linesOf } from '../state/journal-lines';
-import { LiveService } from './service';
+import { eventsIn, linesOf } from '../state/journal-lines';
 
 const OPTIONS = { particles: 16, lag: 0, portfolios: { book: { positions: { A: 1e6, B: -5e5 }, limit: 1 } } };
 const DAYS = 240;
 /** By partition. */
 const series = ['A', 'B'].map((symbol, seed) => messagesOf(symbol, simulatedReturns(INDEX, DAYS, seed)));
 
-/** A topic of two partitions, with all that a group keeps beside it. */
-class Group {
-  logs = [[], []];
-  commits = new Map();
-  store = new MemoryStore();
-  journal = new MemoryJournal();
-  letters = [];
-  /** As in InfluxDB, a record that is written again replaces itself. */
-  stored = new Map();
-
-  send(partition, value, key = 'key', timestamp = -1) {
-    const offset = this.logs[partition].length;
-    this.logs[partition].push({
-      key: Buffer.from(key),
-      value: Buffer.from(value),
-      offset,
-      timestamp: String(timestamp),
-    });
+class Group extends MemoryGroup {
+  constructor() {
+    super(OPTIONS, 2);
   }
 
   sendUpTo(day) {
     series.forEach((own, partition) => {
-      for (const message of own.slice(this.logs[partition].length, day))
-        this.send(partition, JSON.stringify(message), message.symbol);
+      for (const message of own.slice(this.logs[partition].length, day)) this.send(partition, message);
     });
-  }
-
-  reader = {
-    bounds: async (partition) => ({ low: 0, high: this.logs[partition].length }),
-    read: async (cursors) => {
-      await sleep(1);
-      return [...cursors].map(([partition, cursor]) => {
-        const messages = this.logs[partition].slice(cursor.offset, cursor.offset + 40);
-        const atEndMs = messages.length === 0 ? performance.now() : undefined;
-        return { partition, messages, cursor: after(cursor, messages), atEndMs };
-      });
-    },
-  };
-
-  /** Starts a monitor. Its sink fails once `isBroken` is set, which ends it as a crash would. */
-  join(partitions, own = {}) {
-    const [stop, alerts] = [new AbortController(), new AlertTracker([], true, SILENT.warn)];
-    const membership = {
-      assignment: { generation: 1, partitions, count: 2 },
-      isCurrent: true,
-      running: new Promise(() => undefined),
-      commit: (partition, offset) => this.commits.set(partition, { offset, note: COMMIT_MARK }),
-    };
-    const monitor = { membership, isBroken: false, written: [], stop: () => (stop.abort(), monitor.done) };
-    const write = async (records) => {
-      await monitor.outage;
-      if (monitor.isBroken) throw new Error('crashed');
-      monitor.written.push(...records);
-      for (const record of records) this.stored.set(keyOf(record), record);
-    };
-    const nothing = () => undefined;
-    const options = {
-      ...{ settings: resolveSettings(OPTIONS), group: { topic: 'topic', group: 'group' }, reading: {}, alerts },
-      ...{ log: SILENT, saveEveryMs: Infinity, stop: stop.signal },
-      ...{ giveUp: nothing, onWritten: nothing, onSave: nothing, onProgress: nothing, ...own },
-    };
-    const { reader, store, journal } = this;
-    const committed = async (partition) => this.commits.get(partition);
-    const deadLetters = { send: async (letters) => void this.letters.push(...letters) };
-    const connections = { reader, membership, committed, store, journal, deadLetters };
-    monitor.service = new LiveService(options, connections, connector(OPTIONS, [alerts, { write }]));
-    monitor.done = monitor.service.run();
-    return monitor;
   }
 
   reach(periods) {
@@ -93,12 +27,11 @@ class Group {
   }
 }
 
-const keyOf = ({ type, id, status, symbol, portfolio, time }) => [type, id, status, symbol, portfolio, time].join();
 const assign = ({ membership }, partitions) => (membership.assignment = { ...membership.assignment, partitions });
 
 let undisturbed;
 beforeAll(async () => {
-  undisturbed = new Map((await observe(pipelineOf(OPTIONS), series.flat())).map((record) => [keyOf(record), record]));
+  undisturbed = await replayed(OPTIONS, series.flat());
 });
 
 test('two monitors give the records of a replay, and a stop and a start repeat none', async () => {
@@ -126,9 +59,9 @@ test('wherever a monitor crashes and partitions move, the stored records are tho
       group.sendUpTo(crash);
       const doomed = group.join([0, 1], own);
       await group.reach(crash);
-      doomed.isBroken = true;
+      doomed.isDead = true;
       group.sendUpTo(split);
-      await expect(doomed.done).rejects.toThrow('crashed');
+      await expect(doomed.done).rejects.toThrow('killed');
 
       const [first, second] = [group.join([0], own), group.join([1], own)];
       await group.reach(split);
@@ -161,9 +94,7 @@ test('a monitor that has lost touch with its group reads nothing until it is bac
 test('a positions event in the journal flips a position, and outlasts a restart', async () => {
   const group = new Group();
   const positions = [{ symbol: 'A', amount: -1e6 }];
-  await group.journal.append(
-    linesOf({ partition: null, events: [{ type: 'positions', portfolio: 'book', positions }] }),
-  );
+  await group.journal.append(linesOf([{ type: 'positions', portfolio: 'book', positions }]));
   for (const day of [10, 20]) {
     group.sendUpTo(day);
     const monitor = group.join([0, 1], { idleMs: 0 });
@@ -183,9 +114,7 @@ test('a bad message becomes a dead letter, and a group whose state is lost is re
 
 test("latency runs from a message's timestamp, if it has one, and is never negative", async () => {
   const [group, latenciesMs] = [new Group(), []];
-  [Date.now() - 60_000, -1, Date.now() + 60_000].forEach((ms, i) =>
-    group.send(0, JSON.stringify(series[0][i]), 'A', ms),
-  );
+  [Date.now() - 60_000, -1, Date.now() + 60_000].forEach((ms, i) => group.send(0, series[0][i], { timestamp: ms }));
   await group.join([0, 1], { idleMs: 0, onWritten: (own) => latenciesMs.push(...own) }).done;
   expect(latenciesMs.map((ms) => Math.floor(ms / 20_000))).toEqual([3, 0]);
 });
@@ -195,10 +124,8 @@ test("a slow sink does not hold the journal's reader to a page for each write, b
   earlier.sendUpTo(100);
   await earlier.join([0, 1], { idleMs: 0 }).done;
   // As from other monitors, a mark to a line.
-  const marks = earlier.journal.lines.flatMap((line) => entryOf(line).events).filter(({ type }) => type === 'mark');
-  const lines = marks
-    .sort((a, b) => a.timeMs - b.timeMs)
-    .flatMap((mark) => linesOf({ partition: null, events: [mark] }));
+  const marks = earlier.journal.lines.flatMap(eventsIn).filter(({ type }) => type === 'mark');
+  const lines = marks.sort((a, b) => a.timeMs - b.timeMs).flatMap((mark) => linesOf([mark]));
   Object.assign(group.journal, { lines, pageLines: 1 });
   let end;
   const monitor = group.join([0, 1]);
@@ -227,7 +154,7 @@ test('behind a slow sink, each wait keeps its place among the marks, so a busy f
   await until(() => rounds >= 8);
   end();
   await monitor.stop();
-  const types = group.journal.lines.flatMap((line) => entryOf(line).events).map(({ type }) => type);
+  const types = group.journal.lines.flatMap(eventsIn).map(({ type }) => type);
   expect(types.filter((type) => type === 'waited').length).toBeGreaterThan(1);
   expect(types.join()).not.toContain('waited,waited');
 });

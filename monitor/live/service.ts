@@ -1,23 +1,29 @@
+import type { Reading } from '../../ingest/input';
 import type { Assignment, Group } from '../kafka/membership';
-import type { JournalEntry, Pipeline } from '../pipeline';
+import type { Pipeline } from '../pipeline';
+import type { PortfolioEvent } from '../portfolios/events';
 import type { Settings } from '../settings/settings';
 import { pause } from '../sinks/retry';
 import type { Source } from '../sources';
+import { identityOf } from '../state/identity';
 import { linesOf } from '../state/journal-lines';
+import { compareCursors } from '../state/store';
 import type { UnitContext } from '../state/unit';
 import { AssignedUnits } from './assigned-units';
 import type { Connections } from './connections';
+import { GroupCheckpoints } from './group-checkpoints';
 import { Intake, type IntakeOptions } from './intake';
-import type { PartitionUnit } from './partition-unit';
+import { Partitions } from './partitions';
 import { Saver, type SaverOptions } from './saver';
+import { Sequencer } from './sequencer';
 import { UpToDateClock } from './up-to-date-clock';
 
 const REST_MS = 50;
 
-export interface ServiceOptions
-  extends Omit<UnitContext, 'pipeline'>, Omit<IntakeOptions, 'group'>, Omit<SaverOptions, 'isCurrent'> {
+export interface ServiceOptions extends Omit<UnitContext, 'pipeline'>, IntakeOptions, Omit<SaverOptions, 'isCurrent'> {
   readonly settings: Settings;
   readonly group: Group;
+  readonly reading: Reading;
   /** Where state is kept, if not in Kafka. */
   readonly folder: string | undefined;
   /** End once the broker has had nothing new for this long. */
@@ -41,7 +47,9 @@ export interface Status {
 /** A member of a group of monitors: it follows its assignment, reads its partitions, and keeps their checkpoints. */
 export class LiveService {
   private readonly pipeline: Pipeline;
+  private readonly partitions: Partitions;
   private readonly units: AssignedUnits;
+  private readonly sequencer: Sequencer;
   private readonly saver: Saver;
   private readonly intake: Intake;
   /** The one that the units match. */
@@ -59,10 +67,19 @@ export class LiveService {
     private readonly connections: Connections,
     connect: Parameters<Source>[0],
   ) {
-    this.pipeline = connect((entries) => this.forward(entries));
-    this.units = new AssignedUnits({ ...options, pipeline: this.pipeline }, options.group, connections);
+    const { settings, group, log } = options;
+    this.pipeline = connect((events) => this.forward(events));
+    const context = { ...options, pipeline: this.pipeline };
+    const checkpoints = new GroupCheckpoints(
+      connections.store,
+      { ...identityOf(settings), '--topic': group.topic },
+      log,
+    );
+    this.partitions = new Partitions(context);
+    this.units = new AssignedUnits(context, group, connections, checkpoints, this.partitions);
     this.saver = new Saver({ ...options, isCurrent: () => this.isCurrent() });
-    this.intake = new Intake(options, connections);
+    this.intake = new Intake(options, connections, this.partitions);
+    this.sequencer = new Sequencer(options, connections, checkpoints, this.partitions, this.intake);
     connections.membership.running.catch((error: unknown) => this.fail(error));
   }
 
@@ -70,7 +87,7 @@ export class LiveService {
     const unsavedMs = this.units.all.reduce((most, unit) => Math.max(most, unit.unsavedMs() ?? 0), 0);
     return {
       hindrance: this.hindrance(),
-      partitions: this.units.partitions.size,
+      partitions: this.readPartitions().length,
       symbols: this.pipeline.symbols.series.latest.size,
       rebalances: this.rebalances,
       unsavedSeconds: unsavedMs / 1000,
@@ -91,7 +108,7 @@ export class LiveService {
     const { idleMs = Infinity, stop, alerts, log } = this.options;
     for (let isIdle = false; this.isRunning() && !isIdle;) {
       if (membership.isCurrent && membership.assignment !== this.followed) await this.follow();
-      if (this.isCurrent() && units.partitions.size > 0) {
+      if (this.isCurrent() && this.partitions.units.size > 0) {
         isIdle = await this.takeRound();
       } else {
         await Promise.all([intake.settled, pause(REST_MS, stop)]);
@@ -109,55 +126,84 @@ export class LiveService {
 
   /** Fetches once. Returns whether the monitor has been idle for long enough to end. */
   private async takeRound(): Promise<boolean> {
-    const { saver, intake, pipeline } = this;
+    const { saver, intake, sequencer } = this;
     const { reader, membership } = this.connections;
-    const units = [...this.units.partitions.values()];
-    const count = this.followed?.count ?? 0;
-    saver.attend(this.units.all);
-    const fetched = await reader.read(new Map(units.map(({ partition, cursor }) => [partition, cursor])));
-    const stretches = fetched.map(
-      (each) => [this.units.partitions.get(each.partition) as PartitionUnit, each] as const,
-    );
-    const before = units.map(({ cursor }) => cursor.offset);
+    const units = [...this.partitions.units.values()];
     const goesOn = () => this.isRunning() && this.isCurrent();
-    const taken = intake.take({ stretches, isShared: units.length < count, goesOn });
+    await this.release();
+    saver.attend(this.units.all);
+    const fetched = await sequencer.fetch();
+    // Any symbol may have messages in a new partition, so nothing goes on until the group has shared that out.
+    const isHalted = (reader.layout?.partitions.length ?? this.followed?.count) !== this.followed?.count;
+    if (isHalted) membership.recount();
+    const before = units.map(({ cursor }) => cursor);
+    const isActive = this.partitions.merge.hasMessages;
+    const taken = sequencer.take(goesOn, isHalted);
     // A backlog never pauses, so it must share its time with the checkpoints.
-    const isLive = fetched.every(({ atEndMs }) => atEndMs);
+    const isLive = fetched.length > 0 && fetched.every(({ atEndMs }) => atEndMs);
     saver.precedence = isLive ? taken.then(() => intake.settled).catch(() => undefined) : undefined;
-    await taken;
-    if (fetched.some(({ messages }) => messages.length > 0)) this.activeMs = performance.now();
+    // What a jump leaves behind cannot be read again, so it is saved before anything is built on it.
+    if (await taken) await saver.saveNow(units);
+    await intake.endRound();
+    if (isActive) this.activeMs = performance.now();
 
-    const moved = units
-      .map(({ partition, cursor }) => [partition, cursor.offset])
-      .filter(([, offset], i) => offset !== before[i]);
-    const horizonMs = units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
-    // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
-    const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
-    for (const unit of units) if (this.isCurrent()) intake.closeBars(unit, isIdle ? Infinity : unit.horizonMs);
-    // A wait goes right behind its round's marks. Waits that had queued for the sinks would add up to a silence.
-    const [waitedMs, partitions] = [this.clock.reach(horizonMs), units.map(({ partition }) => partition)];
-    if (waitedMs) intake.include(pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() }));
-    // With other monitors, some partitions may be behind these, and their symbols are not missing.
-    if (isIdle && units.length === count && goesOn()) intake.include(pipeline.push({ type: 'ended', isFinal: true }));
+    membership.noteSaved([...new Set(units.flatMap(({ savedCursor }) => savedCursor.logId ?? []))]);
+    const moved = units.flatMap(({ partition, cursor }, i) =>
+      compareCursors(cursor, before[i]) === 0 ? [] : [[partition, cursor.offset]],
+    );
+    const isIdle =
+      !isHalted && (await this.passTime(units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity)));
     intake.afterwards(() => moved.forEach(([partition, offset]) => membership.commit(partition, offset)));
     return isIdle;
+  }
+
+  /** Takes the time up to which all messages have been taken. Returns whether it has been idle for long enough to end. */
+  private async passTime(horizonMs: number): Promise<boolean> {
+    const { intake, pipeline } = this;
+    const [partitions, count] = [this.readPartitions(), this.followed?.count ?? 0];
+    // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
+    const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
+    const lulls = await this.sequencer.lulls(isIdle ? Infinity : horizonMs);
+    if (this.isCurrent()) intake.closeBars(lulls);
+    // A wait goes right behind its round's marks. Waits that had queued for the sinks would add up to a silence.
+    const waitedMs = this.clock.reach(horizonMs);
+    if (waitedMs) intake.include(pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() }));
+    // With other monitors, some partitions may be behind these, and their symbols are not missing.
+    if (isIdle && partitions.length === count && this.isRunning() && this.isCurrent())
+      intake.include(pipeline.push({ type: 'ended', isFinal: true }));
+    return isIdle;
+  }
+
+  /** Lets go of the symbols that have moved to other partitions, once their alerts are delivered. */
+  private async release(): Promise<void> {
+    const { units, positions } = this.partitions;
+    if (this.saver.isBusy || (units.size === this.followed?.total && !positions.hasMoves)) return;
+    for (const [unit, symbols] of await this.sequencer.moves.leftBehind()) {
+      await this.intake.settled;
+      const waiting = unit.symbolsWithUnsent();
+      const free = symbols.filter((symbol) => !waiting.has(symbol));
+      if (free.length > 0) await unit.release(free);
+    }
   }
 
   private async follow(): Promise<void> {
     const { membership } = this.connections;
     const { group, folder, log, onProgress } = this.options;
     const assignment = membership.assignment as Assignment;
-    const { partitions, count } = assignment;
-    const isCrowded = folder !== undefined && partitions.length < count;
+    const { count, total } = assignment;
+    const partitions = assignment.partitions.filter((each) => each < count);
+    const isCrowded = folder !== undefined && assignment.partitions.length < total;
     await this.intake.settled;
     await this.saver.abandon();
     const goesOn = () => this.isRunning() && membership.assignment === assignment;
-    const portfolios = await this.units.follow(isCrowded ? [] : partitions, goesOn);
+    const portfolios = await this.units.follow(isCrowded ? { ...assignment, partitions: [] } : assignment, goesOn);
+    this.sequencer.follow(count, total);
+    if (this.followed && count !== this.followed.count) this.sequencer.moves.noteUnrest();
     this.followed = assignment;
     this.rebalances++;
     this.activeMs = performance.now();
     portfolios?.start(() => this.isCurrent(), onProgress).catch((error: unknown) => this.fail(error));
-    for (const { partition, cursor } of this.units.partitions.values()) membership.commit(partition, cursor.offset);
+    for (const { partition, cursor } of this.partitions.units.values()) membership.commit(partition, cursor.offset);
     if (isCrowded) {
       log.warn(
         `other monitors have joined group ${group.group}, and --state ${folder} is for one alone; waiting for them to leave`,
@@ -170,12 +216,15 @@ export class LiveService {
   }
 
   /** With no portfolio and no rule on silence, nothing would come of a mark, so the journal is spared them. */
-  private forward(entries: readonly JournalEntry[]): Promise<void> {
+  private forward(events: readonly PortfolioEvent[]): Promise<void> {
     const { rules, portfolios } = this.options.settings;
     const isNeeded = rules?.silence !== undefined || portfolios.length > 0;
-    return this.connections.journal.append(
-      entries.filter((each) => isNeeded || each.partition === null).flatMap(linesOf),
-    );
+    return this.connections.journal.append(linesOf(isNeeded ? events : events.filter((each) => !('symbol' in each))));
+  }
+
+  /** Those of its partitions that the topic has. */
+  private readPartitions(): number[] {
+    return [...this.partitions.units.keys()].filter((partition) => partition < (this.followed?.count ?? 0));
   }
 
   private isRunning(): boolean {
@@ -192,8 +241,8 @@ export class LiveService {
     if (!this.isRunning()) return 'it is stopping';
     if (!this.connections.membership.isCurrent) return 'it is not in its group';
     if (!this.isCurrent()) return 'it is loading checkpoints';
-    const isCrowded = this.options.folder !== undefined && this.units.partitions.size !== this.followed?.count;
-    return isCrowded ? 'other monitors are in its group' : undefined;
+    const isCrowded = this.options.folder !== undefined && this.partitions.units.size !== this.followed?.total;
+    return isCrowded ? 'other monitors are in its group' : this.sequencer.hindrance;
   }
 
   /** The first failure is the cause, and the others follow from it. */

@@ -1,5 +1,5 @@
 import { is, type Shape } from '../../numerics/saved';
-import { type Mark, SAVED_MARK } from '../../risk/portfolio/mark';
+import { type Forgotten, type Mark, SAVED_MARK } from '../../risk/portfolio/mark';
 import { type Position, SAVED_POSITIONS } from '../../risk/portfolio/valuation';
 
 /** From here on a portfolio holds these positions, and no others. */
@@ -25,10 +25,11 @@ export interface EndedEvent {
 }
 
 /** The portfolio stage's records are a function of these alone, so a recovery repeats them exactly. */
-export type PortfolioEvent = Mark | PositionsEvent | WaitedEvent | EndedEvent;
+export type PortfolioEvent = Mark | Forgotten | PositionsEvent | WaitedEvent | EndedEvent;
 
 const SHAPES = {
   mark: SAVED_MARK,
+  forgotten: is.fields({ symbol: is.text, timeMs: is.number, latestMs: is.number }),
   positions: is.fields({ portfolio: is.text, positions: SAVED_POSITIONS }),
   waited: is.fields({ partitions: is.numbers, count: is.number, waitedMs: is.number, clockMs: is.number }),
   ended: is.fields({ isFinal: is.boolean }),

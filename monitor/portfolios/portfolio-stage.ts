@@ -1,7 +1,7 @@
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { SilenceWatch } from '../../risk/alerts/silence-watch';
-import type { Mark } from '../../risk/portfolio/mark';
+import type { Forgotten, Mark } from '../../risk/portfolio/mark';
 import { type AlertRecord, type MonitorRecord, pushAlerts } from '../records';
 import type { Settings } from '../settings/settings';
 import { Book } from './book';
@@ -67,6 +67,8 @@ export class PortfolioStage {
     switch (event.type) {
       case 'mark':
         return this.takeMark(event, records);
+      case 'forgotten':
+        return this.forget(event, records);
       case 'positions':
         return this.hold(event);
       case 'waited':
@@ -95,6 +97,13 @@ export class PortfolioStage {
     if (this.silence) pushAlerts(records, this.silence.hear(symbol, { time: isoTime(timeMs), timeMs }, !warmingUp));
     // Version 1 of the journal left out the returns of symbols that no portfolio held.
     if (!Number.isNaN(mark.value)) for (const book of this.holdersOf(symbol)) book.takeMark(mark, records);
+  }
+
+  private forget({ symbol, timeMs, latestMs }: Forgotten, records: MonitorRecord[]): void {
+    // The symbol has come back since, or goes on with another monitor.
+    if ((this.latestMs.get(symbol) ?? -Infinity) > latestMs) return;
+    this.latestMs.delete(symbol);
+    pushAlerts(records, [this.silence?.forget(symbol, timeMs)]);
   }
 
   private hold({ portfolio, positions }: PositionsEvent): void {

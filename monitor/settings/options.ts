@@ -138,10 +138,17 @@ export const OPTIONS = {
     read: check.by(positive),
     flag: flag('filter', 'n', 'for volatilityAnnual (default: inferred from the times)'),
   },
-  /** Symbols beyond this are rejected. Default 10,000, or as many as the particles' memory limit allows. */
+  /** How many symbols are kept at once. Default 10,000, or as many as the particles' memory limit allows. */
   maxSymbols: {
     read: check.withTheOthers<number>,
-    flag: flag('filter', 'n', `reject symbols beyond this (default: ${MAX_SYMBOLS})`),
+    flag: flag('filter', 'n', `reject new symbols beyond this, unless one is idle (default: ${MAX_SYMBOLS})`),
+  },
+  /** Such as "10d", the default. At `maxSymbols`, a symbol that has been idle for longer gives way to a new one. */
+  forgetAfter: {
+    read: check.by(positiveTime),
+    default: '10d',
+    as: 'forgetAfterMs',
+    flag: flag('filter', 'time', "at that limit, a symbol idle for this long in the data's time gives way"),
   },
   /** Such as "1d", the default. A time this far past the clock, and out of step with its series, is rejected. */
   maxAhead: {

@@ -39,6 +39,8 @@ export class Summary implements Sink {
   readonly firing = new Map<string, AlertRecord>();
   readonly firstRejections: RejectedRecord[] = [];
   rejected = 0;
+  /** What the symbols that have been dropped came to. */
+  readonly dropped = { symbols: 0, returns: 0 };
 
   write(records: readonly MonitorRecord[]): Promise<void> {
     for (const record of records) {
@@ -48,6 +50,16 @@ export class Summary implements Sink {
       if (record.type === 'rejected' && this.rejected++ < REJECTIONS_KEPT) this.firstRejections.push(record);
     }
     return Promise.resolve();
+  }
+
+  /** For a run with no end, through which any number of symbols may pass. */
+  drop(isGone: (symbol: string) => boolean): void {
+    for (const [symbol, { returns }] of this.symbols) {
+      if (!isGone(symbol)) continue;
+      this.symbols.delete(symbol);
+      this.dropped.symbols++;
+      this.dropped.returns += returns;
+    }
   }
 
   private addReturn(record: RiskRecord): void {

@@ -19,11 +19,11 @@ function open(store, unit = 'partition-0') {
       ),
     async load() {
       let parts = [];
-      const cursor = await checkpoints.load({
+      const head = await checkpoints.load({
         take: (part) => void parts.push(decode(part.state)),
         undo: () => void (parts = []),
       });
-      return cursor && { offset: cursor.offset, parts };
+      return head && { offset: head.cursor.offset, parts };
     },
   };
 }

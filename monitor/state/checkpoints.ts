@@ -1,10 +1,11 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import { isStateError } from '../../numerics/saved';
 import { SettingsError } from '../settings/schema';
 import type { Log } from '../sinks/log';
 import { Damaged, framed, unframed } from './frames';
 import { differences, type Identity } from './identity';
 import { type Head, headOf, type Part, partOf } from './parts';
+import type { Roster } from './positions';
 import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
 
 const START_AGAIN = 'start again: with an empty folder for --state, and a new --group for monitor';
@@ -17,7 +18,7 @@ export interface Place {
 }
 
 export interface Loader {
-  take(part: Part, place: Place): Promise<void> | void;
+  take(part: Part, place: Place, head: Head): Promise<void> | void;
   /** Forgets the parts taken so far: their checkpoint has turned out to be damaged. */
   undo(): Promise<void> | void;
 }
@@ -41,18 +42,18 @@ export class Checkpoints {
     private readonly log: Log,
   ) {}
 
-  /** Loads the newest that is sound, and returns its cursor. Undefined if there has never been one. */
-  async load(loader: Loader): Promise<Cursor | undefined> {
+  /** Loads the newest that is sound, and returns its head. Undefined if there has never been one. */
+  async load(loader: Loader): Promise<Head | undefined> {
     const { store, unit } = this;
     const labels = await this.labels(true);
     const faults: string[] = [];
     for (const label of labels) {
       const which = `checkpoint ${label.name} in ${store.title}`;
       try {
-        const cursor = await this.read(label, which, loader);
+        const head = await this.read(label, which, loader);
         for (const fault of faults) this.log.warn(`${fault}; going on from ${label.name}`, { event: 'fallback', unit });
         this.latest = label;
-        return cursor;
+        return head;
       } catch (error) {
         // Its checksums hold, so an earlier one by the same writer would be no better.
         if (isStateError(error))
@@ -68,19 +69,29 @@ export class Checkpoints {
     throw new SettingsError(`${faults[0]}, and there is no sound one before it; restore a copy, or ${START_AGAIN}`);
   }
 
+  /** Undefined if it is damaged, or has just been removed. */
+  async headOf({ name }: Label): Promise<Head | undefined> {
+    try {
+      for await (const { part, version } of unframed(this.store.read(name), name)) return headOf(part, version);
+    } catch (error) {
+      if (!(error instanceof Damaged) && (error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+    }
+    return undefined;
+  }
+
   /** Whether another monitor has saved the unit further on than this. */
   async isPassed(cursor: Cursor): Promise<boolean> {
     return (await this.labels(true)).some((label) => compareCursors(label, cursor) > 0);
   }
 
   /** Returns its size in bytes. `parts` may share arrays with live state: each is encoded as it comes. */
-  async save(cursor: Cursor, parts: AsyncIterable<Part>): Promise<number> {
+  async save(cursor: Cursor, parts: AsyncIterable<Part>, roster: Roster = []): Promise<number> {
     const { store, unit, identity } = this;
-    const name = nameOf(unit, cursor, ++this.serial, randomBytes(4).toString('hex'));
-    const label = { name, unit, era: cursor.era, offset: cursor.offset, serial: this.serial };
+    const name = nameOf(unit, cursor, ++this.serial, randomBytes(4).toString('hex') + movesIn(roster));
+    const label = labelOf(name) as Label;
     let bytes = 0;
     async function* values() {
-      yield { identity, unit, cursor: { ...cursor, last: cursor.last } } satisfies Head;
+      yield { identity, unit, cursor: { ...cursor, logId: cursor.logId, last: cursor.last }, roster } satisfies Head;
       yield* parts;
     }
     async function* chunks() {
@@ -105,11 +116,11 @@ export class Checkpoints {
     return labels.sort(newestFirst);
   }
 
-  private async read({ name }: Label, title: string, loader: Loader): Promise<Cursor> {
+  private async read({ name }: Label, title: string, loader: Loader): Promise<Head> {
     let head: Head | undefined;
     for await (const { part, at, version } of unframed(this.store.read(name), title)) {
       if (head) {
-        await loader.take(partOf(part, version), { at, length: part.length, version });
+        await loader.take(partOf(part, version), { at, length: part.length, version }, head);
         continue;
       }
       head = headOf(part, version);
@@ -122,6 +133,14 @@ export class Checkpoints {
       }
     }
     if (!head) throw new Damaged('it is empty');
-    return head.cursor;
+    return head;
   }
+}
+
+/** As in `Label`, led by an underscore. A symbol's position at its home is left out, since it changes all the time. */
+function movesIn(roster: Roster): string {
+  const moves = roster
+    .filter(({ positions }) => positions.length > 1)
+    .map(({ symbol, positions }) => JSON.stringify([symbol, positions.slice(0, -1), positions.at(-1)?.partition]));
+  return moves.length > 0 ? `_${createHash('sha256').update(moves.sort().join()).digest('hex').slice(0, 12)}` : '';
 }

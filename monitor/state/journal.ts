@@ -10,8 +10,8 @@ export interface Page {
 export interface Journal {
   /** Resolves once they are safe. After a failure, some may be there twice. */
   append(lines: readonly string[]): Promise<void>;
-  /** The offsets of its first line and of its end. */
-  bounds(): Promise<{ low: number; high: number }>;
+  /** The offsets of its first line and of its end, and `logId` as in `Cursor`. */
+  bounds(): Promise<{ low: number; high: number; logId?: string | undefined }>;
   /** Waits a moment if there is nothing after the cursor. */
   read(cursor: Cursor): Promise<Page>;
   /** No line before this offset is needed any more. */

@@ -7,7 +7,7 @@ import { collect, INDEX, messagesOf, simulatedReturns } from '../../test/support
 import { MemoryStore, replay } from '../../test/support/state';
 import { decode, encode } from '../symbols/encoding';
 import { framed, unframed } from './frames';
-import { entryOf, linesOf } from './journal-lines';
+import { eventsIn, linesOf } from './journal-lines';
 import { FORMAT_VERSION } from './migrations/chain';
 
 /** Maps whose keys are data: a name that one of them lacks is no missing field. */
@@ -125,6 +125,7 @@ describe('the journal', () => {
     { type: 'positions', portfolio: 'book', positions: [{ symbol: 'A', amount: -1 }] },
     { type: 'waited', partitions: [0, 2], count: 3, waitedMs: 500, clockMs: 1e12 },
     { type: 'ended', isFinal: true },
+    { type: 'forgotten', symbol: 'A', timeMs: 2, latestMs: 1 },
   ];
   let events;
   beforeAll(async () => {
@@ -134,44 +135,41 @@ describe('the journal', () => {
   });
 
   test('gives back the events that went in, over several lines', () => {
-    const lines = linesOf({ partition: 2, events });
+    const lines = linesOf(events);
     expect(lines.length).toBeGreaterThan(1);
-    expect(lines.flatMap((line) => entryOf(line).events)).toEqual(events);
+    expect(lines.flatMap((line) => eventsIn(line))).toEqual(events);
   });
 
   test('refuses a line that lacks any one field, and one from a later version', () => {
-    for (const event of events.slice(-4)) {
-      const line = JSON.parse(linesOf({ partition: 2, events: [event] })[0]);
+    for (const event of events.slice(-5)) {
+      const line = JSON.parse(linesOf([event])[0]);
       for (const path of [...fieldsOf(line).values()].filter(([key]) => key !== 'version'))
-        expect(() => entryOf(JSON.stringify(without(line, path)))).toThrow(`.${path.at(-1)} is missing`);
+        expect(() => eventsIn(JSON.stringify(without(line, path)))).toThrow(`.${path.at(-1)} is missing`);
     }
-    expect(() => entryOf(`{"version":${FORMAT_VERSION + 1}}`)).toThrow('upgrade it');
-    expect(['', 'null', '{"heard":[]}'].map(entryOf)).toEqual([undefined, undefined, undefined]);
+    expect(() => eventsIn(`{"version":${FORMAT_VERSION + 1}}`)).toThrow('upgrade it');
+    expect(['', 'null', '{"heard":[]}'].map(eventsIn)).toEqual([undefined, undefined, undefined]);
   });
 
   test('has lines that fit a Kafka message, with the longest names and the most levels', () => {
     const figures = Array(10).fill(-1.2345678901234567e-100);
     const next = { scale: figures[0], falls: figures, rises: figures };
-    const largest = { ...events.at(-4), symbol: '\u20ac'.repeat(1024), next };
-    expect(Buffer.byteLength(linesOf({ partition: 0, events: Array(500).fill(largest) })[0])).toBeLessThan(1e6);
+    const largest = { ...events.at(-5), symbol: '\u20ac'.repeat(1024), next };
+    expect(Buffer.byteLength(linesOf(Array(500).fill(largest))[0])).toBeLessThan(1e6);
   });
 
   test('opens each kind of line of version 1', () => {
-    const eventsOf = (line) => entryOf(JSON.stringify({ version: 1, ...line }));
+    const eventsOf = (line) => eventsIn(JSON.stringify({ version: 1, ...line }));
     const next = { scale: 2, falls: [-3], rises: [] };
     const mark = { type: 'mark', timeMs: 5, warmingUp: false, isChange: false, price: NaN, scales: null };
     const heard = [
       ['A', 5, false, { value: 1, isChange: false, next }],
       ['B', 5, false],
     ];
-    expect(eventsOf({ partition: -1, heard })).toMatchObject({
-      partition: null,
-      events: [
-        { ...mark, symbol: 'A', value: 1, next },
-        { ...mark, symbol: 'B', value: NaN, next: null },
-      ],
-    });
-    expect(eventsOf({ partitions: [0, 2], count: 3, waitedMs: 500, clockMs: 1e12 }).events).toMatchObject([others[1]]);
-    expect(eventsOf({ ended: true }).events).toEqual([others[2]]);
+    expect(eventsOf({ partition: -1, heard })).toMatchObject([
+      { ...mark, symbol: 'A', value: 1, next },
+      { ...mark, symbol: 'B', value: NaN, next: null },
+    ]);
+    expect(eventsOf({ partitions: [0, 2], count: 3, waitedMs: 500, clockMs: 1e12 })).toMatchObject([others[1]]);
+    expect(eventsOf({ ended: true })).toEqual([others[2]]);
   });
 });

@@ -6,10 +6,11 @@ import type { SavedAlerts } from '../sinks/alerts/alert-tracker';
 import { decode } from '../symbols/encoding';
 import type { SavedSymbol } from '../symbols/symbol-stage';
 import { upgraded } from './migrations/chain';
+import { type Positions, SAVED_POSITIONS } from './positions';
 
 export type Part =
-  /** It has had its partition's messages before the offset `next`, which may be past the checkpoint's own. */
-  | ({ readonly type: 'symbol'; readonly next: number } & SavedSymbol)
+  /** Its positions may be past the checkpoint's own cursor. */
+  | ({ readonly type: 'symbol'; readonly positions: Positions } & SavedSymbol)
   | { readonly type: 'portfolios'; readonly state: Uint8Array }
   | ({ readonly type: 'alerts' } & SavedAlerts);
 
@@ -19,8 +20,13 @@ const HEAD = stored('head', {
   cursor: is.fields({
     era: is.number,
     offset: is.number,
-    last: is.optional(is.fields({ offset: is.number, timestamp: is.text })),
+    logId: is.optional(is.text),
+    last: is.optional(
+      is.fields({ offset: is.number, timestamp: is.text, epoch: is.number, checksum: is.optional(is.number) }),
+    ),
   }),
+  /** For other monitors to read. Version 1 has none. */
+  roster: is.optional(is.list(is.fields({ symbol: is.text, positions: SAVED_POSITIONS }))),
 });
 export type Head = Saved<typeof HEAD>;
 
@@ -29,7 +35,7 @@ const BYTES = is.typedArray(Uint8Array);
 const PART: Shape<Part> = named(
   'part',
   is.tagged({
-    symbol: is.fields({ symbol: is.text, next: is.number, latest: SAVED_LATEST, state: is.optional(BYTES) }),
+    symbol: is.fields({ symbol: is.text, positions: SAVED_POSITIONS, latest: SAVED_LATEST, state: is.optional(BYTES) }),
     portfolios: is.fields({ state: BYTES }),
     alerts: is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
   }),

@@ -22,7 +22,7 @@ class ReplayUnit extends Unit {
   override async save(): Promise<number> {
     const { pipeline } = this.context;
     await pipeline.drain();
-    for (const symbol of pipeline.symbols.series.latest.keys()) this.symbols.set(symbol, 0);
+    for (const symbol of pipeline.symbols.series.latest.keys()) this.symbols.add(symbol);
     return super.save();
   }
 }

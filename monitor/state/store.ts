@@ -14,12 +14,21 @@ export interface Store {
 
 /** A place in a log. */
 export interface Cursor {
-  /** How many times the log has been found replaced by another, whose offsets began again. */
+  /** How many times the log has been found made again or cut short, so that its offsets went back. */
   readonly era: number;
   /** Of the next message. */
   readonly offset: number;
+  /** The id of the topic, where Kafka gives one. */
+  readonly logId?: string | undefined;
   /** The latest message read, by which the log is known again. */
-  readonly last?: { readonly offset: number; readonly timestamp: string } | undefined;
+  readonly last?:
+    | {
+        readonly offset: number;
+        readonly timestamp: string;
+        readonly epoch: number;
+        readonly checksum: number | undefined;
+      }
+    | undefined;
 }
 
 export const START: Cursor = { era: 0, offset: 0 };
@@ -36,6 +45,8 @@ export interface Label extends Cursor {
   readonly unit: string;
   /** Orders those of one offset. */
   readonly serial: number;
+  /** A hash of the symbols in it that have changed partition, if there are any. It tells when its roster is worth reading. */
+  readonly moves?: string | undefined;
 }
 
 export function nameOf(unit: string, { era, offset }: Cursor, serial: number, writer: string): string {
@@ -43,10 +54,10 @@ export function nameOf(unit: string, { era, offset }: Cursor, serial: number, wr
 }
 
 export function labelOf(name: string): Label | undefined {
-  const parts = /^([\w-]+)\.(\d+)\.(\d+)\.(\d+)\.\w+\.checkpoint$/.exec(name);
+  const parts = /^([\w-]+)\.(\d+)\.(\d+)\.(\d+)\.[^\W_]+(?:_(\w+))?\.checkpoint$/.exec(name);
   if (!parts) return undefined;
-  const [era, offset, serial] = parts.slice(2).map(Number);
-  return { name, unit: parts[1], era, offset, serial };
+  const [era, offset, serial] = parts.slice(2, 5).map(Number);
+  return { name, unit: parts[1], era, offset, serial, moves: parts[5] };
 }
 
 /** Newer means further on in the input, whenever it was written and by whom. */

@@ -7,12 +7,18 @@ import type { AlertRecord } from '../records';
 import type { AlertTest, AlertTracker, SavedAlerts } from '../sinks/alerts/alert-tracker';
 import type { Log } from '../sinks/log';
 import { decode, encode } from '../symbols/encoding';
+import type { SavedSymbol } from '../symbols/symbol-stage';
 import type { Checkpoints } from './checkpoints';
-import type { Part } from './parts';
+import type { Head, Part } from './parts';
+import { includes, type Positions } from './positions';
 import { compareCursors, type Cursor, START } from './store';
 
 /** Symbols are saved about this much at a time, so a checkpoint neither stops the stream nor doubles the memory. */
 const GROUP = { bytes: 4e6, symbols: 32 };
+
+/** One that a stage of the pipeline takes. */
+export type StagePart = Exclude<Part, { type: 'alerts' }>;
+export type SymbolPart = Part & { readonly type: 'symbol' };
 
 /** What the units of one process share. */
 export interface UnitContext {
@@ -21,6 +27,8 @@ export interface UnitContext {
   readonly log: Log;
   /** Called as state leaves this process, with tests for its series and for its alerts. */
   readonly onDrop?: (isGone: (subject: Subject) => boolean, isAlertGone: AlertTest) => void;
+  /** Called after that for idle symbols, which no other monitor takes over. */
+  readonly onForget?: (isGone: (symbol: string) => boolean) => void;
 }
 
 /**
@@ -32,39 +40,52 @@ export abstract class Unit {
   cursor: Cursor = START;
   /** Resolves once all that came before `cursor` has reached every sink. */
   settled: Promise<unknown> = Promise.resolve();
+  /** Whether other monitors are waiting for its next checkpoint. */
+  isUrgent = false;
   /** Counts the changes to the state that do not move the cursor. */
   protected revision = 0;
-  /** Each symbol's `next`, as in `Part`. Messages go on coming while a checkpoint is written, so most are past its cursor. */
-  protected readonly symbols = new Map<string, number>();
+  /** Those that it saves. One that has been forgotten stays until its last alerts are delivered. */
+  protected readonly symbols = new Set<string>();
   protected abstract readonly kind: 'replay' | 'partition' | 'portfolios';
   private saved = { cursor: START, revision: 0, unsent: 0, atMs: 0 };
+  /** The symbols that the checkpoint in hand has yet to take, with the last state of any that has since been forgotten. */
+  private unwritten = new Map<string, Promise<SymbolPart> | undefined>();
 
   constructor(
     readonly checkpoints: Checkpoints,
     protected readonly context: UnitContext,
   ) {}
 
+  /** That of its latest checkpoint. */
+  get savedCursor(): Cursor {
+    return this.saved.cursor;
+  }
+
   /** Returns whether there was a checkpoint. */
   async load(): Promise<boolean> {
     const { pipeline, alerts } = this.context;
     const nothing = () => ({ alerts: [] as SavedAlerts[], hasPortfolios: false, outdated: new Set<string | null>() });
     let found = nothing();
-    const cursor = await this.checkpoints.load({
-      take: async (part) => {
+    const head = await this.checkpoints.load({
+      take: async (part, _, head) => {
         found.hasPortfolios ||= part.type === 'portfolios';
         if (part.type === 'alerts') found.alerts.push(part);
-        else if (!(await this.restore(part, this.kind === 'replay')) && part.type === 'symbol')
+        else if (!(await this.restore(this.placed(part, head), this.kind === 'replay')) && part.type === 'symbol')
           found.outdated.add(part.symbol);
       },
       undo: () => ((found = nothing()), this.drop()),
     });
-    if (!cursor) return false;
+    if (!head) return false;
+    const { cursor } = head;
     const lacking = found.alerts.length === 0 ? 'alerts' : this.hasPortfolios && !found.hasPortfolios && 'portfolios';
     if (lacking) throw new StateError(`the checkpoint of ${this.checkpoints.unit} has no part for ${lacking}`);
     const firing = found.alerts[0].firing.filter(({ symbol }) => !found.outdated.has(symbol));
     alerts.restore({ ...found.alerts[0], firing });
+    for (const alert of found.alerts[0].unsent.flatMap((each) => each.alerts))
+      if (alert.symbol !== null && !isPortfolioStageAlert(alert)) this.symbols.add(alert.symbol);
     this.cursor = cursor;
     this.saved = { cursor, revision: this.revision, unsent: this.countUnsent(), atMs: performance.now() };
+    if (!head.roster && this.kind === 'partition') this.hurry();
     // The settings may have ended some alerts.
     if ((await pipeline.push({ type: 'savedAlerts', firing, areNews: false })).length > 0) this.revision++;
     return true;
@@ -73,12 +94,19 @@ export abstract class Unit {
   /** How long it has had work that no checkpoint holds, if it is asked often. Undefined if it has none. */
   unsavedMs(): number | undefined {
     const { cursor, revision, unsent, atMs } = this.saved;
-    const isSame = compareCursors(cursor, this.cursor) === 0 && revision === this.revision;
+    const isSame =
+      compareCursors(cursor, this.cursor) === 0 && cursor.logId === this.cursor.logId && revision === this.revision;
     // Alerts that have been delivered since would be sent again.
     const isSaved = isSame && (unsent === 0 || unsent === this.countUnsent());
     if (!isSaved) return performance.now() - atMs;
     this.saved.atMs = performance.now();
     return undefined;
+  }
+
+  /** Has it saved as soon as can be, although its cursor has not moved. */
+  hurry(): void {
+    this.revision++;
+    this.isUrgent = true;
   }
 
   /** @param check Is awaited before each part, and last of all. It fails to abandon the checkpoint. */
@@ -87,11 +115,19 @@ export abstract class Unit {
     const atMs = performance.now();
     // The portfolio stage goes on while this is written, so it is encoded as it is at the cursor.
     const portfolios = this.hasPortfolios && encode(this.context.pipeline.portfolios.save());
-    const symbols = this.symbolParts([...this.symbols.keys()]);
+    const { latest } = this.context.pipeline.symbols.series;
+    const forgotten = [...this.symbols].filter((symbol) => !latest.has(symbol));
+    const names = [...this.symbols].filter((symbol) => latest.has(symbol));
+    const roster =
+      this.kind === 'partition' ? names.map((symbol) => ({ symbol, positions: this.positionsOf(symbol) })) : [];
+    [this.unwritten, this.isUrgent] = [new Map(names.map((symbol) => [symbol, undefined])), false];
+    const symbols = this.symbolParts(names);
     let unsent = 0;
     const alerts = async (): Promise<Part> => {
       // Messages that the parts hold are never read again, so their records must be out and their alerts noted.
       await this.settled;
+      const waiting = this.symbolsWithUnsent();
+      for (const symbol of forgotten) if (!latest.has(symbol) && !waiting.has(symbol)) this.symbols.delete(symbol);
       unsent = this.countUnsent();
       return { type: 'alerts', ...this.context.alerts.save(this.owns) };
     };
@@ -104,43 +140,82 @@ export abstract class Unit {
       yield await alerts();
       await check();
     }
-    const bytes = await this.checkpoints.save(cursor, parts());
+    const bytes = await this.checkpoints.save(cursor, parts(), roster).finally(() => this.unwritten.clear());
     this.saved = { cursor, revision, unsent, atMs };
     return bytes;
   }
 
   /** Forgets the state, for another monitor or a checkpoint to replace. */
   async drop(): Promise<void> {
+    await this.letGo([...this.symbols], this.hasPortfolios);
+  }
+
+  /** A checkpoint that is being written needs the symbol as it was, or a recovery would start it cold. */
+  noteForgotten(symbol: string, saved: Promise<SavedSymbol>): void {
+    if (!this.symbols.has(symbol)) return;
+    this.revision++;
+    if (!this.unwritten.has(symbol) || this.unwritten.get(symbol)) return;
+    const positions = this.positionsOf(symbol);
+    const part = saved.then((own) => ({ type: 'symbol' as const, ...own, positions }));
+    // A failure is the pipeline's too, which raises it.
+    part.catch(() => undefined);
+    this.unwritten.set(symbol, part);
+  }
+
+  /** Those of its symbols that have alerts which a destination has yet to take. */
+  symbolsWithUnsent(): Set<string | null> {
+    return new Set(
+      this.context.alerts.save(this.owns).unsent.flatMap(({ alerts }) => alerts.map(({ symbol }) => symbol)),
+    );
+  }
+
+  protected async letGo(symbols: readonly string[], hasPortfolios: boolean): Promise<void> {
     const { pipeline, alerts, onDrop } = this.context;
-    const { hasPortfolios } = this;
-    const gone = new Set(this.ownSymbols());
+    for (const symbol of symbols) this.symbols.delete(symbol);
+    const gone = new Set(this.leave(symbols));
     const isGone = ({ symbol, portfolio }: Subject) => (portfolio === null ? gone.has(symbol ?? '') : hasPortfolios);
     const isAlertGone = (alert: AlertRecord) => (isPortfolioStageAlert(alert) ? hasPortfolios : isGone(alert));
-    this.symbols.clear();
     alerts.drop(isAlertGone);
     onDrop?.(isGone, isAlertGone);
     if (hasPortfolios) pipeline.portfolios.start();
     await pipeline.symbols.drop([...gone]);
   }
 
-  /** Those of its symbols that no other unit of this process has too. */
-  protected ownSymbols(): string[] {
-    return [...this.symbols.keys()];
+  /** Returns those of the symbols that no other unit of this process has. */
+  protected leave(symbols: readonly string[]): readonly string[] {
+    return symbols;
+  }
+
+  /** These three are for a unit that reads a partition. */
+  protected positionsOf(_symbol: string): Positions {
+    return [];
+  }
+
+  protected placed(part: StagePart, _head: Head): StagePart {
+    return part;
+  }
+
+  protected notePositions(_part: SymbolPart, _isLater: boolean): void {
+    // Files have no offsets.
   }
 
   /**
    * Hands a part to its stage. Returns false if the stage has a later state of the symbol, from another partition.
    * @param isResumed Whether the part comes from a run over other input, which the present input may overlap.
    */
-  protected async restore(part: Exclude<Part, { type: 'alerts' }>, isResumed: boolean): Promise<boolean> {
+  protected async restore(part: StagePart, isResumed: boolean): Promise<boolean> {
     const { pipeline, alerts } = this.context;
     if (part.type === 'portfolios') {
       pipeline.portfolios.start(decode(part.state));
       return true;
     }
     const held = pipeline.symbols.series.latest.get(part.symbol);
-    this.symbols.set(part.symbol, part.next);
-    if (held && held.timeMs >= part.latest.timeMs) return false;
+    const { timeMs } = part.latest;
+    const hasMore = () => part.positions.some((each) => !includes(this.positionsOf(part.symbol), each));
+    const isLater = !held || timeMs > held.timeMs || (timeMs === held.timeMs && hasMore());
+    this.symbols.add(part.symbol);
+    this.notePositions(part, isLater);
+    if (!isLater) return false;
     const isOutdated = (alert: AlertRecord) => alert.symbol === part.symbol && !isPortfolioStageAlert(alert);
     const outdated = held ? [...alerts.firing.values()].filter(isOutdated) : [];
     if (outdated.length > 0) alerts.drop((alert) => outdated.includes(alert));
@@ -160,8 +235,19 @@ export abstract class Unit {
     const size = Math.min(Math.ceil(GROUP.bytes / symbolBytes(symbols.settings)), GROUP.symbols);
     for (let start = 0; start < names.length; start += size) {
       const group = names.slice(start, start + size);
-      const nexts = group.map((symbol) => Math.max(this.cursor.offset, this.symbols.get(symbol) ?? 0));
-      yield* (await symbols.save(group)).map((saved, i) => ({ type: 'symbol' as const, ...saved, next: nexts[i] }));
+      const [kept, last] = [
+        group.filter((each) => !this.unwritten.get(each)),
+        group.map((each) => this.unwritten.get(each)),
+      ];
+      for (const symbol of group) this.unwritten.delete(symbol);
+      // Messages go on coming while a checkpoint is written, so most symbols are past its cursor.
+      const positions = kept.map((symbol) => this.positionsOf(symbol));
+      yield* (await symbols.save(kept)).map((saved, i) => ({
+        type: 'symbol' as const,
+        ...saved,
+        positions: positions[i],
+      }));
+      for (const part of last) if (part) yield await part;
     }
   }
 

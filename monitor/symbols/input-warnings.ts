@@ -45,7 +45,7 @@ export class InputWarnings {
 
   drop(symbol: string): void {
     this.begun.delete(symbol);
-    this.quality.drop(symbol);
+    for (const watch of [this.pace, this.lengths, this.limits, this.quality]) watch?.drop(symbol);
   }
 
   end(isFinal: boolean): void {

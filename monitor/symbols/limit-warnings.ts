@@ -26,6 +26,10 @@ export class LimitWarnings {
       this.end(' here, though another monitor may have it');
   }
 
+  drop(symbol: string): void {
+    this.heard.delete(symbol);
+  }
+
   end(proviso = ''): void {
     for (const symbol of this.awaited) this.warn(`${quoted(symbol)} has a stop, but has had no return${proviso}`);
     this.awaited.clear();

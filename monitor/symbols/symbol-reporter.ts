@@ -111,6 +111,12 @@ export class SymbolReporter {
     return records;
   }
 
+  /** The records that resolve its firing alerts, when the symbol is forgotten. */
+  end(timeMs: number): MonitorRecord[] {
+    const alarms = [...(this.watch?.lasting ?? []), ...(this.touches?.lasting ?? [])];
+    return alarms.flatMap((alarm) => alarm?.end({ time: isoTime(timeMs), timeMs }) ?? []);
+  }
+
   save(): Saved<typeof SAVED> {
     const { returns, times, frequency, watch, touches } = this;
     const coverages = this.coverages.map(({ window }) => window.save());

@@ -1,13 +1,15 @@
 import type { Notices } from '../../filter/backends';
-import { type Input, isRejection, type Rejection } from '../../ingest/input';
+import { type Input, isRejection, type Quote, type Rejection } from '../../ingest/input';
 import { type Latest, type Lull, type Observation, ReturnSeries } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
+import type { Forgotten } from '../../risk/portfolio/mark';
 import type { RejectedRecord } from '../records';
 import { SettingsError } from '../settings/schema';
 import { fittingSymbols, type Settings } from '../settings/settings';
 import { InputWarnings } from './input-warnings';
-import { LocalShard } from './shards/local-shard';
+import { LocalShard, reporterIn } from './shards/local-shard';
 import { WorkerPool } from './shards/worker-pool';
+import { type Eviction, isEviction, type Return, SymbolLimit } from './symbol-limit';
 import type { SymbolOutput } from './symbol-reporter';
 
 export interface SavedSymbol {
@@ -23,6 +25,9 @@ export interface SavedSymbol {
  */
 export class SymbolStage {
   readonly series: ReturnSeries;
+  readonly limit: SymbolLimit;
+  /** Called within `assess` for each symbol that is forgotten, with the quote that took its place and its last state. */
+  onForget: ((symbol: string, by: Quote, saved: Promise<SavedSymbol>) => void) | undefined;
   private readonly warnings: InputWarnings;
   private readonly shard: LocalShard | WorkerPool;
 
@@ -31,6 +36,7 @@ export class SymbolStage {
     readonly notices: Notices,
   ) {
     this.series = new ReturnSeries(settings);
+    this.limit = new SymbolLimit(this.series, settings, notices.warn);
     this.warnings = new InputWarnings(settings, notices.warn);
     this.shard = settings.workers > 1 ? new WorkerPool(settings, notices) : new LocalShard(settings, notices);
   }
@@ -41,30 +47,31 @@ export class SymbolStage {
   }
 
   /** Hand them to `assess` at once, so that no `save` comes between. */
-  returnsOf(inputs: readonly (Input | Lull)[]): (Observation | Rejection)[] {
-    const returns = this.series.take(inputs);
-    for (const each of returns) if (!isRejection(each)) this.warnings.hear(each);
+  returnsOf(inputs: readonly (Input | Lull)[]): Return[] {
+    const returns = this.limit.take(inputs);
+    for (const each of returns) {
+      if (isEviction(each)) this.warnings.drop(each.evicted);
+      else if (!isRejection(each)) this.warnings.hear(each);
+    }
     return returns;
   }
 
   /** As `returnsOf`, when the input has ended. Open bars close if no later run is to go on with them. */
-  lastReturns(isFinal: boolean): (Observation | Rejection)[] {
+  lastReturns(isFinal: boolean): Return[] {
     const returns = this.returnsOf(isFinal ? this.series.endings() : []);
     this.warnings.end(isFinal);
     return returns;
   }
 
   /** Each return's records and then its mark, in the order of the returns. */
-  async assess(returns: readonly (Observation | Rejection)[]): Promise<SymbolOutput[]> {
-    const observations = returns.filter((each): each is Observation => !isRejection(each));
-    const outputs = observations.length > 0 ? await this.shard.assess(observations) : [];
-    const all: SymbolOutput[] = [];
-    let next = 0;
+  async assess(returns: readonly Return[]): Promise<(SymbolOutput | Forgotten)[]> {
+    const outputs = [];
+    const run: (Observation | Rejection)[] = [];
     for (const each of returns) {
-      if (isRejection(each)) all.push(rejectedRecord(each));
-      else all.push(...outputs[next++]);
+      if (isEviction(each)) outputs.push(this.assessAll(run.splice(0)), this.forget(each));
+      else run.push(each);
     }
-    return all;
+    return outputs.length === 0 ? this.assessAll(run) : (await Promise.all([...outputs, this.assessAll(run)])).flat();
   }
 
   /** The symbols as they are after the calls made so far. Those that it does not hold are an error. */
@@ -75,7 +82,7 @@ export class SymbolStage {
     return symbols.map((symbol, i) => {
       const latest = latests[i];
       if (!latest) throw new Error(`there is no symbol ${symbol} to save`);
-      return { symbol, latest: { ...latest, open: latest.open }, state: states[i] };
+      return savedSymbol(symbol, latest, states[i]);
     });
   }
 
@@ -87,6 +94,7 @@ export class SymbolStage {
     }
     const resumed = isResumed || latest.resumed;
     this.series.latest.set(symbol, { ...latest, resumed });
+    this.limit.reconsider();
     if (state) this.warnings.restored(symbol, resumed ? latest.gapMs : undefined);
     await this.shard.replace(symbol, state);
   }
@@ -103,6 +111,33 @@ export class SymbolStage {
   close(): Promise<void> {
     return this.shard.close();
   }
+
+  private async assessAll(returns: readonly (Observation | Rejection)[]): Promise<SymbolOutput[]> {
+    const observations = returns.filter((each): each is Observation => !isRejection(each));
+    const outputs = observations.length > 0 ? await this.shard.assess(observations) : [];
+    const all: SymbolOutput[] = [];
+    let next = 0;
+    for (const each of returns) {
+      if (isRejection(each)) all.push(rejectedRecord(each));
+      else all.push(...outputs[next++]);
+    }
+    return all;
+  }
+
+  private async forget({ evicted: symbol, latest, by }: Eviction): Promise<(SymbolOutput | Forgotten)[]> {
+    const saved = this.shard.save([symbol]).then(([state]) => savedSymbol(symbol, latest, state));
+    this.onForget?.(symbol, by, saved);
+    const [{ state }] = await Promise.all([saved, this.shard.replace(symbol, undefined)]);
+    const latestMs = Math.max(latest.timeMs, latest.open?.closedMs ?? -Infinity);
+    const timeMs = Math.max(by.timeMs, latestMs + 1);
+    const resolutions = state ? reporterIn(state, this.settings, symbol).end(timeMs) : [];
+    return [...resolutions, { type: 'forgotten', symbol, timeMs, latestMs }];
+  }
+}
+
+/** Every stored field must be there. */
+function savedSymbol(symbol: string, latest: Latest, state: Uint8Array | undefined): SavedSymbol {
+  return { symbol, latest: { ...latest, open: latest.open }, state };
 }
 
 function rejectedRecord({ reason, symbol, timeMs, origin }: Rejection): RejectedRecord {

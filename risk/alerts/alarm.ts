@@ -90,6 +90,11 @@ export class Alarm {
     return this.record(open, 'resolved', at, find());
   }
 
+  /** Resolves the alert, if it is firing, for a symbol that has been forgotten. */
+  end(at: Moment): AlertRecord | undefined {
+    return this.condition(false, at, () => ({ value: 0, threshold: 0, text: 'is idle, and is no longer watched' }));
+  }
+
   save(): Saved<typeof SAVED> {
     const { raisedMs, open, severity } = this;
     return { raisedMs, open, severity };

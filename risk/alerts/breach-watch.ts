@@ -26,6 +26,10 @@ export class BreachWatch {
     this.recent = new BreachWindow(rules.cluster?.within ?? 1);
   }
 
+  get lasting(): (Alarm | undefined)[] {
+    return [this.cluster, this.trafficLight];
+  }
+
   save(): Saved<typeof SAVED> {
     const { breach, cluster, trafficLight, recent, rules } = this;
     return { alarms: saveAlarms({ breach, cluster, trafficLight }), recent: recent.save(), level: rules.level };

@@ -75,6 +75,13 @@ export class SilenceWatch {
     return alerts;
   }
 
+  /** Stops watching a symbol, and resolves its alert. */
+  forget(symbol: string, timeMs: number): AlertRecord | undefined {
+    const own = this.symbols.get(symbol);
+    this.symbols.delete(symbol);
+    return own?.alarm.end({ time: this.isoTime(Math.max(own.datedMs + 1, timeMs)), timeMs });
+  }
+
   /** Lets live time pass. `now` dates the silence of a feed that has had no return at all. */
   wait(elapsedMs: number, now: Moment): (AlertRecord | undefined)[] {
     const feed = (this.feed ??= this.speaker(null, now));

@@ -49,6 +49,10 @@ export class SymbolWatch {
     this.fewest = Math.max((rules.degenerate?.below ?? 0) * particles, FEWEST_PARTICLES);
   }
 
+  get lasting(): (Alarm | undefined)[] {
+    return [...this.breaches.lasting, this.volatility, this.degenerate];
+  }
+
   save(): Saved<typeof SAVED> {
     const { jump, volatility, degenerate, isChange } = this;
     return { isChange, alarms: saveAlarms({ jump, volatility, degenerate }), breaches: this.breaches.save() };

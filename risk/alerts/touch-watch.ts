@@ -25,6 +25,10 @@ export class TouchWatch {
     this.alarms = byLimit((name) => rules[name] && new Alarm(name, rules[name], { symbol, portfolio: null }));
   }
 
+  get lasting(): (Alarm | undefined)[] {
+    return LIMIT_NAMES.map((name) => this.alarms[name]);
+  }
+
   save(): unknown {
     return saveAlarms(this.alarms);
   }

@@ -29,6 +29,15 @@ export interface MarkForecast {
 /** The journal is JSON, which writes NaN as null. */
 const figure: Shape<number> = (value) => (value === null ? NaN : is.number(value));
 
+/** The symbol stage has forgotten an idle symbol, so no further mark of it is to be expected. */
+export interface Forgotten {
+  readonly type: 'forgotten';
+  readonly symbol: string;
+  readonly timeMs: number;
+  /** None of the marks that it gave is later than this. */
+  readonly latestMs: number;
+}
+
 export const SAVED_MARK: Shape<Mark> = is.fields({
   type: is.oneOf(['mark']),
   symbol: is.text,

@@ -49,8 +49,12 @@ export class AlertTracker implements Sink {
 
   restore({ firing, unsent }: SavedAlerts): void {
     for (const alert of firing) this.firing.set(alert.id, alert);
-    for (const outbox of this.outboxes)
-      outbox.enqueue(unsent.find(({ channel }) => channel === outbox.channel.name)?.alerts ?? []);
+    for (const outbox of this.outboxes) {
+      // A symbol that has come on two partitions has its alerts in the checkpoints of both.
+      const waiting = new Set(outbox.unsent.map(({ id, status }) => id + status));
+      const saved = unsent.find(({ channel }) => channel === outbox.channel.name)?.alerts ?? [];
+      outbox.enqueue(saved.filter(({ id, status }) => !waiting.has(id + status)));
+    }
     const parked = unsent.filter((each) => !this.outboxes.some(({ channel }) => channel.name === each.channel));
     for (const { channel, alerts } of parked)
       this.warn(`${alerts.length} saved alerts wait for ${channel}, which this run does not send to`);

@@ -203,7 +203,9 @@ type Part =
 function part(old: Part) {
   if ('symbol' in old) {
     const { symbol, latest } = old.symbol;
-    return { type: 'symbol', symbol, next: old.next, latest: withKeys(latest, 'open'), state: symbolState(old.symbol) };
+    // The partition and the era are the checkpoint's own. A replay has no offsets.
+    const positions = old.next > 0 ? [{ partition: -1, era: -1, epoch: Infinity, next: old.next }] : [];
+    return { type: 'symbol', symbol, positions, latest: withKeys(latest, 'open'), state: symbolState(old.symbol) };
   }
   if ('alerts' in old) {
     return {
@@ -218,23 +220,24 @@ function part(old: Part) {
 }
 
 type Line =
-  | { readonly partition: number; readonly heard: readonly (readonly [string, number, boolean, Data?])[] }
+  | { readonly heard: readonly (readonly [string, number, boolean, Data?])[] }
   | { readonly waitedMs: number }
   | { readonly ended: true };
 
 /** Of a symbol that no portfolio held, a line had the time alone. */
 function line(old: Line) {
-  if ('ended' in old) return { partition: null, events: [{ type: 'ended', isFinal: true }] };
-  if (!('heard' in old)) return { partition: null, events: [{ type: 'waited', ...old }] };
+  if ('ended' in old) return { events: [{ type: 'ended', isFinal: true }] };
+  if (!('heard' in old)) return { events: [{ type: 'waited', ...old }] };
   const events = old.heard.map(([symbol, timeMs, warmingUp, move = { value: null, isChange: false }]) => ({
     ...{ type: 'mark', symbol, timeMs, warmingUp, price: null, next: null, scales: null },
     ...move,
   }));
-  return { partition: old.partition < 0 ? null : old.partition, events };
+  return { events };
 }
 
-export const FROM_VERSION_1 = {
-  head: (old: Data & { readonly cursor: Data }) => ({ ...old, cursor: withKeys(old.cursor, 'last') }),
-  part,
-  line,
-};
+function head({ cursor, ...rest }: Data & { readonly cursor: Data & { readonly last?: Data } }) {
+  const last = cursor.last && { ...cursor.last, epoch: -1, checksum: undefined };
+  return { ...rest, cursor: { ...cursor, last, logId: undefined }, roster: undefined };
+}
+
+export const FROM_VERSION_1 = { head, part, line };

@@ -35,6 +35,13 @@ interface Opened {
 /** Some of the symbols, on this thread or another. */
 export type Shard = Pick<LocalShard, 'assess' | 'save' | 'replace' | 'close'>;
 
+/** The reporter in a symbol's encoded state. */
+export function reporterIn(saved: Uint8Array, settings: Settings, symbol: string): SymbolReporter {
+  const reporter = new SymbolReporter(settings, symbol);
+  reporter.restore(SAVED(decode(saved)).reporter);
+  return reporter;
+}
+
 /** Filters, forecasts and alerts on the calling thread. Calls take effect in the order they are made. */
 export class LocalShard {
   private opened: Promise<Opened> | undefined;

@@ -1,0 +1,80 @@
+import { homeOf, includes, leads, type Positions } from '../state/positions';
+import type { Label } from '../state/store';
+import type { GroupCheckpoints } from './group-checkpoints';
+import type { PartitionUnit } from './partition-unit';
+import type { Partitions } from './partitions';
+
+/** Producers learn of new partitions within five minutes by default, each at its own moment. */
+const UNREST_MS = 600_000;
+/** Less than the grace that a quiet symbol's bar is given. */
+const LOOK_EVERY_MS = 2000;
+
+type Movers = ReadonlyMap<string, Positions>;
+
+/** Learns from the group's checkpoints which symbols have changed partition, and lets go of what they have left behind. */
+export class Moves {
+  private unrestUntilMs = -Infinity;
+  private lookedMs = -Infinity;
+  /** By a checkpoint's unit and `moves`. */
+  private movers: Map<string, Movers> | undefined;
+
+  constructor(
+    private readonly checkpoints: GroupCheckpoints,
+    private readonly partitions: Partitions,
+  ) {}
+
+  /** Whether symbols have moved, or the topic has changed, so lately that any symbol may be next. */
+  get isUnrest(): boolean {
+    return performance.now() < this.unrestUntilMs;
+  }
+
+  noteUnrest(): void {
+    this.unrestUntilMs = performance.now() + UNREST_MS;
+  }
+
+  /**
+   * By unit, the symbols that it need no longer save: every checkpoint of their new home has all that it gave them, so
+   * even a fallback to the one before does. It looks only now and then.
+   */
+  async leftBehind(): Promise<Map<PartitionUnit, string[]>> {
+    const left = new Map<PartitionUnit, string[]>();
+    if (performance.now() - this.lookedMs < LOOK_EVERY_MS) return left;
+    this.lookedMs = performance.now();
+    const known = new Map<string, Movers>();
+    for (const [home, labels] of await this.checkpoints.labels()) {
+      const rosters: Movers[] = [];
+      for (const label of labels) rosters.push(await this.moversIn(home, label, known));
+      for (const symbol of rosters[0].keys()) {
+        const ours = this.partitions.positions.of(symbol);
+        const theirs = ours ? rosters.map((roster) => roster.get(symbol) ?? []) : [];
+        if (!ours || !theirs.every((each) => homeOf(each) === home && leads(each, ours))) continue;
+        for (const unit of this.partitions.units.values()) {
+          if (unit.partition === home || !unit.has(symbol) || !hasPassed(unit, theirs[0])) continue;
+          if (left.get(unit)?.push(symbol) === undefined) left.set(unit, [symbol]);
+        }
+      }
+    }
+    this.movers = known;
+    return left;
+  }
+
+  private async moversIn(partition: number, label: Label, known: Map<string, Movers>): Promise<Movers> {
+    if (label.moves === undefined) return new Map();
+    const key = `${label.unit} ${label.moves}`;
+    let movers = known.get(key) ?? this.movers?.get(key);
+    if (!movers) {
+      const roster = (await this.checkpoints.of(partition).headOf(label))?.roster;
+      if (!roster) return new Map();
+      movers = new Map(roster.flatMap(({ symbol, positions }) => (positions.length > 1 ? [[symbol, positions]] : [])));
+      if (this.movers) this.noteUnrest();
+    }
+    known.set(key, movers);
+    return movers;
+  }
+}
+
+/** Whether the unit has read all of its messages that a state has had. */
+function hasPassed({ partition, cursor: { era, offset } }: PartitionUnit, positions: Positions): boolean {
+  const own = positions.find((each) => each.partition === partition);
+  return !own || includes([{ partition, era, epoch: Infinity, next: offset }], own);
+}
