@@ -1,4 +1,4 @@
-import { ServiceError, withRetries } from './retry';
+import { retryAfterMsOf, ServiceError, withRetries } from './retry';
 
 beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers());
@@ -33,4 +33,44 @@ test('makes its last try at the deadline', async () => {
 
 test.each([new ServiceError('bad\n token'), new TypeError('bad token')])('does not retry %p', async (error) => {
   expect(await attempt([error], 1000)).toEqual({ outcome: 'bad token', timesMs: [0], warnings: [] });
+});
+
+const busy = (retryAfterMs) => new ServiceError('busy', true, { retryAfterMs });
+
+test('waits as long as it is asked to, and never less than it would have', async () => {
+  expect(await attempt([busy(30_000), busy(1), ...outage(1)], 60_000)).toEqual({
+    outcome: 'written',
+    timesMs: [0, 30_000, 30_400, 31_200],
+    warnings: ['busy; it asks for a wait of 30 s; retrying for 60 s'],
+  });
+});
+
+test('fails at once if the wait that is asked for would pass the deadline', async () => {
+  expect(await attempt([busy(40_000), busy(40_000)], 60_000)).toMatchObject({
+    outcome: 'busy; it asks for a wait of 40 s, which is more than --retry-for leaves',
+    timesMs: [0, 40_000],
+  });
+});
+
+test('warns a second time if an outage turns into something that needs action', async () => {
+  const denied = new ServiceError('denied', true, { needsAction: true });
+  const { warnings } = await attempt([...outage(2), denied, denied, ...outage(1), denied], Infinity);
+  expect(warnings).toEqual(['down; retrying', 'denied; retrying']);
+});
+
+// The three forms of date are those of RFC 9110, 5.6.7.
+test.each([
+  [{ 'retry-after': '120' }, 120_000],
+  [{ 'retry-after': 'Sun, 06 Nov 1994 08:49:37 GMT' }, 37_000],
+  [{ 'retry-after': 'Sunday, 06-Nov-94 08:49:37 GMT' }, 37_000],
+  [{ 'retry-after': 'Sun Nov  6 08:49:37 1994' }, 37_000],
+  [{ 'retry-after': 'Mon, 07 Nov 1994 10:00:05 GMT', date: 'Mon, 07 Nov 1994 10:00:00 GMT' }, 5000],
+  [{ 'retry-after': 'Sun, 06 Nov 1994 08:00:00 GMT' }, 0],
+  [{ 'retry-after': '9'.repeat(400) }, 3_600_000],
+  [{ 'retry-after': '-2030' }, 0],
+  [{ 'retry-after': 'soon' }, 0],
+  [{}, 0],
+])('the headers %j ask for %d ms', (headers, waitMs) => {
+  jest.setSystemTime(Date.UTC(1994, 10, 6, 8, 49));
+  expect(retryAfterMsOf((name) => headers[name])).toBe(waitMs);
 });
