@@ -21,7 +21,13 @@ async function receiver(...statuses) {
   const server = createServer(async (request, response) => {
     const body = JSON.parse(await text(request));
     const [status = 200] = statuses.splice(0, 1);
-    posts.push({ status, path: request.url, authorization: request.headers.authorization, body });
+    posts.push({
+      status,
+      atMs: performance.now(),
+      path: request.url,
+      authorization: request.headers.authorization,
+      body,
+    });
     if (status) response.writeHead(status, { location: '/elsewhere' }).end();
   }).unref();
   return { posts, url: `http://127.0.0.1:${await listen(server)}` };
@@ -59,6 +65,16 @@ test('Slack gets the severities it wants, and a symbol cannot mention anyone', a
     expect.stringMatching(/^CRITICAL 2020-01-03\S+ &lt;!channel&gt; breached [^<]+$/),
     expect.stringMatching(/^RESOLVED 2020-01-11/),
   ]);
+});
+
+test('Slack gets a post a second at most, from two entries and through a failure, and has all when a replay ends', async () => {
+  const { posts, url } = await receiver(500);
+  const { stderr } = await tailwatch(replay(Array(2).fill({ format: 'slack', url }), '--notify'), {
+    input: lines(messagesOf('A', RETURNS)),
+  });
+  expect(posts.slice(1).flatMap(({ body }) => body.text.split('\n'))).toHaveLength(10);
+  for (const [i, { atMs }] of posts.slice(1).entries()) expect(atMs - posts[i].atMs).toBeGreaterThanOrEqual(1000);
+  expect(stderr).not.toContain('did not get');
 });
 
 test('webhooks that are dead, hang or redirect stall neither the stream nor a sound one', async () => {

@@ -9,11 +9,13 @@ export interface Webhook {
   readonly format: (typeof WEBHOOK_FORMATS)[number];
   readonly severity: Severity;
   readonly url: string;
-  readonly token: string | undefined;
+  /** The `Authorization` header, and the environment variable that its secret came from. */
+  readonly credentials: { readonly header: string; readonly variable: string } | undefined;
 }
 
 const VARIABLE = 'the name of an environment variable';
 const variableName = z.string(VARIABLE).regex(/^[a-z_]\w*$/i, VARIABLE);
+const USERNAME = 'a name with no colon in it';
 
 const webhooks = z
   .array(
@@ -22,6 +24,11 @@ const webhooks = z
       url: z.string('an address').optional(),
       urlVariable: variableName.optional(),
       tokenVariable: variableName.optional(),
+      username: z
+        .string(USERNAME)
+        .regex(/^[^:\p{Cc}]+$/u, USERNAME)
+        .optional(),
+      passwordVariable: variableName.optional(),
       severity: oneOfThese(SEVERITIES).default('info'),
     }),
     'a list, such as [{"url": "https://example.com/alerts"}]',
@@ -38,6 +45,13 @@ export function readWebhooks(input: unknown, variable?: (name: string) => string
     if ((given.url === undefined) === (given.urlVariable === undefined)) {
       throw new SettingsError(`${key()} must have either url or urlVariable`);
     }
+    const { username, passwordVariable, tokenVariable } = given;
+    if ((username === undefined) !== (passwordVariable === undefined)) {
+      throw new SettingsError(`${key()} must have both username and passwordVariable, or neither`);
+    }
+    if (passwordVariable !== undefined && tokenVariable !== undefined) {
+      throw new SettingsError(`${key()} takes tokenVariable or passwordVariable, not both`);
+    }
     const stated = given.url === undefined ? undefined : checkAddress(given.url, key('url'));
     if (!variable) return [];
 
@@ -47,8 +61,17 @@ export function readWebhooks(input: unknown, variable?: (name: string) => string
       throw new SettingsError(`${key(name)} names a variable that is ${value ? 'not one line of ASCII' : 'not set'}`);
     };
     const url = stated ?? checkAddress(secret('urlVariable'), `the variable of ${key('urlVariable')}`);
-    const token = given.tokenVariable === undefined ? undefined : secret('tokenVariable');
-    return { name: `${key()} at ${new URL(url).origin}`, format, severity, url, token };
+    let credentials: Webhook['credentials'];
+    if (tokenVariable !== undefined)
+      credentials = { header: `Bearer ${secret('tokenVariable')}`, variable: tokenVariable };
+    if (passwordVariable !== undefined) {
+      // Spaces and any letter can be part of a password. The end of the line of a file that it came from is not.
+      const password = variable(passwordVariable)?.replace(/\r?\n$/, '');
+      if (!password) throw new SettingsError(`${key('passwordVariable')} names a variable that is not set`);
+      const login = Buffer.from(`${username ?? ''}:${password}`).toString('base64');
+      credentials = { header: `Basic ${login}`, variable: passwordVariable };
+    }
+    return { name: `${key()} at ${new URL(url).origin}`, format, severity, url, credentials };
   });
 }
 
@@ -57,6 +80,6 @@ function checkAddress(text: string, key: string): string {
   if (!url || !['http:', 'https:'].includes(url.protocol)) {
     throw new SettingsError(`${key} must be an address that starts with http:// or https://`);
   }
-  if (url.username || url.password) throw new SettingsError(`${key} takes no login; use tokenVariable`);
+  if (url.username || url.password) throw new SettingsError(`${key} takes no login; use username and passwordVariable`);
   return url.href;
 }

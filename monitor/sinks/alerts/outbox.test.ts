@@ -62,3 +62,14 @@ test('a firing alert is repeated, where the channel needs that, until it resolve
   expect(link.attemptsMs).toEqual([0, 0, 60_000, 120_000, 130_000]);
   await outbox.close(1);
 });
+
+test('alerts that another process has taken over are not sent, even if they were being retried', async () => {
+  const [outbox, link, tracker] = open();
+  link.failure = new ServiceError('down', true);
+  await tracker.write([alert('theirs'), alert('ours')]);
+  await jest.advanceTimersByTimeAsync(1000);
+  tracker.drop(({ id }) => id === 'theirs');
+  link.failure = undefined;
+  await jest.advanceTimersByTimeAsync(5000);
+  expect([link.sent, outbox.unsent]).toEqual([['ours'], []]);
+});

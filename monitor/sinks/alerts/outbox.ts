@@ -1,10 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { AlertRecord } from '../../../risk/alerts/alarm';
 import { SEVERITIES, type Severity } from '../../../risk/alerts/rules';
-import { withRetries } from '../retry';
+import { pause, withRetries } from '../retry';
+import { Throttle } from '../throttle';
 
 /** Past this many waiting alerts, the oldest is dropped. */
 export const MOST_WAITING = 100_000;
+/** A run that has ended sits out a wait that a channel has asked for, if it is no longer than this. */
+const LONGEST_LAST_WAIT_MS = 60_000;
 
 /** A place that alerts are sent to. */
 export interface Channel {
@@ -16,6 +18,8 @@ export interface Channel {
   readonly batchSize: number;
   /** If it forgets a firing alert that is not repeated: how often to repeat it. */
   readonly repeatMs?: number;
+  /** If it limits how often it is sent to. Channels with one address share it. */
+  readonly throttle?: Throttle;
   /** Fails with a `ServiceError`. */
   send(alerts: readonly AlertRecord[], signal: AbortSignal): Promise<void>;
 }
@@ -27,6 +31,7 @@ export class Outbox {
   private waiting: AlertRecord[] = [];
   private inHand: AlertRecord[] = [];
   private readonly abandon = new AbortController();
+  private readonly throttle: Throttle;
   private readonly repeats: NodeJS.Timeout | undefined;
   private sending: Promise<void> | undefined;
   private overflowing = false;
@@ -36,6 +41,7 @@ export class Outbox {
     firing: ReadonlyMap<string, AlertRecord>,
     private readonly warn: (message: string) => void,
   ) {
+    this.throttle = channel.throttle ?? new Throttle();
     // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
     const repeat = () => this.sending ?? this.add([...firing.values()]);
     this.repeats = channel.repeatMs ? setInterval(() => void repeat(), channel.repeatMs).unref() : undefined;
@@ -55,15 +61,27 @@ export class Outbox {
   /** Leaves some alerts to another process. */
   drop(isGone: (alert: AlertRecord) => boolean): void {
     this.waiting = this.waiting.filter((alert) => !isGone(alert));
+    this.inHand = this.inHand.filter((alert) => !isGone(alert));
   }
 
-  /** Goes on for as long as alerts are being taken, with `patienceMs` for each, but for that long `mostTimes` only. */
+  /**
+   * Goes on for as long as alerts are being taken, with `patienceMs` for each, but for that long `mostTimes` only.
+   * With no such limit, the time for which the throttle holds a batch back is allowed as well.
+   */
   async close(patienceMs: number, mostTimes = Infinity): Promise<void> {
     clearInterval(this.repeats);
     const done = new AbortController();
-    for (let before = Infinity, times = 0; this.sending && this.waiting.length < before && times < mostTimes; times++) {
-      before = this.waiting.length;
-      await Promise.race([this.sending, sleep(patienceMs, undefined, { signal: done.signal }).catch(() => undefined)]);
+    const left = () => this.inHand.length + this.waiting.length;
+    const heldBackMs = () => {
+      const { delayMs } = this.throttle;
+      return mostTimes === Infinity && delayMs <= LONGEST_LAST_WAIT_MS ? delayMs : 0;
+    };
+    const goOnFor = (ms: number) => Promise.race([this.sending, pause(ms, done.signal)]);
+    for (let before = Infinity, times = 0; this.sending && left() < before && times < mostTimes; times++) {
+      before = left();
+      await goOnFor(heldBackMs() + patienceMs);
+      // The channel may have asked for a wait only just now.
+      if (left() === before && heldBackMs() > 0) await goOnFor(heldBackMs() + patienceMs);
     }
     done.abort();
     this.abandon.abort();
@@ -85,14 +103,18 @@ export class Outbox {
   private async drain(): Promise<void> {
     const { channel, warn } = this;
     const { signal } = this.abandon;
+    // The batch is made up only when its turn has come, so the alerts that have had to wait share it.
+    const send = async () => {
+      this.inHand = [...this.inHand, ...this.waiting.splice(0, channel.batchSize - this.inHand.length)];
+      if (this.inHand.length > 0) await channel.send(this.inHand, signal);
+    };
     let complaint = '';
     do {
-      const batch = (this.inHand = this.waiting.splice(0, channel.batchSize));
       try {
-        await withRetries(() => channel.send(batch, signal), { retryForMs: Infinity, warn, signal });
+        await withRetries(() => this.throttle.send(send, signal), { retryForMs: Infinity, warn, signal });
       } catch (error) {
         if (signal.aborted) break;
-        this.lost += batch.length;
+        this.lost += this.inHand.length;
         const { message } = error as Error;
         if (message !== complaint) warn((complaint = message));
       }

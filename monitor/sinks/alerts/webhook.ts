@@ -1,40 +1,51 @@
 import type { AlertRecord } from '../../../risk/alerts/alarm';
 import type { Webhook } from '../../settings/webhooks';
-import { isPassing, ServiceError } from '../retry';
+import { ServiceError } from '../retry';
 import { alertLine } from '../text';
+import { Throttle } from '../throttle';
 import type { Channel } from './outbox';
+import { webhookFailure } from './webhook-failure';
 
 const TIMEOUT_MS = 10_000;
 
 interface Format extends Pick<Channel, 'batchSize' | 'repeatMs'> {
   /** Where to post, if the address has no path. */
   readonly path?: string;
+  /** From an answer to the next post. */
+  readonly gapMs?: number;
   body(alerts: readonly AlertRecord[]): unknown;
 }
 
 const FORMATS: Record<Webhook['format'], Format> = {
   json: { batchSize: 1, body: ([alert]) => alert },
-  // Slack takes about one message a second, so alerts that have had to wait share one.
-  slack: { batchSize: 20, body: (alerts) => ({ text: alerts.map(slackLine).join('\n'), mrkdwn: false }) },
+  // Slack allows one message a second, so alerts that have had to wait share one.
+  slack: { batchSize: 20, gapMs: 1000, body: (alerts) => ({ text: alerts.map(slackLine).join('\n'), mrkdwn: false }) },
   // Alertmanager resolves an alert that has not been repeated for five minutes.
   alertmanager: { batchSize: 64, repeatMs: 60_000, path: '/api/v2/alerts', body: (alerts) => alerts.map(postable) },
 };
 
-export function webhookChannel({ name, format, severity, url, token }: Webhook): Channel {
-  const { path, batchSize, repeatMs } = FORMATS[format];
+/** A limit belongs to an address, however many entries of the config name it. */
+const throttles = new Map<string, Throttle>();
+
+export function webhookChannel(webhook: Webhook): Channel {
+  const { name, format, severity, url, credentials } = webhook;
+  const { path, batchSize, repeatMs, gapMs } = FORMATS[format];
   const address = new URL(url);
   if (path && address.pathname === '/') address.pathname = path;
-  const headers = { 'content-type': 'application/json', ...(token && { authorization: `Bearer ${token}` }) };
+  const headers = { 'content-type': 'application/json', ...(credentials && { authorization: credentials.header }) };
+  const destination = `${format} ${address.href}`;
+  const throttle = throttles.get(destination) ?? new Throttle(gapMs);
+  throttles.set(destination, throttle);
 
   async function send(alerts: readonly AlertRecord[], abandoned: AbortSignal): Promise<void> {
     const request = new AbortController();
     const abort = () => request.abort(new Error('no answer'));
     const timer = setTimeout(abort, TIMEOUT_MS);
     abandoned.addEventListener('abort', abort);
-    let status: number;
+    let failure: ServiceError | undefined;
     try {
       const body = JSON.stringify(FORMATS[format].body(alerts));
-      // A redirect would turn the post into a GET, or take the token elsewhere.
+      // A redirect would turn the post into a GET, or take the credentials elsewhere.
       const response = await fetch(address, {
         method: 'POST',
         headers,
@@ -42,7 +53,7 @@ export function webhookChannel({ name, format, severity, url, token }: Webhook):
         redirect: 'manual',
         signal: request.signal,
       });
-      ({ status } = response);
+      if (!response.ok) failure = await webhookFailure(webhook, response);
       await response.body?.cancel();
     } catch (error) {
       const { message, code } = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
@@ -51,9 +62,9 @@ export function webhookChannel({ name, format, severity, url, token }: Webhook):
       clearTimeout(timer);
       abandoned.removeEventListener('abort', abort);
     }
-    if (status >= 300) throw new ServiceError(`${name} refused an alert with status ${status}`, isPassing(status));
+    if (failure) throw failure;
   }
-  return { name, severity, batchSize, repeatMs, send };
+  return { name, severity, batchSize, repeatMs, throttle, send };
 }
 
 /** These three are the only characters that Slack reads as mentions and links. */
