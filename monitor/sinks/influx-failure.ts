@@ -1,21 +1,36 @@
 import { HttpError } from '@influxdata/influxdb-client';
-import { isPassing, ServiceError } from './retry';
+import { isPassing, retryAfterMsOf, ServiceError } from './retry';
 import type { InfluxTarget } from './influx-target';
 
 const LONGEST_DETAIL = 300;
 
 /** 1.x and 2.x give a cause after a colon. Without one it is a cluster that lacked replicas, which may pass. */
-const PARTIAL = /^(?:[\w ]+: )?partial write(?:: | of line protocol)/;
+const PARTIAL = /^(?:[\w ]+: )?partial write(?:: | of line protocol| has occurred)/;
 /** Anchored, because a symbol can appear later in the text. Any other cause takes the place of this one. */
 const EXPIRED =
   /^(?:[\w ]+: )?partial write: (?:points beyond retention policy|dropped \d+ points outside retention policy)/;
 /** 1.12 can also bound how far ahead a point is, and reports those in the same sentence. */
 const OUTSIDE_WINDOW = /points outside write window|violates a Write Window/;
+/**
+ * The cloud products of InfluxDB 3, under various statuses and openings. A symbol could only follow a quote or an
+ * equals sign, so none can pass for this.
+ */
+const RETENTION_START =
+  /^[^"'`=]*?outside (?:of )?the retention period\W+minimum acceptable timestamp is ([\d-]+T[\d:.]+(?:Z|[+-]\d\d:\d\d))/;
 const MISSING = /^(?:database|retention policy) not found|^(?:bucket|organization)\b.* not found/;
 
-/** Whether InfluxDB stored a write but for points that are older than its retention. */
-export function onlyExpired(error: unknown): boolean {
-  return error instanceof HttpError && EXPIRED.test(detailOf(error)) && !OUTSIDE_WINDOW.test(detailOf(error));
+/** A write had points that are older than the retention. */
+export class ExpiredError extends ServiceError {
+  /**
+   * @param retentionStartMs Given if the later points may not have been stored: a cloud product can refuse the whole
+   * request, and lists only its first hundred faults. Otherwise they all were.
+   */
+  constructor(
+    message: string,
+    readonly retentionStartMs: number | undefined,
+  ) {
+    super(message);
+  }
 }
 
 export function lacksDatabase(error: unknown): boolean {
@@ -34,15 +49,18 @@ export function influxFailure(target: InfluxTarget, error: unknown): ServiceErro
   const detail = detailOf(error);
   const secret = target.api === 2 ? target.token : target.password;
   const shown = (secret ? detail.replaceAll(secret, '***') : detail).slice(0, LONGEST_DETAIL);
-  const failure = (what: string, advice = '', retryable = false) =>
-    new ServiceError(`${where} ${what} (${status}): ${shown}${advice && `; ${advice}`}`, retryable);
+  const sentence = (what: string, advice = '') => `${where} ${what} (${status}): ${shown}${advice && `; ${advice}`}`;
+  const failure = (what: string, advice = '') => new ServiceError(sentence(what, advice));
   const store =
     target.api === 2 ? `bucket ${JSON.stringify(target.bucket)}` : `database ${JSON.stringify(target.database)}`;
   const secrets = target.api === 2 ? 'TAILWATCH_INFLUX_TOKEN' : 'TAILWATCH_INFLUX_USERNAME and _PASSWORD';
 
   // The text comes before the status: some versions answer 500 to these, and sending the points again cannot help.
-  if (onlyExpired(error))
-    return failure('dropped points older than its retention', `history needs a longer one on ${store}`);
+  const retentionStartMs = Date.parse(RETENTION_START.exec(detail)?.[1] ?? '') || undefined;
+  if (retentionStartMs !== undefined || (EXPIRED.test(detail) && !OUTSIDE_WINDOW.test(detail))) {
+    const message = sentence('dropped points older than its retention', `history needs a longer one on ${store}`);
+    return new ExpiredError(message, retentionStartMs);
+  }
   if (PARTIAL.test(detail) || status === 201) {
     const isConflict = detail.includes('field type conflict');
     return failure('stored only part of a write', isConflict ? `something else writes to ${store}; use another` : '');
@@ -58,7 +76,9 @@ export function influxFailure(target: InfluxTarget, error: unknown): ServiceErro
   }
   if (status === 413)
     return failure('refused a write', 'raise the limit on the size of a request, there or in its proxy');
-  return isPassing(status) ? failure('cannot take a write now', '', true) : failure('refused a write');
+  if (!isPassing(status)) return failure('refused a write');
+  const retryAfterMs = retryAfterMsOf((name) => error.headers?.[name]);
+  return new ServiceError(sentence('cannot take a write now'), true, { retryAfterMs });
 }
 
 function detailOf(error: HttpError): string {

@@ -1,18 +1,27 @@
-import { HttpError, InfluxDB } from '@influxdata/influxdb-client';
+import { HttpError, type HttpHeaders, InfluxDB } from '@influxdata/influxdb-client';
 import { clamp } from '../../numerics/clamp';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, PipelineRecord } from '../records';
 import { type RetryPolicy, ServiceError, withRetries } from './retry';
 import type { RecordShape } from '../fields';
-import { influxFailure, lacksDatabase, onlyExpired } from './influx-failure';
+import { ExpiredError, influxFailure, lacksDatabase } from './influx-failure';
+import { FlushWatch } from './influx-flush';
 import type { InfluxTarget } from './influx-target';
 import { lineMaker } from './points';
+import { Throttle } from './throttle';
 
 const TIMEOUT_MS = 10_000;
 /** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
 const MOST_LINES = 5000;
 /** A server parses one request on one core, so a write with more lines than this goes as two requests at once. */
 const SPLIT_LINES = 400;
+/** The requests of a large write go together, up to this many, so that InfluxDB 3 answers them at one flush of its log. */
+const MOST_LANES = 8;
+
+interface Answer {
+  readonly status: number;
+  readonly headers: HttpHeaders;
+}
 
 /**
  * Writes each batch, and waits for the answers. The client's own write buffer is left out: it
@@ -27,6 +36,8 @@ export class InfluxSink implements Sink {
   onExpired: ((message: string) => void) | undefined;
   /** Until then the database may have to be created, which only one request should do. */
   private hasWritten = false;
+  private flushWatch: FlushWatch | undefined;
+  private readonly throttle = new Throttle();
   private readonly client: InfluxDB;
   private readonly linesOf: ReturnType<typeof lineMaker>;
 
@@ -42,53 +53,74 @@ export class InfluxSink implements Sink {
   /** Fails at once if nothing answers at the address. */
   static async connect(target: InfluxTarget, shape: RecordShape, policy: RetryPolicy): Promise<InfluxSink> {
     const sink = new InfluxSink(target, shape, policy);
-    // Any HTTP status will do: a token that may only write can be refused a ping.
-    await sink.request('GET', '/ping').catch((error: unknown) => {
+    try {
+      const { headers } = await sink.request('GET', '/ping');
+      if (FlushWatch.appliesTo(headers['x-influxdb-build'])) sink.flushWatch = new FlushWatch(target.url, policy.warn);
+    } catch (error) {
       policy.signal?.throwIfAborted();
+      // Any HTTP status will do: a token that may only write can be refused a ping.
       if (!(error instanceof HttpError)) throw influxFailure(target, error);
-    });
+      sink.throttle.heed(influxFailure(target, error));
+    }
     return sink;
   }
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
-    const lanes = this.hasWritten ? 2 : 1;
-    const requests = this.requestsOf(records, lanes);
-    const send = async () => {
-      for (const lines of requests) {
-        await withRetries(() => this.attempt(lines), this.policy);
+    const startMs = performance.now();
+    const lines = records.flatMap((record) => this.linesOf(record));
+    const lanes = this.hasWritten ? clamp(Math.ceil(lines.length / MOST_LINES), 2, MOST_LANES) : 1;
+    const requests = requestsOf(lines, lanes);
+    const lane = async () => {
+      for (const request of requests) {
+        await this.deliver(request);
         this.hasWritten = true;
       }
     };
-    const failure = (await Promise.allSettled(Array.from({ length: lanes }, send))).find(
+    const failure = (await Promise.allSettled(Array.from({ length: lanes }, lane))).find(
       (each) => each.status === 'rejected',
     );
     if (failure) throw failure.reason;
+    this.flushWatch?.wrote(records.filter(({ type }) => type === 'risk').length, performance.now() - startMs);
   }
 
-  /** One attempt, with no retry. */
+  /** One attempt, with no retry. It fails unsent during a wait that the server has asked for. */
   async offer(records: readonly PipelineRecord[]): Promise<void> {
-    for (const lines of this.requestsOf(records, 1)) await this.store(lines);
-  }
-
-  private *requestsOf(records: readonly (MonitorRecord | PipelineRecord)[], lanes: number): Generator<string> {
     const lines = records.flatMap((record) => this.linesOf(record));
-    const size = clamp(Math.ceil(lines.length / lanes), SPLIT_LINES, MOST_LINES);
-    for (let start = 0; start < lines.length; start += size) yield lines.slice(start, start + size).join('\n');
+    for (const request of requestsOf(lines, 1)) await this.throttle.send(() => this.send(request));
   }
 
-  private async attempt(lines: string): Promise<void> {
+  private async deliver(request: readonly string[]): Promise<void> {
+    let lines = request;
+    const attempt = async () => {
+      lines = await this.attempt(lines);
+    };
+    while (lines.length > 0) await withRetries(() => this.throttle.send(attempt), this.policy);
+  }
+
+  /** Resolves with the lines that must be sent again: those that went with expired ones, if their fate is unknown. */
+  private async attempt(lines: readonly string[]): Promise<string[]> {
     try {
-      await this.store(lines);
+      await this.send(lines);
+      return [];
     } catch (error) {
       this.policy.signal?.throwIfAborted();
-      const failure = influxFailure(this.target, error);
-      if (this.onExpired && onlyExpired(error)) {
-        this.onExpired(failure.message);
-        return;
+      if (this.onExpired && error instanceof ExpiredError) {
+        const { retentionStartMs = Infinity } = error;
+        const rest = lines.filter((line) => timeMsOf(line) > retentionStartMs);
+        if (rest.length < lines.length) {
+          this.onExpired(error.message);
+          return rest;
+        }
       }
       this.onFailure?.();
-      throw failure;
+      throw error;
     }
+  }
+
+  private async send(lines: readonly string[]): Promise<void> {
+    await this.store(lines.join('\n')).catch((error: unknown) => {
+      throw influxFailure(this.target, error);
+    });
   }
 
   private async store(lines: string): Promise<void> {
@@ -122,25 +154,25 @@ export class InfluxSink implements Sink {
   }
 
   private async post(path: string, lines: string): Promise<void> {
-    const status = await this.request('POST', path, lines);
+    const { status } = await this.request('POST', path, lines);
     // A proxy's login page answers 200, and InfluxDB 3 can answer 201 to a partial write.
     if (status !== 204) throw new HttpError(status, '', 'a complete write is answered with status 204');
   }
 
-  /** Resolves with the status if it is a success. */
-  private async request(method: string, path: string, body = ''): Promise<number> {
+  /** Resolves if the status is a success. */
+  private async request(method: string, path: string, body = ''): Promise<Answer> {
     const { signal } = this.policy;
     signal?.throwIfAborted();
     // The client never takes its listener off a signal, and that would keep every request's body.
     const own = new AbortController();
     const abort = () => own.abort();
     signal?.addEventListener('abort', abort);
-    return new Promise<number>((resolve, reject) => {
-      let status = 0;
+    return new Promise<Answer>((resolve, reject) => {
+      let answer: Answer = { status: 0, headers: {} };
       const options = { method, signal: own.signal, headers: { 'content-type': 'text/plain; charset=utf-8' } };
       this.client.transport.send(path, body, options, {
-        responseStarted: (_headers, code) => (status = code ?? 0),
-        complete: () => resolve(status),
+        responseStarted: (headers, status = 0) => (answer = { status, headers }),
+        complete: () => resolve(answer),
         error: reject,
       });
     })
@@ -151,6 +183,15 @@ export class InfluxSink implements Sink {
       })
       .finally(() => signal?.removeEventListener('abort', abort));
   }
+}
+
+function* requestsOf(lines: readonly string[], lanes: number): Generator<string[]> {
+  const size = clamp(Math.ceil(lines.length / lanes), SPLIT_LINES, MOST_LINES);
+  for (let start = 0; start < lines.length; start += size) yield lines.slice(start, start + size);
+}
+
+function timeMsOf(line: string): number {
+  return Number(line.slice(line.lastIndexOf(' ') + 1));
 }
 
 function quotedName(database: string): string {
