@@ -1,13 +1,10 @@
 import { readdirSync } from 'node:fs';
 import { grafanaFiles } from '../dashboards/grafana/files';
 import { recordsOf, scratchFiles } from './support/cli';
-import { committedFile, GRAFANA, grafanaWith } from './support/grafana';
+import { BOARDS, committedFile, GRAFANA, grafanaWith } from './support/grafana';
 import { INDEX, mean, ofType, simulatedReturns } from './support/series';
 import { BROKER, deleteTopic, describeWith, INFLUX, keyed, query, send, uniqueName } from './support/services';
 
-const BOARDS = Object.fromEntries(
-  ['overview', 'instrument', 'model-health', 'pipeline'].map((name) => [name, committedFile(`json/${name}.json`)]),
-);
 const RULES = committedFile('provisioning/alerting/tailwatch.yml').groups.flatMap(({ rules }) => rules);
 const LEVELS = { 99: '0.99', '97_5': '0.975', 95: '0.95' };
 const DAY_MS = 86_400_000;
@@ -144,7 +141,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
       level: Object.keys(LEVELS),
     };
     for (const variable of Object.values(BOARDS).flatMap(({ templating }) => templating.list))
-      expectSameSet(await grafana.options(variable), expected[variable.name]);
+      expectSameSet(await grafana.options(variable, history), expected[variable.name]);
   });
 
   test.each(Object.entries(LEVELS))('the ranking and the counts at %s are those of the records', async (level, key) => {

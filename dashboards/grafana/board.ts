@@ -5,19 +5,26 @@ import { DATASOURCE } from './influxql';
 
 const TAG = 'tailwatch';
 
+/**
+ * Grafana empties a variable that has no options, as before the first write. So the options are asked for again with
+ * the time range, which every refresh of the dashboard renews.
+ */
 function choice(name: string, label: string, query: string): dashboard.QueryVariableBuilder {
   return new dashboard.QueryVariableBuilder(name)
     .label(label)
     .datasource(DATASOURCE)
     .query({ refId: name, query })
     .definition(query)
-    .refresh(dashboard.VariableRefresh.OnDashboardLoad)
+    .refresh(dashboard.VariableRefresh.OnTimeRangeChanged)
     .allowCustomValue(false)
     .sort(dashboard.VariableSort.AlphabeticalAsc);
 }
 
-export const SYMBOL = choice('symbol', 'Symbol', 'SHOW TAG VALUES FROM "risk" WITH KEY = "symbol"');
-export const PORTFOLIO = choice('portfolio', 'Portfolio', 'SHOW TAG VALUES FROM "portfolio" WITH KEY = "portfolio"');
+/** Without a time, InfluxDB 3 looks at the last day only. With all time, 3 Core would refuse to read so many files. */
+const tagValues = (from: string, key: string) => `SHOW TAG VALUES FROM "${from}" WITH KEY = "${key}" WHERE $timeFilter`;
+
+export const SYMBOL = choice('symbol', 'Symbol', tagValues('risk', 'symbol'));
+export const PORTFOLIO = choice('portfolio', 'Portfolio', tagValues('portfolio', 'portfolio'));
 
 export const LEVEL = choice('level', 'Level', 'SHOW FIELD KEYS FROM "risk"')
   .description('The confidence level of VaR and ES, in percent: 97_5 is 97.5%.')

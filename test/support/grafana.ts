@@ -1,6 +1,7 @@
 // Stands in for Grafana between the committed files and the real InfluxDB: it expands queries and names their results.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { VariableRefresh, VariableSort } from '@grafana/grafana-foundation-sdk/dashboard';
 import { parse } from 'yaml';
 import { ROOT } from './cli';
 
@@ -11,10 +12,14 @@ export function committedFile(path) {
   return path.endsWith('.json') ? JSON.parse(text) : parse(text);
 }
 
+export const BOARDS = Object.fromEntries(
+  ['overview', 'instrument', 'model-health', 'pipeline'].map((name) => [name, committedFile(`json/${name}.json`)]),
+);
+
 const FORMATS = { singlequote: (value) => `'${value.replaceAll("'", "\\'")}'` };
 
 /** The browser fills in the dashboard's variables in one pass, and then the server fills in the macros. */
-function expand(query, { fromMs, toMs, intervalMs, variables = {} }) {
+export function expand(query, { fromMs, toMs, intervalMs, variables = {} }) {
   const values = { ...variables, __to: toMs, __interval_ms: '$__interval_ms' };
   return query
     .replace(/\$\{(\w+)(?::(\w+))?\}/g, (match, name, format) => {
@@ -62,10 +67,27 @@ export function grafanaWith(environment) {
     );
   }
 
-  async function options({ query: { query }, regex }) {
-    const [{ columns, values }] = await ask(query, {});
+  async function options({ query: { query }, regex }, range) {
+    const [{ columns, values } = { values: [] }] = await ask(query, range);
     const texts = values.map((row) => row[Math.max(columns.indexOf('value'), 0)]);
     return regex ? texts.flatMap((text) => new RegExp(regex.slice(1, -1)).exec(text)?.[1] ?? []) : texts;
+  }
+
+  /**
+   * The values of a dashboard's variables when it is opened, or after a refresh if `before` has those that it had.
+   * A value that is not on offer gives way to the first that is, or to nothing.
+   */
+  async function choices({ templating }, range, before) {
+    const chosen = {};
+    for (const variable of templating.list) {
+      const { name, current, refresh, sort } = variable;
+      chosen[name] = before ? before[name] : current?.value;
+      if (before && refresh !== VariableRefresh.OnTimeRangeChanged) continue;
+      const offered = (await options(variable, range)).sort();
+      if (sort === VariableSort.AlphabeticalDesc) offered.reverse();
+      if (!offered.includes(chosen[name])) chosen[name] = offered[0] ?? '';
+    }
+    return chosen;
   }
 
   /** The labels of the series for which an alert rule's condition holds, or its state when there is no data. */
@@ -80,5 +102,5 @@ export function grafanaWith(environment) {
     return found.filter(({ points }) => holds(points.at(-1)[1])).map(({ tags }) => tags);
   }
 
-  return { run, options, evaluate };
+  return { run, options, choices, evaluate };
 }
