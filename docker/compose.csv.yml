@@ -28,3 +28,9 @@ services:
         target: /data
         read_only: true
         bind: { create_host_path: false }
+      # A large file is sorted through temporary files, which a tmpfs would keep in memory. They never have a name, so
+      # the volume stays empty. It takes its mode from the image's /tmp, where any user may write.
+      - replay-tmp:/tmp
+
+volumes:
+  replay-tmp:

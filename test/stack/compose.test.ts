@@ -72,6 +72,12 @@ describe.each([
     for (const { source } of mounts.filter((mount) => !mount.read_only)) expect(project.volumes).toHaveProperty(source);
   });
 
+  test('gives a service that reads files a temporary folder on disk, since its root is read-only', () => {
+    const readers = services.filter(({ command = [] }) => command[0] === 'replay' || command.includes('--from'));
+    expect(readers).toHaveLength(files === CSV ? 1 : 0);
+    for (const { volumes } of readers) expect(volumes['/tmp']).toMatchObject({ type: 'volume', read_only: false });
+  });
+
   test('mounts only what exists', () => {
     const sources = mounts.filter(({ type }) => type === 'bind').map(({ source }) => source);
     expect(sources.filter((source) => !existsSync(join(ROOT, source)))).toEqual([]);

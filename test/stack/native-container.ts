@@ -42,7 +42,9 @@ export class NativeContainer {
   /** `printed()` is its output so far, `done` resolves when it has ended, and `stop` signals it and waits for that. */
   run(words, variables = {}) {
     const [command, ...args] = words.map((word) => this.mapped(word));
-    const environment = Object.entries({ ...this.service.environment, ...variables });
+    // Under a read-only root there is no temporary folder to write to, unless a volume has made one.
+    const temporary = this.service.read_only && { TMPDIR: '/tmp' };
+    const environment = Object.entries({ ...temporary, ...this.service.environment, ...variables });
     const env = Object.fromEntries(environment.map(([name, value]) => [name, this.mapped(String(value))]));
     const cwd = join(this.root, this.service.working_dir ?? this.image?.workdir ?? '/');
     const child = spawn(command, args, { cwd, env: { PATH: process.env.PATH, ...env } });

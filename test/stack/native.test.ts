@@ -150,6 +150,19 @@ describeWith({ InfluxDB: INFLUX })('the override for a CSV file', () => {
     const names = await stack.influx.select('SHOW TAG VALUES FROM portfolio WITH KEY = portfolio');
     expect(names.map(({ value }) => value)).toEqual(portfolios);
   });
+
+  test('replays a file that is too large to sort in memory, and leaves nothing in its temporary folder', async () => {
+    const rows = Array.from({ length: 4 * 86_400 }, (_, second) => `${1_600_041_600 + second},${100 + (second % 7)}`);
+    writeFileSync(join(data, 'ticks.csv'), ['time,price', ...rows].join('\n'));
+    const stack = await stackOf(CSV, { CSV_FOLDER: data, REPLAY: 'ticks.csv --bar 1h' });
+    const { container, done } = up(stack, 'replay');
+    expect(await done).toMatchObject({ status: 0 });
+    expect(await countOf(stack, 'volatility FROM risk')).toBeGreaterThanOrEqual(4 * 24 - 1);
+    expect(readdirSync(join(container.root, 'tmp'))).toEqual([]);
+
+    delete stack.project.services.replay.volumes['/tmp'];
+    expect((await up(stack, 'replay').done).printed).toContain('cannot keep a temporary file');
+  });
 });
 
 // These start brokers of their own. The test broker's presence shows that Java and Maven are there.
