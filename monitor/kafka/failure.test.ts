@@ -27,6 +27,16 @@ test.each([
 });
 
 test.each([
+  ['POLICY_VIOLATION', 44],
+  ['THROTTLING_QUOTA_EXCEEDED', 89],
+])('%s is throttling, so it is retried', (_, code) => {
+  const throttled = { retryable: true, message: expect.stringContaining('Kafka at k:9093 is throttling') };
+  expect(failureOf(createErrorFromCode(code))).toMatchObject(throttled);
+  expect(kafkaFailure(access, createErrorFromCode(code))).toMatchObject(throttled);
+});
+
+test.each([
+  [createErrorFromCode(90), /failed: Unknown error code 90/],
   [protocol('CLUSTER_AUTHORIZATION_FAILED'), /authorise this user for the cluster/],
   [protocol('UNSUPPORTED_SASL_MECHANISM'), /does not offer plain; check --kafka-sasl/],
   [protocol('MESSAGE_TOO_LARGE'), /failed: .*larger than/],

@@ -25,6 +25,9 @@ const PASSING = new Set([
   'KafkaJSTimeout',
 ]);
 
+/** kafkajs's table of errors ends at 88, so it has only this text for THROTTLING_QUOTA_EXCEEDED. */
+const QUOTA_EXCEEDED = 'Unknown error code 89';
+
 /** During a login, kafkajs keeps only the text of an error. */
 const LOST_DURING_LOGIN =
   /failed: (Closed connection|Connection (error|timeout|closed)|Not connected|Request .* timed out)/;
@@ -45,6 +48,11 @@ export function kafkaFailure(access: KafkaAccess, error: unknown): ServiceError 
   if (isLogin && LOST_DURING_LOGIN.test(root.message))
     return new ServiceError(`cannot reach ${where}: ${detail}`, true);
   if (/Connection|RequestTimeout|LockTimeout/.test(root.name)) return connectionFailure(access, where, root, detail);
+  if (root.message === QUOTA_EXCEEDED) return new ServiceError(`${where} is throttling: a quota is exceeded`, true);
+  // Event Hubs answers so when its throttling would delay a write beyond the request's timeout.
+  if (root.type === 'POLICY_VIOLATION') {
+    return new ServiceError(`${where} is throttling, or has a policy against the request (POLICY_VIOLATION)`, true);
+  }
   const refusal = refusalOf(access, root, isLogin, detail);
   if (refusal) return new ServiceError(`${where} ${refusal}`);
   return new ServiceError(`${where} failed: ${detail}`, root.retriable === true || PASSING.has(root.type ?? root.name));
