@@ -1,4 +1,4 @@
-export const SASL_MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512'] as const;
+export const SASL_MECHANISMS = ['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'] as const;
 export type SaslMechanism = (typeof SASL_MECHANISMS)[number];
 
 /** How to reach a cluster. It holds secrets, so only `brokers` may be logged. */
@@ -6,8 +6,28 @@ export interface KafkaAccess {
   readonly brokers: readonly string[];
   /** Given, even empty, the connection is encrypted and the broker's certificate is checked. */
   readonly tls?: KafkaTls | undefined;
-  readonly sasl?:
-    { readonly mechanism: SaslMechanism; readonly username: string; readonly password: string } | undefined;
+  readonly sasl?: PasswordLogin | OAuthLogin | undefined;
+}
+
+export interface PasswordLogin {
+  readonly mechanism: Exclude<SaslMechanism, 'oauthbearer'>;
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface OAuthLogin {
+  readonly mechanism: 'oauthbearer';
+  readonly client: OAuthClient;
+  /** Sent to the broker beside the token. */
+  readonly extensions?: Readonly<Record<string, string>> | undefined;
+}
+
+/** Where to ask for tokens, and as whom. */
+export interface OAuthClient {
+  readonly tokenUrl: string;
+  readonly clientId: string;
+  readonly clientSecret: string;
+  readonly scope?: string | undefined;
 }
 
 /** Certificates and keys are PEM text. */
