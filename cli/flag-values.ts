@@ -110,7 +110,11 @@ export function dateFormat(text: string): string {
 type Numbers = Record<string, number>;
 
 /** @param earlier What the same flag gave before, if it is repeated. */
-function merged(entries: readonly (readonly [string, number])[], earlier: Numbers | undefined, what: string): Numbers {
+function merged<T>(
+  entries: readonly (readonly [string, T])[],
+  earlier: Record<string, T> | undefined,
+  what: string,
+): Record<string, T> {
   const all = [...Object.entries(earlier ?? {}), ...entries];
   if (new Map(all).size < all.length) throw new InvalidArgumentError(`A ${what} is given twice.`);
   return Object.fromEntries(all);
@@ -125,6 +129,18 @@ export function namedNumbers(text: string, earlier?: Numbers): Numbers {
     earlier,
     'name',
   );
+}
+
+/** RFC 7628 allows only letters in a name, and keeps `auth` for the token. A value may have a comma after a backslash. */
+export function saslExtensions(text: string, earlier?: Record<string, string>): Record<string, string> {
+  const entries = text.split(/(?<!\\),/).map((pair) => {
+    const match = /^(?!auth=)([A-Za-z]+)=([ -~]+)$/.exec(pair.trim().replaceAll('\\,', ','));
+    if (match) return [match[1], match[2]] as const;
+    throw new InvalidArgumentError(
+      'Expected names of letters only, other than "auth", with values, as in logicalCluster=lkc-1,identityPoolId=pool-1.',
+    );
+  });
+  return merged(entries, earlier, 'name');
 }
 
 /** A number, or one over another. */

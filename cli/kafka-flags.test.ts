@@ -1,10 +1,13 @@
 import { spawnSync } from 'node:child_process';
 import { generateKeyPairSync } from 'node:crypto';
 import { readFileSync } from 'node:fs';
+import { createServer as createHttpsServer } from 'node:https';
+import { join } from 'node:path';
 import { createServer } from 'node:tls';
 import { kafkaClient, kafkaFailure } from '../monitor/kafka/client';
-import { listen, scratchFiles } from '../test/support/cli';
+import { closedPort, listen, ROOT, scratchFiles, tailwatch } from '../test/support/cli';
 import { describeWith } from '../test/support/services';
+import { saslExtensions } from './flag-values';
 import { kafkaAccessOf } from './kafka-flags';
 
 const file = scratchFiles();
@@ -21,8 +24,10 @@ const made = spawnSync('openssl', [
   kafkaKey,
 ]);
 
+const CLIENT = { TAILWATCH_KAFKA_OAUTH_CLIENT_ID: 'desk', TAILWATCH_KAFKA_OAUTH_CLIENT_SECRET: 'hunter2' };
+
 function accessOf(flags, passphrase = '') {
-  const env = jest.replaceProperty(process, 'env', { TAILWATCH_KAFKA_KEY_PASSPHRASE: passphrase });
+  const env = jest.replaceProperty(process, 'env', { ...CLIENT, TAILWATCH_KAFKA_KEY_PASSPHRASE: passphrase });
   try {
     return kafkaAccessOf({ brokers: ['k:9092'], ...flags });
   } finally {
@@ -33,6 +38,57 @@ function accessOf(flags, passphrase = '') {
 test('a connection is plain unless a flag says otherwise', () => {
   expect(accessOf({})).toEqual({ brokers: ['k:9092'] });
   expect(accessOf({ kafkaTls: true }).tls).toEqual({});
+});
+
+describe('OAuth', () => {
+  const oauth = (kafkaOauthUrl) => ({ kafkaSasl: 'oauthbearer', kafkaOauthUrl });
+
+  test.each(['https://login.example/token', 'http://localhost:1/token', 'http://127.0.0.1/', 'http://[::1]:1/'])(
+    '%s may give out tokens',
+    (tokenUrl) => {
+      expect(accessOf(oauth(tokenUrl)).sasl.client).toEqual({ tokenUrl, clientId: 'desk', clientSecret: 'hunter2' });
+    },
+  );
+
+  test.each([
+    [/needs --kafka-oauth-url/, oauth(undefined)],
+    [/must be an https:/, oauth('login.example/token')],
+    [/must be an https:/, oauth('ftp://localhost/token')],
+    [/only for loopback/, oauth('http://login.example/token')],
+    [/only for loopback/, oauth('http://127.0.0.1.example/token')],
+    [/^(?!.*hunter2).*must hold no login/, oauth('https://desk:hunter2@login.example/token')],
+    [/^(?!.*hunter2).*must hold no login/, oauth('https://login.example/token?client_secret=hunter2')],
+    [/need --kafka-sasl oauthbearer/, { kafkaOauthUrl: 'https://login.example/token' }],
+    [/need --kafka-sasl oauthbearer/, { kafkaSasl: 'plain', kafkaOauthScope: 'kafka' }],
+  ])('%s for %j', (message, flags) => {
+    expect(() => accessOf(flags)).toThrow(message);
+  });
+
+  test('extensions are pairs, and the flag may be repeated', () => {
+    expect(saslExtensions('pools=a\\,b, sum=1=1', { cluster: 'c' })).toEqual({
+      cluster: 'c',
+      pools: 'a,b',
+      sum: '1=1',
+    });
+  });
+
+  test.each(['a', 'a=', 'extension_a=1', 'auth=Bearer x', 'a=1\x01b=2', 'a=1,a=2'])('%j are no extensions', (text) => {
+    expect(() => saslExtensions(text)).toThrow(/Expected names|given twice/);
+  });
+
+  test.each([
+    [/needs TAILWATCH_KAFKA_OAUTH_CLIENT_ID and TAILWATCH_KAFKA_OAUTH_CLIENT_SECRET/, {}, {}],
+    [/no setting "kafkaOauthClientSecret"/, { kafkaOauthClientSecret: 'hunter2' }, CLIENT],
+    [/"pool" in "kafkaOauthExtensions" must be text/, { kafkaOauthExtensions: { pool: [] } }, CLIENT],
+    [/is invalid: "\[secret\]"/, { kafkaOauthExtensions: 'hunter2' }, CLIENT],
+  ])('exit 2: %s', async (message, settings, env) => {
+    const address = `127.0.0.1:${await closedPort()}`;
+    const config = file('oauth.json', JSON.stringify({ ...oauth(`http://${address}`), ...settings }));
+    const { status, stderr } = await tailwatch(['monitor', '--brokers', address, '--topic', 't', '--config', config], {
+      env,
+    });
+    expect({ status, stderr }).toEqual({ status: 2, stderr: expect.stringMatching(message) });
+  });
 });
 
 describeWith({ openssl: made.status === 0 })('certificates', () => {
@@ -56,6 +112,25 @@ describeWith({ openssl: made.status === 0 })('certificates', () => {
 
   test('a wrong passphrase is not repeated', () => {
     expect(() => accessOf({ kafkaCert, kafkaKey }, 'hunter2')).toThrow(/encrypted; TAILWATCH_\w+ does not open it$/);
+  });
+
+  test('a token server gets the secret only once its authority is trusted', async () => {
+    const answer = jest.fn((_, response) => response.end('{"access_token": "granted"}'));
+    const identity = { cert: readFileSync(kafkaCert), key: readFileSync(kafkaKey), passphrase: 'sesame' };
+    const server = createHttpsServer(identity, answer);
+    const client = { tokenUrl: `https://127.0.0.1:${await listen(server)}/token`, clientId: 'a', clientSecret: 'b' };
+    // Node reads its authorities as it starts.
+    const script = file(
+      'grant.js',
+      `const { TokenServer } = require(${JSON.stringify(join(ROOT, 'dist/monitor/kafka/token-server.js'))});
+      new TokenServer(${JSON.stringify(client)}).grant().then(console.log, console.log);`,
+    );
+    const untrusted = await tailwatch([], { script, env: { NODE_TLS_REJECT_UNAUTHORIZED: '0' } });
+    const trusted = await tailwatch([], { script, env: { NODE_EXTRA_CA_CERTS: kafkaCert } });
+    server.close();
+    expect(untrusted.stdout).toMatch(/not trusted.*NODE_EXTRA_CA_CERTS.*retryable: false/s);
+    expect(trusted.stdout).toContain('granted');
+    expect(answer).toHaveBeenCalledTimes(1);
   });
 
   test('a server that demands a client certificate gets it, and its absence is named', async () => {

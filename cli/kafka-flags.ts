@@ -1,13 +1,23 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import type { Option } from 'commander';
-import { type KafkaAccess, type KafkaTls, SASL_MECHANISMS, type SaslMechanism } from '../monitor/kafka/access';
+import { isLoopback } from '../monitor/http/access';
+import {
+  type KafkaAccess,
+  type KafkaTls,
+  type OAuthLogin,
+  SASL_MECHANISMS,
+  type SaslMechanism,
+} from '../monitor/kafka/access';
 import { SettingsError } from '../monitor/settings/schema';
+import * as parse from './flag-values';
 import { flag } from './flags';
 import { readSmallFile } from './json-file';
 import { variable } from './layers';
 
 const GROUP = 'Kafka security';
 const PASSPHRASE = 'TAILWATCH_KAFKA_KEY_PASSPHRASE';
+const CLIENT_ID = 'TAILWATCH_KAFKA_OAUTH_CLIENT_ID';
+const CLIENT_SECRET = 'TAILWATCH_KAFKA_OAUTH_CLIENT_SECRET';
 
 export interface KafkaFlags {
   readonly kafkaTls?: boolean;
@@ -15,6 +25,9 @@ export interface KafkaFlags {
   readonly kafkaCert?: string;
   readonly kafkaKey?: string;
   readonly kafkaSasl?: SaslMechanism;
+  readonly kafkaOauthUrl?: string;
+  readonly kafkaOauthScope?: string;
+  readonly kafkaOauthExtensions?: Record<string, string>;
 }
 
 export function kafkaSecurityFlags(): Option[] {
@@ -23,8 +36,18 @@ export function kafkaSecurityFlags(): Option[] {
     flag(GROUP, '--kafka-ca <file>', 'trust these PEM certificates instead of the public authorities'),
     flag(GROUP, '--kafka-cert <file>', "this client's PEM certificate"),
     flag(GROUP, '--kafka-key <file>', `its PEM key; a passphrase is in ${PASSPHRASE}`),
-    flag(GROUP, '--kafka-sasl <mechanism>', 'log in with TAILWATCH_KAFKA_USERNAME and _PASSWORD').choices(
-      SASL_MECHANISMS,
+    flag(
+      GROUP,
+      '--kafka-sasl <mechanism>',
+      'log in with TAILWATCH_KAFKA_USERNAME and _PASSWORD, or with OAuth',
+    ).choices(SASL_MECHANISMS),
+    flag(GROUP, '--kafka-oauth-url <url>', `for oauthbearer: gives tokens to ${CLIENT_ID} and _SECRET`),
+    flag(GROUP, '--kafka-oauth-scope <scope>', 'the scope to ask for, or several with spaces', parse.name),
+    flag(
+      GROUP,
+      '--kafka-oauth-extensions <pairs>',
+      'sent with the token, as in logicalCluster=lkc-1',
+      parse.saslExtensions,
     ),
   ];
 }
@@ -34,7 +57,12 @@ export function kafkaAccessOf(flags: KafkaFlags & { readonly brokers: readonly s
   return { brokers: flags.brokers, tls: tlsOf(flags), sasl: saslOf(flags) };
 }
 
-function saslOf({ kafkaSasl: mechanism }: KafkaFlags): KafkaAccess['sasl'] {
+function saslOf(flags: KafkaFlags): KafkaAccess['sasl'] {
+  const { kafkaSasl: mechanism, kafkaOauthUrl, kafkaOauthScope, kafkaOauthExtensions } = flags;
+  if (mechanism === 'oauthbearer') return oauthOf(flags);
+  if ((kafkaOauthUrl ?? kafkaOauthScope ?? kafkaOauthExtensions) !== undefined) {
+    throw new SettingsError('the --kafka-oauth-* flags need --kafka-sasl oauthbearer');
+  }
   if (mechanism === undefined) return undefined;
   const [username, password] = [variable('TAILWATCH_KAFKA_USERNAME'), variable('TAILWATCH_KAFKA_PASSWORD')];
   if (username === undefined || password === undefined) {
@@ -43,6 +71,33 @@ function saslOf({ kafkaSasl: mechanism }: KafkaFlags): KafkaAccess['sasl'] {
     );
   }
   return { mechanism, username, password };
+}
+
+function oauthOf({
+  kafkaOauthUrl: tokenUrl,
+  kafkaOauthScope: scope,
+  kafkaOauthExtensions: extensions,
+}: KafkaFlags): OAuthLogin {
+  if (tokenUrl === undefined) {
+    throw new SettingsError('--kafka-sasl oauthbearer needs --kafka-oauth-url, the address that gives out tokens');
+  }
+  checkTokenUrl(tokenUrl);
+  const [clientId, clientSecret] = [variable(CLIENT_ID), variable(CLIENT_SECRET)];
+  if (clientId === undefined || clientSecret === undefined) {
+    throw new SettingsError(`--kafka-sasl oauthbearer needs ${CLIENT_ID} and ${CLIENT_SECRET} in the environment`);
+  }
+  return { mechanism: 'oauthbearer', client: { tokenUrl, clientId, clientSecret, scope }, extensions };
+}
+
+/** Not checked as the flag is read, because that error would repeat the address, with any secret in it. */
+function checkTokenUrl(text: string): void {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (url?.protocol !== 'https:' && !(url?.protocol === 'http:' && isLoopback(url.hostname))) {
+    throw new SettingsError('--kafka-oauth-url must be an https:// address; http:// is only for loopback');
+  }
+  if (url.username || url.password || url.searchParams.has('client_secret')) {
+    throw new SettingsError(`--kafka-oauth-url must hold no login; give it in ${CLIENT_ID} and ${CLIENT_SECRET}`);
+  }
 }
 
 function tlsOf({ kafkaTls, kafkaCa, kafkaCert, kafkaKey }: KafkaFlags): KafkaTls | undefined {

@@ -11,7 +11,12 @@ const settingsTaking = (argument: Flag['argument']) =>
 /** In a config file these are paths, and relative to that file. */
 const PATH_OPTIONS = [...settingsTaking('file'), 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
 /** In a config file these may be objects. */
-const PAIR_OPTIONS = [...settingsTaking('stops'), 'fields', 'fix'];
+const PAIR_OPTIONS = [...settingsTaking('stops'), 'fields', 'fix', 'kafkaOauthExtensions'];
+/** What the values in those objects must be, where it is not a number. */
+const PAIR_VALUES: Partial<Record<string, string>> = {
+  fields: 'a path such as "data.c"',
+  kafkaOauthExtensions: 'text',
+};
 /** Settings too rich for a flag. Those who use them check them. */
 const SECTIONS = [...OPTION_LIST.flatMap(([name, { flag }]) => (flag ? [] : name)), 'webhooks'];
 
@@ -79,9 +84,7 @@ function readConfig(path: string, program: Command): Config {
 function pairsText(key: string, fields: object, configPath: string): string {
   const pairs = Object.entries(fields).map(([name, path]: [string, unknown]) => {
     if (typeof path === 'string' || typeof path === 'number') return `${name}=${path}`.replaceAll(',', '\\,');
-    throw new SettingsError(
-      `${configPath}: ${quoted(name)} in "${key}" must be ${key === 'fields' ? 'a path such as "data.c"' : 'a number'}`,
-    );
+    throw new SettingsError(`${configPath}: ${quoted(name)} in "${key}" must be ${PAIR_VALUES[key] ?? 'a number'}`);
   });
   return pairs.join(',');
 }

@@ -6,7 +6,7 @@ export const EXIT = { done: 0, failed: 1, badUsage: 2, rejected: 3 };
 export const LOG_FORMATS = ['text', 'json'] as const;
 export type LogFormat = (typeof LOG_FORMATS)[number];
 
-const SECRET_VARIABLE = /^TAILWATCH_\w*(TOKEN|PASSWORD|PASSPHRASE)$/;
+const SECRET_VARIABLE = /^TAILWATCH_\w*(TOKEN|PASSWORD|PASSPHRASE|SECRET)$/;
 /** A shorter secret would blank out ordinary words, and so give itself away. */
 const SHORTEST_SECRET = 6;
 

@@ -4,6 +4,8 @@ import RequestQueue from 'kafkajs/src/network/requestQueue';
 import type { KafkaAccess } from './access';
 import { registerCodecs } from './codecs';
 import { registerFetchResponse } from './fetch-response';
+import { registerLoginSessions } from './login-session';
+import { tokenLogin } from './token-login';
 
 export type { KafkaAccess } from './access';
 export { kafkaFailure } from './failure';
@@ -13,6 +15,7 @@ export const RETRY = { retries: 3, initialRetryTime: 150, maxRetryTime: 2000, fa
 
 registerCodecs();
 registerFetchResponse();
+registerLoginSessions();
 revealCoordinatorErrors();
 restIdleConnections();
 
@@ -25,7 +28,7 @@ export function kafkaClient({ brokers, tls, sasl }: KafkaAccess): Kafka {
     logLevel: logLevel.NOTHING,
     ssl: tls && { ...tls, rejectUnauthorized: true },
     // A copy, because kafkajs writes to it.
-    sasl: sasl && ({ ...sasl } as SASLOptions),
+    sasl: sasl?.mechanism === 'oauthbearer' ? tokenLogin(sasl) : sasl && ({ ...sasl } as SASLOptions),
   });
 }
 

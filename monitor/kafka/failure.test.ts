@@ -26,6 +26,10 @@ test.each([
   expect(failureOf(error).retryable).toBe(true);
 });
 
+test('a request that crosses the renewal of a login is retried', () => {
+  expect(failureOf(protocol('ILLEGAL_SASL_STATE')).retryable).toBe(true);
+});
+
 test.each([
   ['POLICY_VIOLATION', 44],
   ['THROTTLING_QUOTA_EXCEEDED', 89],

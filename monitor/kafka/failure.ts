@@ -9,12 +9,16 @@ interface KafkaError extends Error {
   /** The protocol's name for it. */
   readonly type?: string;
   readonly errors?: readonly unknown[];
+  /** Set by login-session.ts on ILLEGAL_SASL_STATE. */
+  readonly isFirstLogin?: boolean;
 }
 
 /** A restart or a new leader causes these and connecting anew cures them, although kafkajs calls them final. */
 const PASSING = new Set([
   'BROKER_NOT_AVAILABLE',
   'ILLEGAL_GENERATION',
+  // After the first login, it means that a request was sent in the middle of a renewal.
+  'ILLEGAL_SASL_STATE',
   'OUT_OF_ORDER_SEQUENCE_NUMBER',
   'REBALANCE_IN_PROGRESS',
   'STALE_BROKER_EPOCH',
@@ -103,11 +107,14 @@ function connectionFailure({ tls, sasl }: KafkaAccess, where: string, root: Kafk
 }
 
 /** Completes "Kafka at ...", if the broker turned down the user. */
-function refusalOf({ sasl }: KafkaAccess, { type = '', message }: KafkaError, isLogin: boolean, detail: string) {
+function refusalOf({ sasl }: KafkaAccess, root: KafkaError, isLogin: boolean, detail: string) {
+  const { type = '', message, isFirstLogin } = root;
   if (type === 'UNSUPPORTED_SASL_MECHANISM' || (isLogin && message.includes('mechanism is not supported'))) {
     return `does not offer ${sasl?.mechanism ?? 'this mechanism'}; check --kafka-sasl`;
   }
-  if (type === 'ILLEGAL_SASL_STATE') return 'takes no login on this port; use its SASL port, or leave out --kafka-sasl';
+  if (type === 'ILLEGAL_SASL_STATE' && isFirstLogin) {
+    return 'takes no login on this port; use its SASL port, or leave out --kafka-sasl';
+  }
   if (isLogin) return `refused the login (${detail}); check TAILWATCH_KAFKA_USERNAME and _PASSWORD`;
   const resource = /^(\w+)_AUTHORIZATION_FAILED$/.exec(type)?.[1].toLowerCase().replace('_', ' ');
   return resource && `does not authorise this user for the ${resource}; check its ACLs`;
@@ -115,7 +122,8 @@ function refusalOf({ sasl }: KafkaAccess, { type = '', message }: KafkaError, is
 
 /** A broker's text is not known to repeat a secret, but a proxy's might. */
 function withoutSecrets(text: string, { sasl, tls }: KafkaAccess): string {
-  return [sasl?.password, tls?.passphrase].reduce<string>(
+  const password = sasl?.mechanism === 'oauthbearer' ? sasl.client.clientSecret : sasl?.password;
+  return [password, tls?.passphrase].reduce<string>(
     (rest, secret) => (secret ? rest.replaceAll(secret, '***') : rest),
     text,
   );
