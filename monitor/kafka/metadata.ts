@@ -91,7 +91,12 @@ function readFirstTopic(answer: Decoder) {
   };
   skipTags();
   // The throttle time, the brokers, the cluster's id, the controller and the number of topics.
-  for (const skip of [int, () => list(() => [int(), text(), int(), text(), skipTags()]), text, int]) skip();
+  int();
+  list(() => {
+    for (const skip of [int, text, int, text, skipTags]) skip();
+  });
+  text();
+  int();
   answer.readUVarInt();
   const [errorCode, , id] = [answer.readInt16(), text(), answer.readBytes(NO_ID.length) ?? NO_ID];
   // Whether it is internal.

@@ -79,7 +79,10 @@ export class Queue {
     this.count(entry, 1);
     if (isRejection(input)) return;
     const lane = this.lanes.get(input.symbol);
-    if (!lane) return void this.lanes.set(input.symbol, { first: queued, last: queued });
+    if (!lane) {
+      this.lanes.set(input.symbol, { first: queued, last: queued });
+      return;
+    }
     queued.previous = lane.last;
     lane.last = lane.last.next = queued;
     // One that is dated in the future, and out of step, must not hide those behind it.
@@ -103,7 +106,10 @@ export class Queue {
   shift(): void {
     const item = this.items[this.front];
     if (2 * ++this.front >= this.items.length) [this.items, this.front] = [this.items.slice(this.front), 0];
-    if ('cursor' in item) return void (this.jumps -= Number(item.jump !== undefined));
+    if ('cursor' in item) {
+      if (item.jump) this.jumps--;
+      return;
+    }
     const { entry, next } = item;
     this.count(entry, -1);
     if (isRejection(entry.input)) return;
@@ -147,9 +153,10 @@ export class Merge {
   /** @param entries Of the stretch's messages, or of some of them. */
   add({ messages, ...marker }: Stretch, entries: readonly Entry[]): void {
     const queue = this.queues.get(marker.partition);
-    for (const entry of entries) queue?.push(entry);
-    if (queue && messages.length > 0) queue.sentMs = Number(messages[messages.length - 1].timestamp);
-    queue?.mark(marker);
+    if (!queue) return;
+    for (const entry of entries) queue.push(entry);
+    if (messages.length > 0) queue.sentMs = Number(messages[messages.length - 1].timestamp);
+    queue.mark(marker);
   }
 
   /** Whether each other partition has shown its lookahead, or all that it had at a time on the `performance` clock. */

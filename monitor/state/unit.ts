@@ -70,7 +70,10 @@ export abstract class Unit {
       take: async (part, _, head) => {
         found.hasPortfolios ||= part.type === 'portfolios';
         if (part.type === 'alerts') found.alerts.push(part);
-        else if (!(await this.restore(this.placed(part, head), this.kind === 'replay')) && part.type === 'symbol')
+        else if (
+          !(await this.restore(this.placed?.(part, head) ?? part, this.kind === 'replay')) &&
+          part.type === 'symbol'
+        )
           found.outdated.add(part.symbol);
       },
       undo: () => ((found = nothing()), this.drop()),
@@ -119,7 +122,7 @@ export abstract class Unit {
     const forgotten = [...this.symbols].filter((symbol) => !latest.has(symbol));
     const names = [...this.symbols].filter((symbol) => latest.has(symbol));
     const roster =
-      this.kind === 'partition' ? names.map((symbol) => ({ symbol, positions: this.positionsOf(symbol) })) : [];
+      this.kind === 'partition' ? names.map((symbol) => ({ symbol, positions: this.positionsOf?.(symbol) ?? [] })) : [];
     [this.unwritten, this.isUrgent] = [new Map(names.map((symbol) => [symbol, undefined])), false];
     const symbols = this.symbolParts(names);
     let unsent = 0;
@@ -155,7 +158,7 @@ export abstract class Unit {
     if (!this.symbols.has(symbol)) return;
     this.revision++;
     if (!this.unwritten.has(symbol) || this.unwritten.get(symbol)) return;
-    const positions = this.positionsOf(symbol);
+    const positions = this.positionsOf?.(symbol) ?? [];
     const part = saved.then((own) => ({ type: 'symbol' as const, ...own, positions }));
     // A failure is the pipeline's too, which raises it.
     part.catch(() => undefined);
@@ -186,18 +189,10 @@ export abstract class Unit {
     return symbols;
   }
 
-  /** These three are for a unit that reads a partition. */
-  protected positionsOf(_symbol: string): Positions {
-    return [];
-  }
-
-  protected placed(part: StagePart, _head: Head): StagePart {
-    return part;
-  }
-
-  protected notePositions(_part: SymbolPart, _isLater: boolean): void {
-    // Files have no offsets.
-  }
+  /** These three are for a unit that reads a partition. Files have no offsets. */
+  protected positionsOf?(symbol: string): Positions;
+  protected placed?(part: StagePart, head: Head): StagePart;
+  protected notePositions?(part: SymbolPart, isLater: boolean): void;
 
   /**
    * Hands a part to its stage. Returns false if the stage has a later state of the symbol, from another partition.
@@ -211,10 +206,10 @@ export abstract class Unit {
     }
     const held = pipeline.symbols.series.latest.get(part.symbol);
     const { timeMs } = part.latest;
-    const hasMore = () => part.positions.some((each) => !includes(this.positionsOf(part.symbol), each));
+    const hasMore = () => part.positions.some((each) => !includes(this.positionsOf?.(part.symbol), each));
     const isLater = !held || timeMs > held.timeMs || (timeMs === held.timeMs && hasMore());
     this.symbols.add(part.symbol);
-    this.notePositions(part, isLater);
+    this.notePositions?.(part, isLater);
     if (!isLater) return false;
     const isOutdated = (alert: AlertRecord) => alert.symbol === part.symbol && !isPortfolioStageAlert(alert);
     const outdated = held ? [...alerts.firing.values()].filter(isOutdated) : [];
@@ -241,7 +236,7 @@ export abstract class Unit {
       ];
       for (const symbol of group) this.unwritten.delete(symbol);
       // Messages go on coming while a checkpoint is written, so most symbols are past its cursor.
-      const positions = kept.map((symbol) => this.positionsOf(symbol));
+      const positions = kept.map((symbol) => this.positionsOf?.(symbol) ?? []);
       yield* (await symbols.save(kept)).map((saved, i) => ({
         type: 'symbol' as const,
         ...saved,

@@ -1,12 +1,13 @@
 // Apache Kafka in KRaft mode, as a single broker and as a cluster of three, run from the jars that pom.xml names.
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cacheFolder, capture, HOST, port, Unavailable } from './daemon.mjs';
 import { secure } from './kafka-security.mjs';
 
 const POM = fileURLToPath(new URL('pom.xml', import.meta.url));
+const POLICY = fileURLToPath(new URL('ManagedPolicy.java', import.meta.url));
 const JAVA = 'Java 17 or later';
 
 function fetchJars() {
@@ -55,6 +56,7 @@ function broker(name, title, node, nodes) {
         'transaction.state.log.min.isr': 1,
         'group.initial.rebalance.delay.ms': 0,
         'group.min.session.timeout.ms': 1000,
+        'create.topic.policy.class.name': 'ManagedPolicy',
         ...security?.settings,
       };
       const config = join(folder, 'server.properties');
@@ -65,7 +67,9 @@ function broker(name, title, node, nodes) {
           .join(''),
       );
 
-      const java = ['-Xmx768m', '-XX:TieredStopAtLevel=1', '-cp', join(fetchJars(), '*')];
+      const classes = ['-cp', [join(fetchJars(), '*'), folder].join(delimiter)];
+      capture('a JDK', 'javac', ['-J-XX:TieredStopAtLevel=1', '-proc:none', ...classes, '-d', folder, POLICY]);
+      const java = ['-Xmx768m', '-XX:TieredStopAtLevel=1', ...(security?.javaOptions ?? []), ...classes];
       const clusterId = createHash('md5').update(String(nodes[0].port)).digest('base64url');
       const format = ['format', '--config', config, `--cluster-id=${clusterId}`, ...(security?.scramUsers ?? [])];
       capture('its storage formatted', 'java', [...java, 'kafka.tools.StorageTool', ...format], { cwd: folder });

@@ -1,16 +1,14 @@
 // It stops and starts the real services, so nothing else may be using them. FAULT_SEED repeats a run's random moments.
-import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
-import { ROOT, scratchFiles, until } from '../support/cli';
+import { scratchFiles, until } from '../support/cli';
+import { fault } from '../support/cluster';
 import { BROKER, BROKER_FOLDER, describeWith, INFLUX } from '../support/services';
 import { Trial } from '../support/trial';
 
 const file = scratchFiles();
 const seed = Number(process.env.FAULT_SEED ?? Date.now() % 1e6);
-const fault = (...args) => promisify(execFile)(process.execPath, [join(ROOT, 'scripts/services/fault.mjs'), ...args]);
 /** With over 32 symbols in a partition, its checkpoints are written in several goes while messages come. */
 const begin = (options) => Trial.begin(file, { symbols: 150, stepMs: 400, seed, ...options });
 

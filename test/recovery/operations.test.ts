@@ -134,6 +134,80 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor', () => {
     expect(await query(name, 'SELECT count(ess) FROM risk')).toMatchObject([{ count: 1 }]);
   });
 
+  test.each(['stdout', 'stderr'])('goes on when its %s is closed', async (stream) => {
+    const name = uniqueName();
+    const flags = ['--influx', INFLUX, '--influx-database', name, '--format', 'jsonl'];
+    await send(name, keyed(messages.slice(0, 20)));
+    const { child, done } = launch(monitorOf(name, ...flags));
+    await until(async () => (await committed(name, name)) === 20);
+    child[stream].destroy();
+    const rest = [...messages.slice(20), { ...messages.at(-1), time: '2024-01-01', return: -0.5 }];
+    await send(name, keyed(rest));
+    await until(async () => (await committed(name, name)) === 20 + rest.length);
+    child.kill('SIGTERM');
+    const { status, stderr } = await done;
+    expect([status, stderr.includes('standard output was closed')]).toEqual([0, stream === 'stdout']);
+    await expectStored(name, await createMonitor().observe([...messages.slice(0, 20), ...rest]));
+  });
+
+  test('ends when standard output is closed and it has nowhere else to write, and leaves the rest to the next run', async () => {
+    const name = uniqueName();
+    await send(name, keyed(messages));
+    const { child, done } = launch(monitorOf(name));
+    child.stdout.destroy();
+    await done;
+    const { stdout } = await tailwatch(monitorOf(name, '--session-timeout', 1, ...UNTIL_IDLE));
+    expect(parseLines(stdout)).toEqual(await createMonitor().observe(messages));
+  });
+
+  test('names a state topic that takes only small messages, with the size that it needs', async () => {
+    const name = uniqueName();
+    const state = `${name}.${name}.state`;
+    await createTopic(state, 2, { 'cleanup.policy': 'compact', 'max.message.bytes': '20000' });
+    await send(name, keyed(messages));
+    const { status, stderr } = await tailwatch(monitorOf(name, ...UNTIL_IDLE));
+    expect(stderr).toContain(`topic ${state} has max.message.bytes=20000, and checkpoints need at least 525312`);
+    expect([status, stderr.trim().split('\n').at(-1)]).toEqual([
+      1,
+      expect.stringMatching(`topic ${state}: .* at least 525312$`),
+    ]);
+  });
+
+  test('does without the topic settings that a managed service refuses, and keeps the others', async () => {
+    const name = `managed-${uniqueName()}`;
+    await send(name, keyed(messages));
+    const { status, stderr } = await tailwatch(monitorOf(name, ...UNTIL_IDLE));
+    expect([status, stderr.match(/refused .* for/g)]).toEqual([
+      0,
+      ['refused segment.bytes, min.cleanable.dirty.ratio for', 'refused segment.bytes for'],
+    ]);
+    const resources = [{ type: 2, name: `${name}.${name}.state`, configNames: ['cleanup.policy', 'segment.ms'] }];
+    const described = await withAdmin((admin) => admin.describeConfigs({ resources }));
+    expect(described.resources[0].configEntries.map(({ configValue }) => configValue).sort()).toEqual([
+      '600000',
+      'compact',
+    ]);
+  });
+
+  test('forgets symbols that came once when real ones need their room, and says so', async () => {
+    const name = uniqueName();
+    const junk = ['X', 'Y'].map((symbol) => ({ symbol, time: '1990-01-01', return: 0.01 }));
+    const real = ['A', 'B'].flatMap((symbol) => messages.map((each) => ({ ...each, symbol })));
+    const run = async (own) => {
+      await send(name, keyed(own));
+      return tailwatch(
+        monitorOf(name, '--max-symbols', 2, '--influx', INFLUX, '--influx-database', name, ...UNTIL_IDLE),
+      );
+    };
+    await run(junk);
+    expect(await run(real.slice(0, 200))).toMatchObject({
+      stdout: '',
+      stderr: expect.stringContaining('forgetting "X"'),
+    });
+    expect(await run(real.slice(200))).toMatchObject({ stdout: '', stderr: expect.not.stringContaining('limit') });
+    await expectStored(name, await createMonitor().observe([...junk, ...real]));
+  });
+
   test('a monitor too many stands by, a partition that is added is taken up, and shared monitors want keys', async () => {
     const name = uniqueName();
     await createTopic(name, 1);
@@ -147,7 +221,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor', () => {
     const spread = keyed(messages.slice(0, 2)).map((message, partition) => ({ ...message, partition }));
     await send(name, [...spread, { partition: 1, value: JSON.stringify(messages[2]) }]);
     await until(
-      () => printed('stdout').includes('it has no key') && printed('stderr').includes('A has come on partitions'),
+      () => printed('stdout').includes('it has no key') && printed('stderr').includes('"A" has come on partitions'),
     );
     for (const { child } of pair) child.kill('SIGTERM');
     expect(await Promise.all(pair.map(({ done }) => done))).toMatchObject([{ status: 0 }, { status: 0 }]);

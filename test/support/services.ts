@@ -6,6 +6,9 @@ import { Kafka, logLevel, PartitionAssigners, Partitioners } from 'kafkajs';
 
 export const BROKER = process.env.TEST_KAFKA;
 export const INFLUX = process.env.TEST_INFLUX;
+const brokers = [1, 2, 3].map((id) => process.env[`TEST_BROKER_${id}`]);
+/** Three more brokers, with commas. `test:recovery` and `test:faults` start them. */
+export const CLUSTER = brokers.every(Boolean) ? brokers.join() : undefined;
 export const ALERTMANAGER = process.env.TEST_ALERTMANAGER;
 
 export const BROKER_FOLDER = join(__dirname, '../../.services/kafka');
@@ -96,9 +99,13 @@ function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, 
   return Object.fromEntries(Object.entries(point).filter(stored));
 }
 
-async function connected(create, use) {
+async function connected(create, use, brokers = BROKER) {
   const client = create(
-    new Kafka({ brokers: [BROKER], logLevel: logLevel.NOTHING, retry: { retries: 10, initialRetryTime: 100 } }),
+    new Kafka({
+      brokers: brokers.split(','),
+      logLevel: logLevel.NOTHING,
+      retry: { retries: 10, initialRetryTime: 100 },
+    }),
   );
   await client.connect();
   try {
@@ -158,11 +165,8 @@ export const createTopic = (topic, numPartitions, config = {}) =>
   );
 
 /** The messages that a topic has, read with the library's own consumer. JSON is decoded. */
-export async function received(topic) {
-  const ends = await connected(
-    (kafka) => kafka.admin(),
-    (admin) => admin.fetchTopicOffsets(topic),
-  );
+export async function received(topic, brokers = BROKER) {
+  const ends = await withAdmin((admin) => admin.fetchTopicOffsets(topic), brokers);
   const unread = new Map(
     ends.filter(({ low, high }) => low !== high).map(({ partition, high }) => [partition, Number(high)]),
   );
@@ -185,10 +189,11 @@ export async function received(topic) {
       });
       return messages;
     },
+    brokers,
   );
 }
 
-export const withAdmin = (use) => connected((kafka) => kafka.admin(), use);
+export const withAdmin = (use, brokers = BROKER) => connected((kafka) => kafka.admin(), use, brokers);
 
 export const deleteTopic = (topic) =>
   connected(

@@ -4,16 +4,37 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createMonitor } from '../../index';
 import { Offsets } from '../../monitor/kafka/offsets';
+import { Writer } from '../../monitor/kafka/writer';
 import { RandomStream } from '../../numerics/random';
 import { launch, listen, until } from './cli';
+import { makeTopic } from './cluster';
 import { INDEX, messagesOf, ofType, simulatedReturns } from './series';
-import { BROKER, createTopic, expectStored, INFLUX, keyed, query, received, send, uniqueName } from './services';
+import {
+  BROKER,
+  CLUSTER,
+  createTopic,
+  expectStored,
+  INFLUX,
+  keyed,
+  query,
+  received,
+  send,
+  uniqueName,
+} from './services';
 
 const MEASUREMENTS = ['risk', 'smoothed', 'parameters', 'pool', 'alert', 'portfolio', 'position'];
-const MALFORMED = ['{"symbol":', null, '[]', '{"time":"2020-01-01","price":-1}', '{"time":"2199-01-01","price":1}'];
+/** Each is unlike any other, so that a dead letter can be told by its message. */
+const MALFORMED = [
+  (key, n) => ({ key, value: `{"n":${n},"symbol":` }),
+  (key, n) => ({ key: `${key} ${n}`, value: null }),
+  (key, n) => ({ key, value: `[${n}]` }),
+  (key, n) => ({ key, value: JSON.stringify({ n, symbol: key, time: '2020-01-01', price: -1 }) }),
+  (key, n) => ({ key, value: JSON.stringify({ n, symbol: key, time: '2199-01-01', price: 1 }) }),
+];
 /** Enough for the portfolio to have figures. */
 const HISTORY = 230;
 const MOST_STEPS = 2400;
+const UNTIL_IDLE = ['--exit-when-idle', 0.3];
 
 /** Stands before the real InfluxDB, and cuts off writes while `down` is set. */
 export async function faultyLink() {
@@ -45,20 +66,26 @@ export async function webhook() {
 }
 
 const trials = [];
-afterEach(() => Promise.all(trials.splice(0).map((trial) => trial.endFeed())));
+afterEach(() => Promise.all(trials.splice(0).map((trial) => trial.endFeed().finally(() => trial.writer.close()))));
 
 export class Trial {
   name = uniqueName();
+  /** The good messages, and all of them as they went to Kafka. */
   sent = [];
+  messages = [];
+  step = 0;
   malformed = 0;
   monitors = [];
 
   /**
    * @param file From `scratchFiles`.
    * @param patience For late and silent symbols. There are none, so no fault may make one seem so.
+   * @param brokers On the cluster, the input has three replicas.
    */
-  static async begin(file, { symbols, stepMs, seed = 1, flags = [], patience = undefined }) {
-    const trial = Object.assign(new Trial(), { file, flags, random: new RandomStream(seed, 'trial'), draws: 0 });
+  static async begin(file, { symbols, stepMs, seed = 1, flags = [], patience = undefined, ...given }) {
+    const { brokers = BROKER, hasKeys = true } = given;
+    const random = new RandomStream(seed, 'trial');
+    const trial = Object.assign(new Trial(), { file, flags, brokers, hasKeys, stepMs, random, draws: 0 });
     const names = Array.from({ length: symbols }, (_, i) => `S${i}`);
     trial.series = names.map((symbol, i) => {
       let price = 100;
@@ -70,19 +97,44 @@ export class Trial {
     );
     const alerts = { level: 0.95, volatility: { above: 0.18 }, silence: { after: patience } };
     trial.options = { particles: 64, portfolios: { book: { positions, limit: 7000, wait: patience } }, alerts };
-    [trial.link, trial.hook] = await Promise.all([faultyLink(), webhook(), createTopic(trial.name, 4)]);
-    await trial.sendSteps(0, HISTORY);
-    trial.feeding = (async () => {
-      for (let step = HISTORY; step < MOST_STEPS && !trial.over; step++)
-        await Promise.all([trial.sendSteps(step, step + 1), sleep(stepMs)]);
-    })();
+    const [output, alertTopic] = trial.outputsOf(trial.name);
+    const made = [trial.make(trial.name, 4), trial.make(output, 6), trial.make(alertTopic, 6)];
+    [trial.link, trial.hook] = await Promise.all([faultyLink(), webhook(), ...made]);
+    const policy = { retryForMs: 120_000, warn: () => undefined };
+    trial.writer = new Writer({ access: { brokers: brokers.split(',') }, policy }, trial.name);
     trials.push(trial);
+    await trial.sendSteps(HISTORY);
+    trial.feed();
     return trial;
   }
 
-  endFeed() {
+  outputsOf(group) {
+    return [`${group}.out`, `${group}.alerts`, `${group}.dead`];
+  }
+
+  make(topic, partitions) {
+    return makeTopic(this.brokers, topic, partitions, this.brokers === CLUSTER ? 3 : 1);
+  }
+
+  feed() {
+    this.over = false;
+    this.feeding = (async () => {
+      while (this.step < MOST_STEPS && !this.over) await Promise.all([this.sendSteps(1), sleep(this.stepMs)]);
+    })();
+  }
+
+  async endFeed() {
     this.over = true;
-    return this.feeding;
+    await this.feeding;
+  }
+
+  /** Changes the input topic between two steps of the feed, whose producer learns of it at once. */
+  async change(act) {
+    const wasOver = this.over;
+    await this.endFeed();
+    await act();
+    await this.writer.disconnect();
+    if (!wasOver) this.feed();
   }
 
   /** Seeded. */
@@ -91,32 +143,27 @@ export class Trial {
   }
 
   /** One message in a hundred is malformed, and one price in a hundred is missing. */
-  async sendSteps(from, to) {
+  async sendSteps(count) {
     const messages = [];
-    for (let step = from; step < to; step++) {
-      for (const [i, own] of this.series.entries()) {
-        const luck = this.random.uniform(step, 1 + i);
-        if (luck < 0.01)
-          messages.push({ key: own[step].symbol, value: MALFORMED[this.malformed++ % MALFORMED.length] });
+    for (const end = this.step + count; this.step < end; this.step++) {
+      for (const [i, { [this.step]: own }] of this.series.entries()) {
+        const luck = this.random.uniform(this.step, 1 + i);
+        if (luck < 0.01) messages.push(MALFORMED[this.malformed % MALFORMED.length](own.symbol, this.malformed++));
         if (luck > 0.99) continue;
-        this.sent.push(own[step]);
-        messages.push(...keyed([own[step]]));
+        this.sent.push(own);
+        messages.push({ ...keyed([own])[0], ...(!this.hasKeys && { key: null }) });
       }
     }
-    for (let start = 0; start < messages.length; start += 5000) {
-      const deliver = () =>
-        send(this.name, messages.slice(start, start + 5000)).then(
-          () => true,
-          () => false,
-        );
-      await until(deliver, 120);
-    }
+    for (const message of messages) this.messages.push(message);
+    await this.writer.send(messages);
   }
 
-  launch(group, hook, flags) {
+  launch(group, hook, flags, { brokers = this.brokers, topic = this.name } = {}) {
     const config = this.file(`${group}.json`, JSON.stringify({ ...this.options, webhooks: [{ url: hook.url }] }));
-    const input = ['--brokers', BROKER, '--topic', this.name, '--group', group, '--config', config];
-    return launch(['monitor', ...input, '--influx-database', group, '--dead-letter-topic', `${group}.dead`, ...flags]);
+    const [output, alerts, dead] = this.outputsOf(group);
+    const input = ['--brokers', brokers, '--topic', topic, '--group', group, '--config', config];
+    const topics = ['--output-topic', output, '--alert-topic', alerts, '--dead-letter-topic', dead];
+    return launch(['monitor', ...input, '--influx-database', group, ...topics, ...flags]);
   }
 
   /** A monitor of the group that is mistreated. It saves often, so that faults meet checkpoints in the writing. */
@@ -127,7 +174,7 @@ export class Trial {
     this.monitors.push(monitor);
     return Object.assign(monitor, {
       assignments,
-      /** Until it has just so many of the partitions. */
+      /** Until it has just so many of the partitions, where all count as 4. */
       holds: (...counts) =>
         until(() => counts.includes(partitionsIn(assignments().at(-1)))).catch(() => {
           throw new Error(
@@ -152,42 +199,83 @@ export class Trial {
     return tails.join('\n');
   }
 
-  /** Until the group is within a second or so of the feed. */
-  async caughtUp() {
-    const offsets = new Offsets({ brokers: [BROKER] }, this.name);
-    const isNear = async () => (await offsets.lagOf(this.name).catch(() => Infinity)) < 10 * this.series.length;
-    await until(isNear, 180).finally(() => offsets.close());
+  /** Until the group is within a second or so of the feed, or at its end if it is over. */
+  async caughtUp(group = this.name) {
+    const offsets = new Offsets({ brokers: this.brokers.split(',') }, this.name);
+    const isNear = async () =>
+      (await offsets.lagOf(group).catch(() => Infinity)) < (this.over ? 1 : 10 * this.series.length);
+    await until(isNear, 120)
+      .catch(() => {
+        throw new Error(`the group never caught up\n${this.logs()}`);
+      })
+      .finally(() => offsets.close());
   }
 
   /** Ends the feed, lets one more monitor finish, and compares. No monitor may be running. */
   async verify() {
     await this.endFeed();
-    const [calm, calmHook] = [uniqueName(), await webhook()];
-    const idle = ['--exit-when-idle', 0.3];
-    const runs = [this.start(...idle), this.launch(calm, calmHook, ['--influx', INFLUX, ...idle])];
-    const [last, undisturbed] = await Promise.all(runs.map(({ done }) => done));
-    expect([last, undisturbed]).toMatchObject([{ status: 0 }, { status: 0 }]);
+    const [last] = await Promise.all([this.start(...UNTIL_IDLE).done, this.undisturbed()]);
+    expect(last).toMatchObject({ status: 0 });
+    return this.compare(this.name, this.hook);
+  }
 
-    const counts = {};
-    for (const measurement of MEASUREMENTS) {
-      const pointsIn = async (database) =>
-        (await query(database, `SELECT * FROM "${measurement}"`)).map((point) => JSON.stringify(point)).sort();
-      const [got, want] = [await pointsIn(this.name), await pointsIn(calm)];
-      const at = want.findIndex((point, i) => point !== got[i]);
-      expect({ measurement, points: got.length, first: got[at] }).toEqual({
-        measurement,
-        points: want.length,
-        first: want[at],
-      });
-      expect(want.length).toBeGreaterThan(10);
-      counts[measurement] = want.length;
-    }
+  /** The same for a new group, whose monitors start together on the topic's history. */
+  async verifyNewGroup(monitors) {
+    const [group, hook] = [uniqueName(), await webhook()];
+    const start = (...flags) => this.launch(group, hook, ['--influx', INFLUX, '--session-timeout', 4, ...flags]);
+    // They are held at their first writes until all have joined.
+    const [several, link] = [Array.from({ length: monitors - 1 }), await faultyLink()];
+    link.down = true;
+    const running = several.length > 0 ? [...several, 0].map(() => start('--influx', link.url)) : [];
+    await until(() => running.every(({ printed }) => /watching topic/.test(printed.stderr)));
+    link.down = false;
+    if (running.length > 0) await this.caughtUp(group);
+    for (const { child } of running) child.kill('SIGTERM');
+    const ended = [...(await Promise.all(running.map(({ done }) => done))), await start(...UNTIL_IDLE).done];
+    expect(ended.map(({ status, stderr }) => status && stderr.slice(-1000))).toEqual(ended.map(() => 0));
+    await this.compare(group, hook);
+  }
+
+  /** One monitor reads the same messages from one partition on the single broker, and nothing happens to it. */
+  async undisturbed() {
+    const [group, hook] = [uniqueName(), await webhook()];
+    await createTopic(group, 1);
+    for (let start = 0; start < this.messages.length; start += 5000)
+      await send(group, this.messages.slice(start, start + 5000));
+    const flags = ['--influx', INFLUX, ...UNTIL_IDLE];
+    expect(await this.launch(group, hook, flags, { brokers: BROKER, topic: group }).done).toMatchObject({ status: 0 });
+    this.want = await this.resultsOf(group, hook, BROKER);
+    expect(this.want['alerts at the webhook']).toHaveLength(this.want.alert.length);
+    expect(this.want['alerts in their topic']).toHaveLength(this.want.alert.length);
+    expect(this.want['dead letters']).toHaveLength(this.malformed);
+  }
+
+  /** All that a group has put out, as sorted text. Only InfluxDB may not have anything twice. */
+  async resultsOf(group, hook, brokers) {
     const distinct = (items) => [...new Set(items.map((item) => JSON.stringify(item)))].sort();
-    expect(calmHook.alerts).toHaveLength(counts.alert);
-    expect(distinct(this.hook.alerts)).toEqual(distinct(calmHook.alerts));
-    const [letters, calmLetters] = await Promise.all([this.name, calm].map((group) => received(`${group}.dead`)));
-    expect(calmLetters.length).toBeGreaterThanOrEqual(this.malformed);
-    expect(distinct(letters)).toEqual(distinct(calmLetters));
+    // A rejection names its place in the input, which is another in the undisturbed run.
+    const placeless = ({ key, value }) => ({ key, ...value, topic: null, partition: null, offset: null });
+    const topics = await Promise.all(this.outputsOf(group).map((topic) => received(topic, brokers)));
+    const [output, alerts, letters] = topics.map((messages) => distinct(messages.map(placeless)));
+    const results = { 'output records': output, 'alerts in their topic': alerts, 'dead letters': letters };
+    for (const measurement of MEASUREMENTS)
+      results[measurement] = distinct(await query(group, `SELECT * FROM "${measurement}"`));
+    return { ...results, 'alerts at the webhook': distinct(hook.alerts) };
+  }
+
+  /** Returns how many there are of each kind. */
+  async compare(group, hook) {
+    const [results, counts] = [await this.resultsOf(group, hook, this.brokers), {}];
+    for (const [kind, want] of Object.entries(this.want)) {
+      const got = results[kind];
+      const [gotSet, wantSet] = [new Set(got), new Set(want)];
+      const [missing, wrong] = [want.filter((each) => !gotSet.has(each)), got.filter((each) => !wantSet.has(each))];
+      if (missing.length + wrong.length > 0) {
+        const some = (items) => `${items.length}, such as ${items[0]}`;
+        throw new Error(`${kind} differ\nmissing: ${some(missing)}\nwrong: ${some(wrong)}\n${this.logs()}`);
+      }
+      expect((counts[kind] = want.length)).toBeGreaterThan(10);
+    }
     return counts;
   }
 
