@@ -129,6 +129,10 @@ export async function runLive(flags: LiveFlags): Promise<void> {
 
   try {
     await withPage({ settings, flags, source: `Kafka topic ${topic}`, linger: () => false, more: metrics }, serve);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EPIPE')
+      note('standard output was closed, and records go nowhere else; the next run goes on from the last checkpoints');
+    throw error;
   } finally {
     for (const resource of resources) await resource.close();
   }

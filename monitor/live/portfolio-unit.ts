@@ -71,6 +71,8 @@ export class PortfolioUnit extends Unit {
     // All are read before any is applied, so a line that is refused leaves the state at its cursor.
     const entries = lines.map(eventsIn);
     if (entries.includes(undefined)) log.warn('the journal holds a line that no monitor wrote; passing over it');
+    // What the journal has lost is now only in memory.
+    if (cursor.era !== this.cursor.era) this.hurry();
     this.cursor = cursor;
     if (entries.length > 0) this.settled = pipeline.receive(entries.flatMap((events) => events ?? []));
   }

@@ -40,7 +40,7 @@ export abstract class Unit {
   cursor: Cursor = START;
   /** Resolves once all that came before `cursor` has reached every sink. */
   settled: Promise<unknown> = Promise.resolve();
-  /** Whether other monitors are waiting for its next checkpoint. */
+  /** Whether its next checkpoint must not wait for its turn. */
   isUrgent = false;
   /** Counts the changes to the state that do not move the cursor. */
   protected revision = 0;

@@ -157,10 +157,13 @@ describeWith({ Kafka: BROKER, 'three brokers': CLUSTER, InfluxDB: INFLUX })(
       if (isStopped) await monitors[0].end('SIGTERM');
       await fault('kafka', 'SIGKILL');
       const cuts = [0, 1, 2, 3].map((partition) => cutTail(trial.name, partition, 20));
+      for (const own of ['desk', 'state']) cutTail(`${trial.name}.${trial.name}.${own}`, 0, 3);
       await fault('kafka', 'resume');
       await trial.sendSteps(isStopped ? 60 : 5);
       if (isStopped) monitors.push(trial.start());
-      const found = () => [...said(monitors).matchAll(/partition (\d) .* has lost its messages from offset (\d+)/g)];
+      const found = () => [
+        ...said(monitors).matchAll(/partition (\d) of topic [^ .]+ has lost its messages from offset (\d+)/g),
+      ];
       await until(() => found().length >= 4);
       expect(
         found()

@@ -155,7 +155,7 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('monitor', () => {
     await send(name, keyed(messages));
     const { child, done } = launch(monitorOf(name));
     child.stdout.destroy();
-    await done;
+    expect((await done).stderr).toContain('records go nowhere else');
     const { stdout } = await tailwatch(monitorOf(name, '--session-timeout', 1, ...UNTIL_IDLE));
     expect(parseLines(stdout)).toEqual(await createMonitor().observe(messages));
   });
