@@ -2,6 +2,7 @@ import { isRejection, type Quote, quoted } from '../../ingest/input';
 import type { AlertRecord } from '../records';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
+import type { Log } from '../sinks/log';
 import { BATCH_SIZE } from '../sources';
 import { homeOf, includes, leads, type Positions } from '../state/positions';
 import { type Cursor, newestFirst } from '../state/store';
@@ -38,7 +39,7 @@ export class Handover {
   private readonly returns = new Map<string, number>();
 
   constructor(
-    private readonly options: Parsing & { readonly settings: Settings },
+    private readonly options: Parsing & { readonly settings: Settings; readonly log: Log },
     private readonly parts: HandoverParts,
   ) {}
 
@@ -60,11 +61,16 @@ export class Handover {
   /** Each checkpoint is read once for all the symbols. It may stop short, and is then due again. */
   async fetch(awaited: Awaited, goesOn: () => boolean): Promise<void> {
     const { surveys, partitions } = this.parts;
-    for (const symbol of awaited.keys()) this.countReturn(symbol);
+    const isOwn = (symbol: string) => partitions.units.has(homeOf(partitions.positions.of(symbol)) ?? NaN);
+    const returning = [...awaited.keys()]
+      .filter(isOwn)
+      .map((symbol) => [symbol, partitions.positions.isSettled(symbol)] as const);
     const involved = [...new Set([...awaited.keys()].flatMap((symbol) => surveys.with(symbol)))];
+    for (const [symbol] of returning) for (const survey of involved) this.warnIfPassed(survey, symbol);
     const starts = new Map<number, Cursor>();
     for (const survey of involved) if (!goesOn() || !(await this.adopt(survey, awaited, starts))) return;
     if (!(await this.borrow(involved, awaited, starts, goesOn))) return;
+    for (const [symbol, hadSettled] of returning) this.countReturn(symbol, hadSettled);
     for (const entry of awaited.values()) {
       this.ready.add(entry);
       // The monitor that it has left learns of that from this partition's checkpoint.
@@ -72,15 +78,23 @@ export class Handover {
     }
   }
 
-  private countReturn(symbol: string): void {
-    const { positions, units } = this.parts.partitions;
-    const home = homeOf(positions.of(symbol));
-    if (home === undefined || !units.has(home)) return;
-    const returns = positions.isSettled(symbol) ? 0 : (this.returns.get(symbol) ?? 0) + 1;
+  private countReturn(symbol: string, hadSettled: boolean): void {
+    const returns = hadSettled ? 0 : (this.returns.get(symbol) ?? 0) + 1;
     this.returns.set(symbol, returns);
     if (returns < MOST_RETURNS) return;
     throw new SettingsError(
-      `${quoted(symbol)} keeps changing between partition ${home} and those of other monitors, so each would see only some of its returns. Key messages by symbol, or run one monitor`,
+      `${quoted(symbol)} keeps changing between this monitor's partitions and those of others, so each would see only some of its returns. Key messages by symbol, or run one monitor`,
+    );
+  }
+
+  /** A symbol that has long kept to its partition is not looked for elsewhere, so a stray message may be found too late. */
+  private warnIfPassed(survey: Survey, symbol: string): void {
+    const first = this.spanIn(survey, symbol)?.first;
+    const latenessMs = this.options.settings.bars?.latenessMs ?? 0;
+    if (!first || first.timeMs + latenessMs >= this.parts.partitions.latestMsOf(symbol)) return;
+    this.options.log.warn(
+      `${quoted(symbol)} had a message on partition ${survey.partition}, which another monitor reads, and has gone on without it; key all its messages alike`,
+      { event: 'stray', symbol },
     );
   }
 

@@ -25,14 +25,14 @@ export class Intake {
 
   constructor(
     private readonly options: IntakeOptions,
-    private readonly connections: Pick<Connections, 'deadLetters' | 'warmStart'>,
+    private readonly connections: Pick<Connections, 'deadLetters'>,
     private readonly partitions: Partitions,
   ) {}
 
   /** Resolves once the batch is in the pipeline, and there is room for another. */
   async take({ entries, moves }: Pick<Taken, 'entries' | 'moves'>, holder: Holder = this.partitions.ownHolder) {
     const { partitions } = this;
-    if (this.connections.warmStart) await partitions.warm(entries, holder, this.connections.warmStart);
+    await partitions.warm(entries, holder);
     if (entries.length > 0) this.includeForAll(partitions.push(entries, holder), entries);
     for (const [partition, { cursor, atEndMs }] of moves) {
       const unit = partitions.units.get(partition);

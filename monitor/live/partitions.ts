@@ -25,7 +25,10 @@ export class Partitions implements Siblings {
   readonly quietBars: QuietBars | undefined;
   private readonly named = new Set<string>();
 
-  constructor(private readonly context: UnitContext) {
+  constructor(
+    private readonly context: UnitContext,
+    private readonly warmStart?: WarmStart,
+  ) {
     const { settings, series } = context.pipeline.symbols;
     this.quietBars = settings.bars && new QuietBars(series);
   }
@@ -34,6 +37,10 @@ export class Partitions implements Siblings {
 
   /** For a message of one of these partitions. */
   readonly ownHolder: Holder = ({ position }) => this.units.get(position.partition) as PartitionUnit;
+
+  latestMsOf(symbol: string): number {
+    return this.context.pipeline.symbols.series.latest.get(symbol)?.timeMs ?? -Infinity;
+  }
 
   add(unit: PartitionUnit): void {
     this.units.set(unit.partition, unit);
@@ -47,7 +54,9 @@ export class Partitions implements Siblings {
   }
 
   /** Takes from the warm start the symbols that these messages are the first of. */
-  async warm(entries: readonly Entry[], holder: Holder, warmStart: WarmStart): Promise<void> {
+  async warm(entries: readonly Entry[], holder: Holder): Promise<void> {
+    const { warmStart } = this;
+    if (!warmStart) return;
     const { settings, series, limit } = this.context.pipeline.symbols;
     for (const entry of entries) {
       const { input } = entry;
@@ -101,6 +110,7 @@ export class Partitions implements Siblings {
   }
 
   private forget(symbol: string, saved: Promise<SavedSymbol>): void {
+    this.warmStart?.contents.places.delete(symbol);
     for (const unit of this.units.values()) unit.noteForgotten(symbol, saved);
     this.positions.delete(symbol);
   }

@@ -23,7 +23,7 @@ export class QuietBars {
   lulls(horizonMs: number): Lull[] {
     if (horizonMs - this.lookedMs < LOOK_EVERY_MS) return [];
     const { series, heardMs } = this;
-    this.lookedMs = horizonMs;
+    if (horizonMs < Infinity) this.lookedMs = horizonMs;
     const lulls = [];
     for (const [symbol, sinceMs] of heardMs) {
       const [quietMs, dueInMs] = [horizonMs - sinceMs - GRACE_MS, series.dueInMs(symbol)];

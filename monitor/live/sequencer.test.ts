@@ -199,7 +199,7 @@ test('a bar whose trades go to two monitors is whole', async () => {
 describe('of several monitors, one stops with the reason before a wrong record, and the other finishes', () => {
   test.each([
     ['have no key', null, 'has messages with no key'],
-    ['are dealt to the partitions in turn', undefined, 'keeps changing between partition'],
+    ['are dealt to the partitions in turn', undefined, 'keeps changing between'],
   ])('if messages %s', async (_, key, reason) => {
     const group = new MemoryGroup({ model: 'ewma' }, 2);
     const pair = [group.join(), group.join()];
@@ -209,5 +209,106 @@ describe('of several monitors, one stops with the reason before a wrong record, 
     }
     await finish(group, await replayed(group.options, series[0].slice(0, 30)));
     expect(pair.flatMap(({ error }) => error?.message ?? [])).toContainEqual(expect.stringContaining(reason));
+  });
+});
+
+describe('with two monitors', () => {
+  const prices = (symbol, from, to, stepMs = 60_000) =>
+    Array.from({ length: to - from }, (_, i) => ({
+      symbol,
+      time: 1.6e12 + stepMs * (from + i),
+      price: 100 + Math.sin(from + i),
+    }));
+
+  function begin(options = {}) {
+    const [group, all] = [new MemoryGroup({ model: 'ewma', alerts: false, ...options }, 2), []];
+    const send = (partition, messages) => {
+      for (const message of messages) group.send(partition, all[all.push(message) - 1], { timestamp: clockMs++ });
+    };
+    return { group, send, verify: async () => expectRecords(group, await replayed(group.options, all)) };
+  }
+
+  test('a symbol is still warm when it comes back to one that has let go of it', async () => {
+    const { group, send, verify } = begin();
+    const [first] = [[0], [1]].map((partitions) => group.join(partitions, { saveEveryMs: 0 }));
+    for (let from = 0; from < 60; from += 10) {
+      send(Number(from >= 30), prices('A', from, from + 10));
+      await group.caughtUp();
+    }
+    await until(() => first.service.status.symbols === 0, 10);
+    send(0, prices('A', 60, 80));
+    await group.caughtUp();
+    await verify();
+  });
+
+  test('one whose lookahead is full when the topic grows goes on, although it gets no new partition', async () => {
+    const { group, send, verify } = begin();
+    let end;
+    const outage = new Promise((resolve) => (end = resolve));
+    const pair = [group.join(), group.join()].map((monitor) => Object.assign(monitor, { outage }));
+    group.page = 8000;
+    ['A', 'B'].forEach((symbol, partition) => send(partition, prices(symbol, 0, 8000)));
+    await until(() => pair.every(({ service }) => service.status.symbols > 0));
+    group.grow(3);
+    group.rebalance();
+    end();
+    await group.caughtUp();
+    await verify();
+  });
+
+  test('one that starts with half a bar does not close it, if the other has had the rest', async () => {
+    const { group, send, verify } = begin({ bar: '1s', lateness: '0s' });
+    send(0, prices('A', 0, 55, 100));
+    const earlier = group.join([0, 1]);
+    await group.caughtUp().then(earlier.stop);
+    send(1, prices('A', 55, 100, 100));
+    group.join([1]);
+    await group.caughtUp();
+    group.join([0]);
+    // Past the grace of a quiet bar.
+    await sleep(4500);
+    await verify();
+  });
+
+  test('one that has been idle closes its last bars, however long its look at the other takes', async () => {
+    const { group, send, verify } = begin({ bar: '1m' });
+    const newReader = group.newReader.bind(group);
+    group.newReader = () => {
+      const { read } = newReader();
+      return { read: (cursors) => sleep(30).then(() => read(cursors)) };
+    };
+    const pair = [[0], [1]].map((partitions) => group.join(partitions, { idleMs: 1000 }));
+    send(0, prices('A', 0, 50, 7000));
+    await group.caughtUp();
+    send(1, prices('B', 0, 1500, 7000));
+    await Promise.all(pair.map(({ done }) => done));
+    await verify();
+  });
+
+  test('a few messages with no key in a keyed feed are rejected, and stop neither', async () => {
+    const { group, send } = begin();
+    const pair = [[0], [1]].map((partitions) => group.join(partitions));
+    send(1, prices('A', 0, 10));
+    for (const message of prices('TYPED', 0, 5)) group.send(1, message, { key: null });
+    await group.caughtUp();
+    expect([group.letters.length, ...pair.map(({ error }) => error)]).toEqual([5, undefined, undefined]);
+  });
+
+  test('a stray message that is found too late is warned of', async () => {
+    const { group, send } = begin();
+    const [first] = [[0], [1]].map((partitions) => group.join(partitions, { saveEveryMs: 0 }));
+    send(0, prices('A', 0, 20));
+    await group.caughtUp();
+    send(1, prices('A', 20, 21));
+    // The other monitor takes the symbol up to here, and the first hears nothing of that until it has gone on.
+    const list = jest.spyOn(group.store, 'list').mockResolvedValue(await group.store.list());
+    await group.caughtUp();
+    send(0, prices('A', 21, 22));
+    await group.caughtUp();
+    list.mockRestore();
+    await sleep(2500);
+    send(0, prices('A', 22, 23));
+    await group.caughtUp();
+    expect(first.said).toContainEqual(expect.stringContaining('"A" had a message on partition 1'));
   });
 });

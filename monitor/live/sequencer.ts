@@ -27,6 +27,8 @@ const STALE_MS = 1000;
 /** How long a message may be held up for want of another monitor's checkpoint, or for the others to leave. */
 const PATIENCE_MS = { quiet: 5000, checkpoint: 600_000, keyless: 60_000 };
 const REST_MS = 50;
+/** Up to this many messages in a row with no key, beside some that have one, are mistakes and not the feed. */
+const MOST_STRAYS = 5;
 
 const NO_KEY = 'it has no key, so its symbol may be spread over several monitors; key messages by symbol';
 
@@ -38,15 +40,19 @@ type Need =
 
 /** Gives each symbol its messages in order and none left out, whichever partitions they came on and whoever reads those. */
 export class Sequencer {
-  readonly moves: Moves;
+  private readonly moves: Moves;
   private readonly surveys: Surveys;
   private readonly handover: Handover;
   /** Messages with no key among others that have one. */
   private readonly strays = new WeakSet<Entry>();
-  /** The partitions whose latest message had a key. */
-  private readonly keyed = new Set<number>();
+  /** By partition, how many messages have come since the latest with a key. */
+  private readonly sinceKeyed = new Map<number, number>();
   private hold: { readonly reason: string; readonly sinceMs: number; isTold: boolean } | undefined;
   private isShared = false;
+  /** The look that the due bars are waiting for. */
+  private lullReach: Reach | undefined;
+  /** As in the assignment. */
+  private count = 0;
 
   constructor(
     private readonly options: Parsing & { readonly settings: Settings; readonly log: Log },
@@ -66,8 +72,15 @@ export class Sequencer {
     return this.hold?.isTold ? this.hold.reason : undefined;
   }
 
+  /** Any symbol may have messages in a new partition, so no quote goes on until the group has shared that out. */
+  get isHalted(): boolean {
+    return (this.connections.reader.layout?.partitions.length ?? this.count) !== this.count;
+  }
+
   /** For a new assignment, with its `count` and `total`. */
   follow(count: number, total: number): void {
+    if (this.count > 0 && count !== this.count) this.moves.noteUnrest();
+    this.count = count;
     this.surveys.follow(total);
     this.partitions.positions.unsettle();
     this.isShared = this.surveys.foreign.some((partition) => partition < count);
@@ -80,15 +93,10 @@ export class Sequencer {
     const wanted = merge.wanted();
     const partitionBytes = Math.round(clamp(FETCH_BYTES.all / merge.queues.size, FETCH_BYTES.least, FETCH_BYTES.most));
     const size = { partitionBytes, ...(merge.hasMessages && { waitMs: SHORT_WAIT_MS }) };
-    const stretches = wanted.size > 0 ? await this.connections.reader.read(wanted, size) : [];
+    const stretches = wanted.size > 0 || this.isHalted ? await this.connections.reader.read(wanted, size) : [];
     for (const stretch of stretches) {
       const entries = entriesOf(stretch, this.options);
-      entries.forEach((entry, i) => {
-        const isAmongKeyed =
-          i + 1 < entries.length ? entries[i + 1].message.key !== null : this.keyed.has(stretch.partition);
-        if (entry.message.key === null && isAmongKeyed) this.strays.add(entry);
-        this.keyed[entry.message.key === null ? 'delete' : 'add'](stretch.partition);
-      });
+      this.findStrays(stretch.partition, entries);
       merge.add(stretch, entries);
     }
     return stretches;
@@ -97,10 +105,9 @@ export class Sequencer {
   /**
    * Takes all that may go through the intake, and then sees to what the rest is waiting for. Returns whether it has ended
    * at a jump.
-   * @param isHalted Whether no quote may go, since the topic has partitions that are yet to be assigned.
    */
-  async take(goesOn: () => boolean, isHalted: boolean): Promise<boolean> {
-    const { partitions, intake } = this;
+  async take(goesOn: () => boolean): Promise<boolean> {
+    const { partitions, intake, isHalted } = this;
     while (goesOn()) {
       let need = undefined as Need | undefined;
       const { entries, moves, jumps } = partitions.merge.take(BATCH_SIZE, (entry, isForced) => {
@@ -118,17 +125,49 @@ export class Sequencer {
     return false;
   }
 
-  /** The bars that are due, given that the monitor has had all that was sent up to a time. */
-  async lulls(horizonMs: number): Promise<Lull[]> {
+  /** The bars that are due, given that the monitor has had all that was sent up to a time. Undefined if it cannot tell yet. */
+  async lulls(horizonMs: number): Promise<Lull[] | undefined> {
     const { surveys, handover, partitions } = this;
     const isHere = ({ symbol }: Lull) => !handover.isElsewhere(symbol);
     const lulls = partitions.quietBars?.lulls(horizonMs).filter(isHere) ?? [];
-    if (lulls.length === 0 || surveys.foreign.length === 0 || !(this.moves.isUnrest || horizonMs === Infinity))
-      return lulls;
+    const isSure = ({ symbol }: Lull) =>
+      partitions.positions.isSettled(symbol) && !this.moves.isUnrest && horizonMs < Infinity;
+    if (surveys.foreign.length === 0 || lulls.every(isSure)) return lulls;
     // A symbol may be quiet here because the rest of its bar has gone to another monitor.
-    const reach = { freshMs: performance.now(), sentMs: Infinity };
+    const reach = (this.lullReach ??= { freshMs: performance.now(), sentMs: Infinity });
     await surveys.extend(surveys.foreign, reach);
-    return this.unsurveyed(surveys.foreign, reach) ? [] : lulls.filter(isHere);
+    if (this.unsurveyed(surveys.foreign, reach)) return undefined;
+    this.lullReach = undefined;
+    // Its bars fell due while an older look was being completed.
+    return reach.freshMs < Math.min(horizonMs, performance.now()) - STALE_MS ? undefined : lulls.filter(isHere);
+  }
+
+  /** Lets go of the symbols that have moved to other partitions, once their alerts are delivered. No checkpoint may be in hand. */
+  async release(): Promise<void> {
+    const { surveys, partitions, intake } = this;
+    if (surveys.foreign.length === 0 && !partitions.positions.hasMoves) return;
+    for (const [unit, symbols] of await this.moves.leftBehind()) {
+      await intake.settled;
+      const waiting = unit.symbolsWithUnsent();
+      const free = symbols.filter((symbol) => !waiting.has(symbol));
+      if (free.length === 0) continue;
+      await unit.release(free);
+      // They left out what the state had already.
+      for (const partition of surveys.foreign) surveys.discard(partition);
+    }
+  }
+
+  private findStrays(partition: number, entries: readonly Entry[]): void {
+    let run = this.sinceKeyed.get(partition) ?? Infinity;
+    entries.forEach((entry, i) => {
+      run = entry.message.key === null ? run + 1 : 0;
+      if (run === 0) return;
+      const isNearKeyed =
+        run <= MOST_STRAYS ||
+        (run === Infinity && entries.slice(i, i + MOST_STRAYS + 1).some(({ message }) => message.key));
+      if (isNearKeyed) this.strays.add(entry);
+    });
+    this.sinceKeyed.set(partition, run);
   }
 
   private judge(entry: Entry<Quote>, isForced: boolean): Verdict | Need {

@@ -75,7 +75,7 @@ export class LiveService {
       { ...identityOf(settings), '--topic': group.topic },
       log,
     );
-    this.partitions = new Partitions(context);
+    this.partitions = new Partitions(context, connections.warmStart);
     this.units = new AssignedUnits(context, group, connections, checkpoints, this.partitions);
     this.saver = new Saver({ ...options, isCurrent: () => this.isCurrent() });
     this.intake = new Intake(options, connections, this.partitions);
@@ -127,18 +127,17 @@ export class LiveService {
   /** Fetches once. Returns whether the monitor has been idle for long enough to end. */
   private async takeRound(): Promise<boolean> {
     const { saver, intake, sequencer } = this;
-    const { reader, membership } = this.connections;
+    const { membership } = this.connections;
     const units = [...this.partitions.units.values()];
     const goesOn = () => this.isRunning() && this.isCurrent();
-    await this.release();
+    if (!saver.isBusy) await sequencer.release();
     saver.attend(this.units.all);
     const fetched = await sequencer.fetch();
-    // Any symbol may have messages in a new partition, so nothing goes on until the group has shared that out.
-    const isHalted = (reader.layout?.partitions.length ?? this.followed?.count) !== this.followed?.count;
+    const { isHalted } = sequencer;
     if (isHalted) membership.recount();
     const before = units.map(({ cursor }) => cursor);
     const isActive = this.partitions.merge.hasMessages;
-    const taken = sequencer.take(goesOn, isHalted);
+    const taken = sequencer.take(goesOn);
     // A backlog never pauses, so it must share its time with the checkpoints.
     const isLive = fetched.length > 0 && fetched.every(({ atEndMs }) => atEndMs);
     saver.precedence = isLive ? taken.then(() => intake.settled).catch(() => undefined) : undefined;
@@ -162,9 +161,10 @@ export class LiveService {
     const { intake, pipeline } = this;
     const [partitions, count] = [this.readPartitions(), this.followed?.count ?? 0];
     // Only a fetch that came back empty counts, so neither an outage nor a slow database passes for idleness.
-    const isIdle = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
-    const lulls = await this.sequencer.lulls(isIdle ? Infinity : horizonMs);
-    if (this.isCurrent()) intake.closeBars(lulls);
+    const isQuiet = horizonMs - this.activeMs >= (this.options.idleMs ?? Infinity);
+    const lulls = await this.sequencer.lulls(isQuiet ? Infinity : horizonMs);
+    const isIdle = isQuiet && lulls !== undefined;
+    if (this.isCurrent()) intake.closeBars(lulls ?? []);
     // A wait goes right behind its round's marks. Waits that had queued for the sinks would add up to a silence.
     const waitedMs = this.clock.reach(horizonMs);
     if (waitedMs) intake.include(pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() }));
@@ -172,18 +172,6 @@ export class LiveService {
     if (isIdle && partitions.length === count && this.isRunning() && this.isCurrent())
       intake.include(pipeline.push({ type: 'ended', isFinal: true }));
     return isIdle;
-  }
-
-  /** Lets go of the symbols that have moved to other partitions, once their alerts are delivered. */
-  private async release(): Promise<void> {
-    const { units, positions } = this.partitions;
-    if (this.saver.isBusy || (units.size === this.followed?.total && !positions.hasMoves)) return;
-    for (const [unit, symbols] of await this.sequencer.moves.leftBehind()) {
-      await this.intake.settled;
-      const waiting = unit.symbolsWithUnsent();
-      const free = symbols.filter((symbol) => !waiting.has(symbol));
-      if (free.length > 0) await unit.release(free);
-    }
   }
 
   private async follow(): Promise<void> {
@@ -198,7 +186,6 @@ export class LiveService {
     const goesOn = () => this.isRunning() && membership.assignment === assignment;
     const portfolios = await this.units.follow(isCrowded ? { ...assignment, partitions: [] } : assignment, goesOn);
     this.sequencer.follow(count, total);
-    if (this.followed && count !== this.followed.count) this.sequencer.moves.noteUnrest();
     this.followed = assignment;
     this.rebalances++;
     this.activeMs = performance.now();

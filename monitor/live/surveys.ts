@@ -60,7 +60,7 @@ export class Surveys {
   foreign: readonly number[] = [];
   private readonly surveys = new Map<number, Survey>();
   /** Every symbol that a survey has, which spares most messages a look at each. */
-  private readonly symbols = new Set<string>();
+  private symbols = new Set<string>();
   /** By partition, a checkpoint that is of no use: it is of the release before, or its log has gone. */
   private readonly unfit = new Map<number, string>();
 
@@ -94,7 +94,6 @@ export class Surveys {
 
   discard(partition: number): void {
     this.surveys.delete(partition);
-    if (this.surveys.size === 0) this.symbols.clear();
   }
 
   /** Reads on for a while. Returns a partition whose monitor has yet to save a checkpoint to start from, if there is one. */
@@ -111,6 +110,7 @@ export class Surveys {
   }
 
   private async start(partitions: readonly number[]): Promise<number | undefined> {
+    const before = new Set(this.surveys.values());
     let labels: Map<number, Label[]> | undefined;
     for (const partition of partitions) {
       const [survey, queue] = [this.surveys.get(partition), this.partitions.merge.queues.get(partition)];
@@ -120,11 +120,19 @@ export class Surveys {
         continue;
       }
       for (const label of (labels ??= await this.checkpoints.labels()).get(partition) ?? []) {
+        // A symbol that has come over is in no earlier roster, and its old partition may have let go of it.
         const isNear =
-          survey && compareCursors(label, { ...survey.cursor, offset: survey.cursor.offset + WORTH_SKIPPING }) < 0;
+          survey &&
+          label.moves === survey.label?.moves &&
+          compareCursors(label, { ...survey.cursor, offset: survey.cursor.offset + WORTH_SKIPPING }) < 0;
         if (isNear || label.name === this.unfit.get(partition) || (await this.startFrom(partition, label))) break;
       }
     }
+    const foreign = this.foreign.flatMap((partition) => this.surveys.get(partition) ?? []);
+    if (foreign.some((survey) => !before.has(survey)))
+      this.symbols = new Set(
+        foreign.flatMap(({ roster = [], spans }) => [...roster, ...spans].map(([symbol]) => symbol)),
+      );
     return partitions.find((partition) => !this.surveys.has(partition));
   }
 
@@ -134,7 +142,6 @@ export class Surveys {
     if (!head) return false;
     if (!head.roster) return Boolean(this.unfit.set(partition, label.name));
     const roster = new Map(head.roster.map(({ symbol, positions }) => [symbol, positions]));
-    for (const symbol of roster.keys()) this.symbols.add(symbol);
     this.surveys.set(partition, new Survey(partition, head.cursor, label, roster));
     return true;
   }
