@@ -1,4 +1,4 @@
-import { Kafka, logLevel, type SASLOptions } from 'kafkajs';
+import { type ISocketFactory, Kafka, logLevel, type SASLOptions } from 'kafkajs';
 import Cluster from 'kafkajs/src/cluster';
 import RequestQueue from 'kafkajs/src/network/requestQueue';
 import type { KafkaAccess } from './access';
@@ -19,10 +19,11 @@ registerLoginSessions();
 revealCoordinatorErrors();
 restIdleConnections();
 
-export function kafkaClient({ brokers, tls, sasl }: KafkaAccess): Kafka {
+export function kafkaClient({ brokers, tls, sasl }: KafkaAccess, socketFactory?: ISocketFactory): Kafka {
   return new Kafka({
     brokers: [...brokers],
     clientId: 'tailwatch',
+    socketFactory,
     connectionTimeout: 3000,
     retry: RETRY,
     logLevel: logLevel.NOTHING,

@@ -80,3 +80,8 @@ declare module 'kafkajs/src/protocol/requests' {
     };
   };
 }
+
+declare module 'kafkajs/src/network/socketFactory' {
+  import type { ISocketFactory } from 'kafkajs';
+  export default function socketFactory(): ISocketFactory;
+}

@@ -1,5 +1,7 @@
-import type { Broker, Cluster } from 'kafkajs';
-import { type RetryPolicy, ServiceError } from '../sinks/retry';
+import type { Socket } from 'node:net';
+import type { Broker, Cluster, Kafka } from 'kafkajs';
+import socketFactory from 'kafkajs/src/network/socketFactory';
+import { pause, type RetryPolicy, ServiceError } from '../sinks/retry';
 import { type KafkaAccess, kafkaClient, kafkaFailure } from './client';
 import { registerMetadata } from './metadata';
 
@@ -16,34 +18,58 @@ interface Client {
   disconnect(): Promise<void>;
 }
 
+/** How long requests that are under way may hold up a disconnection. */
+const LINGER_MS = 1000;
+
+/** A client with its sockets. kafkajs connects again by itself for any late request, which would keep the process alive. */
+class Session<T extends Client> {
+  readonly client: T;
+  readonly connected: Promise<void>;
+  private readonly sockets = new Set<Socket>();
+  private isEnded = false;
+
+  constructor(access: KafkaAccess, create: (kafka: Kafka) => T) {
+    const open = socketFactory();
+    this.client = create(
+      kafkaClient(access, (options) => {
+        if (this.isEnded) throw new Error('the client has been closed');
+        const socket = open(options);
+        this.sockets.add(socket.once('close', () => this.sockets.delete(socket)));
+        return socket;
+      }),
+    );
+    this.connected = this.client.connect();
+  }
+
+  async end(): Promise<void> {
+    this.isEnded = true;
+    const done = new AbortController();
+    await Promise.race([this.client.disconnect(), pause(LINGER_MS, done.signal)]);
+    done.abort();
+    for (const socket of this.sockets) socket.destroy(new Error('the client has been closed'));
+  }
+}
+
 /** A kafkajs client that connects at its first use, and is made anew after a failure: its view of the brokers may be stale. */
 export class Link<T extends Client> {
-  private current: { readonly client: T; readonly connected: Promise<void> } | undefined;
+  private current: Session<T> | undefined;
   private closed = false;
 
   constructor(
     private readonly access: KafkaAccess,
-    private readonly create: () => T,
+    private readonly create: (kafka: Kafka) => T,
   ) {}
 
   /** One attempt. It fails with a `ServiceError`. */
   async use<R>(request: (client: T) => Promise<R>): Promise<R> {
     if (this.closed) throw new ServiceError('the connection to Kafka is closed');
-    if (!this.current) {
-      const client = this.create();
-      this.current = { client, connected: client.connect() };
-    }
-    const { current } = this;
+    const session = (this.current ??= new Session(this.access, this.create));
     try {
-      await current.connected;
-      return await request(current.client);
+      await session.connected;
+      return await request(session.client);
     } catch (error) {
-      if (this.current === current) this.current = undefined;
-      await current.client.disconnect();
+      if (this.current === session) await this.disconnect();
       throw error instanceof ServiceError ? error : kafkaFailure(this.access, error);
-    } finally {
-      // kafkajs reconnects by itself in the middle of a request, which would keep the process alive.
-      if (this.current !== current) void current.client.disconnect();
     }
   }
 
@@ -51,7 +77,7 @@ export class Link<T extends Client> {
   async disconnect(): Promise<void> {
     const { current } = this;
     this.current = undefined;
-    await current?.client.disconnect();
+    await current?.end();
   }
 
   close(): Promise<void> {
@@ -65,10 +91,10 @@ export class Link<T extends Client> {
  * group, so it is made only for the cluster that it hands to an assigner.
  */
 export function clusterLink(access: KafkaAccess, allowAutoTopicCreation = false): Link<Cluster> {
-  return new Link(access, () => {
+  return new Link(access, (kafka) => {
     const clusters: Cluster[] = [];
     const lend = ({ cluster }: { cluster: Cluster }) => clusters.push(cluster) as never;
-    kafkaClient(access).consumer({ groupId: 'unused', allowAutoTopicCreation, partitionAssigners: [lend] });
+    kafka.consumer({ groupId: 'unused', allowAutoTopicCreation, partitionAssigners: [lend] });
     return clusters[0];
   });
 }

@@ -1,5 +1,5 @@
 import type { Admin } from 'kafkajs';
-import { type KafkaAccess, kafkaClient } from './client';
+import type { KafkaAccess } from './access';
 import { errorType, Link } from './link';
 
 /** Asks the brokers how far a topic and a group have come. It connects at the first question. */
@@ -10,7 +10,7 @@ export class Offsets {
     access: KafkaAccess,
     private readonly topic: string,
   ) {
-    this.link = new Link(access, () => kafkaClient(access).admin());
+    this.link = new Link(access, (kafka) => kafka.admin());
   }
 
   /** How many messages the group has not committed, over all partitions. */

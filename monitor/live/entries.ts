@@ -1,11 +1,25 @@
-import { isRejection, type Reading } from '../../ingest/input';
+import { type Input, isRejection, type Reading } from '../../ingest/input';
 import { parseKeyedMessage } from '../../ingest/message';
+import type { Message } from '../kafka/fetch';
 import type { Stretch } from '../kafka/reader';
 import type { Settings } from '../settings/settings';
-import type { Entry } from './merge';
+import type { Position } from '../state/positions';
 
 /** Kafka is no older, so an earlier timestamp says nothing of when a message was sent. */
 const EARLIEST_SENT_MS = Date.UTC(2011, 0);
+
+/** A message that has been read. */
+export interface Entry<T extends Input = Input> {
+  readonly message: Message;
+  readonly input: T;
+  /** That of its symbol once it has been taken. */
+  readonly position: Position;
+  readonly logId: string | undefined;
+  /** On the `performance` clock. */
+  readonly fetchedMs: number;
+  /** Whether its time is so far past its timestamp that it may be rejected for that. */
+  readonly isAhead: boolean;
+}
 
 export interface Parsing {
   readonly group: { readonly topic: string };

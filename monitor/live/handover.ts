@@ -2,17 +2,17 @@ import { isRejection, type Quote, quoted } from '../../ingest/input';
 import type { AlertRecord } from '../records';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
-import type { Log } from '../sinks/log';
 import { BATCH_SIZE } from '../sources';
 import { homeOf, includes, leads, type Positions } from '../state/positions';
 import { type Cursor, newestFirst } from '../state/store';
 import type { SymbolPart } from '../state/unit';
 import type { Connections } from './connections';
-import { entriesOf, type Parsing } from './entries';
+import { entriesOf, type Entry, type Parsing } from './entries';
 import type { GroupCheckpoints } from './group-checkpoints';
 import type { Intake } from './intake';
-import { type Entry, Merge, Queue } from './merge';
+import { Merge } from './merge';
 import type { Partitions } from './partitions';
+import { Queue } from './queue';
 import { type Sighting, sightingOf, type Survey, type Surveys } from './surveys';
 
 /** A symbol that is back this often from another monitor, each time before it has settled, keeps to no partition. */
@@ -39,7 +39,7 @@ export class Handover {
   private readonly returns = new Map<string, number>();
 
   constructor(
-    private readonly options: Parsing & { readonly settings: Settings; readonly log: Log },
+    private readonly options: Parsing & { readonly settings: Settings },
     private readonly parts: HandoverParts,
   ) {}
 
@@ -66,7 +66,6 @@ export class Handover {
       .filter(isOwn)
       .map((symbol) => [symbol, partitions.positions.isSettled(symbol)] as const);
     const involved = [...new Set([...awaited.keys()].flatMap((symbol) => surveys.with(symbol)))];
-    for (const [symbol] of returning) for (const survey of involved) this.warnIfPassed(survey, symbol);
     const starts = new Map<number, Cursor>();
     for (const survey of involved) if (!goesOn() || !(await this.adopt(survey, awaited, starts))) return;
     if (!(await this.borrow(involved, awaited, starts, goesOn))) return;
@@ -84,17 +83,6 @@ export class Handover {
     if (returns < MOST_RETURNS) return;
     throw new SettingsError(
       `${quoted(symbol)} keeps changing between this monitor's partitions and those of others, so each would see only some of its returns. Key messages by symbol, or run one monitor`,
-    );
-  }
-
-  /** A symbol that has long kept to its partition is not looked for elsewhere, so a stray message may be found too late. */
-  private warnIfPassed(survey: Survey, symbol: string): void {
-    const first = this.spanIn(survey, symbol)?.first;
-    const latenessMs = this.options.settings.bars?.latenessMs ?? 0;
-    if (!first || first.timeMs + latenessMs >= this.parts.partitions.latestMsOf(symbol)) return;
-    this.options.log.warn(
-      `${quoted(symbol)} had a message on partition ${survey.partition}, which another monitor reads, and has gone on without it; key all its messages alike`,
-      { event: 'stray', symbol },
     );
   }
 
@@ -138,7 +126,7 @@ export class Handover {
     goesOn: () => boolean,
   ) {
     const { searcher, partitions, surveys, intake } = this.parts;
-    const merge = new Merge();
+    const merge = new Merge((symbol) => partitions.latestMsOf(symbol));
     for (const survey of involved) {
       const offsets = [...awaited.keys()].flatMap((symbol) => this.spanIn(survey, symbol)?.first.position.next ?? []);
       const first = { era: survey.cursor.era, logId: survey.cursor.logId, offset: Math.min(...offsets) - 1 };
@@ -171,10 +159,11 @@ export class Handover {
       for (let entries; goesOn() && (entries = merge.take(BATCH_SIZE, () => 'take').entries).length > 0;)
         await intake.take({ entries, moves: new Map() }, holder);
     }
-    for (const [partition, stops] of later) {
-      for (const [symbol, first] of stops) {
-        const span = surveys.of(partition)?.spans.get(symbol);
-        if (span) span.first = first;
+    for (const { partition, spans } of involved) {
+      for (const symbol of awaited.keys()) {
+        const [span, first] = [spans.get(symbol), later.get(partition)?.get(symbol)];
+        if (span && first) span.first = first;
+        else spans.delete(symbol);
       }
     }
     return true;
@@ -203,10 +192,13 @@ export class Handover {
     return includes(this.parts.partitions.positions.of(symbol), first.position) || this.precedes(first, entry);
   }
 
-  /** Trades may be out of order by `--lateness`. One that is to be rejected for its time must not hide those behind it. */
+  /** Trades may be out of order by `--lateness`. A time in the future, which is to be rejected, says nothing of the order. */
   private precedes({ timeMs, sentMs, isAhead }: Sighting, entry: Entry<Quote>): boolean {
     const own = sightingOf(entry);
-    const isNear = timeMs <= own.timeMs + (this.options.settings.bars?.latenessMs ?? 0);
-    return timeMs < own.timeMs || (isNear && sentMs <= own.sentMs) || (isAhead && !own.isAhead && sentMs <= own.sentMs);
+    if (isAhead !== own.isAhead) return sentMs <= own.sentMs;
+    return (
+      timeMs < own.timeMs ||
+      (timeMs <= own.timeMs + (this.options.settings.bars?.latenessMs ?? 0) && sentMs <= own.sentMs)
+    );
   }
 }

@@ -3,7 +3,8 @@ import { deadLetter } from '../kafka/topic-sinks';
 import type { Outgoing } from '../kafka/writer';
 import type { MonitorRecord } from '../records';
 import type { Connections } from './connections';
-import type { Entry, Taken } from './merge';
+import type { Entry } from './entries';
+import type { Taken } from './merge';
 import type { Holder, Partitions } from './partitions';
 
 /** What may be under way before fetching stops. This is the backpressure, and it bounds the memory in an outage. */

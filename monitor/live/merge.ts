@@ -1,28 +1,15 @@
-import { type Input, isRejection, type Quote } from '../../ingest/input';
+import { isRejection, type Quote } from '../../ingest/input';
 import { clamp } from '../../numerics/clamp';
-import type { Message } from '../kafka/fetch';
 import { after } from '../kafka/partition-log';
 import type { Stretch } from '../kafka/reader';
-import type { Position } from '../state/positions';
 import type { Cursor } from '../state/store';
+import type { Entry } from './entries';
+import type { Queue, Queued } from './queue';
 
 /** How much of each partition is in hand before any message is taken. The messages are shared out among the partitions. */
 const LOOKAHEAD = { messages: 40_000, least: 500, most: 4000, bytes: 2 ** 20 };
-/** A partition is ranked by the earliest of its next few messages, so that one with a wrong time does not hold it back. */
-const RANKED = 4;
-
-/** A message that has been read. */
-export interface Entry<T extends Input = Input> {
-  readonly message: Message;
-  readonly input: T;
-  /** That of its symbol once it has been taken. */
-  readonly position: Position;
-  readonly logId: string | undefined;
-  /** On the `performance` clock. */
-  readonly fetchedMs: number;
-  /** Whether its time is so far past its timestamp that it may be rejected for that. */
-  readonly isAhead: boolean;
-}
+/** After a restart a whole lane may have been had already, and is not searched to its end for every message. */
+const MOST_LATE = 16;
 
 /** `behind` lets others pass a message whose symbol has an earlier one yet to be fetched. `wait` holds them all up. */
 export type Verdict = 'take' | 'behind' | 'wait';
@@ -38,107 +25,15 @@ export interface Taken {
   readonly jumps: { readonly partition: number; readonly jump: string }[];
 }
 
-/** A symbol's queued messages in one partition are a list of these, which is its lane. */
-interface Queued {
-  readonly entry: Entry;
-  /** What it is merged by. A rejection, which has no place among the others, is never held back. */
-  timeMs: number;
-  previous?: Queued | undefined;
-  next?: Queued | undefined;
-}
-
-type Item = Queued | Omit<Stretch, 'messages'>;
-
-/** What has been fetched of one partition, and not yet taken. */
-export class Queue {
-  /** As in `Stretch`, of the latest. */
-  atEndMs: number | undefined;
-  /** The timestamp of the latest message. */
-  sentMs = -Infinity;
-  jumps = 0;
-  messages = 0;
-  bytes = 0;
-  readonly lanes = new Map<string, { first: Queued; last: Queued }>();
-  private items: Item[] = [];
-  private front = 0;
-
-  /** @param cursor Where fetching goes on. */
-  constructor(
-    readonly partition: number,
-    public cursor: Cursor,
-  ) {}
-
-  at(place: number): Item | undefined {
-    return this.items[this.front + place];
-  }
-
-  push(entry: Entry): void {
-    const { input } = entry;
-    const queued: Queued = { entry, timeMs: isRejection(input) ? -Infinity : input.timeMs };
-    this.items.push(queued);
-    this.count(entry, 1);
-    if (isRejection(input)) return;
-    const lane = this.lanes.get(input.symbol);
-    if (!lane) {
-      this.lanes.set(input.symbol, { first: queued, last: queued });
-      return;
-    }
-    queued.previous = lane.last;
-    lane.last = lane.last.next = queued;
-    // One that is dated in the future, and out of step, must not hide those behind it.
-    for (
-      let each: Queued | undefined = queued.previous;
-      each?.entry.isAhead && each.timeMs > queued.timeMs;
-      each = each.previous
-    )
-      each.timeMs = queued.timeMs;
-  }
-
-  /** Ends a stretch. */
-  mark(marker: Omit<Stretch, 'messages'>): void {
-    const last = this.items.length > this.front ? this.items.at(-1) : undefined;
-    if (last && 'cursor' in last && !last.jump && !marker.jump) this.items.pop();
-    this.items.push(marker);
-    ({ cursor: this.cursor, atEndMs: this.atEndMs } = marker);
-    if (marker.jump) this.jumps++;
-  }
-
-  shift(): void {
-    const item = this.items[this.front];
-    if (2 * ++this.front >= this.items.length) [this.items, this.front] = [this.items.slice(this.front), 0];
-    if ('cursor' in item) {
-      if (item.jump) this.jumps--;
-      return;
-    }
-    const { entry, next } = item;
-    this.count(entry, -1);
-    if (isRejection(entry.input)) return;
-    const lane = this.lanes.get(entry.input.symbol);
-    if (next && lane) [lane.first, next.previous] = [next, undefined];
-    else this.lanes.delete(entry.input.symbol);
-  }
-
-  /** What comes before a jump goes first, since other monitors may be waiting for the checkpoint that follows it. */
-  get rank(): number {
-    if (this.jumps > 0) return -Infinity;
-    let least = Infinity;
-    for (let place = 0, item; place < RANKED && (item = this.at(place)); place++)
-      if ('entry' in item && item.timeMs > -Infinity) least = Math.min(least, item.timeMs);
-    return least;
-  }
-
-  private count({ message }: Entry, sign: number): void {
-    this.messages += sign;
-    this.bytes += sign * (message.value?.length ?? 0);
-  }
-}
-
 /**
  * Merges partitions by their messages' own times. Each partition keeps its order, and no message passes an earlier one
  * of its symbol that is in hand in another. So a symbol may change partition, or have no key, and still come in order.
  */
 export class Merge {
   readonly queues = new Map<number, Queue>();
+
+  /** @param latestMsOf The time of a symbol's latest message that was accepted. */
+  constructor(private readonly latestMsOf: (symbol: string) => number) {}
 
   get hasMessages(): boolean {
     return [...this.queues.values()].some(({ messages }) => messages > 0);
@@ -182,7 +77,8 @@ export class Merge {
     const queues = [...this.queues.values()];
     const latest = new Map<number, Entry>();
     const sweep = (queue: Queue) => {
-      for (let item; (item = queue.at(0)) && 'cursor' in item; queue.shift()) {
+      for (let item; (item = queue.at(0)) && 'cursor' in item;) {
+        queue.shift();
         const { partition, cursor, atEndMs = taken.moves.get(partition)?.atEndMs, jump } = item;
         taken.moves.set(partition, { cursor, atEndMs });
         latest.delete(partition);
@@ -191,7 +87,7 @@ export class Merge {
     };
     queues.forEach(sweep);
     while (taken.entries.length < most && taken.jumps.length === 0) {
-      const queue = this.choose(queues, judge);
+      const queue = this.choose(queues, judge, taken.entries.length === 0);
       if (!queue) break;
       const { entry } = queue.at(0) as Queued;
       taken.entries.push(entry);
@@ -206,25 +102,48 @@ export class Merge {
     return taken;
   }
 
-  private choose(queues: readonly Queue[], judge: Judge): Queue | undefined {
+  /** @param mayForce Only at the start of a batch is it known which messages are late already. */
+  private choose(queues: readonly Queue[], judge: Judge, mayForce: boolean): Queue | undefined {
     if (queues.some((queue) => queue.atEndMs === undefined && !this.isFull(queue))) return undefined;
     const candidates = queues.filter(({ messages }) => messages > 0);
     const ranks = candidates.map(({ rank }) => rank);
     const behind: Queue[] = [];
+    /** Those among them that are behind a message in hand. */
+    const inHand = new Set<Queue>();
     while (candidates.length > 0) {
       const place = ranks.indexOf(Math.min(...ranks));
       const [[queue]] = [candidates.splice(place, 1), ranks.splice(place, 1)];
       const head = queue.at(0) as Queued;
       if (isRejection(head.entry.input)) return queue;
-      const isBehind = hasEarlier(queues, head.entry.input.symbol, head);
+      const isBehind = this.hasEarlier(queues, queue, head.entry.input.symbol, head.timeMs, sentMsOf(head.entry));
+      if (isBehind) inHand.add(queue);
       const verdict = isBehind ? 'behind' : judge(head.entry as Entry<Quote>, false);
       if (verdict !== 'behind') return verdict === 'take' ? queue : undefined;
       behind.push(queue);
     }
-    // Each is behind another, so no order is right for all. One will be rejected, and that is best the one in the future.
+    if (!mayForce) return undefined;
+    // Each is behind another, so some message is out of its place: a repeat, or one in the future. Failing those, the order
+    // of sending is the best guide.
     const headOf = (queue: Queue) => (queue.at(0) as Queued).entry as Entry<Quote>;
-    const forced = behind.find((queue) => headOf(queue).isAhead) ?? behind.at(0);
+    const isOnlyTied = (queue: Queue) =>
+      !this.hasEarlier(queues, queue, headOf(queue).input.symbol, headOf(queue).input.timeMs, -Infinity);
+    behind.sort((a, b) => sentMsOf(headOf(a)) - sentMsOf(headOf(b)));
+    const forced =
+      behind.find((queue) => headOf(queue).isAhead) ??
+      behind.find((queue) => inHand.has(queue) && isOnlyTied(queue)) ??
+      behind.at(0);
     return forced && judge(headOf(forced), true) === 'take' ? forced : undefined;
+  }
+
+  /** Equal times go by the timestamps, since the latest trade closes a bar. A message that is late already holds up none. */
+  private hasEarlier(queues: readonly Queue[], own: Queue, symbol: string, timeMs: number, sentMs: number): boolean {
+    return queues.some((queue) => {
+      let first = queue === own ? undefined : queue.lanes.get(symbol)?.first;
+      if (!first) return false;
+      const latestMs = this.latestMsOf(symbol);
+      for (let skipped = 0; first && first.timeMs <= latestMs && skipped < MOST_LATE; skipped++) first = first.next;
+      return first !== undefined && (first.timeMs - timeMs || sentMsOf(first.entry) - sentMs) < 0;
+    });
   }
 
   private isFull({ messages, bytes }: Queue): boolean {
@@ -233,11 +152,6 @@ export class Merge {
   }
 }
 
-/** Equal times go by the timestamps, since the latest trade closes a bar. */
-function hasEarlier(queues: readonly Queue[], symbol: string, { timeMs, entry }: Queued): boolean {
-  return queues.some(({ lanes }) => {
-    const first = lanes.get(symbol)?.first;
-    if (!first || first.timeMs !== timeMs) return first !== undefined && first.timeMs < timeMs;
-    return Number(first.entry.message.timestamp) < Number(entry.message.timestamp);
-  });
+function sentMsOf({ message }: Entry): number {
+  return Number(message.timestamp);
 }

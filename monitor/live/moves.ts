@@ -1,3 +1,5 @@
+import { quoted } from '../../ingest/input';
+import type { Log } from '../sinks/log';
 import { homeOf, includes, leads, type Positions } from '../state/positions';
 import type { Label } from '../state/store';
 import type { GroupCheckpoints } from './group-checkpoints';
@@ -13,6 +15,9 @@ type Movers = ReadonlyMap<string, Positions>;
 
 /** Learns from the group's checkpoints which symbols have changed partition, and lets go of what they have left behind. */
 export class Moves {
+  /** Symbols that were brought over from other monitors. One whose message was then rejected has not moved after all. */
+  readonly fetched = new Set<string>();
+  private readonly forked = new Set<string>();
   private unrestUntilMs = -Infinity;
   private lookedMs = -Infinity;
   /** By a checkpoint's unit and `moves`. */
@@ -21,6 +26,7 @@ export class Moves {
   constructor(
     private readonly checkpoints: GroupCheckpoints,
     private readonly partitions: Partitions,
+    private readonly log: Log,
   ) {}
 
   /** Whether symbols have moved, or the topic has changed, so lately that any symbol may be next. */
@@ -40,6 +46,7 @@ export class Moves {
     const left = new Map<PartitionUnit, string[]>();
     if (performance.now() - this.lookedMs < LOOK_EVERY_MS) return left;
     this.lookedMs = performance.now();
+    const add = (unit: PartitionUnit, symbol: string) => left.get(unit)?.push(symbol) ?? left.set(unit, [symbol]);
     const known = new Map<string, Movers>();
     for (const [home, labels] of await this.checkpoints.labels()) {
       const rosters: Movers[] = [];
@@ -47,15 +54,35 @@ export class Moves {
       for (const symbol of rosters[0].keys()) {
         const ours = this.partitions.positions.of(symbol);
         const theirs = ours ? rosters.map((roster) => roster.get(symbol) ?? []) : [];
+        if (ours) this.warnIfForked(symbol, home, ours, theirs[0]);
         if (!ours || !theirs.every((each) => homeOf(each) === home && leads(each, ours))) continue;
         for (const unit of this.partitions.units.values()) {
           if (unit.partition === home || !unit.has(symbol) || !hasPassed(unit, theirs[0])) continue;
-          if (left.get(unit)?.push(symbol) === undefined) left.set(unit, [symbol]);
+          add(unit, symbol);
         }
       }
     }
     this.movers = known;
+    for (const symbol of this.fetched) {
+      const [{ units, merge }, own] = [this.partitions, this.partitions.positions.of(symbol)];
+      if ([...merge.queues.values()].some(({ lanes }) => lanes.has(symbol))) continue;
+      const isUnused = (unit: PartitionUnit) =>
+        unit.has(symbol) && !own?.some(({ partition }) => partition === unit.partition);
+      const unused = units.has(homeOf(own) ?? NaN) ? [] : [...units.values()].filter(isUnused);
+      if (unused.length === 0) this.fetched.delete(symbol);
+      for (const unit of unused) add(unit, symbol);
+    }
     return left;
+  }
+
+  /** A symbol that has long kept to its partition is not looked for elsewhere, so a stray message may be found too late. */
+  private warnIfForked(symbol: string, partition: number, ours: Positions, theirs: Positions): void {
+    if (this.forked.has(symbol) || leads(theirs, ours) || theirs.every((each) => includes(ours, each))) return;
+    this.forked.add(symbol);
+    this.log.warn(
+      `${quoted(symbol)} had a message on partition ${partition}, which another monitor reads, and has gone on without it; key all its messages alike`,
+      { event: 'stray', symbol },
+    );
   }
 
   private async moversIn(partition: number, label: Label, known: Map<string, Movers>): Promise<Movers> {

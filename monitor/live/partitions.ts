@@ -1,4 +1,4 @@
-import { type Input, isRejection, quoted } from '../../ingest/input';
+import { type Input, isRejection, type Origin, quoted } from '../../ingest/input';
 import type { Lull } from '../../ingest/return-series';
 import type { MonitorRecord } from '../records';
 import { fittingSymbols } from '../settings/settings';
@@ -6,8 +6,10 @@ import { includes } from '../state/positions';
 import type { UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
 import type { SavedSymbol } from '../symbols/symbol-stage';
-import { type Entry, Merge, Queue } from './merge';
+import type { Entry } from './entries';
+import { Merge } from './merge';
 import type { PartitionUnit, Siblings } from './partition-unit';
+import { Queue } from './queue';
 import { QuietBars } from './quiet-bars';
 import { SymbolPositions } from './symbol-positions';
 
@@ -21,7 +23,7 @@ export type Holder = (entry: Entry) => PartitionUnit;
 export class Partitions implements Siblings {
   readonly units = new Map<number, PartitionUnit>();
   readonly positions = new SymbolPositions();
-  readonly merge = new Merge();
+  readonly merge = new Merge((symbol) => this.latestMsOf(symbol));
   readonly quietBars: QuietBars | undefined;
   private readonly named = new Set<string>();
 
@@ -76,6 +78,8 @@ export class Partitions implements Siblings {
     const { skipped } = series;
     const evicted = new Map<Input, readonly [string, Promise<SavedSymbol>]>();
     pipeline.symbols.onForget = (symbol, by, saved) => evicted.set(by, [symbol, saved]);
+    const rejected = new Map<Origin, number | undefined>();
+    pipeline.symbols.onReject = ({ origin, timeMs }) => rejected.set(origin, timeMs);
     const records = pipeline.push({ type: 'inputs', inputs: fresh.map(({ input }) => input) });
     if (skipped === 0 && series.skipped > 0) log.inform('skipping messages that the warm start already holds');
 
@@ -83,10 +87,10 @@ export class Partitions implements Siblings {
     const nowMs = performance.now();
     for (const entry of fresh) {
       const { input, position } = entry;
-      if (isRejection(input)) continue;
+      // A message that leaves no trace in its symbol's state is no sign that the symbol has moved.
+      if (isRejection(input) || rejected.get(input.origin) === input.timeMs) continue;
       const eviction = evicted.get(input);
       if (eviction) this.forget(...eviction);
-      if (!series.latest.has(input.symbol) && !gone.has(input.symbol)) continue;
       const left = this.positions.advance(input.symbol, position);
       if (left !== undefined) this.nameMove(input.symbol, left, position.partition);
       const unit = holder(entry);

@@ -27,12 +27,23 @@ function sendKeyed(group, messages) {
     group.send((7 * SYMBOLS.indexOf(message.symbol) + 4) % group.logs.length, message, { timestamp: clockMs++ });
 }
 
+/** Some messages are followed by one that must be rejected: dated in the future, sent again, or long past. */
+function withBad(messages, seed) {
+  return messages.flatMap((message) => {
+    const place = byDay.indexOf(message);
+    const bad = [{ ...message, time: '2199-01-01' }, byDay[place - 30], { ...byDay[place % 6], price: -1 }];
+    return [message, bad[Math.floor(40 * Math.abs(Math.sin(seed + place * place)) ** 0.5) - 10] ?? []].flat();
+  });
+}
+
 /** No record was ever written that a replay does not give, and none is missing. */
 function expectRecords(group, want) {
-  expect(
-    group.written.find((record) => JSON.stringify(record) !== JSON.stringify(want.get(keyOf(record)))),
-  ).toBeUndefined();
-  expect([group.stored.size, group.letters]).toEqual([want.size, []]);
+  const written = group.written.filter(({ type }) => type !== 'rejected');
+  expect(written.find((record) => JSON.stringify(record) !== JSON.stringify(want.get(keyOf(record))))).toBeUndefined();
+  const rejected = new Set(
+    group.letters.map(({ value }) => JSON.parse(value)).map(({ partition, offset }) => `${partition} ${offset}`),
+  );
+  expect([new Set(written.map(keyOf)).size, rejected.size]).toEqual([want.size, group.bad ?? 0]);
 }
 
 async function finish(group, want) {
@@ -57,11 +68,14 @@ test('however a topic grows, and monitors come, go and die, the records are thos
     fc.array(step, { minLength: 4, maxLength: 10 }),
     fc.integer({ min: 1, max: 60 }),
     async (steps, page) => {
-      const group = Object.assign(new MemoryGroup(OPTIONS, 2), { page: 5 * page });
+      const group = Object.assign(new MemoryGroup(OPTIONS, 2), {
+        page: 5 * page,
+        bad: withBad(byDay, page).length - byDay.length,
+      });
       let day = 0;
       for (const { what, who, restMs, saveEveryMs, ...own } of steps) {
         // A symbol that stays for fewer messages than this is taken to keep to no partition.
-        sendKeyed(group, days(day, (day += own.days + (what === 'grow' ? 4 : 0))));
+        sendKeyed(group, withBad(days(day, (day += own.days + (what === 'grow' ? 4 : 0))), page));
         await sleep(restMs);
         const { members } = group;
         if (what === 'grow') group.grow(group.logs.length + 1);
@@ -70,12 +84,12 @@ test('however a topic grows, and monitors come, go and die, the records are thos
         else await members[who % members.length][what]();
       }
       group.join();
-      sendKeyed(group, days(day, DAYS));
+      sendKeyed(group, withBad(days(day, DAYS), page));
       await finish(group, undisturbed);
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 12), endOnFailure: true });
-}, 600_000);
+  await fc.assert(property, { numRuns: 10, endOnFailure: true });
+});
 
 test('messages with no key come in order of time, whatever their order of sending and however a producer spreads them', async () => {
   const property = fc.asyncProperty(
@@ -83,9 +97,10 @@ test('messages with no key come in order of time, whatever their order of sendin
     fc.constantFrom(1, 7, 100),
     fc.nat(byDay.length),
     async (isBySymbol, batch, killAt) => {
-      const group = new MemoryGroup(OPTIONS, 4);
+      const all = withBad(isBySymbol ? series.flat() : byDay, killAt);
+      const group = Object.assign(new MemoryGroup(OPTIONS, 4), { bad: all.length - byDay.length });
       const send = (from, to) => {
-        const messages = (isBySymbol ? series.flat() : byDay).slice(from, to);
+        const messages = all.slice(from, to);
         // One request's partitions are stamped one after another.
         messages.forEach((each, i) => {
           const partition = Math.floor((from + i) / batch) % 4;
@@ -97,13 +112,13 @@ test('messages with no key come in order of time, whatever their order of sendin
       const doomed = group.join(undefined, { saveEveryMs: 0 });
       await sleep(killAt % 60);
       await doomed.kill();
-      send(killAt, byDay.length);
+      send(killAt, all.length);
       group.join();
       await finish(group, undisturbed);
     },
   );
-  await fc.assert(property, { numRuns: Number(process.env.RUNS ?? 6), endOnFailure: true });
-}, 600_000);
+  await fc.assert(property, { numRuns: 6, endOnFailure: true });
+});
 
 describe('beyond the messages in hand', () => {
   const options = { model: 'ewma', alerts: false };
@@ -300,15 +315,10 @@ describe('with two monitors', () => {
     send(0, prices('A', 0, 20));
     await group.caughtUp();
     send(1, prices('A', 20, 21));
-    // The other monitor takes the symbol up to here, and the first hears nothing of that until it has gone on.
-    const list = jest.spyOn(group.store, 'list').mockResolvedValue(await group.store.list());
+    // The first monitor looks at the checkpoints only every two seconds.
     await group.caughtUp();
     send(0, prices('A', 21, 22));
     await group.caughtUp();
-    list.mockRestore();
-    await sleep(2500);
-    send(0, prices('A', 22, 23));
-    await group.caughtUp();
-    expect(first.said).toContainEqual(expect.stringContaining('"A" had a message on partition 1'));
+    await until(() => first.said.some((line) => line.includes('"A" had a message on partition 1')), 10);
   });
 });

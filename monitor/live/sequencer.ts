@@ -9,13 +9,14 @@ import { pause } from '../sinks/retry';
 import { BATCH_SIZE } from '../sources';
 import { homeOf, includes } from '../state/positions';
 import type { Connections } from './connections';
-import { entriesOf, type Parsing } from './entries';
+import { entriesOf, type Entry, type Parsing } from './entries';
 import type { GroupCheckpoints } from './group-checkpoints';
 import { Handover } from './handover';
 import type { Intake } from './intake';
-import type { Entry, Queue, Verdict } from './merge';
+import type { Verdict } from './merge';
 import { Moves } from './moves';
 import type { Partitions } from './partitions';
+import type { Queue } from './queue';
 import { type Reach, Surveys } from './surveys';
 
 /** What one fetch may bring, shared out among the partitions. */
@@ -62,7 +63,7 @@ export class Sequencer {
     private readonly intake: Intake,
   ) {
     const { searcher } = connections;
-    this.moves = new Moves(checkpoints, partitions);
+    this.moves = new Moves(checkpoints, partitions, options.log);
     this.surveys = new Surveys(options, searcher, checkpoints, partitions);
     this.handover = new Handover(options, { searcher, checkpoints, partitions, surveys: this.surveys, intake });
   }
@@ -245,7 +246,8 @@ export class Sequencer {
         const isReady = (entry: Entry<Quote>) => (this.judge(entry, false) as Partial<Need>).type === 'handover';
         const awaited = new Map([...this.partitions.merge.firsts()].filter(([, entry]) => isReady(entry)));
         this.moves.noteUnrest();
-        await this.handover.fetch(awaited.set(need.entry.input.symbol, need.entry), goesOn);
+        for (const symbol of awaited.set(need.entry.input.symbol, need.entry).keys()) this.moves.fetched.add(symbol);
+        await this.handover.fetch(awaited, goesOn);
         return true;
       }
     }

@@ -3,9 +3,8 @@ import type { Stretch } from '../kafka/reader';
 import { includes, type Position, type Positions } from '../state/positions';
 import { compareCursors, type Cursor, type Label } from '../state/store';
 import type { Connections } from './connections';
-import { entriesOf, type Parsing } from './entries';
+import { entriesOf, type Entry, type Parsing } from './entries';
 import type { GroupCheckpoints } from './group-checkpoints';
-import type { Entry } from './merge';
 import type { Partitions } from './partitions';
 
 /** The monitor has other things to attend to after this long. */

@@ -28,6 +28,8 @@ export class SymbolStage {
   readonly limit: SymbolLimit;
   /** Called within `assess` for each symbol that is forgotten, with the quote that took its place and its last state. */
   onForget: ((symbol: string, by: Quote, saved: Promise<SavedSymbol>) => void) | undefined;
+  /** Called within `returnsOf`. */
+  onReject: ((rejection: Rejection) => void) | undefined;
   private readonly warnings: InputWarnings;
   private readonly shard: LocalShard | WorkerPool;
 
@@ -51,7 +53,8 @@ export class SymbolStage {
     const returns = this.limit.take(inputs);
     for (const each of returns) {
       if (isEviction(each)) this.warnings.drop(each.evicted);
-      else if (!isRejection(each)) this.warnings.hear(each);
+      else if (isRejection(each)) this.onReject?.(each);
+      else this.warnings.hear(each);
     }
     return returns;
   }
