@@ -54,6 +54,12 @@ describe('expired points', () => {
     return [status, `dml handler error: data in table smoothed is outside of the retention period: ${cause}`];
   };
 
+  test('that are all refused with 413, in words that give no time, are reported too', async () => {
+    const { sink } = await open(() => [413, 'all points are beyond the retention period of the bucket']);
+    await sink.write(points(3, 'A', OLD));
+    expect([sink.onExpired.mock.calls.length, sink.onFailure.mock.calls.length]).toEqual([1, 0]);
+  });
+
   describe.each([
     ['line by line', lineByLine(400, '')],
     ['with 413 if all are', lineByLine(413, 'no data written, ')],

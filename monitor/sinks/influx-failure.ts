@@ -57,7 +57,9 @@ export function influxFailure(target: InfluxTarget, error: unknown): ServiceErro
 
   // The text comes before the status: some versions answer 500 to these, and sending the points again cannot help.
   const retentionStartMs = Date.parse(RETENTION_START.exec(detail)?.[1] ?? '') || undefined;
-  if (retentionStartMs !== undefined || (EXPIRED.test(detail) && !OUTSIDE_WINDOW.test(detail))) {
+  // Cloud Serverless can answer 413 when every point has expired. A request that is too large gets no word of retention.
+  const areAllExpired = status === 413 && /retention/i.test(detail);
+  if (retentionStartMs !== undefined || areAllExpired || (EXPIRED.test(detail) && !OUTSIDE_WINDOW.test(detail))) {
     const message = sentence('dropped points older than its retention', `history needs a longer one on ${store}`);
     return new ExpiredError(message, retentionStartMs);
   }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { scratchFiles, until } from '../support/cli';
 import { fault, growTopic, makeTopic, moveLeaders, partitionsOf, remakeTopic } from '../support/cluster';
 import { growAndKill, moveAllLeaders, topicsOf } from '../support/cluster-trials';
-import { BROKER, BROKER_FOLDER, CLUSTER, describeWith, INFLUX, uniqueName } from '../support/services';
+import { BROKER, BROKER_FOLDER, CLUSTER, describeWith, INFLUX, query, uniqueName } from '../support/services';
 import { Trial } from '../support/trial';
 
 const file = scratchFiles();
@@ -157,7 +157,8 @@ describeWith({ Kafka: BROKER, 'three brokers': CLUSTER, InfluxDB: INFLUX })(
       if (isStopped) await monitors[0].end('SIGTERM');
       await fault('kafka', 'SIGKILL');
       const cuts = [0, 1, 2, 3].map((partition) => cutTail(trial.name, partition, 20));
-      for (const own of ['desk', 'state']) cutTail(`${trial.name}.${trial.name}.${own}`, 0, 3);
+      // Nothing could bring back messages that have gone together with the only checkpoint that had them.
+      for (const own of isStopped ? ['desk'] : ['desk', 'state']) cutTail(`${trial.name}.${trial.name}.${own}`, 0, 3);
       await fault('kafka', 'resume');
       await trial.sendSteps(isStopped ? 60 : 5);
       if (isStopped) monitors.push(trial.start());
@@ -170,7 +171,10 @@ describeWith({ Kafka: BROKER, 'three brokers': CLUSTER, InfluxDB: INFLUX })(
           .sort((a, b) => a[1] - b[1])
           .map((each) => Number(each[2])),
       ).toEqual(cuts);
-      await trial.caughtUp();
+      // The group's offsets may be those of the lost tail, so its lag says nothing.
+      const isStored = async () =>
+        (await query(trial.name, 'SELECT count(ess) FROM risk'))[0].count === trial.sent.length - 12;
+      await until(isStored);
       await monitors.at(-1).end('SIGKILL');
       await verify(trial);
     });

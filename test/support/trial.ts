@@ -239,7 +239,13 @@ export class Trial {
   /** One monitor reads the same messages from one partition on the single broker, and nothing happens to it. */
   async undisturbed() {
     const [group, hook] = [uniqueName(), await webhook()];
-    await createTopic(group, 1);
+    // A broker that was frozen takes a moment to find its controller again.
+    await until(() =>
+      createTopic(group, 1).then(
+        () => true,
+        () => false,
+      ),
+    );
     for (let start = 0; start < this.messages.length; start += 5000)
       await send(group, this.messages.slice(start, start + 5000));
     const flags = ['--influx', INFLUX, ...UNTIL_IDLE];
