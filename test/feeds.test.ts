@@ -161,7 +161,7 @@ describeWith({ Kafka: SECURE })('TLS and SASL', () => {
     const watching = [...monitorOf(topic, SECURE.broker), '--alert-topic', alerts, ...flags('scram-sha-512')];
     const records = await recordsOf(watching, { env: env() });
     expect(records).toEqual(await createMonitor().observe(messages));
-    expect((await received(alerts, 1))[0].value).toEqual(ofType('alert', records)[0]);
+    expect((await received(alerts))[0].value).toEqual(ofType('alert', records)[0]);
   });
 
   test('a wrong password ends the run with one line that does not repeat it', async () => {

@@ -40,12 +40,15 @@ const UNTRUSTED = /CERT|UNABLE_TO_VERIFY|INVALID_(CA|PURPOSE)/;
 const CLIENT_REFUSED = /ALERT_(\w*CERTIFICATE|UNKNOWN_CA|ACCESS_DENIED)/;
 const NOT_TLS = /WRONG_VERSION_NUMBER|wrong version number|PACKET_LENGTH_TOO_LONG|packet length too long/;
 
+/** Reading cannot go on, but nothing is wrong with the messages before it, or with the brokers. */
+export class UnreadableBatch extends ServiceError {}
+
 /** One line that names the cause and holds no secret. It is retryable if the failure may pass by itself. */
 export function kafkaFailure(access: KafkaAccess, error: unknown): ServiceError {
   const root = rootOf(error);
   if (root instanceof ServiceError) return root;
   const where = `Kafka at ${access.brokers.join(',')}`;
-  if (root instanceof BatchError) return new ServiceError(`${where}: ${describeBatch(root)}`);
+  if (root instanceof BatchError) return new UnreadableBatch(`${where}: ${describeBatch(root)}`);
 
   const detail = withoutSecrets(root.message.replace(/^Connection error:\s*/, ''), access);
   const isLogin = root.name === 'KafkaJSSASLAuthenticationError' || root.type === 'SASL_AUTHENTICATION_FAILED';

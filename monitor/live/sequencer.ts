@@ -1,6 +1,7 @@
 import { isRejection, type Quote } from '../../ingest/input';
 import type { Lull } from '../../ingest/return-series';
 import { clamp } from '../../numerics/clamp';
+import { UnreadableBatch } from '../kafka/failure';
 import type { Stretch } from '../kafka/reader';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
@@ -50,6 +51,7 @@ export class Sequencer {
   private readonly sinceKeyed = new Map<number, number>();
   private hold: { readonly reason: string; readonly sinceMs: number; isTold: boolean } | undefined;
   private isShared = false;
+  private isLast = false;
   /** The look that the due bars are waiting for. */
   private lullReach: Reach | undefined;
   /** As in the assignment. */
@@ -89,12 +91,16 @@ export class Sequencer {
   }
 
   /** Fetches once, for the partitions that have room. */
-  async fetch(): Promise<readonly Stretch[]> {
+  async fetch(goesOn: () => boolean): Promise<readonly Stretch[]> {
     const { merge } = this.partitions;
     const wanted = merge.wanted();
     const partitionBytes = Math.round(clamp(FETCH_BYTES.all / merge.queues.size, FETCH_BYTES.least, FETCH_BYTES.most));
     const size = { partitionBytes, ...(merge.hasMessages && { waitMs: SHORT_WAIT_MS }) };
-    const stretches = wanted.size > 0 || this.isHalted ? await this.connections.reader.read(wanted, size) : [];
+    if (wanted.size === 0 && !this.isHalted) return [];
+    const stretches = await this.connections.reader.read(wanted, size).catch(async (error: unknown) => {
+      if (error instanceof UnreadableBatch) await this.takeLast(goesOn);
+      throw error;
+    });
     for (const stretch of stretches) {
       const entries = entriesOf(stretch, this.options);
       this.findStrays(stretch.partition, entries);
@@ -158,6 +164,14 @@ export class Sequencer {
     }
   }
 
+  /** Takes what it safely can of the messages in hand, when no more can be fetched. */
+  private async takeLast(goesOn: () => boolean): Promise<void> {
+    this.isLast = true;
+    for (const queue of this.partitions.merge.queues.values()) queue.atEndMs ??= -Infinity;
+    await this.take(goesOn);
+    await this.intake.settled;
+  }
+
   private findStrays(partition: number, entries: readonly Entry[]): void {
     let run = this.sinceKeyed.get(partition) ?? Infinity;
     entries.forEach((entry, i) => {
@@ -180,7 +194,8 @@ export class Sequencer {
     const isAtHome = homeOf(own) === position.partition && message.key !== null;
     const isSettled = isAtHome && positions.isSettled(symbol);
     const isSteady = isSettled || (isAtHome && own?.length === 1);
-    if (!merge.hasSeen(position.partition, fetchedMs - (isSteady ? STALE_MS : 0))) return { type: 'fetch' };
+    const hasSeen = merge.hasSeen(position.partition, fetchedMs - (isSteady || this.isLast ? STALE_MS : 0));
+    if (!hasSeen && !(this.isLast && isAtHome)) return { type: 'fetch' };
     const arrival = isAtHome || isForced ? 'take' : this.judgeArrival(entry);
     const { foreign } = this.surveys;
     if (arrival !== 'take' || foreign.length === 0 || this.isOfLostLog(entry)) return arrival;

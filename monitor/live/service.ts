@@ -132,7 +132,7 @@ export class LiveService {
     const goesOn = () => this.isRunning() && this.isCurrent();
     if (!saver.isBusy) await sequencer.release();
     saver.attend(this.units.all);
-    const fetched = await sequencer.fetch();
+    const fetched = await sequencer.fetch(goesOn);
     const { isHalted } = sequencer;
     if (isHalted) membership.recount();
     const before = units.map(({ cursor }) => cursor);
