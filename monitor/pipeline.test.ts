@@ -76,15 +76,15 @@ test('overlapping pushes are each answered when their own records are written', 
 
 describe('with a journal', () => {
   const options = { ...SMALL, portfolios: { book: { positions: { A: 1 } } } };
-  const request = { type: 'inputs', inputs: [quote(1), quote(2)], partition: 3 };
+  const request = { type: 'inputs', inputs: [quote(1), quote(2)] };
 
   test('events reach the portfolio stage only through it, and give the records of a direct call', async () => {
-    const entries = [];
-    const pipeline = connector(options)(async (own) => void entries.push(...own));
+    const events = [];
+    const pipeline = connector(options)(async (own) => void events.push(...own));
     const own = await pipeline.push(request);
     expect(own.map(({ type }) => type)).toEqual(['risk', 'risk']);
-    expect(entries).toMatchObject([{ partition: 3, events: [{ type: 'mark' }, { type: 'mark' }] }]);
-    const ofBook = await pipeline.receive(entries[0].events);
+    expect(events).toMatchObject([{ type: 'mark' }, { type: 'mark' }]);
+    const ofBook = await pipeline.receive(events);
     expect(await pipelineOf(options).push(request)).toEqual([own[0], ofBook[0], own[1], ofBook[1]]);
   });
 
