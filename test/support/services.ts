@@ -115,9 +115,19 @@ async function connected(create, use, brokers = BROKER) {
   }
 }
 
+/** A message with no key would otherwise go to another partition at each retry. */
+function steadyPartitioner() {
+  const [usual, placed] = [Partitioners.DefaultPartitioner(), new Map()];
+  return (given) => placed.get(given.message) ?? placed.set(given.message, usual(given)).get(given.message);
+}
+
+/**
+ * Each message arrives once. The partitions of a new topic come up one by one, and kafkajs sends a whole request again
+ * if any of them refuses it, so its batches must be numbered for the broker to drop the repeats.
+ */
 export const send = (topic, messages, options = {}) =>
   connected(
-    (kafka) => kafka.producer({ createPartitioner: Partitioners.DefaultPartitioner, retry: { retries: 10 } }),
+    (kafka) => kafka.producer({ createPartitioner: steadyPartitioner, idempotent: true, retry: { retries: 10 } }),
     (producer) => producer.send({ topic, messages, ...options }),
   );
 
