@@ -1,6 +1,6 @@
 import { Checkpoints } from '../state/checkpoints';
 import type { Identity } from '../state/identity';
-import { type Label, labelOf, newestFirst, type Store } from '../state/store';
+import { type Label, labelsIn, type Store } from '../state/store';
 import type { Log } from '../sinks/log';
 
 const STEM = 'partition-';
@@ -25,9 +25,8 @@ export class GroupCheckpoints {
 
 /** The whole ones, newest first. */
 export async function labelsByPartition(store: Store): Promise<Map<number, Label[]>> {
-  const labels = [...(await store.list())].flatMap(([name, isWhole]) => (isWhole ? (labelOf(name) ?? []) : []));
   const byPartition = new Map<number, Label[]>();
-  for (const label of labels.filter(({ unit }) => unit.startsWith(STEM)).sort(newestFirst)) {
+  for (const label of (await labelsIn(store, true)).filter(({ unit }) => unit.startsWith(STEM))) {
     const partition = Number(label.unit.slice(STEM.length));
     byPartition.set(partition, [...(byPartition.get(partition) ?? []), label]);
   }

@@ -53,17 +53,15 @@ export class Handover {
   /** Whether a symbol's latest messages are known to be with another monitor. */
   isElsewhere(symbol: string): boolean {
     const { partitions, surveys } = this.parts;
-    const home = homeOf(partitions.positions.of(symbol));
-    if (home !== undefined && !partitions.units.has(home)) return true;
+    if (homeOf(partitions.positions.of(symbol)) !== undefined && !partitions.isHomeOf(symbol)) return true;
     return surveys.with(symbol).some((survey) => this.hasLaterState(survey, symbol) || this.spanIn(survey, symbol));
   }
 
   /** Each checkpoint is read once for all the symbols. It may stop short, and is then due again. */
   async fetch(awaited: Awaited, goesOn: () => boolean): Promise<void> {
     const { surveys, partitions } = this.parts;
-    const isOwn = (symbol: string) => partitions.units.has(homeOf(partitions.positions.of(symbol)) ?? NaN);
     const returning = [...awaited.keys()]
-      .filter(isOwn)
+      .filter((symbol) => partitions.isHomeOf(symbol))
       .map((symbol) => [symbol, partitions.positions.isSettled(symbol)] as const);
     const involved = [...new Set([...awaited.keys()].flatMap((symbol) => surveys.with(symbol)))];
     const starts = new Map<number, Cursor>();
@@ -79,7 +77,8 @@ export class Handover {
 
   private countReturn(symbol: string, hadSettled: boolean): void {
     const returns = hadSettled ? 0 : (this.returns.get(symbol) ?? 0) + 1;
-    this.returns.set(symbol, returns);
+    if (hadSettled) this.returns.delete(symbol);
+    else this.returns.set(symbol, returns);
     if (returns < MOST_RETURNS) return;
     throw new SettingsError(
       `${quoted(symbol)} keeps changing between this monitor's partitions and those of others, so each would see only some of its returns. Key messages by symbol, or run one monitor`,
@@ -101,6 +100,7 @@ export class Handover {
         if (part.type === 'symbol' && wanted.has(part.symbol)) found.parts.push(part);
         if (part.type === 'alerts') found.firing = part.firing;
       },
+      needs: ['alerts'],
       undo: () => void (found = { parts: [], firing: [] }),
     });
     const isOlder = head && survey.label && theirs.latest && newestFirst(survey.label, theirs.latest) < 0;
@@ -152,8 +152,7 @@ export class Handover {
       const cursors = new Map([...merge.wanted()].filter(([partition, { offset }]) => offset < endOf(partition)));
       for (const stretch of cursors.size > 0 ? await searcher.read(cursors, { waitMs: 0 }) : []) {
         if (stretch.jump) return (surveys.discard(stretch.partition), false);
-        const atEndMs = stretch.cursor.offset >= endOf(stretch.partition) ? Infinity : undefined;
-        merge.add({ ...stretch, atEndMs }, entriesOf(stretch, this.options).filter(isWanted));
+        merge.add({ ...stretch, atEndMs: undefined }, entriesOf(stretch, this.options).filter(isWanted));
       }
       for (const queue of merge.queues.values()) if (isRead(queue)) queue.atEndMs = Infinity;
       for (let entries; goesOn() && (entries = merge.take(BATCH_SIZE, () => 'take').entries).length > 0;)
@@ -170,12 +169,12 @@ export class Handover {
   }
 
   private hasLaterState({ roster }: Survey, symbol: string): boolean {
-    const { positions, units } = this.parts.partitions;
-    const [theirs, ours] = [roster?.get(symbol), positions.of(symbol)];
+    const { partitions } = this.parts;
+    const [theirs, ours] = [roster?.get(symbol), partitions.positions.of(symbol)];
     if (!theirs || !ours) return theirs !== undefined;
     const home = homeOf(ours) ?? NaN;
     const hasLeft = (own: Positions) => homeOf(own) !== home || own.slice(0, -1).some((each) => !includes(ours, each));
-    return leads(theirs, ours) && (hasLeft(theirs) || !units.has(home));
+    return leads(theirs, ours) && (hasLeft(theirs) || !partitions.isHomeOf(symbol));
   }
 
   /** The symbol's messages there, if its state lacks any. */

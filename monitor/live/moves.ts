@@ -12,6 +12,8 @@ const UNREST_MS = 600_000;
 const LOOK_EVERY_MS = 2000;
 
 type Movers = ReadonlyMap<string, Positions>;
+/** A symbol, and a unit that saves it. */
+type Copy = readonly [PartitionUnit, string];
 
 /** Learns from the group's checkpoints which symbols have changed partition, and lets go of what they have left behind. */
 export class Moves {
@@ -38,41 +40,52 @@ export class Moves {
     this.unrestUntilMs = performance.now() + UNREST_MS;
   }
 
-  /**
-   * By unit, the symbols that it need no longer save: every checkpoint of their new home has all that it gave them, so
-   * even a fallback to the one before does. It looks only now and then.
-   */
+  /** By unit, the symbols that it need no longer save. It looks only now and then. */
   async leftBehind(): Promise<Map<PartitionUnit, string[]>> {
     const left = new Map<PartitionUnit, string[]>();
     if (performance.now() - this.lookedMs < LOOK_EVERY_MS) return left;
     this.lookedMs = performance.now();
-    const add = (unit: PartitionUnit, symbol: string) => left.get(unit)?.push(symbol) ?? left.set(unit, [symbol]);
+    for (const [unit, symbol] of [...(await this.savedElsewhere()), ...this.fetchedInVain()]) {
+      const symbols = left.get(unit) ?? [];
+      symbols.push(symbol);
+      left.set(unit, symbols);
+    }
+    for (const symbol of this.forked) if (!this.partitions.positions.of(symbol)) this.forked.delete(symbol);
+    return left;
+  }
+
+  /** Every checkpoint of their new home has all that the unit gave them, so even a fallback to the one before does. */
+  private async savedElsewhere(): Promise<Copy[]> {
+    const copies: Copy[] = [];
     const known = new Map<string, Movers>();
     for (const [home, labels] of await this.checkpoints.labels()) {
       const rosters: Movers[] = [];
       for (const label of labels) rosters.push(await this.moversIn(home, label, known));
       for (const symbol of rosters[0].keys()) {
         const ours = this.partitions.positions.of(symbol);
-        const theirs = ours ? rosters.map((roster) => roster.get(symbol) ?? []) : [];
-        if (ours) this.warnIfForked(symbol, home, ours, theirs[0]);
-        if (!ours || !theirs.every((each) => homeOf(each) === home && leads(each, ours))) continue;
-        for (const unit of this.partitions.units.values()) {
-          if (unit.partition === home || !unit.has(symbol) || !hasPassed(unit, theirs[0])) continue;
-          add(unit, symbol);
-        }
+        if (!ours) continue;
+        const theirs = rosters.map((roster) => roster.get(symbol) ?? []);
+        this.warnIfForked(symbol, home, ours, theirs[0]);
+        if (!theirs.every((each) => homeOf(each) === home && leads(each, ours))) continue;
+        for (const unit of this.partitions.units.values())
+          if (unit.partition !== home && unit.has(symbol) && hasPassed(unit, theirs[0])) copies.push([unit, symbol]);
       }
     }
     this.movers = known;
-    for (const symbol of this.fetched) {
-      const [{ units, merge }, own] = [this.partitions, this.partitions.positions.of(symbol)];
-      if ([...merge.queues.values()].some(({ lanes }) => lanes.has(symbol))) continue;
+    return copies;
+  }
+
+  private fetchedInVain(): Copy[] {
+    const { partitions } = this;
+    return [...this.fetched].flatMap((symbol) => {
+      if ([...partitions.merge.queues.values()].some(({ lanes }) => lanes.has(symbol))) return [];
+      const own = partitions.positions.of(symbol);
       const isUnused = (unit: PartitionUnit) =>
         unit.has(symbol) && !own?.some(({ partition }) => partition === unit.partition);
-      const unused = units.has(homeOf(own) ?? NaN) ? [] : [...units.values()].filter(isUnused);
+      const unused = partitions.isHomeOf(symbol) ? [] : [...partitions.units.values()].filter(isUnused);
       if (unused.length === 0) this.fetched.delete(symbol);
-      for (const unit of unused) add(unit, symbol);
-    }
-    return left;
+      return unused.map((unit): Copy => [unit, symbol]);
+    });
   }
 
   /** A symbol that has long kept to its partition is not looked for elsewhere, so a stray message may be found too late. */

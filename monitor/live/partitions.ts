@@ -2,7 +2,7 @@ import { type Input, isRejection, type Origin, quoted } from '../../ingest/input
 import type { Lull } from '../../ingest/return-series';
 import type { MonitorRecord } from '../records';
 import { fittingSymbols } from '../settings/settings';
-import { includes } from '../state/positions';
+import { homeOf, includes } from '../state/positions';
 import type { UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
 import type { SavedSymbol } from '../symbols/symbol-stage';
@@ -42,6 +42,12 @@ export class Partitions implements Siblings {
 
   latestMsOf(symbol: string): number {
     return this.context.pipeline.symbols.series.latest.get(symbol)?.timeMs ?? -Infinity;
+  }
+
+  /** Whether the symbol's latest message came on one of these partitions. */
+  isHomeOf(symbol: string): boolean {
+    const home = homeOf(this.positions.of(symbol));
+    return home !== undefined && this.units.has(home);
   }
 
   add(unit: PartitionUnit): void {

@@ -206,7 +206,8 @@ export class LiveService {
   private forward(events: readonly PortfolioEvent[]): Promise<void> {
     const { rules, portfolios } = this.options.settings;
     const isNeeded = rules?.silence !== undefined || portfolios.length > 0;
-    return this.connections.journal.append(linesOf(isNeeded ? events : events.filter((each) => !('symbol' in each))));
+    const kept = isNeeded ? events : events.filter(({ type }) => type !== 'mark' && type !== 'forgotten');
+    return this.connections.journal.append(linesOf(kept));
   }
 
   /** Those of its partitions that the topic has. */

@@ -1,12 +1,12 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { isStateError } from '../../numerics/saved';
+import { isStateError, StateError } from '../../numerics/saved';
 import { SettingsError } from '../settings/schema';
 import type { Log } from '../sinks/log';
 import { Damaged, framed, unframed } from './frames';
 import { differences, type Identity } from './identity';
 import { type Head, headOf, type Part, partOf } from './parts';
 import type { Roster } from './positions';
-import { compareCursors, type Cursor, type Label, labelOf, nameOf, newestFirst, type Store } from './store';
+import { compareCursors, type Cursor, type Label, labelOf, labelsIn, nameOf, newestFirst, type Store } from './store';
 
 const START_AGAIN = 'start again: with an empty folder for --state, and a new --group for monitor';
 
@@ -18,6 +18,8 @@ export interface Place {
 }
 
 export interface Loader {
+  /** A checkpoint that lacks one of these is refused. */
+  readonly needs?: readonly Part['type'][];
   take(part: Part, place: Place, head: Head): Promise<void> | void;
   /** Forgets the parts taken so far: their checkpoint has turned out to be damaged. */
   undo(): Promise<void> | void;
@@ -109,18 +111,19 @@ export class Checkpoints {
   }
 
   private async labels(onlyWhole: boolean): Promise<Label[]> {
-    const labels = [...(await this.store.list())]
-      .flatMap(([name, whole]) => (whole || !onlyWhole ? (labelOf(name) ?? []) : []))
-      .filter(({ unit }) => unit === this.unit);
+    const labels = (await labelsIn(this.store, onlyWhole)).filter(({ unit }) => unit === this.unit);
     this.serial = labels.reduce((most, { serial }) => Math.max(most, serial), this.serial);
-    return labels.sort(newestFirst);
+    return labels;
   }
 
   private async read({ name }: Label, title: string, loader: Loader): Promise<Head> {
     let head: Head | undefined;
+    const lacking = new Set(loader.needs);
     for await (const { part, at, version } of unframed(this.store.read(name), title)) {
       if (head) {
-        await loader.take(partOf(part, version), { at, length: part.length, version }, head);
+        const own = partOf(part, version);
+        lacking.delete(own.type);
+        await loader.take(own, { at, length: part.length, version }, head);
         continue;
       }
       head = headOf(part, version);
@@ -133,6 +136,7 @@ export class Checkpoints {
       }
     }
     if (!head) throw new Damaged('it is empty');
+    if (lacking.size > 0) throw new StateError(`it has no part for ${[...lacking].join(' or ')}`);
     return head;
   }
 }

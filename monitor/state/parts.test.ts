@@ -1,5 +1,8 @@
 // No field of stored state may go missing unnoticed, whichever class it belongs to.
+import { dirname } from 'node:path';
+import { buffer } from 'node:stream/consumers';
 import { readMessage } from '../../ingest/message';
+import { scratchFiles } from '../../test/support/cli';
 import { exchange } from '../../test/support/intraday';
 import { livelyOf, simulated } from '../../test/support/simulated';
 import { pipelineOf } from '../../test/support/pipeline';
@@ -9,6 +12,7 @@ import { decode, encode } from '../symbols/encoding';
 import { framed, unframed } from './frames';
 import { eventsIn, linesOf } from './journal-lines';
 import { FORMAT_VERSION } from './migrations/chain';
+import { WarmStart } from './warm-start';
 
 /** Maps whose keys are data: a name that one of them lacks is no missing field. */
 const MAPS = ['identity', 'origin', 'members', 'held'];
@@ -94,6 +98,7 @@ test.each([
 });
 
 describe('a checkpoint is refused', () => {
+  const file = scratchFiles();
   let values;
   const options = { ...SMALL, portfolios: { book: BOOK } };
   beforeAll(async () => {
@@ -104,7 +109,11 @@ describe('a checkpoint is refused', () => {
 
   test.each(['portfolios', 'alerts'])('without its part for %s', async (type) => {
     const store = await storeOf(values.filter((each) => each.type !== type));
-    await expect(replay(store, [], options)).rejects.toThrow(`has no part for ${type}`);
+    const refusal = { name: 'SettingsError', message: expect.stringContaining(`it has no part for ${type}`) };
+    await expect(replay(store, [], options)).rejects.toMatchObject(refusal);
+    const [name] = store.files.keys();
+    const folder = dirname(file(name, await buffer(store.read(name))));
+    await expect(WarmStart.open(folder, true, {}, {})).rejects.toMatchObject(refusal);
   });
 
   test('with text in the place of a number', async () => {

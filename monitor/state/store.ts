@@ -64,3 +64,9 @@ export function labelOf(name: string): Label | undefined {
 export function newestFirst(a: Label, b: Label): number {
   return compareCursors(b, a) || b.serial - a.serial;
 }
+
+/** Newest first. One that is not whole was cut short, or is being written. */
+export async function labelsIn(store: Store, onlyWhole: boolean): Promise<Label[]> {
+  const names = [...(await store.list())].flatMap(([name, isWhole]) => (isWhole || !onlyWhole ? name : []));
+  return names.flatMap((name) => labelOf(name) ?? []).sort(newestFirst);
+}

@@ -1,5 +1,4 @@
 import { symbolBytes } from '../../filter/footprint';
-import { StateError } from '../../numerics/saved';
 import type { Subject } from '../../risk/alerts/alarm';
 import type { Pipeline } from '../pipeline';
 import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
@@ -64,11 +63,11 @@ export abstract class Unit {
   /** Returns whether there was a checkpoint. */
   async load(): Promise<boolean> {
     const { pipeline, alerts } = this.context;
-    const nothing = () => ({ alerts: [] as SavedAlerts[], hasPortfolios: false, outdated: new Set<string | null>() });
+    const nothing = () => ({ alerts: [] as SavedAlerts[], outdated: new Set<string | null>() });
     let found = nothing();
     const head = await this.checkpoints.load({
+      needs: this.hasPortfolios ? ['portfolios', 'alerts'] : ['alerts'],
       take: async (part, _, head) => {
-        found.hasPortfolios ||= part.type === 'portfolios';
         if (part.type === 'alerts') found.alerts.push(part);
         else if (
           !(await this.restore(this.placed?.(part, head) ?? part, this.kind === 'replay')) &&
@@ -80,8 +79,6 @@ export abstract class Unit {
     });
     if (!head) return false;
     const { cursor } = head;
-    const lacking = found.alerts.length === 0 ? 'alerts' : this.hasPortfolios && !found.hasPortfolios && 'portfolios';
-    if (lacking) throw new StateError(`the checkpoint of ${this.checkpoints.unit} has no part for ${lacking}`);
     const firing = found.alerts[0].firing.filter(({ symbol }) => !found.outdated.has(symbol));
     alerts.restore({ ...found.alerts[0], firing });
     for (const alert of found.alerts[0].unsent.flatMap((each) => each.alerts))

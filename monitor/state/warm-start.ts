@@ -35,6 +35,7 @@ export class WarmStart {
     let contents: Contents = { places: new Map(), firing: [] };
     const checkpoints = new Checkpoints(new FileStore(folder), REPLAY_UNIT, identity, log);
     const loading = checkpoints.load({
+      needs: ['portfolios', 'alerts'],
       take(part, place) {
         if (part.type === 'symbol') contents.places.set(part.symbol, place);
         else if (part.type === 'portfolios') contents.portfolios = part;
