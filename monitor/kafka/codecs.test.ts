@@ -1,4 +1,4 @@
-// The compressors here are other people's. test/feeds.test.ts has the batches of real producers.
+// The compressors here are other people's. test/commands/feeds.test.ts has the batches of real producers.
 import { gunzipSync, gzipSync } from 'node:zlib';
 import * as zstd from '@bokuweb/zstd-wasm';
 import fc from 'fast-check';

@@ -1,4 +1,4 @@
-// test/feeds.test.ts provokes the failures of security on the real broker.
+// test/commands/feeds.test.ts provokes the failures of security on the real broker.
 import * as errors from 'kafkajs/src/errors';
 import { createErrorFromCode, errorCodes } from 'kafkajs/src/protocol/error';
 import { kafkaFailure } from './failure';

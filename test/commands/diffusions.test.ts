@@ -1,10 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { calibrateDiffusion, createMonitor, defineDiffusion, simulateDiffusion } from '../index';
-import { parseLines, recordsOf, ROOT, scratchFiles, tailwatch } from './support/cli';
-import { cubic, logNormal, ouLevels, ouStep } from './support/diffusions';
-import { mean, ofType, rms } from './support/series';
+import { calibrateDiffusion, createMonitor, defineDiffusion, simulateDiffusion } from '../../index';
+import { parseLines, recordsOf, ROOT, scratchFiles, tailwatch } from '../support/cli';
+import { cubic, logNormal, ouLevels, ouStep } from '../support/diffusions';
+import { mean, ofType, rms } from '../support/series';
 
 const file = scratchFiles();
 const OU = { kappa: 3, theta: -0.2, sigma: 0.5 };

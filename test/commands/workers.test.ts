@@ -1,13 +1,13 @@
 // Worker threads load compiled files, so these tests use the built package.
-import { scratchFiles, tailwatch } from './support/cli';
-import { INDEX, messagesOf, simulatedReturns } from './support/series';
+import { scratchFiles, tailwatch } from '../support/cli';
+import { INDEX, messagesOf, simulatedReturns } from '../support/series';
 
 const file = scratchFiles();
 
 /** Runs an ES module that has the built `createMonitor`, `ticks(symbol, count)`, and `threads`: how many have started. */
 async function program(body) {
   const source = `
-    import { createMonitor } from ${JSON.stringify(require.resolve('../dist/index.js'))};
+    import { createMonitor } from ${JSON.stringify(require.resolve('../../dist/index.js'))};
     const ticks = (symbol, count) => Array.from({ length: count }, (_, i) => ({ symbol, time: 1e9 + i, return: Math.sin(i + 1) / 100 }));
     const threads = [];
     process.on('worker', (worker) => threads.push(worker));

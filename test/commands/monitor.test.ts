@@ -1,8 +1,8 @@
 import { CompressionTypes } from 'kafkajs';
-import { createMonitor } from '../index';
-import { Offsets } from '../monitor/kafka/offsets';
-import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
+import { createMonitor } from '../../index';
+import { Offsets } from '../../monitor/kafka/offsets';
+import { launch, parseLines, recordsOf, scratchFiles, tailwatch, until } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
 import {
   BROKER,
   committed,
@@ -19,8 +19,8 @@ import {
   send,
   uniqueName,
   UNTIL_IDLE,
-} from './support/services';
-import { faultyLink } from './support/trial';
+} from '../support/services';
+import { faultyLink } from '../support/trial';
 
 const file = scratchFiles();
 const messages = messagesOf('A', simulatedReturns(INDEX, 200));

@@ -1,13 +1,13 @@
 import { createHash } from 'node:crypto';
 import { AclOperationTypes, AclPermissionTypes, AclResourceTypes, ResourcePatternTypes } from 'kafkajs';
-import { createMonitor } from '../index';
-import { kafkaClient, kafkaFailure } from '../monitor/kafka/client';
-import { publish } from '../monitor/kafka/publisher';
-import { kafkaAccessOf } from '../cli/kafka-flags';
-import { parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
-import { HAS_JAVA, HAS_KCAT, javaFeed, kcat, storedBatches } from './support/producers';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
-import { BROKER, createTopic, describeWith, received, SECURE, send, uniqueName } from './support/services';
+import { createMonitor } from '../../index';
+import { kafkaClient, kafkaFailure } from '../../monitor/kafka/client';
+import { publish } from '../../monitor/kafka/publisher';
+import { kafkaAccessOf } from '../../cli/kafka-flags';
+import { parseLines, recordsOf, scratchFiles, tailwatch } from '../support/cli';
+import { HAS_JAVA, HAS_KCAT, javaFeed, kcat, storedBatches } from '../support/producers';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
+import { BROKER, createTopic, describeWith, received, SECURE, send, uniqueName } from '../support/services';
 
 const file = scratchFiles();
 const CODECS = ['gzip', 'snappy', 'lz4', 'zstd'];

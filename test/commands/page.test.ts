@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { HttpServer } from '../monitor/http/server';
-import { PageState } from '../monitor/http/page/page-state';
-import { Broadcast } from '../monitor/http/page/broadcast';
-import { pageRoutes } from '../monitor/http/page/routes';
-import { resolveSettings } from '../monitor/settings/settings';
-import { browserPages, CHROMIUM, pixelsOf, serve } from './support/browser';
-import { EXECUTABLE, recordsOf, scratchFiles, until } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
-import { describeWith } from './support/services';
+import { HttpServer } from '../../monitor/http/server';
+import { PageState } from '../../monitor/http/page/page-state';
+import { Broadcast } from '../../monitor/http/page/broadcast';
+import { pageRoutes } from '../../monitor/http/page/routes';
+import { resolveSettings } from '../../monitor/settings/settings';
+import { browserPages, CHROMIUM, pixelsOf, serve } from '../support/browser';
+import { EXECUTABLE, recordsOf, scratchFiles, until } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
+import { describeWith } from '../support/services';
 
 const file = scratchFiles();
 const HOSTILE = '<img src=x onerror="throw 1">&amp;';

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parse } from 'csv-parse/sync';
-import { MODEL_NAMES, MODELS } from '../filter/catalogue';
-import { createMonitor } from '../index';
-import { launch, parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
-import { exchange } from './support/intraday';
-import { simulated } from './support/simulated';
-import { generator } from './support/reference-filters';
-import { messagesOf, ofType, rms } from './support/series';
+import { MODEL_NAMES, MODELS } from '../../filter/catalogue';
+import { createMonitor } from '../../index';
+import { launch, parseLines, recordsOf, scratchFiles, tailwatch } from '../support/cli';
+import { exchange } from '../support/intraday';
+import { simulated } from '../support/simulated';
+import { generator } from '../support/reference-filters';
+import { messagesOf, ofType, rms } from '../support/series';
 
 const file = scratchFiles();
 const linesOf = (messages) => messages.map((message) => JSON.stringify(message)).join('\n');

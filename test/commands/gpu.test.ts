@@ -1,8 +1,8 @@
-import { parseLines, scratchFiles, tailwatch } from './support/cli';
-import { describeWithGpu, GPU_ENV, scenario } from './support/gpu';
-import { gridFilter } from './support/grid-filter';
-import { INDEX, messagesOf, ofType, rms, simulatedReturns } from './support/series';
-import { restrictTo } from '../filter/family';
+import { parseLines, scratchFiles, tailwatch } from '../support/cli';
+import { describeWithGpu, GPU_ENV, scenario } from '../support/gpu';
+import { gridFilter } from '../support/grid-filter';
+import { INDEX, messagesOf, ofType, rms, simulatedReturns } from '../support/series';
+import { restrictTo } from '../../filter/family';
 
 const file = scratchFiles();
 const LIVELY = { ...INDEX, kappa: 0.05, sigma: 0.3, jumpRate: 0.04, jumpMean: -0.02, jumpSd: 0.04 };
