@@ -124,7 +124,7 @@ services:
       timeout: 5s
       start_period: 60s
     # Time to write what is in hand, and to save the checkpoints.
-    stop_grace_period: 30s
+    stop_grace_period: 60s
 
   simulator:
     <<: *tailwatch
