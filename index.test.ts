@@ -179,7 +179,7 @@ test.each([
   [{ alerts: [] }, /alerts must be an object of rules/],
   [{ portfolios: [] }, /portfolios must be an object of portfolios/],
   [{ portfolios: { book: { postions: {} } } }, /there is no setting portfolios.book.postions/],
-  [{ portfolios: { book: { positions: {} } } }, /portfolios.book.positions is empty/],
+  [{ instruments: { FX: { pair: 'EUR/EUR' } } }, /instruments.FX.pair must be two currencies/],
   [{ portfolios: { book: { positions: { 'BRK.B': '1m' } } } }, /portfolios.book.positions\["BRK.B"\] must be a number/],
   [
     { portfolios: { book: { positions: { A: { amount: 1, limit: -1 } } } } },

@@ -2,9 +2,12 @@ import type { DiffusionOptions, fitLevels } from './calibration/fit-levels';
 import { addModel, type CustomName, MODELS } from './filter/catalogue';
 import { customModel, type DiffusionDefinition } from './filter/diffusion/custom';
 import { checkDt, type FittedFile, ParameterError, type ParameterFile, readParameters } from './filter/parameter-file';
+import { readEvent } from './ingest/event-message';
+import type { EventMessage } from './ingest/events';
+import { isRejection, valuesBySymbolOf } from './ingest/input';
 import { readMessage } from './ingest/message';
 import { Zone } from './ingest/zone';
-import { Pipeline, type Request } from './monitor/pipeline';
+import { Pipeline, type Request, requestsOf } from './monitor/pipeline';
 import type { MonitorRecord } from './monitor/records';
 import { checkSeed, wholeNumber } from './monitor/settings/checks';
 import type { GivenOptions } from './monitor/settings/options';
@@ -20,10 +23,12 @@ export type {
   PoolRecord,
   PortfolioRecord,
   RejectedRecord,
+  RevaluationRecord,
   RiskRecord,
   SmoothedRecord,
+  WithdrawnRecord,
 } from './monitor/records';
-export type { DiffusionDefinition, DiffusionOptions, ParameterFile };
+export type { DiffusionDefinition, DiffusionOptions, EventMessage, ParameterFile };
 
 export type MonitorOptions = Omit<GivenOptions, 'values'>;
 
@@ -38,6 +43,11 @@ export interface Monitor {
    * an error, and a symbol's first price gives nothing. Calls take effect in the order they are made.
    */
   observe(messages: Message | readonly Message[]): Promise<MonitorRecord[]>;
+  /**
+   * As `observe`, for positions, fills, splits, dividends, corrections and `retire`. A position or a fill gives its new
+   * risk at once. An event for an earlier time gives the records that it changes.
+   */
+  apply(events: EventMessage | readonly EventMessage[]): Promise<MonitorRecord[]>;
   /** Resolves with the records of the bars that are still open, and of the portfolio periods still waiting for a symbol. */
   flush(): Promise<MonitorRecord[]>;
   /** Waits for the calls already made, then frees any worker threads and GPU. */
@@ -58,13 +68,19 @@ export function createMonitor(options: MonitorOptions & { readonly values?: 'lev
       warn: (message) => process.emitWarning(message, 'TailwatchWarning'),
     }),
   );
-  const reading = { timezone: settings.timezone === undefined ? Zone.UTC : Zone.named(settings.timezone), values };
+  const timezone = settings.timezone === undefined ? Zone.UTC : Zone.named(settings.timezone);
+  const reading = { timezone, values, valuesBySymbol: valuesBySymbolOf(settings.instruments) };
   let closed: Promise<void> | undefined;
   const push = (request: Request) =>
     closed ? Promise.reject(new Error('the monitor is closed')) : pipeline.push(request);
   return {
     observe: (messages) =>
       push({ type: 'inputs', inputs: [messages].flat().map((each) => readMessage(each, reading, {})) }),
+    async apply(given) {
+      const events = [given].flat().map((each) => readEvent(each, reading, {}));
+      const timeMs = events.reduce((most, each) => (isRejection(each) ? most : Math.max(most, each.timeMs)), -Infinity);
+      return (await Promise.all([...requestsOf(events), { type: 'present', timeMs } as const].map(push))).flat();
+    },
     flush: () => push({ type: 'ended', isFinal: true }),
     close: () =>
       (closed ??= pipeline

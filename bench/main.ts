@@ -1,5 +1,6 @@
 // Runs the parts that are named on the command line, or all of them. Exits 1 if a target is missed.
 import { availableParallelism, cpus } from 'node:os';
+import { books } from './books';
 import { calibration } from './calibration';
 import { files } from './files';
 import { soak, takeover, throughput } from './live';
@@ -17,6 +18,7 @@ const PARTS = Object.entries({
   learners,
   calibration,
   scaling,
+  books,
   files,
   page,
   throughput,

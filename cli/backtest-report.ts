@@ -1,6 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { ChartData, Recipe, ReportView, SeriesSection } from '../dashboards/report/view';
+import type { ValueKind } from '../ingest/input';
 import type { SeriesReport } from '../monitor/backtest/backtester';
 import { SettingsError } from '../monitor/settings/schema';
 import type { Settings } from '../monitor/settings/settings';
@@ -19,7 +20,8 @@ export interface ReportStyle {
   readonly settings: Settings;
   /** That of the charts and the overview. */
   readonly level: number;
-  readonly isChange: boolean;
+  /** Of the symbols whose instruments do not say. */
+  readonly values: ValueKind | undefined;
 }
 
 /** Fails before the run rather than after it. The ending keeps a forgotten name from overwriting an input. */
@@ -82,7 +84,11 @@ function sectionOf(report: SeriesReport, style: ReportStyle): SeriesSection {
   };
 }
 
-function chartsOf({ portfolio, sketch, pitCounts }: SeriesReport, { level, isChange }: ReportStyle): ChartData {
+function chartsOf(
+  { symbol, portfolio, sketch, pitCounts }: SeriesReport,
+  { settings, level, values }: ReportStyle,
+): ChartData {
+  const isChange = (settings.instruments.get(symbol ?? '')?.values ?? values) === 'levels';
   const { stride, points } = sketch;
   const column = (read: (point: (typeof points)[number]) => number) =>
     points.map((point) => Number(read(point).toPrecision(6)));

@@ -41,6 +41,8 @@ const SAMPLES = {
   timezone: ['Asia/Tokyo'],
   bar: ['5m', '5m', { bar: '1m' }],
   lateness: ['9s'],
+  correctionWindow: [5],
+  instruments: [{ A: { multiplier: 5 } }],
   portfolios: [{ book: { positions: { A: 1 } } }],
   alerts: [false],
 };

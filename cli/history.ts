@@ -1,11 +1,14 @@
-import { Files } from '../ingest/files/read-files';
+import { EventFile } from '../ingest/files/event-file';
+import { Files, STANDARD_INPUT } from '../ingest/files/read-files';
 import { InputError } from '../ingest/input';
+import type { Settings } from '../monitor/settings/settings';
 import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
-import { sourceOf } from '../monitor/sources';
+import { type Batch, sourceOf } from '../monitor/sources';
 import { FileStore } from '../monitor/state/file-store';
 import { resumingSource } from '../monitor/state/replay-source';
 import { channelsOf } from './alert-flags';
 import { counted, describeRejection, LOG, note, warn } from './messages';
+import { type EventFlags, readingOf } from './reading-flags';
 import { type Run, run } from './run';
 
 export interface Keeping {
@@ -14,25 +17,31 @@ export interface Keeping {
   readonly onRestore: AlertTracker['onRestore'];
 }
 
+interface History extends Omit<Run, 'source' | 'share'> {
+  readonly flags: Run['flags'] & EventFlags;
+  readonly sourceFor?: typeof sourceOf;
+}
+
 /** Runs files through the pipeline, and refuses them if they hold no return, unless they go on from saved state. */
 export async function runHistory(
   paths: readonly string[],
-  { sourceFor = sourceOf, ...rest }: Omit<Run, 'source' | 'share'> & { readonly sourceFor?: typeof sourceOf },
+  { sourceFor = sourceOf, ...rest }: History,
   keeping?: Keeping,
 ): Promise<void> {
   const { settings, flags } = rest;
-  const files = new Files(paths, flags, LOG, settings.bars?.lengthMs);
+  const files = new Files(paths, readingOf(flags), LOG, settings.bars?.lengthMs);
+  const batches = eventsFirst(await eventsOf(paths, flags, settings), files);
   const share = () => files.share();
   const seen = { state: false };
   async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {
     const alerts = Object.assign(new AlertTracker(channelsOf(flags), true, warn), { onRestore });
     const store = new FileStore(folder);
     const onResume = () => (seen.state = true);
-    const source = resumingSource(files.inputs(), { store, alerts, saveEveryMs, log: LOG, onResume });
+    const source = resumingSource(batches, { store, alerts, saveEveryMs, log: LOG, onResume });
     await store.lock();
     return run({ ...rest, source, share, alerts }).finally(() => store.close());
   }
-  const summary = await (keeping ? runWith(keeping) : run({ ...rest, source: sourceFor(files.inputs()), share }));
+  const summary = await (keeping ? runWith(keeping) : run({ ...rest, source: sourceFor(batches), share }));
 
   const { symbols, rejected, firstRejections } = summary;
   const first = firstRejections.map((record) => describeRejection(record.reason, record)).at(0);
@@ -40,5 +49,31 @@ export async function runHistory(
     throw new InputError(`found no returns; ${first ?? 'a return needs two prices'}`);
   if (first && (rest.output === 'jsonl' || rest.output === 'none')) {
     note(`${counted(rejected, 'row')} rejected, starting with ${first}`);
+  }
+}
+
+export async function eventsOf(
+  paths: readonly string[],
+  flags: History['flags'],
+  { portfolios }: Settings,
+): Promise<EventFile | undefined> {
+  const { events: path, eventsSheet: sheet } = flags;
+  if (path === undefined) return undefined;
+  if (path === STANDARD_INPUT && paths.includes(path))
+    throw new InputError('standard input can be read only once; give - for the prices or for --events');
+  const books = portfolios.filter((each) => each.children.length === 0).map(({ name }) => name);
+  return EventFile.read(path, { ...flags, sheet }, books, LOG);
+}
+
+/** The prices are opened first, since a file of them may be refused, and they say how the events are to be dated. */
+async function* eventsFirst(eventFile: EventFile | undefined, files: Files): AsyncGenerator<Batch> {
+  const inputs = files.inputs();
+  try {
+    const first = await inputs.next();
+    if (eventFile) yield { events: eventFile.take((symbol) => files.isDatedByDay(symbol)) };
+    if (!first.done) yield first.value;
+    yield* inputs;
+  } finally {
+    await inputs.return(undefined);
   }
 }

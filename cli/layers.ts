@@ -9,7 +9,16 @@ const settingsTaking = (argument: Flag['argument']) =>
   OPTION_LIST.flatMap(([name, { flag }]) => (flag && flag.argument === argument ? (flag.name ?? name) : []));
 
 /** In a config file these are paths, and relative to that file. */
-const PATH_OPTIONS = [...settingsTaking('file'), 'from', 'state', 'warmStart', 'kafkaCa', 'kafkaCert', 'kafkaKey'];
+const PATH_OPTIONS = [
+  ...settingsTaking('file'),
+  'from',
+  'events',
+  'state',
+  'warmStart',
+  'kafkaCa',
+  'kafkaCert',
+  'kafkaKey',
+];
 /** In a config file these may be objects. */
 const PAIR_OPTIONS = [...settingsTaking('stops'), 'fields', 'fix', 'kafkaOauthExtensions'];
 /** What the values in those objects must be, where it is not a number. */
@@ -21,16 +30,29 @@ const PAIR_VALUES: Partial<Record<string, string>> = {
 const SECTIONS = [...OPTION_LIST.flatMap(([name, { flag }]) => (flag ? [] : name)), 'webhooks'];
 
 interface Config {
+  readonly path: string;
   /** Values as they would be typed after their flags. */
   readonly flags: Map<string, string>;
   readonly sections: Map<string, unknown>;
 }
+
+/** A config file as it now is. Whatever it no longer has is undefined, or has its default. */
+interface Reread {
+  readonly path: string;
+  readonly sections: Readonly<Record<string, unknown>>;
+  /** The values of the flags that it gives otherwise than at the start. */
+  readonly changed: Readonly<Record<string, unknown>>;
+}
+
+let reread: (() => Reread) | undefined;
 
 /** Fills in the flags that were not given: from a TAILWATCH_* variable, or else from the config file. */
 export function applyLayers(program: Command, command: Command): void {
   const configPath = command.opts<{ config?: string }>().config ?? variable('TAILWATCH_CONFIG');
   const config = configPath === undefined ? undefined : readConfig(configPath, program);
   for (const [key, value] of config?.sections ?? []) command.setOptionValueWithSource(key, value, 'config');
+  /** Those that neither the command line nor a variable gives. */
+  const open: Option[] = [];
   for (const option of command.options) {
     const key = option.attributeName();
     if (['cli', 'implied'].includes(command.getOptionValueSource(key) ?? '')) continue;
@@ -38,10 +60,31 @@ export function applyLayers(program: Command, command: Command): void {
     const [fromEnvironment, fromConfig] = [variable(name), config?.flags.get(key)];
     if (fromEnvironment !== undefined) {
       command.setOptionValueWithSource(key, parse(option, fromEnvironment, name), 'env');
-    } else if (fromConfig !== undefined) {
-      command.setOptionValueWithSource(key, parse(option, fromConfig, `"${key}" in ${configPath ?? ''}`), 'config');
+      continue;
     }
+    open.push(option);
+    if (config && fromConfig !== undefined) command.setOptionValueWithSource(key, valueIn(config, option), 'config');
   }
+  reread = config && (() => compared(readConfig(config.path, program), config, open));
+}
+
+/** Undefined if the command was given no config file. */
+export function rereadConfig(): Reread | undefined {
+  return reread?.();
+}
+
+function compared(now: Config, first: Config, options: readonly Option[]): Reread {
+  const changed = options
+    .map((option) => [option.attributeName(), option] as const)
+    .filter(([key]) => now.flags.get(key) !== first.flags.get(key))
+    .map(([key, option]) => [key, valueIn(now, option)] as const);
+  const sections = SECTIONS.map((key) => [key, now.sections.get(key)] as const);
+  return { path: now.path, sections: Object.fromEntries(sections), changed: Object.fromEntries(changed) };
+}
+
+function valueIn({ path, flags }: Config, option: Option): unknown {
+  const [key, text] = [option.attributeName(), flags.get(option.attributeName())];
+  return text === undefined ? option.defaultValue : parse(option, text, `"${key}" in ${path}`);
 }
 
 /** An empty variable counts as unset, as Docker Compose passes them. */
@@ -56,7 +99,7 @@ function readConfig(path: string, program: Command): Config {
     throw new SettingsError(`${path} must hold a JSON object, such as {"particles": 2048}`);
   }
   const options = program.commands.flatMap((command) => command.options).filter((option) => option.name() !== 'config');
-  const config: Config = { flags: new Map(), sections: new Map() };
+  const config: Config = { path, flags: new Map(), sections: new Map() };
   for (const [key, value] of Object.entries(file as Record<string, unknown>)) {
     if (SECTIONS.includes(key)) {
       if (value !== null) config.sections.set(key, value);

@@ -8,9 +8,11 @@ import { topicSink } from '../monitor/kafka/topic-sinks';
 import { ownTopic } from '../monitor/kafka/topics';
 import { Writer } from '../monitor/kafka/writer';
 import { Metrics } from '../monitor/http/metrics';
+import { FileEvents } from '../monitor/live/file-events';
 import { KafkaSource } from '../monitor/live/kafka-source';
 import { Meter } from '../monitor/live/meter';
 import { MeterLog } from '../monitor/live/meter-log';
+import type { Reload } from '../monitor/live/service';
 import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
 import type { PageState } from '../monitor/http/page/page-state';
 import { SettingsError } from '../monitor/settings/schema';
@@ -18,19 +20,24 @@ import { InfluxSink } from '../monitor/sinks/influx';
 import { Summary } from '../monitor/sinks/summary';
 import { type AlertFlags, channelsOf } from './alert-flags';
 import { endings } from './endings';
-import { type FilterFlags, type Format, settingsOf } from './flags';
+import { type FilterFlags, type Format, loadParameters, settingsOf } from './flags';
+import { eventsOf } from './history';
 import { type InfluxFlags, influxTargetOf } from './influx-flags';
 import { kafkaAccessOf, type KafkaFlags } from './kafka-flags';
 import { variable } from './layers';
 import { counted, LOG, type LogFormat, note, warn } from './messages';
+import type { EventFlags } from './reading-flags';
+import { reloadOnSignal } from './reload';
 import { run } from './run';
 import { type ServeFlags, withPage } from './serve';
 import { type StateFlags, withFixedBackend } from './state-flags';
 
-export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFlags, ServeFlags, StateFlags, Reading {
+export interface LiveFlags
+  extends FilterFlags, InfluxFlags, AlertFlags, KafkaFlags, ServeFlags, StateFlags, EventFlags, Reading {
   readonly brokers: string[];
   readonly topic: string;
   readonly group: string;
+  readonly eventsTopic?: string;
   readonly exitWhenIdle?: number;
   readonly sessionTimeout: number;
   readonly warmStart?: string;
@@ -44,35 +51,44 @@ export interface LiveFlags extends FilterFlags, InfluxFlags, AlertFlags, KafkaFl
 
 export async function runLive(flags: LiveFlags): Promise<void> {
   const { topic, group, outputTopic, exitWhenIdle } = flags;
-  const settings = withFixedBackend(settingsOf(flags));
+  const parameters = loadParameters(flags);
+  const settingsWith = (own: LiveFlags) => withFixedBackend(settingsOf(own, parameters));
+  const settings = settingsWith(flags);
   // On a large machine V8 lets garbage reach three times the live heap before it collects.
   setFlagsFromString('--heap-growing-percent=100');
   const target = influxTargetOf(flags);
   const deadLetterTopic = flags.deadLetterTopic ?? (flags.state ? undefined : ownTopic(topic, group, 'rejected'));
   checkTopics({ ...flags, deadLetterTopic });
+  const eventFile = await eventsOf([], flags, settings);
   const alerts = new AlertTracker(channelsOf(flags), true, warn);
   const { stop, giveUp, policy, onProgress } = endings(flags.retryFor);
   const connection = { access: kafkaAccessOf(flags), policy };
 
   const summary = new Summary();
   let page: PageState | undefined;
+  let influx: InfluxSink | undefined;
   alerts.onRestore = (firing) => void page?.write(firing);
   const source = new KafkaSource({
     settings,
     connection,
     group: { topic, group, sessionMs: Math.round(1000 * flags.sessionTimeout) },
     reading: flags,
+    fileEvents: eventFile && new FileEvents(eventFile.take(() => false)),
     alerts,
     log: LOG,
     folder: flags.state,
     warmStart: flags.warmStart,
     saveEveryMs: 1000 * flags.checkpointEvery,
+    eventsTopic: flags.eventsTopic,
     deadLetterTopic,
     outputTopics: [outputTopic ?? [], flags.alertTopic ?? []].flat(),
     idleMs: exitWhenIdle === undefined ? undefined : 1000 * exitWhenIdle,
     stop,
     giveUp,
-    onDrop: (isGone, isAlertGone) => page?.forget(isGone, isAlertGone),
+    onDrop(isGone, isAlertGone) {
+      page?.forget(isGone, isAlertGone);
+      influx?.forget(isGone);
+    },
     onForget: (isGone) => summary.drop(isGone),
     onSave: (seconds, bytes) => metrics.saved(seconds, bytes),
     onProgress,
@@ -81,6 +97,8 @@ export async function runLive(flags: LiveFlags): Promise<void> {
       for (const each of [meter, metrics]) each.stored(latenciesMs);
     },
   });
+  const apply = (reload: Reload) => source.reload(reload).then(() => page?.reconfigure(reload.settings));
+  reloadOnSignal({ flags, settingsWith, apply });
   const offsets = new Offsets(connection.access, topic);
   const lag = () => offsets.lagOf(group).catch(() => null);
   const instance = flags.instance ?? `${hostname()}-${process.pid}`;
@@ -98,8 +116,8 @@ export async function runLive(flags: LiveFlags): Promise<void> {
       resources.push(server);
       note(`metrics are at ${server.url}metrics`);
     }
-    const influx = target && (await InfluxSink.connect(target, settings, policy));
-    if (influx) {
+    influx = target && (await InfluxSink.connect(target, settings, policy));
+    if (target && influx) {
       influx.onFailure = () => [meter, metrics].forEach((each) => each.writeFailed());
       influx.onExpired = () => {
         metrics.writeExpired();
@@ -107,7 +125,7 @@ export async function runLive(flags: LiveFlags): Promise<void> {
           `InfluxDB at ${target.url} dropped points that are older than its retention; going on without them`,
         );
       };
-      resources.unshift(new MeterLog(meter, { lag, store: (readings) => influx.offer(readings) }));
+      resources.unshift(new MeterLog(meter, { lag, store: influx.offer.bind(influx) }));
     }
     const hasStore = influx !== undefined || page !== undefined || output.length > 0;
     const { symbols, dropped, rejected } = await run({
@@ -116,7 +134,7 @@ export async function runLive(flags: LiveFlags): Promise<void> {
       flags,
       output: flags.format ?? (hasStore ? 'rejections' : 'jsonl'),
       outlivesOutput: hasStore || alerts.outboxes.length > 0,
-      sinks: [...pages, meter, metrics, ...output.map(topicSink)],
+      sinks: [...pages, meter, metrics, source.sink, ...output.map(topicSink)],
       alerts,
       influx,
       summary,
@@ -139,8 +157,11 @@ export async function runLive(flags: LiveFlags): Promise<void> {
 }
 
 /** A monitor that wrote to its own input would feed on its own rejections. */
-function checkTopics({ topic, group, outputTopic, deadLetterTopic, alertTopic }: LiveFlags): void {
+function checkTopics({ topic, group, eventsTopic, outputTopic, deadLetterTopic, alertTopic }: LiveFlags): void {
   const taken = [topic, ownTopic(topic, group, 'state'), ownTopic(topic, group, 'desk')];
+  if (eventsTopic !== undefined && taken.includes(eventsTopic))
+    throw new SettingsError(`--events-topic must differ from ${eventsTopic}: events need a topic of their own`);
+  if (eventsTopic !== undefined) taken.push(eventsTopic);
   const named = { '--output-topic': outputTopic, '--dead-letter-topic': deadLetterTopic, '--alert-topic': alertTopic };
   for (const [flag, name] of Object.entries(named)) {
     if (name !== undefined && taken.includes(name))

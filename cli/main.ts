@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import './reload-signal';
 import { Command, CommanderError } from 'commander';
 import { BackendError } from '../filter/engine';
 import { ParameterError } from '../filter/parameter-file';

@@ -9,8 +9,10 @@ import { type FilterFlags, type Format, loadParameters, settingsOf } from './fla
 import { runHistory } from './history';
 import { counted, describeRejection, EXIT, note } from './messages';
 import { rankingConclusion, rankingCsv, rankingJson, rankingLines } from './ranking-output';
+import type { EventFlags } from './reading-flags';
 
 export type BacktestFlags = FilterFlags &
+  EventFlags &
   Reading & { readonly format?: Format; readonly skip: number; readonly strict?: boolean; readonly report?: string };
 
 type Model = FilterFlags['model'];

@@ -1,7 +1,15 @@
 import type { Option } from 'commander';
+import { type Reading, valuesBySymbolOf } from '../ingest/input';
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from '../ingest/limits';
+import { readInstruments } from '../monitor/settings/instruments';
+import type { GivenOptions } from '../monitor/settings/options';
 import * as parse from './flag-values';
 import { flag, settingFlags } from './flags';
+
+/** The flags, with what the config's instruments say of their values. */
+export function readingOf(flags: Reading & Pick<GivenOptions, 'instruments'>): Reading {
+  return { ...flags, valuesBySymbol: valuesBySymbolOf(readInstruments(flags.instruments ?? {})) };
+}
 
 export function readingFlags(): Option[] {
   const limit = (flags: string, name: keyof typeof DEFAULT_LIMITS, description: string) =>
@@ -23,6 +31,18 @@ export function readingFlags(): Option[] {
     limit('--max-message-bytes <n>', 'maxMessageBytes', 'reject larger messages'),
     limit('--max-nesting <n>', 'maxNesting', 'reject JSON that is nested deeper'),
     limit('--max-symbol-length <n>', 'maxSymbolLength', 'reject longer symbols'),
+  ];
+}
+
+export interface EventFlags {
+  readonly events?: string | undefined;
+  readonly eventsSheet?: string | undefined;
+}
+
+export function eventFlags(): Option[] {
+  return [
+    flag('Input', '--events <file>', "positions, fills, splits and more: JSON Lines, a table or a broker's export"),
+    flag('Input', '--events-sheet <name>', 'as --sheet, for that file'),
   ];
 }
 

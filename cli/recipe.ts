@@ -19,10 +19,18 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     if (value === undefined || value === false || LEFT_OUT.includes(option.name())) return [];
     return [`--${option.name()}`, ...(option.name() === 'max-time' ? [`${value as number}ms`] : wordsOf(value))];
   });
-  const { params, portfolios } = command.opts<{ params?: string; portfolios?: unknown }>();
+  const { params, portfolios, instruments } = command.opts<{
+    params?: string;
+    portfolios?: unknown;
+    instruments?: unknown;
+  }>();
   const files = [
     { flag: '--params', name: 'backtest-params.json', json: params === undefined ? undefined : readJsonFile(params) },
-    { flag: '--config', name: 'backtest-config.json', json: portfolios === undefined ? undefined : { portfolios } },
+    {
+      flag: '--config',
+      name: 'backtest-config.json',
+      json: (portfolios ?? instruments) === undefined ? undefined : { instruments, portfolios },
+    },
   ].filter(({ json }) => json !== undefined);
   const inputs = paths.map((path) => (/^-./.test(path) ? `./${path}` : path));
   const words = ['tailwatch', command.name(), ...inputs, ...flags, ...files.flatMap(({ flag, name }) => [flag, name])];
@@ -30,7 +38,7 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     version: VERSION,
     command: words.map(forShell).join(' '),
     files: files.map(({ name, json }) => ({ name, content: JSON.stringify(json, undefined, 2) })),
-    inputs: await fingerprints(paths),
+    inputs: await fingerprints(typeof values.events === 'string' ? [...paths, values.events] : paths),
   };
 }
 

@@ -51,12 +51,13 @@ export async function run(given: Run): Promise<Summary> {
   if (output === 'csv' && settings.portfolios.length > 0)
     warn('CSV holds risk records only; portfolios need --format jsonl');
   if (flags.notify) sinks.push(ALERTS_TO_STDERR);
-  if (flags.values === undefined) sinks.push(percentageWatch());
+  const symbols = new SymbolStage(settings, LOG);
+  const isStated = (symbol: string) => symbols.settings.instruments.get(symbol)?.values !== undefined;
+  if (flags.values === undefined) sinks.push(percentageWatch(isStated));
 
   const progress =
     (output === 'table' || output === 'none') && !flags.notify && share ? showProgress(share) : undefined;
   if (progress) sinks.push(progress);
-  const symbols = new SymbolStage(settings, LOG);
   try {
     await symbols.ready();
     await source((forward) => new Pipeline(symbols, sinks, forward));
@@ -68,8 +69,7 @@ export async function run(given: Run): Promise<Summary> {
     progress?.close();
     await Promise.all([symbols.close(), alerts.close('patiently')]);
   }
-  if (output === 'table')
-    await writeLines(stdout, summaryLines(summary, { levels, percent: flags.values !== 'levels' }));
+  if (output === 'table') await writeLines(stdout, summaryLines(summary, { levels }));
   return summary;
 }
 
@@ -96,7 +96,7 @@ const REJECTIONS_TO_STDERR: Sink = {
 const ALERTS_TO_STDERR: Sink = {
   write(records) {
     for (const record of records) {
-      if (record.type !== 'alert') continue;
+      if (record.type !== 'alert' || record.revised) continue;
       const { id, rule, status, severity, symbol, portfolio } = record;
       note(alertLine(record), { event: 'alert', id, rule, status, severity, symbol, portfolio });
     }
@@ -110,13 +110,13 @@ const SUSPECT_VOLATILITY = 0.3;
 const SUSPECT_RETURNS = 20;
 
 /** A stream cannot be sampled ahead as a file can, so this warns, once, after the warm-up. */
-function percentageWatch(): Sink {
+function percentageWatch(isStated: (symbol: string) => boolean): Sink {
   let warned = false;
   const suspect = new Map<string, number>();
   return {
     write(records) {
       for (const record of records) {
-        if (warned || record.type !== 'risk' || record.warmingUp) continue;
+        if (warned || record.type !== 'risk' || record.warmingUp || isStated(record.symbol)) continue;
         const count = record.volatility < SUSPECT_VOLATILITY ? 0 : (suspect.get(record.symbol) ?? 0) + 1;
         if (count > 0) suspect.set(record.symbol, count);
         else suspect.delete(record.symbol);

@@ -1,4 +1,4 @@
-import type { ByLevel, RiskRecord } from '../monitor/records';
+import type { ByLevel, PortfolioRecord, RevaluationRecord, RiskRecord } from '../monitor/records';
 import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
 import { money, percent, percentLevel, price, significant } from '../risk/figures';
 import type { TailRisk } from '../risk/forecast';
@@ -9,21 +9,23 @@ import { aligned, shortTime } from './table';
 
 export interface SummaryStyle {
   readonly levels: readonly number[];
-  /** False for changes of a level, which are in the level's own units. */
-  readonly percent: boolean;
 }
+
+const WITHDRAWN = '  No forecast: the latest figures have been withdrawn.';
+
+const timeOf = (timeMs: number) => shortTime(new Date(timeMs).toISOString());
 
 export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
   const blocks = [
     ...[...summary.symbols].map(([symbol, each]) => symbolLines(symbol, each, style)),
-    ...[...summary.portfolios.values()].map((each) => portfolioLines(each, style.levels)),
-  ];
-  if (summary.alerts.size > 0) {
+    ...[...summary.portfolios].map(([name, each]) => portfolioLines(name, each, style.levels)),
+  ].filter(({ length }) => length > 0);
+  if (summary.alerts.size > 0 || summary.firing.open.size > 0) {
     const counts = [...summary.alerts].map(([rule, count]) => `${count.toLocaleString('en-US')} ${rule}`);
-    const firing = [...summary.firing.values()].map(
+    const firing = [...summary.firing.open.values()].map(
       ({ time, message }) => `  Firing since ${shortTime(time)}: ${message}`,
     );
-    blocks.push([`Alerts: ${counts.join(', ')}`, ...firing]);
+    blocks.push([`Alerts: ${counts.join(', ') || 'none new'}`, ...firing]);
   }
   if (summary.rejected > 0) {
     const shown = summary.firstRejections.map((record) => `  ${describeRejection(record.reason, record)}`);
@@ -34,9 +36,12 @@ export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
 }
 
 function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle): string[] {
-  const { first, latest, returns, jumps, simulated } = summary;
-  const size = style.percent ? percent : significant;
-  const lines = [`${symbol}: ${counted(returns, 'return')}, ${shortTime(first.time)} to ${shortTime(latest.time)}`];
+  const { periods, returns, jumps, simulated } = summary;
+  const { latest } = periods;
+  if (returns === 0) return [];
+  const lines = [`${symbol}: ${counted(returns, 'return')}, ${timeOf(periods.firstMs)} to ${timeOf(periods.lastMs)}`];
+  if (!latest) return [...lines, WITHDRAWN];
+  const size = latest.isChange ? significant : percent;
   if (!latest.next) return [...lines, '  No forecast: the price has not moved yet.'];
   if (latest.warmingUp) lines.push('  Still warming up: these figures are rough.');
 
@@ -64,7 +69,7 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
     ...(simulated?.intraperiod ? intraperiodLines(simulated, style.levels, size) : []),
     ...reachedLines(latest),
     ...(jumps.length > 0
-      ? aligned([['Largest jumps', style.percent ? 'Log return' : 'Change', 'Probability'], ...jumpRows])
+      ? aligned([['Largest jumps', latest.isChange ? 'Change' : 'Log return', 'Probability'], ...jumpRows])
       : latest.jumpProbability === null
         ? []
         : ['  No likely jumps']),
@@ -105,24 +110,68 @@ function reachedLines({ limits, time }: RiskRecord): string[] {
     : [`  At ${price(level)} on ${shortTime(time)}, it has reached the stop at ${price(stop)}.`];
 }
 
-function portfolioLines({ latest, periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {
-  const { portfolio, time, next, excluded, positions } = latest;
-  const title = `Portfolio ${portfolio}: ${counted(periods, 'period')}, to ${shortTime(time)}`;
-  if (!next)
-    return [title, `  No forecast: it takes ${FEWEST_SCENARIOS} periods of joint history, and more above 99%.`];
-  const level = Math.max(...levels.filter((each) => each in next));
-  const cell = (value: number | undefined) => (value === undefined ? '-' : money(value));
-  const rows = positions.map((each) => [
-    each.symbol,
-    money(each.amount),
-    cell(each.var?.[level]),
-    cell(each.contribution?.[level]),
-  ]);
-  return [
+function portfolioLines(name: string, { periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {
+  const { count, revaluation } = periods;
+  if (count === 0 && !revaluation) return [];
+  const times = [
+    ...(count > 0 ? [`to ${timeOf(periods.lastMs)}`] : []),
+    ...(revaluation ? [`revalued at ${shortTime(revaluation.time)}`] : []),
+  ];
+  const title = `Portfolio ${name}: ${[counted(count, 'period'), ...times].join(', ')}`;
+  const current = revaluation ?? periods.latest;
+  if (!current) return [title, WITHDRAWN];
+  const { next, excluded, standIns } = current;
+  const opening = [
     title,
-    ...(excluded.length > 0 ? [`  These figures leave out ${excluded.join(', ')}: too little history, or none.`] : []),
-    ...levelLines(next, tallies, levels, money),
-    ...aligned([['Position', 'Amount', `${percentLevel(level)} VaR alone`, 'Part of ES'], ...rows]),
+    ...(next && excluded.length > 0
+      ? [`  These figures leave out ${excluded.join(', ')}: too little history, or none.`]
+      : []),
+    ...(standIns.length > 0
+      ? [`  These figures have a cautious stand-in for ${standIns.join(', ')}: too little history.`]
+      : []),
+    exposureLine(current),
+  ];
+  if (!next) {
+    const cause = excluded.length > 0 ? [`  There is no risk figure for ${excluded.join(', ')}.`] : [];
+    return [
+      ...opening,
+      `  No forecast: it takes ${FEWEST_SCENARIOS} periods of joint history, and more above 99%.`,
+      ...cause,
+    ];
+  }
+  const level = Math.max(...levels.filter((each) => each in next));
+  return [...opening, ...levelLines(next, tallies, levels, money), ...holdingLines(current, level)];
+}
+
+function exposureLine({ currency, value, gross, net, limitUsed }: PortfolioRecord | RevaluationRecord): string {
+  const sums = `Value ${money(value)}, gross ${money(gross)}, net ${money(net)}${currency === null ? '' : `, in ${currency}`}`;
+  return `  ${sums}${limitUsed === null ? '' : `; ${(100 * limitUsed).toFixed(1)}% of the limit in use`}`;
+}
+
+function holdingLines(record: PortfolioRecord | RevaluationRecord, level: number): string[] {
+  const { positions, children } = record;
+  const [excluded, standIns] = [new Set(record.excluded), new Set(record.standIns)];
+  const cell = (value: number | undefined) => (value === undefined ? '-' : money(value));
+  const hasQuantities = positions.some(({ quantity }) => quantity !== null);
+  const ifQuantities = (text: string) => (hasQuantities ? [text] : []);
+  const positionRows = positions.map(({ symbol, quantity, amount, var: alone, contribution }) => [
+    symbol + (excluded.has(symbol) ? ' (left out)' : standIns.has(symbol) ? ' (stand-in)' : ''),
+    ...ifQuantities(quantity?.toLocaleString('en-US', { maximumSignificantDigits: 12 }) ?? '-'),
+    money(amount),
+    cell(alone?.[level]),
+    cell(contribution?.[level]),
+  ]);
+  const childRows = children.map(({ portfolio, value, gross, net, contribution }) => [
+    portfolio,
+    ...[value, gross, net, contribution?.[level]].map(cell),
+  ]);
+  const table = (head: string[], rows: string[][]) => (rows.length > 0 ? aligned([head, ...rows]) : []);
+  return [
+    ...table(
+      ['Position', ...ifQuantities('Quantity'), 'Amount', `${percentLevel(level)} VaR alone`, 'Part of ES'],
+      positionRows,
+    ),
+    ...table(['Child', 'Value', 'Gross', 'Net', 'Part of ES'], childRows),
   ];
 }
 

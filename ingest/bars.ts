@@ -86,7 +86,13 @@ export class BarBuilder {
     return bar;
   }
 
-  private endOf(timeMs: number): number {
+  /** Whether one bar ends, and the next begins, at this time. */
+  isEnd(timeMs: number): boolean {
+    return this.endOf(timeMs - 1) === timeMs;
+  }
+
+  /** Of the bar that a quote at this time belongs to. */
+  endOf(timeMs: number): number {
     const { lengthMs } = this.settings;
     const offsetMs = this.zone.offsetMs(timeMs);
     const wallMs = (Math.floor((timeMs + offsetMs) / lengthMs) + 1) * lengthMs;

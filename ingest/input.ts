@@ -24,6 +24,12 @@ export interface Quote {
   readonly value: number;
   /** The period's high less its low, in the units of its return. Positive, if it is there. */
   readonly range?: number;
+  /** New shares for each old one, from this price on. */
+  readonly split?: number;
+  /** For each share that this price is of, paid since the price before. */
+  readonly dividend?: number;
+  /** The date that it is stamped with, at a midnight other than UTC's. For a file's daily bar it is `timeMs` too. */
+  readonly localDayMs?: number;
   /** When a live feed sent it. */
   readonly sentMs?: number;
   readonly origin: Origin;
@@ -45,6 +51,8 @@ export function isRejection(input: object): input is Rejection {
 /** How the user says their data is to be read. */
 export interface Reading {
   readonly values?: ValueKind | undefined;
+  /** A symbol's own `values` go before those for all. */
+  readonly valuesBySymbol?: ReadonlyMap<string, ValueKind> | undefined;
   /** The column or field that holds the values. */
   readonly column?: string | undefined;
   /** For rows and messages that name no symbol. */
@@ -71,6 +79,12 @@ export interface Reading {
   readonly maxMessageBytes?: number | undefined;
   readonly maxNesting?: number | undefined;
   readonly maxSymbolLength?: number | undefined;
+}
+
+/** `Reading.valuesBySymbol`, from the settings' instruments. */
+export function valuesBySymbolOf(instruments: ReadonlyMap<string, Pick<Reading, 'values'>>): Reading['valuesBySymbol'] {
+  const own = [...instruments].flatMap(([symbol, { values }]) => (values ? [[symbol, values] as const] : []));
+  return own.length > 0 ? new Map(own) : undefined;
 }
 
 /** A whole input cannot be read, as opposed to one row of it. */

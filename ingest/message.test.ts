@@ -117,3 +117,10 @@ test('a backslash is kept only where every InfluxDB reads it alike', () => {
   for (const symbol of ['a\\\\b', 'a\\ b', 'a\\,b', 'a\\=b', 'a\\ '])
     expect(read({ ...good, symbol }).reason).toMatch(/backslash/);
 });
+
+test("a symbol's own kind of value goes before that for all", () => {
+  const reading = { values: 'percent-returns', valuesBySymbol: new Map([['A', 'levels']]) };
+  expect(read({ ...good, symbol: ' A', price: -1 }, reading)).toMatchObject({ kind: 'levels', value: -1 });
+  expect(read({ ...good, symbol: 'B', return: 2 }, reading)).toMatchObject({ kind: 'percent-returns', value: 2 });
+  expect(read({ ...good, price: null, return: 2 }, reading).reason).toMatch(/its instrument's values are levels/);
+});

@@ -1,54 +1,32 @@
+import { eventNamed } from './event-message';
 import { type FieldMap, type FieldName, ownField } from './field-map';
 import { type Input, isRejection, type Origin, quoted, type Reading } from './input';
-import { DEFAULT_LIMITS, nestsDeeperThan } from './limits';
+import { parseJson } from './json-message';
 import { kindNamed } from './names';
 import { parseNumber } from './number';
-import { isMissing, toQuote } from './quote';
-
-/** UTF-8 takes at most this many bytes for each unit of a string's length. */
-const WIDEST_CHARACTER_BYTES = 3;
+import { canonicalSymbol, isMissing, toQuote } from './quote';
 
 /** A Kafka message. Its key is the symbol, if its value names none. */
 export function parseKeyedMessage(key: Buffer | null, value: Buffer | null, reading: Reading, origin: Origin): Input {
-  if (!value) return { reason: 'the message is a tombstone: it has no value', origin };
-  const { maxMessageBytes = DEFAULT_LIMITS.maxMessageBytes } = reading;
-  if (value.length > maxMessageBytes) return tooLarge(value.length, maxMessageBytes, origin);
-  return parseJson(value.toString(), reading, origin, key);
+  const parsed = parseJson(value, reading);
+  return 'reason' in parsed ? { ...parsed, origin } : readMessage(parsed.value, reading, origin, key);
 }
 
 /** A line of JSON Lines. */
 export function parseMessage(text: string, reading: Reading, origin: Origin): Input {
-  const { maxMessageBytes = DEFAULT_LIMITS.maxMessageBytes } = reading;
-  if (text.length * WIDEST_CHARACTER_BYTES > maxMessageBytes && Buffer.byteLength(text) > maxMessageBytes) {
-    return tooLarge(Buffer.byteLength(text), maxMessageBytes, origin);
-  }
-  return parseJson(text, reading, origin, null);
-}
-
-function tooLarge(bytes: number, limit: number, origin: Origin): Input {
-  return { reason: `the message has ${bytes} bytes; the limit is ${limit}; see --max-message-bytes`, origin };
-}
-
-function parseJson(text: string, reading: Reading, origin: Origin, key: Buffer | null): Input {
-  const { maxNesting = DEFAULT_LIMITS.maxNesting } = reading;
-  if (nestsDeeperThan(text, maxNesting)) {
-    return { reason: `the message is nested more than ${maxNesting} deep; see --max-nesting`, origin };
-  }
-  let message: unknown;
-  try {
-    message = JSON.parse(text.trim());
-  } catch {
-    return { reason: `not valid JSON: ${quoted(text)}`, origin };
-  }
-  return readMessage(message, reading, origin, key);
+  const parsed = parseJson(text, reading);
+  return 'reason' in parsed ? { ...parsed, origin } : readMessage(parsed.value, reading, origin);
 }
 
 export function readMessage(message: unknown, reading: Reading, origin: Origin, key: Buffer | null = null): Input {
-  const { fields: map, column, values, timezone, maxSymbolLength } = reading;
+  const { fields: map, column, timezone, maxSymbolLength } = reading;
   if (typeof message !== 'object' || message === null || (Array.isArray(message) && !map)) {
     return { reason: `expected an object with symbol, time, and return or price, not ${quoted(message)}`, origin };
   }
   const fields = map ? mapped(message, map) : (message as Record<string, unknown>);
+  const symbol = fields.symbol ?? key?.toString() ?? reading.symbol;
+  const own = typeof symbol === 'string' ? reading.valuesBySymbol?.get(canonicalSymbol(symbol)) : undefined;
+  const values = own ?? reading.values;
   const hasReturn = !isMissing(fields.return);
   const hasSide = !isMissing(fields.bid) || !isMissing(fields.ask);
   const isMid = hasSide && !hasReturn && isMissing(fields.price) && column === undefined;
@@ -62,11 +40,14 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   if (map?.hasValue && !isStandard) return { reason: '--column and --fields both name the value; give one', origin };
   // With a mistyped path, falling back on the file's name would run every instrument together as one series.
   if (map?.pathOf('symbol') !== undefined && isMissing(fields.symbol)) return { reason: absent(map, 'symbol'), origin };
-  const symbol = fields.symbol ?? key?.toString() ?? reading.symbol;
   const value = isStandard ? fields[field] : ownField(message, field);
   const sides = isMid ? { bid: fields.bid, ask: fields.ask } : undefined;
   const notation = { kind, timezone, maxSymbolLength };
   const input = toQuote({ symbol, time: fields.time, value, sides, range: fields.range }, notation, origin);
+  if ('event' in message && isStrayEvent(message, isRejection(input))) {
+    const reason = `it is a ${String(message.event)} event among the prices; send it with --events, --events-topic or apply()`;
+    return { reason, ...(input.symbol === undefined ? {} : { symbol: input.symbol }), origin };
+  }
   if (map && isRejection(input) && input.symbol !== undefined) {
     if (isMissing(fields.time)) return { ...input, reason: absent(map, 'time') };
     if (map.hasValue && !hasReturn && !hasPrice)
@@ -80,9 +61,19 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
     return reject('it has both a return and a price; send one, or choose with --column');
   }
   if (values && wantsReturns !== (field === 'return')) {
-    return reject(`it has a ${field}, but --values ${values} was given; use --column ${field} to read it so`);
+    const given = own ? `its instrument's values are ${own}` : `--values ${values} was given`;
+    return reject(`it has a ${field}, but ${given}; use --column ${field} to read it so`);
   }
   return input;
+}
+
+/**
+ * A book's fill and a correction have a symbol, a time and a price, and are not the market's latest price. Any other
+ * message with a price is one, whatever its `event`: a feed may call its trades fills, or mark the day of a split.
+ */
+function isStrayEvent(message: { readonly event: unknown }, hasNoPrice: boolean): boolean {
+  const name = eventNamed(message.event);
+  return name !== undefined && (hasNoPrice || name === 'correction' || 'portfolio' in message);
 }
 
 /** The message in the standard layout. */

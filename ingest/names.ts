@@ -1,5 +1,10 @@
 import type { ValueKind } from './input';
 
+const ACTION_NAMES = {
+  split: 'split splits stocksplit stocksplits splitratio splitfactor splitcoefficient',
+  dividend: 'dividend dividends dividendamount divcash divamt cashdividend exdividend dividende dividendo',
+} as const;
+
 // The larger languages of Europe, and the parts of a bar in Chinese, Japanese and Korean. Within a role, an earlier name
 // is preferred.
 const VOCABULARY = {
@@ -52,7 +57,8 @@ const VOCABULARY = {
   low: `low lowest min minimum tief tiefst tagestief bas plusbas mínimo mínima laag laagste najniższy minimalny lägst
     lägsta lav laveste alin минимум мин düşük endüşük minimumár minim χαμηλό 安値 最低 最低价 最低價 저가`,
   size: `volume vol adjvolume tickvol tickvolume quotevolume size quantity qty amount bidsize asksize bidvolume askvolume
-    turnover trades count openint openinterest marketcap dividend dividends stocksplits capitalgains volumen umsatz
+    turnover trades count openint openinterest marketcap capitalgains ${ACTION_NAMES.split} ${ACTION_NAMES.dividend}
+    volumen umsatz
     stücke stück volumi wolumen obrót volym volum omsättning omsetning vaihto объём hacim hac objem forgalom
     όγκος 出来高 成交量 거래량`,
   label: `id tradeid index unnamed0 indexlevel0 row no nr per side type exchange currency unit units note notes comment
@@ -118,6 +124,11 @@ function lookUp(name: string): Meaning | undefined {
   if (key.length > 5 && TIME_ROLES.includes(ofTime?.role)) return ofTime;
   const ofPrice = MEANINGS.get(key.replace(PRICE_AFFIX, ''));
   return ofPrice && ![...TIME_ROLES, 'symbol', 'label'].includes(ofPrice.role) ? ofPrice : undefined;
+}
+
+export function namesAction(name: string, action: keyof typeof ACTION_NAMES): boolean {
+  if (meaningOf(name)?.role !== 'size' || namesPercent(name)) return false;
+  return ACTION_NAMES[action].split(' ').includes(plain(name.replace(/^\d+[a-z]?\.\s+|[([].*[)\]]/g, '')));
 }
 
 export function namesTime(name: string): boolean {

@@ -36,6 +36,14 @@ export function parseNumber(text: string, mark: DecimalMark = '.'): number {
   return Number.isFinite(value) ? value : NaN;
 }
 
+/** New shares for each old one, from a number or from text such as 4:1, 1/10 or 3-for-2. Otherwise NaN. */
+export function parseRatio(text: string, mark: DecimalMark = '.'): number {
+  const parts = text.length > LONGEST_DRESSED_NUMBER ? [] : text.split(/[:/]|-?for-?/i).map((part) => part.trim());
+  if (parts.length !== 2) return parseNumber(text.trim(), mark);
+  const [newShares, oldShares] = parts.map((part) => parseNumber(part, mark));
+  return newShares > 0 && oldShares > 0 ? newShares / oldShares : NaN;
+}
+
 export function isCurrency(text: string): boolean {
   return CURRENCY_ALONE.test(text);
 }

@@ -2,7 +2,7 @@ import { type Input, type Origin, type Quote, quoted, type ValueKind } from './i
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from './limits';
 import { parseNumber } from './number';
 import { parseStamp } from './stamp';
-import { parseTime, zoneFault } from './time';
+import { localDayIn, parseTime, zoneFault } from './time';
 import type { Zone } from './zone';
 
 export const LARGEST_RETURN = 1e12;
@@ -34,7 +34,9 @@ export function toQuote(fields: Fields, { kind, timezone, maxSymbolLength }: Not
   const { sides } = fields;
   const value = sides ? readMid(sides, kind) : readValue(fields.value, valueName(kind));
   if (typeof value === 'string') return { reason: value, symbol, timeMs, origin };
-  return quoteOf(symbol, timeMs, kind, value, typeof fields.range === 'number' ? fields.range : NaN, origin);
+  const quote = quoteOf(symbol, timeMs, kind, value, typeof fields.range === 'number' ? fields.range : NaN, origin);
+  const localDayMs = localDayIn(fields.time, timeMs);
+  return localDayMs === undefined ? quote : { ...quote, localDayMs };
 }
 
 export function quoteOf(
@@ -78,7 +80,7 @@ function readMid(sides: NonNullable<Fields['sides']>, kind: ValueKind): number |
 }
 
 /** A finite number, or the reason why it is none. */
-function readValue(field: unknown, name: string): number | string {
+export function readValue(field: unknown, name: string): number | string {
   if (isMissing(field)) return `${name} is missing`;
   const value = typeof field === 'string' ? parseNumber(field) : field;
   return typeof value === 'number' && Number.isFinite(value)
@@ -86,7 +88,7 @@ function readValue(field: unknown, name: string): number | string {
     : `${name} ${quoted(field)} is not a finite number`;
 }
 
-function timeFault(time: unknown, zone: Zone | undefined): string {
+export function timeFault(time: unknown, zone: Zone | undefined): string {
   if (isMissing(time)) return 'time is missing';
   const fault = typeof time === 'string' ? zoneFault(parseStamp(time.trim()), zone) : undefined;
   return `time ${quoted(time)} ${fault ?? 'is not an ISO 8601 date or an epoch within the years 1678 to 2261'}`;

@@ -1,8 +1,10 @@
 import { is, type Shape } from '../numerics/saved';
 import { BarBuilder, type BarSettings, type OpenBars, rangeOf, SAVED_OPEN_BARS } from './bars';
-import { type Input, isRejection, type Origin, type Quote, type Rejection } from './input';
+import type { SymbolEvent } from './events';
+import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
+import { type Adjustment, adjustmentOf, type Entry, entryOf, isAction, NO_ADJUSTMENT, Timeline } from './timeline';
 
 export interface Observation {
   readonly symbol: string;
@@ -20,6 +22,16 @@ export interface Observation {
   /** A return no larger than this is an artefact of how the price was stored, and no move. */
   readonly noise: number;
   readonly origin: Origin;
+  /** Whether its mark is to replace any that was given for its time without knowledge of an event. */
+  readonly isRevision?: boolean;
+  /** The symbol's stops in the shares of this time, where splits have moved them. NaN stands for none. */
+  readonly stops?: { readonly stopBelow: number; readonly stopAbove: number };
+}
+
+/** A quote that is a period by itself, or a bar that has closed. */
+export interface Period extends Quote {
+  /** Of a bar's latest quote. */
+  readonly quotedMs?: number;
 }
 
 export interface Latest {
@@ -55,7 +67,7 @@ export interface Lull {
   readonly reachedMs: number;
 }
 
-type Outcome = Observation | Rejection;
+export type Outcome = Observation | Rejection;
 
 /** Relative to a price. Vendors keep adjusted prices in 32 bits, so an unchanged one can differ in its seventh digit. */
 const PRICE_NOISE = 1e-6;
@@ -63,21 +75,25 @@ const PRICE_NOISE = 1e-6;
 /** A simulated series may run on into the future, with gaps of up to this many times the one before. */
 const IN_STEP = 10;
 
-/** Turns each symbol's quotes into returns. A rejected quote leaves no trace: the next return spans it. */
-export class ReturnSeries {
+/**
+ * Turns each symbol's quotes into returns, which allow for the splits and dividends in their columns. A rejected quote
+ * leaves no trace: the next return spans it. `Other` is what a subclass puts among the outcomes.
+ */
+export class ReturnSeries<Other = never> {
   readonly latest = new Map<string, Latest>();
   /** How many inputs an earlier run had already had. */
   skipped = 0;
 
-  private readonly builder: BarBuilder | undefined;
+  protected readonly timelines = new Map<string, Timeline>();
+  protected readonly builder: BarBuilder | undefined;
 
   constructor(private readonly limits: SeriesLimits) {
     this.builder = limits.bars && new BarBuilder(limits.bars);
   }
 
   /** What the inputs lead to, in their order. A symbol's first price or bar has no return. */
-  take(inputs: readonly (Input | Lull)[]): Outcome[] {
-    const outcomes: Outcome[] = [];
+  take(inputs: readonly (Input | Lull)[]): (Outcome | Other)[] {
+    const outcomes: (Outcome | Other)[] = [];
     for (const input of inputs) {
       if ('reachedMs' in input) this.closeBars(input, outcomes);
       else this.accept(input, outcomes);
@@ -96,7 +112,12 @@ export class ReturnSeries {
     return open && this.builder ? this.builder.dueMs(open) - timeMs : NaN;
   }
 
-  private accept(input: Input, outcomes: Outcome[]): void {
+  /** Why a quote cannot be taken, if it cannot. */
+  objection(quote: Quote): string | undefined {
+    return this.valueObjection(quote) ?? this.timeObjection(quote, this.latest.get(quote.symbol));
+  }
+
+  protected accept(input: Input, outcomes: (Outcome | Other)[]): void {
     const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
     if (latest?.resumed && input.timeMs !== undefined && input.timeMs <= latest.timeMs) {
       // A price that an open bar has had already changes nothing, and one that it has not is late but in time.
@@ -104,27 +125,83 @@ export class ReturnSeries {
       this.skipped++;
     } else if (isRejection(input)) {
       outcomes.push(input);
+    } else if (this.timeObjection(input, latest)) {
+      outcomes.push(rejectionOf(input, this.objection(input) as string));
+    } else if (this.builder) {
+      const reason = this.valueObjection(input) ?? this.gather(input, latest, this.builder, outcomes);
+      if (reason) outcomes.push(rejectionOf(input, reason));
     } else {
-      const { symbol, timeMs, origin } = input;
-      const reason =
-        this.objection(input, latest) ??
-        (this.builder ? this.gather(input, latest, this.builder, outcomes) : this.follow(input, latest, outcomes));
-      if (reason) outcomes.push({ reason, symbol, timeMs, origin });
+      this.noteColumns(input, latest, outcomes);
+      this.follow(input, outcomes);
     }
   }
 
-  /** Takes a quote as a period. Returns why it cannot, if it cannot. */
-  private follow(quote: Quote, latest: Latest | undefined, outcomes: Outcome[]): string | undefined {
-    const { symbol, timeMs } = quote;
-    if (latest && timeMs < latest.timeMs) return `time goes backwards: the latest was ${isoTime(latest.timeMs)}`;
-    if (latest?.timeMs === timeMs)
-      return 'time repeats: a symbol has at most one value a millisecond; trades need --bar';
-    const outcome = outcomeOf(quote, latest?.level);
-    if (outcome && isRejection(outcome)) return outcome.reason;
-    const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
-    this.latest.set(symbol, { timeMs, gapMs, level: levelAfter(quote, latest?.level, outcome), resumed: false });
+  /** Takes a period that is later than its symbol's latest. */
+  protected follow(period: Period, outcomes: (Outcome | Other)[]): void {
+    const outcome = this.step(period);
     if (outcome) outcomes.push(outcome);
-    return undefined;
+  }
+
+  /** Moves the symbol on by a period, unless that is rejected. */
+  protected step(period: Period): Outcome | undefined {
+    const { symbol, timeMs } = period;
+    const reason = this.valueObjection(period);
+    if (reason) return rejectionOf(period, reason);
+    const [latest, timeline] = [this.latest.get(symbol), this.timelineOf(symbol)];
+    const { pricedMs } = timeline;
+    const due = timeline.within(pricedMs, timeMs);
+    const actions = due.length > 0 ? due.filter((entry) => isAction(entry) && entry.dueMs > pricedMs) : due;
+    const quote = actions.length > 0 && this.builder ? restated(period, actions, this.builder) : period;
+    const adjustment = actions.length > 0 ? adjustmentOf(actions) : NO_ADJUSTMENT;
+    const value = returnOf(quote, latest?.level, adjustment);
+    if (value !== undefined && !(Math.abs(value) <= LARGEST_RETURN))
+      return rejectionOf(period, `return ${value} is beyond the limit of ${LARGEST_RETURN.toExponential()}`);
+    const level = isLevel(quote) ? quote.value : carried(latest?.level, value, adjustment);
+    const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
+    this.latest.set(symbol, latest && this.builder ? { ...latest, level } : { timeMs, gapMs, level, resumed: false });
+    timeline.pricedMs = timeMs;
+    return value === undefined ? value : observationOf(quote, value, level);
+  }
+
+  protected closeBars({ symbol, reachedMs }: Lull, outcomes: (Outcome | Other)[]): void {
+    const open = this.latest.get(symbol)?.open;
+    for (let bar; open && (bar = this.builder?.close(open, reachedMs));) {
+      const { endMs: timeMs, kind, value, latestMs: quotedMs, origin } = bar;
+      this.follow({ symbol, timeMs, kind, value, range: rangeOf(bar), quotedMs, origin }, outcomes);
+    }
+  }
+
+  protected timelineOf(symbol: string): Timeline {
+    let timeline = this.timelines.get(symbol);
+    if (!timeline) this.timelines.set(symbol, (timeline = new Timeline()));
+    return timeline;
+  }
+
+  /** A bar is dated at its end, so what comes at just that time belongs to the next one. */
+  protected dueMsOf(timeMs: number): number {
+    return this.builder?.isEnd(timeMs) ? timeMs + 1 : timeMs;
+  }
+
+  /** Called when a column has changed the splits and dividends of a time. */
+  protected announce?(symbol: string, dueMs: number, outcomes: (Outcome | Other)[]): void;
+
+  /** An event of the same kind since the price before is the same action, and has the last word. */
+  private noteColumns(quote: Quote, latest: Latest | undefined, outcomes: (Outcome | Other)[]): void {
+    if (quote.split === undefined && quote.dividend === undefined) return;
+    const { symbol, timeMs, origin, kind, split: ratio = 1, dividend: amount = 0 } = quote;
+    const columns: SymbolEvent[] = [];
+    if (ratio !== 1 && kind !== 'levels') columns.push({ event: 'split', symbol, timeMs, origin, ratio });
+    if (amount !== 0) columns.push({ event: 'dividend', symbol, timeMs, origin, amount });
+    if (columns.length === 0) return;
+    const [timeline, dueMs] = [this.timelineOf(symbol), this.dueMsOf(timeMs)];
+    const beforeMs = Math.max(latest?.timeMs ?? timeMs - DAY_MS, timeline.reachedMs);
+    const sinceMs = Math.min(beforeMs, timeMs - 1);
+    // The column of a price that was rejected is an action of its own.
+    const isSame = (entry: Entry) => entry.timeMs > (entry.sinceMs === undefined ? sinceMs : timeMs - 1);
+    const told = timeline.within(sinceMs, dueMs).filter(isSame);
+    const fresh = columns.filter(({ event }) => !told.some((entry) => entry.event === event));
+    for (const column of fresh) timeline.put(entryOf(column, dueMs, sinceMs));
+    if (fresh.length > 0) this.announce?.(symbol, dueMs, outcomes);
   }
 
   /** Takes a quote into a bar. Returns why it cannot, if it cannot. */
@@ -132,39 +209,20 @@ export class ReturnSeries {
     quote: Quote,
     latest: Latest | undefined,
     builder: BarBuilder,
-    outcomes: Outcome[],
+    outcomes: (Outcome | Other)[],
   ): string | undefined {
     const { symbol } = quote;
     const open = latest?.open ?? { closedMs: latest?.timeMs ?? -Infinity, bars: [] };
     const reason = builder.add(open, barQuote(quote));
     if (reason) return reason;
+    this.noteColumns(quote, latest, outcomes);
     const timeMs = Math.max(quote.timeMs, latest?.timeMs ?? -Infinity);
     this.latest.set(symbol, { timeMs, gapMs: builder.settings.lengthMs, level: latest?.level, resumed: false, open });
     if (builder.dueMs(open) <= timeMs) this.closeBars({ symbol, reachedMs: timeMs }, outcomes);
     return undefined;
   }
 
-  private closeBars({ symbol, reachedMs }: Lull, outcomes: Outcome[]): void {
-    const latest = this.latest.get(symbol);
-    if (!latest?.open) return;
-    let { level } = latest;
-    for (let bar; (bar = this.builder?.close(latest.open, reachedMs));) {
-      const quote = {
-        symbol,
-        timeMs: bar.endMs,
-        kind: bar.kind,
-        value: bar.value,
-        range: rangeOf(bar),
-        origin: bar.origin,
-      };
-      const outcome = outcomeOf(quote, level);
-      if (!outcome || !isRejection(outcome)) level = levelAfter(quote, level, outcome);
-      if (outcome) outcomes.push(outcome);
-    }
-    this.latest.set(symbol, { ...latest, level });
-  }
-
-  private objection(quote: Quote, latest: Latest | undefined): string | undefined {
+  protected valueObjection(quote: Pick<Quote, 'kind' | 'value'>): string | undefined {
     if (quote.kind === 'prices' && quote.value <= 0) {
       return `price ${quote.value} has no log return; use --values levels to model changes instead`;
     }
@@ -179,7 +237,15 @@ export class ReturnSeries {
     if (needsLevel === 'positive' && !(quote.value > 0)) {
       return `a model with level effects needs levels above zero, not ${quote.value}`;
     }
-    return this.isMisdated(quote, latest) ? 'time is too far in the future; see --max-ahead' : undefined;
+    return undefined;
+  }
+
+  private timeObjection(quote: Quote, latest: Latest | undefined): string | undefined {
+    if (this.isMisdated(quote, latest)) return 'time is too far in the future; see --max-ahead';
+    if (!latest || this.builder || quote.timeMs > latest.timeMs) return undefined;
+    return quote.timeMs < latest.timeMs
+      ? `time goes backwards: the latest was ${isoTime(latest.timeMs)}`
+      : 'time repeats: a symbol has at most one value a millisecond; trades need --bar';
   }
 
   /** If it were accepted, every later quote of its symbol would go backwards. A file may begin at any time. */
@@ -190,7 +256,7 @@ export class ReturnSeries {
   }
 }
 
-function isLevel(quote: Quote): quote is Quote & { kind: 'prices' | 'levels' } {
+export function isLevel<T extends { kind: ValueKind }>(quote: T): quote is T & { kind: 'prices' | 'levels' } {
   return quote.kind === 'prices' || quote.kind === 'levels';
 }
 
@@ -198,44 +264,43 @@ function barQuote(quote: Quote) {
   const { timeMs: latestMs, origin } = quote;
   return isLevel(quote)
     ? { kind: quote.kind, value: quote.value, latestMs, origin }
-    : { kind: 'log-returns' as const, value: returnOf(quote, undefined) ?? 0, latestMs, origin };
+    : { kind: 'log-returns' as const, value: returnOf(quote, undefined, NO_ADJUSTMENT) ?? 0, latestMs, origin };
 }
 
-function outcomeOf(quote: Quote, previous: number | undefined): Outcome | undefined {
+export function rejectionOf({ symbol, timeMs, origin }: Quote | SymbolEvent, reason: string): Rejection {
+  return { reason, symbol, timeMs, origin };
+}
+
+export function observationOf(quote: Quote, value: number, level = NaN): Observation {
   const { symbol, timeMs, kind, range = NaN, origin } = quote;
-  const value = returnOf(quote, previous);
-  if (value === undefined) return undefined;
-  if (Math.abs(value) > LARGEST_RETURN) {
-    return {
-      reason: `return ${value} is beyond the limit of ${LARGEST_RETURN.toExponential()}`,
-      symbol,
-      timeMs,
-      origin,
-    };
-  }
-  const level = levelAfter(quote, previous, { value }) ?? NaN;
   const noise = kind === 'prices' ? PRICE_NOISE : 0;
   const observation = { symbol, timeMs, value, isChange: kind === 'levels', level, range, noise, origin };
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 
-/** A feed may mix prices and returns. A return carries the price along, so no move is counted twice. */
-function levelAfter(
-  quote: Quote,
-  previous: number | undefined,
-  observation: Pick<Observation, 'value'> | undefined,
-): number | undefined {
-  if (isLevel(quote)) return quote.value;
-  const carried = (previous ?? NaN) * Math.exp(observation?.value ?? 0);
-  return carried && Number.isFinite(carried) ? carried : undefined;
+/** A bar with an action inside it has no range to speak of. If it closed before the action, its close allows for it too. */
+function restated(bar: Period, actions: readonly Entry[], { settings }: BarBuilder): Period {
+  const real = actions.filter(({ event, value }) => value !== (event === 'split' ? 1 : 0));
+  if (!isLevel(bar) || real.every(({ timeMs }) => timeMs <= bar.timeMs - settings.lengthMs)) return bar;
+  const { ratio, dividend } = adjustmentOf(real.filter(({ timeMs }) => timeMs > (bar.quotedMs ?? bar.timeMs)));
+  const value = bar.value / ratio - dividend;
+  return { ...bar, range: NaN, value: bar.kind === 'prices' && value <= 0 ? NaN : value };
 }
 
-function returnOf({ kind, value }: Quote, previous: number | undefined): number | undefined {
+/** A feed may mix prices and returns. A return carries the price along, so no move is counted twice. */
+function carried(previous = NaN, value = 0, { ratio, dividend }: Adjustment): number | undefined {
+  const level = (previous * Math.exp(value)) / ratio - dividend;
+  return level > 0 && level < Infinity ? level : undefined;
+}
+
+/** A return that is given as such is taken to allow for splits and dividends already. */
+function returnOf({ kind, value }: Quote, previous: number | undefined, adjustment: Adjustment): number | undefined {
+  const { ratio, dividend } = adjustment;
   switch (kind) {
     case 'prices':
-      return previous === undefined ? undefined : withoutRounding(Math.log(value / previous), 1);
+      return previous === undefined ? undefined : withoutRounding(Math.log(((value + dividend) * ratio) / previous), 1);
     case 'levels':
-      return previous === undefined ? undefined : withoutRounding(value - previous, value);
+      return previous === undefined ? undefined : withoutRounding(value + dividend - previous, value);
     case 'log-returns':
       return value;
     case 'simple-returns':

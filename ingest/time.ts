@@ -6,6 +6,9 @@ export type { DayOrder };
 
 export const DAY_MS = 86_400_000;
 
+/** Offsets from UTC are multiples of this. */
+const QUARTER_HOUR_MS = 900_000;
+
 /** The whole years that InfluxDB can store. */
 export const EARLIEST_MS = Date.UTC(1678, 0, 1);
 export const LATEST_MS = Date.UTC(2262, 0, 1) - 1;
@@ -67,6 +70,17 @@ export function zoneFault(stamp: Stamp | undefined, zone: Zone | undefined): str
 export function rulesOf({ clock }: Stamp, zone: Zone | undefined): number | Zone | undefined {
   if (!clock) return 0;
   return clock.zone === 'unclear' ? zone : (clock.zone ?? zone ?? 0);
+}
+
+/** The date of a time that is written as a midnight other than UTC's. */
+export function localDayOf(stamp: Stamp | undefined, timeMs: number): number | undefined {
+  return stamp?.clock?.ms === 0 && stamp.dayMs !== timeMs && isInRange(stamp.dayMs) ? stamp.dayMs : undefined;
+}
+
+/** As `localDayOf`, for the `time` of a message, which `parseTime` has read as `timeMs`. */
+export function localDayIn(time: unknown, timeMs: number): number | undefined {
+  const mayBe = typeof time === 'string' && timeMs % QUARTER_HOUR_MS === 0 && timeMs % DAY_MS !== 0;
+  return mayBe ? localDayOf(parseStamp(time.trim()), timeMs) : undefined;
 }
 
 let latestIso = { timeMs: NaN, text: '' };

@@ -1,7 +1,8 @@
 import { concatAll, concatMap, identity, map, mergeWith, type OperatorFunction, pipe, Subject, tap } from 'rxjs';
-import type { Input } from '../ingest/input';
+import { isTrade, type SymbolEvent, type Event } from '../ingest/events';
+import type { Input, Rejection } from '../ingest/input';
 import type { Lull } from '../ingest/return-series';
-import type { Forgotten, Mark } from '../risk/portfolio/mark';
+import type { SymbolNews } from '../risk/portfolio/mark';
 import { isEvent, type PortfolioEvent } from './portfolios/events';
 import { PortfolioStage } from './portfolios/portfolio-stage';
 import type { AlertRecord, MonitorRecord } from './records';
@@ -12,10 +13,20 @@ import type { SymbolStage } from './symbols/symbol-stage';
 
 /** What a source may push. */
 export type Request =
-  | { readonly type: 'inputs'; readonly inputs: readonly (Input | Lull)[] }
-  | Exclude<PortfolioEvent, Mark | Forgotten>
+  | { readonly type: 'inputs'; readonly inputs: readonly (Input | Lull | SymbolEvent)[] }
+  | { readonly type: 'told'; readonly events: readonly Exclude<PortfolioEvent, SymbolNews>[] }
+  | Exclude<PortfolioEvent, SymbolNews>
   /** The alerts that saved state has firing. They are news if the run that saved it told no one of them. */
   | { readonly type: 'savedAlerts'; readonly firing: readonly AlertRecord[]; readonly areNews: boolean };
+
+/** For events that came from a file or a call, in their order. */
+export function requestsOf(events: readonly (Event | Rejection)[]): Request[] {
+  const trades = events.filter(isTrade).map((trade) => ({ type: 'trade' as const, trade, place: null }));
+  return [
+    { type: 'inputs', inputs: events.filter((each): each is SymbolEvent | Rejection => !isTrade(each)) },
+    { type: 'told', events: trades },
+  ];
+}
 
 export interface Sink {
   /** Resolves once the records are stored or handed on. */
@@ -63,7 +74,7 @@ export class Pipeline {
       .pipe(
         toReturns(symbols),
         assessSymbols(symbols),
-        addRequested(symbols.settings),
+        addRequested(symbols),
         forward ? swapEventsWith(this.fromJournal) : identity,
         assessPortfolios(this.portfolios),
         deliverTo(sinks, forward),
@@ -88,9 +99,23 @@ export class Pipeline {
     return this.answer((waiter) => this.requests.next({ waiter, request, items: [] }));
   }
 
-  /** As `push`, for events that were read from the journal. The portfolio stage has had them on return. */
-  receive(events: PortfolioEvent[]): Promise<MonitorRecord[]> {
+  /** As `push`, for events that were read from the journal. The portfolio stage has had them on return. Records pass by it. */
+  receive(events: Mixed[]): Promise<MonitorRecord[]> {
     return this.answer((waiter) => this.fromJournal.next({ waiter, items: events }));
+  }
+
+  /**
+   * Goes on under other portfolios, instruments and rules, after all the pushes so far. If it fails with a
+   * `SettingsError`, nothing has changed. It is no request, since a request that fails ends the pipeline.
+   * @param firing Gives the alerts that the sinks have as firing. Those that are no longer watched are resolved.
+   */
+  async reconfigure(settings: Settings, firing: () => AlertRecord[]): Promise<void> {
+    await this.drain();
+    this.portfolios.reconfigure(settings);
+    await this.symbols.reconfigure(settings);
+    // The journal may have given alerts under the old settings meanwhile.
+    await this.drain();
+    await this.push({ type: 'savedAlerts', firing: firing(), areNews: false });
   }
 
   /** Resolves once all the pushes so far have. */
@@ -131,11 +156,13 @@ function assessSymbols(symbols: SymbolStage): Step<Return, Mixed> {
 }
 
 /** A request that is not for the symbols takes its place behind their output. */
-function addRequested(settings: Settings): Step<Mixed, Mixed> {
+function addRequested(symbols: SymbolStage): Step<Mixed, Mixed> {
   return tap(({ request, items }) => {
     if (request?.type === 'savedAlerts') {
       const { firing, areNews } = request;
-      for (const alert of [...(areNews ? firing : []), ...endUnwatched(firing, settings)]) items.push(alert);
+      for (const alert of [...(areNews ? firing : []), ...endUnwatched(firing, symbols.settings)]) items.push(alert);
+    } else if (request?.type === 'told') {
+      for (const event of request.events) items.push(event);
     } else if (request && isEvent(request)) {
       items.push(request);
     }

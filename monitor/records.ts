@@ -107,8 +107,13 @@ export const RISK_FIELDS = {
 type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS;
 type WithOptional<T> = Omit<T, Optional> & Partial<Pick<T, Optional & keyof T>>;
 
+interface Revisable {
+  /** It replaces the record of the same type, subject and time, after a late event. */
+  readonly revised?: true;
+}
+
 /** One for every accepted return. Times are ISO 8601, in UTC. */
-export interface RiskRecord extends WithOptional<Values<typeof RISK_FIELDS>> {
+export interface RiskRecord extends WithOptional<Values<typeof RISK_FIELDS>>, Revisable {
   readonly type: 'risk';
   readonly symbol: string;
   readonly time: string;
@@ -122,7 +127,7 @@ export const SMOOTHED_FIELDS = {
 };
 
 /** An earlier period, revised in the light of the `lag` returns since. It looks ahead, so it is no forecast. */
-export interface SmoothedRecord extends WithOptional<Values<typeof SMOOTHED_FIELDS>> {
+export interface SmoothedRecord extends WithOptional<Values<typeof SMOOTHED_FIELDS>>, Revisable {
   readonly type: 'smoothed';
   readonly symbol: string;
   /** Of the period revised. */
@@ -136,45 +141,100 @@ export type ParametersRecord = {
   readonly time: string;
   /** From a Bayesian learner: each learned parameter's posterior mean, standard deviation and 95% interval. */
   readonly fit?: { readonly parameters: Readonly<Record<string, Interval>> };
-} & ParameterFile;
+} & ParameterFile &
+  Revisable;
 
 /** Each member's share of the `next` forecast at this time. */
-export interface PoolRecord {
+export interface PoolRecord extends Revisable {
   readonly type: 'pool';
   readonly symbol: string;
   readonly time: string;
   readonly weights: Readonly<Record<(typeof POOL_MEMBERS)[number], number>>;
 }
 
-export const PORTFOLIO_FIELDS = {
-  /** The period's profit on the positions that `tested` held. */
-  pnl: plain<number | null>(),
-  /** Whether every position is excluded. */
+/** What a portfolio or one of its children holds, in the portfolio's currency. What has no value in money is left out. */
+const EXPOSURE_FIELDS = {
+  /** What the positions are worth. */
+  value: plain<number>(),
+  /** The longs and the shorts together, after each symbol is netted. */
+  gross: plain<number>(),
+  /** The longs less the shorts. It is `value`, while no instrument's exposure differs from its worth. */
+  net: plain<number>(),
+};
+
+export const REVALUATION_FIELDS = {
+  /** Whether there is no forecast yet. */
   warmingUp: plain<boolean>(),
   /** How many periods of joint history are behind `next`. */
   scenarios: plain<number>(),
-  /** Symbols whose risk is not in `next`: they have too little history, or none. */
+  /** Symbols whose risk is not in `next`. */
   excluded: counted,
+  /** Symbols with too little history, whose risk in `next` is a cautious stand-in. */
+  standIns: counted,
+  ...EXPOSURE_FIELDS,
+  /** The VaR that the alerts watch, over the limit. Null without either. */
+  limitUsed: plain<number | null>(),
+  next: tailRisk,
+};
+
+export const PORTFOLIO_FIELDS = {
+  /** The period's profit on the positions that `tested` held. */
+  pnl: plain<number | null>(),
+  /** The period's profit on all that was held, with what its trades made. */
+  actualPnl: plain<number>(),
   /** Symbols with no return in this period, which stay at their last price. */
   carried: counted,
   ...FORECAST_FIELDS,
+  ...REVALUATION_FIELDS,
 };
+
+/** Its part of the `es` in `next`. Null if it is excluded. */
+const contribution = perLevel<number>({ contribution: Number });
 
 export const POSITION_FIELDS = {
+  /** What it is worth, or for a level the money gained when that rises by one. 0 if there is no price to tell by. */
   amount: plain<number>(),
+  /** Null if it is a constant amount. */
+  quantity: plain<number | null>(),
   /** Of this position alone. Null until there is a figure. */
   var: perLevel<number>({ var: Number }),
-  /** Its part of the `es` in `next`. Null if it is excluded. */
-  contribution: perLevel<number>({ contribution: Number }),
+  contribution,
 };
 
-/** One for each period of a portfolio, in money. A level is left out until there are enough scenarios to reach it. */
-export interface PortfolioRecord extends Values<typeof PORTFOLIO_FIELDS> {
-  readonly type: 'portfolio';
+export const CHILD_FIELDS = { ...EXPOSURE_FIELDS, contribution };
+
+interface Holdings extends Revisable {
   readonly portfolio: string;
-  /** The latest of the period's returns. */
   readonly time: string;
+  /** Of its sums of money. Null if the config names none. */
+  readonly currency: string | null;
+  /** By symbol, its own and those of the portfolios within it. */
   readonly positions: readonly ({ readonly symbol: string } & Values<typeof POSITION_FIELDS>)[];
+  readonly children: readonly ({ readonly portfolio: string } & Values<typeof CHILD_FIELDS>)[];
+}
+
+/**
+ * One for each period of a portfolio, dated at the latest of the period's returns. A level is left out until there are
+ * enough scenarios to reach it.
+ */
+export interface PortfolioRecord extends Holdings, Values<typeof PORTFOLIO_FIELDS> {
+  readonly type: 'portfolio';
+}
+
+/** A portfolio's risk just after a position event or a fill, at the prices of its latest period. */
+export interface RevaluationRecord extends Holdings, Values<typeof REVALUATION_FIELDS> {
+  readonly type: 'revaluation';
+}
+
+/** After a late event, a record no longer holds, and nothing replaces it. */
+export interface WithdrawnRecord {
+  readonly type: 'withdrawn';
+  /** Its type. A `position` or a `child` is one entry of a `portfolio` record. */
+  readonly record: 'risk' | 'smoothed' | 'parameters' | 'pool' | 'portfolio' | 'position' | 'child' | 'revaluation';
+  readonly portfolio: string | null;
+  readonly symbol: string | null;
+  readonly child: string | null;
+  readonly time: string;
 }
 
 export interface RejectedRecord extends Origin {
@@ -213,7 +273,15 @@ export interface PipelineRecord extends Values<typeof PIPELINE_FIELDS> {
 
 /** Later versions may add types, so pass over those you do not know. */
 export type MonitorRecord =
-  RiskRecord | SmoothedRecord | ParametersRecord | PoolRecord | PortfolioRecord | AlertRecord | RejectedRecord;
+  | RiskRecord
+  | SmoothedRecord
+  | ParametersRecord
+  | PoolRecord
+  | PortfolioRecord
+  | RevaluationRecord
+  | AlertRecord
+  | WithdrawnRecord
+  | RejectedRecord;
 
 /** Keys the values that there are, or gives null if there are none. */
 export function byLevel<T>(keys: readonly string[], values: readonly (T | undefined)[] = []): ByLevel<T> | null {

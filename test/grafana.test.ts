@@ -1,5 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { grafanaFiles } from '../dashboards/grafana/files';
+import { issuesOf, revise } from '../monitor/revision';
+import { InfluxSink } from '../monitor/sinks/influx';
+import { pointMaker } from '../monitor/sinks/points';
+import { alertOf } from './support/made-records';
 import { recordsOf, scratchFiles } from './support/cli';
 import { BOARDS, committedFile, GRAFANA, grafanaWith } from './support/grafana';
 import { INDEX, mean, ofType, simulatedReturns } from './support/series';
@@ -42,7 +46,9 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
     if (symbol === '^GSPC') returns[DAYS - 1] = -0.15;
     if (symbol === 'SLIDING')
       for (let day = 380; day < DAYS; day += 10) returns[day] = -0.04 * 1.15 ** ((day - 380) / 10);
-    return returns.map((value, day) => ({ symbol, time: dayMs(day), return: value })).slice(first, end);
+    let price = 100;
+    const valueOf = (value) => (symbol === 'BRKXB' ? { price: (price *= Math.exp(value)) } : { return: value });
+    return returns.map((value, day) => ({ symbol, time: dayMs(day), ...valueOf(value) })).slice(first, end);
   }
 
   beforeAll(async () => {
@@ -54,8 +60,12 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
     await send(name, [...keyed(messages), { value: 'not JSON' }, { value: '{}' }]);
     const config = {
       portfolios: {
-        [PORTFOLIO]: { positions: { '^GSPC': 1e6, 'BRK.B': -3e5, 'BTC/USDT': 2e5, NEW: 1e5 }, limit: 1 },
-        other: { positions: { BRKXB: 5e5, '^GSPC': 1e4 } },
+        [PORTFOLIO]: {
+          positions: { '^GSPC': 1e6, 'BRK.B': -3e5, 'BTC/USDT': 2e5, NEW: 1e5 },
+          children: ['other'],
+          limit: 1,
+        },
+        other: { positions: { BRKXB: { quantity: 5000 }, '^GSPC': 1e4 } },
       },
       alerts: { volatility: { above: 0.15 }, silence: false },
     };
@@ -64,6 +74,16 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
       ...['--influx', INFLUX, '--influx-database', name, '--format', 'jsonl', '--particles', 256],
       ...['--config', file('config.json', JSON.stringify(config))],
     ]);
+    const period = ofType('portfolio', records).findLast(({ portfolio }) => portfolio === PORTFOLIO);
+    const traded = {
+      ...period,
+      type: 'revaluation',
+      time: new Date(lastMs + 1).toISOString(),
+      gross: 7,
+      excluded: ['X'],
+    };
+    const shape = { levels: Object.values(LEVELS).map(Number), horizons: [] };
+    await (await InfluxSink.connect({ url: INFLUX, api: 1, database: name }, shape, { retryForMs: 0 })).write([traded]);
     const toMs = Date.now();
     history = { fromMs: dayMs(0), toMs, intervalMs: DAY_MS / 2 };
     lastHour = { fromMs: toMs - 3_600_000, toMs, intervalMs: 10_000 };
@@ -276,21 +296,34 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
     });
   });
 
-  test("a portfolio's contributions add up to its ES, and its excluded position is shown", async () => {
+  test("a portfolio's contributions add up to its ES, and its stand-in, child and revaluation are shown", async () => {
     const periods = ofType('portfolio', records).filter(({ portfolio }) => portfolio === PORTFOLIO);
-    const { next, pnl } = periods.at(-1);
+    const { next, pnl, value, gross, net, children } = periods.at(-1);
     expect(await shown('overview', 'Portfolios')).toContainEqual(
       expect.objectContaining({
         portfolio: PORTFOLIO,
         'Next VaR': next['0.99'].var,
         'Next ES': next['0.99'].es,
         Profit: pnl,
-        Excluded: 1,
+        'Stand-ins': 1,
+        'Limit in use': next['0.99'].var,
+        ...{ Excluded: 0, Value: value, Gross: gross, Net: net },
       }),
     );
+    expect(await shown('overview', 'Latest revaluations')).toContainEqual(
+      expect.objectContaining({ portfolio: PORTFOLIO, Time: lastMs + 1, Gross: 7, Excluded: 1 }),
+    );
+    expect(await shown('overview', 'Children')).toMatchObject([
+      { child: 'other', Gross: children[0].gross, Contribution: children[0].contribution['0.99'] },
+    ]);
+    expect(await drawn('overview', 'Exposure')).toEqual({
+      Gross: pointsOf(periods, (period) => period.gross),
+      Net: pointsOf(periods, (period) => period.net),
+      'Gross, revalued': [[lastMs + 1, 7]],
+    });
     const rows = await shown('overview', 'Contributions');
     expect(sum(rows.map((row) => row.Contribution))).toBeCloseTo(next['0.99'].es, 6);
-    expect(rows).toContainEqual(expect.objectContaining({ symbol: 'NEW', Amount: 1e5, Contribution: null }));
+    expect(rows).toContainEqual(expect.objectContaining({ symbol: 'BRKXB', Quantity: 5000 }));
     const tested = periods.filter((period) => period.tested?.['0.99']);
     expect(await drawn('overview', 'Profit')).toMatchObject({
       Lowest: pointsOf(tested, (period) => period.pnl),
@@ -378,9 +411,9 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
       const lines = [
         ...seconds.map((second) => reading('steady', second, 150, 10)),
         ...seconds.map((second) => reading(second < 60 ? 'before-restart' : 'after-restart', second + 1, 50, 50)),
-        `${silence}=firing firing=1,message="silent" -5000`,
-        `${silence}=firing firing=1,message="silent again" 1000`,
-        `${silence}=resolved firing=0,message="back" 1000`,
+        `${silence}=firing firing=1,id="a",message="silent" -5000`,
+        `${silence}=firing firing=1,id="b",message="silent again" 1000`,
+        `${silence}=resolved firing=0,id="a",message="back" 1000`,
       ];
       await query(database, `CREATE DATABASE "${database}"`);
       const response = await fetch(`${INFLUX}/write?db=${database}&precision=ms`, {
@@ -407,6 +440,48 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('the dashboards, after a run f
 
     test('an alert that resolves and fires again at one time is firing', async () => {
       expect(await valuesOf('overview', 'Alerts firing')).toEqual([1]);
+    });
+
+    test('alerts that are marked as withdrawn, by a server that cannot delete, count for nothing', async () => {
+      const [day, nowMs] = [12, 10 * DAY_MS];
+      const of = (symbol, rule, status, back, since = back) =>
+        alertOf(rule, status, day - back, { symbol, since: day - since });
+      const [wrong, begun, early] = [
+        of('WRONG', 'cluster', 'firing', 1),
+        of('OPEN', 'cluster', 'firing', 2),
+        of('MOVED', 'cluster', 'firing', 3),
+      ];
+      const before = [
+        wrong,
+        of('OPEN', 'cluster', 'resolved', 1, 2),
+        of('MOVED', 'cluster', 'firing', 1),
+        of('WRONG', 'breach', 'event', 0),
+      ];
+      const records = [
+        begun,
+        ...before,
+        ...revise(before.flatMap(issuesOf), [early, of('TRUE', 'breach', 'event', 0)]),
+      ];
+      const body = records
+        .flatMap(pointMaker({ levels: [], horizons: [] }))
+        .map(({ line }) => line)
+        .join('\n');
+      await fetch(`${INFLUX}/write?db=${database}&precision=ms`, { method: 'POST', body });
+
+      const symbolsOf = async (name) =>
+        (
+          await written.evaluate(
+            RULES.find(({ uid }) => uid === `tailwatch-${name}`),
+            nowMs,
+          )
+        )
+          .map(({ symbol }) => symbol)
+          .sort();
+      expect([await symbolsOf('critical'), await symbolsOf('breach')]).toEqual([['A', 'MOVED', 'OPEN'], ['TRUE']]);
+      const view = { fromMs: 0, toMs: nowMs, variables: { symbol: 'WRONG' } };
+      const { targets } = BOARDS.overview.panels.find(({ title }) => title === 'Firing alerts');
+      expect((await written.run(targets[0], view)).map(({ symbol }) => symbol).sort()).toEqual(['A', 'MOVED', 'OPEN']);
+      expect(await written.run(BOARDS.instrument.annotations.list[0].target, view)).toEqual([]);
     });
   });
 });

@@ -87,7 +87,8 @@ describe('a portfolio of intraday symbols', () => {
   test('with daily periods, holds the whole of the nights', async () => {
     const book = { positions, period: '1d' };
     const records = await run(market({ days: 400, barMinutes: 130, night: 40 }), { portfolios: { book } });
-    const days = ofType('portfolio', records).filter(({ tested }) => tested);
+    // The earlier days have stand-ins, which are meant to be too cautious.
+    const days = ofType('portfolio', records).filter((_, i, all) => all[i - 1]?.scenarios > 0);
     expect(days.length).toBeGreaterThan(150);
     expect(Math.abs(coverage(days) - 0.1)).toBeLessThan(0.06);
   });

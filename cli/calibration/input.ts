@@ -14,6 +14,7 @@ import { resolveSettings } from '../../monitor/settings/settings';
 import { SymbolForecasts } from '../../monitor/symbols/symbol-forecasts';
 import { type BarFlags, barsOf } from '../flags';
 import { counted, describeRejection, LOG, note, warn } from '../messages';
+import { readingOf } from '../reading-flags';
 
 const [MOST_SYMBOLS, MOST_JOINED] = [50, 20];
 
@@ -57,7 +58,8 @@ export async function readSymbols(paths: readonly string[], flags: InputFlags, n
       throw new InputError(`${quoted(entry.symbol)} has over ${counted(MOST_RETURNS, 'return')}: use --last or --bar`);
     }
   };
-  for await (const inputs of new Files(paths, flags, LOG, bars?.lengthMs).inputs()) series.take(inputs).forEach(take);
+  for await (const inputs of new Files(paths, readingOf(flags), LOG, bars?.lengthMs).inputs())
+    series.take(inputs).forEach(take);
   series.take(series.endings()).forEach(take);
   quality.end();
   if (symbols.size === 0) throw new InputError(`found no returns; ${rejected.first ?? 'a return needs two prices'}`);

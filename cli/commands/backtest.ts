@@ -16,7 +16,7 @@ import { configFlag, flag, formatFlag, settingFlags, settingsOf } from '../flags
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
 import { type BacktestFlags, rank } from '../ranking';
-import { fileFlags, readingFlags } from '../reading-flags';
+import { eventFlags, fileFlags, readingFlags } from '../reading-flags';
 import { recipeOf } from '../recipe';
 
 type Flags = Omit<BacktestFlags, 'model'> & { readonly model: BacktestFlags['model'] | BacktestFlags['model'][] };
@@ -42,6 +42,7 @@ export function addBacktest(program: Command): void {
     ...readingFlags(),
     ...settingFlags('bar'),
     ...fileFlags(),
+    ...eventFlags(),
     flag('Input', '--skip <n>', "leave each series' first returns out of the tests", parse.number).default(
       0,
       'the first 100, which are never tested',
@@ -70,7 +71,7 @@ async function backtest(paths: string[], { model, ...rest }: Flags, command: Com
   const { report, format = 'table' } = flags;
   if (report !== undefined) checkReportPath(report);
   const level = leadingLevel(settings.levels);
-  const backtester = new Backtester(settings.levels, skip, report === undefined ? undefined : level);
+  const backtester = new Backtester(settings, skip, report === undefined ? undefined : level);
   const summary = new Summary();
   const sinks = report === undefined ? [backtester] : [backtester, summary];
   await runHistory(paths, { settings, flags, output: 'none', sinks });
@@ -81,7 +82,7 @@ async function backtest(paths: string[], { model, ...rest }: Flags, command: Com
   }
   if (flags.strict && reports.some(({ verdict }) => verdict === 'rejected')) process.exitCode = EXIT.rejected;
   if (report !== undefined) {
-    const style = { settings, level, isChange: flags.values === 'levels' };
+    const style = { settings, level, values: flags.values };
     await writeFile(report, reportHtml(reportView(reports, summary, style, await recipeOf(command, paths))));
     note(`wrote ${report}`);
   }

@@ -11,7 +11,7 @@ import { type BarFlags, barsOf, configFlag, type Format, formatFlag, settingFlag
 import { Inspection } from '../inspection';
 import { inspectionLines, printable } from '../inspection-text';
 import { describeRejection, examples, note, warn } from '../messages';
-import { fileFlags, readingFlags } from '../reading-flags';
+import { fileFlags, readingFlags, readingOf } from '../reading-flags';
 
 type Flags = Reading & BarFlags & { readonly format?: Format; readonly maxAhead?: string };
 type Entry = Observation | Rejection;
@@ -82,7 +82,7 @@ async function* entriesOf(paths: readonly string[], flags: Flags, inspection: In
     }
     return entries;
   };
-  for await (const inputs of new Files(paths, flags, log, bars?.lengthMs).inputs()) {
+  for await (const inputs of new Files(paths, readingOf(flags), log, bars?.lengthMs).inputs()) {
     inspection.read(inputs);
     yield seen(series.take(inputs));
   }

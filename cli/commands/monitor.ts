@@ -7,7 +7,7 @@ import { influxFlags } from '../influx-flags';
 import { kafkaSecurityFlags } from '../kafka-flags';
 import { type LiveFlags, runLive } from '../live';
 import { examples, LOG_FORMATS, setLogFormat } from '../messages';
-import { readingFlags } from '../reading-flags';
+import { eventFlags, readingFlags } from '../reading-flags';
 import { serveFlags } from '../serve';
 import { stateFlags } from '../state-flags';
 
@@ -31,6 +31,7 @@ export function addMonitor(program: Command): void {
     configFlag(),
     flag('Input', '--brokers <list>', 'HOST:PORT, or several with commas (required)', parse.brokers),
     flag('Input', '--topic <name>', 'the topic to read (required)', parse.topic),
+    flag('Input', '--events-topic <name>', 'positions, fills, splits, dividends and corrections', parse.topic),
     flag('Input', '--group <name>', 'the consumer group; a new one starts from the beginning', parse.tag).default(
       'tailwatch',
     ),
@@ -43,6 +44,7 @@ export function addMonitor(program: Command): void {
     ).default(10),
     ...kafkaSecurityFlags(),
     ...readingFlags(),
+    ...eventFlags(),
     ...settingFlags('bar'),
     ...settingFlags('filter'),
     ...settingFlags('horizon'),

@@ -7,11 +7,17 @@ import { configFlag, type FilterFlags, type Format, formatFlag, settingFlags, se
 import { runHistory } from '../history';
 import { type InfluxFlags, influxFlags } from '../influx-flags';
 import { examples } from '../messages';
-import { fileFlags, readingFlags } from '../reading-flags';
+import { type EventFlags, eventFlags, fileFlags, readingFlags } from '../reading-flags';
 import { type ServeFlags, serveFlags, withPage } from '../serve';
 import { type StateFlags, stateFlags, withFixedBackend } from '../state-flags';
 
-type Flags = FilterFlags & InfluxFlags & AlertFlags & ServeFlags & StateFlags & Reading & { readonly format?: Format };
+type Flags = FilterFlags &
+  InfluxFlags &
+  AlertFlags &
+  ServeFlags &
+  StateFlags &
+  EventFlags &
+  Reading & { readonly format?: Format };
 
 export function addReplay(program: Command): void {
   const command = program
@@ -25,6 +31,7 @@ export function addReplay(program: Command): void {
         'tailwatch replay prices.csv --serve',
         'tailwatch replay prices.csv --levels 0.99 --format csv > risk.csv',
         'tailwatch replay stocks.csv --config portfolio.json --horizon 1,10',
+        'tailwatch replay stocks.csv --config portfolio.json --events trades.csv',
         'tailwatch replay prices.csv --state saved',
         'tailwatch replay yields.csv --values levels',
         'tailwatch replay prices.csv --influx http://localhost:8086 --influx-database risk',
@@ -38,6 +45,7 @@ export function addReplay(program: Command): void {
     ...readingFlags(),
     ...settingFlags('bar'),
     ...fileFlags(),
+    ...eventFlags(),
     ...settingFlags('filter'),
     ...settingFlags('horizon'),
     ...stateFlags('go on from the state in this folder, skipping rows that it has had, and save it there'),

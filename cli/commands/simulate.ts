@@ -15,7 +15,7 @@ import * as parse from '../flag-values';
 import { type BarFlags, barsOf, configFlag, flag, type Format, formatFlag, settingFlag, settingFlags } from '../flags';
 import { kafkaAccessOf, type KafkaFlags, kafkaSecurityFlags } from '../kafka-flags';
 import { counted, describeRejection, examples, LOG, note } from '../messages';
-import { fileFlags, readingFlags } from '../reading-flags';
+import { fileFlags, readingFlags, readingOf } from '../reading-flags';
 import { synthetic, type SyntheticFlags } from '../synthetic';
 import { printTicks } from '../tick-text';
 
@@ -138,7 +138,7 @@ function isUsed(access: KafkaAccess, topic: string): Promise<boolean> {
 async function* recorded(path: string, reading: Reading & BarFlags): AsyncGenerator<Tick[]> {
   let found = false;
   const bars = barsOf(reading);
-  const inputs = new Files([path], reading, LOG, bars?.lengthMs).inputs();
+  const inputs = new Files([path], readingOf(reading), LOG, bars?.lengthMs).inputs();
   for await (const ticks of historyTicks(
     inputs,
     ({ reason, origin }) => note(describeRejection(reason, origin)),

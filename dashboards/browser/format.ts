@@ -12,6 +12,7 @@ const smallPercent = formatOf({ style: 'percent', maximumSignificantDigits: 2 })
 const threeDigits = formatOf(THREE_DIGITS);
 
 export const whole = formatOf({ maximumFractionDigits: 0 });
+export const quantity = formatOf({ maximumSignificantDigits: 12 });
 export const probability = formatOf({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
 /** 0.975 is 97.5%. */
 export const exactPercent = formatOf({ style: 'percent', maximumSignificantDigits: 8 });

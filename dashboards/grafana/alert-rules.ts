@@ -1,5 +1,5 @@
 import { TypeReduceBuilder, TypeThresholdBuilder } from '@grafana/grafana-foundation-sdk/expr';
-import { alertStates, DATASOURCE, series, target } from './influxql';
+import { alertStates, DATASOURCE, NOT_WITHDRAWN, series, target } from './influxql';
 
 interface RuleSpec {
   readonly name: string;
@@ -21,7 +21,8 @@ const RISK_RULES: readonly RuleSpec[] = [
     title: 'VaR breach',
     summary: 'A symbol or a portfolio lost more than its VaR in the last 15 minutes.',
     severity: 'warning',
-    query: `SELECT count("value") FROM "alert" WHERE "rule" = 'breach' AND $timeFilter GROUP BY "symbol", "portfolio"`,
+    query: `SELECT count("value") FROM "alert" WHERE "rule" = 'breach' AND ${NOT_WITHDRAWN} AND $timeFilter
+      GROUP BY "symbol", "portfolio"`,
     windowSeconds: 900,
     when: ['gt', 0],
     pendingFor: '0s',

@@ -9,6 +9,9 @@ export const OF_PORTFOLIO = '"portfolio" = ${portfolio:singlequote}';
 export const WARM = '"warmingUp" = false';
 export const WARMING_UP = '"warmingUp" = true';
 
+/** Where a withdrawn alert cannot be deleted, its id is made empty. */
+export const NOT_WITHDRAWN = `"id" != ''`;
+
 /** In milliseconds, because over decades `$__interval` becomes `1y`, which InfluxQL does not know. */
 export const BUCKET = 'time(${__interval_ms}ms)';
 
@@ -59,6 +62,6 @@ export function extreme(pick: {
 
 /** The latest state of each lasting alert. Of points that share a time, `last` takes the greater value: firing wins. */
 export function alertStates(where?: string): string {
-  return `SELECT last("firing") AS "firing", "severity", "message" FROM "alert" ${where ? `WHERE ${where}` : ''}
+  return `SELECT last("firing") AS "firing", "severity", "message" FROM "alert" WHERE ${NOT_WITHDRAWN} ${where ? `AND ${where}` : ''}
     GROUP BY "rule", "symbol", "portfolio"`;
 }

@@ -1,6 +1,6 @@
 import { AnnotationQueryBuilder } from '@grafana/grafana-foundation-sdk/dashboard';
 import { type BoardSpec, LEVEL, SYMBOL } from './board';
-import { DATASOURCE, extreme, OF_SYMBOL, series, target, WARM, WARMING_UP } from './influxql';
+import { DATASOURCE, extreme, NOT_WITHDRAWN, OF_SYMBOL, series, target, WARM, WARMING_UP } from './influxql';
 import { chart } from './panels';
 import { latestRisk, testedReturns } from './risk-panels';
 import * as styles from './styles';
@@ -56,8 +56,8 @@ const jumps = chart({
 
 /** Breaches are marked already. Grafana names an annotation's columns after the measurement and the field. */
 const alertQuery = {
-  ...series(`SELECT "rule", "message", "status" FROM "alert" WHERE ${OF_SYMBOL} AND "rule" != 'breach' AND $timeFilter
-    ORDER BY time DESC LIMIT 100`),
+  ...series(`SELECT "rule", "message", "status" FROM "alert" WHERE ${OF_SYMBOL} AND "rule" != 'breach'
+    AND ${NOT_WITHDRAWN} AND $timeFilter ORDER BY time DESC LIMIT 100`),
   alias: undefined,
   fromAnnotations: true,
   titleColumn: 'alert.rule',

@@ -1,8 +1,9 @@
 import { BigValueTextMode, GraphDrawStyle } from '@grafana/grafana-foundation-sdk/common';
 import { type BoardSpec, LEVEL, PORTFOLIO, SYMBOL } from './board';
-import { alertStates, atLevel, BUCKET, OF_PORTFOLIO, rows, series, WARM, WARMING_UP } from './influxql';
+import { alertStates, atLevel, BUCKET, rows, series, WARM, WARMING_UP } from './influxql';
 import { chart, figures, listing } from './panels';
-import { latestRisk, testedOutcomes, testedReturns } from './risk-panels';
+import { PORTFOLIO_PANELS } from './portfolio-panels';
+import { latestRisk, testedReturns } from './risk-panels';
 import * as styles from './styles';
 
 /** Selected by the return, which every record has: the last light alone could date from before a new warm-up. */
@@ -11,8 +12,6 @@ const LATEST = `SELECT last("return") AS "return", "warmingUp", ${atLevel('traff
 
 /** With no start, because an alert may have begun before the time range. */
 const ALERT_STATES = alertStates('time <= ${__to}ms');
-
-const MONEY = styles.inUnit(styles.MONEY_UNIT, 0);
 
 const symbols = figures({
   title: 'Symbols',
@@ -114,62 +113,6 @@ const breachList = listing({
   sortBy: 'Time',
 });
 
-const portfolios = listing({
-  title: 'Portfolios',
-  description: `Each portfolio's last record in the time range, in money. The risk of excluded positions is NOT in its
-    VaR or ES. Carried positions had no return in the period.`,
-  width: 24,
-  height: 5,
-  queries: [
-    rows(`SELECT last("excluded") AS "Excluded", "carried" AS "Carried", "warmingUp" AS "Model", "pnl" AS "Profit",
-      ${atLevel('nextVar')} AS "Next VaR", ${atLevel('nextEs')} AS "Next ES", ${atLevel('trafficLight')} AS "Light"
-      FROM "portfolio" WHERE $timeFilter GROUP BY "portfolio"`),
-  ],
-  columns: {
-    portfolio: styles.heading('Portfolio'),
-    Time: styles.AGE,
-    Model: styles.WARM_UP,
-    'Next VaR': MONEY,
-    'Next ES': MONEY,
-    Profit: MONEY,
-    Excluded: [...styles.warning('red'), ...styles.COLORED_TEXT],
-    Carried: [...styles.warning('orange'), ...styles.COLORED_TEXT],
-    Light: styles.TRAFFIC_LIGHT,
-  },
-  sortBy: 'Next VaR',
-});
-
-const profit = testedOutcomes({
-  title: 'Profit of $portfolio against VaR and ES',
-  width: 12,
-  height: 10,
-  from: 'portfolio',
-  field: '"pnl"',
-  where: OF_PORTFOLIO,
-  unit: styles.MONEY_UNIT,
-  note: 'In money.',
-}).decimals(0);
-
-const contributions = listing({
-  title: 'Contributions to the ES of $portfolio',
-  description: `In money. Contributions of the same age add up to the portfolio's next ES, and a hedge's is negative.
-    An older row is a position that has been removed. "Own VaR" is that of the position alone.`,
-  width: 12,
-  height: 10,
-  queries: [
-    rows(`SELECT last("amount") AS "Amount", ${atLevel('contribution')} AS "Contribution",
-      ${atLevel('var')} AS "Own VaR" FROM "position" WHERE ${OF_PORTFOLIO} AND $timeFilter GROUP BY "symbol"`),
-  ],
-  columns: {
-    symbol: styles.SYMBOL_LINK,
-    Time: styles.AGE,
-    Amount: MONEY,
-    Contribution: [...MONEY, { id: 'noValue', value: 'No figure yet' }],
-    'Own VaR': MONEY,
-  },
-  sortBy: 'Contribution',
-});
-
 export const OVERVIEW: BoardSpec = {
   name: 'overview',
   title: 'Tailwatch: overview',
@@ -180,8 +123,7 @@ export const OVERVIEW: BoardSpec = {
     firing,
     latestRisk({ title: 'Symbols by risk', width: 24, height: 12 }, '$timeFilter'),
     ...[breachChart, breachList],
-    portfolios,
-    ...[profit, contributions],
+    ...PORTFOLIO_PANELS,
     testedReturns(),
   ],
 };

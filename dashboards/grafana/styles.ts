@@ -7,7 +7,7 @@ export type Style = readonly dashboard.DynamicConfigValue[];
 export const RETURN_UNIT = 'percentunit';
 export const RETURN_NOTE = 'With `--values levels`, read 100% as a change of one in the level.';
 
-/** With thousands separated, and no currency: a portfolio does not name one. */
+/** With thousands separated, and no currency: the points do not hold one. */
 export const MONEY_UNIT = 'locale';
 
 export const heading = (value: string): Style => [{ id: 'displayName', value }];

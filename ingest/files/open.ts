@@ -1,6 +1,7 @@
 import { type Input, InputError, type Reading } from '../input';
 import type { Remarks } from '../remarks';
 import { readTable } from '../tables/read-table';
+import type { Table } from '../tables/table';
 import { delimitedTable } from './delimited';
 import { checkEncoding, decode } from './formats/encoding';
 import { printable } from './formats/faults';
@@ -15,7 +16,8 @@ import { Stored } from './formats/stored';
 import { isWorkbook, workbookTable } from './formats/xlsx/workbook';
 import { zipEntries } from './formats/zip';
 import { chooseEntry } from './formats/zip-choice';
-import { readLines } from './lines';
+import { type Line, readLines } from './lines';
+import { datedByDay } from './local-dates';
 
 const MOST_ARCHIVES = 2;
 /** No message is shorter, and it is enough to show UTF-16 and UTF-32. */
@@ -39,8 +41,33 @@ interface Content extends Source {
   readonly packedBytes: () => number;
 }
 
-/** A file's inputs in its own order. The content decides the format, not the name. */
+/** What a file holds, with the reading and remarks that are left for it once its archives are opened. */
+export type Opened = { readonly reading: Reading; readonly remarks: Remarks } & (
+  | { readonly type: 'table'; readonly table: Table }
+  | { readonly type: 'lines'; readonly lines: AsyncIterable<Line[]> }
+  | { readonly type: 'document'; readonly text: AsyncIterable<string> }
+);
+
+/** A file's inputs in its own order. */
 export async function* readInputs(source: Source, reading: Reading, remarks: Remarks): AsyncGenerator<Input[]> {
+  for await (const opened of open(source, reading, remarks))
+    yield* datedByDay(inputsOf(opened, source.file), source.file, remarks);
+}
+
+function inputsOf(opened: Opened, file: string): AsyncGenerator<Input[]> {
+  const { reading, remarks } = opened;
+  switch (opened.type) {
+    case 'table':
+      return readTable(opened.table, reading, file, remarks);
+    case 'lines':
+      return readJsonLines(opened.lines, reading, file, remarks);
+    case 'document':
+      return readDocument(opened.text, reading, file, remarks);
+  }
+}
+
+/** It yields once, and closes the file when it is resumed. The content decides the format, not the name. */
+export async function* open(source: Source, reading: Reading, remarks: Remarks): AsyncGenerator<Opened> {
   if (reading.encoding !== undefined) checkEncoding(reading.encoding);
   let bytesRead = 0;
   async function* counted() {
@@ -49,10 +76,10 @@ export async function* readInputs(source: Source, reading: Reading, remarks: Rem
       yield chunk;
     }
   }
-  yield* readContent({ ...source, chunks: counted(), archives: [], packedBytes: () => bytesRead }, reading, remarks);
+  yield* openContent({ ...source, chunks: counted(), archives: [], packedBytes: () => bytesRead }, reading, remarks);
 }
 
-async function* readContent(content: Content, reading: Reading, remarks: Remarks): AsyncGenerator<Input[]> {
+async function* openContent(content: Content, reading: Reading, remarks: Remarks): AsyncGenerator<Opened> {
   const { file, path, archives } = content;
   const chunks = new Lookahead(content.chunks);
   const found = (topic: string, fact: string) =>
@@ -69,31 +96,31 @@ async function* readContent(content: Content, reading: Reading, remarks: Remarks
     const head = await headOf(chunks);
     const container = containerOf(head, file);
     if (container === 'text') {
-      yield* readText(decode(chunks, head, reading.encoding, file, own), reading, file, own);
+      yield await openText(decode(chunks, head, reading.encoding, file, own), reading, file, own);
       return;
     }
     if (container === 'gzip') {
       const { packedBytes } = content;
-      yield* readContent(within('gzip', gunzipped(chunks, packedBytes, file), packedBytes), reading, remarks);
+      yield* openContent(within('gzip', gunzipped(chunks, packedBytes, file), packedBytes), reading, remarks);
       return;
     }
 
     stored = path === undefined ? await Stored.spool(chunks, file) : Stored.open(path, file);
     if (container === 'parquet') {
       warnOfUnused(['fields', 'sheet'], 'Parquet', reading, file, remarks);
-      yield* readTable(await parquetTable(stored, file, own), reading, file, remarks);
+      yield { type: 'table', table: await parquetTable(stored, file, own), reading, remarks };
       return;
     }
     const packedBytes = path === undefined ? content.packedBytes() : stored.size;
     const entries = await zipEntries(stored, packedBytes, file);
     if (isWorkbook(entries)) {
       warnOfUnused(['fields'], 'a workbook', reading, file, remarks);
-      yield* readTable(await workbookTable(entries, reading.sheet, file, own), reading, file, remarks);
+      yield { type: 'table', table: await workbookTable(entries, reading.sheet, file, own), reading, remarks };
       return;
     }
     const [entry, sheet] = await chooseEntry(entries, reading.sheet, file, remarks);
     const inner = within(`zip, as "${printable(entry.name)}"`, entry.chunks(), () => packedBytes);
-    yield* readContent(inner, { ...reading, sheet }, remarks);
+    yield* openContent(inner, { ...reading, sheet }, remarks);
   } finally {
     chunks.close();
     stored?.close();
@@ -109,24 +136,22 @@ async function headOf(chunks: Lookahead<Buffer>): Promise<Buffer> {
   return head;
 }
 
-async function* readText(
+async function openText(
   pieces: AsyncIterable<string>,
   reading: Reading,
   file: string,
   remarks: Remarks,
-): AsyncGenerator<Input[]> {
+): Promise<Opened> {
   const text = new Lookahead(pieces);
   const layout = await layoutOf(text, reading);
-  if (layout === 'document') {
-    yield* readDocument(text, reading, file, remarks);
-  } else if (layout === 'lines') {
+  if (layout === 'document') return { type: 'document', text, reading, remarks };
+  if (layout === 'lines') {
     warnOfUnused(['sheet'], 'JSON Lines', reading, file, remarks);
-    yield* readJsonLines(readLines(text, file), reading, file, remarks);
-  } else {
-    refuseOtherText(text.held.join(''), file);
-    warnOfUnused(['fields', 'sheet'], 'CSV', reading, file, remarks);
-    yield* readTable(await delimitedTable(readLines(text, file), file, remarks), reading, file, remarks);
+    return { type: 'lines', lines: readLines(text, file), reading, remarks };
   }
+  refuseOtherText(text.held.join(''), file);
+  warnOfUnused(['fields', 'sheet'], 'CSV', reading, file, remarks);
+  return { type: 'table', table: await delimitedTable(readLines(text, file), file, remarks), reading, remarks };
 }
 
 /** Not an error, because one command or config file may serve files of several formats, and a live feed. */

@@ -1,15 +1,33 @@
 import { type Input, isRejection, type Quote } from '../input';
 import type { Remarks } from '../remarks';
+import { MOST_HELD } from './pipe';
 
 /** Two programs may print the same number with a different last digit. */
 const SAME_VALUE = 1e-12;
 /** Of trades at one time, so many are remembered. */
 const MOST_TRADES = 1000;
 
+/** The inputs again, in batches that do not end within a time, unless that has a great many. */
+export async function* inWholeTimes(batches: AsyncIterable<Input[]>): AsyncGenerator<Input[]> {
+  let held: Input[] = [];
+  for await (const inputs of batches) {
+    for (const input of inputs) held.push(input);
+    const lastMs = held.findLast((input) => !isRejection(input))?.timeMs;
+    const end =
+      held.length < MOST_HELD ? held.findIndex((input) => !isRejection(input) && input.timeMs === lastMs) : -1;
+    const whole = held;
+    held = end < 0 ? [] : whole.splice(end);
+    if (whole.length > 0) yield whole;
+  }
+  if (held.length > 0) yield held;
+}
+
 /** Deals with a symbol's time that comes in several files. The first file's value stands. */
 export class Overlaps {
   /** Each symbol's quotes of its latest time, from the first file that has it. */
   private readonly latest = new Map<string, Quote[]>();
+  /** Duplicates that have a split or a dividend which the first file lacks, by that file's quote. */
+  private readonly withActions = new Map<Quote, Quote>();
   private duplicates = 0;
   private hasWarned = false;
 
@@ -21,9 +39,24 @@ export class Overlaps {
 
   /** The inputs, which are oldest first, less duplicates and with conflicts rejected. */
   resolve(inputs: readonly Input[]): Input[] {
-    return inputs
+    const resolved = inputs
       .map((input) => (isRejection(input) ? input : this.check(input)))
       .filter((input) => input !== undefined);
+    for (const [first, duplicate] of this.withActions) {
+      const at = resolved.indexOf(first);
+      const { split = duplicate.split, dividend = duplicate.dividend } = first;
+      const { symbol, timeMs, origin } = duplicate;
+      if (at >= 0) resolved[at] = { ...first, ...(split && { split }), ...(dividend && { dividend }) };
+      else
+        resolved.push({
+          reason: `its split or dividend came after ${first.origin.file ?? ''} gave the price without it`,
+          symbol,
+          timeMs,
+          origin,
+        });
+    }
+    this.withActions.clear();
+    return resolved;
   }
 
   end(): void {
@@ -45,6 +78,8 @@ export class Overlaps {
       return quote;
     }
     if (known.some((each) => each.kind === kind && Math.abs(each.value - value) <= SAME_VALUE * Math.abs(value))) {
+      if ((quote.split && !first.split) || (quote.dividend && !first.dividend))
+        this.withActions.set(first, { ...this.withActions.get(first), ...quote });
       this.duplicates++;
       return undefined;
     }

@@ -1,24 +1,27 @@
 import { type Input, InputError, isRejection, VALUE_KINDS } from '../input';
+import { quoteOf } from '../quote';
 import { FLOAT, type PackedRows, WORD } from './packed-rows';
 import { Spill } from '../spill';
 
-const MOST_SYMBOLS = 200_000;
-const REASONS_IN_MEMORY_BYTES = 1 << 20;
+export const MOST_SYMBOLS = 200_000;
+const TEXTS_IN_MEMORY_BYTES = 1 << 20;
 
-/** A tag is a symbol's number times `KINDS`, plus the kind. The symbol 0 is none. */
-const KINDS = 8;
+/** A tag is a symbol's number times `KINDS`, plus the kind and any `BY_LOCAL_DAY`. The symbol 0 is none. */
+const KINDS = 16;
+const BY_LOCAL_DAY = 8;
 const REJECTED = KINDS - 1;
 
 /**
  * Turns inputs into packed rows and back. A rejection keeps its reason's offset as its value, and its own time as its
- * range, so that its row is free to take another place.
+ * range, so that its row is free to take another place. A quote with a split or a dividend keeps those and its range
+ * beside the reasons, and has their offset, as a negative number, for its range.
  */
 export class Packing {
   private readonly symbols: (string | undefined)[] = [undefined];
   private readonly numbers = new Map<string | undefined, number>([[undefined, 0]]);
   /** A reason may quote its cell, so there can be as many as there are rows. */
-  private readonly reasons = new Spill(REASONS_IN_MEMORY_BYTES);
-  private latest = { reason: '', offset: NaN };
+  private readonly texts = new Spill(TEXTS_IN_MEMORY_BYTES);
+  private latest = { text: '', offset: NaN };
 
   /** Fills in all but the rank and the file. */
   pack(input: Input, rows: PackedRows, at: number): void {
@@ -26,20 +29,24 @@ export class Packing {
     const symbol = this.numbers.get(input.symbol) ?? this.enrol(input);
     rows.setFloat(at, FLOAT.timeMs, timeMs);
     rows.setWord(at, WORD.row, origin.row ?? 0);
-    rows.setWord(at, WORD.tag, KINDS * symbol + (isRejection(input) ? 0 : VALUE_KINDS.indexOf(input.kind)));
+    const kind = isRejection(input)
+      ? 0
+      : VALUE_KINDS.indexOf(input.kind) + (input.localDayMs === timeMs ? BY_LOCAL_DAY : 0);
+    rows.setWord(at, WORD.tag, KINDS * symbol + kind);
     if (isRejection(input)) return this.reject(rows, at, input.reason);
     rows.setFloat(at, FLOAT.value, input.value);
-    rows.setFloat(at, FLOAT.range, input.range ?? NaN);
+    const { range, split, dividend } = input;
+    const isPlain = split === undefined && dividend === undefined;
+    rows.setFloat(
+      at,
+      FLOAT.range,
+      isPlain ? (range ?? NaN) : -1 - this.keep(JSON.stringify({ range, split, dividend })),
+    );
   }
 
   reject(rows: PackedRows, at: number, reason: string): void {
-    if (reason !== this.latest.reason || Number.isNaN(this.latest.offset)) {
-      const piece = Buffer.from(`    ${reason}`);
-      piece.writeUInt32LE(piece.length - 4);
-      this.latest = { reason, offset: this.reasons.append(piece) };
-    }
     rows.setWord(at, WORD.tag, KINDS * symbolAt(rows, at) + REJECTED);
-    rows.setFloat(at, FLOAT.value, this.latest.offset);
+    rows.setFloat(at, FLOAT.value, this.keep(reason));
     rows.setFloat(at, FLOAT.range, rows.float(at, FLOAT.timeMs));
   }
 
@@ -50,15 +57,17 @@ export class Packing {
     const value = rows.float(at, FLOAT.value);
     const range = rows.float(at, FLOAT.range);
     if (symbol === undefined || isRejectedAt(rows, at)) {
-      return { reason: this.reasonAt(value), symbol, timeMs: Number.isNaN(range) ? undefined : range, origin };
+      return { reason: this.textAt(value), symbol, timeMs: Number.isNaN(range) ? undefined : range, origin };
     }
     const timeMs = rows.float(at, FLOAT.timeMs);
-    const kind = VALUE_KINDS[rows.word(at, WORD.tag) % KINDS];
-    return range > 0 ? { symbol, timeMs, kind, value, origin, range } : { symbol, timeMs, kind, value, origin };
+    const tag = rows.word(at, WORD.tag);
+    const plain = quoteOf(symbol, timeMs, VALUE_KINDS[tag % BY_LOCAL_DAY], value, range, origin);
+    const quote = range < 0 ? { ...plain, ...(JSON.parse(this.textAt(-1 - range)) as object) } : plain;
+    return tag & BY_LOCAL_DAY ? { ...quote, localDayMs: timeMs } : quote;
   }
 
   close(): void {
-    this.reasons.close();
+    this.texts.close();
   }
 
   private enrol({ symbol, origin }: Input): number {
@@ -72,15 +81,24 @@ export class Packing {
     return this.symbols.push(copy) - 1;
   }
 
-  private reasonAt(offset: number): string {
+  private keep(text: string): number {
+    if (text !== this.latest.text || Number.isNaN(this.latest.offset)) {
+      const piece = Buffer.from(`    ${text}`);
+      piece.writeUInt32LE(piece.length - 4);
+      this.latest = { text, offset: this.texts.append(piece) };
+    }
+    return this.latest.offset;
+  }
+
+  private textAt(offset: number): string {
     if (offset !== this.latest.offset) {
       const length = Buffer.allocUnsafe(4);
-      this.reasons.read(offset, length);
+      this.texts.read(offset, length);
       const text = Buffer.allocUnsafe(length.readUInt32LE());
-      this.reasons.read(offset + 4, text);
-      this.latest = { reason: text.toString(), offset };
+      this.texts.read(offset + 4, text);
+      this.latest = { text: text.toString(), offset };
     }
-    return this.latest.reason;
+    return this.latest.text;
   }
 }
 

@@ -2,17 +2,20 @@ import { createReadStream, fstatSync, statSync } from 'node:fs';
 import { basename, parse } from 'node:path';
 import type { Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
-import { type Input, InputError, type Reading } from '../input';
+import { type Input, InputError, isRejection, type Reading } from '../input';
 import type { Remarks } from '../remarks';
+import { DAY_MS } from '../time';
+import { Adjustments } from './adjustments';
 import { withoutLeaps } from './leaps';
 import { mergeByTime } from './merge';
 import { readInputs } from './open';
 import { type Order, TimeOrder } from './order';
-import { Overlaps } from './overlaps';
+import { inWholeTimes, Overlaps } from './overlaps';
+import { MOST_SYMBOLS } from './packing';
 import { Pipe } from './pipe';
 import { needsSorting } from './pipe-order';
 
-const STANDARD_INPUT = '-';
+export const STANDARD_INPUT = '-';
 const COMPRESSED = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet))?\.(gz|gzip|zip)$/i;
 /** With shorter bars too, trades may be this much out of order. */
 const LEAST_SLACK_MS = 60_000;
@@ -30,6 +33,8 @@ export class Files {
   private readonly order: TimeOrder;
   private readonly streams = new Set<Readable>();
   private readonly startingAsJson = new Set<string>();
+  private readonly timedWithinDays = new Set<string>();
+  private readonly adjustments: Adjustments;
   private sorted = 0;
 
   /**
@@ -48,12 +53,18 @@ export class Files {
     this.paths = [...new Set(paths)];
     this.pipes = new Set(this.paths.filter((path) => !isRegular(path)));
     for (const stem of this.paths.map(stemOf)) this.namesakes.set(stem, (this.namesakes.get(stem) ?? 0) + 1);
+    this.adjustments = new Adjustments(log.inform);
     this.order = new TimeOrder(barMs === undefined ? 0 : Math.max(barMs, LEAST_SLACK_MS));
   }
 
   /** How much of the input has been given out. Undefined where a pipe is among the files. */
   share(): number | undefined {
     return this.pipes.size > 0 ? undefined : this.order.share;
+  }
+
+  /** Whether every quote of a symbol that has been read has a date alone. Files are read whole before the first is given. */
+  isDatedByDay(symbol: string): boolean {
+    return !this.timedWithinDays.has(symbol);
   }
 
   /** It can be called once. */
@@ -64,9 +75,10 @@ export class Files {
         const stream = await this.open(path);
         if (stream) streaming.push(stream);
       }
-      const merged = streaming.length > 0 ? mergeByTime([this.order.inputs(), ...streaming]) : this.order.inputs();
       const overlaps = this.paths.length > 1 ? new Overlaps(this.barMs !== undefined, this.log) : undefined;
-      for await (const inputs of merged) yield overlaps?.resolve(inputs) ?? inputs;
+      const sorted = overlaps ? inWholeTimes(this.order.inputs()) : this.order.inputs();
+      const merged = streaming.length > 0 ? mergeByTime([sorted, ...streaming]) : sorted;
+      for await (const inputs of merged) yield this.adjustments.resolve(overlaps?.resolve(inputs) ?? inputs);
       overlaps?.end();
     } finally {
       this.order.close();
@@ -84,7 +96,7 @@ export class Files {
     const source = { file, chunks: this.chunksOf(path), path: isPipe || path === STANDARD_INPUT ? undefined : path };
     const { symbol } = this.reading;
     const reading = { ...this.reading, symbol: symbol ?? this.symbolOf(path), symbolIsChosen: symbol !== undefined };
-    const batches = readInputs(source, reading, { warn, inform, found });
+    const batches = this.surveyed(readInputs(source, reading, { warn, inform, found }));
     const pipe = isPipe ? new Pipe(batches) : undefined;
     if (pipe && !(await needsSorting(pipe, () => this.startingAsJson.has(path)))) {
       found('order', 'oldest first');
@@ -100,6 +112,18 @@ export class Files {
     // The reader may have left it open.
     await source.chunks.return(undefined);
     return undefined;
+  }
+
+  private async *surveyed(batches: AsyncIterable<Input[]>): AsyncGenerator<Input[]> {
+    for await (const inputs of batches) {
+      for (const input of inputs) {
+        if (isRejection(input)) continue;
+        this.adjustments.survey(input);
+        if (input.timeMs % DAY_MS !== 0 && this.timedWithinDays.size < MOST_SYMBOLS)
+          this.timedWithinDays.add(input.symbol);
+      }
+      yield inputs;
+    }
   }
 
   private announce(file: string, order: Order): void {
@@ -146,7 +170,7 @@ function stemOf(path: string): string {
   return COMPRESSED.test(path) ? basename(path).replace(COMPRESSED, '') : parse(path).name;
 }
 
-function isRegular(path: string): boolean {
+export function isRegular(path: string): boolean {
   let stats;
   try {
     stats = path === STANDARD_INPUT ? fstatSync(0) : statSync(path);

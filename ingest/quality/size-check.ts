@@ -71,7 +71,7 @@ export class SizeCheck {
       } else if (!isChange && (logRatio < 0 || Number.isInteger(factor))) {
         // Shares are split three for two, but hardly ever merged so.
         const split = logRatio > 0 ? `1:${factor} reverse split` : factor === 1.5 ? '3:2 split' : `${factor}:1 split`;
-        const text = `the price ${moved}, which may be an unadjusted ${split} or a real move; it is used as it is, so give adjusted prices if it is a split`;
+        const text = `the price ${moved}, which may be an unadjusted ${split} or a real move; it is used as it is, so if it is a split give adjusted prices, or the split as an event`;
         this.report({ kind: 'split', since, text });
       }
     }

@@ -20,6 +20,8 @@ export interface Series {
   readonly ask?: number;
   /** The period's high and low, if the value is its close. */
   readonly extremes?: readonly [high: number, low: number] | undefined;
+  /** The columns of its splits and dividends, if it has either. */
+  readonly actions?: Readonly<Record<'split' | 'dividend', number | undefined>> | undefined;
 }
 
 export const PRICE_ROLES: readonly Role[] = ['adjusted', 'close', 'price'];

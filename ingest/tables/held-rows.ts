@@ -3,8 +3,52 @@ import type { Row } from './table';
 
 const MOST_CELLS_IN_MEMORY = 200_000;
 
+/** Something about a table's notation that a later row may have to settle. */
+interface Question {
+  readonly isOpen: boolean;
+  observe(rows: readonly Row[]): void;
+  /** Refuses the table if it cannot. */
+  settle(): unknown;
+}
+
+/**
+ * A table's rows, which wait for as long as the order of day and month or the decimal mark is open.
+ * @param numbers Has seen the sample already.
+ */
+export async function* settledRows(
+  sample: readonly Row[],
+  rest: AsyncIterable<readonly Row[]>,
+  times: Question,
+  numbers: Question,
+): AsyncGenerator<readonly Row[]> {
+  const held = new HeldRows();
+  let isSettled = false;
+
+  function* release() {
+    if (!isSettled) times.settle();
+    if (!isSettled || numbers.isOpen) numbers.settle();
+    isSettled = true;
+    yield* held.release();
+  }
+
+  try {
+    times.observe(sample);
+    held.add(sample);
+    if (!times.isOpen && !numbers.isOpen) yield* release();
+    for await (const rows of rest) {
+      times.observe(rows);
+      numbers.observe(rows);
+      held.add(rows);
+      if (!times.isOpen && !numbers.isOpen) yield* release();
+    }
+    yield* release();
+  } finally {
+    held.discard();
+  }
+}
+
 /** Runs of rows that cannot be read yet. The first stay in memory, and the rest wait in a temporary file. */
-export class HeldRows {
+class HeldRows {
   private runs: (readonly Row[])[] = [];
   private cells = 0;
   private spill: Spill | undefined;

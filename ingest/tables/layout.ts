@@ -1,11 +1,11 @@
 import { InputError, quoted, type Reading } from '../input';
-import { meaningOf } from '../names';
+import { meaningOf, namesAction } from '../names';
 import { parseTime } from '../time';
 import { cellAt, type Cells, filledCells, isNumeric, listed, quantile, share, steps } from './cells';
 import { type Field, fieldsOf, type Series } from './fields';
 import { columnCalled, findHeading, type Heading } from './heading';
 import { bareNumber } from './numeric-times';
-import { fieldsCalled, namedSeries, plainColumns, seriesOf } from './series';
+import { fieldsCalled, namedSeries, plainColumns, seriesOf, withActions } from './series';
 import type { Row } from './table';
 import { findClockColumn, findCloseTime, hasClocks, holdsDates, isEpoch } from './time-columns';
 import { unnamedSeries } from './unnamed';
@@ -60,7 +60,7 @@ function byName(
   reading: Reading,
   file: string,
 ): Found {
-  const dated = others.filter((i) => holdsDates(body, i));
+  const dated = others.filter((i) => !namesAction(names[i], 'split') && holdsDates(body, i));
   const fields = fieldsOf(
     names,
     tickers,
@@ -71,7 +71,7 @@ function byName(
     ),
   );
   const usual = (): Found => {
-    const named = namedSeries(fields, body, reading, file);
+    const named = namedSeries(fields, body, symbol === undefined ? reading : { values: reading.values }, file);
     if (named.length > 0) return { series: named, isWide: false, passed: [] };
     const columns = plainColumns(fields, body, file);
     if (columns.length < 2 || symbol !== undefined) {
@@ -97,7 +97,7 @@ function byName(
       `${file} has several columns of dates; read one series at a time with --time-column and --column`,
     );
   }
-  return found;
+  return found.isWide ? found : { ...found, series: found.series.map((each) => withActions(each, fields)) };
 }
 
 function chosen(

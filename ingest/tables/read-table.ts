@@ -1,14 +1,15 @@
 import { type Input, quoted, type Reading } from '../input';
 import type { Remarks } from '../remarks';
+import { ActionReader } from './action-reader';
 import { listed } from './cells';
-import { HeldRows } from './held-rows';
+import { settledRows } from './held-rows';
 import { findLayout, type Layout } from './layout';
 import { RowReader } from './row-reader';
 import type { Table } from './table';
 import { TimeReader } from './time-reader';
 import { ValueReader } from './value-reader';
 
-/** A table's inputs, in its own order. Rows wait for as long as the order of day and month or the decimal mark is open. */
+/** A table's inputs, in its own order. */
 export async function* readTable(
   table: Table,
   reading: Reading,
@@ -19,32 +20,11 @@ export async function* readTable(
   describe(layout, reading, file, remarks);
   const times = new TimeReader(layout, reading, file, remarks);
   const values = new ValueReader(layout, table.delimiter, reading, file, remarks);
-  const reader = new RowReader(layout, times, values, table.delimiter !== undefined, reading, file);
-  const held = new HeldRows();
-  let isSettled = false;
-
-  function* release() {
-    if (!isSettled) times.settle();
-    if (!isSettled || values.isOpen) values.settle();
-    isSettled = true;
-    for (const rows of held.release()) yield reader.read(rows);
-  }
-
-  try {
-    times.observe(layout.body);
-    held.add(layout.body);
-    if (!times.isOpen && !values.isOpen) yield* release();
-    for await (const rows of table.rest) {
-      times.observe(rows);
-      values.observe(rows);
-      held.add(rows);
-      if (!times.isOpen && !values.isOpen) yield* release();
-    }
-    yield* release();
-    yield reader.end(remarks);
-  } finally {
-    held.discard();
-  }
+  const actions = new ActionReader(layout, file, remarks);
+  const reader = new RowReader(layout, times, values, actions, table.delimiter !== undefined, reading, file);
+  for await (const rows of settledRows(layout.body, table.rest, times, values)) yield reader.read(rows);
+  values.end();
+  yield reader.end(remarks);
 }
 
 function describe(

@@ -2,6 +2,7 @@ import { type Input, InputError, type Origin, quoted, type Reading, type Rejecti
 import { meaningOf } from '../names';
 import { quoteOf, readSymbol } from '../quote';
 import type { Remarks } from '../remarks';
+import type { ActionReader } from './action-reader';
 import { isComment, isDamaged } from './asides';
 import { type Cells, quantile } from './cells';
 import type { Layout } from './layout';
@@ -33,6 +34,7 @@ export class RowReader {
     private readonly layout: Layout,
     private readonly times: TimeReader,
     private readonly values: ValueReader,
+    private readonly actions: ActionReader,
     isDelimited: boolean,
     private readonly reading: Reading,
     private readonly file: string,
@@ -87,20 +89,37 @@ export class RowReader {
 
   private readData(cells: Cells, timeMs: number, origin: Origin & { row: number }, inputs: Input[]): void {
     const { layout, values } = this;
+    const { localDayMs } = this.times;
     const misfit = this.misfitOf(cells);
     if (misfit) return void inputs.push({ reason: misfit, origin });
     for (const series of layout.series) {
-      const value = values.read(cells, series, origin.row);
+      const symbol = this.symbolOf(
+        series.symbol ?? (layout.symbol === undefined ? this.reading.symbol : cells[layout.symbol]),
+      );
+      const notation = values.notationOf(series, typeof symbol === 'string' ? symbol : undefined, cells);
+      const value = values.read(cells, series, notation, origin.row);
+      const actions = notation.kind === 'prices' ? this.actions.read(cells, series, values.mark) : undefined;
+      if (actions !== undefined && typeof symbol === 'string' && (value === undefined || typeof actions === 'string')) {
+        const fault =
+          typeof actions === 'string' ? actions : `its ${Object.keys(actions).join(' and ')} came with no price`;
+        inputs.push({
+          reason: `${fault}; returns are taken without it, unless it is given with --events`,
+          symbol,
+          timeMs,
+          origin,
+        });
+      }
       if (value === undefined) {
         if (this.counts.gap++ === 0) this.firstGapRow = origin.row;
         continue;
       }
-      const symbol = this.symbolOf(
-        series.symbol ?? (layout.symbol === undefined ? this.reading.symbol : cells[layout.symbol]),
-      );
       if (typeof symbol !== 'string') inputs.push({ ...symbol, origin });
       else if (typeof value === 'string') inputs.push({ reason: value, symbol, timeMs, origin });
-      else inputs.push(quoteOf(symbol, timeMs, values.kind, value, values.rangeOf(cells, series), origin));
+      else {
+        const quote = quoteOf(symbol, timeMs, notation.kind, value, values.rangeOf(cells, series, notation), origin);
+        const whole = typeof actions === 'object' ? { ...quote, ...actions } : quote;
+        inputs.push(localDayMs === undefined ? whole : { ...whole, localDayMs });
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 // Which named columns hold the values.
 import { InputError, quoted, type Reading } from '../input';
-import { plain, type Role } from '../names';
+import { namesAction, plain, type Role } from '../names';
+import { canonicalSymbol } from '../quote';
 import { filledCells, listed, roughNumber } from './cells';
 import { type Field, PRICE_ROLES, RETURN_ROLES, type Series } from './fields';
 import type { Row } from './table';
@@ -9,20 +10,16 @@ import { holdsBars } from './unnamed';
 const NO_VALUES = /(^|[\W_])(flags?|status)$/i;
 
 /** One series for each symbol that has a column named as a price, a quote or a return. */
-export function namedSeries(
-  fields: readonly Field[],
-  rows: readonly Row[],
-  { values }: Reading,
-  file: string,
-): Series[] {
+export function namedSeries(fields: readonly Field[], rows: readonly Row[], reading: Reading, file: string): Series[] {
   const groups = bySymbol(fields);
-  const wantsReturns = values?.endsWith('returns') ?? false;
   const hasNumbers = ({ column }: Field) => filledCells(rows, column).some((cell) => Math.abs(roughNumber(cell)) > 0);
   const choose = (group: readonly Field[]): Series | undefined => {
+    const symbol = canonicalSymbol(group.at(0)?.symbol ?? reading.symbol ?? '');
+    const values = reading.valuesBySymbol?.get(symbol) ?? reading.values;
     const price = best(group, PRICE_ROLES, file);
     const [bid, ask] = [best(group, ['bid'], file), best(group, ['ask'], file)];
     const returns = best(group, RETURN_ROLES, file);
-    if (wantsReturns) return returns && seriesOf(returns, group);
+    if (values?.endsWith('returns')) return returns && seriesOf(returns, group);
     if (price) return seriesOf(price, group);
     if (bid && ask) return { name: bid.name, symbol: bid.symbol, value: bid.column, ask: ask.column };
     const other = best(group, ['value'], file) ?? (values ? undefined : returns);
@@ -40,6 +37,16 @@ export function seriesOf({ column, name, meaning, symbol }: Field, fields: reado
   );
   const isClose = meaning !== undefined && [...PRICE_ROLES, ...RETURN_ROLES].includes(meaning.role);
   return { name, symbol, value: column, extremes: isClose && high && low ? [high.column, low.column] : undefined };
+}
+
+/** With the columns of its splits and dividends, which may hold nothing until long after the sample. */
+export function withActions(series: Series, fields: readonly Field[]): Series {
+  const { symbol, meaning } = fields.find(({ column }) => column === series.value) ?? {};
+  const [split, dividend] = (['split', 'dividend'] as const).map(
+    (action) => fields.find((each) => each.symbol === symbol && each.meaning && namesAction(each.name, action))?.column,
+  );
+  const isPrice = !meaning || ![...RETURN_ROLES, 'size'].includes(meaning.role);
+  return isPrice && (split ?? dividend) !== undefined ? { ...series, actions: { split, dividend } } : series;
 }
 
 /** The columns of numbers whose names mean nothing here: one series, or one for each symbol. Empty if in doubt. */

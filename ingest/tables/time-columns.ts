@@ -1,5 +1,5 @@
 // Which columns say when.
-import { meaningOf, plain } from '../names';
+import { meaningOf, namesAction, plain } from '../names';
 import { parseStamp } from '../stamp';
 import { looksLikeTime } from '../time';
 import { filledCells, isWrittenTime, quantile, share, steps } from './cells';
@@ -77,7 +77,10 @@ export function findTimeColumn(names: readonly string[], rows: readonly Row[], f
 export function findClockColumn(names: readonly string[], rows: readonly Row[], time: number): number | undefined {
   if (hasClocks(rows, time) || isEpoch(rows, time)) return undefined;
   const cellsOf = (i: number) => filledCells(rows.slice(0, PROBED_ROWS), i);
-  const others = [...names.keys()].filter((i) => i !== time && cellsOf(i).length > 0);
+  // A split of 1:10 is no time of day.
+  const others = [...names.keys()].filter(
+    (i) => i !== time && !namesAction(names[i], 'split') && cellsOf(i).length > 0,
+  );
   const isWritten = (i: number) => share(cellsOf(i), isWrittenClock) >= 0.5;
   const named = (role: string) => others.filter((i) => meaningOf(names[i])?.role === role && !holdsDates(rows, i));
   const isUnnamedClock = (i: number) =>

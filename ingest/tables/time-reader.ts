@@ -3,7 +3,7 @@ import { FIRST_SHORT_YEAR } from '../date-text';
 import { InputError, quoted, type Reading } from '../input';
 import type { Remarks } from '../remarks';
 import { parseCompact, parseStamp, type Stamp } from '../stamp';
-import { DAY_MS, isInRange, periodMs, rulesOf, zoneFault } from '../time';
+import { DAY_MS, isInRange, localDayOf, periodMs, rulesOf, zoneFault } from '../time';
 import { Zone } from '../zone';
 import { cellAt, type Cells, filledCells, isGap, share } from './cells';
 import { type ClockSpelling, clockSpelling, readClock } from './clock-column';
@@ -32,8 +32,15 @@ const UNIT_NAMES = {
   'epoch-ns': 'nanoseconds',
 };
 
+export type TimeLayout = Pick<Layout, 'body' | 'names' | 'labels' | 'time' | 'clock' | 'symbol'> & {
+  /** Whether a bare date is meant as one even among times of day, as that of a split among fills is. */
+  readonly mixesDates?: boolean;
+};
+
 /** Reads a table's times in the one spelling that its column has. */
 export class TimeReader {
+  /** Of the latest row read, as in `Quote`. */
+  localDayMs: number | undefined;
   private readonly format: DateFormat;
   private readonly numeric: NumericSpelling | undefined;
   private readonly unit: EpochUnit | undefined;
@@ -48,7 +55,7 @@ export class TimeReader {
   private latestEpochMs = NaN;
 
   constructor(
-    private readonly layout: Layout,
+    private readonly layout: TimeLayout,
     reading: Reading,
     private readonly file: string,
     private readonly remarks: Remarks,
@@ -110,7 +117,8 @@ export class TimeReader {
     }
     const rows = layout.body.map(({ cells = [] }) => cells);
     const stamps = rows.map((cells) => this.stampOf(cells));
-    this.holdsClocks = share(stamps, (stamp) => !!stamp?.clock?.ms && stamp.clock.zone === undefined) > 0.5;
+    this.holdsClocks =
+      !layout.mixesDates && share(stamps, (stamp) => !!stamp?.clock?.ms && stamp.clock.zone === undefined) > 0.5;
     const readable = rows.filter((cells) => !Number.isNaN(this.read(cells)));
     if (readable.length === 0) {
       throw new InputError(
@@ -125,6 +133,7 @@ export class TimeReader {
   /** NaN where `faultOf` has the reason. */
   read(cells: Cells): number {
     const { time, symbol } = this.layout;
+    this.localDayMs = undefined;
     if (this.unit && this.clockSpelling === undefined) {
       const timeMs = this.readEpoch(cells[time] ?? '', this.unit);
       if (!Number.isNaN(timeMs)) return timeMs;
@@ -137,6 +146,7 @@ export class TimeReader {
       typeof rules === 'number'
         ? wallMs - rules
         : this.wallClocks.instantOf(wallMs, rules, symbol === undefined ? '' : cells[symbol]);
+    this.localDayMs = localDayOf(stamp, timeMs);
     return isInRange(timeMs) ? timeMs : NaN;
   }
 

@@ -82,3 +82,38 @@ test('a cell whose unit differs from the rest is rejected', async () => {
 test('a crossed quote has no mid', async () => {
   expect(await valuesOf(table('bid;ask', ['1;2', '3;2', ';2']))).toEqual([1.5, expect.stringContaining('crossed')]);
 });
+
+describe("a symbol's own kind of value", () => {
+  const reading = { valuesBySymbol: new Map([['YLD', 'levels']]) };
+  const kindsOf = async (...parameters) =>
+    (await read(...parameters)).inputs.map(({ symbol, kind, value, reason }) => reason ?? `${symbol} ${kind} ${value}`);
+  const days = [1, 2, 3];
+  const expected = days.flatMap((day) => [`KO prices ${60 + day}`, `YLD levels -${day}.5`]);
+
+  test.each(['', '%'])('lets a negative yield%s share a wide or a long table with prices', async (sign) => {
+    const wide = dated(
+      'date,KO,YLD',
+      days.map((day) => `${60 + day},-${day}.5${sign}`),
+    );
+    const long = dated(
+      'date,symbol,close',
+      days.flatMap((day) => [`KO,${60 + day}`, `YLD,-${day}.5${sign}`]),
+    );
+    for (const content of [wide, long]) {
+      await expect(read(content)).rejects.toThrow(/negative|rate|percent/);
+      expect(await kindsOf(content, reading)).toEqual(expected);
+    }
+  });
+
+  test('does not excuse the other symbols, however late they come', async () => {
+    const rows = new Array(1100).fill('YLD,1.5');
+    expect(new Set(await kindsOf(dated('date,symbol,yield', rows), reading))).toEqual(new Set(['YLD levels 1.5']));
+    await expect(read(dated('date,symbol,yield', [...rows, 'BUND,2']), reading)).rejects.toThrow(/named as a rate/);
+  });
+
+  test('chooses the column in a file of its own, and is never read from the wrong one', async () => {
+    const returns = { valuesBySymbol: new Map([['F', 'simple-returns']]) };
+    expect(await kindsOf(dated('date,close,return', ['50,0.01']), returns)).toEqual(['F simple-returns 0.01']);
+    await expect(read(dated('date,symbol,close,return', ['F,50,0.01']), returns)).rejects.toThrow(/"F" are simple/);
+  });
+});

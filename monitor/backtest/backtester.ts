@@ -8,6 +8,8 @@ import type { TestedRisk } from '../../risk/forecast';
 import { EXPERT_NAMES, ExpertForecaster } from '../../risk/forecaster';
 import type { Sink } from '../pipeline';
 import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
+import type { Settings } from '../settings/settings';
+import { reachOf, RecentValues } from '../sinks/recent-values';
 
 /** The findings on one symbol or one portfolio. The other's name is null. */
 export interface SeriesReport extends Verdict {
@@ -32,6 +34,9 @@ export interface Trial {
   /** NaN for a portfolio. */
   readonly logLikelihood: number;
 }
+
+/** A portfolio's positions are not needed, and are most of its record. */
+type Period = Pick<PortfolioRecord, 'portfolio' | 'time' | 'pnl' | 'tested' | 'excluded'>;
 
 /** Points over all sketches, and the bounds on one series' share. */
 const ALL_POINTS = 2 ** 17;
@@ -77,6 +82,12 @@ class Series {
   }
 }
 
+interface Followed<T> {
+  readonly series: Series;
+  /** The periods that a revision can still reach. */
+  readonly waiting: RecentValues<T>;
+}
+
 interface SymbolSeries {
   readonly series: Series;
   readonly baselines: readonly ExpertForecaster[];
@@ -84,10 +95,15 @@ interface SymbolSeries {
   laws: readonly Distribution[];
 }
 
-/** Tests the forecasts in a run's records, and runs the baselines on the same returns. Its memory is bounded. */
+/**
+ * Tests the forecasts in a run's records, and runs the baselines on the same returns. A test cannot be undone, so each
+ * period waits until no revision can reach it. Its memory is bounded.
+ */
 export class Backtester implements Sink {
-  private readonly symbols = new Map<string, SymbolSeries>();
-  private readonly portfolios = new Map<string, Series>();
+  /** Takes each period as it is tested. Those of one series come in order. */
+  onTrial: ((trial: Trial) => void) | undefined;
+  private readonly symbols = new Map<string, Followed<RiskRecord>>();
+  private readonly portfolios = new Map<string, Followed<Period>>();
   private readonly sketching: Sketching;
 
   /**
@@ -95,7 +111,7 @@ export class Backtester implements Sink {
    * @param sketched The level whose history is wanted for charts.
    */
   constructor(
-    private readonly levels: readonly number[],
+    private readonly settings: Pick<Settings, 'levels' | 'correctionWindow'>,
     private readonly skip: number,
     sketched?: number,
   ) {
@@ -103,27 +119,62 @@ export class Backtester implements Sink {
   }
 
   write(records: readonly MonitorRecord[]): Promise<void> {
-    this.take(records);
+    for (const record of records) {
+      if (record.type === 'risk') hold(this.ofSymbol(record.symbol), record);
+      if (record.type === 'portfolio') {
+        const { portfolio, time, pnl, tested, excluded } = record;
+        hold(this.ofPortfolio(portfolio), { portfolio, time, pnl, tested, excluded });
+      }
+      if (record.type !== 'withdrawn') continue;
+      if (record.record === 'risk') this.symbols.get(record.symbol ?? '')?.waiting.remove(Date.parse(record.time));
+      if (record.record === 'portfolio')
+        this.portfolios.get(record.portfolio ?? '')?.waiting.remove(Date.parse(record.time));
+    }
     return Promise.resolve();
   }
 
-  /** Gives the periods among the records that it tested. */
-  take(records: readonly MonitorRecord[]): Trial[] {
-    const trials: Trial[] = [];
-    for (const record of records) {
-      const trial =
-        record.type === 'risk' ? this.addReturn(record) : record.type === 'portfolio' && this.addPeriod(record);
-      if (trial) trials.push(trial);
-    }
-    return trials;
+  /** Tests the periods that are waiting, once no more records will come. */
+  finish(): void {
+    for (const { waiting } of [...this.symbols.values(), ...this.portfolios.values()]) waiting.settleUntil(Infinity);
   }
 
-  /** One for each series, even if none of its periods was tested. */
+  /** One for each series, even if none of its periods was tested. It finishes first. */
   reports(): SeriesReport[] {
+    this.finish();
     return [
       ...[...this.symbols].map(([symbol, { series }]) => ({ symbol, portfolio: null, ...reportOn(series) })),
-      ...[...this.portfolios].map(([portfolio, series]) => ({ symbol: null, portfolio, ...reportOn(series) })),
+      ...[...this.portfolios].map(([portfolio, { series }]) => ({ symbol: null, portfolio, ...reportOn(series) })),
     ];
+  }
+
+  private ofSymbol(symbol: string): Followed<RiskRecord> {
+    let followed = this.symbols.get(symbol);
+    if (!followed) {
+      const own = {
+        series: this.newSeries(),
+        baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
+        laws: [],
+      };
+      this.symbols.set(symbol, (followed = this.follow(own.series, (record) => this.addReturn(own, record))));
+    }
+    return followed;
+  }
+
+  private ofPortfolio(portfolio: string): Followed<Period> {
+    let followed = this.portfolios.get(portfolio);
+    if (!followed) {
+      const series = this.newSeries();
+      this.portfolios.set(portfolio, (followed = this.follow(series, (period) => this.addPeriod(series, period))));
+    }
+    return followed;
+  }
+
+  private follow<T>(series: Series, test: (period: T) => Trial | undefined): Followed<T> {
+    const waiting = new RecentValues<T>(reachOf(this.settings.correctionWindow), (period) => {
+      const trial = test(period);
+      if (trial) this.onTrial?.(trial);
+    });
+    return { series, waiting };
   }
 
   private newSeries(): Series {
@@ -132,22 +183,12 @@ export class Backtester implements Sink {
       sketching.mostPoints /= 2;
       for (const { series } of symbols.values()) series.sketch.shrinkTo(sketching.mostPoints);
     }
-    return new Series(this.levels, sketching);
+    return new Series(this.settings.levels, sketching);
   }
 
-  private addReturn(record: RiskRecord): Trial | undefined {
+  private addReturn(own: SymbolSeries, record: RiskRecord): Trial | undefined {
     const { symbol, time, return: value, pit, tested, warmingUp, periodScale, logLikelihood } = record;
-    let own = this.symbols.get(symbol);
-    if (!own) {
-      own = {
-        series: this.newSeries(),
-        baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
-        laws: [],
-      };
-      this.symbols.set(symbol, own);
-    }
-    const { series, baselines } = own;
-    const { laws } = own;
+    const { series, baselines, laws } = own;
     // The baselines are told of the time of day and of closures too, or they would be straw men.
     const outlooks = baselines.map((baseline) => baseline.observe(value / periodScale));
     own.laws = outlooks.flatMap(({ law }) => law ?? []);
@@ -160,9 +201,7 @@ export class Backtester implements Sink {
     return { symbol, portfolio: null, time, value, tested, logLikelihood };
   }
 
-  private addPeriod({ portfolio, time, pnl, tested, excluded }: PortfolioRecord): Trial | undefined {
-    let series = this.portfolios.get(portfolio);
-    if (!series) this.portfolios.set(portfolio, (series = this.newSeries()));
+  private addPeriod(series: Series, { portfolio, time, pnl, tested, excluded }: Period): Trial | undefined {
     const wasPartial = series.excluded.length > 0;
     series.excluded = excluded;
     if (series.periods++ < this.skip || !tested || pnl === null) return undefined;
@@ -170,6 +209,11 @@ export class Backtester implements Sink {
     if (wasPartial) series.partial++;
     return { symbol: null, portfolio, time, value: pnl, tested, logLikelihood: NaN };
   }
+}
+
+function hold<T extends { readonly time: string }>({ waiting }: Followed<T>, period: T): void {
+  const timeMs = Date.parse(period.time);
+  if (timeMs > waiting.settledMs) waiting.put(timeMs, period);
 }
 
 function reportOn({ from, to, levels, pits, partial, excluded, sketch, histogram }: Series) {

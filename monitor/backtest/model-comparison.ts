@@ -47,21 +47,26 @@ interface Series {
   readonly quantile: Ranking;
 }
 
+/** Models are at most a batch apart, unless one has stopped giving forecasts for a series. */
+const MOST_UNMATCHED = 2 ** 14;
+
 const seriesKey = ({ symbol, portfolio }: Trial) => (symbol === null ? `portfolio ${portfolio}` : `symbol ${symbol}`);
-const periodKey = (trial: Trial) => `${trial.time} ${seriesKey(trial)}`;
 
 /** Backtests several models on one reading of the input, and ranks them. Its memory is bounded. */
 export class ModelComparison {
   readonly candidates: readonly Candidate[];
   private readonly series = new Map<string, Series>();
+  /** By series and then by model, the trials that some other model has yet to come to. */
+  private readonly unmatched = new Map<string, Trial[][]>();
 
   constructor(models: ReadonlyMap<string, Settings>, skip: number) {
     this.candidates = [...models].map(([model, settings]) => ({
       model,
       settings,
-      backtester: new Backtester(settings.levels, skip),
+      backtester: new Backtester(settings, skip),
       summary: new Summary(),
     }));
+    this.candidates.forEach(({ backtester }, model) => (backtester.onTrial = (trial) => this.match(model, trial)));
   }
 
   /** For a pipeline that runs the first model. The others have the same inputs, and leave it to warn of them. */
@@ -82,6 +87,7 @@ export class ModelComparison {
 
   /** One for each series that has a period in common, and then one for all symbols if there are several. */
   tables(): Table[] {
+    for (const { backtester } of this.candidates) backtester.finish();
     const all = [...this.series.values()];
     const tables = all.map(({ symbol, portfolio, logarithmic, quantile }) => ({
       symbol,
@@ -130,17 +136,26 @@ export class ModelComparison {
   /** Takes each model's records of the same inputs. */
   private async judge(batches: readonly Promise<readonly MonitorRecord[]>[]): Promise<void> {
     const records = await Promise.all(batches);
-    const [first, ...others] = this.candidates.map(({ backtester }, i) => backtester.take(records[i]));
-    const lookups = others.map((trials) => new Map(trials.map((trial) => [periodKey(trial), trial])));
-    for (const trial of first) {
-      const key = periodKey(trial);
-      const rivals = lookups.flatMap((lookup) => lookup.get(key) ?? []);
+    await Promise.all(
+      this.candidates.flatMap(({ backtester, summary }, i) => [
+        backtester.write(records[i]),
+        summary.write(records[i]),
+      ]),
+    );
+  }
+
+  private match(model: number, trial: Trial): void {
+    const key = seriesKey(trial);
+    let queues = this.unmatched.get(key);
+    if (!queues) this.unmatched.set(key, (queues = this.candidates.map(() => [])));
+    if (queues[model].push(trial) > MOST_UNMATCHED) queues[model].shift();
+    while (queues.every(({ length }) => length > 0)) {
+      const timesMs = queues.map(([{ time }]) => Date.parse(time));
+      const earliestMs = Math.min(...timesMs);
+      const trials = queues.flatMap((queue, i) => (timesMs[i] === earliestMs ? queue.splice(0, 1) : []));
       // A model that has rejected a price has a longer period after it.
-      if (rivals.length === others.length && rivals.every(({ value }) => value === trial.value)) {
-        this.add([trial, ...rivals]);
-      }
+      if (trials.length === queues.length && trials.every(({ value }) => value === trials[0].value)) this.add(trials);
     }
-    await Promise.all(this.candidates.map(({ summary }, i) => summary.write(records[i])));
   }
 
   private add(trials: readonly Trial[]): void {

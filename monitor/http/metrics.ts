@@ -40,7 +40,7 @@ export class Metrics implements Sink {
   constructor(private readonly watched: Watched) {
     const { status, alerts, lag } = watched;
     collectDefaultMetrics({ register: this.registry });
-    for (const type of ['risk', 'rejected', 'alert']) this.records.inc({ type }, 0);
+    for (const type of ['risk', 'rejected', 'alert', 'revised', 'withdrawn']) this.records.inc({ type }, 0);
     for (const result of ['saved', 'failed']) this.checkpoints.inc({ result }, 0);
     const total = (count: (outbox: AlertTracker['outboxes'][number]) => number) => () =>
       alerts.outboxes.reduce((sum, outbox) => sum + count(outbox), 0);
@@ -88,7 +88,11 @@ export class Metrics implements Sink {
 
   write(records: readonly MonitorRecord[]): Promise<void> {
     const counts = new Map<string, number>();
-    for (const { type } of records) counts.set(type, (counts.get(type) ?? 0) + 1);
+    for (const record of records) {
+      // A counter cannot go down, so what replaces or takes back a record is counted apart.
+      const type = 'revised' in record ? 'revised' : 'withdrawn' in record ? 'withdrawn' : record.type;
+      counts.set(type, (counts.get(type) ?? 0) + 1);
+    }
     for (const [type, count] of counts) this.records.inc({ type }, count);
     return Promise.resolve();
   }

@@ -45,7 +45,7 @@ export function topicChannel(access: KafkaAccess, topic: string): Channel {
 }
 
 /** The `rejected` record with the message's own key and value: as text, or in Base64 if they are not UTF-8. */
-export function deadLetter(record: RejectedRecord, message: Message): Outgoing {
+export function deadLetter(record: RejectedRecord, message: Pick<Message, 'key' | 'value'>): Outgoing {
   const letter: Record<string, unknown> = { ...record };
   for (const part of ['key', 'value'] as const) {
     const whole = message[part];

@@ -91,6 +91,11 @@ export class Topics {
     return layout.partitions.length;
   }
 
+  /** How many partitions a topic has: 0 if there is no such topic. */
+  async count(topic: string): Promise<number> {
+    return (await withRetries(() => this.layoutOf(topic), this.connection.policy)).partitions.length;
+  }
+
   /** None if they cannot be had: that takes a right that a monitor need not have. */
   async settingsOf(topic: string, configNames: readonly string[]): Promise<Partial<Record<string, string>>> {
     const request = { resources: [{ type: ConfigResourceTypes.TOPIC, name: topic, configNames }] };

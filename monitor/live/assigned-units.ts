@@ -1,6 +1,7 @@
 import { type Assignment, COMMIT_MARK, type Group } from '../kafka/membership';
 import { SettingsError } from '../settings/schema';
 import type { Unit, UnitContext } from '../state/unit';
+import type { Amends } from './amends';
 import type { Connections } from './connections';
 import type { GroupCheckpoints } from './group-checkpoints';
 import { PartitionUnit } from './partition-unit';
@@ -13,6 +14,8 @@ const PORTFOLIOS = { partition: 0, unit: 'desk' };
 /** The units that a monitor holds. Starting, recovering and taking over from another monitor are this one path. */
 export class AssignedUnits {
   portfolios: PortfolioUnit | undefined;
+  /** Where late events may come, and other monitors may take over. */
+  amends: Amends | undefined;
 
   constructor(
     private readonly context: UnitContext,
@@ -35,29 +38,48 @@ export class AssignedUnits {
     const isKept = async (unit: Unit, partition: number) =>
       partitions.includes(partition) && !(await unit.checkpoints.isPassed(unit.cursor));
     const { units } = this.partitions;
-    for (const [partition, unit] of units) if (!(await isKept(unit, partition))) await this.partitions.drop(unit);
-    if (this.portfolios && !(await isKept(this.portfolios, PORTFOLIOS.partition))) {
-      await this.portfolios.stop('now');
-      await this.portfolios.drop();
-      this.portfolios = undefined;
-    }
+    const lost = [];
+    for (const [partition, unit] of units) if (!(await isKept(unit, partition))) lost.push(unit);
+    const { portfolios } = this;
+    await this.drop(lost, portfolios && !(await isKept(portfolios, PORTFOLIOS.partition)) ? portfolios : undefined);
     for (const partition of partitions)
       if (!units.has(partition) && goesOn()) await this.takeOver(partition, partition < count);
     if (this.portfolios || !units.has(PORTFOLIOS.partition)) return undefined;
     const { journal, warmStart } = this.connections;
-    const unit = new PortfolioUnit(this.checkpoints.of(PORTFOLIOS.unit), this.context, journal);
+    const unit = new PortfolioUnit(
+      this.checkpoints.of(PORTFOLIOS.unit),
+      this.context,
+      journal,
+      this.amends !== undefined,
+    );
     await this.load(unit, count > 0 ? PORTFOLIOS.partition : undefined, () => unit.begin(warmStart));
     return (this.portfolios = unit);
+  }
+
+  /** No checkpoint may be in hand, and nothing on its way to the sinks but the portfolios' records. */
+  private async drop(lost: readonly PartitionUnit[], portfolios: PortfolioUnit | undefined): Promise<void> {
+    await portfolios?.stop('now');
+    await this.amends?.make(
+      lost.map(({ partition }) => partition),
+      portfolios,
+    );
+    for (const unit of lost) await this.partitions.drop(unit);
+    await portfolios?.drop();
+    if (portfolios) this.portfolios = undefined;
   }
 
   /** @param exists Whether the topic has the partition. */
   private async takeOver(partition: number, exists: boolean): Promise<void> {
     const unit = new PartitionUnit(partition, this.checkpoints.of(partition), this.context, this.partitions);
+    const { events } = this.partitions;
     await this.load(unit, exists ? partition : undefined, async (committed) => {
+      await events?.begin();
       if (!exists) return;
       const { low, logId } = await this.connections.reader.bounds(partition);
       unit.cursor = { era: 0, offset: committed ?? low, logId };
     });
+    // A recovery must take the same events for early ones, so that is saved before any is given.
+    if (events && ((await events.begin()) || unit.lackedEvents)) await unit.save();
     this.partitions.add(unit);
   }
 

@@ -6,6 +6,15 @@ import type { Journal } from '../state/journal';
 import type { Store } from '../state/store';
 import type { WarmStart } from '../state/warm-start';
 
+export interface EventsTopic {
+  readonly name: string;
+  /** How many partitions it has: 0 until it has been made. */
+  readonly count: () => Promise<number>;
+  readonly reader: Pick<Reader, 'read' | 'bounds' | 'layout'>;
+  /** A second reader, which waits for the next message. */
+  readonly watcher: Pick<Reader, 'read'>;
+}
+
 /** All that the live service has of the world outside, but for the pipeline's sinks. */
 export interface Connections {
   readonly reader: Pick<Reader, 'read' | 'bounds' | 'layout'>;
@@ -14,6 +23,7 @@ export interface Connections {
   readonly membership: Pick<Membership, 'assignment' | 'isCurrent' | 'running' | 'commit' | 'recount' | 'noteSaved'>;
   /** What the group has committed for a partition. */
   readonly committed: (partition: number) => ReturnType<Topics['committed']>;
+  readonly events: EventsTopic | undefined;
   readonly store: Store;
   readonly journal: Journal;
   readonly deadLetters: Pick<Writer, 'send'> | undefined;

@@ -65,7 +65,7 @@ export class Handover {
       .map((symbol) => [symbol, partitions.positions.isSettled(symbol)] as const);
     const involved = [...new Set([...awaited.keys()].flatMap((symbol) => surveys.with(symbol)))];
     const starts = new Map<number, Cursor>();
-    for (const survey of involved) if (!goesOn() || !(await this.adopt(survey, awaited, starts))) return;
+    for (const survey of involved) if (!goesOn() || !(await this.adopt(survey, awaited, starts, goesOn))) return;
     if (!(await this.borrow(involved, awaited, starts, goesOn))) return;
     for (const [symbol, hadSettled] of returning) this.countReturn(symbol, hadSettled);
     for (const entry of awaited.values()) {
@@ -89,15 +89,21 @@ export class Handover {
    * Takes the symbols that a partition's checkpoint has a later state of. Returns false if the survey is out of date.
    * @param starts Gets the checkpoint's cursor, if the one that the survey starts from turns out to be damaged.
    */
-  private async adopt(survey: Survey, awaited: Awaited, starts: Map<number, Cursor>): Promise<boolean> {
+  private async adopt(
+    survey: Survey,
+    awaited: Awaited,
+    starts: Map<number, Cursor>,
+    goesOn: () => boolean,
+  ): Promise<boolean> {
     const { checkpoints, partitions, surveys, intake } = this.parts;
     const wanted = new Set([...awaited.keys()].filter((symbol) => this.hasLaterState(survey, symbol)));
     if (wanted.size === 0) return true;
-    let found: { parts: SymbolPart[]; firing: readonly AlertRecord[] } = { parts: [], firing: [] };
+    let found: { parts: SymbolPart[]; firing: readonly AlertRecord[]; events?: Uint8Array } = { parts: [], firing: [] };
     const theirs = checkpoints.of(survey.partition);
     const head = await theirs.load({
       take(part) {
         if (part.type === 'symbol' && wanted.has(part.symbol)) found.parts.push(part);
+        if (part.type === 'events') found.events = new Uint8Array(part.state);
         if (part.type === 'alerts') found.firing = part.firing;
       },
       needs: ['alerts'],
@@ -111,6 +117,8 @@ export class Handover {
     }
     if (isOlder) starts.set(survey.partition, head.cursor);
     else if (found.parts.length < wanted.size) return (surveys.discard(survey.partition), false);
+    partitions.events?.restore(found.events);
+    if ((await partitions.events?.catchUp(goesOn)) === false) return false;
     // Alerts of the state that is replaced may still be on their way.
     await intake.settled;
     for (const part of found.parts)

@@ -1,3 +1,4 @@
+import type { Origin } from '../../ingest/input';
 import type { Lull } from '../../ingest/return-series';
 import { deadLetter } from '../kafka/topic-sinks';
 import type { Outgoing } from '../kafka/writer';
@@ -51,6 +52,12 @@ export class Intake {
     if (lulls.length > 0) this.includeForAll(this.partitions.closeBars(lulls));
   }
 
+  /** Gives the events that are held to the symbols that have had all their prices. */
+  giveEvents(): void {
+    const records = this.partitions.giveEvents();
+    if (records) this.includeForAll(records);
+  }
+
   /** Does something once the batches so far are settled, and before any later one is. */
   afterwards(task: () => Promise<void> | void): void {
     this.settled = this.settled.then(task);
@@ -70,9 +77,10 @@ export class Intake {
       ];
       this.options.onWritten(sentMs.map((each) => Math.max(nowMs - each, 0)));
       const rejected = own.filter((each) => each.type === 'rejected');
-      const rejections = new Map(rejected.map((each) => [`${each.partition} ${each.offset}`, each]));
-      return (rejections.size > 0 ? batch : []).flatMap(({ message, position }) => {
-        const rejection = rejections.get(`${position.partition} ${message.offset}`);
+      const keyOf = ({ topic, partition, offset }: Origin) => `${topic} ${partition} ${offset}`;
+      const rejections = new Map(rejected.map((each) => [keyOf(each), each]));
+      return (rejections.size > 0 ? batch : []).flatMap(({ message, input }) => {
+        const rejection = rejections.get(keyOf(input.origin));
         return rejection ? deadLetter(rejection, message) : [];
       });
     });
@@ -86,7 +94,7 @@ export class Intake {
   }
 
   /** Any partition's checkpoint may hold a symbol that the push has changed. */
-  private includeForAll(records: Promise<readonly MonitorRecord[]>, batch: readonly Entry[] = []): void {
+  includeForAll(records: Promise<readonly MonitorRecord[]>, batch: readonly Entry[] = []): void {
     this.include(records, batch);
     for (const unit of this.partitions.units.values()) unit.settled = this.settled;
   }

@@ -16,7 +16,7 @@ export class Meter implements Sink {
   write(records: readonly MonitorRecord[]): Promise<void> {
     for (const record of records) {
       if (record.type === 'rejected') this.counts.rejected++;
-      if (record.type === 'risk') this.counts.returns++;
+      if (record.type === 'risk' && !record.revised) this.counts.returns++;
     }
     return Promise.resolve();
   }

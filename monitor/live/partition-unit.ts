@@ -7,12 +7,25 @@ import { type StagePart, type SymbolPart, Unit, type UnitContext } from '../stat
 import type { WarmStart } from '../state/warm-start';
 import type { SymbolPositions } from './symbol-positions';
 
+/** The monitor's place among the events, of which each of its partitions' checkpoints has a copy. */
+export interface SharedEvents {
+  save(): Uint8Array;
+  restore(state: Uint8Array | undefined): void;
+  /** Before a partition's first checkpoint. Returns whether the topic is new to the group. */
+  begin(): Promise<boolean>;
+  /** For when the monitor has no partition left. */
+  reset(): void;
+  /** Takes all that was sent before the call. Returns false if `goesOn` has stopped it short. */
+  catchUp(goesOn: () => boolean): Promise<boolean>;
+}
+
 /** What the partitions of one monitor share. */
 export interface Siblings {
   readonly units: ReadonlyMap<number, PartitionUnit>;
   readonly positions: SymbolPositions;
   /** Called for each symbol that is taken from saved state. */
   readonly onRestore: (symbol: string) => void;
+  readonly events?: SharedEvents | undefined;
 }
 
 /**
@@ -22,6 +35,8 @@ export interface Siblings {
 export class PartitionUnit extends Unit {
   /** On the `performance` clock, the latest time up to which all its messages have been taken. */
   horizonMs = -Infinity;
+  /** Whether it was loaded from a checkpoint of a run that had no topic of events. */
+  lackedEvents = false;
   protected readonly kind = 'partition';
 
   constructor(
@@ -41,6 +56,11 @@ export class PartitionUnit extends Unit {
   hold(symbol: string, isBesideLog: boolean): void {
     this.symbols.add(symbol);
     if (isBesideLog) this.revision++;
+  }
+
+  /** For a change to what it saves that does not move its cursor. */
+  noteChanged(): void {
+    this.revision++;
   }
 
   /** Takes a symbol from the warm start, if that has it. */
@@ -73,8 +93,21 @@ export class PartitionUnit extends Unit {
     return gone;
   }
 
+  protected override saveEvents(): Uint8Array | undefined {
+    return this.siblings.events?.save();
+  }
+
+  protected override restoreEvents(state: Uint8Array | undefined): void {
+    this.lackedEvents = !state;
+    this.siblings.events?.restore(state);
+  }
+
   protected override positionsOf(symbol: string): Positions {
     return this.siblings.positions.of(symbol) ?? [];
+  }
+
+  protected override reads(partition: number | undefined): boolean {
+    return partition === this.partition;
   }
 
   protected override placed(part: StagePart, { cursor: { era } }: Head): StagePart {

@@ -1,5 +1,7 @@
-import { type Input, isRejection, type Origin, quoted } from '../../ingest/input';
+import type { SeriesInput } from '../../ingest/event-series';
+import { isRejection, type Origin, quoted } from '../../ingest/input';
 import type { Lull } from '../../ingest/return-series';
+import type { Request } from '../pipeline';
 import type { MonitorRecord } from '../records';
 import { fittingSymbols } from '../settings/settings';
 import { homeOf, includes } from '../state/positions';
@@ -7,14 +9,17 @@ import type { UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
 import type { SavedSymbol } from '../symbols/symbol-stage';
 import type { Entry } from './entries';
+import { type Held, HeldEvents, MOST_HELD } from './held-events';
 import { Merge } from './merge';
-import type { PartitionUnit, Siblings } from './partition-unit';
+import type { PartitionUnit, SharedEvents, Siblings } from './partition-unit';
 import { Queue } from './queue';
 import { QuietBars } from './quiet-bars';
 import { SymbolPositions } from './symbol-positions';
 
 /** A topic that grows, or a feed with no keys, would otherwise name every symbol. */
-const MOST_MOVES_NAMED = 5;
+const MOST_NAMED = 5;
+/** An event that has waited this long for its symbol's first price may have a misspelled symbol. */
+const ABSENT_AFTER_MS = 10_000;
 
 /** The unit that is to hold a message's symbol. */
 export type Holder = (entry: Entry) => PartitionUnit;
@@ -25,6 +30,8 @@ export class Partitions implements Siblings {
   readonly positions = new SymbolPositions();
   readonly merge = new Merge((symbol) => this.latestMsOf(symbol));
   readonly quietBars: QuietBars | undefined;
+  readonly held = new HeldEvents((dropped) => this.warnOfDropped(dropped));
+  events: SharedEvents | undefined;
   private readonly named = new Set<string>();
 
   constructor(
@@ -39,6 +46,11 @@ export class Partitions implements Siblings {
 
   /** For a message of one of these partitions. */
   readonly ownHolder: Holder = ({ position }) => this.units.get(position.partition) as PartitionUnit;
+
+  /** As in `PartitionUnit`, for them all. */
+  get horizonMs(): number {
+    return [...this.units.values()].reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity);
+  }
 
   latestMsOf(symbol: string): number {
     return this.context.pipeline.symbols.series.latest.get(symbol)?.timeMs ?? -Infinity;
@@ -58,6 +70,7 @@ export class Partitions implements Siblings {
   async drop(unit: PartitionUnit): Promise<void> {
     this.units.delete(unit.partition);
     this.merge.queues.delete(unit.partition);
+    if (this.units.size === 0) this.events?.reset();
     await unit.drop();
   }
 
@@ -76,34 +89,91 @@ export class Partitions implements Siblings {
 
   /** Pushes the messages that their symbols have not had yet. The caller must then set each unit's `settled`. */
   push(entries: readonly Entry[], holder: Holder): Promise<readonly MonitorRecord[]> {
-    const { pipeline, log } = this.context;
-    const { series } = pipeline.symbols;
+    const { symbols } = this.context.pipeline;
     const fresh = entries.filter(
       ({ input, position }) => isRejection(input) || !includes(this.positions.of(input.symbol), position),
     );
-    const { skipped } = series;
-    const evicted = new Map<Input, readonly [string, Promise<SavedSymbol>]>();
-    pipeline.symbols.onForget = (symbol, by, saved) => evicted.set(by, [symbol, saved]);
-    const rejected = new Map<Origin, number | undefined>();
-    pipeline.symbols.onReject = ({ origin, timeMs }) => rejected.set(origin, timeMs);
-    const records = pipeline.push({ type: 'inputs', inputs: fresh.map(({ input }) => input) });
-    if (skipped === 0 && series.skipped > 0) log.inform('skipping messages that the warm start already holds');
-
-    const gone = new Set([...evicted.values()].map(([symbol]) => symbol));
-    const nowMs = performance.now();
-    for (const entry of fresh) {
-      const { input, position } = entry;
-      // A message that leaves no trace in its symbol's state is no sign that the symbol has moved.
-      if (isRejection(input) || rejected.get(input.origin) === input.timeMs) continue;
-      const eviction = evicted.get(input);
-      if (eviction) this.forget(...eviction);
-      const left = this.positions.advance(input.symbol, position);
-      if (left !== undefined) this.nameMove(input.symbol, left, position.partition);
-      const unit = holder(entry);
-      unit.hold(input.symbol, unit.partition !== position.partition);
-      this.quietBars?.hear(input.symbol, nowMs);
+    const inputs: SeriesInput[] = [];
+    for (const { input, message } of fresh) {
+      if (!isRejection(input) && this.held.has(input.symbol)) {
+        // A recovery must go wrong wherever the run before it did, to take back what that wrote. So none is given sooner.
+        for (const each of this.held.takeBefore(input.symbol, Number(message.timestamp))) inputs.push(this.given(each));
+        if (this.held.has(input.symbol)) symbols.cover(input.symbol);
+      }
+      inputs.push(input);
     }
-    for (const symbol of gone) if (!series.latest.has(symbol)) this.positions.delete(symbol);
+    const { skipped } = symbols.series;
+    const rejected = new Map<Origin, number | undefined>();
+    symbols.onReject = ({ origin, timeMs }) => rejected.set(origin, timeMs);
+    return this.request({ type: 'inputs', inputs }, () => {
+      if (skipped === 0 && symbols.series.skipped > 0)
+        this.context.log.inform('skipping messages that the warm start already holds');
+      const nowMs = performance.now();
+      for (const entry of fresh) {
+        const { input, position } = entry;
+        // A message that leaves no trace in its symbol's state is no sign that the symbol has moved.
+        if (isRejection(input) || rejected.get(input.origin) === input.timeMs) continue;
+        const left = this.positions.advance(input.symbol, position);
+        if (left !== undefined) this.nameMove(input.symbol, left, position.partition);
+        const unit = holder(entry);
+        unit.hold(input.symbol, unit.partition !== position.partition);
+        this.quietBars?.hear(input.symbol, nowMs);
+      }
+    });
+  }
+
+  /** As `push`, for bars that no message has come to close. */
+  closeBars(lulls: readonly Lull[]): Promise<readonly MonitorRecord[]> {
+    for (const { symbol } of lulls) this.noteChanged(symbol);
+    return this.request({ type: 'inputs', inputs: lulls });
+  }
+
+  /** As `push`, for the events of the symbols that have had all their prices. Undefined if there are none. */
+  giveEvents(): Promise<readonly MonitorRecord[]> | undefined {
+    const horizonOf = (symbol: string) =>
+      this.units.get(homeOf(this.positions.of(symbol)) ?? NaN)?.horizonMs ?? -Infinity;
+    return this.give(this.held.takeUpToDate(horizonOf));
+  }
+
+  /** The same for the symbols of some partitions that have an event which is late, although they may be behind. */
+  giveLateEvents(partitions: readonly number[]): Promise<readonly MonitorRecord[]> | undefined {
+    const isThere = (symbol: string) => partitions.includes(homeOf(this.positions.of(symbol)) ?? NaN);
+    return this.give(this.held.takeAllIf(({ symbol, timeMs }) => isThere(symbol) && timeMs <= this.latestMsOf(symbol)));
+  }
+
+  /** For a monitor that has every partition, and so knows that no other has a symbol. */
+  nameAbsent(horizonMs: number): void {
+    const absent = this.held.newlyWaiting(horizonMs - ABSENT_AFTER_MS).filter((symbol) => !this.isHomeOf(symbol));
+    if (absent.length === 0) return;
+    const more = absent.length > MOST_NAMED ? ` and ${absent.length - MOST_NAMED} more` : '';
+    const some = absent.slice(0, MOST_NAMED).map(quoted).join(', ');
+    this.context.log.warn(`there are events for ${some}${more}, but no prices yet to apply them to`);
+  }
+
+  /** As `push`, for the end of the input. Events that were waiting for a later price may then take effect. */
+  async end(): Promise<readonly MonitorRecord[]> {
+    const records = await this.request({ type: 'ended', isFinal: true });
+    for (const record of records) if (record.type === 'risk') this.noteChanged(record.symbol);
+    return records;
+  }
+
+  /**
+   * Pushes, and lets go of the symbols that are forgotten or retired in the course of it.
+   * @param notePositions Is called before that, since a symbol's last state is saved with its last positions.
+   */
+  private request(request: Request, notePositions?: () => void): Promise<readonly MonitorRecord[]> {
+    const { pipeline } = this.context;
+    const gone = new Map<string, Promise<SavedSymbol>>();
+    pipeline.symbols.onForget = (symbol, _, saved) => gone.set(symbol, saved);
+    const records = pipeline.push(request);
+    notePositions?.();
+    for (const [symbol, saved] of gone) {
+      this.warmStart?.contents.places.delete(symbol);
+      // One that has begun again is saved as it now is.
+      if (pipeline.symbols.series.latest.has(symbol)) continue;
+      for (const unit of this.units.values()) unit.noteForgotten(symbol, saved);
+      this.positions.delete(symbol);
+    }
     if (gone.size > 0)
       records.then(
         () => this.tellGone(gone),
@@ -112,20 +182,30 @@ export class Partitions implements Siblings {
     return records;
   }
 
-  /** As `push`, for bars that no message has come to close. */
-  closeBars(lulls: readonly Lull[]): Promise<readonly MonitorRecord[]> {
-    for (const unit of this.units.values())
-      for (const { symbol } of lulls) if (unit.has(symbol)) unit.hold(symbol, true);
-    return this.context.pipeline.push({ type: 'inputs', inputs: lulls });
+  private give(events: readonly Held[]): Promise<readonly MonitorRecord[]> | undefined {
+    return events.length > 0
+      ? this.request({ type: 'inputs', inputs: events.map((each) => this.given(each)) })
+      : undefined;
   }
 
-  private forget(symbol: string, saved: Promise<SavedSymbol>): void {
-    this.warmStart?.contents.places.delete(symbol);
-    for (const unit of this.units.values()) unit.noteForgotten(symbol, saved);
-    this.positions.delete(symbol);
+  private given({ event, place }: Held): SeriesInput {
+    this.noteChanged(event.symbol);
+    return { ...event, place };
   }
 
-  private tellGone(gone: ReadonlySet<string>): void {
+  private noteChanged(symbol: string): void {
+    for (const unit of this.units.values()) if (unit.has(symbol)) unit.noteChanged();
+  }
+
+  private warnOfDropped(dropped: readonly Held[]): void {
+    const { symbol } = dropped[0].event;
+    this.context.log.warn(
+      `${MOST_HELD} events are waiting for their symbols' prices, so the ${dropped.length} of ${quoted(symbol)} are dropped; send them again once it has a price`,
+      { event: 'events-dropped', symbol },
+    );
+  }
+
+  private tellGone(gone: ReadonlyMap<string, unknown>): void {
     const { pipeline, onDrop, onForget } = this.context;
     const isGone = (symbol: string) => gone.has(symbol) && !pipeline.symbols.series.latest.has(symbol);
     onDrop?.(
@@ -136,7 +216,7 @@ export class Partitions implements Siblings {
   }
 
   private nameMove(symbol: string, from: number, to: number): void {
-    if (this.named.has(symbol) || this.named.size >= MOST_MOVES_NAMED) return;
+    if (this.named.has(symbol) || this.named.size >= MOST_NAMED) return;
     this.named.add(symbol);
     this.context.log.inform(`${quoted(symbol)} has come on partitions ${from} and ${to}; its state follows it`, {
       event: 'stray',

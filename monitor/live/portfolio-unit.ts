@@ -1,14 +1,18 @@
 import { isPortfolioStageAlert } from '../portfolios/portfolio-stage';
+import type { MonitorRecord } from '../records';
 import { pause } from '../sinks/retry';
 import type { Checkpoints } from '../state/checkpoints';
 import type { Journal } from '../state/journal';
 import { eventsIn } from '../state/journal-lines';
+import { compareCursors } from '../state/store';
 import { Unit, type UnitContext } from '../state/unit';
 import type { WarmStart } from '../state/warm-start';
 
 const REST_MS = 100;
 /** Pages whose records may wait for the sinks. The whole group writes the journal, so a page for each write is too few. */
 const READ_AHEAD = 32;
+/** How long the journal's lines outlast their checkpoints, for a monitor that has lost the unit and has yet to `amend`. */
+const KEPT_FOR_AMENDS_MS = 600_000;
 
 /** The group's one portfolio stage, which follows the journal in the background. */
 export class PortfolioUnit extends Unit {
@@ -16,11 +20,17 @@ export class PortfolioUnit extends Unit {
   protected readonly kind = 'portfolios';
   /** The offset at which it stops. */
   private until = Infinity;
+  /** The time of the latest record of a portfolio that it has written. */
+  private writtenMs = -Infinity;
+  /** The offsets that the journal is to be trimmed to, and when. */
+  private readonly trims: { readonly offset: number; readonly dueMs: number }[] = [];
 
+  /** @param isAmended Whether a monitor that loses the unit calls `amend`. */
   constructor(
     checkpoints: Checkpoints,
     context: UnitContext,
     private readonly journal: Journal,
+    private readonly isAmended = false,
   ) {
     super(checkpoints, context);
   }
@@ -59,8 +69,34 @@ export class PortfolioUnit extends Unit {
   override async save(check?: () => Promise<void> | void): Promise<number> {
     const bytes = await super.save(check);
     const { fallback } = this.checkpoints;
-    if (fallback?.era === this.cursor.era) await this.journal.trim(fallback.offset);
+    const dueMs = performance.now() + (this.isAmended ? KEPT_FOR_AMENDS_MS : 0);
+    if (fallback?.era === this.cursor.era) this.trims.push({ offset: fallback.offset, dueMs });
+    else this.trims.length = 0;
+    const due = this.trims.splice(0, this.trims.findLastIndex((each) => each.dueMs <= performance.now()) + 1).at(-1);
+    if (due) await this.journal.trim(due.offset);
     return bytes;
+  }
+
+  /**
+   * For a unit that has been stopped and is to be dropped: reads the journal to its end, and writes only what that changes
+   * of the periods which it has written. Returns whether there was any.
+   */
+  async amend(): Promise<boolean> {
+    const { pipeline, log } = this.context;
+    const amended: MonitorRecord[] = [];
+    for (const { high } = await this.journal.bounds(); this.writtenMs > -Infinity && this.cursor.offset < high;) {
+      const { lines, cursor } = await this.journal.read(this.cursor);
+      if (lines.length === 0 && compareCursors(cursor, this.cursor) !== 0) {
+        log.warn('the journal has moved on, so points that it wrote after losing the portfolios may lack a late event');
+        return false;
+      }
+      this.cursor = cursor;
+      const records: MonitorRecord[] = [];
+      for (const event of lines.flatMap((line) => eventsIn(line) ?? [])) pipeline.portfolios.take(event, records);
+      for (const record of records) if (periodOf(record) <= this.writtenMs) amended.push(record);
+    }
+    await pipeline.receive(amended);
+    return amended.length > 0;
   }
 
   private async readPage(isCurrent: () => boolean): Promise<void> {
@@ -74,6 +110,14 @@ export class PortfolioUnit extends Unit {
     // What the journal has lost is now only in memory.
     if (cursor.era !== this.cursor.era) this.hurry();
     this.cursor = cursor;
-    if (entries.length > 0) this.settled = pipeline.receive(entries.flatMap((events) => events ?? []));
+    if (entries.length === 0) return;
+    this.settled = pipeline.receive(entries.flatMap((events) => events ?? [])).then((records) => {
+      for (const record of records) if (periodOf(record) > this.writtenMs) this.writtenMs = periodOf(record);
+    });
   }
+}
+
+/** NaN unless the record is a portfolio's. */
+function periodOf(record: MonitorRecord): number {
+  return 'portfolio' in record && record.portfolio !== null ? Date.parse(record.time) : NaN;
 }

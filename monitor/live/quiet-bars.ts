@@ -13,7 +13,7 @@ export class QuietBars {
   private readonly heardMs = new Map<string, number>();
   private lookedMs = -Infinity;
 
-  constructor(private readonly series: ReturnSeries) {}
+  constructor(private readonly series: ReturnSeries<unknown>) {}
 
   hear(symbol: string, nowMs: number): void {
     this.heardMs.set(symbol, nowMs);

@@ -160,8 +160,13 @@ export class Sequencer {
       if (free.length === 0) continue;
       await unit.release(free);
       // They left out what the state had already.
-      for (const partition of surveys.foreign) surveys.discard(partition);
+      this.discardSurveys();
     }
+  }
+
+  /** The next look at other monitors' partitions starts from their latest checkpoints. */
+  discardSurveys(): void {
+    for (const partition of this.surveys.foreign) this.surveys.discard(partition);
   }
 
   /** Takes what it safely can of the messages in hand, when no more can be fetched. */

@@ -91,18 +91,6 @@ test('a monitor that has lost touch with its group reads nothing until it is bac
   await monitor.stop();
 });
 
-test('a positions event in the journal flips a position, and outlasts a restart', async () => {
-  const group = new Group();
-  const positions = [{ symbol: 'A', amount: -1e6 }];
-  await group.journal.append(linesOf([{ type: 'positions', portfolio: 'book', positions }]));
-  for (const day of [10, 20]) {
-    group.sendUpTo(day);
-    const monitor = group.join([0, 1], { idleMs: 0 });
-    await monitor.done;
-    expect(ofType('portfolio', monitor.written).at(-1).positions).toMatchObject(positions);
-  }
-});
-
 test('a bad message becomes a dead letter, and a group whose state is lost is refused', async () => {
   const group = new Group();
   group.send(1, '{"oops');

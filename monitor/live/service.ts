@@ -1,16 +1,20 @@
-import type { Reading } from '../../ingest/input';
+import { type Reading, valuesBySymbolOf } from '../../ingest/input';
 import type { Assignment, Group } from '../kafka/membership';
 import type { Pipeline } from '../pipeline';
-import type { PortfolioEvent } from '../portfolios/events';
+import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
+import type { Channel } from '../sinks/alerts/outbox';
 import { pause } from '../sinks/retry';
 import type { Source } from '../sources';
 import { identityOf } from '../state/identity';
 import { linesOf } from '../state/journal-lines';
 import { compareCursors } from '../state/store';
 import type { UnitContext } from '../state/unit';
+import { Amends } from './amends';
 import { AssignedUnits } from './assigned-units';
 import type { Connections } from './connections';
+import { EventFeed } from './event-feed';
+import type { FileEvents } from './file-events';
 import { GroupCheckpoints } from './group-checkpoints';
 import { Intake, type IntakeOptions } from './intake';
 import { Partitions } from './partitions';
@@ -19,11 +23,16 @@ import { Sequencer } from './sequencer';
 import { UpToDateClock } from './up-to-date-clock';
 
 const REST_MS = 50;
+/** It counts as up to date if it has taken all that was sent until this long ago. A quiet fetch takes a quarter of that. */
+const UP_TO_DATE_MS = 1000;
+/** A trade that is dated by a clock this far ahead of ours is still revalued at once. */
+const CLOCK_SKEW_MS = 60_000;
 
 export interface ServiceOptions extends Omit<UnitContext, 'pipeline'>, IntakeOptions, Omit<SaverOptions, 'isCurrent'> {
   readonly settings: Settings;
   readonly group: Group;
   readonly reading: Reading;
+  readonly fileEvents: FileEvents | undefined;
   /** Where state is kept, if not in Kafka. */
   readonly folder: string | undefined;
   /** End once the broker has had nothing new for this long. */
@@ -32,6 +41,12 @@ export interface ServiceOptions extends Omit<UnitContext, 'pipeline'>, IntakeOpt
   readonly stop: AbortSignal;
   /** Must end the retries of the connections. */
   readonly giveUp: () => void;
+}
+
+/** What may change while it runs. Of the settings, only the portfolios, the instruments and the rules may differ. */
+export interface Reload {
+  readonly settings: Settings;
+  readonly channels: readonly Channel[];
 }
 
 export interface Status {
@@ -52,6 +67,12 @@ export class LiveService {
   private readonly sequencer: Sequencer;
   private readonly saver: Saver;
   private readonly intake: Intake;
+  private readonly events: EventFeed | undefined;
+  /** What messages are parsed by. Its `valuesBySymbol` follows the settings. */
+  private readonly reading: Reading;
+  private readonly reloads: (() => Promise<void>)[] = [];
+  /** Whether positions may have changed that the portfolio stage has yet to revalue. */
+  private isPresentDue = false;
   /** The one that the units match. */
   private followed: Assignment | undefined;
   private rebalances = 0;
@@ -68,7 +89,8 @@ export class LiveService {
     connect: Parameters<Source>[0],
   ) {
     const { settings, group, log } = options;
-    this.pipeline = connect((events) => this.forward(events));
+    this.reading = { ...options.reading, valuesBySymbol: valuesBySymbolOf(settings.instruments) };
+    this.pipeline = connect((events) => connections.journal.append(linesOf(events)));
     const context = { ...options, pipeline: this.pipeline };
     const checkpoints = new GroupCheckpoints(
       connections.store,
@@ -79,7 +101,23 @@ export class LiveService {
     this.units = new AssignedUnits(context, group, connections, checkpoints, this.partitions);
     this.saver = new Saver({ ...options, isCurrent: () => this.isCurrent() });
     this.intake = new Intake(options, connections, this.partitions);
-    this.sequencer = new Sequencer(options, connections, checkpoints, this.partitions, this.intake);
+    this.sequencer = new Sequencer(
+      { ...options, reading: this.reading },
+      connections,
+      checkpoints,
+      this.partitions,
+      this.intake,
+    );
+    const { pipeline, reading, partitions, intake } = this;
+    const onTaken = (hasTrades: boolean) => {
+      this.activeMs = performance.now();
+      this.isPresentDue ||= hasTrades;
+      this.tellPresent();
+    };
+    const parts = { pipeline, reading, log, checkpoints, partitions, intake, onTaken };
+    partitions.events = this.events = connections.events && new EventFeed(connections.events, parts);
+    if (this.events && options.folder === undefined)
+      this.units.amends = new Amends(this.events, partitions, intake, options.alerts);
     connections.membership.running.catch((error: unknown) => this.fail(error));
   }
 
@@ -102,11 +140,27 @@ export class LiveService {
     if (this.failure) throw this.failure.error;
   }
 
+  /** It takes effect between two fetches. If it fails with a `SettingsError`, nothing has changed. */
+  reload(reload: Reload): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const refuse = (error: unknown) => {
+        if (!(error instanceof SettingsError)) throw error;
+        reject(error);
+      };
+      this.reloads.push(() => this.reconfigure(reload).then(resolve, refuse));
+    });
+  }
+
   private async serve(): Promise<void> {
     const { units, saver, intake } = this;
     const { membership } = this.connections;
     const { idleMs = Infinity, stop, alerts, log } = this.options;
+    const isOver = () => !this.isRunning() || this.isEnding;
+    this.events
+      ?.watch(() => !isOver() && this.isCurrent(), isOver)
+      .catch((error: unknown) => isOver() || this.fail(error));
     for (let isIdle = false; this.isRunning() && !isIdle;) {
+      for (const reload of this.reloads.splice(0)) await reload();
       if (membership.isCurrent && membership.assignment !== this.followed) await this.follow();
       if (this.isCurrent() && this.partitions.units.size > 0) {
         isIdle = await this.takeRound();
@@ -120,6 +174,9 @@ export class LiveService {
     await intake.settled;
     await saver.abandon();
     await units.portfolios?.stop('at the end');
+    const kept = membership.isCurrent ? membership.assignment?.partitions : undefined;
+    const lost = [...this.partitions.units.keys()].filter((partition) => kept?.includes(partition) === false);
+    await units.amends?.make(lost, undefined);
     await alerts.close(stop.aborted ? 'promptly' : 'patiently');
     if (!(await saver.finish(units.all))) log.warn('it is out of its group, so the last checkpoints stand');
   }
@@ -131,8 +188,11 @@ export class LiveService {
     const units = [...this.partitions.units.values()];
     const goesOn = () => this.isRunning() && this.isCurrent();
     if (!saver.isBusy) await sequencer.release();
+    if (await this.events?.prune()) sequencer.discardSurveys();
     saver.attend(this.units.all);
     const fetched = await sequencer.fetch(goesOn);
+    // An event that was sent before these prices must be known before they are taken.
+    if ((await this.events?.catchUp(goesOn)) === false) return false;
     const { isHalted } = sequencer;
     if (isHalted) membership.recount();
     const before = units.map(({ cursor }) => cursor);
@@ -143,6 +203,7 @@ export class LiveService {
     saver.precedence = isLive ? taken.then(() => intake.settled).catch(() => undefined) : undefined;
     // What a jump leaves behind cannot be read again, so it is saved before anything is built on it.
     if (await taken) await saver.saveNow(units);
+    if (goesOn()) intake.giveEvents();
     await intake.endRound();
     if (isActive) this.activeMs = performance.now();
 
@@ -150,8 +211,8 @@ export class LiveService {
     const moved = units.flatMap(({ partition, cursor }, i) =>
       compareCursors(cursor, before[i]) === 0 ? [] : [[partition, cursor.offset]],
     );
-    const isIdle =
-      !isHalted && (await this.passTime(units.reduce((least, unit) => Math.min(least, unit.horizonMs), Infinity)));
+    this.tellPresent();
+    const isIdle = !isHalted && (await this.passTime(this.partitions.horizonMs));
     intake.afterwards(() => moved.forEach(([partition, offset]) => membership.commit(partition, offset)));
     return isIdle;
   }
@@ -168,9 +229,10 @@ export class LiveService {
     // A wait goes right behind its round's marks. Waits that had queued for the sinks would add up to a silence.
     const waitedMs = this.clock.reach(horizonMs);
     if (waitedMs) intake.include(pipeline.push({ type: 'waited', partitions, count, waitedMs, clockMs: Date.now() }));
+    if (partitions.length === count) this.partitions.nameAbsent(isIdle ? Infinity : horizonMs);
     // With other monitors, some partitions may be behind these, and their symbols are not missing.
     if (isIdle && partitions.length === count && this.isRunning() && this.isCurrent())
-      intake.include(pipeline.push({ type: 'ended', isFinal: true }));
+      intake.includeForAll(this.partitions.end());
     return isIdle;
   }
 
@@ -186,6 +248,7 @@ export class LiveService {
     const goesOn = () => this.isRunning() && membership.assignment === assignment;
     const portfolios = await this.units.follow(isCrowded ? { ...assignment, partitions: [] } : assignment, goesOn);
     this.sequencer.follow(count, total);
+    this.options.fileEvents?.offer(this.pipeline, this.partitions, this.intake);
     this.followed = assignment;
     this.rebalances++;
     this.activeMs = performance.now();
@@ -202,12 +265,26 @@ export class LiveService {
     log.inform(`watching topic ${group.topic} as group ${group.group}${share}`, { event: 'assigned', partitions });
   }
 
-  /** With no portfolio and no rule on silence, nothing would come of a mark, so the journal is spared them. */
-  private forward(events: readonly PortfolioEvent[]): Promise<void> {
-    const { rules, portfolios } = this.options.settings;
-    const isNeeded = rules?.silence !== undefined || portfolios.length > 0;
-    const kept = isNeeded ? events : events.filter(({ type }) => type !== 'mark' && type !== 'forgotten');
-    return this.connections.journal.append(linesOf(kept));
+  private async reconfigure({ settings, channels }: Reload): Promise<void> {
+    const { alerts } = this.options;
+    // No checkpoint may have some parts from before and some from after.
+    await this.saver.abandon();
+    await this.pipeline.reconfigure(settings, () => [...alerts.firing.values()]);
+    alerts.sendTo(channels);
+    Object.assign(this.reading, { valuesBySymbol: valuesBySymbolOf(settings.instruments) });
+    for (const unit of this.units.all) unit.hurry();
+    this.isPresentDue ||= this.units.portfolios !== undefined;
+  }
+
+  /**
+   * Has changed positions revalued, unless prices that come before them may still be waiting. Where other monitors have
+   * some of the partitions, only the portfolio stage's clock can tell that, and it revalues as that moves.
+   */
+  private tellPresent(): void {
+    this.isPresentDue &&= this.readPartitions().length === this.followed?.count;
+    if (!this.isPresentDue || performance.now() - this.partitions.horizonMs > UP_TO_DATE_MS) return;
+    this.isPresentDue = false;
+    this.intake.include(this.pipeline.push({ type: 'present', timeMs: Date.now() + CLOCK_SKEW_MS }));
   }
 
   /** Those of its partitions that the topic has. */

@@ -1,71 +1,92 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
-import { BreachWatch } from '../../risk/alerts/breach-watch';
-import { LimitWatch } from '../../risk/alerts/limit-watch';
-import { RollingCoverage } from '../../risk/backtest/traffic-light';
-import { money } from '../../risk/figures';
+import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
+import type { Appraisal } from '../../risk/portfolio/appraisal';
+import type { Holdings } from '../../risk/portfolio/holdings';
 import type { Mark } from '../../risk/portfolio/mark';
+import { BEAT, type Market } from '../../risk/portfolio/market';
 import { MOST_WAITING } from '../../risk/portfolio/periods';
-import { Portfolio, type PortfolioOutcome } from '../../risk/portfolio/portfolio';
-import { type Position, SAVED_POSITIONS } from '../../risk/portfolio/valuation';
-import { byLevel, type MonitorRecord, pushAlerts } from '../records';
+import { type PeriodOutcome, Portfolio } from '../../risk/portfolio/portfolio';
+import type { MonitorRecord, PortfolioRecord, RevaluationRecord } from '../records';
+import { type Issue, issuesOf, revise } from '../revision';
 import type { PortfolioSettings } from '../settings/portfolios';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
+import { BookRecords } from './book-records';
+import { BookWatch } from './book-watch';
 
 /** A symbol that has missed this many periods is late by habit. */
 const HABITUALLY_LATE = 3;
 
-const LIMITS = is.list(is.fields({ symbol: is.text, alarm: is.nested }));
+const STEP = is.fields({
+  type: is.oneOf(['portfolio', 'revaluation']),
+  timeMs: is.number,
+  /** Of a period's record. */
+  symbols: is.list(is.text),
+  children: is.list(is.text),
+  alerts: is.list(SAVED_ALERT),
+  /** The watch before it. Undefined if the step left that as it was. */
+  watch: is.nested,
+});
+/** A record that may yet be taken back, with its alerts. */
+type Step = Saved<typeof STEP>;
+
 const SAVED = stored('book', {
   name: is.text,
   periodMs: is.optional(is.number),
-  configured: SAVED_POSITIONS,
+  terms: is.optional(is.each(['basis', 'limits'], is.text)),
   portfolio: is.nested,
-  coverages: is.list(is.nested),
-  watch: is.optional(is.fields({ breaches: is.nested, limit: is.nested, limits: LIMITS })),
+  watch: is.nested,
+  steps: is.list(STEP),
+  outdated: is.numbers,
 });
 
-/** One portfolio, with its records and alerts. Its limits are those of the settings, whatever it holds. */
+/** A portfolio may have more periods than one of its symbols has prices, so it goes back further than they do. */
+export function framesFor({ correctionWindow }: Settings): number {
+  return Math.ceil(1.5 * correctionWindow) + 2;
+}
+
+/** One portfolio's output: its records and alerts, and what takes them back. */
 export class Book {
   readonly portfolio: Portfolio;
-  /** The positions in the settings, as of the last start. Events may have changed the portfolio's since. */
-  private configured: readonly Position[] = [];
-  private readonly keys: readonly string[];
-  private readonly coverages: readonly RollingCoverage[];
-  private readonly watch;
+  private readonly records: BookRecords;
+  private watch: BookWatch;
+  private steps: Step[] = [];
+  /** The times of revaluations that are to be given again, latest first. Their records stand until then. */
+  private outdated: number[] = [];
+  /** Within one call: what it has taken back, and what it has made. */
+  private undone: readonly Issue[] = [];
+  private readonly made: MonitorRecord[] = [];
 
   constructor(
-    private readonly settings: PortfolioSettings,
-    { levels, rules }: Settings,
+    readonly own: PortfolioSettings,
+    private readonly settings: Settings,
+    readonly holdings: Holdings,
+    private readonly market: Market,
     private readonly warn: (message: string) => void,
   ) {
-    const whole = { portfolio: settings.name, symbol: null };
-    const limited = settings.positions.filter(({ limit }) => limit !== undefined);
-    this.portfolio = new Portfolio(settings, levels);
-    this.keys = levels.map(String);
-    this.coverages = levels.map((level) => new RollingCoverage(level));
-    this.watch = rules && {
-      at: levels.indexOf(rules.level),
-      breaches: new BreachWatch(rules, whole, money),
-      limit: new LimitWatch(rules, whole, settings.limit),
-      limits: new Map(limited.map(({ symbol, limit }) => [symbol, new LimitWatch(rules, { ...whole, symbol }, limit)])),
-    };
+    const shape = { ...own, levels: settings.levels, children: own.children.length, frames: framesFor(settings) };
+    this.records = new BookRecords(own, settings);
+    this.watch = new BookWatch(own, settings);
+    this.portfolio = new Portfolio(shape, holdings, market, {
+      period: (outcome) => this.reportPeriod(outcome),
+      revaluation: (timeMs, next) => this.reportRevaluation(timeMs, next),
+      undo: (fromMs) => this.undo(fromMs),
+      tooLate: (timeMs) =>
+        warn(
+          `portfolio ${own.name} cannot go back to ${isoTime(timeMs)}, so its records since then stand; the event counts from now. See --correction-window`,
+        ),
+    });
   }
 
-  /** The positions in the settings, if they have changed since the last call. So a mere restart undoes no event. */
-  newlyConfigured(): readonly Position[] | undefined {
-    const positions = this.settings.positions.map(({ symbol, amount }) => ({ symbol, amount }));
-    return isDeepStrictEqual(positions, this.configured) ? undefined : (this.configured = positions);
-  }
-
-  /** This and the next two append to `records`. */
+  /** This and the next four append to `records`. */
   takeMark(mark: Mark, records: MonitorRecord[]): void {
-    const [{ symbol }, { name }, { periods }] = [mark, this.settings, this.portfolio];
+    const [{ symbol }, { name }, { periods }] = [mark, this.own, this.portfolio];
     const [overflowed, missed] = [periods.overflowed, periods.missedBy(symbol)];
-    for (const closed of periods.add(mark)) this.report(closed, records);
-    if (missed < HABITUALLY_LATE && periods.missedBy(symbol) === HABITUALLY_LATE) {
+    this.portfolio.take(mark);
+    this.hand(records);
+    if (symbol !== BEAT && missed < HABITUALLY_LATE && periods.missedBy(symbol) === HABITUALLY_LATE) {
       this.warn(
         `${symbol} keeps coming after portfolio ${name} has closed its period, which hides how it moves with the others; set a longer "wait"`,
       );
@@ -74,81 +95,124 @@ export class Book {
       this.warn(`portfolio ${name} has ${MOST_WAITING} returns waiting for other symbols, and goes on without those`);
   }
 
-  wait(elapsedMs: number, records: MonitorRecord[]): void {
-    for (const closed of this.portfolio.periods.wait(elapsedMs)) this.report(closed, records);
+  revalue(untilMs: number, records: MonitorRecord[]): void {
+    this.portfolio.advance(untilMs, (periods) => periods.flush(-Infinity));
+    this.hand(records);
+  }
+
+  wait(elapsedMs: number, untilMs: number, records: MonitorRecord[]): void {
+    const waits = [elapsedMs];
+    this.portfolio.advance(untilMs, (periods) => periods.wait(waits.pop() ?? 0));
+    this.hand(records);
   }
 
   end(isFinal: boolean, records: MonitorRecord[]): void {
-    const [{ name }, { periods }] = [this.settings, this.portfolio];
-    for (const closed of isFinal ? periods.flush() : periods.flushEarlier()) this.report(closed, records);
-    if (periods.isWaiting)
-      this.warn(`the last period of portfolio ${name} lacks some symbols, and waits for the next run`);
-    this.nameAbsent();
+    this.portfolio.advance(Infinity, (periods) => (isFinal ? periods.flush() : periods.flushEarlier()));
+    if (this.portfolio.periods.isWaiting)
+      this.warn(`the last period of portfolio ${this.own.name} lacks some symbols, and waits for the next run`);
+    this.nameAbsent(records);
   }
 
-  nameAbsent(): void {
-    const [{ name }, { absent }] = [this.settings, this.portfolio.periods];
+  nameAbsent(records: MonitorRecord[]): void {
+    const [{ periods, revaluedMs }, timeMs] = [this.portfolio, this.market.latestMs];
+    const absent = periods.absent.filter((symbol) => symbol !== BEAT);
     if (absent.length > 0)
-      this.warn(`portfolio ${name} leaves out ${absent.join(', ')}: the input has had no such returns`);
+      this.warn(`portfolio ${this.own.name} leaves out ${absent.join(', ')}: the input has had no such returns`);
+    // With none of its symbols, it has no period in which to say so.
+    if (absent.length === periods.tracked.length && revaluedMs === -Infinity && timeMs > -Infinity) {
+      const omissions = new Map(absent.map((symbol) => [symbol, `${symbol} has had no return`]));
+      this.made.push(...present(this.watch.checkCover({ time: isoTime(timeMs), timeMs }, omissions)));
+    }
+    this.hand(records);
   }
 
   save(): Saved<typeof SAVED> {
-    const [{ name, periodMs }, { configured, portfolio }] = [this.settings, this];
-    const coverages = this.coverages.map(({ window }) => window.save());
-    const watch = this.watch && {
-      breaches: this.watch.breaches.save(),
-      limit: this.watch.limit.save(),
-      limits: [...this.watch.limits].map(([symbol, each]) => ({ symbol, alarm: each.save() })),
-    };
-    return { name, periodMs, configured, portfolio: portfolio.save(), coverages, watch };
+    const [{ name, periodMs }, { terms, portfolio, watch, steps }] = [this.own, this];
+    return { name, periodMs, terms, portfolio: portfolio.save(), watch: watch.save(), steps, outdated: this.outdated };
   }
 
-  restore(saved: unknown): void {
-    const { name, periodMs, configured, portfolio, coverages, watch } = SAVED(saved);
-    if (periodMs !== this.settings.periodMs)
+  /** Returns whether what it holds is now valued in another way. */
+  restore(saved: unknown, savedLevels: readonly number[]): boolean {
+    const { name, periodMs, terms, portfolio, watch, steps, outdated } = SAVED(saved);
+    if (periodMs !== this.own.periodMs)
       throw new SettingsError(`portfolio ${name} was saved with another "period"; keep that, or give it a new name`);
-    this.configured = configured;
-    this.portfolio.restore(portfolio);
-    this.coverages.forEach(({ window }, i) => window.restore(coverages[i]));
-    if (!watch || !this.watch) return;
-    this.watch.breaches.restore(watch.breaches);
-    this.watch.limit.restore(watch.limit);
-    for (const { symbol, alarm } of watch.limits) this.watch.limits.get(symbol)?.restore(alarm);
+    this.portfolio.restore(portfolio, (list) => this.settings.levels.map((level) => list[savedLevels.indexOf(level)]));
+    this.watch.restore(watch, savedLevels);
+    for (const step of steps) if (step.watch !== undefined) new BookWatch(this.own, this.settings).restore(step.watch);
+    [this.steps, this.outdated] = [[...steps], [...outdated]];
+    if (terms && !isDeepStrictEqual(terms, this.terms)) this.portfolio.revalueAt();
+    return terms !== undefined && terms.basis !== this.terms.basis;
   }
 
-  private report({ timeMs, pnl, tested, next, positions }: PortfolioOutcome, records: MonitorRecord[]): void {
-    const { keys, watch } = this;
-    const time = isoTime(timeMs);
-    const coverage = tested.map((risk, i) => risk && this.coverages[i].add(risk.breach));
-    const risks = next.risks.map((risk) => risk && { ...risk });
-    records.push({
-      type: 'portfolio',
-      portfolio: this.settings.name,
-      time,
-      pnl: pnl ?? null,
-      warmingUp: next.scenarios === 0,
-      scenarios: next.scenarios,
-      excluded: positions.filter((_, i) => !next.contributions[i]).map(({ symbol }) => symbol),
-      carried: positions.filter(({ current }) => !current).map(({ symbol }) => symbol),
-      tested: byLevel(keys, tested),
-      next: byLevel(keys, risks),
-      coverage: byLevel(keys, coverage),
-      positions: positions.map(({ symbol, amount, vars }, i) => ({
-        symbol,
-        amount,
-        var: byLevel(keys, vars),
-        contribution: byLevel(keys, next.contributions[i]),
-      })),
-    });
-    if (!watch) return;
-
-    const at = { time, timeMs };
-    const [risk, covered] = [tested.at(watch.at), coverage.at(watch.at)];
-    if (pnl !== undefined && risk && covered) pushAlerts(records, watch.breaches.check(at, pnl, risk, covered));
-    pushAlerts(records, [watch.limit.check(at, next.risks.at(watch.at)?.var)]);
-    const vars = new Map(positions.map(({ symbol, vars }) => [symbol, vars.at(watch.at)]));
-    // A position that is no longer held has no risk, which resolves its alert.
-    for (const [symbol, limit] of watch.limits)
-      pushAlerts(records, [limit.check(at, vars.has(symbol) ? vars.get(symbol) : 0)]);
+  /** What its figures and its limit alerts depend on in the config, other than positions. */
+  private get terms() {
+    const [{ limit, positions }, { members }] = [this.own, this.holdings];
+    const limits = positions.flatMap((each) => (each.limit === undefined ? [] : [each.symbol, each.limit]));
+    const symbols = members.flatMap(({ account }) => [...account.symbols]).sort();
+    const instruments = symbols.flatMap((symbol) => this.settings.instruments.get(symbol) ?? []);
+    const basis = [members.map(({ name, child, currency }) => [name, child, currency]), instruments];
+    return { basis: JSON.stringify(basis), limits: JSON.stringify([limit, limits]) };
   }
+
+  private reportPeriod(outcome: PeriodOutcome): void {
+    const [{ timeMs, next }, { watch }] = [outcome, this];
+    const [at, before] = [{ time: isoTime(timeMs), timeMs }, watch.save()];
+    const coverage = watch.count(outcome);
+    const alerts = [...watch.checkBreaches(at, outcome, coverage), ...watch.checkRisk(at, next)];
+    this.note(this.records.period(at.time, outcome, coverage), timeMs, present(alerts), before);
+    const kept = this.steps.findIndex((step) => step.timeMs > this.portfolio.oldestMs);
+    this.steps.splice(0, kept);
+  }
+
+  private reportRevaluation(timeMs: number, next: Appraisal): void {
+    const [at, before] = [{ time: isoTime(timeMs), timeMs }, this.watch.save()];
+    const alerts = present(this.watch.checkRisk(at, next));
+    this.note(this.records.revaluation(at.time, next), timeMs, alerts, alerts.length > 0 ? before : undefined);
+  }
+
+  private note(
+    record: PortfolioRecord | RevaluationRecord,
+    timeMs: number,
+    alerts: AlertRecord[],
+    watch: unknown,
+  ): void {
+    const { type } = record;
+    const last = this.steps.findLast((step) => step.type === type)?.symbols;
+    const symbols = type === 'portfolio' ? record.positions.map(({ symbol }) => symbol) : [];
+    const children = type === 'portfolio' ? this.own.children : [];
+    const shared = last && isDeepStrictEqual(last, symbols) ? last : symbols;
+    this.steps.push({ type, timeMs, symbols: shared, children, alerts: alerts.map((each) => ({ ...each })), watch });
+    this.made.push(record, ...alerts);
+  }
+
+  private undo(fromMs: number): void {
+    const steps = this.steps.splice(this.steps.findLastIndex(({ timeMs }) => timeMs < fromMs) + 1);
+    const before = steps.find(({ watch }) => watch !== undefined);
+    if (before) this.watch = new BookWatch(this.own, this.settings).restore(before.watch);
+    const issues = steps.flatMap((step) => [...(step.type === 'portfolio' ? this.issuesOf(step) : []), ...step.alerts]);
+    this.undone = [...issues, ...this.undone];
+    for (const { type, timeMs } of steps.reverse()) if (type === 'revaluation') this.outdated.push(timeMs);
+    this.outdated.sort((a, b) => b - a);
+  }
+
+  private issuesOf({ type, timeMs, symbols, children }: Omit<Step, 'alerts' | 'watch'>): Issue[] {
+    const entries = {
+      positions: symbols.map((symbol) => ({ symbol })),
+      children: children.map((portfolio) => ({ portfolio })),
+    };
+    return issuesOf({ type, portfolio: this.own.name, time: isoTime(timeMs), ...entries });
+  }
+
+  private hand(records: MonitorRecord[]): void {
+    const { outdated, undone, made } = this;
+    if (made.length + undone.length === 0) return;
+    const reached = outdated.splice(outdated.findLastIndex((timeMs) => timeMs > this.portfolio.revaluedMs) + 1);
+    const old = reached.flatMap((timeMs) => this.issuesOf({ type: 'revaluation', timeMs, symbols: [], children: [] }));
+    for (const record of revise([...undone, ...old], made.splice(0))) records.push(record);
+    this.undone = [];
+  }
+}
+
+function present(alerts: readonly (AlertRecord | undefined)[]): AlertRecord[] {
+  return alerts.filter((alert) => alert !== undefined);
 }

@@ -1,21 +1,29 @@
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { SilenceWatch } from '../../risk/alerts/silence-watch';
-import type { Forgotten, Mark } from '../../risk/portfolio/mark';
+import type { Action, Forgotten, Mark, Retired, Revision } from '../../risk/portfolio/mark';
+import { BEAT, Market } from '../../risk/portfolio/market';
+import { windowFor } from '../../risk/portfolio/scenarios';
 import { type AlertRecord, type MonitorRecord, pushAlerts } from '../records';
 import type { Settings } from '../settings/settings';
-import { Book } from './book';
-import type { PortfolioEvent, PositionsEvent, WaitedEvent } from './events';
+import { type Book, framesFor } from './book';
+import { Books } from './books';
+import type { PortfolioEvent, TradeEvent, WaitedEvent } from './events';
 import { SharedClock } from './shared-clock';
 
 /** Once a live source has been up to date for this long, a symbol that it has never had may be misspelled. */
 const ABSENT_AFTER_MS = 10_000;
+/** How far the clock that dates a trade may be ahead of ours. */
+const CLOCK_SKEW_MS = 60_000;
 
 const SAVED = stored('portfolios', {
-  books: is.list(is.fields({ name: is.text })),
+  /** Version 1 has them in the checkpoint's head alone. */
+  levels: is.optional(is.numbers),
+  market: is.nested,
   silence: is.nested,
   credits: is.numbers,
   latest: is.list(is.fields({ symbol: is.text, timeMs: is.number })),
+  logs: is.list(is.fields({ log: is.text, offset: is.number })),
 });
 
 /** Portfolios and silence are this stage's. Every other alert follows its symbol. */
@@ -25,40 +33,54 @@ export function isPortfolioStageAlert({ portfolio, rule }: AlertRecord): boolean
 
 /** All that depends on more than one symbol, or on live time: portfolios and silence. It changes by events alone. */
 export class PortfolioStage {
-  private books!: ReadonlyMap<string, Book>;
-  /** By symbol. It is made at the first mark after positions have changed. */
-  private holders: Map<string, Book[]> | undefined;
+  private market!: Market;
+  private books!: Books;
   private waitedMs = 0;
   private silence: SilenceWatch | undefined;
   private clock!: SharedClock;
-  /** By symbol, the time of its latest mark. */
+  /** By symbol, the time up to which its marks are known to be right. */
   private latestMs!: Map<string, number>;
+  /** By log of trades, the highest offset that it has had. */
+  private logs!: Map<string, number>;
+  /** Retired symbols whose tapes a portfolio may still go back over. */
+  private retiring!: Set<string>;
 
   constructor(
-    private readonly settings: Settings,
+    private settings: Settings,
     private readonly warn: (message: string) => void,
   ) {
     this.start();
   }
 
-  /** Begins again, from saved state or from nothing. Its first events are the positions that are new in the settings. */
-  start(saved?: unknown): void {
+  /** Begins again, from saved state or from nothing. */
+  start(saved?: unknown, savedLevels?: readonly number[]): void {
     const { settings, warn } = this;
+    const { levels, portfolios, rules } = settings;
     const own = saved === undefined ? undefined : SAVED(saved);
-    this.books = new Map(settings.portfolios.map((each) => [each.name, new Book(each, settings, warn)]));
-    [this.holders, this.waitedMs] = [undefined, 0];
-    this.silence = settings.rules?.silence && new SilenceWatch(settings.rules.silence, isoTime);
+    const periodsMs = [...new Set([1, ...portfolios.map(({ periodMs = 1 }) => periodMs)])];
+    const shape = { levels: levels.length, recent: framesFor(settings), window: windowFor(levels), periodsMs };
+    this.market = new Market(shape, (symbol) => this.books.needOf(symbol));
+    if (own) this.market.restore(own.market);
+    this.books = new Books(settings, this.market, warn);
+    this.books.start(saved, own?.levels ?? savedLevels ?? levels);
+    this.waitedMs = 0;
+    this.silence = rules?.silence && new SilenceWatch(rules.silence, isoTime);
+    if (own?.silence !== undefined) this.silence?.restore(own.silence);
     this.clock = new SharedClock(own?.credits);
     this.latestMs = new Map(own?.latest.map(({ symbol, timeMs }) => [symbol, timeMs]));
-    for (const each of own?.books ?? []) {
-      const book = this.books.get(each.name);
-      if (book) book.restore(each);
-      else warn(`portfolio ${each.name} is in the saved state but not in the config, so its history is dropped`);
-    }
-    if (own?.silence !== undefined) this.silence?.restore(own.silence);
-    for (const [portfolio, book] of this.books) {
-      const positions = book.newlyConfigured();
-      if (positions) this.take({ type: 'positions', portfolio, positions }, []);
+    this.logs = new Map(own?.logs.map(({ log, offset }) => [log, offset]));
+    this.retiring = new Set([...this.market.tapes.keys()].filter((each) => this.market.isRetired(each)));
+  }
+
+  /** Goes on under other portfolios, instruments and rules. If it throws a `SettingsError`, nothing has changed. */
+  reconfigure(settings: Settings): void {
+    const [before, saved] = [{ settings: this.settings, market: this.market, books: this.books }, this.save()];
+    this.settings = settings;
+    try {
+      this.start(saved);
+    } catch (error) {
+      ({ settings: this.settings, market: this.market, books: this.books } = before);
+      throw error;
     }
   }
 
@@ -67,68 +89,157 @@ export class PortfolioStage {
     switch (event.type) {
       case 'mark':
         return this.takeMark(event, records);
+      case 'revision':
+        return this.revise(event, records);
+      case 'action':
+        return this.act(event);
       case 'forgotten':
         return this.forget(event, records);
-      case 'positions':
-        return this.hold(event);
+      case 'retired':
+        return this.retire(event, records);
+      case 'trade':
+        return this.trade(event, records);
+      case 'present':
+        return this.books.all.forEach((book) => book.revalue(event.timeMs, records));
       case 'waited':
         return this.wait(event, records);
       case 'ended':
-        return this.books.forEach((book) => book.end(event.isFinal, records));
+        return this.books.all.forEach((book) => book.end(event.isFinal, records));
     }
   }
 
   /** What `riskOf` takes. Undefined if there is no such portfolio. */
   snapshot(portfolio: string) {
-    return this.books.get(portfolio)?.portfolio.snapshot();
+    return this.books.named(portfolio)?.portfolio.snapshot();
   }
 
   save(): Saved<typeof SAVED> {
-    const books = [...this.books.values()].map((book) => book.save());
-    const latest = [...this.latestMs].map(([symbol, timeMs]) => ({ symbol, timeMs }));
-    return { books, silence: this.silence?.save(), credits: this.clock.credits, latest };
+    return {
+      ...this.books.save(),
+      levels: this.settings.levels,
+      market: this.market.save(),
+      silence: this.silence?.save(),
+      credits: this.clock.credits,
+      latest: [...this.latestMs].map(([symbol, timeMs]) => ({ symbol, timeMs })),
+      logs: [...this.logs].map(([log, offset]) => ({ log, offset })),
+    };
+  }
+
+  private followersOf(symbol: string): readonly Book[] {
+    if (symbol !== BEAT) return this.books.followersOf(symbol);
+    return this.books.all.filter(({ portfolio }) => portfolio.uses(BEAT));
   }
 
   private takeMark(mark: Mark, records: MonitorRecord[]): void {
-    const { symbol, timeMs, warmingUp } = mark;
+    const [{ symbol, timeMs, warmingUp }, { market }] = [mark, this];
+    const { fromMs: retiredMs = -Infinity, toMs: backMs } = market.retired.get(symbol) ?? {};
     // A monitor that recovers from a checkpoint sends some marks again.
-    if (timeMs <= (this.latestMs.get(symbol) ?? -Infinity)) return;
+    if (timeMs <= Math.max(this.latestMs.get(symbol) ?? -Infinity, retiredMs)) return;
+    // The monitor that crashed had got further than the revision that its successor has sent.
+    if (timeMs <= (market.tapes.get(symbol)?.recent.latestMs ?? -Infinity))
+      return this.revise(
+        {
+          type: 'revision',
+          symbol,
+          fromMs: (this.latestMs.get(symbol) ?? timeMs - 1) + 1,
+          toMs: timeMs,
+          marks: [mark],
+        },
+        records,
+      );
     this.latestMs.set(symbol, timeMs);
     if (this.silence) pushAlerts(records, this.silence.hear(symbol, { time: isoTime(timeMs), timeMs }, !warmingUp));
     // Version 1 of the journal left out the returns of symbols that no portfolio held.
-    if (!Number.isNaN(mark.value)) for (const book of this.holdersOf(symbol)) book.takeMark(mark, records);
+    if (Number.isNaN(mark.value)) return;
+    const beat = market.add(mark);
+    if (backMs === Infinity) for (const { portfolio } of this.followersOf(symbol)) portfolio.change(timeMs);
+    this.hand(mark, this.books.followersOf(symbol), records);
+    if (beat)
+      this.hand(
+        beat,
+        this.books.all.filter(({ portfolio }) => portfolio.periods.has(BEAT)),
+        records,
+      );
+    if (beat && this.retiring.size > 0) this.freeRetired();
+  }
+
+  private hand(mark: Mark, books: readonly Book[], records: MonitorRecord[]): void {
+    for (const book of books) {
+      const { timeMs } = book.portfolio;
+      book.takeMark(mark, records);
+      if (book.portfolio.timeMs > timeMs) this.books.fold(book);
+    }
+  }
+
+  private revise({ symbol, fromMs, toMs, marks }: Revision, records: MonitorRecord[]): void {
+    const tape = this.market.tapes.get(symbol);
+    const rightMs = this.latestMs.get(symbol) ?? -Infinity;
+    const knownMs = Math.max(tape?.recent.latestMs ?? -Infinity, rightMs);
+    const old = marks.filter(({ timeMs }) => timeMs <= knownMs);
+    if (tape?.hasAllAfter(fromMs - 1) === false) {
+      // One that ends earlier is a repeat, from a monitor that recovers.
+      if (toMs >= rightMs)
+        this.warn(`the portfolios cannot go back to ${isoTime(fromMs)} for ${symbol}, and keep its old returns`);
+    } else if (fromMs <= knownMs) {
+      const changes = this.market.revise({ symbol, fromMs, toMs, marks: old });
+      // Later marks that were built on other ones are no longer known to be right.
+      this.latestMs.set(symbol, Math.max(Math.min(toMs, knownMs), changes.length > 0 ? -Infinity : rightMs));
+      for (const [changed, timeMs] of changes)
+        for (const { portfolio } of this.followersOf(changed)) portfolio.change(timeMs, changed, true);
+    }
+    for (const mark of marks.slice(old.length)) this.takeMark(mark, records);
+  }
+
+  private act(action: Action): void {
+    if (!this.market.act(action)) return;
+    for (const { portfolio } of this.followersOf(action.symbol)) portfolio.change(action.timeMs, action.symbol);
   }
 
   private forget({ symbol, timeMs, latestMs }: Forgotten, records: MonitorRecord[]): void {
     // The symbol has come back since, or goes on with another monitor.
     if ((this.latestMs.get(symbol) ?? -Infinity) > latestMs) return;
     this.latestMs.delete(symbol);
+    if (this.followersOf(symbol).length === 0) this.market.tapes.delete(symbol);
     pushAlerts(records, [this.silence?.forget(symbol, timeMs)]);
   }
 
-  private hold({ portfolio, positions }: PositionsEvent): void {
-    const book = this.books.get(portfolio);
-    if (book) book.portfolio.hold(positions);
-    else this.warn(`there are positions for portfolio ${portfolio}, which is not in the config`);
-    this.holders = undefined;
+  private retire({ symbol, timeMs }: Retired, records: MonitorRecord[]): void {
+    if ((this.latestMs.get(symbol) ?? -Infinity) > timeMs || this.market.retired.get(symbol)?.fromMs === timeMs) return;
+    this.forget({ type: 'forgotten', symbol, timeMs: timeMs + 1, latestMs: timeMs }, records);
+    this.market.retire(symbol, timeMs);
+    this.retiring.add(symbol);
+    for (const book of this.followersOf(symbol)) {
+      if (book.holdings.factorsAt(timeMs).has(symbol)) book.portfolio.revalueAt(timeMs);
+      book.portfolio.change(timeMs, symbol, true);
+      book.revalue(-Infinity, records);
+    }
   }
 
-  private holdersOf(symbol: string): readonly Book[] {
-    if (!this.holders) {
-      const holders = (this.holders = new Map<string, Book[]>());
-      for (const book of this.books.values())
-        for (const each of book.portfolio.positions)
-          holders.set(each.symbol, [...(holders.get(each.symbol) ?? []), book]);
+  private freeRetired(): void {
+    const { market } = this;
+    for (const symbol of this.retiring) {
+      const { fromMs = -Infinity } = market.retired.get(symbol) ?? {};
+      const isNeeded = ({ portfolio }: Book) => portfolio.oldestMs <= fromMs || portfolio.uses(symbol);
+      if (market.isRetired(symbol) && this.followersOf(symbol).some(isNeeded)) continue;
+      if (market.isRetired(symbol)) market.tapes.delete(symbol);
+      this.retiring.delete(symbol);
     }
-    return this.holders.get(symbol) ?? [];
+  }
+
+  private trade({ trade, place }: TradeEvent, records: MonitorRecord[]): void {
+    if (place && place.offset <= (this.logs.get(place.log) ?? -1)) return;
+    if (place) this.logs.set(place.log, place.offset);
+    const reason = this.books.book(trade);
+    if (reason)
+      records.push({ type: 'rejected', symbol: trade.symbol, time: isoTime(trade.timeMs), reason, ...trade.origin });
   }
 
   private wait({ partitions, count, waitedMs, clockMs }: WaitedEvent, records: MonitorRecord[]): void {
     const passedMs = this.clock.credit(partitions, count, waitedMs);
     if (passedMs <= 0) return;
     if (this.waitedMs < ABSENT_AFTER_MS && (this.waitedMs += passedMs) >= ABSENT_AFTER_MS)
-      for (const book of this.books.values()) book.nameAbsent();
-    for (const book of this.books.values()) book.wait(passedMs, records);
+      for (const book of this.books.all) book.nameAbsent(records);
+    for (const book of this.books.all) book.wait(passedMs, clockMs + CLOCK_SKEW_MS, records);
     if (this.silence) pushAlerts(records, this.silence.wait(passedMs, { time: isoTime(clockMs), timeMs: clockMs }));
   }
 }

@@ -27,6 +27,7 @@ export interface AlertOptions extends Partial<ByLimit<RuleOptions<{ readonly pro
   readonly jump?: RuleOptions<{ readonly probability?: number }>;
   readonly volatility?: RuleOptions<{ readonly above?: number; readonly symbols?: Readonly<Record<string, number>> }>;
   readonly limit?: RuleOptions;
+  readonly uncovered?: RuleOptions;
   readonly silence?: RuleOptions<{ readonly after?: string }>;
   readonly degenerate?: RuleOptions<{ readonly below?: number }>;
 }
@@ -64,6 +65,7 @@ const alerts = section(
     }),
     ...byLimit(() => rule('warning', { probability: share.default(0.25) })),
     limit: rule('critical', {}),
+    uncovered: rule('critical', {}),
     silence: rule('critical', { after: positiveTime.optional() }),
     degenerate: rule('warning', { below: share.default(0.02) }),
   },
@@ -101,6 +103,7 @@ export function readRules(input: unknown, levels: readonly number[]): Rules | un
     },
     ...byLimit((name) => given[name] && inMs(given[name])),
     limit: given.limit && inMs(given.limit),
+    uncovered: given.uncovered && inMs(given.uncovered),
     silence: silence && { ...inMs(silence), afterMs: silence.after },
     degenerate: given.degenerate && inMs(given.degenerate),
   };

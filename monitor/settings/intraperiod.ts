@@ -1,5 +1,6 @@
 import type { Model } from '../../filter/model';
 import { quoted } from '../../ingest/input';
+import type { Observation } from '../../ingest/return-series';
 import type { Limits } from '../../risk/horizon/intraperiod';
 import type { CheckedOptions } from './options';
 import { SettingsError } from './schema';
@@ -32,10 +33,11 @@ export function resolveIntraperiod(
     : undefined;
 }
 
-export function limitsOf(settings: IntraperiodSettings | undefined, symbol: string): Limits {
+/** Those in force at a return. It has stops of its own once splits have moved the configured ones. */
+export function limitsOf(settings: IntraperiodSettings | undefined, { symbol, stops }: Observation): Limits {
   return {
     lossLimit: settings?.lossLimit ?? NaN,
-    stopBelow: settings?.stopBelow.get(symbol) ?? NaN,
-    stopAbove: settings?.stopAbove.get(symbol) ?? NaN,
+    stopBelow: stops?.stopBelow ?? settings?.stopBelow.get(symbol) ?? NaN,
+    stopAbove: stops?.stopAbove ?? settings?.stopAbove.get(symbol) ?? NaN,
   };
 }

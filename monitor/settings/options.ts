@@ -12,6 +12,7 @@ import { DAY_MS } from '../../ingest/time';
 import { EXPERT_NAMES } from '../../risk/forecaster';
 import type { AlertOptions } from './alerts';
 import * as check from './checks';
+import { readInstruments } from './instruments';
 import type { ModelSettings } from './model';
 import { readPortfolios } from './portfolios';
 import { lengthOfTime, positive, positiveTime } from './schema';
@@ -214,6 +215,14 @@ export const OPTIONS = {
     as: 'latenessMs',
     flag: flag('bar', 'time', 'how far out of order they may come'),
   },
+  /** How many of a symbol's latest prices a correction may reach back, up to 250. Default 20; 0 is off. */
+  correctionWindow: {
+    read: check.whole(0, 250),
+    default: 20,
+    flag: flag('filter', 'n', 'how many periods back a correction, or a late split or fill, is followed'),
+  },
+  /** By symbol. */
+  instruments: { read: readInstruments, default: {} },
   /** By name. */
   portfolios: { read: readPortfolios, default: {} },
   /** Changes to the rules, which are all on by default; or false for none. */

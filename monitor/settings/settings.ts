@@ -9,6 +9,7 @@ import { wholeNumber } from './checks';
 import { type IntraperiodSettings, resolveIntraperiod } from './intraperiod';
 import { type ModelSettings, resolveModel } from './model';
 import { type CheckedOptions, type GivenOptions, MAX_SYMBOLS, OPTION_LIST, OPTIONS } from './options';
+import { withCurrencies } from './portfolios';
 import { SettingsError } from './schema';
 
 /** What follows from several options together. */
@@ -34,6 +35,7 @@ export function resolveSettings(given: GivenOptions): Settings {
   return {
     ...own,
     ...model,
+    portfolios: withCurrencies(own.portfolios, own.instruments),
     intraperiod: resolveIntraperiod(checked, model.needsLevel),
     rules: readRules(alerts, own.levels),
     maxSymbols: symbolLimit(own.maxSymbols, { ...own, ...model }),

@@ -47,8 +47,7 @@ export function influxFailure(target: InfluxTarget, error: unknown): ServiceErro
   }
   const status = error.statusCode;
   const detail = detailOf(error);
-  const secret = target.api === 2 ? target.token : target.password;
-  const shown = (secret ? detail.replaceAll(secret, '***') : detail).slice(0, LONGEST_DETAIL);
+  const shown = shownDetail(target, error);
   const sentence = (what: string, advice = '') => `${where} ${what} (${status}): ${shown}${advice && `; ${advice}`}`;
   const failure = (what: string, advice = '') => new ServiceError(sentence(what, advice));
   const store =
@@ -81,6 +80,12 @@ export function influxFailure(target: InfluxTarget, error: unknown): ServiceErro
   if (!isPassing(status)) return failure('refused a write');
   const retryAfterMs = retryAfterMsOf((name) => error.headers?.[name]);
   return new ServiceError(sentence('cannot take a write now'), true, { retryAfterMs });
+}
+
+/** The server's own words, cut short and without the secret. */
+export function shownDetail(target: InfluxTarget, error: HttpError): string {
+  const [detail, secret] = [detailOf(error), target.api === 2 ? target.token : target.password];
+  return (secret ? detail.replaceAll(secret, '***') : detail).slice(0, LONGEST_DETAIL);
 }
 
 function detailOf(error: HttpError): string {

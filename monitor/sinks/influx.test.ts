@@ -29,9 +29,9 @@ const risk = {
 };
 const V2 = { api: 2, org: 'my desk', bucket: 'risk&more', token: 's3cret' };
 
-/** Writes the records to a server that gives the scripted answers, then 204. */
+/** Writes the records, or several batches of them, to a server that gives the scripted answers, then 204. */
 async function write(records, target, answers = [], listeners = {}) {
-  const requests = [];
+  const [requests, warnings] = [[], []];
   const server = createServer(async (request, response) => {
     if (request.url === '/influx/ping') return response.writeHead(401).end();
     requests.push({ url: request.url, authorization: request.headers.authorization, body: await text(request) });
@@ -42,12 +42,14 @@ async function write(records, target, answers = [], listeners = {}) {
   const sink = await InfluxSink.connect(
     { url, ...target },
     { levels: [0.975], horizons: [] },
-    { retryForMs: 20_000, warn: () => undefined },
+    { retryForMs: 20_000, warn: (message) => warnings.push(message.replace(url, 'URL')) },
   );
   Object.assign(sink, listeners);
-  const error = await sink.write(records).catch(({ message }) => message.replace(url, 'URL'));
+  let error;
+  for (const batch of Array.isArray(records[0]) ? records : [records])
+    error ??= await sink.write(batch).catch(({ message }) => message.replace(url, 'URL'));
   server.close().closeAllConnections();
-  return { requests, error };
+  return { requests, error, warnings };
 }
 
 test('writes the stored schema to the 2.x API, with the token in a header', async () => {
@@ -190,3 +192,61 @@ test('the signal ends a request that gets no answer, and no other is sent', asyn
   server.close().closeAllConnections();
   expect(writes).toBe(1);
 }, 5000);
+
+describe('a point that is taken back', () => {
+  const gone = { type: 'withdrawn', record: 'risk', portfolio: null, symbol: 'a\\b"', child: null, time };
+  const alert = { type: 'alert', id: 'i', rule: 'limit', severity: 'critical', portfolio: 'P', symbol: null, time };
+  const limit = { ...alert, status: 'firing', value: 2, threshold: 1, message: 'm' };
+  const pool = { type: 'pool', symbol: 'A', time, weights: { garch: 1 } };
+  const MARK = 'risk,symbol=a\\b" withdrawn=T -1000';
+  const V1 = { api: 1, database: 'db' };
+
+  test('is deleted through the 2.x API before the points of its batch are written, also after an overload', async () => {
+    const { requests, warnings } = await write([pool, gone], V2, [[503]]);
+    expect(requests[0]).toEqual(requests[1]);
+    expect(requests[1]).toMatchObject({
+      url: '/influx/api/v2/delete?org=my+desk&bucket=risk%26more',
+      authorization: 'Token s3cret',
+    });
+    expect(JSON.parse(requests[1].body)).toEqual({
+      start: time,
+      stop: '1969-12-31T23:59:59.000000001Z',
+      predicate: String.raw`_measurement="risk" AND symbol="a\\b\""`,
+    });
+    expect(requests.slice(2)).toMatchObject([{ body: 'pool,symbol=A garch=1 -1000' }]);
+    expect(warnings).toEqual([expect.stringContaining('(503)')]);
+  });
+
+  test("is marked if no predicate can tell it from a position's alert", async () => {
+    const { requests } = await write([[limit], [{ ...limit, status: 'resolved', withdrawn: 'firing' }]], V2);
+    expect(requests.map(({ body }) => body.split(' ')[1])).toEqual([
+      'firing=1,id="i",message="m",threshold=1,value=2,withdrawn=F',
+      'firing=0,id="",message="m",withdrawn=T',
+    ]);
+  });
+
+  test.each([
+    ['InfluxDB 3', V2, [404, { error: 'Not found' }]],
+    ['Cloud Serverless', V2, [405, { message: 'not supported' }]],
+    ['a server without the feature', V2, [501, { message: 'not implemented' }]],
+    ['a token without the right', V2, [403, { message: 's3cret may not delete' }]],
+    ["a proxy's login page", V1, [200, 'please log in']],
+  ])('is marked, with one warning, by %s', async (_title, target, refusal) => {
+    const { requests, error, warnings } = await write([[gone, pool], [gone]], target, [refusal, [204], refusal]);
+    expect(error).toBeUndefined();
+    expect([requests[1].body, requests[3].body]).toEqual([`${MARK}\npool,symbol=A garch=1,withdrawn=F -1000`, MARK]);
+    expect(warnings).toEqual([expect.stringMatching(/^InfluxDB at URL does not delete points .*withdrawn=true/)]);
+    expect(warnings[0]).not.toContain('s3cret');
+  });
+
+  test.each([
+    [1, []],
+    [5, [MARK]],
+  ])('has %d attempts fail at 1.x under status 200, and then the marks %j', async (count, marks) => {
+    const faults = Array(count).fill([200, { results: [{ error: 'engine is closed' }] }]);
+    const answers = count < 5 ? [...faults, [200, { results: [{}] }]] : faults;
+    const { requests, warnings } = await write([gone], V1, answers);
+    expect(requests.filter(({ url }) => url !== '/influx/query').map(({ body }) => body)).toEqual(marks);
+    expect([answers.length, warnings.length]).toEqual([0, marks.length]);
+  });
+});

@@ -1,16 +1,31 @@
 import { HttpError, type HttpHeaders, InfluxDB } from '@influxdata/influxdb-client';
 import { clamp } from '../../numerics/clamp';
+import type { Subject } from '../../risk/alerts/alarm';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, PipelineRecord } from '../records';
-import { type RetryPolicy, ServiceError, withRetries } from './retry';
+import { pause, type RetryPolicy, ServiceError, withRetries } from './retry';
 import type { RecordShape } from '../fields';
 import { ExpiredError, influxFailure, lacksDatabase } from './influx-failure';
+import {
+  checkDeleted,
+  type DeleteRequest,
+  deleteRequests,
+  isDeletable,
+  quoted,
+  type Refusal,
+  refusalOf,
+} from './influx-delete';
 import { FlushWatch } from './influx-flush';
 import type { InfluxTarget } from './influx-target';
-import { lineMaker } from './points';
+import { type Deletion, PointChanges } from './point-changes';
+import { pointMaker, unmarked } from './points';
 import { Throttle } from './throttle';
 
 const TIMEOUT_MS = 10_000;
+/** A delete waits for the server's compactions to stop. */
+const DELETE_TIMEOUT_MS = 60_000;
+/** Before each further attempt at a delete that the server has failed at. After the last it counts as refused. */
+const DELETE_PAUSES_MS = [200, 400, 800, 1600];
 /** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
 const MOST_LINES = 5000;
 /** A server parses one request on one core, so a write with more lines than this goes as two requests at once. */
@@ -21,6 +36,7 @@ const MOST_LANES = 8;
 interface Answer {
   readonly status: number;
   readonly headers: HttpHeaders;
+  readonly body: Uint8Array[];
 }
 
 /**
@@ -36,10 +52,14 @@ export class InfluxSink implements Sink {
   onExpired: ((message: string) => void) | undefined;
   /** Until then the database may have to be created, which only one request should do. */
   private hasWritten = false;
+  /** Once it has, the server may hold points that are marked as withdrawn. */
+  private hasRefusedDelete = false;
   private flushWatch: FlushWatch | undefined;
   private readonly throttle = new Throttle();
   private readonly client: InfluxDB;
-  private readonly linesOf: ReturnType<typeof lineMaker>;
+  private readonly patientClient: InfluxDB;
+  private readonly pointsOf: ReturnType<typeof pointMaker>;
+  private readonly changes: PointChanges;
 
   private constructor(
     private readonly target: InfluxTarget,
@@ -47,7 +67,9 @@ export class InfluxSink implements Sink {
     private readonly policy: RetryPolicy,
   ) {
     this.client = new InfluxDB({ url: target.url, timeout: TIMEOUT_MS, headers: credentialsOf(target) });
-    this.linesOf = lineMaker(shape);
+    this.patientClient = new InfluxDB({ url: target.url, timeout: DELETE_TIMEOUT_MS, headers: credentialsOf(target) });
+    this.pointsOf = pointMaker(shape);
+    this.changes = new PointChanges(this.pointsOf);
   }
 
   /** Fails at once if nothing answers at the address. */
@@ -67,7 +89,14 @@ export class InfluxSink implements Sink {
 
   async write(records: readonly MonitorRecord[]): Promise<void> {
     const startMs = performance.now();
-    const lines = records.flatMap((record) => this.linesOf(record));
+    const { deletions, points } = this.changes.of(records);
+    const exact = deletions.filter((each) => isDeletable(this.target, each));
+    const areDeleted = exact.length === 0 || (await this.delete(exact));
+    const left = areDeleted ? deletions.filter((each) => !isDeletable(this.target, each)) : deletions;
+    const lines = [
+      ...left.flatMap(({ marks }) => marks),
+      ...points.map((each) => (this.hasRefusedDelete || !isDeletable(this.target, each) ? unmarked(each) : each.line)),
+    ];
     const lanes = this.hasWritten ? clamp(Math.ceil(lines.length / MOST_LINES), 2, MOST_LANES) : 1;
     const requests = requestsOf(lines, lanes);
     const lane = async () => {
@@ -85,8 +114,46 @@ export class InfluxSink implements Sink {
 
   /** One attempt, with no retry. It fails unsent during a wait that the server has asked for. */
   async offer(records: readonly PipelineRecord[]): Promise<void> {
-    const lines = records.flatMap((record) => this.linesOf(record));
+    const lines = records.flatMap((record) => this.pointsOf(record)).map(({ line }) => line);
     for (const request of requestsOf(lines, 1)) await this.throttle.send(() => this.send(request));
+  }
+
+  /** For when symbols or portfolios go to another monitor, which may change their points before they come back. */
+  forget(isGone: (subject: Subject) => boolean): void {
+    this.changes.forget(isGone);
+  }
+
+  /** False if the server cannot or may not. It is asked again the next time, since rights can be granted meanwhile. */
+  private async delete(deletions: readonly Deletion[]): Promise<boolean> {
+    for (const request of deleteRequests(this.target, deletions)) {
+      const attempt = () => withRetries(() => this.throttle.send(() => this.attemptDelete(request)), this.policy);
+      let refusal = await attempt();
+      for (const pauseMs of DELETE_PAUSES_MS) {
+        if (!refusal?.mayPass || this.hasRefusedDelete) break;
+        this.onFailure?.();
+        await pause(pauseMs, this.policy.signal);
+        refusal = await attempt();
+      }
+      if (!refusal) continue;
+      if (!this.hasRefusedDelete) this.policy.warn(refusal.warning);
+      this.hasRefusedDelete = true;
+      return false;
+    }
+    return true;
+  }
+
+  private async attemptDelete({ path, body, type }: DeleteRequest): Promise<Refusal | undefined> {
+    try {
+      const answer = await this.request('POST', path, body, type, this.patientClient);
+      checkDeleted(this.target, answer.status, Buffer.concat(answer.body).toString());
+      return undefined;
+    } catch (error) {
+      this.policy.signal?.throwIfAborted();
+      const refusal = refusalOf(this.target, error);
+      if (refusal) return refusal;
+      this.onFailure?.();
+      throw influxFailure(this.target, error);
+    }
   }
 
   private async deliver(request: readonly string[]): Promise<void> {
@@ -135,12 +202,12 @@ export class InfluxSink implements Sink {
       if (!lacksDatabase(error)) throw error;
       await this.create(target.database);
       await this.post(path, lines);
-      this.policy.warn(`created database ${quotedName(target.database)} in InfluxDB at ${target.url}`);
+      this.policy.warn(`created database ${quoted(target.database)} in InfluxDB at ${target.url}`);
     }
   }
 
   private async create(database: string): Promise<void> {
-    const name = quotedName(database);
+    const name = quoted(database);
     try {
       // With the default of a week, forty years of daily history would make two thousand shards.
       await this.request('POST', `/query?${query({ q: `CREATE DATABASE ${name} WITH SHARD DURATION 52w` })}`);
@@ -160,7 +227,13 @@ export class InfluxSink implements Sink {
   }
 
   /** Resolves if the status is a success. */
-  private async request(method: string, path: string, body = ''): Promise<Answer> {
+  private async request(
+    method: string,
+    path: string,
+    body = '',
+    type = 'text/plain; charset=utf-8',
+    client = this.client,
+  ): Promise<Answer> {
     const { signal } = this.policy;
     signal?.throwIfAborted();
     // The client never takes its listener off a signal, and that would keep every request's body.
@@ -168,10 +241,11 @@ export class InfluxSink implements Sink {
     const abort = () => own.abort();
     signal?.addEventListener('abort', abort);
     return new Promise<Answer>((resolve, reject) => {
-      let answer: Answer = { status: 0, headers: {} };
-      const options = { method, signal: own.signal, headers: { 'content-type': 'text/plain; charset=utf-8' } };
-      this.client.transport.send(path, body, options, {
-        responseStarted: (headers, status = 0) => (answer = { status, headers }),
+      let answer: Answer = { status: 0, headers: {}, body: [] };
+      const options = { method, signal: own.signal, headers: { 'content-type': type } };
+      client.transport.send(path, body, options, {
+        responseStarted: (headers, status = 0) => (answer = { status, headers, body: [] }),
+        next: (bytes) => void answer.body.push(bytes),
         complete: () => resolve(answer),
         error: reject,
       });
@@ -192,10 +266,6 @@ function* requestsOf(lines: readonly string[], lanes: number): Generator<string[
 
 function timeMsOf(line: string): number {
   return Number(line.slice(line.lastIndexOf(' ') + 1));
-}
-
-function quotedName(database: string): string {
-  return `"${database.replace(/["\\]/g, '\\$&')}"`;
 }
 
 function query(parameters: Record<string, string>): string {

@@ -24,8 +24,9 @@ function csvText(text: string): string {
   return /[",;#\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-export function alertLine({ status, severity, time, message }: AlertRecord): string {
-  return `${(status === 'resolved' ? status : severity).toUpperCase()} ${time} ${message}`;
+export function alertLine({ status, severity, time, message, revised, withdrawn }: AlertRecord): string {
+  const label = withdrawn ? 'withdrawn' : status === 'resolved' ? status : severity;
+  return `${label.toUpperCase()} ${time} ${message}${revised ? ' (revised)' : ''}`;
 }
 
 export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) => boolean = () => true): Sink {
@@ -38,15 +39,24 @@ export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) 
   };
 }
 
-/** One row for each risk record. A table has one shape, so the other types are left out. */
+/**
+ * One row for each risk record. A table has one shape, so the other types are left out. A row cannot be taken back, so
+ * the last column tells one that replaces or withdraws an earlier row.
+ */
 export function csvSink(stream: Writable, shape: RecordShape): Sink {
   const columns = columnsOf(RISK_FIELDS, shape);
-  let header = [csvLine(['symbol', 'time', ...columns.map(({ name }) => name)])];
+  const cellsOf = (record: MonitorRecord) => {
+    if (record.type === 'withdrawn' && record.record === 'risk')
+      return [[record.symbol, record.time, ...columns.map(() => null), 'withdrawn']];
+    if (record.type !== 'risk') return [];
+    return [
+      [record.symbol, record.time, ...columns.map(({ read }) => read(record)), record.revised ? 'revised' : null],
+    ];
+  };
+  let header = [csvLine(['symbol', 'time', ...columns.map(({ name }) => name), 'revision'])];
   return {
     write(records) {
-      const rows = records
-        .filter((record) => record.type === 'risk')
-        .map((record) => csvLine([record.symbol, record.time, ...columns.map(({ read }) => read(record))]));
+      const rows = records.flatMap(cellsOf).map(csvLine);
       const lines = [...header, ...rows];
       header = [];
       return writeLines(stream, lines);

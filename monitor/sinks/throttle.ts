@@ -20,7 +20,7 @@ export class Throttle {
    * Makes one request, in its turn. During a wait that the address has asked for, it sends nothing and repeats that
    * failure, so that each sender's own retry policy reports the wait and bounds it.
    */
-  send(request: () => Promise<void>, signal?: AbortSignal): Promise<void> {
+  send<T>(request: () => Promise<T>, signal?: AbortSignal): Promise<T> {
     if (this.gapMs === 0) return this.unlessHeld(request);
     this.inLine++;
     const sent = this.lastInLine.then(async () => {
@@ -28,7 +28,7 @@ export class Throttle {
       const leftMs = () => this.answeredMs + this.gapMs - performance.now();
       while (leftMs() > 0 && !signal?.aborted) await pause(Math.ceil(leftMs()), signal);
       signal?.throwIfAborted();
-      await this.unlessHeld(request);
+      return this.unlessHeld(request);
     });
     this.lastInLine = sent.catch(() => undefined).then(() => this.inLine--);
     return sent;
@@ -40,11 +40,11 @@ export class Throttle {
     if (retryable && untilMs > this.hold.untilMs) this.hold = { message, untilMs };
   }
 
-  private async unlessHeld(request: () => Promise<void>): Promise<void> {
+  private async unlessHeld<T>(request: () => Promise<T>): Promise<T> {
     const retryAfterMs = Math.ceil(this.hold.untilMs - performance.now());
     if (retryAfterMs > 0) throw new ServiceError(this.hold.message, true, { retryAfterMs });
     try {
-      await request();
+      return await request();
     } catch (error) {
       if (error instanceof ServiceError) this.heed(error);
       throw error;

@@ -121,7 +121,7 @@ export class Checkpoints {
     const lacking = new Set(loader.needs);
     for await (const { part, at, version } of unframed(this.store.read(name), title)) {
       if (head) {
-        const own = partOf(part, version);
+        const own = partOf(part, version, head);
         lacking.delete(own.type);
         await loader.take(own, { at, length: part.length, version }, head);
         continue;

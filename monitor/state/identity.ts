@@ -13,9 +13,19 @@ export function identityOf(settings: Settings): Identity {
   return Object.fromEntries(entries);
 }
 
-/** Such as "--lag 20, not 5". A flag that only one side has is no difference. */
+const LEVELS = '--levels';
+
+export function levelsIn(identity: Identity): number[] | undefined {
+  return Object.hasOwn(identity, LEVELS) ? identity[LEVELS].split(',').map(Number) : undefined;
+}
+
+/** Such as "--lag 20, not 5". A flag that only one side has is no difference, and nor is a level that has been added. */
 export function differences(saved: Identity, now: Identity): string[] {
+  const hasAllLevels = levelsIn(saved)?.every((level) => levelsIn(now)?.includes(level));
   return Object.keys(saved)
-    .filter((flag) => Object.hasOwn(now, flag) && saved[flag] !== now[flag])
-    .map((flag) => `${flag} ${saved[flag]}, not ${now[flag]}`);
+    .filter((flag) => Object.hasOwn(now, flag) && saved[flag] !== now[flag] && !(flag === LEVELS && hasAllLevels))
+    .map(
+      (flag) =>
+        `${flag} ${saved[flag]}, not ${now[flag]}${flag === LEVELS ? ' (a level can be added, but not dropped)' : ''}`,
+    );
 }

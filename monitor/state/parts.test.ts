@@ -131,7 +131,11 @@ describe('a checkpoint is refused', () => {
 
 describe('the journal', () => {
   const others = [
-    { type: 'positions', portfolio: 'book', positions: [{ symbol: 'A', amount: -1 }] },
+    {
+      type: 'trade',
+      trade: { event: 'fill', portfolio: 'book', id: '1', symbol: 'A', timeMs: 1, quantity: -1, price: 2, origin: {} },
+      place: { log: 'events', offset: 3 },
+    },
     { type: 'waited', partitions: [0, 2], count: 3, waitedMs: 500, clockMs: 1e12 },
     { type: 'ended', isFinal: true },
     { type: 'forgotten', symbol: 'A', timeMs: 2, latestMs: 1 },

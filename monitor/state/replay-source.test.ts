@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { SILENT } from '../../filter/backends';
 import { NormalMixture } from '../../numerics/normal-mixture';
+import { MarkList } from '../../risk/portfolio/mark-list';
 import { exchange } from '../../test/support/intraday';
 import { observe, pipelineOf, wait } from '../../test/support/pipeline';
 import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
@@ -68,10 +69,14 @@ test.each([
   ['bars', sessions(20), { bar: '1h' }],
 ])('no field is left out for %s: the restored objects are the saved ones', async (_, messages, options) => {
   /** Working space, or what is kept in another form. */
-  const SCRATCH = ['gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs', 'holders'];
+  const SCRATCH = ['cause', 'clocks', 'gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs', 'holders'];
+  /** Ways back to what is listed elsewhere, and what is worked out when it is asked for. */
+  const DERIVED = ['market', 'followers', 'places', 'terms', 'running', 'roster'];
   const dump = ({ symbols: { series, shard }, portfolios }, filters) =>
-    JSON.stringify([series, shard.symbols, portfolios, filters.filters], (key, value) => {
-      if (SCRATCH.includes(key)) return undefined;
+    JSON.stringify([series, shard.symbols, portfolios, filters.filters, portfolios.market], (key, value) => {
+      if (SCRATCH.includes(key) || DERIVED.includes(key)) return undefined;
+      if (value instanceof MarkList) return value.slice(0);
+      if (key === 'rows') return value.map((each) => each.copy(0, each.length, 0));
       if (value instanceof NormalMixture) return value.values.slice(0, value.length);
       if (value instanceof Map || value instanceof Set) return [...value];
       if (typeof value === 'number' && !Number.isFinite(value)) return String(value);
@@ -141,13 +146,16 @@ describe('after a first run', () => {
     expect(first.volatility / undisturbed[0].volatility).toBeCloseTo(1, 5);
   });
 
-  test('new amounts keep the history, and the period that was forecast for the old ones is not tested', async () => {
+  test('new amounts keep the history, and the period that was forecast for the old ones is tested on those', async () => {
     const positions = { A: -1e6, B: -5e5, NEW: 1 };
     const changed = { portfolios: { book: { positions } } };
     const got = ofType('portfolio', await replay(saved.copy(), late, changed));
     const want = ofType('portfolio', await replay(new MemoryStore(), messages, changed)).slice(-got.length);
-    expect(got[0]).toMatchObject({ tested: null, pnl: null, excluded: ['NEW'] });
-    expect(got[0].positions.map((each) => each.var)).toEqual(want[0].positions.map((each) => each.var));
+    const [{ tested, pnl }] = ofType('portfolio', await replay(saved.copy(), late, options));
+    expect(got[0]).toMatchObject({ tested, pnl, excluded: ['NEW'] });
+    expect(got[0].positions.flatMap((each) => (each.amount === 0 ? [] : [each.var]))).toEqual(
+      want[0].positions.map((each) => each.var),
+    );
     expect(Math.abs(got.at(-1).next[0.95].es / want.at(-1).next[0.95].es - 1)).toBeLessThan(0.1);
     expect(got[1].tested[0.95].var).toBe(got[0].next[0.95].var);
   });

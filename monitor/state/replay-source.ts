@@ -1,5 +1,7 @@
+import { type Input, isRejection } from '../../ingest/input';
+import type { Latest } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
-import { type Batches, feed, type Source } from '../sources';
+import { type Batch, type Batches, feed, type Source } from '../sources';
 import { encode } from '../symbols/encoding';
 import { Checkpoints } from './checkpoints';
 import { identityOf } from './identity';
@@ -7,6 +9,9 @@ import type { Store } from './store';
 import { Unit, type UnitContext } from './unit';
 
 export const REPLAY_UNIT = 'replay';
+
+/** No zone's midnight comes longer before UTC's. */
+const LONGEST_LEAD_MS = 14 * 3_600_000;
 
 export interface Resumption extends Pick<UnitContext, 'alerts' | 'log'> {
   readonly store: Store;
@@ -43,10 +48,10 @@ export function resumingSource(batches: Batches, { store, alerts, log, saveEvery
       log.inform(`going on from ${store.title}, which holds returns up to ${isoTime(newestMs)}`);
       onResume();
     }
-    const progress = () => encode([[...latest], pipeline.portfolios.save()]);
+    const progress = () => encode([[...latest], series.eventsTaken, pipeline.portfolios.save()]);
     const loaded = progress();
     let savedMs = performance.now();
-    await feed(pipeline, batches, async () => {
+    await feed(pipeline, againstState(batches, latest), async () => {
       if (performance.now() - savedMs < saveEveryMs) return;
       await unit.save();
       savedMs = performance.now();
@@ -57,6 +62,27 @@ export function resumingSource(batches: Batches, { store, alerts, log, saveEvery
       log.inform(`skipped ${series.skipped.toLocaleString('en-US')} rows that the state already holds`);
     // A run that adds nothing saves nothing, so that the checkpoint to fall back on stays an earlier one.
     const isChanged = unit.unsavedMs() !== undefined || Buffer.compare(loaded, progress()) !== 0;
-    if (latest.size > 0 && isChanged) await unit.save();
+    if (latest.size + series.saveRetired().length > 0 && isChanged) await unit.save();
   };
+}
+
+/** A symbol's stage skips whatever is dated within its saved state. This mends the two cases in which a date misleads it. */
+async function* againstState(batches: Batches, latest: ReadonlyMap<string, Latest>): AsyncGenerator<Batch> {
+  // State may hold a daily bar at its local midnight, a few hours before the date that the bar has now.
+  const asSaved = (input: Input): Input => {
+    if (isRejection(input) || input.localDayMs !== input.timeMs) return input;
+    const saved = latest.get(input.symbol);
+    const leadMs = saved?.resumed ? input.timeMs - saved.timeMs : 0;
+    return leadMs > 0 && leadMs <= LONGEST_LEAD_MS ? { ...input, timeMs: input.timeMs - leadMs } : input;
+  };
+  for await (const batch of batches) {
+    if (!('events' in batch)) yield batch.map(asSaved);
+    // A bad event may be news, however old its date.
+    else
+      yield {
+        events: batch.events.map((each) =>
+          isRejection(each) && latest.has(each.symbol ?? '') ? { ...each, timeMs: undefined } : each,
+        ),
+      };
+  }
 }

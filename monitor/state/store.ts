@@ -1,3 +1,5 @@
+import { is } from '../../numerics/saved';
+
 /** Holds checkpoints by name. No name is written twice, so no writer can overwrite another's. */
 export interface Store {
   /** For messages, such as "topic x". */
@@ -30,6 +32,15 @@ export interface Cursor {
       }
     | undefined;
 }
+
+export const SAVED_CURSOR = is.fields({
+  era: is.number,
+  offset: is.number,
+  logId: is.optional(is.text),
+  last: is.optional(
+    is.fields({ offset: is.number, timestamp: is.text, epoch: is.number, checksum: is.optional(is.number) }),
+  ),
+});
 
 export const START: Cursor = { era: 0, offset: 0 };
 

@@ -16,7 +16,7 @@ import { compareCursors, type Cursor, START } from './store';
 const GROUP = { bytes: 4e6, symbols: 32 };
 
 /** One that a stage of the pipeline takes. */
-export type StagePart = Exclude<Part, { type: 'alerts' }>;
+export type StagePart = Exclude<Part, { type: 'alerts' | 'events' }>;
 export type SymbolPart = Part & { readonly type: 'symbol' };
 
 /** What the units of one process share. */
@@ -63,12 +63,17 @@ export abstract class Unit {
   /** Returns whether there was a checkpoint. */
   async load(): Promise<boolean> {
     const { pipeline, alerts } = this.context;
-    const nothing = () => ({ alerts: [] as SavedAlerts[], outdated: new Set<string | null>() });
+    const nothing = () => ({
+      alerts: [] as SavedAlerts[],
+      events: [] as Uint8Array[],
+      outdated: new Set<string | null>(),
+    });
     let found = nothing();
     const head = await this.checkpoints.load({
       needs: this.hasPortfolios ? ['portfolios', 'alerts'] : ['alerts'],
       take: async (part, _, head) => {
         if (part.type === 'alerts') found.alerts.push(part);
+        else if (part.type === 'events') found.events.push(new Uint8Array(part.state));
         else if (
           !(await this.restore(this.placed?.(part, head) ?? part, this.kind === 'replay')) &&
           part.type === 'symbol'
@@ -83,6 +88,7 @@ export abstract class Unit {
     alerts.restore({ ...found.alerts[0], firing });
     for (const alert of found.alerts[0].unsent.flatMap((each) => each.alerts))
       if (alert.symbol !== null && !isPortfolioStageAlert(alert)) this.symbols.add(alert.symbol);
+    this.restoreEvents?.(found.events.at(0));
     this.cursor = cursor;
     this.saved = { cursor, revision: this.revision, unsent: this.countUnsent(), atMs: performance.now() };
     if (!head.roster && this.kind === 'partition') this.hurry();
@@ -115,7 +121,13 @@ export abstract class Unit {
     const atMs = performance.now();
     // The portfolio stage goes on while this is written, so it is encoded as it is at the cursor.
     const portfolios = this.hasPortfolios && encode(this.context.pipeline.portfolios.save());
-    const { latest } = this.context.pipeline.symbols.series;
+    const events = this.saveEvents?.();
+    const { series } = this.context.pipeline.symbols;
+    const { latest } = series;
+    const retired =
+      this.kind === 'portfolios'
+        ? []
+        : series.saveRetired().filter(({ timeline }) => this.reads?.(timeline.partition) ?? true);
     const forgotten = [...this.symbols].filter((symbol) => !latest.has(symbol));
     const names = [...this.symbols].filter((symbol) => latest.has(symbol));
     const roster =
@@ -137,6 +149,8 @@ export abstract class Unit {
         yield part;
       }
       if (portfolios) yield { type: 'portfolios', state: portfolios };
+      if (retired.length > 0) yield { type: 'retired', symbols: retired };
+      if (events) yield { type: 'events', state: events };
       yield await alerts();
       await check();
     }
@@ -186,10 +200,16 @@ export abstract class Unit {
     return symbols;
   }
 
-  /** These three are for a unit that reads a partition. Files have no offsets. */
+  /** These four are for a unit that reads a partition. Files have no offsets. */
   protected positionsOf?(symbol: string): Positions;
+  protected reads?(partition: number | undefined): boolean;
   protected placed?(part: StagePart, head: Head): StagePart;
   protected notePositions?(part: SymbolPart, isLater: boolean): void;
+
+  /** For a unit that follows a topic of events too: its own state at the cursor, encoded. */
+  protected saveEvents?(): Uint8Array | undefined;
+  /** Called once a whole checkpoint has been loaded, with what `saveEvents` gave it, if anything. */
+  protected restoreEvents?(state: Uint8Array | undefined): void;
 
   /**
    * Hands a part to its stage. Returns false if the stage has a later state of the symbol, from another partition.
@@ -198,13 +218,27 @@ export abstract class Unit {
   protected async restore(part: StagePart, isResumed: boolean): Promise<boolean> {
     const { pipeline, alerts } = this.context;
     if (part.type === 'portfolios') {
-      pipeline.portfolios.start(decode(part.state));
+      pipeline.portfolios.start(decode(part.state), part.levels);
       return true;
     }
-    const held = pipeline.symbols.series.latest.get(part.symbol);
-    const { timeMs } = part.latest;
-    const hasMore = () => part.positions.some((each) => !includes(this.positionsOf?.(part.symbol), each));
-    const isLater = !held || timeMs > held.timeMs || (timeMs === held.timeMs && hasMore());
+    if (part.type === 'retired') {
+      pipeline.symbols.series.restoreRetired(part.symbols, isResumed);
+      for (const { symbol } of part.symbols) this.symbols.add(symbol);
+      return true;
+    }
+    const { series } = pipeline.symbols;
+    const held = series.latest.has(part.symbol);
+    // A price that has been withdrawn still shows how far a state has come.
+    const [timeMs, heldMs] = [
+      Math.max(part.latest.timeMs, part.timeline?.times.reachedMs ?? -Infinity),
+      series.reachedMsOf(part.symbol),
+    ];
+    const hasMore = () =>
+      part.positions.some((each) => !includes(this.positionsOf?.(part.symbol), each)) ||
+      (part.timeline?.heard ?? []).some(
+        ({ log, offset }) => offset > (pipeline.symbols.heard(part.symbol)?.get(log) ?? -1),
+      );
+    const isLater = !held || timeMs > heldMs || (timeMs === heldMs && hasMore());
     this.symbols.add(part.symbol);
     this.notePositions?.(part, isLater);
     if (!isLater) return false;

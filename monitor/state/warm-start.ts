@@ -7,7 +7,7 @@ import type { Log } from '../sinks/log';
 import { Checkpoints, type Place } from './checkpoints';
 import { FileStore } from './file-store';
 import type { Identity } from './identity';
-import { type Part, partOf } from './parts';
+import { type Head, type Part, partOf } from './parts';
 import { REPLAY_UNIT } from './replay-source';
 
 interface Contents {
@@ -27,6 +27,7 @@ export class WarmStart {
     /** Kept open, so that a later replay may remove the file. */
     private readonly file: FileHandle,
     readonly contents: Readonly<Contents>,
+    private readonly head: Pick<Head, 'identity'>,
     private readonly log: Log,
   ) {}
 
@@ -39,16 +40,21 @@ export class WarmStart {
       take(part, place) {
         if (part.type === 'symbol') contents.places.set(part.symbol, place);
         else if (part.type === 'portfolios') contents.portfolios = part;
-        else contents.firing = part.firing;
+        else if (part.type === 'alerts') contents.firing = part.firing;
       },
       undo: () => void (contents = { places: new Map(), firing: [] }),
     });
-    await loading.catch((error: unknown) => {
+    const head = await loading.catch((error: unknown) => {
       if (!['ENOENT', 'ENOTDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
     });
-    if (checkpoints.latest) {
+    if (head && checkpoints.latest) {
       log.inform(`warm start from ${folder}, for symbols that are new to the group; it has ${contents.places.size}`);
-      return new WarmStart(await open(join(folder, checkpoints.latest.name)), contents, log);
+      return new WarmStart(
+        await open(join(folder, checkpoints.latest.name)),
+        contents,
+        { identity: head.identity },
+        log,
+      );
     }
     if (!isRequired) return undefined;
     throw new SettingsError(
@@ -69,7 +75,7 @@ export class WarmStart {
 
   async read({ at, length, version }: Place): Promise<Part & { type: 'symbol' }> {
     const { buffer } = await this.file.read(Buffer.alloc(length), 0, length, at);
-    return partOf(buffer, version) as Part & { type: 'symbol' };
+    return partOf(buffer, version, this.head) as Part & { type: 'symbol' };
   }
 
   close(): Promise<void> {

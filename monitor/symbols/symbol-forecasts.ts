@@ -64,7 +64,7 @@ export class SymbolForecasts {
   /** Only for a diffusion whose `dt` is not given. */
   private readonly frequency: Frequency | undefined;
 
-  constructor(private readonly settings: Settings) {
+  constructor(public settings: Settings) {
     const { model, expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
     const { timed } = MODELS[model];
@@ -175,7 +175,7 @@ export class SymbolForecasts {
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
       const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.day.scaleOver(periods));
-      const distances = distancesTo(limitsOf(intraperiod, latest.symbol), latest);
+      const distances = distancesTo(limitsOf(intraperiod, latest), latest);
       return intraperiodOf(lawOf, levels, ends[i], distances, needsLevel === 'any' ? Infinity : latest.level);
     });
   }

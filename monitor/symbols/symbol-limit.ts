@@ -1,47 +1,42 @@
-import { type Input, isRejection, type Quote, quoted, type Rejection } from '../../ingest/input';
-import type { Latest, Lull, Observation, ReturnSeries } from '../../ingest/return-series';
+import type { EventSeries, SeriesInput } from '../../ingest/event-series';
+import { type Quote, quoted } from '../../ingest/input';
+import { rejectionOf } from '../../ingest/return-series';
+import type { SeriesItem } from '../../ingest/series-news';
 import { duration } from '../../risk/figures';
 import type { Settings } from '../settings/settings';
 
 /** A feed that stays at the limit is warned of again after this long. */
 const WARN_AGAIN_MS = 600_000;
 
-/** A symbol has left the series, to make room for that of a quote. Its filter and its alerts have yet to follow. */
-export interface Eviction {
-  readonly evicted: string;
-  readonly latest: Latest;
-  readonly by: Quote;
-}
-
-export type Return = Observation | Rejection | Eviction;
-
-export function isEviction(item: Return): item is Eviction {
-  return 'evicted' in item;
-}
+export type Return = SeriesItem;
 
 /**
  * Keeps the series to `maxSymbols`. A new symbol takes the place of the one that has been idle for longest, if that is
  * over `forgetAfter` by the new one's time, and is otherwise rejected.
  */
 export class SymbolLimit {
-  /** Those of the portfolios and of the stops, which are never forgotten. */
-  private readonly kept: ReadonlySet<string>;
+  /** Those that the config names, which are never forgotten. */
+  kept: ReadonlySet<string> = new Set();
   /** No symbol that may be forgotten has an earlier time. It spares a search for each message that is rejected. */
   private oldestMs = -Infinity;
   private readonly warnedMs = { rejecting: -Infinity, forgetting: -Infinity };
 
   constructor(
-    private readonly series: ReturnSeries,
+    private readonly series: EventSeries,
     private readonly settings: Settings,
     private readonly warn: (message: string) => void,
   ) {
-    const { portfolios, stopBelow, stopAbove } = settings;
-    const held = portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol));
-    this.kept = new Set([...held, ...stopBelow.keys(), ...stopAbove.keys()]);
+    this.reconfigure(settings);
   }
 
-  /** As that of `ReturnSeries`. */
-  take(inputs: readonly (Input | Lull)[]): Return[] {
+  reconfigure({ portfolios, instruments, stopBelow, stopAbove }: Settings): void {
+    const held = portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol));
+    this.kept = new Set([...held, ...instruments.keys(), ...stopBelow.keys(), ...stopAbove.keys()]);
+    this.reconsider();
+  }
+
+  /** As that of `EventSeries`. */
+  take(inputs: readonly SeriesInput[]): Return[] {
     if (this.series.latest.size + inputs.length > this.settings.maxSymbols)
       return inputs.flatMap((input) => this.takeOne(input));
     this.reconsider();
@@ -59,33 +54,26 @@ export class SymbolLimit {
     return lacking <= 0 || this.idleAt(timeMs).length >= lacking;
   }
 
-  private takeOne(input: Input | Lull): Return[] {
+  private takeOne(input: SeriesInput): Return[] {
     const { series, settings } = this;
-    if ('reachedMs' in input || isRejection(input)) return series.take([input]);
-    const { symbol, timeMs, origin } = input;
+    if (!('kind' in input)) return series.take([input]);
+    const { symbol, timeMs } = input;
     const before = series.latest.get(symbol);
-    const outcomes: Return[] = series.take([input]);
+    const isFull = !before && series.latest.size >= settings.maxSymbols && this.idleAt(timeMs).length === 0;
+    if (isFull) return [rejectionOf(input, series.objection(input) ?? this.noRoomFor(symbol))];
+    const outcomes = series.take([input]);
     // One that a warm start has brought in needs its room too.
     if ((before && !before.resumed) || !series.latest.has(symbol)) return outcomes;
-    if (series.latest.size > settings.maxSymbols) {
-      const evicted = this.idleAt(timeMs, symbol).at(0);
-      if (evicted !== undefined) outcomes.unshift(...this.evict(evicted, input));
-      else if (!before) {
-        series.latest.delete(symbol);
-        const rule = `no symbol has been idle for ${duration(settings.forgetAfterMs)}`;
-        this.tell('rejecting', `rejecting ${quoted(symbol)} and other new ones, since ${rule}`);
-        return [
-          {
-            reason: `the limit of ${settings.maxSymbols} symbols is reached; see --max-symbols`,
-            symbol,
-            timeMs,
-            origin,
-          },
-        ];
-      }
-    }
+    const evicted = series.latest.size > settings.maxSymbols ? this.idleAt(timeMs, symbol).at(0) : undefined;
+    if (evicted !== undefined) outcomes.unshift(...this.evict(evicted, input));
     this.oldestMs = Math.min(this.oldestMs, timeMs);
     return outcomes;
+  }
+
+  private noRoomFor(symbol: string): string {
+    const rule = `no symbol has been idle for ${duration(this.settings.forgetAfterMs)}`;
+    this.tell('rejecting', `rejecting ${quoted(symbol)} and other new ones, since ${rule}`);
+    return `the limit of ${this.settings.maxSymbols} symbols is reached; see --max-symbols`;
   }
 
   /** Those that may be forgotten, with the one that has been idle for longest first. */
@@ -109,12 +97,9 @@ export class SymbolLimit {
 
   private evict(evicted: string, by: Quote): Return[] {
     const { series, settings } = this;
-    const lastBars = series.take([{ symbol: evicted, reachedMs: Infinity }]);
-    const latest = series.latest.get(evicted) as Latest;
-    series.latest.delete(evicted);
     const others = `others that have been idle for over ${duration(settings.forgetAfterMs)}`;
     this.tell('forgetting', `forgetting ${quoted(evicted)} and ${others}, as new ones come`);
-    return [...lastBars, { evicted, latest, by }];
+    return series.evict(evicted, by);
   }
 
   private tell(kind: keyof SymbolLimit['warnedMs'], what: string): void {

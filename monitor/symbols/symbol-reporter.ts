@@ -1,9 +1,11 @@
 import { MODELS } from '../../filter/catalogue';
 import { toParameterFile } from '../../filter/parameter-file';
 import { Frequency } from '../../ingest/frequency';
+import { longestReach } from '../../ingest/recent-prices';
 import type { Observation } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
+import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
 import { SymbolWatch } from '../../risk/alerts/symbol-watch';
 import { TouchWatch } from '../../risk/alerts/touch-watch';
 import { RollingCoverage } from '../../risk/backtest/traffic-light';
@@ -25,7 +27,9 @@ const SAVED = stored('reporter', {
   returns: is.number,
   times: is.list(is.text),
   frequency: is.nested,
+  levels: is.numbers,
   coverages: is.list(is.nested),
+  given: is.list(is.fields({ returns: is.number, alert: SAVED_ALERT })),
   watch: is.nested,
   touches: is.nested,
 });
@@ -40,6 +44,8 @@ export class SymbolReporter {
   private readonly coverages: readonly RollingCoverage[];
   private watch: SymbolWatch | undefined;
   private touches: TouchWatch | undefined;
+  /** Its alerts, for as long as a late event may take them back, each with the count of returns at its time. */
+  private given: Saved<typeof SAVED>['given'] = [];
 
   constructor(
     private readonly settings: Settings,
@@ -94,12 +100,16 @@ export class SymbolReporter {
       const state = scales.expected === 1 ? risk : { ...risk, volatilityAnnual: averageAnnual };
       pushAlerts(records, this.watch.check({ time, timeMs }, state, score.tested[at], coverage[at]));
     }
-    if (rules && intraperiod) this.touches ??= new TouchWatch(rules, symbol, limitsOf(intraperiod, symbol));
+    if (rules && intraperiod) this.touches ??= new TouchWatch(rules, symbol);
     if (this.touches) {
       const longest = warmingUp ? undefined : outcome.intraperiod?.at(-1);
       const chances = longest && { touch: longest.touch, periods: intraperiod?.periods.at(-1) ?? 1 };
-      pushAlerts(records, this.touches.check({ time, timeMs }, observation, chances));
+      pushAlerts(
+        records,
+        this.touches.check({ time, timeMs }, observation, limitsOf(intraperiod, observation), chances),
+      );
     }
+    this.noteAlerts(records);
     if (smoothed) {
       const [{ volatility }, jumpProbability] = [smoothed, jumps ? smoothed.jumpProbability : null];
       const own = extra && { [extra]: known(smoothed.extra) };
@@ -111,29 +121,45 @@ export class SymbolReporter {
     return records;
   }
 
-  /** The records that resolve its firing alerts, when the symbol is forgotten. */
-  end(timeMs: number): MonitorRecord[] {
+  /** The records that resolve its firing alerts, when the symbol is forgotten or retired. */
+  end(timeMs: number, why: 'idle' | 'retired'): MonitorRecord[] {
     const alarms = [...(this.watch?.lasting ?? []), ...(this.touches?.lasting ?? [])];
-    return alarms.flatMap((alarm) => alarm?.end({ time: isoTime(timeMs), timeMs }) ?? []);
+    return alarms.flatMap((alarm) => alarm?.end({ time: isoTime(timeMs), timeMs }, why) ?? []);
+  }
+
+  /** Those that it has given since an anchor's time. */
+  alertsAfter(timeMs: number): AlertRecord[] {
+    return this.given.map(({ alert }) => alert).filter(({ time }) => Date.parse(time) > timeMs);
   }
 
   save(): Saved<typeof SAVED> {
-    const { returns, times, frequency, watch, touches } = this;
+    const { returns, times, frequency, watch, touches, given } = this;
     const coverages = this.coverages.map(({ window }) => window.save());
-    return { returns, times, frequency: frequency.save(), coverages, watch: watch?.save(), touches: touches?.save() };
+    const parts = { frequency: frequency.save(), watch: watch?.save(), touches: touches?.save() };
+    return { returns, times, levels: this.settings.levels, coverages, given, ...parts };
   }
 
   restore(saved: unknown): void {
-    const { returns, times, frequency, coverages, watch, touches } = SAVED(saved);
+    const { returns, times, frequency, levels, coverages, given, watch, touches } = SAVED(saved);
     const { symbol, settings } = this;
-    const { rules, particles, intraperiod } = settings;
-    [this.returns, this.times] = [returns, [...times]];
+    const { rules, particles } = settings;
+    [this.returns, this.times, this.given] = [returns, [...times], given];
     this.frequency.restore(frequency);
-    this.coverages.forEach(({ window }, i) => window.restore(coverages[i]));
+    // A level that is new begins its own count.
+    for (const [i, level] of settings.levels.entries())
+      if (levels.includes(level)) this.coverages[i].window.restore(coverages[levels.indexOf(level)]);
     if (watch && rules) this.watch = SymbolWatch.restored(rules, symbol, particles, watch);
     // Even with no limits left, so that their alerts resolve.
-    if (touches && rules)
-      (this.touches = new TouchWatch(rules, symbol, limitsOf(intraperiod, symbol))).restore(touches);
+    if (touches && rules) (this.touches = new TouchWatch(rules, symbol)).restore(touches);
+  }
+
+  /** @param records One return's `risk` record and its alerts. */
+  private noteAlerts(records: readonly SymbolOutput[]): void {
+    if (records.length === 1) return;
+    const { returns } = this;
+    const fresh = records.flatMap((alert) => (alert.type === 'alert' ? { returns, alert: { ...alert } } : []));
+    const oldest = returns - longestReach(this.settings.correctionWindow);
+    this.given = [...this.given, ...fresh].filter((each) => each.returns > oldest);
   }
 
   private reportLearning(time: string, outcome: Outcome, records: SymbolOutput[]): void {
@@ -161,17 +187,17 @@ export class SymbolReporter {
 
   private onTheWay(
     horizons: readonly number[],
-    { symbol, level }: Observation,
+    observation: Observation,
     { intraperiod }: Outcome,
   ): Pick<RiskRecord, 'intraperiod' | 'limits'> {
-    const limits = limitsOf(this.settings.intraperiod, symbol);
+    const limits = limitsOf(this.settings.intraperiod, observation);
     const entries = intraperiod?.map(
       ({ worst, touch }, i) =>
         [horizons[i], { worst: this.copyOf(worst) ?? {}, touch: byLimit((name) => known(touch[name])) }] as const,
     );
     return {
       intraperiod: entries ? Object.fromEntries(entries) : null,
-      limits: { price: known(level), ...byLimit((name) => known(limits[name])) },
+      limits: { price: known(observation.level), ...byLimit((name) => known(limits[name])) },
     };
   }
 

@@ -21,6 +21,10 @@ export interface AlertRecord extends Subject {
   readonly value: number;
   readonly threshold: number;
   readonly message: string;
+  /** It replaces a record with the same id, status and time. */
+  readonly revised?: true;
+  /** It takes back the record that had this id and time, and this status. `status` is then how the alert stands. */
+  readonly withdrawn?: 'event' | 'firing' | 'resolved';
 }
 
 export const SAVED_ALERT: Shape<AlertRecord> = is.fields({
@@ -90,9 +94,9 @@ export class Alarm {
     return this.record(open, 'resolved', at, find());
   }
 
-  /** Resolves the alert, if it is firing, for a symbol that has been forgotten. */
-  end(at: Moment): AlertRecord | undefined {
-    return this.condition(false, at, () => ({ value: 0, threshold: 0, text: 'is idle, and is no longer watched' }));
+  /** Resolves the alert, if it is firing, for a symbol that has been forgotten or retired. */
+  end(at: Moment, why: 'idle' | 'retired' = 'idle'): AlertRecord | undefined {
+    return this.condition(false, at, () => ({ value: 0, threshold: 0, text: `is ${why}, and is no longer watched` }));
   }
 
   save(): Saved<typeof SAVED> {

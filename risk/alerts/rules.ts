@@ -20,6 +20,7 @@ export interface Rules extends ByLimit<(Rule & { readonly probability: number })
   readonly volatility:
     (Rule & { readonly above: number | undefined; readonly symbols: ReadonlyMap<string, number> }) | undefined;
   readonly limit: Rule | undefined;
+  readonly uncovered: Rule | undefined;
   readonly silence: (Rule & { readonly afterMs: number | undefined }) | undefined;
   readonly degenerate: (Rule & { readonly below: number }) | undefined;
 }

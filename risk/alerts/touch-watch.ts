@@ -20,7 +20,6 @@ export class TouchWatch {
   constructor(
     private readonly rules: Rules,
     symbol: string,
-    private readonly limits: Limits,
   ) {
     this.alarms = byLimit((name) => rules[name] && new Alarm(name, rules[name], { symbol, portfolio: null }));
   }
@@ -38,11 +37,11 @@ export class TouchWatch {
   }
 
   /** Takes every return, since a stop that has been reached needs no model. */
-  check(at: Moment, position: Position, chances: Chances | undefined): (AlertRecord | undefined)[] {
-    const distances = distancesTo(this.limits, position);
+  check(at: Moment, position: Position, limits: Limits, chances: Chances | undefined): (AlertRecord | undefined)[] {
+    const distances = distancesTo(limits, position);
     return LIMIT_NAMES.map((name) => {
       const [alarm, threshold = Infinity] = [this.alarms[name], this.rules[name]?.probability];
-      const found = this.finding(name, distances[name], position, chances);
+      const found = this.finding(name, limits[name], distances[name], position, chances);
       if (!alarm || !found) return undefined;
       const holds = found.value >= threshold * (alarm.firing ? SAFE_AGAIN : 1);
       return alarm.condition(holds, at, () => ({ ...found, threshold }));
@@ -50,8 +49,13 @@ export class TouchWatch {
   }
 
   /** Undefined if nothing new is known. */
-  private finding(name: LimitName, distance: number, { level, isChange }: Position, chances: Chances | undefined) {
-    const limit = this.limits[name];
+  private finding(
+    name: LimitName,
+    limit: number,
+    distance: number,
+    { level, isChange }: Position,
+    chances: Chances | undefined,
+  ) {
     if (Number.isNaN(limit)) return { value: 0, text: 'no longer has this limit' };
     if (distance <= 0) return { value: 1, text: `is at ${price(level)}, and has reached its stop at ${price(limit)}` };
     if (!chances || Number.isNaN(distance)) return undefined;

@@ -4,7 +4,8 @@ const BINS = 20;
 export class PitHistogram {
   readonly counts = new Array<number>(BINS).fill(0);
 
-  add(pit: number): void {
-    this.counts[Math.min(Math.floor(pit * BINS), BINS - 1)]++;
+  /** A count of -1 takes one out again. */
+  add(pit: number, count = 1): void {
+    this.counts[Math.min(Math.floor(pit * BINS), BINS - 1)] += count;
   }
 }

@@ -38,6 +38,37 @@ export interface Forgotten {
   readonly latestMs: number;
 }
 
+/** A split, a dividend or both, as soon as the symbol stage hears of it. It replaces one of the same symbol and time. */
+export interface Action {
+  readonly type: 'action';
+  readonly symbol: string;
+  readonly timeMs: number;
+  /** 1 and 0 where there is none. */
+  readonly ratio: number;
+  readonly dividend: number;
+  /** Whether it is no later than the symbol's first price, so that the config's quantities allow for it already. */
+  readonly isBeforePrices: boolean;
+}
+
+/** The symbol's marks from `fromMs` to `toMs` are these, in the place of any that it gave before. */
+export interface Revision {
+  readonly type: 'revision';
+  readonly symbol: string;
+  readonly fromMs: number;
+  readonly toMs: number;
+  readonly marks: readonly Mark[];
+}
+
+/** The symbol has no price after this time, and the symbol stage has let it go. */
+export interface Retired {
+  readonly type: 'retired';
+  readonly symbol: string;
+  readonly timeMs: number;
+}
+
+/** What the symbol stage tells the portfolio stage. */
+export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
+
 export const SAVED_MARK: Shape<Mark> = is.fields({
   type: is.oneOf(['mark']),
   symbol: is.text,

@@ -13,10 +13,12 @@ export interface Timing {
 }
 
 export interface PeriodListener<T> {
+  /** A period is about to close. Returns false if it has had symbols join instead, which may put that off. */
+  open(timeMs: number): boolean;
   /** Each of a symbol's returns in turn. One that is not `onTime` came after its period had closed. */
   take(mark: Mark, period: number, onTime: boolean): void;
   /** After the period's returns. `timeMs` is the latest of their times. */
-  close(timeMs: number): T;
+  close(timeMs: number, period: number): T;
 }
 
 interface Waiting {
@@ -55,6 +57,8 @@ interface Arrivals {
   latestMs: number;
   /** How many periods have closed before its return for them came. */
   missed: number;
+  /** Whether it is to have no more, and so is not waited for. */
+  isFinished: boolean;
 }
 
 const SAVED = stored('periods', {
@@ -66,6 +70,7 @@ const SAVED = stored('periods', {
     is.fields({
       symbol: is.text,
       missed: is.number,
+      isFinished: is.boolean,
       latestMs: is.number,
       queue: is.list(is.fields({ mark: SAVED_MARK, period: is.number, arrivedMs: is.number })),
     }),
@@ -80,10 +85,11 @@ const SAVED = stored('periods', {
 export class Periods<T> {
   /** Whether a period has ever been closed because too many returns were waiting. */
   overflowed = false;
-  private symbols = new Map<string, Arrivals>();
+  /** The latest period that has closed. */
+  closed = -Infinity;
+  private readonly symbols = new Map<string, Arrivals>();
   private emptyQueues = 0;
   private waiting = 0;
-  private closed = -Infinity;
   /** Between two returns of one symbol. */
   private shortestGapMs = Infinity;
   private nowMs = 0;
@@ -93,31 +99,53 @@ export class Periods<T> {
     private readonly listener: PeriodListener<T>,
   ) {}
 
-  /** Waits for these symbols from now on, and forgets the returns of any other. */
-  track(symbols: readonly string[]): void {
-    const arrivalsOf = (symbol: string) =>
-      this.symbols.get(symbol) ?? { queue: new Queue(), latestMs: -Infinity, missed: 0 };
-    this.symbols = new Map(symbols.map((symbol) => [symbol, arrivalsOf(symbol)]));
-    this.waiting = this.queues.reduce((sum, { all }) => sum + all.length, 0);
-    this.emptyQueues = this.queues.filter(({ first }) => !first).length;
+  has(symbol: string): boolean {
+    return this.symbols.has(symbol);
   }
 
-  /** A symbol's marks come in order of time. Returns the results of the periods that this closes. */
+  get tracked(): string[] {
+    return [...this.symbols.keys()];
+  }
+
+  /**
+   * Waits for a symbol from now on. It has had marks up to `latestMs`, and these since. Nothing closes until the next
+   * call that returns results.
+   */
+  join(symbol: string, latestMs: number, marks: readonly Mark[], isFinished: boolean): void {
+    const missed = this.missedBy(symbol);
+    this.leave(symbol);
+    const own = { queue: new Queue(), latestMs, missed, isFinished };
+    this.symbols.set(symbol, own);
+    if (!isFinished) this.emptyQueues++;
+    for (const mark of marks) this.enqueue(own, mark);
+    own.missed = missed;
+  }
+
+  /** Forgets a symbol, and returns its marks that were waiting. */
+  leave(symbol: string): Mark[] {
+    const own = this.symbols.get(symbol);
+    if (!own) return [];
+    const marks = own.queue.all.map(({ mark }) => mark);
+    this.symbols.delete(symbol);
+    this.waiting -= marks.length;
+    if (marks.length === 0 && !own.isFinished) this.emptyQueues--;
+    return marks;
+  }
+
+  /** The pace so far was not that of its symbols. */
+  forgetPace(): void {
+    this.shortestGapMs = Infinity;
+  }
+
+  /** A symbol's marks come in order of time, and one that it has had is passed over. Returns the results of the periods that this closes. */
   add(mark: Mark): T[] {
     const own = this.symbols.get(mark.symbol);
-    if (!own) return [];
-    const period = this.periodOf(mark.timeMs);
-    this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - own.latestMs);
-    const isFirstInPeriod = own.latestMs < period;
-    own.latestMs = mark.timeMs;
-    if (period <= this.closed) {
-      if (isFirstInPeriod) own.missed++;
-      this.listener.take(mark, period, false);
-      return [];
-    }
-    if (!own.queue.first) this.emptyQueues--;
-    own.queue.push({ mark, period, arrivedMs: this.nowMs });
-    if (++this.waiting > MOST_WAITING) this.overflowed = true;
+    if (!own || mark.timeMs <= own.latestMs) return [];
+    // It has come back.
+    if (own.isFinished && !own.queue.first) this.emptyQueues++;
+    own.isFinished = false;
+    if (!this.enqueue(own, mark)) return [];
+    if (this.waiting > MOST_WAITING) this.overflowed = true;
     return this.closeWhile(() => this.waiting > MOST_WAITING);
   }
 
@@ -142,9 +170,9 @@ export class Periods<T> {
     });
   }
 
-  /** Closes every period that has a return. */
-  flush(): T[] {
-    return this.closeWhile(() => true);
+  /** Closes every period up to one, and those that are complete. */
+  flush(period = Infinity): T[] {
+    return this.closeWhile(() => this.oldest() <= period);
   }
 
   /** Closes every period but the newest, which further input may yet complete. */
@@ -161,9 +189,10 @@ export class Periods<T> {
 
   save(): Saved<typeof SAVED> {
     const { overflowed, closed, shortestGapMs, nowMs } = this;
-    const symbols = [...this.symbols].map(([symbol, { missed, latestMs, queue }]) => ({
+    const symbols = [...this.symbols].map(([symbol, { missed, isFinished, latestMs, queue }]) => ({
       symbol,
       missed,
+      isFinished,
       latestMs,
       queue: queue.all,
     }));
@@ -176,23 +205,53 @@ export class Periods<T> {
     this.closed = own.closed;
     this.shortestGapMs = own.shortestGapMs;
     this.nowMs = own.nowMs;
-    for (const { symbol, missed, latestMs, queue } of own.symbols)
-      this.symbols.set(symbol, { missed, latestMs, queue: new Queue([...queue]) });
-    this.track([...this.symbols.keys()]);
+    for (const { symbol, missed, isFinished, latestMs, queue } of own.symbols) {
+      this.symbols.set(symbol, { missed, isFinished, latestMs, queue: new Queue([...queue]) });
+      this.waiting += queue.length;
+      if (queue.length === 0 && !isFinished) this.emptyQueues++;
+    }
   }
 
   private get queues(): Queue[] {
     return [...this.symbols.values()].map(({ queue }) => queue);
   }
 
-  private periodOf(timeMs: number): number {
+  periodOf(timeMs: number): number {
     const { periodMs = 1 } = this.timing;
     return Math.floor(timeMs / periodMs) * periodMs;
   }
 
+  /** Returns whether it waits, as opposed to being late. */
+  private enqueue(own: Arrivals, mark: Mark): boolean {
+    const period = this.periodOf(mark.timeMs);
+    this.shortestGapMs = Math.min(this.shortestGapMs, mark.timeMs - own.latestMs);
+    const isFirstInPeriod = own.latestMs < period;
+    own.latestMs = mark.timeMs;
+    if (period <= this.closed) {
+      if (isFirstInPeriod) own.missed++;
+      this.listener.take(mark, period, false);
+      return false;
+    }
+    if (!own.queue.first && !own.isFinished) this.emptyQueues--;
+    own.queue.push({ mark, period, arrivedMs: this.nowMs });
+    this.waiting++;
+    return true;
+  }
+
   private closeWhile(overdue: () => boolean): T[] {
     const results: T[] = [];
-    while (this.waiting > 0 && (this.emptyQueues === 0 || overdue())) results.push(this.closeOldest());
+    while (this.waiting > 0 && (this.emptyQueues === 0 || overdue())) {
+      const period = this.oldest();
+      const due = [...this.symbols].filter(([, { queue }]) => queue.first?.period === period);
+      const timeMs = due.reduce((most, [, { queue }]) => Math.max(most, queue.first?.mark.timeMs ?? most), -Infinity);
+      if (!this.listener.open(timeMs)) continue;
+      this.closed = period;
+      for (const [, own] of due) this.hand(own, true);
+      results.push(this.listener.close(timeMs, period));
+      // A symbol's further returns in the period count towards the next, as they would if they were yet to come.
+      for (const [symbol, own] of due)
+        while (own.queue.first?.period === period && this.has(symbol)) this.hand(own, false);
+    }
     return results;
   }
 
@@ -200,26 +259,11 @@ export class Periods<T> {
     return this.queues.reduce((least, { first }) => Math.min(least, first?.period ?? Infinity), Infinity);
   }
 
-  private closeOldest(): T {
-    const { queues } = this;
-    const period = this.oldest();
-    this.closed = period;
-    let timeMs = -Infinity;
-    for (const queue of queues) {
-      if (queue.first?.period !== period) continue;
-      timeMs = Math.max(timeMs, queue.first.mark.timeMs);
-      this.hand(queue, queue.first, true);
-    }
-    const result = this.listener.close(timeMs);
-    // A symbol's further returns in the period count towards the next, as they would if they were yet to come.
-    for (const queue of queues) while (queue.first?.period === period) this.hand(queue, queue.first, false);
-    return result;
-  }
-
-  private hand(queue: Queue, { mark, period }: Waiting, onTime: boolean): void {
+  private hand({ queue, isFinished }: Arrivals, onTime: boolean): void {
+    const { mark, period } = queue.first as Waiting;
     queue.drop();
     this.waiting--;
-    if (!queue.first) this.emptyQueues++;
+    if (!queue.first && !isFinished) this.emptyQueues++;
     this.listener.take(mark, period, onTime);
   }
 }

@@ -1,8 +1,13 @@
 import fc from 'fast-check';
 import { RandomStream } from '../../numerics/random';
 import { mean, relativeError } from '../../test/support/series';
+import { Account } from './account';
+import { Currencies } from './currencies';
+import { Holdings } from './holdings';
+import { Market } from './market';
 import { MOST_WAITING, Periods } from './periods';
 import { Portfolio } from './portfolio';
+import { windowFor } from './scenarios';
 
 const DAY = 86_400_000;
 const LEVELS = [0.99, 0.95];
@@ -13,14 +18,34 @@ const mark = (place, day, value, own = {}) => ({
   timeMs: day * DAY,
   value,
   isChange: true,
+  price: NaN,
   next: { scale: 1, falls: [-2.3, -1.6], rises: [2.3, 1.6] },
   warmingUp: false,
   ...own,
 });
+
+/** Each call returns the outcomes of the periods that it closes. */
 function create(amounts, timing = {}, levels = LEVELS) {
-  const portfolio = new Portfolio(timing, levels);
-  portfolio.hold(amounts.map((amount, i) => ({ symbol: `S${i}`, amount })));
-  return portfolio.periods;
+  const shape = { levels: levels.length, recent: 2, window: windowFor(levels), periodsMs: [timing.periodMs ?? 1] };
+  const market = new Market(shape, (symbol) => portfolio.needOf(symbol));
+  const account = new Account(market);
+  account.configure(
+    amounts.map((amount, i) => ({ symbol: `S${i}`, amount, quantity: 0 })),
+    -Infinity,
+    false,
+  );
+  const holdings = new Holdings([{ account, child: -1 }], market, new Currencies(new Map()), false);
+  const outcomes = [];
+  const listener = { period: (outcome) => outcomes.push(outcome) };
+  const portfolio = new Portfolio({ ...timing, levels, children: 0, frames: 2 }, holdings, market, listener);
+  const closing = (act) => (argument) => (act(argument), outcomes.splice(0));
+  portfolio.begin();
+  return {
+    add: closing((each) => (market.add(each), portfolio.take(each))),
+    wait: closing((ms) => portfolio.periods.wait(ms)),
+    flush: closing(() => portfolio.periods.flush()),
+    missedBy: (symbol) => portfolio.periods.missedBy(symbol),
+  };
 }
 
 /** `rows` has a row for each day, with undefined where a symbol has no return. */
@@ -54,7 +79,7 @@ test.each([
     ),
   ).toBeLessThan(0.04);
   // A position's share of ES is its covariance with the whole, over the variance.
-  const share = average(({ next }) => next.contributions[1][1] / next.risks[1].es);
+  const share = average(({ next }) => next.symbols[1].contributions[1] / next.risks[1].es);
   expect(Math.abs(share - (b * b + 0.6 * a * b) / variance)).toBeLessThan(0.02);
   expect(Math.abs(average(({ tested }) => +tested[1].breach) - 0.05)).toBeLessThan(0.008);
 });
@@ -72,7 +97,7 @@ test('a short position loses in the upper tail, and can lose more than its amoun
   const [long, short] = [1000, -1000].map((amount) => feed(create([amount]), rows, own).at(-1));
   expect(long.next.risks[0].var).toBeLessThan(35);
   expect(short.next.risks[0].var).toBeCloseTo(1000 * (Math.E - 1), 6);
-  expect(short.positions[0].vars[0]).toBeCloseTo(1000 * Math.expm1(0.3), 6);
+  expect(short.next.symbols[0].vars[0]).toBeCloseTo(1000 * Math.expm1(0.3), 6);
 });
 
 test("scenarios are put at today's scale", () => {
@@ -108,8 +133,8 @@ test('however the symbols are interleaved, the outcomes are the same, and contri
     );
   }
   const { next } = run([], {}).at(-1);
-  expect(next.contributions.map(Boolean)).toEqual([true, true, true]);
-  expect(next.contributions.reduce((sum, contributions) => sum + contributions[0], 0)).toBeCloseTo(next.risks[0].es, 9);
+  expect(next.covered).toHaveLength(3);
+  expect(next.symbols.reduce((sum, { contributions }) => sum + contributions[0], 0)).toBeCloseTo(next.risks[0].es, 9);
   expect(next.risks[0].es).toBeGreaterThan(next.risks[0].var);
 });
 
@@ -119,7 +144,7 @@ describe('a symbol that is not there', () => {
     feed(periods, correlated(300, 0));
     return periods;
   };
-  const brief = ({ timeMs, pnl, positions }) => [timeMs / DAY, pnl, positions.map(({ current }) => current)];
+  const brief = ({ timeMs, pnl, current }) => [timeMs / DAY, pnl, ['S0', 'S1'].map((each) => current.has(each))];
 
   test('on holiday, it keeps its price and its risk, and its next return counts when it comes', () => {
     const periods = settled();
@@ -129,7 +154,7 @@ describe('a symbol that is not there', () => {
       [300, 10, [true, false]],
       [301, 25, [true, true]],
     ]);
-    expect(outcomes[0].next.contributions[1]).toHaveLength(2);
+    expect(outcomes[0].next.symbols[1].contributions).toHaveLength(2);
   });
 
   test('a move that one leg of a hedge shows a day late still offsets the other', () => {
@@ -190,10 +215,11 @@ describe('a symbol that is not there', () => {
     expect(outcomes.at(-1).next.scenarios).toBeGreaterThan(270);
   });
 
-  test('new, it joins after 20 returns and 200 scenarios', () => {
+  test('new, it has a stand-in until it has had 20 returns and 200 scenarios', () => {
     const rows = correlated(600, 0).map(([a, b], t) => [a, t < 300 ? undefined : b]);
     const outcomes = feed(create([10, 1]), rows);
-    const joined = outcomes.findIndex(({ next }) => next.contributions[1]);
+    const joined = outcomes.findLastIndex(({ next }) => next.symbols[1].isStandIn) + 1;
+    expect([299, 304].map((day) => outcomes[day].next.symbols[1].isStandIn)).toEqual([false, true]);
     expect([joined, outcomes[joined - 1].next.scenarios, outcomes[joined].next.scenarios]).toEqual([520, 499, 200]);
   });
 
@@ -206,13 +232,13 @@ describe('a symbol that is not there', () => {
       ),
     ).toEqual([]);
     const last = periods.flush().at(-1);
-    expect(last.next.contributions.map(Boolean)).toEqual([true, false]);
+    expect(last.next.symbols.map(({ omission }) => omission)).toEqual([undefined, 'S1 has had no return']);
     expect(last.pnl).toBe(10 * random.normal(299, 0));
   });
 
   test('the returns that wait for it are bounded', () => {
-    const periods = new Periods({}, { take: () => undefined, close: (timeMs) => timeMs });
-    periods.track(['A', 'B']);
+    const periods = new Periods({}, { open: () => true, take: () => undefined, close: (timeMs) => timeMs });
+    for (const symbol of ['A', 'B']) periods.join(symbol, -Infinity, [], false);
     const closed = [];
     for (let timeMs = 0; timeMs < MOST_WAITING + 2; timeMs++) closed.push(...periods.add({ symbol: 'A', timeMs }));
     expect([closed, periods.overflowed]).toEqual([[0, 1], true]);
@@ -235,7 +261,7 @@ test('with a period of four returns, the forecast is for their sum', () => {
     correlated(4400, 0).map(([z]) => [z]),
   );
   expect(relativeError(outcomes.at(-1).next.risks[1].var, 2 * 1.645)).toBeLessThan(0.08);
-  expect(outcomes.at(-1).positions[0].vars[1]).toBe(outcomes.at(-1).next.risks[1].var);
+  expect(outcomes.at(-1).next.symbols[0].vars[1]).toBe(outcomes.at(-1).next.risks[1].var);
 });
 
 test('a level beyond the reach of the scenarios has no figure', () => {

@@ -1,122 +1,378 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import type { TailRisk, TestedRisk } from '../forecast';
 import { NIGHT_MS } from '../intraday/trading-clock';
+import { type Appraisal, appraise } from './appraisal';
+import { Frames } from './frames';
+import { type Holdings, profitIn } from './holdings';
+import type { Mark } from './mark';
+import { BEAT, type Market } from './market';
 import { Periods, type Timing } from './periods';
-import { type PortfolioRisk, riskOf } from './risk-of';
-import { ScenarioHistory, type Scenarios } from './scenarios';
-import { lossesAlone, type Position, profit, SAVED_POSITIONS } from './valuation';
+import { riskOf } from './risk-of';
+import { Roster } from './roster';
+import { FEWEST_SCENARIOS, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
+import { HALT } from './symbol-history';
+import type { Need } from './tape';
+import { factorsOf, type Position, SAVED_POSITIONS } from './valuation';
 
-export interface PositionOutcome extends Position {
-  /** Whether it had a return in the period. */
-  readonly current: boolean;
-  /** By level: its VaR alone, once its symbol has warmed up. */
-  readonly vars: readonly (number | undefined)[];
-}
+/** When a period comes before trades that were revalued already, up to this many are revalued again at once. */
+const MOST_REDONE = 3;
 
-export interface PortfolioOutcome {
+export interface PeriodOutcome {
   readonly timeMs: number;
-  /** Of the positions that `tested` held. Undefined if it held none. */
+  /** Of the positions that `tested` held. Undefined if there was no forecast. */
   readonly pnl: number | undefined;
+  readonly actualPnl: number;
   /** By level, with undefined where there is no figure. */
   readonly tested: readonly (TestedRisk | undefined)[];
-  readonly next: PortfolioRisk;
-  readonly positions: readonly PositionOutcome[];
+  /** The symbols that had a return in the period. */
+  readonly current: ReadonlySet<string>;
+  readonly next: Appraisal;
+}
+
+/** It is told in order of time, except that `undo` takes back all that it was told from a time on. */
+export interface PortfolioListener {
+  period(outcome: PeriodOutcome): void;
+  revaluation(timeMs: number, next: Appraisal): void;
+  undo(fromMs: number): void;
+  /** Something has changed at a time that it cannot go back to. */
+  tooLate(timeMs: number): void;
+}
+
+export interface PortfolioShape extends Timing {
+  readonly levels: readonly number[];
+  readonly children: number;
+  /** How many periods it can go back. */
+  readonly frames: number;
 }
 
 const SAVED = stored('portfolio', {
-  positions: SAVED_POSITIONS,
-  standing: is.list(is.optional(is.each(['var', 'es'], is.number))),
+  timeMs: is.number,
+  revaluedMs: is.number,
+  presentMs: is.number,
+  due: is.numbers,
+  isStale: is.boolean,
+  changed: is.fields({ fromMs: is.number, symbols: is.list(is.text) }),
+  standing: is.fields({
+    risks: is.list(is.optional(is.each(['var', 'es'], is.number))),
+    covered: SAVED_POSITIONS,
+    uncovered: SAVED_POSITIONS,
+  }),
   history: is.nested,
   periods: is.nested,
 });
 
-/** A set of positions through time. As each period closes, it tests the standing forecast and makes the next. */
+/**
+ * Holdings through time. As each period closes, it tests the standing forecast and makes the next. Trades between
+ * periods are revalued at the last period's prices. What it ends up having told depends on the times of the marks and
+ * trades alone: when one comes out of turn, it goes back.
+ */
 export class Portfolio {
-  readonly periods: Periods<PortfolioOutcome>;
-  private readonly history: ScenarioHistory;
-  private held: readonly Position[] = [];
-  /** By level. Empty if the open period has no forecast to be tested against. */
-  private standing: readonly (TailRisk | undefined)[] = [];
+  readonly periods: Periods<void>;
+  /** Of the latest period. */
+  timeMs = -Infinity;
+  /** The trades up to this time have been revalued. */
+  revaluedMs = -Infinity;
+  private readonly frames: Frames;
+  private readonly roster: Roster;
+  /** The latest time that a live source has called the present. */
+  private presentMs = -Infinity;
+  /** The forecast that the open period is to be tested against. */
+  private standing: Saved<typeof SAVED>['standing'] = { risks: [], covered: [], uncovered: [] };
+  /** The times of revaluations that no trade is behind, in order. */
+  private due: readonly number[] = [];
+  /** Whether the revaluations since the latest period lacked a mark that has come since. */
+  private isStale = false;
+  /** The earliest change that has yet to be followed, and the symbols whose marks are not those that it has had. */
+  private changed = { fromMs: Infinity, symbols: new Set<string>() };
+  /** How far trades had been revalued, while some are undone. */
+  private redoMs = -Infinity;
 
   constructor(
-    timing: Timing,
-    private readonly levels: readonly number[],
+    private readonly shape: PortfolioShape,
+    private readonly holdings: Holdings,
+    private readonly market: Market,
+    private readonly listener: PortfolioListener,
   ) {
-    this.history = new ScenarioHistory(levels, (timing.periodMs ?? 0) >= NIGHT_MS);
-    this.periods = new Periods(timing, {
-      take: (mark, period, onTime) => this.history.of(mark.symbol).take(mark, period, onTime),
-      close: (timeMs) => this.close(timeMs),
+    const { periodMs = 1, levels, frames } = shape;
+    const spansNights = periodMs >= NIGHT_MS;
+    this.frames = new Frames(market, { frames, window: windowFor(levels), spansNights });
+    this.periods = new Periods(shape, {
+      open: (timeMs) => this.open(timeMs),
+      take: (mark, period, onTime) => this.history.symbols.get(mark.symbol)?.take(mark, period, onTime),
+      close: (timeMs, period) => this.close(timeMs, period),
     });
+    this.roster = new Roster({ periodMs, spansNights }, this.periods, this.frames, market);
   }
 
-  get positions(): readonly Position[] {
-    return this.held;
+  /** It cannot go back further. */
+  get oldestMs(): number {
+    return this.frames.oldestMs ?? this.timeMs;
+  }
+
+  /** When a change of config takes effect. Trades that are dated ahead do not put that off. */
+  get nowMs(): number {
+    return Math.max(this.timeMs, Math.min(this.revaluedMs, this.presentMs)) + 1;
+  }
+
+  /** Those that it waits for, or may go back to. */
+  get symbols(): string[] {
+    return [...this.periods.tracked, ...this.frames.symbols].filter((symbol) => symbol !== BEAT);
+  }
+
+  /** For a new portfolio, whose first period is the next that the market has. */
+  begin(): void {
+    const { market, history } = this;
+    this.timeMs = this.revaluedMs = market.latestMs;
+    this.periods.closed = this.periods.periodOf(this.timeMs);
+    if (market.isMature) history.end = FEWEST_SCENARIOS;
+    this.takeUp();
+    this.revalueAt();
+  }
+
+  /** Takes the config as if it had held since the latest period. It cannot go back past that, since it did not. */
+  takeUp(): void {
+    const { roster, frames, timeMs } = this;
+    const factors = this.factorsFrom(timeMs, timeMs);
+    for (const symbol of factors) if (!this.periods.has(symbol)) roster.join(symbol);
+    frames.history = roster.historyWith(factors);
+    roster.keepOnly(factors, timeMs);
+    this.standing = standingOf(this.appraise(timeMs));
+    frames.clear();
+    // A frame is of the moment at which a period closed.
+    if ([...this.history.symbols.values()].every(({ isUnmoved }) => isUnmoved)) frames.keep(timeMs);
+  }
+
+  /** Has it revalued although nothing was traded. */
+  revalueAt(timeMs = this.nowMs): void {
+    if (timeMs === -Infinity) return;
+    this.due = [...this.due.filter((each) => each > this.oldestMs), timeMs].sort((a, b) => a - b);
+    this.change(timeMs);
+  }
+
+  needOf(symbol: string): Need {
+    return { behindMs: this.oldestMs, aheadMs: this.history.symbols.has(symbol) ? Infinity : this.timeMs };
+  }
+
+  uses(symbol: string): boolean {
+    return this.periods.has(symbol) || this.frames.hasHad(symbol);
+  }
+
+  /** The market has had the mark. */
+  take(mark: Mark): void {
+    const [{ symbol, timeMs }, { periods }] = [mark, this];
+    const period = periods.periodOf(timeMs);
+    if (symbol !== BEAT && period <= periods.closed) {
+      const own = this.history.symbols.get(symbol);
+      this.isStale ||= this.revaluedMs > this.timeMs && !own;
+      this.roster.refresh();
+      // The period may have closed before it was known to need this symbol, so the symbol is not to blame.
+      if (own && (own.latest?.timeMs ?? -Infinity) < period && this.frames.isNewcomer(symbol))
+        this.change(period, symbol, true);
+    }
+    this.catchUp();
+    periods.add(mark);
+    this.redo();
   }
 
   /**
-   * Replaces the positions, which have a symbol each. Symbols that remain keep their history, which does not depend on
-   * amounts. The standing forecast does, so a change drops it, and the open period is not tested.
+   * A trade, a split or a dividend of this time has come, or with `isOfMarks` the symbol's marks have changed from then on.
+   * It is followed at the next call that tells of anything, so that changes which come together are followed together.
    */
-  hold(positions: readonly Position[]): void {
-    const before = new Map(this.held.map(({ symbol, amount }) => [symbol, amount]));
-    if (positions.length !== before.size || positions.some(({ symbol, amount }) => before.get(symbol) !== amount))
-      this.standing = [];
-    this.held = positions.map(({ symbol, amount }) => ({ symbol, amount }));
-    const symbols = positions.map(({ symbol }) => symbol);
-    this.history.track(symbols);
-    this.periods.track(symbols);
+  change(timeMs: number, symbol?: string, isOfMarks = false): void {
+    const isUnused = symbol !== undefined && !this.uses(symbol);
+    // Such a symbol is at most in the revaluations since the latest period.
+    const fromMs = isUnused ? Math.max(timeMs, this.timeMs + 1) : timeMs;
+    this.changed.fromMs = Math.min(this.changed.fromMs, fromMs);
+    if (isUnused) this.roster.refresh();
+    if (isOfMarks && symbol !== undefined && !isUnused) this.changed.symbols.add(symbol);
   }
 
-  /** What `riskOf` takes, as a copy that later returns do not change. The scenarios are those of the latest outcome. */
+  /** No earlier price is known to be on its way, or with Infinity the input has ended. `close` lets periods close first. */
+  advance(untilMs: number, close: (periods: Periods<void>) => unknown = () => undefined): void {
+    this.catchUp();
+    close(this.periods);
+    while (this.wake()) close(this.periods);
+    if (untilMs < Infinity) this.presentMs = Math.max(this.presentMs, untilMs);
+    this.revalue(Math.max(untilMs, this.redoMs));
+    this.redoMs = -Infinity;
+  }
+
+  /** What `riskOf` takes, as a copy that later returns do not change. They are those of the latest outcome. */
   snapshot(): { scenarios: Scenarios; positions: readonly Position[] } {
-    const { end, symbols } = this.history.scenarios();
-    const copies = [...symbols].map(([symbol, own]) => [symbol, { ...own, residuals: own.residuals.slice() }] as const);
-    return { scenarios: { end, symbols: new Map(copies) }, positions: this.held };
+    const history = this.roster.historyWith(this.factorsFrom(this.revaluedMs, this.revaluedMs));
+    const lines = this.holdings.linesAt(this.revaluedMs, this.timeMs, history);
+    return structuredClone({
+      scenarios: history.scenarios(this.isSeasoned(this.timeMs)),
+      positions: lines.flatMap(({ position }) => position ?? []),
+    });
   }
 
   save(): Saved<typeof SAVED> {
-    const { held, standing, history, periods } = this;
-    return { positions: held, standing, history: history.save(), periods: periods.save() };
+    const { timeMs, revaluedMs, presentMs, due, isStale, standing } = this;
+    const changed = { fromMs: this.changed.fromMs, symbols: [...this.changed.symbols] };
+    return {
+      timeMs,
+      revaluedMs,
+      presentMs,
+      due,
+      isStale,
+      changed,
+      standing,
+      history: this.frames.save(),
+      periods: this.periods.save(),
+    };
   }
 
-  restore(saved: unknown): void {
-    const { positions, standing, history, periods } = SAVED(saved);
-    [this.held, this.standing] = [positions, standing];
-    this.history.restore(history);
+  /** @param byLevel Puts a list in the order of today's levels. */
+  restore(saved: unknown, byLevel: <T>(list: readonly T[]) => (T | undefined)[]): void {
+    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods } = SAVED(saved);
+    this.presentMs = presentMs;
+    [this.timeMs, this.revaluedMs, this.due, this.isStale] = [timeMs, revaluedMs, due, isStale];
+    this.changed = { fromMs: changed.fromMs, symbols: new Set(changed.symbols) };
+    this.standing = { ...standing, risks: standing.risks.length > 0 ? byLevel(standing.risks) : [] };
+    this.frames.restore(history);
     this.periods.restore(periods);
   }
 
-  private close(timeMs: number): PortfolioOutcome {
-    const { held, history } = this;
-    const current = held.map(({ symbol }) => history.of(symbol).current);
-    const { pnl, tested } = this.test();
-    history.close(timeMs);
-    const scenarios = history.scenarios();
-    const next = riskOf(scenarios, held, this.levels);
-    this.standing = next.risks;
-    const positions = held.map((each, i) => ({ ...each, current: current[i], vars: this.varsOf(each, scenarios) }));
-    return { timeMs, pnl, tested, next, positions };
+  private get history(): ScenarioHistory {
+    return this.frames.history;
   }
 
-  private test(): Pick<PortfolioOutcome, 'pnl' | 'tested'> {
-    if (this.standing.length === 0) return { pnl: undefined, tested: [] };
-    const scenarios = this.history.scenarios('testedScale');
-    let [pnl, isStretched] = [0, false];
-    for (const position of this.held) {
-      if (!scenarios.symbols.has(position.symbol)) continue;
-      const own = this.history.of(position.symbol);
-      pnl += profit(position, own.move, own.isChange);
-      isStretched ||= own.isStretched;
-    }
+  /** Whether symbols with little history have stand-ins, because the monitor is past its own warm-up. */
+  private isSeasoned(timeMs: number): boolean {
+    return timeMs >= this.market.seasonedMs;
+  }
+
+  /** What is held at a time, or traded since an earlier one, depends on these. Those retired throughout are left out. */
+  private factorsFrom(sinceMs: number, timeMs: number): Set<string> {
+    const factors = this.holdings.factorsAt(timeMs, sinceMs);
+    for (const symbol of factors)
+      if (this.market.isRetired(symbol, sinceMs) && this.market.isRetired(symbol, timeMs)) factors.delete(symbol);
+    return factors;
+  }
+
+  /** Returns false if a symbol has joined, which the period may have to wait for. */
+  private open(timeMs: number): boolean {
+    const { periods, roster, standing } = this;
+    const factors = this.factorsFrom(this.timeMs, timeMs);
+    for (const position of [...standing.covered, ...standing.uncovered])
+      for (const symbol of factorsOf(position)) factors.add(symbol);
+    const newcomers = [...factors].filter((symbol) => !periods.has(symbol));
+    for (const symbol of newcomers) roster.join(symbol);
+    if (newcomers.length > 0) return false;
+    if (this.isStale) this.undo(this.timeMs + 1);
+    this.undo(timeMs);
+    this.revalue(timeMs - 1);
+    this.frames.history = roster.historyWith(periods.tracked);
+    return true;
+  }
+
+  private close(timeMs: number, period: number): void {
+    const { history, holdings, listener, standing } = this;
+    const current = new Set([...history.symbols.values()].filter((own) => own.current).map(({ symbol }) => symbol));
+    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
+      positions.reduce((sum, position) => sum + profitIn(history, position), 0),
+    );
+    const actualPnl = pnl + rest + holdings.tradingProfit(this.timeMs, timeMs, history);
+    const tested = this.testedRisks().map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    history.close(timeMs, period);
+    this.roster.refresh();
+    const next = this.appraise(timeMs, history);
+    listener.period({ timeMs, pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested, current, next });
+    if (this.nextRevaluationMs() <= timeMs) listener.revaluation(timeMs, next);
+    this.timeMs = this.revaluedMs = timeMs;
+    [this.standing, this.isStale] = [standingOf(next), false];
+    this.roster.keepOnly(holdings.factorsAt(timeMs), timeMs);
+    this.frames.keep(timeMs);
+  }
+
+  /** A flat portfolio has nothing to test. */
+  private testedRisks(): readonly (TailRisk | undefined)[] {
+    const { history, standing } = this;
+    if (standing.covered.length === 0) return [];
     // A period that spans a closure is tested against the same scenarios, at the scales of that gap.
-    const risks = isStretched ? riskOf(scenarios, this.held, this.levels).risks : this.standing;
-    return { pnl, tested: risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var }) };
+    const isStretched = standing.covered.flatMap(factorsOf).some((symbol) => history.symbols.get(symbol)?.isStretched);
+    return isStretched
+      ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), 'testedScale'), standing.covered, this.shape.levels)
+          .risks
+      : standing.risks;
   }
 
-  private varsOf(position: Position, scenarios: Scenarios): (number | undefined)[] {
-    const { latest, finerThanPeriods } = this.history.of(position.symbol);
-    if (!latest?.next || latest.warmingUp) return [];
-    if (!finerThanPeriods) return lossesAlone(position, latest.next, latest.isChange);
-    return riskOf(scenarios, [position], this.levels).risks.map((risk) => risk?.var);
+  private appraise(timeMs: number, history = this.roster.historyWith(this.factorsFrom(timeMs, timeMs))): Appraisal {
+    const lines = this.holdings.linesAt(timeMs, this.timeMs, history);
+    return appraise(lines, history, history.scenarios(this.isSeasoned(timeMs)), this.shape);
   }
+
+  private nextRevaluationMs(afterMs = this.revaluedMs): number {
+    return Math.min(this.holdings.nextTradeAfter(afterMs), this.due.find((each) => each > afterMs) ?? Infinity);
+  }
+
+  private revalue(untilMs: number): void {
+    for (let timeMs; (timeMs = this.nextRevaluationMs()) <= untilMs && timeMs < Infinity; this.revaluedMs = timeMs)
+      this.listener.revaluation(timeMs, this.appraise(timeMs));
+  }
+
+  /** Takes back what was told from a time on. */
+  private undo(fromMs: number): void {
+    if (this.revaluedMs < fromMs) return;
+    this.listener.undo(fromMs);
+    this.redoMs = Math.max(this.redoMs, this.revaluedMs);
+    this.revaluedMs = fromMs - 1;
+  }
+
+  /** Many trades that are ahead of their prices wait for their turn, or each would be revalued in every period. */
+  private redo(): void {
+    if (this.redoMs === -Infinity) return;
+    let timeMs = this.revaluedMs;
+    for (let count = 0; count <= MOST_REDONE && timeMs <= this.redoMs; count++) timeMs = this.nextRevaluationMs(timeMs);
+    if (timeMs > this.redoMs) this.revalue(this.redoMs);
+    this.redoMs = -Infinity;
+  }
+
+  /** Follows the changes. */
+  private catchUp(): void {
+    const { periods, roster } = this;
+    const { fromMs, symbols } = this.changed;
+    if (fromMs === Infinity) return;
+    this.changed = { fromMs: Infinity, symbols: new Set() };
+    if (fromMs > this.timeMs && symbols.size === 0) return this.undo(fromMs);
+    roster.refresh();
+    const { closed } = periods;
+    const frame = this.frames.rewind(fromMs);
+    if (frame) {
+      this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs));
+      this.timeMs = frame.timeMs;
+      roster.refill(frame.timeMs);
+    } else {
+      for (const symbol of symbols) roster.mend(symbol, fromMs);
+      this.undo(Math.max(fromMs, this.timeMs + 1));
+    }
+    if (frame ?? fromMs <= this.timeMs) this.standing = standingOf(this.appraise(this.timeMs));
+    if (fromMs <= this.timeMs) {
+      this.listener.tooLate(fromMs);
+      this.revalueAt(this.timeMs + 1);
+      this.changed.fromMs = Infinity;
+    }
+    periods.flush(closed);
+  }
+
+  /** If its own symbols have fallen silent, its periods must come from those that trades have brought, or from the market. */
+  private wake(): boolean {
+    const { periods, market } = this;
+    const tradedMs = this.holdings.nextTradeAfter(this.timeMs);
+    if (periods.isWaiting || tradedMs > market.latestMs) return false;
+    const isAhead = (symbol: string) => (market.tapes.get(symbol)?.recent.latestMs ?? -Infinity) >= tradedMs;
+    const newcomers = [...this.factorsFrom(this.timeMs, market.latestMs)].filter(
+      (each) => !periods.has(each) && isAhead(each),
+    );
+    for (const symbol of newcomers) this.roster.join(symbol);
+    if (newcomers.length > 0) return true;
+    if (periods.has(BEAT) || market.latestMs - this.timeMs <= HALT.ms) return false;
+    this.roster.join(BEAT, tradedMs);
+    return true;
+  }
+}
+
+function standingOf({ risks, covered, uncovered }: Appraisal) {
+  return { risks, covered, uncovered };
 }

@@ -1,7 +1,8 @@
 import { valueOfRank } from '../../numerics/empirical';
 import type { TailRisk } from '../forecast';
 import { FEWEST_SCENARIOS, type Scenarios, type SymbolScenarios } from './scenarios';
-import { type Position, profit } from './valuation';
+import { standInTail } from './stand-in';
+import { factorsOf, growth, type Position, profit } from './valuation';
 
 /** With fewer scenarios than this beyond a level, ES would be little more than VaR. */
 const FEWEST_IN_TAIL = 2;
@@ -13,60 +14,128 @@ export function scenariosNeeded(level: number): number {
 
 /** A list by level has undefined where there are too few scenarios to reach the level. */
 export interface PortfolioRisk {
-  /** How many it rests on. With none, every position is left out and `risks` is empty. */
+  /** How many it rests on. */
   readonly scenarios: number;
-  /** By level. */
+  /** By level. Empty if every position is left out. */
   readonly risks: readonly (TailRisk | undefined)[];
   /**
    * By position, and then by level: its mean loss in the scenarios that make up the ES, so that they sum to it.
-   * Undefined for a position that is left out, because its symbol has too little history.
+   * Undefined for a position that is left out, because one of its symbols has no history at all.
    */
   readonly contributions: readonly (readonly (number | undefined)[] | undefined)[];
 }
 
-/** Filtered historical simulation, over the latest scenarios that all the positions with a history are part of. */
-export function riskOf(
-  { end, symbols }: Scenarios,
-  positions: readonly Position[],
-  levels: readonly number[],
-): PortfolioRisk {
-  const moves = positions.map(({ symbol }) => symbols.get(symbol));
-  const count = moves.reduce((least, own) => Math.min(least, own?.count ?? Infinity), Infinity);
-  if (count === Infinity) return { scenarios: 0, risks: [], contributions: moves.map(() => undefined) };
+/** How the risk of a position is measured. */
+export function coverOf({ symbols, standIns }: Scenarios, position: Position): 'scenarios' | 'standIn' | 'none' {
+  const lacking = factorsOf(position).filter((symbol) => !symbols.has(symbol));
+  return lacking.length === 0 ? 'scenarios' : lacking.every((symbol) => standIns?.has(symbol)) ? 'standIn' : 'none';
+}
+
+/**
+ * Filtered historical simulation, over the latest scenarios that all the positions with a history are part of. The loss
+ * of a stand-in is added in full, as if it always came with the others'.
+ */
+export function riskOf(scenarios: Scenarios, positions: readonly Position[], levels: readonly number[]): PortfolioRisk {
+  const covers = positions.map((position) => coverOf(scenarios, position));
+  if (positions.length > 0 && covers.every((cover) => cover === 'none'))
+    return { scenarios: 0, risks: [], contributions: covers.map(() => undefined) };
+  const simulated = positions.filter((_, i) => covers[i] === 'scenarios');
+  const standIns = positions.filter((_, i) => covers[i] === 'standIn');
+  const joint = simulate(scenarios, simulated, levels);
+  const added = standInLosses(scenarios, standIns, levels);
+  const reached = (figures: readonly TailRisk[]) =>
+    joint.vars.map((own, i) => (own === undefined ? own : figures[i].es));
+  const next = { scenarios: 0, standIn: 0 };
+  const contributions = covers.map((cover) => {
+    if (cover === 'none') return undefined;
+    return cover === 'scenarios' ? joint.contributions[next.scenarios++] : reached(added[next.standIn++]);
+  });
+  const risks = joint.vars.map((own, i) =>
+    own === undefined
+      ? own
+      : {
+          var: added.reduce((sum, losses) => sum + losses[i].var, own),
+          es: contributions.reduce((sum, each) => sum + (each?.[i] ?? 0), 0),
+        },
+  );
+  return { scenarios: joint.count, risks, contributions };
+}
+
+function simulate({ end, symbols }: Scenarios, positions: readonly Position[], levels: readonly number[]) {
+  if (positions.length === 0) return { count: 0, vars: levels.map((): number | undefined => 0), contributions: [] };
+  const of = (symbol: string) => symbols.get(symbol) as SymbolScenarios;
+  const count = positions.flatMap(factorsOf).reduce((least, symbol) => Math.min(least, of(symbol).count), Infinity);
   const first = end - count;
+  const moveIn = ({ residuals, scale }: SymbolScenarios, s: number) =>
+    scale * residuals[(first + s) % residuals.length];
+  // Positions in one currency share their list of rates.
+  const rateMoves = new Map<unknown, Float64Array>();
   const profits = new Float64Array(count);
-  moves.forEach((own, i) => own && addProfits(profits, positions[i], own, first));
+  for (const position of positions) {
+    const rates = position.foreign?.rates;
+    if (rates && !rateMoves.has(rates)) {
+      const moves = new Float64Array(count);
+      for (const { symbol, power } of rates) for (let s = 0; s < count; s++) moves[s] += power * moveIn(of(symbol), s);
+      rateMoves.set(rates, moves);
+    }
+    addProfits(profits, position, of(position.symbol), first, rateMoves.get(rates));
+  }
   const worst = lowestOf(profits, Math.min(Math.ceil((1 - Math.min(...levels)) * (count + 1)), count - 1));
 
   // A further draw falls below the k-th lowest of n with probability k / (n + 1).
   const ranks = levels.map((level) => (1 - level) * (count + 1));
-  const contributions = moves.map(
-    (own, i) =>
-      own &&
-      ranks.map((rank) => {
-        if (rank < FEWEST_IN_TAIL) return undefined;
-        // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
-        const size = rank - 0.5;
-        let loss = 0;
-        for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * profitIn(positions[i], own, first + worst[j]);
-        return loss / size;
-      }),
-  );
-  const risks = ranks.map((rank, i) => {
+  const contributions = positions.map((position) => {
+    const [own, rateMove] = [of(position.symbol), rateMoves.get(position.foreign?.rates)];
+    return ranks.map((rank) => {
+      if (rank < FEWEST_IN_TAIL) return undefined;
+      // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
+      const size = rank - 0.5;
+      let loss = 0;
+      for (let j = 0; j < size; j++)
+        loss -= Math.min(size - j, 1) * profit(position, moveIn(own, worst[j]), own.isChange, rateMove?.[worst[j]]);
+      return loss / size;
+    });
+  });
+  const vars = ranks.map((rank) => {
     if (rank < FEWEST_IN_TAIL) return undefined;
     const k = Math.floor(rank);
-    const quantile = profits[worst[k - 1]] + (rank - k) * (profits[worst[k]] - profits[worst[k - 1]]);
-    return { var: -quantile, es: contributions.reduce((sum, own) => sum + (own?.[i] ?? 0), 0) };
+    return -(profits[worst[k - 1]] + (rank - k) * (profits[worst[k]] - profits[worst[k - 1]]));
   });
-  return { scenarios: count, risks, contributions };
+  return { count, vars, contributions };
 }
 
-function profitIn(position: Position, { residuals, scale, isChange }: SymbolScenarios, scenario: number): number {
-  return profit(position, scale * residuals[scenario % residuals.length], isChange);
+function addProfits(
+  profits: Float64Array,
+  position: Position,
+  { residuals, scale, isChange }: SymbolScenarios,
+  first: number,
+  rateMoves: Float64Array | undefined,
+): void {
+  const { amount } = position;
+  for (let s = 0, place = first % residuals.length; s < profits.length; s++) {
+    const move = scale * residuals[place];
+    profits[s] += rateMoves
+      ? profit(position, move, isChange, rateMoves[s])
+      : amount * (isChange ? move : growth(move));
+    if (++place === residuals.length) place = 0;
+  }
 }
 
-function addProfits(profits: Float64Array, position: Position, moves: SymbolScenarios, first: number): void {
-  for (let s = 0; s < profits.length; s++) profits[s] += profitIn(position, moves, first + s);
+/** By position, and then by level. Each symbol, and each rate with it, moves against what is held of it in all. */
+function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Position[], levels: readonly number[]) {
+  const of = (symbol: string) => symbols.get(symbol) ?? standIns?.get(symbol) ?? { scale: 0, isChange: false };
+  const nets = new Map<string, { amount: number; principal: number }>();
+  for (const { symbol, amount, foreign } of positions) {
+    const net = nets.get(symbol) ?? { amount: 0, principal: 0 };
+    nets.set(symbol, { amount: net.amount + amount, principal: net.principal + (foreign?.principal ?? 0) });
+  }
+  return positions.map((position) => {
+    const [{ scale, isChange }, { amount = 0, principal = 0 } = {}] = [of(position.symbol), nets.get(position.symbol)];
+    const rateScale = (position.foreign?.rates ?? []).reduce((sum, { symbol }) => sum + of(symbol).scale, 0);
+    const lossAt = (size: number) =>
+      -profit(position, -Math.sign(amount) * size * scale, isChange, -Math.sign(principal) * size * rateScale);
+    return levels.map(standInTail).map((tail) => ({ var: lossAt(tail.var), es: lossAt(tail.es) }));
+  });
 }
 
 /** The places of the values up to a rank, counted from 0, lowest first. */

@@ -1,6 +1,7 @@
 import { clamp } from '../../numerics/clamp';
-import { is, type Saved, stored } from '../../numerics/saved';
-import { SymbolHistory } from './symbol-history';
+import { cautiousScale } from './stand-in';
+import { ROUGH_RETURNS } from './residuals';
+import type { SymbolHistory } from './symbol-history';
 
 /** A symbol has scenarios to give once it has been observed in this many. */
 export const FEWEST_SCENARIOS = 200;
@@ -10,15 +11,18 @@ export function windowFor(levels: readonly number[]): number {
   return clamp(Math.round(4 / (1 - Math.max(...levels))), 1000, 10_000);
 }
 
+interface Scaled {
+  readonly scale: number;
+  /** Whether a move is the change of a level, as opposed to a log return. */
+  readonly isChange: boolean;
+}
+
 /** One symbol's move in each scenario is its residual there, times `scale`. */
-export interface SymbolScenarios {
+export interface SymbolScenarios extends Scaled {
   /** A ring, by the number of the scenario. */
   readonly residuals: Float64Array;
   /** How many of the latest scenarios it is part of. */
   readonly count: number;
-  readonly scale: number;
-  /** Whether a move is the change of a level, as opposed to a log return. */
-  readonly isChange: boolean;
 }
 
 /** Joint moves that the next period may bring. They hold no amounts. */
@@ -27,72 +31,76 @@ export interface Scenarios {
   readonly end: number;
   /** Those with enough history. */
   readonly symbols: ReadonlyMap<string, SymbolScenarios>;
+  /** Those with some, and a cautious scale for each. Undefined while the portfolio as a whole is warming up. */
+  readonly standIns?: ReadonlyMap<string, Scaled> | undefined;
 }
 
-const SAVED = stored('history', {
-  scenarios: is.number,
-  symbols: is.list(is.fields({ symbol: is.text, history: is.nested })),
-});
+export function isMature({ observedScenarios }: SymbolHistory): boolean {
+  return observedScenarios >= FEWEST_SCENARIOS;
+}
 
 /** The joint history of some symbols' standardised returns. */
 export class ScenarioHistory {
-  private symbols = new Map<string, SymbolHistory>();
-  private end = 0;
-  private readonly window: number;
-
-  /** @param spansNights As in `SymbolHistory`. */
+  /**
+   * @param bounds A ring, one longer than the symbols': the period with which each scenario ended, or NaN.
+   * @param end The number of the scenario after the latest.
+   */
   constructor(
-    levels: readonly number[],
-    private readonly spansNights: boolean,
-  ) {
-    this.window = windowFor(levels);
+    readonly symbols: ReadonlyMap<string, SymbolHistory>,
+    readonly bounds: Float64Array,
+    public end: number,
+  ) {}
+
+  static empty(window: number, end = 0): ScenarioHistory {
+    return new ScenarioHistory(new Map(), new Float64Array(window + 1).fill(NaN), end);
   }
 
-  /** Keeps the history of these symbols from now on, and forgets that of any other. */
-  track(symbols: readonly string[]): void {
-    const historyOf = (symbol: string) => this.symbols.get(symbol) ?? new SymbolHistory(this.window, this.spansNights);
-    this.symbols = new Map(symbols.map((symbol) => [symbol, historyOf(symbol)]));
-  }
-
-  /** The symbol must be tracked. */
-  of(symbol: string): SymbolHistory {
-    return this.symbols.get(symbol) as SymbolHistory;
+  /** It shares its rings with this one. */
+  of(columns: readonly SymbolHistory[]): ScenarioHistory {
+    return new ScenarioHistory(new Map(columns.map((own) => [own.symbol, own])), this.bounds, this.end);
   }
 
   /** Ends a period. A scenario ends when every symbol has traded, so a move that one shows a day late still lines up. */
-  close(timeMs: number): void {
+  close(timeMs: number, period: number): void {
     const all = [...this.symbols.values()];
     for (const each of all) each.close(timeMs);
-    if (!all.some(({ hasNews }) => hasNews) || all.some(({ awaited }) => awaited)) return;
-    for (const each of all) each.addScenario(this.end);
-    this.end++;
+    // A flat portfolio grows older too.
+    if (all.length > 0 && (!all.some(({ hasNews }) => hasNews) || all.some(({ awaited }) => awaited))) return;
+    this.addScenario(period);
+  }
+
+  addScenario(period: number): void {
+    for (const each of this.symbols.values()) each.addScenario(this.end);
+    this.bounds[this.end++ % this.bounds.length] = period;
   }
 
   /**
    * Those of the open period. They share their residuals with the history, and so hold until the next period closes.
+   * @param isSeasoned Whether there are stand-ins although this history is young.
    * @param scale As it was forecast, or as it should have been for a closure that the period has turned out to span.
    */
-  scenarios(scale: 'forecastScale' | 'testedScale' = 'forecastScale'): Scenarios {
+  scenarios(isSeasoned: boolean, scale: 'forecastScale' | 'testedScale' = 'forecastScale'): Scenarios {
+    const { end } = this;
     const symbols = new Map<string, SymbolScenarios>();
+    const young = [];
+    let peer = 0;
     for (const [symbol, own] of this.symbols) {
-      if (own.observedScenarios < FEWEST_SCENARIOS) continue;
       const { residuals, scenarios, isChange } = own;
-      symbols.set(symbol, { residuals, count: Math.min(scenarios, this.window), scale: own[scale], isChange });
+      if (!isMature(own)) young.push(own);
+      else
+        symbols.set(symbol, { residuals, count: Math.min(scenarios, residuals.length), scale: own[scale], isChange });
+      if (isMature(own) && !isChange && !own.finerThanPeriods) peer = Math.max(peer, own[scale]);
     }
-    return { end: this.end, symbols };
-  }
-
-  save(): Saved<typeof SAVED> {
-    return {
-      scenarios: this.end,
-      symbols: [...this.symbols].map(([symbol, own]) => ({ symbol, history: own.save() })),
-    };
-  }
-
-  restore(saved: unknown): void {
-    const { scenarios, symbols } = SAVED(saved);
-    this.end = scenarios;
-    this.track(symbols.map(({ symbol }) => symbol));
-    for (const { symbol, history } of symbols) this.of(symbol).restore(history);
+    if (end < FEWEST_SCENARIOS && !isSeasoned) return { end, symbols };
+    const standIns = new Map<string, Scaled>();
+    for (const own of young) {
+      const { symbol, isChange, returns, observedScenarios, finerThanPeriods, latest } = own;
+      if (finerThanPeriods && observedScenarios === 0) continue;
+      const perPeriod = finerThanPeriods ? Math.max((returns - ROUGH_RETURNS) / observedScenarios, 1) : 1;
+      const seen = Math.min(Math.max(returns + 1, latest?.warmingUp === false ? ROUGH_RETURNS : 0), FEWEST_SCENARIOS);
+      const cautious = cautiousScale(own[scale] * Math.sqrt(perPeriod), seen, isChange ? 0 : peer);
+      if (cautious !== undefined) standIns.set(symbol, { scale: cautious, isChange });
+    }
+    return { end, symbols, standIns };
   }
 }

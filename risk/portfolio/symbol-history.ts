@@ -1,19 +1,18 @@
-import { clamp } from '../../numerics/clamp';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { type Mark, SAVED_MARK } from './mark';
+import { FROZEN_RETURNS, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
+import type { Past } from './tape';
 
-/** A symbol's first forecasts are too rough to standardise its returns. */
-const ROUGH_RETURNS = 20;
-/** In forecast scales. A larger residual may be a bad print, and would rule the ES for as long as it is remembered. */
-const LARGEST_RESIDUAL = 20;
 /** A symbol that has been silent for this many periods and for this long is halted. */
-const HALT = { periods: 10, ms: 10 * 86_400_000 };
-/** From this many zero returns in a row, the price is pegged or stale. */
-const FROZEN_RETURNS = 3;
+export const HALT = { periods: 10, ms: 10 * 86_400_000 };
 /** With fewer residuals than this, there is nothing worth repeating. */
 const FEWEST_TO_REPEAT = 20;
 
+/** How many numbers `pack` writes. The first is the time of its latest mark. */
+export const PACKED = 13;
+
 const SAVED = stored('symbolHistory', {
+  closing: is.each(['price', 'timeMs'], is.number),
   latest: is.optional(SAVED_MARK),
   current: is.boolean,
   finerThanPeriods: is.boolean,
@@ -34,6 +33,8 @@ const SAVED = stored('symbolHistory', {
 /** One symbol's returns in the open period, and its column of a joint history of standardised residuals. */
 export class SymbolHistory {
   latest: Mark | undefined;
+  /** Its price when the last period closed, or NaN, and the time of that. */
+  closing = { price: NaN, timeMs: -Infinity };
   /** Whether it has a return of the open period. */
   current = false;
   /** Whether it has had several returns in one period, so that its symbol's own forecast is for too short a time. */
@@ -45,8 +46,8 @@ export class SymbolHistory {
   readonly residuals: Float64Array;
   /** Since the last period closed. */
   move = 0;
-  private returns = 0;
-  private zerosInRow = 0;
+  returns = 0;
+  zerosInRow = 0;
   private absences = 0;
   private halted = false;
   /** How far back its residuals are being repeated from, or 0. */
@@ -59,6 +60,7 @@ export class SymbolHistory {
 
   /** @param spansNights Whether a period holds whole openings and nights, which then count at their true size. */
   constructor(
+    readonly symbol: string,
     window: number,
     private readonly spansNights: boolean,
   ) {
@@ -73,6 +75,11 @@ export class SymbolHistory {
   /** Whether the next scenario should wait for its next return. */
   get awaited(): boolean {
     return !this.hasNews && this.returns > ROUGH_RETURNS && !this.halted && this.zerosInRow < FROZEN_RETURNS;
+  }
+
+  /** Whether it has had no return since the last period closed. */
+  get isUnmoved(): boolean {
+    return this.open.returns === 0;
   }
 
   get isChange(): boolean {
@@ -100,14 +107,15 @@ export class SymbolHistory {
   take(mark: Mark, period: number, onTime: boolean): void {
     const { open, spansNights } = this;
     const { own = 1, expected = 1 } = mark.scales ?? {};
-    const scale = this.latest?.next?.scale;
+    const isNew = startsAnew(this.latest?.warmingUp, mark);
+    if (isNew) this.scenarios = this.observedScenarios = this.returns = this.gathered.sum = this.gathered.periods = 0;
+    const scale = isNew ? undefined : this.latest?.next?.scale;
     open.scale = this.forecastScale;
     open.returns++;
     open.squares += spansNights ? 1 : (own / expected) ** 2;
-    this.zerosInRow = mark.value === 0 ? this.zerosInRow + 1 : 0;
-    if (scale !== undefined && ++this.returns > ROUGH_RETURNS && this.zerosInRow < FROZEN_RETURNS) {
-      const residual = clamp(mark.value / (scale * (own / expected)), -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
-      this.gathered.sum += spansNights ? own * residual : residual;
+    const residual = residualOf(this, mark, scale);
+    if (!Number.isNaN(residual)) {
+      this.gathered.sum += weighted(residual, mark, spansNights);
       if (period !== this.lastPeriod) this.gathered.periods++;
     }
     this.finerThanPeriods ||= period === this.lastPeriod;
@@ -123,8 +131,65 @@ export class SymbolHistory {
     const { latest } = this;
     this.absences = this.current ? 0 : this.absences + 1;
     this.halted = this.absences > HALT.periods && timeMs - (latest?.timeMs ?? timeMs) > HALT.ms;
-    this.current = false;
-    this.move = this.open.returns = this.open.squares = 0;
+    this.reopen();
+  }
+
+  /** For a correction that is too late to go back for: what follows starts from the right price and forecast. */
+  replaceLatest(mark: Mark | undefined): void {
+    if (!mark) return;
+    if (this.closing.timeMs === this.latest?.timeMs) this.closing = { price: mark.price, timeMs: mark.timeMs };
+    this.latest = mark;
+  }
+
+  /** Takes one period's residuals from a tape. */
+  gather(sum: number): void {
+    if (Number.isNaN(sum)) return;
+    this.gathered.sum += sum;
+    this.gathered.periods++;
+  }
+
+  /** Goes on from where a tape's residuals have been gathered to. `old` is a history that this one replaces. */
+  resume(past: Past, period: number, old: SymbolHistory | undefined): void {
+    ({ returns: this.returns, zerosInRow: this.zerosInRow, latest: this.latest } = past);
+    this.finerThanPeriods = past.finerThanPeriods;
+    this.gathered.sum += past.carry;
+    this.lastPeriod = past.periods.at(-1) ?? NaN;
+    this.halted = period - (past.latest?.timeMs ?? period) > HALT.ms;
+    this.absences = this.halted ? HALT.periods + 1 : 0;
+    this.reopen();
+    if (old?.latest)
+      [this.latest, this.closing, this.move, this.open] = [old.latest, old.closing, old.move, { ...old.open }];
+  }
+
+  /** Writes its state just after a period has closed, with the residual that scenario `end` is to overwrite. */
+  pack(into: Float64Array, start: number, end: number): void {
+    const { latest, scenarios, observedScenarios, returns, zerosInRow, absences, repeatLag, gathered, residuals } =
+      this;
+    const counts = [scenarios, observedScenarios, returns, zerosInRow, absences, repeatLag, this.lastPeriod];
+    const rest = [
+      +this.finerThanPeriods,
+      +this.halted,
+      gathered.sum,
+      gathered.periods,
+      residuals[end % residuals.length],
+    ];
+    into.set([latest?.timeMs ?? -Infinity, ...counts, ...rest], start);
+  }
+
+  /** Undoes one period. */
+  unpack(from: Float64Array, start: number, end: number, latest: Mark | undefined): void {
+    const { gathered, residuals } = this;
+    let place = start + 1;
+    for (const name of ['scenarios', 'observedScenarios', 'returns', 'zerosInRow', 'absences', 'repeatLag'] as const)
+      this[name] = from[place++];
+    this.lastPeriod = from[place++];
+    this.finerThanPeriods = from[place++] === 1;
+    this.halted = from[place++] === 1;
+    gathered.sum = from[place++];
+    gathered.periods = from[place++];
+    residuals[end % residuals.length] = from[place];
+    this.latest = latest;
+    this.reopen();
   }
 
   /**
@@ -150,12 +215,23 @@ export class SymbolHistory {
   save(): Saved<typeof SAVED> {
     const { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns } = this;
     const { zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod, open } = this;
-    const history = { latest, current, finerThanPeriods, scenarios, observedScenarios, residuals, returns };
+    const history = {
+      closing: this.closing,
+      latest,
+      current,
+      finerThanPeriods,
+      scenarios,
+      observedScenarios,
+      residuals,
+      returns,
+    };
     return { ...history, zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod, open };
   }
 
-  restore(saved: unknown): void {
+  /** @param end The number of the scenario after the latest. */
+  restore(saved: unknown, end: number): void {
     const own = SAVED(saved);
+    this.closing = own.closing;
     this.latest = own.latest;
     this.current = own.current;
     this.finerThanPeriods = own.finerThanPeriods;
@@ -170,6 +246,17 @@ export class SymbolHistory {
     this.gathered = own.gathered;
     this.lastPeriod = own.lastPeriod;
     this.open = own.open;
-    this.residuals.set(own.residuals);
+    const { length } = own.residuals;
+    if (length === this.residuals.length) return this.residuals.set(own.residuals);
+    // A higher level has made the window longer.
+    this.scenarios = Math.min(this.scenarios, length);
+    for (let s = end - this.scenarios; s < end; s++)
+      this.residuals[s % this.residuals.length] = own.residuals[s % length];
+  }
+
+  private reopen(): void {
+    this.closing = { price: this.latest?.price ?? NaN, timeMs: this.latest?.timeMs ?? -Infinity };
+    this.current = false;
+    this.move = this.open.scale = this.open.returns = this.open.squares = 0;
   }
 }

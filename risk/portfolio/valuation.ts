@@ -1,22 +1,56 @@
-// What a position makes or loses in a move of its symbol.
+// What a position makes or loses in a move of its symbol and of its exchange rates.
 import { is, type Shape } from '../../numerics/saved';
+import type { Rate } from './currencies';
 import type { MarkForecast } from './mark';
 
+/** In the portfolio's currency, at the latest prices. */
 export interface Position {
   readonly symbol: string;
-  /** In money, and held constant; negative if short. For a level, the money gained when it rises by one. */
+  /** What it is worth; negative if short. For a level, the money gained when it rises by one. */
   readonly amount: number;
+  /** Given if it is priced in another currency. `principal` is how much of that it ties up. */
+  readonly foreign?: { readonly rates: readonly Rate[]; readonly principal: number } | undefined;
 }
 
-export const SAVED_POSITIONS: Shape<readonly Position[]> = is.list(is.fields({ symbol: is.text, amount: is.number }));
+const RATES = is.list(is.fields({ symbol: is.text, power: is.number }));
 
-/** @param isChange Whether the move is the change of a level, as opposed to a log return. */
-export function profit({ amount }: Position, move: number, isChange: boolean): number {
-  // The bound keeps a bad print finite.
-  return amount * (isChange ? move : Math.expm1(Math.min(move, 50)));
+export const SAVED_POSITIONS: Shape<readonly Position[]> = is.list(
+  is.fields({
+    symbol: is.text,
+    amount: is.number,
+    foreign: is.optional(is.fields({ rates: RATES, principal: is.number })),
+  }),
+);
+
+/** The symbols whose moves it depends on. */
+export function factorsOf({ symbol, foreign }: Position): string[] {
+  return foreign ? [symbol, ...foreign.rates.map((rate) => rate.symbol)] : [symbol];
+}
+
+/** The simple return of a log return. The bound keeps a bad print finite. */
+export function growth(move: number): number {
+  return Math.expm1(Math.min(move, 50));
+}
+
+/**
+ * @param isChange Whether the move is the change of a level, as opposed to a log return.
+ * @param rateMove The log return of its currency against the portfolio's.
+ */
+export function profit({ amount, foreign }: Position, move: number, isChange: boolean, rateMove = 0): number {
+  const local = amount * (isChange ? move : growth(move));
+  return foreign ? local + (local + foreign.principal) * growth(rateMove) : local;
 }
 
 /** By level, the position's loss at the quantile of its symbol's forecast that goes against it. */
-export function lossesAlone(position: Position, { falls, rises }: MarkForecast, isChange: boolean): number[] {
-  return (position.amount < 0 ? rises : falls).map((move) => -profit(position, move, isChange));
+export function lossesAlone(
+  position: Position,
+  { falls, rises }: MarkForecast,
+  isChange: boolean,
+  levels: readonly number[],
+): number[] {
+  const losses = (position.amount < 0 ? rises : falls).map((move) => -profit(position, move, isChange) + 0);
+  // A mark from before a restart may have fewer levels, or have them in another order.
+  if (losses.length !== levels.length) return [];
+  losses.sort((a, b) => a - b);
+  return levels.map((level) => losses[levels.reduce((below, other) => below + Number(other < level), 0)]);
 }

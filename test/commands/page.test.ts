@@ -4,7 +4,9 @@ import { HttpServer } from '../../monitor/http/server';
 import { PageState } from '../../monitor/http/page/page-state';
 import { Broadcast } from '../../monitor/http/page/broadcast';
 import { pageRoutes } from '../../monitor/http/page/routes';
+import { issuesOf, revise } from '../../monitor/revision';
 import { resolveSettings } from '../../monitor/settings/settings';
+import { alertOf, child, period, position, revaluation } from '../support/made-records';
 import { browserPages, CHROMIUM, pixelsOf, serve } from '../support/browser';
 import { EXECUTABLE, recordsOf, scratchFiles, until } from '../support/cli';
 import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
@@ -25,6 +27,24 @@ const names = (page) => page.locator('#rows > * > :first-child').allTextContents
 const shown = (page, name) => page.locator('#name').getByText(name, { exact: true }).waitFor();
 const says = (page, id, text) => page.locator(`#${id}`).getByText(text).first().waitFor();
 const legend = (page, chart) => page.locator('#charts .chart').nth(chart).locator('.u-value').allTextContents();
+
+/** A page that a test writes its own records to. */
+async function ownBoard() {
+  const board = new PageState(resolveSettings({ model: 'ewma' }), { source: 'test', isChange: false });
+  const broadcast = new Broadcast(board);
+  const built = (name) => readFileSync(join(dirname(EXECUTABLE), '../dashboards/browser', name), 'utf8');
+  const routes = pageRoutes(board, broadcast, {
+    html: built('page.html'),
+    script: built('page.js'),
+    style: built('page.css'),
+  });
+  const server = await HttpServer.start(routes, { host: '127.0.0.1', port: 0 }, {});
+  const close = () => {
+    broadcast.close();
+    return server.close();
+  };
+  return { board, url: server.url, close };
+}
 
 describeWith({ Chromium: CHROMIUM })('the page', () => {
   const open = browserPages();
@@ -179,15 +199,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
 
   test('lets go of series that move to another monitor, even the chosen one, and shows it again on its return', async () => {
     const records = await recordsOf(['replay', history, '--model', 'ewma']);
-    const board = new PageState(resolveSettings({ model: 'ewma' }), { source: 'test', isChange: false });
-    const broadcast = new Broadcast(board);
-    const built = (name) => readFileSync(join(dirname(EXECUTABLE), '../dashboards/browser', name), 'utf8');
-    const routes = pageRoutes(board, broadcast, {
-      html: built('page.html'),
-      script: built('page.js'),
-      style: built('page.css'),
-    });
-    const server = await HttpServer.start(routes, { host: '127.0.0.1', port: 0 }, {});
+    const { board, url, close } = await ownBoard();
     const firing = (symbol) => ({
       type: 'alert',
       id: symbol,
@@ -200,7 +212,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     });
     try {
       await board.write([...ofType('risk', records), firing('BRK.B')]);
-      const page = await open(`${server.url}#symbol=BRK.B`);
+      const page = await open(`${url}#symbol=BRK.B`);
       await shown(page, 'BRK.B');
       await says(page, 'feed', 'BRK.B is silent');
       const isGone = ({ symbol }) => symbol === 'BRK.B';
@@ -223,8 +235,57 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
       await shown(page, 'Waiting for the first return');
       expect([await names(page), await page.locator('#count').textContent()]).toEqual([[], '0']);
     } finally {
-      broadcast.close();
-      await server.close();
+      await close();
+    }
+  });
+
+  test('follows a trade at once, marks what the VaR lacks, and takes back what a revision does', async () => {
+    const { board, url, close } = await ownBoard();
+    const tile = (title) => page.locator('#figures div', { hasText: title }).first().locator('dd').allTextContents();
+    const table = (name) => page.getByRole('table', { name }).getByRole('row').allInnerTexts();
+    const traded = revaluation('fund', 0, {
+      next: { 0.99: { var: 172_161, es: 200_000 } },
+      limitUsed: 1.148,
+      excluded: ['DARK'],
+      standIns: ['IPO'],
+      positions: [position('IPO', { quantity: -1500.5 }), position('DARK', { quantity: null, risk: null })],
+      children: [child(HOSTILE)],
+    });
+    await board.write([traded]);
+    const page = await open(url);
+    try {
+      await says(page, 'as-of', 'revalued');
+      expect(await Promise.all(['99% VaR', 'Value', 'Gross', 'Limit in use'].map(tile))).toEqual([
+        ['172,161', 'partial: 1 left out'],
+        ['100', 'in USD'],
+        ['300', 'longs and shorts'],
+        ['114.8%', 'by a partial VaR'],
+      ]);
+      expect(await page.locator('#caution').textContent()).toMatch(/leave out DARK.*stand-in for IPO/);
+      expect(await page.locator('#rows').textContent()).toContain('172,161*');
+      expect((await table('Positions, in USD')).slice(1)).toEqual([
+        'DARK (left out)\t–\t100\t–\t–',
+        'IPO (stand-in)\t−1,500.5\t100\t5.00\t5.00',
+      ]);
+      expect((await table('Children'))[1]).toBe(`${HOSTILE}\t1.00\t3.00\t1.00\t5.00`);
+
+      const subject = { portfolio: 'fund' };
+      const days = Array.from({ length: 60 }, (_, day) => period('fund', day + 1));
+      const breached = { pnl: -9, tested: { 0.99: { var: 5, es: 6, breach: true } } };
+      const wrong = [period('fund', 31, breached), alertOf('breach', 'event', 31, subject), ...days.slice(31)];
+      wrong.push(alertOf('limit', 'firing', 60, subject));
+      await board.write([...days.slice(0, 30), ...wrong]);
+      await says(page, 'range', '60 of 60');
+      const canvas = page.locator('#charts canvas').first();
+      await until(async () => (await pixelsOf(canvas, 'red')) > 0);
+      expect(await page.locator('#feed li').count()).toBe(2);
+
+      await board.write(revise(wrong.flatMap(issuesOf), days.slice(30).toSpliced(5, 1)));
+      await says(page, 'range', '59 of 59');
+      await until(async () => (await pixelsOf(canvas, 'red')) === 0);
+      expect(await page.locator('#firing, #feed').allTextContents()).toEqual(['none firing', '']);
+    } finally {
+      await close();
     }
   });
 
@@ -250,11 +311,12 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
         'Lower levels are under Model health. These figures leave out UNSEEN: too little history, or none. ' +
         'Carried at the last price, with no return in this period: BRK.B.',
     );
-    const row = page.getByRole('row', { name: /^book/ });
+    // The position that is left out has an alert firing, whose sign comes before the name.
+    const row = page.getByRole('row', { name: /^\W+book/ });
     expect((await row.getByRole('gridcell').allTextContents()).slice(3)).toEqual(['–', '–', 'too few']);
     expect(await row.getAttribute('title')).toMatch(/too few scenarios for 99.9%, 1 carried at the last price$/);
     const held = page.getByRole('table', { name: 'Positions' }).getByRole('rowheader');
-    expect(await held.allTextContents()).toEqual(['^GSPC', 'BRK.B (carried)', 'UNSEEN']);
+    expect(await held.allTextContents()).toEqual(['UNSEEN (left out)', '^GSPC', 'BRK.B (carried)']);
   });
 
   test('an axis of tiny returns has room for its minus signs', async () => {

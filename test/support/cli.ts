@@ -40,6 +40,9 @@ export const parseLines = (text) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
+/** The whole JSON Lines that a command which is still running has printed. */
+export const printedSoFar = ({ printed: { stdout } }) => parseLines(stdout.slice(0, stdout.lastIndexOf('\n') + 1));
+
 /** The JSON Lines of a run that must succeed. */
 export async function recordsOf(args, options) {
   const { status, stdout, stderr } = await tailwatch(args, options);

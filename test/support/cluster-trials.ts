@@ -5,7 +5,7 @@ import { growTopic, moveLeaders } from './cluster';
 
 export const topicsOf = ({ name }) => [
   name,
-  ...['out', 'alerts', 'dead', `${name}.state`, `${name}.desk`].map((own) => `${name}.${own}`),
+  ...['events', 'out', 'alerts', 'dead', `${name}.state`, `${name}.desk`].map((own) => `${name}.${own}`),
 ];
 
 /** Of the input, and of every topic that the monitor writes to. */

@@ -28,6 +28,8 @@ export class MemoryGroup {
   logId = 'first';
   /** How many messages of a partition one fetch brings. */
   page = 40;
+  /** The topic of events, if there is one. */
+  events = undefined;
   commits = new Map();
   store = new MemoryStore();
   journal = new MemoryJournal();
@@ -146,6 +148,10 @@ export class MemoryGroup {
     const connections = {
       ...{ reader: partitions ? this.reader : this.newReader(), searcher: this.newReader(), membership },
       committed: async (partition) => this.commits.get(partition),
+      events: this.events && {
+        ...{ name: 'events', count: async () => this.events.logs.length },
+        ...{ reader: this.events.newReader(), watcher: this.events.newReader() },
+      },
       store: this.store,
       journal: Object.assign(Object.create(this.journal), {
         append: ifAlive((lines) => this.journal.append(lines)),

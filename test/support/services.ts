@@ -57,23 +57,28 @@ export async function query(database, q) {
   );
 }
 
+export const MEASUREMENTS = 'risk smoothed parameters pool alert portfolio position child revaluation'.split(' ');
+
 /** Checks that the database holds these records, to the last digit, and no other point. */
 export async function expectStored(database, records) {
-  const keyOf = (point) => [point.portfolio, point.symbol, point.time, point.id, point.status].join();
+  const keyOf = (point) => [point.portfolio, point.symbol, point.child, point.time, point.id, point.status].join();
   const inOrder = (points) => points.sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
-  const positions = records.flatMap(({ portfolio, time, positions = [] }) =>
-    positions.map((position) => ({ type: 'position', portfolio, time, ...position })),
-  );
+  const parts = records
+    .filter(({ type }) => type === 'portfolio')
+    .flatMap(({ portfolio, time, positions, children }) => [
+      ...positions.map((position) => ({ type: 'position', portfolio, time, ...position })),
+      ...children.map((child) => ({ type: 'child', ...child, child: child.portfolio, portfolio, time })),
+    ]);
   expect(records.filter(({ type }) => type === 'risk').length).toBeGreaterThan(0);
-  for (const type of ['risk', 'smoothed', 'parameters', 'pool', 'alert', 'portfolio', 'position']) {
-    const expected = [...records, ...positions].filter((record) => record.type === type).map(pointOf);
+  for (const type of MEASUREMENTS) {
+    const expected = [...records, ...parts].filter((record) => record.type === type).map(pointOf);
     expect(inOrder(await query(database, `SELECT * FROM "${type}"`))).toEqual(inOrder(expected));
   }
 }
 
 function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, ...fields }) {
-  const { excluded, carried } = fields;
-  const point = { ...fields, ...weights, time: Date.parse(time), excluded: excluded?.length, carried: carried?.length };
+  const point = { ...fields, ...weights, time: Date.parse(time) };
+  for (const counted of ['excluded', 'carried', 'standIns']) point[counted] = fields[counted]?.length;
   for (const [name, { low, high }] of Object.entries(fit?.parameters ?? {})) {
     Object.assign(point, { [`${name}Low`]: low, [`${name}High`]: high });
   }
@@ -95,7 +100,8 @@ function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, 
     };
     for (const [name, value] of Object.entries(named)) point[name + suffix] = value;
   }
-  const stored = ([name, value]) => !['type', 'positions'].includes(name) && value !== null && value !== undefined;
+  const stored = ([name, value]) =>
+    !['type', 'positions', 'children', 'currency'].includes(name) && value !== null && value !== undefined;
   return Object.fromEntries(Object.entries(point).filter(stored));
 }
 

@@ -16,13 +16,15 @@ import {
   expectStored,
   INFLUX,
   keyed,
+  MEASUREMENTS,
   query,
   received,
   send,
   uniqueName,
 } from './services';
+import { standing, standingText } from './standing';
+import { eventsAfter, EVENTFUL, portfoliosOf, printed } from './trial-events';
 
-const MEASUREMENTS = ['risk', 'smoothed', 'parameters', 'pool', 'alert', 'portfolio', 'position'];
 /** Each is unlike any other, so that a dead letter can be told by its message. */
 const MALFORMED = [
   (key, n) => ({ key, value: `{"n":${n},"symbol":` }),
@@ -66,13 +68,15 @@ export async function webhook() {
 }
 
 const trials = [];
-afterEach(() => Promise.all(trials.splice(0).map((trial) => trial.endFeed().finally(() => trial.writer.close()))));
+afterEach(() => Promise.all(trials.splice(0).map((trial) => trial.endFeed().finally(() => trial.close()))));
 
 export class Trial {
   name = uniqueName();
   /** The good messages, and all of them as they went to Kafka. */
   sent = [];
   messages = [];
+  /** All the messages of the topic of events. */
+  events = [];
   step = 0;
   malformed = 0;
   monitors = [];
@@ -92,20 +96,23 @@ export class Trial {
       const returns = messagesOf(symbol, simulatedReturns(INDEX, MOST_STEPS, 1000 * seed + i));
       return returns.map(({ time, return: value }) => ({ symbol, time, price: (price *= Math.exp(value)) }));
     });
-    const positions = Object.fromEntries(
-      names.slice(0, 9).map((symbol, i) => [symbol, { amount: i % 3 ? 1e5 : -1e5, limit: 2500 }]),
-    );
     const alerts = { level: 0.95, volatility: { above: 0.18 }, silence: { after: patience } };
-    trial.options = { particles: 64, portfolios: { book: { positions, limit: 7000, wait: patience } }, alerts };
+    trial.options = { particles: 64, portfolios: portfoliosOf(names, patience), alerts };
     const [output, alertTopic] = trial.outputsOf(trial.name);
     const made = [trial.make(trial.name, 4), trial.make(output, 6), trial.make(alertTopic, 6)];
+    made.push(trial.make(`${trial.name}.events`, 2));
     [trial.link, trial.hook] = await Promise.all([faultyLink(), webhook(), ...made]);
     const policy = { retryForMs: 120_000, warn: () => undefined };
-    trial.writer = new Writer({ access: { brokers: brokers.split(',') }, policy }, trial.name);
+    const writerOf = (topic) => new Writer({ access: { brokers: brokers.split(',') }, policy }, topic);
+    [trial.writer, trial.eventWriter] = [trial.name, `${trial.name}.events`].map(writerOf);
     trials.push(trial);
     await trial.sendSteps(HISTORY);
     trial.feed();
     return trial;
+  }
+
+  close() {
+    return Promise.all([this.writer.close(), this.eventWriter.close()]);
   }
 
   outputsOf(group) {
@@ -149,19 +156,30 @@ export class Trial {
       for (const [i, { [this.step]: own }] of this.series.entries()) {
         const luck = this.random.uniform(this.step, 1 + i);
         if (luck < 0.01) messages.push(MALFORMED[this.malformed % MALFORMED.length](own.symbol, this.malformed++));
-        if (luck > 0.99) continue;
-        this.sent.push(own);
-        messages.push({ ...keyed([own])[0], ...(!this.hasKeys && { key: null }) });
+        if (luck > 0.99 && !EVENTFUL.includes(own.symbol)) continue;
+        this.sent.push(printed(own, this.step));
+        messages.push({ ...keyed(this.sent.slice(-1))[0], ...(!this.hasKeys && { key: null }) });
       }
+      const events = eventsAfter(this.step, this.series);
+      if (events.length === 0) continue;
+      await this.sendPrices(messages.splice(0));
+      this.events.push(...events);
+      this.malformed += events.filter(({ isBad }) => isBad).length;
+      await this.eventWriter.send(keyed(events));
     }
+    await this.sendPrices(messages);
+  }
+
+  sendPrices(messages) {
     for (const message of messages) this.messages.push(message);
-    await this.writer.send(messages);
+    return this.writer.send(messages);
   }
 
   launch(group, hook, flags, { brokers = this.brokers, topic = this.name } = {}) {
     const config = this.file(`${group}.json`, JSON.stringify({ ...this.options, webhooks: [{ url: hook.url }] }));
     const [output, alerts, dead] = this.outputsOf(group);
-    const input = ['--brokers', brokers, '--topic', topic, '--group', group, '--config', config];
+    const input = ['--brokers', brokers, '--topic', topic, '--events-topic', `${topic}.events`];
+    input.push('--group', group, '--config', config);
     const topics = ['--output-topic', output, '--alert-topic', alerts, '--dead-letter-topic', dead];
     return launch(['monitor', ...input, '--influx-database', group, ...topics, ...flags]);
   }
@@ -236,7 +254,10 @@ export class Trial {
     await this.compare(group, hook);
   }
 
-  /** One monitor reads the same messages from one partition on the single broker, and nothing happens to it. */
+  /**
+   * One monitor reads the same messages from one partition on the single broker, and nothing happens to it. It has all
+   * the events before the first price, so it never has to go back.
+   */
   async undisturbed() {
     const [group, hook] = [uniqueName(), await webhook()];
     // A broker that was frozen takes a moment to find its controller again.
@@ -248,6 +269,8 @@ export class Trial {
     );
     for (let start = 0; start < this.messages.length; start += 5000)
       await send(group, this.messages.slice(start, start + 5000));
+    await createTopic(`${group}.events`, 1);
+    await send(`${group}.events`, keyed(this.events));
     const flags = ['--influx', INFLUX, ...UNTIL_IDLE];
     expect(await this.launch(group, hook, flags, { brokers: BROKER, topic: group }).done).toMatchObject({ status: 0 });
     this.want = await this.resultsOf(group, hook, BROKER);
@@ -262,11 +285,20 @@ export class Trial {
     // A rejection names its place in the input, which is another in the undisturbed run.
     const placeless = ({ key, value }) => ({ key, ...value, topic: null, partition: null, offset: null });
     const topics = await Promise.all(this.outputsOf(group).map((topic) => received(topic, brokers)));
-    const [output, alerts, letters] = topics.map((messages) => distinct(messages.map(placeless)));
-    const results = { 'output records': output, 'alerts in their topic': alerts, 'dead letters': letters };
+    const [output, alerts, letters] = topics.map((messages) => messages.map(placeless));
+    // What no event touches must never have been wrong, not even for a while.
+    const mayChange = ({ portfolio, symbol }) => portfolio || EVENTFUL.includes(symbol);
+    const settled = (records, brief = (record) => record) => [
+      ...distinct(records.filter((record) => !mayChange(record))),
+      ...standingText(records.filter(mayChange).map(brief)),
+    ];
+    // An alert whose figures have been revised is not sent again.
+    const named = ({ type, id, status, time, withdrawn }) => ({ type, id, status, time, withdrawn });
+    const results = { 'output records': settled(output), 'alerts in their topic': settled(alerts, named) };
+    results['dead letters'] = distinct(letters);
     for (const measurement of MEASUREMENTS)
       results[measurement] = distinct(await query(group, `SELECT * FROM "${measurement}"`));
-    return { ...results, 'alerts at the webhook': distinct(hook.alerts) };
+    return { ...results, 'alerts at the webhook': settled(hook.alerts, named) };
   }
 
   /** Returns how many there are of each kind. */
@@ -288,9 +320,12 @@ export class Trial {
   /** The undisturbed run shares much code with the other, so this holds it to the library, which has no Kafka. */
   async verifyAgainstLibrary() {
     const monitor = createMonitor(this.options);
-    const records = [...(await monitor.observe(this.sent)), ...(await monitor.flush())];
+    const records = [];
+    for (const event of this.events) records.push(...(await monitor.apply(event)));
+    for (const own of [await monitor.observe(this.sent), await monitor.flush()])
+      for (const each of own) records.push(each);
     expect(ofType('portfolio', records).at(-1).tested).not.toBeNull();
-    await expectStored(this.name, records);
+    await expectStored(this.name, standing(records));
   }
 }
 

@@ -41,3 +41,23 @@ testStocks('portfolios of ten real shares breach 99% VaR on 0.7% to 1.4% of days
     expect(Math.abs(breachRate - 0.0105)).toBeLessThanOrEqual(0.0035);
   }
 });
+
+testStocks('a share that has just been listed breaches the 99% VaR of its stand-in on under 1% of days', async () => {
+  const listings = ['GOOG', 'FB', 'BABA', 'AMZN', 'SBUX', 'MA'];
+  const books = listings.flatMap((symbol) =>
+    [1, -1].map((side) => [`${symbol}${side}`, { positions: { XOM: 1, [symbol]: side * 1e6 } }]),
+  );
+  const config = file('listings.json', JSON.stringify({ portfolios: Object.fromEntries(books) }));
+  const records = ofType(
+    'portfolio',
+    await recordsOf(['replay', stocks, '--config', config, '--levels', 0.99, '--format', 'jsonl']),
+  );
+  const breaches = books.flatMap(([name]) => {
+    const own = records.filter(({ portfolio }) => portfolio === name);
+    return own.slice(1).flatMap(({ tested }, i) => (own[i].standIns.length > 0 ? tested[0.99].breach : []));
+  });
+  const count = breaches.filter(Boolean).length;
+  console.log(`${count} breaches in ${breaches.length} days with a stand-in`);
+  expect(breaches.length).toBeGreaterThan(2500);
+  expect(count / breaches.length).toBeLessThan(0.01);
+});

@@ -14,14 +14,14 @@ export class AlertFeed {
   /** Items are kept from one update to the next, so that none loses the focus or a click. */
   private items = new Map<string, HTMLElement>();
 
-  take({ about, alerts, firing, totals }: Update): void {
+  take({ alerts, alertsReplaced, firing, totals }: Update): void {
     const summary = byId('firing');
     const listed = (firing ?? this.firing).length;
     const cut = listed < totals.firing ? `, the latest ${whole(listed)} listed` : '';
     setText(summary, totals.firing > 0 ? `${whole(totals.firing)} firing${cut}` : 'none firing');
     summary.classList.toggle('raised', totals.firing > 0);
-    if (alerts.length === 0 && !firing) return;
-    this.recent = [...(about ? [] : this.recent), ...alerts].slice(-ALERTS_SHOWN);
+    if (alerts.length === 0 && !alertsReplaced && !firing) return;
+    this.recent = [...(alertsReplaced ? [] : this.recent), ...alerts].slice(-ALERTS_SHOWN);
     this.firing = firing ?? this.firing;
 
     const open = new Set(this.firing.map(({ id }) => id));
@@ -29,7 +29,7 @@ export class AlertFeed {
     const items = new Map<string, HTMLElement>();
     for (const alert of [...past, ...this.firing].reverse()) {
       const isOpen = alert.status === 'firing' && open.has(alert.id);
-      const key = `${isOpen ? 'open' : alert.status} ${alert.id}`;
+      const key = `${isOpen ? 'open' : alert.status} ${alert.id} ${alert.time} ${alert.message}`;
       items.set(key, this.items.get(key) ?? itemOf(alert, isOpen));
     }
     for (const [key, item] of this.items) if (!items.has(key)) item.remove();

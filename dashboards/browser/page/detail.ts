@@ -54,7 +54,7 @@ export class Detail {
   /** Starts on a series afresh. */
   open(row: Row, about: About): void {
     this.wanted?.copy.drop();
-    const copy = new SeriesCopy(keyOf(row), about.lag, () => this.draw());
+    const copy = new SeriesCopy(keyOf(row), about.lag + about.reach, () => this.draw());
     this.wanted = { row, about, unit: unitOf(row, about), copy };
     if (!this.shown) setText(byId('name'), 'Loading…');
     copy.refresh();
@@ -80,10 +80,11 @@ export class Detail {
     if (!wanted || !view) return;
     if (wanted !== this.shown) this.setUp(wanted);
     const { about, unit } = wanted;
-    setText(byId('as-of'), `${shortTime(view.latest.time)} UTC`);
+    setText(byId('as-of'), `${shortTime(view.latest.time)} UTC${view.standing === 'revalued' ? ', revalued' : ''}`);
     this.drawCaution();
-    byId('figures').replaceChildren(...figuresOf(view.latest, about, unit));
-    byId('health-tables').replaceChildren(...tablesOf(view, about, unit));
+    const stands = view.standing !== 'withdrawn';
+    byId('figures').replaceChildren(...(stands ? figuresOf(view.latest, about, unit) : []));
+    byId('health-tables').replaceChildren(...(stands ? tablesOf(view, about, unit) : []));
 
     const [from, to] = this.zoom.within(this.kept).map((period) => period - view.first);
     const columns = { ...view.columns };
@@ -95,7 +96,9 @@ export class Detail {
     );
     setText(
       byId('range'),
-      `Showing ${shortTime(timesMs[0])} to ${shortTime(timesMs[timesMs.length - 1])}: ${whole(to - from)} of ${whole(view.timesMs.length)} periods kept. Drag to zoom.`,
+      timesMs.length === 0
+        ? 'No period to show yet.'
+        : `Showing ${shortTime(timesMs[0])} to ${shortTime(timesMs[timesMs.length - 1])}: ${whole(to - from)} of ${whole(view.timesMs.length)} periods kept. Drag to zoom.`,
     );
   }
 

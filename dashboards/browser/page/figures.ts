@@ -6,24 +6,17 @@ import { BRIEF, exactPercent, orDash, probability, shortTime, type Unit, whole }
 type Latest = SeriesView['latest'];
 
 /** A holiday can carry thousands of positions at once. */
-const CARRIED_NAMED = 10;
+const SYMBOLS_NAMED = 10;
 
 /** The tiles above the charts. */
 export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLElement[] {
   const figure = BRIEF[unit];
   const [next, coverage] = [latest.next?.[level], latest.coverage?.[level]];
   const tested = coverage && latest.tested?.[level];
-  const tile = (title: string, value: string, note: string, mark = '') =>
-    element(
-      'div',
-      { class: mark },
-      element('dt', {}, title),
-      element('dd', {}, value),
-      element('dd', { class: 'aside' }, note),
-    );
+  const [scope, mark] = scopeOf(latest);
   const tiles = [
-    tile(`${exactPercent(level)} VaR`, orDash(next?.var, figure), 'next period'),
-    tile('Expected shortfall', orDash(next?.es, figure), 'next period'),
+    tile(`${exactPercent(level)} VaR`, orDash(next?.var, figure), scope, mark),
+    tile('Expected shortfall', orDash(next?.es, figure), scope, mark),
     tile(
       { percent: 'Last return', money: 'Last profit', plain: 'Last change' }[unit],
       orDash(latest.type === 'risk' ? latest.return : latest.pnl, figure),
@@ -43,14 +36,54 @@ export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLEle
   return [
     ...tiles,
     tile('Breaches', count, coverage ? `${coverage.trafficLight} light` : 'not tested', coverage?.trafficLight),
+    ...(latest.type === 'portfolio' ? exposureTiles(latest) : []),
+  ];
+}
+
+function tile(title: string, value: string, note: string, mark = ''): HTMLElement {
+  return element(
+    'div',
+    { class: mark },
+    element('dt', {}, title),
+    element('dd', {}, value),
+    element('dd', { class: 'aside' }, note),
+  );
+}
+
+/** The note under a VaR, and its colour. */
+function scopeOf(latest: Latest): [string, string] {
+  if (latest.type === 'risk') return ['next period', ''];
+  const { excluded, standIns } = latest;
+  if (excluded.length > 0) return [`partial: ${whole(excluded.length)} left out`, 'yellow'];
+  return [
+    standIns.length > 0 ? `with ${whole(standIns.length)} stand-in${standIns.length > 1 ? 's' : ''}` : 'next period',
+    '',
+  ];
+}
+
+function exposureTiles({ value, gross, net, currency, limitUsed, excluded }: PortfolioRecord): HTMLElement[] {
+  const tiles = [
+    tile('Value', BRIEF.money(value), currency === null ? 'of the positions' : `in ${currency}`),
+    tile('Gross', BRIEF.money(gross), 'longs and shorts'),
+    tile('Net', BRIEF.money(net), 'longs less shorts'),
+  ];
+  if (limitUsed === null) return tiles;
+  const isPartial = excluded.length > 0;
+  const mark = limitUsed > 1 ? 'red' : isPartial ? 'yellow' : '';
+  return [
+    ...tiles,
+    tile('Limit in use', `${(100 * limitUsed).toFixed(1)}%`, isPartial ? 'by a partial VaR' : 'by the VaR', mark),
   ];
 }
 
 /** Why the figures must not be taken at their word, if so. */
-export function cautionOf({ latest, carried }: SeriesView, about: About, stale: boolean): string {
+export function cautionOf({ latest, standing, carried }: SeriesView, about: About, stale: boolean): string {
+  if (standing === 'withdrawn') return 'The latest figures have been withdrawn. New ones come with the next period.';
   const cautions = [
     stale && `Stale: these figures are from ${shortTime(latest.time)}, and other series have moved on.`,
-    ...(latest.type === 'risk' ? [roughnessOf(latest)] : [shortageOf(latest, about), exclusionOf(latest)]),
+    ...(latest.type === 'risk'
+      ? [roughnessOf(latest)]
+      : [shortageOf(latest, about), exclusionOf(latest), standInsOf(latest)]),
     carried.length > 0 && `Carried at the last price, with no return in this period: ${listed(carried)}.`,
   ];
   return cautions.filter(Boolean).join(' ');
@@ -73,7 +106,13 @@ function exclusionOf({ excluded }: PortfolioRecord): string {
   return excluded.length > 0 ? `These figures leave out ${excluded.join(', ')}: too little history, or none.` : '';
 }
 
+function standInsOf({ standIns }: PortfolioRecord): string {
+  return standIns.length > 0
+    ? `These figures have a cautious stand-in for ${listed(standIns)}: too little history.`
+    : '';
+}
+
 function listed(symbols: readonly string[]): string {
-  const more = symbols.length - CARRIED_NAMED;
-  return symbols.slice(0, CARRIED_NAMED).join(', ') + (more > 0 ? ` and ${whole(more)} more` : '');
+  const more = symbols.length - SYMBOLS_NAMED;
+  return symbols.slice(0, SYMBOLS_NAMED).join(', ') + (more > 0 ? ` and ${whole(more)} more` : '');
 }

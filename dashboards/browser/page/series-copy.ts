@@ -9,10 +9,10 @@ export class SeriesCopy {
   private fetching = false;
   private outdated = false;
 
-  /** @param lag How many periods back the smoother still revises. */
+  /** @param unsettled How many of the latest periods the smoother or a revision can still change. */
   constructor(
     private readonly key: string,
-    private readonly lag: number,
+    private readonly unsettled: number,
     private readonly onChange: () => void,
   ) {}
 
@@ -30,7 +30,7 @@ export class SeriesCopy {
     this.fetching = true;
     while (this.outdated && !signal.aborted) {
       this.outdated = false;
-      const since = this.view ? this.view.first + this.view.timesMs.length - this.lag : 0;
+      const since = this.view ? this.view.first + this.view.timesMs.length - this.unsettled : 0;
       const fresh = await fetch(`series?${this.key}&since=${since}`, { signal })
         .then((response) => response.json() as Promise<SeriesView>)
         .catch(() => undefined);

@@ -6,6 +6,6 @@ export function keyOf({ kind, name }: SeriesName): string {
   return new URLSearchParams({ [kind]: name }).toString();
 }
 
-export function unitOf({ kind }: SeriesName, { isChange }: About): Unit {
-  return kind === 'portfolio' ? 'money' : isChange ? 'plain' : 'percent';
+export function unitOf({ kind, name }: SeriesName, { isChange, exceptions }: About): Unit {
+  return kind === 'portfolio' ? 'money' : isChange !== exceptions.includes(name) ? 'plain' : 'percent';
 }

@@ -1,7 +1,7 @@
 import type { About, SeriesView } from '../../../monitor/http/page/views';
 import type { ParametersRecord, PoolRecord, PortfolioRecord } from '../../../monitor/records';
 import { element } from '../dom';
-import { exactPercent, FIGURE, orDash, type Unit, whole } from '../format';
+import { exactPercent, FIGURE, orDash, quantity, type Unit, whole } from '../format';
 import { pitHistogram } from '../histogram';
 
 const POSITIONS_SHOWN = 25;
@@ -21,7 +21,12 @@ export function tablesOf(
   unit: Unit,
 ): HTMLElement[] {
   const forecasts = forecastTable(latest, unit);
-  if (latest.type === 'portfolio') return [positionTable(latest, carried, about), forecasts];
+  if (latest.type === 'portfolio')
+    return [
+      positionTable(latest, carried, about),
+      ...(latest.children.length > 0 ? [childTable(latest, about)] : []),
+      forecasts,
+    ];
   return [
     pitHistogram(pits),
     forecasts,
@@ -77,16 +82,39 @@ function parameterTable(record: ParametersRecord): HTMLElement {
   return made;
 }
 
-function positionTable({ positions }: PortfolioRecord, carried: readonly string[], { level }: About): HTMLElement {
-  const size = ({ contribution }: (typeof positions)[number]) => Math.abs(contribution?.[level] ?? 0);
+/** Those that the figures leave out come first, since they have no contribution to be ranked by. */
+function positionTable(record: PortfolioRecord, carried: readonly string[], { level }: About): HTMLElement {
+  const { positions, currency } = record;
+  const notes = new Map([
+    ...carried.map((symbol) => [symbol, 'carried'] as const),
+    ...record.standIns.map((symbol) => [symbol, 'stand-in'] as const),
+    ...record.excluded.map((symbol) => [symbol, 'left out'] as const),
+  ]);
+  const size = ({ symbol, contribution }: (typeof positions)[number]) =>
+    notes.get(symbol) === 'left out' ? Number.MAX_VALUE : Math.abs(contribution?.[level] ?? 0);
+  const hasQuantities = positions.some((each) => each.quantity !== null);
   const rows = positions
     .toSorted((a, b) => size(b) - size(a))
     .slice(0, POSITIONS_SHOWN)
     .map((each) => [
-      carried.includes(each.symbol) ? `${each.symbol} (carried)` : each.symbol,
+      notes.has(each.symbol) ? `${each.symbol} (${notes.get(each.symbol)})` : each.symbol,
+      ...(hasQuantities ? [orDash(each.quantity, quantity)] : []),
       ...[each.amount, each.var?.[level], each.contribution?.[level]].map((value) => orDash(value, FIGURE.money)),
     ]);
-  const caption =
+  const which =
     positions.length > rows.length ? `The ${rows.length} largest of ${whole(positions.length)} positions` : 'Positions';
-  return table(caption, rows, ['Symbol', 'Amount', 'VaR alone', 'Part of ES']);
+  const head = ['Symbol', ...(hasQuantities ? ['Quantity'] : []), 'Amount', 'VaR alone', 'Part of ES'];
+  return table(inCurrency(which, currency), rows, head);
+}
+
+function childTable({ children, currency }: PortfolioRecord, { level }: About): HTMLElement {
+  const rows = children.map(({ portfolio, value, gross, net, contribution }) => [
+    portfolio,
+    ...[value, gross, net, contribution?.[level]].map((each) => orDash(each, FIGURE.money)),
+  ]);
+  return table(inCurrency('Children', currency), rows, ['Portfolio', 'Value', 'Gross', 'Net', 'Part of ES']);
+}
+
+function inCurrency(caption: string, currency: string | null): string {
+  return currency === null ? caption : `${caption}, in ${currency}`;
 }

@@ -188,16 +188,18 @@ function emptyRow(number: number): HTMLElement {
 
 function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
   const figure = BRIEF[unitOf(row, about)];
-  const annual = about.isChange
-    ? figure
-    : (value: number) => (value < 0.1 ? figure(value) : `${(100 * value).toFixed(1)}%`);
+  const annual =
+    unitOf(row, about) === 'plain'
+      ? figure
+      : (value: number) => (value < 0.1 ? figure(value) : `${(100 * value).toFixed(1)}%`);
+  // A flat portfolio has a forecast, of zero, and is never tested.
+  const untested = row.kind === 'portfolio' && row.var !== null ? 'untested' : 'warm-up';
   const texts = [
     row.name,
     stale ? 'stale' : orDash(row.result, figure),
     orDash(row.volatilityAnnual, annual),
-    orDash(row.var, figure),
-    orDash(row.es, figure),
-    row.tooFewScenarios ? 'too few' : row.breaches === null ? 'warm-up' : whole(row.breaches),
+    ...[row.var, row.es].map((risk) => orDash(risk, figure) + (risk !== null && row.excluded > 0 ? '*' : '')),
+    row.tooFewScenarios ? 'too few' : row.breaches === null ? untested : whole(row.breaches),
   ];
   texts.forEach((text, i) => setText(node.children[i], text));
   const marks = { rough: row.rough || stale, breached: row.breached && !stale, firing: row.firing > 0 };
@@ -210,7 +212,9 @@ function fill(node: HTMLElement, row: Row, about: About, stale: boolean): void {
     row.breached && 'breached its VaR',
     row.trafficLight && `${row.trafficLight} light`,
     row.firing > 0 && `${row.firing} firing`,
-    row.rough && (row.kind === 'symbol' ? 'warming up' : 'leaves positions out'),
+    row.rough && row.excluded + row.standIns === 0 && 'warming up',
+    row.excluded > 0 && `* ${whole(row.excluded)} left out of its VaR and ES`,
+    row.standIns > 0 && `${whole(row.standIns)} with a stand-in`,
     row.tooFewScenarios && `too few scenarios for ${exactPercent(about.level)}`,
     row.carried > 0 && `${whole(row.carried)} carried at the last price`,
   ];

@@ -7,6 +7,8 @@ export const MOST_SAMPLE_CHARACTERS = 64_000_000;
 /** Runs of rows are kept small enough to die young. */
 export const CELLS_IN_A_RUN = 8192;
 
+export class EmptyFile extends InputError {}
+
 /** The sample has exactly `SAMPLE_ROWS` rows, so that how the bytes arrive decides nothing. */
 export async function tableOf(runs: AsyncIterable<readonly Row[]>, file: string, delimiter?: string): Promise<Table> {
   const iterator = runs[Symbol.asyncIterator]();
@@ -25,7 +27,7 @@ export async function tableOf(runs: AsyncIterable<readonly Row[]>, file: string,
     }
     if (cellCount > MOST_SAMPLE_CELLS || characters > MOST_SAMPLE_CHARACTERS) throw tooWide(file);
   }
-  if (sample.length === 0) throw new InputError(`${file} is empty`);
+  if (sample.length === 0) throw new EmptyFile(`${file} is empty`);
   async function* rest() {
     if (beyond.length > 0) yield beyond;
     yield* { [Symbol.asyncIterator]: () => iterator };

@@ -1,5 +1,6 @@
 import type { Subject } from '../../../risk/alerts/alarm';
 import type { AlertRecord } from '../../records';
+import { FiringAlerts } from '../../sinks/firing-alerts';
 import type { SeriesName } from './views';
 
 const ALERTS_KEPT = 200;
@@ -8,8 +9,9 @@ const ALERTS_KEPT = 200;
 export class AlertLog {
   /** In the order in which they came. */
   recent: AlertRecord[] = [];
+  private readonly states = new FiringAlerts();
   /** By id. */
-  private readonly firing = new Map<string, AlertRecord>();
+  private readonly firing = this.states.open;
   private readonly counts = { symbol: new Map<string, number>(), portfolio: new Map<string, number>() };
   /** By rule and subject. It tells a repeat that has long left `recent`, in memory that does not grow with time. */
   private readonly latest = new Map<string, AlertRecord>();
@@ -18,22 +20,31 @@ export class AlertLog {
     return this.firing.size;
   }
 
-  /** False for a repeat, which changes nothing. */
-  add(alert: AlertRecord): boolean {
-    const alarm = JSON.stringify([alert.rule, alert.portfolio, alert.symbol]);
+  /**
+   * Says what became of `recent`. A repeat changes nothing.
+   * @param isRevising Whether it comes among revisions, where a new alert can be older than one that is known.
+   */
+  add(alert: AlertRecord, isRevising: boolean): 'repeat' | 'added' | 'edited' {
+    const alarm = alarmOf(alert);
     const latest = this.latest.get(alarm);
-    if (this.isRepeat(alert, latest)) return false;
+    if (alert.withdrawn) return this.withdraw(alert);
+    if (!alert.revised && this.isRepeat(alert, latest, isRevising)) return 'repeat';
     if (!latest || timeOf(alert) >= timeOf(latest)) this.latest.set(alarm, alert);
-    if (this.recent.push(alert) > ALERTS_KEPT) this.recent.shift();
-    if (alert.status === 'firing') this.open(alert);
-    else if (alert.status === 'resolved') this.close(alert);
-    return true;
+    this.follow(alert);
+    const place = this.recent.findIndex((each) => isSame(each, alert));
+    if (place >= 0) this.recent[place] = alert;
+    // Otherwise the record that it revises has left the list.
+    else if (!alert.revised || !latest) {
+      if (this.recent.push(alert) > ALERTS_KEPT) this.recent.shift();
+      return 'added';
+    }
+    return 'edited';
   }
 
   /** Whether any that could be seen has gone. One that is given again afterwards is new. */
   forget(isGone: (alert: AlertRecord) => boolean): boolean {
     const before = this.firing.size + this.recent.length;
-    for (const alert of this.firing.values()) if (isGone(alert)) this.close(alert);
+    for (const alert of this.firing.values()) if (isGone(alert)) this.follow({ ...alert, withdrawn: 'firing' });
     for (const [alarm, alert] of this.latest) if (isGone(alert)) this.latest.delete(alarm);
     this.recent = this.recent.filter((alert) => !isGone(alert));
     return this.firing.size + this.recent.length < before;
@@ -52,29 +63,43 @@ export class AlertLog {
     return this.counts[kind].get(name) ?? 0;
   }
 
-  private isRepeat(alert: AlertRecord, latest: AlertRecord | undefined): boolean {
+  private isRepeat(alert: AlertRecord, latest: AlertRecord | undefined, isRevising: boolean): boolean {
     const { id, status } = alert;
     if (this.firing.has(id)) return status !== 'resolved';
     if (!latest) return false;
     if (id === latest.id) return true;
     // The whole feed's silence may be dated by the clock and then by older data, so its time proves nothing.
-    if (seriesOf(alert) && timeOf(alert) < timeOf(latest)) return true;
+    if (!isRevising && seriesOf(alert) && timeOf(alert) < timeOf(latest)) return true;
     return this.recent.some((each) => each.id === id);
   }
 
-  private open(alert: AlertRecord): void {
-    this.firing.set(alert.id, alert);
-    this.count(alert, 1);
+  private withdraw(alert: AlertRecord): 'edited' {
+    const alarm = alarmOf(alert);
+    this.recent = this.recent.filter((each) => !isSame(each, alert));
+    this.follow(alert);
+    const latest = this.latest.get(alarm);
+    if (!latest || !isSame(latest, alert)) return 'edited';
+    const earlier = this.recent.filter((each) => alarmOf(each) === alarm).sort((a, b) => timeOf(b) - timeOf(a));
+    if (earlier.length > 0) this.latest.set(alarm, earlier[0]);
+    else this.latest.delete(alarm);
+    return 'edited';
   }
 
-  private close(alert: AlertRecord): void {
-    if (this.firing.delete(alert.id)) this.count(alert, -1);
-  }
-
-  private count(alert: AlertRecord, change: number): void {
+  private follow(alert: AlertRecord): void {
+    const before = this.firing.size;
+    this.states.take(alert);
     const series = seriesOf(alert);
-    if (series) this.counts[series.kind].set(series.name, this.firingFor(series) + change);
+    if (series) this.counts[series.kind].set(series.name, this.firingFor(series) + this.firing.size - before);
   }
+}
+
+function alarmOf({ rule, portfolio, symbol }: AlertRecord): string {
+  return JSON.stringify([rule, portfolio, symbol]);
+}
+
+/** Whether the second names the first, as a revision or a withdrawal does. */
+function isSame(known: AlertRecord, { id, status, withdrawn, time }: AlertRecord): boolean {
+  return known.id === id && known.status === (withdrawn ?? status) && known.time === time;
 }
 
 /** The row that an alert marks. A position's marks its portfolio, and the whole feed's none. */

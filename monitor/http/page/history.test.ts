@@ -11,8 +11,8 @@ test('whatever its capacity does, it holds the latest periods in order, with the
       let [capacity, count] = [128, 0];
       for (const { adds, shrink, since } of steps) {
         for (const end = count + adds; count < end; count++) {
-          history.add(count, { result: count }, capacity);
-          history.revise(count - lag, lag, 'smoothed', lag - count);
+          history.put(count, { result: count }, capacity);
+          history.revise(count - lag, 'smoothed', lag - count);
         }
         if (shrink && capacity > 16) history.shrinkTo((capacity /= 2));
         const { oldest, timesMs, columns } = history.since(since);
@@ -22,6 +22,25 @@ test('whatever its capacity does, it holds the latest periods in order, with the
         expect([oldest, timesMs, columns.result]).toEqual([Math.max(count - capacity, 0), expected, expected]);
         expect(columns.smoothed).toEqual(expected.map((i) => (i + lag < count ? 0 - i : null)));
       }
+    }),
+  );
+});
+
+test('periods come and go in the middle of a ring that has gone round', () => {
+  const edits = fc.array(fc.record({ timeMs: fc.integer({ min: 60, max: 90 }), result: fc.option(fc.nat(9)) }));
+  fc.assert(
+    fc.property(edits, (edits) => {
+      const [history, expected] = [new History(), new Map()];
+      const opening = Array.from({ length: 40 }, (_, i) => ({ timeMs: 2 * i, result: i }));
+      for (const { timeMs, result } of [...opening, ...edits]) {
+        if (result === null) history.remove(timeMs);
+        else history.put(timeMs, { result }, 32);
+        expected.set(timeMs, result);
+      }
+      const { timesMs, columns } = history.since(0);
+      const kept = [...expected].filter(([timeMs, result]) => result !== null && timeMs >= timesMs[0]);
+      expect(timesMs.map((timeMs, i) => [timeMs, columns.result[i]])).toEqual(kept.sort(([a], [b]) => a - b));
+      expect(timesMs[0]).toBeLessThan(60);
     }),
   );
 });

@@ -25,29 +25,45 @@ export class History {
   private timesMs = new Float64Array(FIRST_SIZE);
   private values = new Float32Array(FIRST_SIZE * WIDTH);
 
-  add(timeMs: number, values: Partial<Record<Column, number | null>>, capacity: number): void {
-    const size = this.timesMs.length;
-    if (this.periods - this.oldest === size) {
-      if (size < capacity) this.resize(Math.min(2 * size, capacity));
-      else this.oldest++;
+  /** Adds a period in its place by time, or sets these values of the one that is there. */
+  put(timeMs: number, values: Partial<Record<Column, number | null>>, capacity: number): void {
+    const period = this.periodAt(timeMs);
+    if (!this.isAt(period, timeMs)) {
+      const size = this.timesMs.length;
+      if (this.periods - this.oldest === size && size < capacity) this.resize(Math.min(2 * size, capacity));
+      const isFull = this.periods - this.oldest === this.timesMs.length;
+      // Other periods may lie between it and the oldest that is kept.
+      if (period === this.oldest && period < this.periods && (isFull || this.oldest > 0)) return;
+      if (isFull) this.oldest++;
+      for (let later = this.periods++; later > period; later--) this.move(later - 1, later);
+      const place = period % this.timesMs.length;
+      this.timesMs[place] = timeMs;
+      this.values.fill(NaN, place * WIDTH, (place + 1) * WIDTH);
     }
-    const place = this.periods++ % this.timesMs.length;
-    this.timesMs[place] = timeMs;
-    for (let i = 0; i < WIDTH; i++) this.values[place * WIDTH + i] = values[COLUMNS[i]] ?? NaN;
+    const start = (period % this.timesMs.length) * WIDTH;
+    for (let i = 0; i < WIDTH; i++) {
+      const value = values[COLUMNS[i]];
+      if (value !== undefined) this.values[start + i] = value ?? NaN;
+    }
   }
 
-  /** Sets a value of the period at `timeMs`, if that is kept and at most `lag` before the latest. */
-  revise(timeMs: number, lag: number, column: Column, value: number): void {
-    for (let period = Math.max(this.periods - 1 - lag, this.oldest); period < this.periods; period++) {
-      const place = period % this.timesMs.length;
-      if (this.timesMs[place] === timeMs) this.values[place * WIDTH + COLUMNS.indexOf(column)] = value;
-      if (this.timesMs[place] >= timeMs) return;
-    }
+  remove(timeMs: number): void {
+    const period = this.periodAt(timeMs);
+    if (!this.isAt(period, timeMs)) return;
+    this.periods--;
+    for (let later = period; later < this.periods; later++) this.move(later + 1, later);
+  }
+
+  /** Sets a value of the period at `timeMs`, if that is kept. */
+  revise(timeMs: number, column: Column, value: number | null): void {
+    const period = this.periodAt(timeMs);
+    if (this.isAt(period, timeMs))
+      this.values[(period % this.timesMs.length) * WIDTH + COLUMNS.indexOf(column)] = value ?? NaN;
   }
 
   /** The latest time, plus as long as the last few periods took. */
   overdueMs(): number | null {
-    if (this.periods <= USUAL_DELAY) return null;
+    if (this.periods - this.oldest <= USUAL_DELAY) return null;
     const timeOf = (back: number) => this.timesMs[(this.periods - 1 - back) % this.timesMs.length];
     return 2 * timeOf(0) - timeOf(USUAL_DELAY);
   }
@@ -67,6 +83,27 @@ export class History {
       timesMs: places.map((place) => timesMs[place]),
       columns: Object.fromEntries(columns) as Stretch['columns'],
     };
+  }
+
+  /** The first that is not earlier. */
+  private periodAt(timeMs: number): number {
+    let [low, high] = [this.oldest, this.periods];
+    while (low < high) {
+      const middle = Math.floor((low + high) / 2);
+      if (this.timesMs[middle % this.timesMs.length] < timeMs) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+
+  private isAt(period: number, timeMs: number): boolean {
+    return period < this.periods && this.timesMs[period % this.timesMs.length] === timeMs;
+  }
+
+  private move(from: number, to: number): void {
+    const [source, target] = [from % this.timesMs.length, to % this.timesMs.length];
+    this.timesMs[target] = this.timesMs[source];
+    this.values.copyWithin(target * WIDTH, source * WIDTH, (source + 1) * WIDTH);
   }
 
   private resize(size: number): void {

@@ -1,13 +1,19 @@
 import { once } from 'node:events';
 import { get } from 'node:http';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import fc from 'fast-check';
+import { unitOf } from '../../../dashboards/browser/page/series-name';
+import { joined } from '../../../dashboards/browser/page/series-copy';
+import { period as bookPeriod, position, revaluation } from '../../../test/support/made-records';
+import { revisedRuns, WINDOW } from '../../../test/support/revised-runs';
+import { issuesOf, revise } from '../../revision';
 import { HttpServer } from '../server';
 import { resolveSettings } from '../../settings/settings';
 import { PageState } from './page-state';
 import { Broadcast } from './broadcast';
 import { pageRoutes } from './routes';
 
-const newBoard = () => new PageState(resolveSettings({}), { source: 'test', isChange: false });
+const newBoard = (options = {}) => new PageState(resolveSettings(options), { source: 'test', isChange: false });
 const risk = (symbol, period) => ({
   type: 'risk',
   symbol,
@@ -33,6 +39,7 @@ const book = (period) => ({
   time: new Date(period).toISOString(),
   pnl: period,
   excluded: [],
+  standIns: [],
   carried: [],
 });
 const ids = (alerts) => alerts.map(({ id }) => id);
@@ -166,6 +173,60 @@ test('what is forgotten leaves in a snapshot, and can come back without being co
   expect(page.takeChanges().rows.map((row) => row.firing)).toEqual([0, 0, 1]);
 });
 
+test("after any revisions, also if a recovery repeats them, the page and a browser's copy are a clean run's", async () => {
+  const P = { kind: 'portfolio', name: 'P' };
+  const plain = (value) => JSON.parse(JSON.stringify(value, (key, each) => (key === 'revised' ? undefined : each)));
+  const inOrder = (alerts) => alerts.toSorted((a, b) => (a.id + a.status).localeCompare(b.id + b.status));
+  const stateOf = (page) => {
+    const { alerts, ...rest } = page.everything();
+    // Only the last few pools are kept to go back to.
+    return plain([rest, inOrder(alerts), { ...page.view(A, 0), pool: null }, page.view(P, 0)]);
+  };
+  const property = fc.asyncProperty(revisedRuns(), fc.boolean(), async ({ batches, clean }, isRepeated) => {
+    const options = { correctionWindow: WINDOW, lag: 1 };
+    const [page, undisturbed] = [newBoard(options), newBoard(options)];
+    const { lag, reach } = page.everything().about;
+    let [copy, listed] = [undefined, []];
+    for (const batch of [...batches, ...(isRepeated ? batches.slice(-1) : [])]) {
+      await page.write(batch);
+      const { about, alerts, alertsReplaced } = page.takeChanges();
+      listed = [...(alertsReplaced ? [] : listed), ...alerts];
+      copy = copy && !about ? joined(copy, page.view(A, copy.timesMs.length - lag - reach)) : page.view(A, 0);
+    }
+    await undisturbed.write(clean);
+    expect(stateOf(page)).toEqual(stateOf(undisturbed));
+    expect([copy, listed]).toEqual([page.view(A, 0), page.everything().alerts]);
+  });
+  await fc.assert(property, { numRuns: 60 });
+});
+
+test("a revaluation is a portfolio's current figures until the next period, even before its first", async () => {
+  const [page, P] = [newBoard(), { kind: 'portfolio', name: 'P' }];
+  const next = (risk) => ({ next: { 0.99: { var: risk, es: 99 } }, positions: [position(`S${risk}`)] });
+  const shown = async (...records) => {
+    await page.write(records);
+    const { standing, latest, timesMs } = page.view(P, 0);
+    return [page.takeChanges().rows[0].var, latest.positions[0].symbol, latest.pnl, standing, timesMs.length];
+  };
+  expect(await shown(revaluation('P', 0, next(1)))).toEqual([1, 'S1', null, 'revalued', 0]);
+  expect(await shown(bookPeriod('P', 1, next(2)))).toEqual([2, 'S2', 1, 'period', 1]);
+  expect(await shown(revaluation('P', 1, next(3)))).toEqual([3, 'S3', 1, 'revalued', 1]);
+  expect(await shown(...revise(issuesOf(revaluation('P', 1)), []))).toEqual([2, 'S2', 1, 'period', 1]);
+});
+
+test('withdrawn figures give way to earlier ones, then to none, and at last the row goes', async () => {
+  const page = newBoard();
+  const records = [1, 2, 3, 4, 5].map((period) => ({ ...risk('A', period), next: { 0.99: { var: period } } }));
+  await page.write(records);
+  const rows = [];
+  for (const record of records.toReversed()) {
+    await page.write(revise(issuesOf(record), []));
+    rows.push(page.everything().rows.map((row) => [row.result, row.var]));
+  }
+  expect(rows).toEqual([[[4, 4]], [[3, 3]], [[null, null]], [[null, null]], []]);
+  expect(page.everything().totals.returns).toBe(0);
+});
+
 test('a viewer that stops reading is dropped, and one that reads misses nothing', async () => {
   jest.useFakeTimers({ doNotFake: ['nextTick', 'setImmediate', 'setTimeout', 'clearTimeout'] });
   const page = newBoard();
@@ -188,4 +249,22 @@ test('a viewer that stops reading is dropped, and one that reads misses nothing'
     await server.close();
     jest.useRealTimers();
   }
+});
+
+test('a reload drops the portfolios that have gone, and every series if the level has changed', async () => {
+  const page = newBoard();
+  await page.write([risk('A', 1), book(1)]);
+  page.reconfigure(resolveSettings({}));
+  expect(page.takeChanges()).toMatchObject({ rows: [A], about: { level: 0.99 } });
+  page.reconfigure(resolveSettings({ alerts: { level: 0.95 } }));
+  expect(page.takeChanges()).toMatchObject({ rows: [], about: { level: 0.95 } });
+});
+
+test('a symbol whose values are levels among prices is not shown in percent', () => {
+  const { about } = newBoard({ instruments: { RATE: { values: 'levels' }, A: { values: 'prices' } } });
+  expect(['RATE', 'A', 'B'].map((name) => unitOf({ kind: 'symbol', name }, about))).toEqual([
+    'plain',
+    'percent',
+    'percent',
+  ]);
 });

@@ -9,9 +9,13 @@ export interface About {
   readonly level: number;
   /** Whether returns are changes of a level, in its own units. */
   readonly isChange: boolean;
+  /** The symbols for which the opposite holds. */
+  readonly exceptions: readonly string[];
   /** Null for a model that has none. */
   readonly particles: number | null;
   readonly lag: number;
+  /** How many of the latest periods a revision can change. */
+  readonly reach: number;
   /** The breaches in 250 periods at which the traffic light turns. */
   readonly yellow: number;
   readonly red: number;
@@ -37,8 +41,11 @@ export interface Row extends SeriesName {
   readonly es: number | null;
   readonly breaches: number | null;
   readonly trafficLight: TrafficLight | null;
-  /** Whether it is warming up or, as a portfolio, leaves a position out. */
+  /** Whether it is warming up or, as a portfolio, leaves a position out or has a stand-in for one. */
   readonly rough: boolean;
+  /** How many of a portfolio's positions its figures leave out, and how many have a stand-in. */
+  readonly excluded: number;
+  readonly standIns: number;
   /** Whether, as a portfolio that has warmed up, it has too few scenarios for the level. */
   readonly tooFewScenarios: boolean;
   /** How many of a portfolio's positions are in its figures at an old price. */
@@ -53,6 +60,8 @@ export interface Update {
   readonly rows: readonly Row[];
   /** Oldest first. */
   readonly alerts: readonly AlertRecord[];
+  /** Whether `alerts` are all that are listed, and not only the new ones. */
+  readonly alertsReplaced?: true;
   /** The latest of those that are firing, oldest first, if they have changed. */
   readonly firing?: readonly AlertRecord[];
   readonly totals: { readonly returns: number; readonly rejected: number; readonly firing: number };
@@ -84,7 +93,10 @@ export interface Stretch {
 }
 
 export interface SeriesView extends Stretch {
+  /** For a portfolio that has traded since its last period, with the time and the fields of that revaluation. */
   readonly latest: RiskRecord | PortfolioRecord;
+  /** If it is `withdrawn`, none of the figures in `latest` hold. */
+  readonly standing: 'period' | 'revalued' | 'withdrawn';
   readonly parameters: ParametersRecord | null;
   readonly pool: PoolRecord | null;
   /** A portfolio's carried symbols, without those that its figures leave out anyway. */

@@ -15,12 +15,14 @@ export interface SavedAlerts {
 
 /** The alerts that are firing, and those on their way to a channel: what a checkpoint must hold for none to be lost. */
 export class AlertTracker implements Sink {
-  readonly outboxes: readonly Outbox[];
+  outboxes: readonly Outbox[];
   readonly firing = new Map<string, AlertRecord>();
   /** Called with the alerts that were already firing in a checkpoint. */
   onRestore: ((firing: readonly AlertRecord[]) => void) | undefined;
   /** For channels that this run does not have. */
   private parked: SavedAlerts['unsent'] = [];
+  /** Those of channels that have been removed, until the request in hand is answered. */
+  private readonly leaving = new Map<Outbox, Promise<void>>();
   private closed: Promise<void> | undefined;
 
   /** @param isKept Whether the run saves checkpoints. */
@@ -35,36 +37,48 @@ export class AlertTracker implements Sink {
   write(records: readonly MonitorRecord[]): Promise<void> {
     const alerts = records.filter((record) => record.type === 'alert');
     for (const alert of alerts) {
-      if (alert.status === 'firing') this.firing.set(alert.id, alert);
+      if (alert.status === 'firing') this.firing.set(alert.id, asItStands(alert));
       if (alert.status === 'resolved') this.firing.delete(alert.id);
     }
-    for (const outbox of this.outboxes) outbox.add(alerts);
+    const news = alerts.filter(({ revised }) => !revised);
+    for (const outbox of this.outboxes) outbox.add(news);
     return Promise.resolve();
   }
 
+  /**
+   * Sends to other channels from now on. Unsent alerts stay with their destination, or go to the new one that has
+   * replaced it. Where there is neither, they are kept in case it comes back.
+   */
+  sendTo(channels: readonly Channel[]): void {
+    const free = [...this.outboxes];
+    const destinationOf = ({ destination, name }: Channel) => destination ?? name;
+    const same = channels.map((channel) => {
+      const place = free.findIndex((outbox) => destinationOf(outbox.channel) === destinationOf(channel));
+      return place < 0 ? undefined : free.splice(place, 1)[0];
+    });
+    this.outboxes = channels.map((channel, i) => {
+      const outbox = same[i] ?? free.shift();
+      outbox?.sendTo(channel);
+      return outbox ?? new Outbox(channel, this.firing, this.warn);
+    });
+    this.parked = this.handOut(this.parked);
+    for (const outbox of free) this.leaving.set(outbox, this.dismiss(outbox));
+  }
+
   save(isOwn: AlertTest): SavedAlerts {
-    const waiting = this.outboxes.map(({ channel, unsent }) => ({ channel: channel.name, alerts: unsent }));
+    const waiting = [...this.leaving.keys(), ...this.outboxes].map(unsentIn);
     return { firing: [...this.firing.values()].filter(isOwn), unsent: only([...this.parked, ...waiting], isOwn) };
   }
 
   restore({ firing, unsent }: SavedAlerts): void {
     for (const alert of firing) this.firing.set(alert.id, alert);
-    for (const outbox of this.outboxes) {
-      // A symbol that has come on two partitions has its alerts in the checkpoints of both.
-      const waiting = new Set(outbox.unsent.map(({ id, status }) => id + status));
-      const saved = unsent.find(({ channel }) => channel === outbox.channel.name)?.alerts ?? [];
-      outbox.enqueue(saved.filter(({ id, status }) => !waiting.has(id + status)));
-    }
-    const parked = unsent.filter((each) => !this.outboxes.some(({ channel }) => channel.name === each.channel));
-    for (const { channel, alerts } of parked)
-      this.warn(`${alerts.length} saved alerts wait for ${channel}, which this run does not send to`);
-    this.parked = [...this.parked, ...parked];
+    this.park(this.handOut(unsent));
     this.onRestore?.(firing);
   }
 
   drop(isGone: AlertTest): void {
     for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
-    for (const outbox of this.outboxes) outbox.drop(isGone);
+    for (const outbox of [...this.leaving.keys(), ...this.outboxes]) outbox.drop(isGone);
     this.parked = only(this.parked, (alert) => !isGone(alert));
   }
 
@@ -78,8 +92,47 @@ export class AlertTracker implements Sink {
       if (this.isKept && waiting > 0)
         this.warn(`${name} has yet to take ${waiting} of the alerts; the next run sends them`);
     };
-    return (this.closed ??= Promise.all(this.outboxes.map(close)).then(() => undefined));
+    return (this.closed ??= Promise.all([...this.leaving.values(), ...this.outboxes.map(close)]).then(() => undefined));
   }
+
+  /** Returns those that no outbox is for. */
+  private handOut(unsent: SavedAlerts['unsent']): SavedAlerts['unsent'] {
+    const keyOf = ({ id, status, time, withdrawn }: AlertRecord) => [id, status, time, withdrawn].join();
+    return unsent.filter(({ channel, alerts }) => {
+      const outbox = this.outboxes.find((each) => each.channel.name === channel);
+      // A symbol that has come on two partitions has its alerts in the checkpoints of both.
+      const waiting = new Set(outbox?.unsent.map(keyOf));
+      outbox?.enqueue(alerts.filter((alert) => !waiting.has(keyOf(alert))));
+      return !outbox;
+    });
+  }
+
+  private park(unsent: SavedAlerts['unsent']): void {
+    for (const { channel, alerts } of unsent)
+      this.warn(`${alerts.length} saved alerts wait for ${channel}, which this run does not send to`);
+    this.parked = [...this.parked, ...unsent];
+  }
+
+  private async dismiss(outbox: Outbox): Promise<void> {
+    await outbox.close(PATIENCE_MS, 1);
+    this.leaving.delete(outbox);
+    const left = only([unsentIn(outbox)], () => true);
+    // It may have come back meanwhile.
+    const isBack = this.outboxes.some(({ channel }) => channel.destination === outbox.channel.destination);
+    this.park(isBack ? this.handOut(left) : left);
+  }
+}
+
+function unsentIn({ channel, unsent }: Outbox): SavedAlerts['unsent'][number] {
+  return { channel: channel.name, alerts: unsent };
+}
+
+/** A firing alert is repeated and resolved as any other, however it came to be firing. */
+function asItStands(alert: AlertRecord): AlertRecord {
+  const plain = { ...alert };
+  delete plain.revised;
+  delete plain.withdrawn;
+  return plain;
 }
 
 function only(unsent: SavedAlerts['unsent'], isKept: AlertTest): SavedAlerts['unsent'] {

@@ -73,3 +73,73 @@ test('alerts that another process has taken over are not sent, even if they were
   await jest.advanceTimersByTimeAsync(5000);
   expect([link.sent, outbox.unsent]).toEqual([['ours'], []]);
 });
+
+test('a revised alert is not sent again, and a withdrawal is sent once and says how the alert stands', async () => {
+  const seen = [];
+  const send = async (alerts) => void seen.push(...alerts.map(({ id, status, withdrawn }) => [id, status, withdrawn]));
+  const [outbox, , tracker] = open({ repeatMs: 60_000, send });
+  const [firing, resolved] = ['firing', 'resolved'].map((status) => (id, own) => alert(id, { status, ...own }));
+  await tracker.write([firing('wrong'), firing('right'), resolved('right'), firing('same')]);
+  await jest.advanceTimersByTimeAsync(1);
+  seen.length = 0;
+  const withdrawals = [firing('right', { withdrawn: 'resolved' }), resolved('wrong', { withdrawn: 'firing' })];
+  await tracker.write([...withdrawals, firing('same', { revised: true })]);
+  await jest.advanceTimersByTimeAsync(60_000);
+  await outbox.close(1);
+  expect(seen).toEqual([
+    ['right', 'firing', 'resolved'],
+    ['wrong', 'resolved', 'firing'],
+    ['same', 'firing', undefined],
+    ['right', 'firing', undefined],
+  ]);
+});
+
+describe('when the channels change', () => {
+  function channel(destination, place, own = {}) {
+    const send = async (alerts) => {
+      if (made.isDown) throw new ServiceError('down', true);
+      made.sent.push(alerts.map(({ id }) => id).join());
+    };
+    const name = `${place} at ${destination}`;
+    const made = { name, destination, severity: 'info', batchSize: 1, sent: [], send, ...own };
+    return made;
+  }
+  const trackerOf = (...channels) => new AlertTracker(channels, true, () => undefined);
+
+  test('unsent alerts follow their destination to another place, or go to its replacement', async () => {
+    const tracker = trackerOf(channel('a', 0, { isDown: true }), channel('b', 1, { isDown: true, batchSize: 20 }));
+    await tracker.write([alert(1), alert(2)]);
+    await jest.advanceTimersByTimeAsync(1000);
+    const next = [channel('c', 0), channel('a', 1), channel('d', 2)];
+    tracker.sendTo(next);
+    await tracker.write([alert(3)]);
+    await jest.advanceTimersByTimeAsync(5000);
+    expect(next.map(({ sent }) => sent)).toEqual([['1', '2', '3'], ['1', '2', '3'], ['3']]);
+  });
+
+  test('an alert whose request is under way is not sent again', async () => {
+    const tracker = trackerOf(channel('a', 0, { send: () => new Promise((resolve) => setTimeout(resolve, 500)) }));
+    await tracker.write([alert(1), alert(2)]);
+    const next = channel('a', 0);
+    tracker.sendTo([next]);
+    await jest.advanceTimersByTimeAsync(5000);
+    expect(next.sent).toEqual(['2']);
+  });
+
+  test.each([1000, 10_000])(
+    'those of one that is removed are saved, and sent if it is back after %d ms',
+    async (ms) => {
+      const tracker = trackerOf(channel('a', 0, { isDown: true }));
+      const withdrawal = alert(1, { status: 'resolved', withdrawn: 'event' });
+      await tracker.write([alert(1), withdrawal]);
+      tracker.sendTo([]);
+      await tracker.write([alert(2)]);
+      await jest.advanceTimersByTimeAsync(ms);
+      expect(tracker.save(() => true).unsent).toEqual([{ channel: '0 at a', alerts: [alert(1), withdrawal] }]);
+      const back = channel('a', 0);
+      tracker.sendTo([back]);
+      await jest.advanceTimersByTimeAsync(5000);
+      expect([back.sent, tracker.save(() => true).unsent]).toEqual([['1', '1'], []]);
+    },
+  );
+});

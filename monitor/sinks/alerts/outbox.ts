@@ -12,6 +12,8 @@ const LONGEST_LAST_WAIT_MS = 60_000;
 export interface Channel {
   /** For messages. It holds no secret. */
   readonly name: string;
+  /** What it is known by under another name. It may hold a secret. */
+  readonly destination?: string;
   /** The least that it wants. */
   readonly severity: Severity;
   /** How many alerts `send` takes at once. */
@@ -31,19 +33,25 @@ export class Outbox {
   private waiting: AlertRecord[] = [];
   private inHand: AlertRecord[] = [];
   private readonly abandon = new AbortController();
-  private readonly throttle: Throttle;
-  private readonly repeats: NodeJS.Timeout | undefined;
+  private throttle!: Throttle;
+  private repeats: NodeJS.Timeout | undefined;
   private sending: Promise<void> | undefined;
   private overflowing = false;
 
   constructor(
-    readonly channel: Channel,
-    firing: ReadonlyMap<string, AlertRecord>,
+    public channel: Channel,
+    private readonly firing: ReadonlyMap<string, AlertRecord>,
     private readonly warn: (message: string) => void,
   ) {
-    this.throttle = channel.throttle ?? new Throttle();
+    this.sendTo(channel);
+  }
+
+  /** From the next attempt on. One that is under way may still succeed, and its alerts are then not sent again. */
+  sendTo(channel: Channel): void {
+    [this.channel, this.throttle] = [channel, channel.throttle ?? new Throttle()];
+    clearInterval(this.repeats);
     // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
-    const repeat = () => this.sending ?? this.add([...firing.values()]);
+    const repeat = () => this.sending ?? this.add([...this.firing.values()]);
     this.repeats = channel.repeatMs ? setInterval(() => void repeat(), channel.repeatMs).unref() : undefined;
   }
 
@@ -101,11 +109,13 @@ export class Outbox {
   }
 
   private async drain(): Promise<void> {
-    const { channel, warn } = this;
+    const { warn } = this;
     const { signal } = this.abandon;
     // The batch is made up only when its turn has come, so the alerts that have had to wait share it.
     const send = async () => {
-      this.inHand = [...this.inHand, ...this.waiting.splice(0, channel.batchSize - this.inHand.length)];
+      const { channel } = this;
+      this.waiting.unshift(...this.inHand);
+      this.inHand = this.waiting.splice(0, channel.batchSize);
       if (this.inHand.length > 0) await channel.send(this.inHand, signal);
     };
     let complaint = '';

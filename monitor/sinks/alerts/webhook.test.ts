@@ -1,4 +1,4 @@
-// Webhooks on virtual time, with `fetch` replaced. test/notify.test.ts uses real servers.
+// Webhooks on virtual time, with `fetch` replaced. test/commands/notify.test.ts uses real servers.
 import { readWebhooks } from '../../settings/webhooks';
 import { AlertTracker } from './alert-tracker';
 import { webhookChannel } from './webhook';

@@ -64,7 +64,7 @@ export function webhookChannel(webhook: Webhook): Channel {
     }
     if (failure) throw failure;
   }
-  return { name, severity, batchSize, repeatMs, throttle, send };
+  return { name, destination, severity, batchSize, repeatMs, throttle, send };
 }
 
 /** These three are the only characters that Slack reads as mentions and links. */

@@ -1,6 +1,7 @@
 // Version 1 to version 2. It uses nothing of today's classes, so it stays right as they change. Fields that it does not
 // name are passed on as they are, so one that is missing is still missing for the check that follows.
 import { decode, encode } from '../../symbols/encoding';
+import { type Desk, portfolios } from './portfolios-from-version-1';
 
 type Data = Readonly<Record<string, unknown>>;
 
@@ -35,7 +36,6 @@ const NO_INTRADAY = {
   ticks: { sizes: [], movesSinceZero: 5 },
   scales: [],
 };
-const NO_OPEN_PERIOD = { scale: 0, returns: 0, squares: 0 };
 
 const frequency = (old: Data) => ({ hours: NO_HOURS, ...old });
 
@@ -127,85 +127,29 @@ interface SavedSymbol {
   readonly reporter: Uint8Array | undefined;
 }
 
-function symbolState(old: SavedSymbol) {
+function symbolState(old: SavedSymbol, levels: unknown) {
   if (!old.forecasts && !old.reporter) return undefined;
   const shard = decode(old.forecasts as Uint8Array) as { readonly forecasts: Forecasts; readonly filter?: Filter };
   const reporter = decode(old.reporter as Uint8Array) as Data & { readonly frequency: Data };
   return encode({
     forecasts: forecasts(shard.forecasts),
     filter: shard.filter && filter(shard.filter),
-    reporter: { ...withKeys(reporter, 'touches'), frequency: frequency(reporter.frequency) },
+    reporter: { ...withKeys(reporter, 'touches'), frequency: frequency(reporter.frequency), levels, given: [] },
   });
-}
-
-interface Mark extends Data {
-  readonly next?: { readonly scale: number; readonly adverse: readonly number[] };
-}
-
-interface Position {
-  readonly symbol: string;
-  readonly amount: number;
-  readonly holding: Data & { readonly latest?: Mark };
-  readonly timing: Data & { readonly queue: readonly (Data & { readonly mark: Mark })[] };
-}
-
-/** A mark had no price, and only the tail in which its position loses. */
-function mark({ next, scales = null, ...old }: Mark, { symbol, amount }: Position) {
-  const [falls, rises] = amount < 0 ? [[], next?.adverse] : [next?.adverse, []];
-  return { type: 'mark', symbol, ...old, price: NaN, next: next ? { scale: next.scale, falls, rises } : null, scales };
-}
-
-interface Book extends Data {
-  readonly portfolio: Data & { readonly periods: Data; readonly positions: readonly Position[] };
-  readonly reporter: Data & { readonly watch?: Data & { readonly limits: readonly (readonly [string, unknown])[] } };
-}
-
-function book({ reporter, ...old }: Book) {
-  const { scenarios, standing, periods, positions } = old.portfolio;
-  const held = positions.map(({ symbol, amount }) => ({ symbol, amount }));
-  const histories = positions.map((each) => {
-    const { symbol, holding } = each;
-    const latest = holding.latest && { latest: mark(holding.latest, each) };
-    return { symbol, history: { open: NO_OPEN_PERIOD, ...holding, ...latest } };
-  });
-  const arrivals = positions.map((each) => ({
-    symbol: each.symbol,
-    ...each.timing,
-    queue: each.timing.queue.map((waiting) => ({ ...waiting, mark: mark(waiting.mark, each) })),
-  }));
-  const { watch } = reporter;
-  const limits = watch && { watch: { ...watch, limits: watch.limits.map(([symbol, alarm]) => ({ symbol, alarm })) } };
-  return {
-    ...old,
-    configured: held,
-    portfolio: {
-      positions: held,
-      standing,
-      history: { scenarios, symbols: histories },
-      periods: { ...periods, symbols: arrivals },
-    },
-    ...reporter,
-    ...limits,
-  };
 }
 
 type Part =
   | { readonly symbol: SavedSymbol; readonly next: number }
-  | {
-      readonly desk: Data & {
-        readonly books: readonly Book[];
-        readonly latestMs: readonly (readonly [string, number])[];
-      };
-      readonly credits?: readonly number[];
-    }
+  | Desk
   | { readonly alerts: Data & { readonly unsent: readonly (readonly [string, unknown])[] } };
 
-function part(old: Part) {
+function part(old: Part, levels?: unknown) {
   if ('symbol' in old) {
     const { symbol, latest } = old.symbol;
     // The partition and the era are the checkpoint's own. A replay has no offsets.
     const positions = old.next > 0 ? [{ partition: -1, era: -1, epoch: Infinity, next: old.next }] : [];
-    return { type: 'symbol', symbol, positions, latest: withKeys(latest, 'open'), state: symbolState(old.symbol) };
+    const series = withKeys({ latest: withKeys(latest, 'open') }, 'timeline', 'recent');
+    return { type: 'symbol', symbol, positions, ...series, state: symbolState(old.symbol, levels) };
   }
   if ('alerts' in old) {
     return {
@@ -214,9 +158,7 @@ function part(old: Part) {
       unsent: old.alerts.unsent.map(([channel, alerts]) => ({ channel, alerts })),
     };
   }
-  const { books, latestMs, ...rest } = old.desk;
-  const latest = latestMs.map(([symbol, timeMs]) => ({ symbol, timeMs }));
-  return { type: 'portfolios', state: encode({ ...rest, books: books.map(book), credits: old.credits ?? [], latest }) };
+  return { type: 'portfolios', state: encode(portfolios(old)) };
 }
 
 type Line =

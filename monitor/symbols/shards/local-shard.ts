@@ -23,7 +23,7 @@ const SAVED = stored('state', { forecasts: is.nested, filter: is.nested, reporte
 /** What is kept for a symbol beside its filter. */
 interface Held {
   readonly forecasts: SymbolForecasts;
-  readonly reporter: SymbolReporter;
+  reporter: SymbolReporter;
 }
 
 interface Opened {
@@ -33,7 +33,7 @@ interface Opened {
 }
 
 /** Some of the symbols, on this thread or another. */
-export type Shard = Pick<LocalShard, 'assess' | 'save' | 'replace' | 'close'>;
+export type Shard = Pick<LocalShard, 'assess' | 'save' | 'replace' | 'reconfigure' | 'close'>;
 
 /** The reporter in a symbol's encoded state. */
 export function reporterIn(saved: Uint8Array, settings: Settings, symbol: string): SymbolReporter {
@@ -51,7 +51,7 @@ export class LocalShard {
   private previous: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly settings: Settings,
+    private settings: Settings,
     private readonly notices: Notices,
   ) {}
 
@@ -95,6 +95,19 @@ export class LocalShard {
       const law = this.settings.expert ? undefined : (await this.open(1)).filters.restore(symbol, filter);
       this.heldOf(symbol).forecasts.restore(forecasts, law);
       this.heldOf(symbol).reporter.restore(reporter);
+    });
+  }
+
+  /** The filters depend on nothing that may change. */
+  reconfigure(settings: Settings): Promise<void> {
+    return this.inTurn(() => {
+      this.settings = settings;
+      for (const [symbol, held] of this.symbols) {
+        const saved = held.reporter.save();
+        held.forecasts.settings = settings;
+        (held.reporter = new SymbolReporter(settings, symbol)).restore(saved);
+      }
+      return Promise.resolve();
     });
   }
 

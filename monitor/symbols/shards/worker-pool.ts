@@ -14,7 +14,7 @@ export class WorkerPool implements Shard {
   private begun = false;
 
   constructor(
-    private readonly settings: Settings,
+    private settings: Settings,
     private readonly notices: Notices,
   ) {
     this.local = new LocalShard(settings, SILENT);
@@ -36,6 +36,11 @@ export class WorkerPool implements Shard {
     const shard = this.shards.get(symbol) ?? (saved && this.deal(symbol));
     if (!saved) this.shards.delete(symbol);
     await shard?.replace(symbol, saved);
+  }
+
+  async reconfigure(settings: Settings): Promise<void> {
+    this.settings = settings;
+    await Promise.all([this.local, ...this.workers].map((shard) => shard.reconfigure(settings)));
   }
 
   async close(): Promise<void> {

@@ -9,6 +9,7 @@ import { pack, type Packed, unpack } from './packing';
 export type WorkerRequest =
   | { readonly type: 'assess'; readonly returns: Packed }
   | { readonly type: 'save'; readonly symbols: readonly string[] }
+  | { readonly type: 'reconfigure'; readonly settings: Settings }
   | { readonly type: 'replace'; readonly symbol: string; readonly saved: Uint8Array | undefined };
 
 /** A `LocalShard` on a thread of its own. An idle one does not keep the process alive. */
@@ -41,6 +42,10 @@ export class WorkerShard implements Shard {
   async replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
     // A view would be sent with all of its buffer.
     await this.ask({ type: 'replace', symbol, saved: saved && new Uint8Array(saved) });
+  }
+
+  async reconfigure(settings: Settings): Promise<void> {
+    await this.ask({ type: 'reconfigure', settings });
   }
 
   async close(): Promise<void> {

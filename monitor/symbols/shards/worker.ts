@@ -17,6 +17,9 @@ async function answer(request: WorkerRequest): Promise<void> {
     case 'replace':
       await shard.replace(request.symbol, request.saved);
       return parentPort?.postMessage(undefined);
+    case 'reconfigure':
+      await shard.reconfigure(request.settings);
+      return parentPort?.postMessage(undefined);
     case 'assess': {
       const packed = pack(await shard.assess(unpack(request.returns) as Observation[]));
       return parentPort?.postMessage(packed, [packed.numbers.buffer]);

@@ -20,7 +20,7 @@ groups:
               datasource:
                 type: influxdb
                 uid: tailwatch
-              query: SELECT count("value") FROM "alert" WHERE "rule" = 'breach' AND $timeFilter GROUP BY "symbol", "portfolio"
+              query: SELECT count("value") FROM "alert" WHERE "rule" = 'breach' AND "id" != '' AND $timeFilter GROUP BY "symbol", "portfolio"
               rawQuery: true
               resultFormat: time_series
               alias: $col
@@ -70,7 +70,7 @@ groups:
               datasource:
                 type: influxdb
                 uid: tailwatch
-              query: SELECT "firing" FROM (SELECT last("firing") AS "firing", "severity", "message" FROM "alert" GROUP BY "rule", "symbol", "portfolio") WHERE "firing" = 1 AND "severity" = 'critical' GROUP BY "rule", "symbol", "portfolio"
+              query: SELECT "firing" FROM (SELECT last("firing") AS "firing", "severity", "message" FROM "alert" WHERE "id" != '' GROUP BY "rule", "symbol", "portfolio") WHERE "firing" = 1 AND "severity" = 'critical' GROUP BY "rule", "symbol", "portfolio"
               rawQuery: true
               resultFormat: time_series
               alias: $col

@@ -1,5 +1,6 @@
 import type { Cell } from '../../../tables/table';
-import { DAY_MS } from '../../../time';
+import { DAY_MS, isInRange } from '../../../time';
+import type { Zone } from '../../../zone';
 import { clockText, dateText, dateTimeText } from '../iso-text';
 import type { SchemaElement } from './hyparquet';
 
@@ -10,18 +11,18 @@ const LONGEST_DECIMAL_BYTES = 32;
 
 export type ToCell = (stored: unknown) => Cell;
 
-/** Undefined for a type that is no time, number or text. `isLocal` is for INT96, which does not say so itself. */
-export function cellMaker(element: SchemaElement, isLocal: boolean): ToCell | undefined {
+/** Undefined for a type that is no time, number or text. `zone` is as pandas noted it. */
+export function cellMaker(element: SchemaElement, zone: Zone | 'none' | undefined): ToCell | undefined {
   const { type, converted_type: legacy = '', logical_type: logical } = element;
   const kind = logical?.type ?? legacy.replace(/_(MILLIS|MICROS)$/, '');
   if (kind === 'TIMESTAMP' || kind === 'TIME') {
     const stated = logical && 'unit' in logical ? logical : undefined;
     const divisor = PER_MILLISECOND[stated?.unit ?? (legacy.endsWith('MICROS') ? 'MICROS' : 'MILLIS')];
     const msOf = (stored: unknown) => floored(BigInt(stored as bigint | number), divisor);
-    const offset = stated?.isAdjustedToUTC === false || isLocal ? '' : 'Z';
-    return kind === 'TIME' ? (stored) => clockText(msOf(stored)) : (stored) => dateTimeText(msOf(stored)) + offset;
+    const own = stated?.isAdjustedToUTC === false ? 'none' : zone;
+    return kind === 'TIME' ? (stored) => clockText(msOf(stored)) : (stored) => timeText(msOf(stored), own);
   }
-  if (type === 'INT96') return (stored) => dateTimeText(msOfInt96(stored as bigint)) + (isLocal ? '' : 'Z');
+  if (type === 'INT96') return (stored) => timeText(msOfInt96(stored as bigint), zone);
   if (kind === 'DATE') return (stored) => dateText(Number(stored));
   if (kind === 'DECIMAL') {
     const scale = (logical?.type === 'DECIMAL' ? logical.scale : element.scale) ?? 0;
@@ -42,6 +43,14 @@ export function cellMaker(element: SchemaElement, isLocal: boolean): ToCell | un
     default:
       return undefined;
   }
+}
+
+/** Times are stored in UTC. A local midnight is written as one, since it may be a daily bar's date. */
+function timeText(ms: number, zone: Zone | 'none' | undefined): string {
+  if (zone === 'none') return dateTimeText(ms);
+  const offsetMs = zone && isInRange(ms) ? zone.offsetMs(ms) : 0;
+  if (offsetMs === 0 || offsetMs % 60_000 !== 0 || (ms + offsetMs) % DAY_MS !== 0) return `${dateTimeText(ms)}Z`;
+  return `${dateTimeText(ms + offsetMs)}${offsetMs < 0 ? '-' : '+'}${clockText(Math.abs(offsetMs)).slice(0, 5)}`;
 }
 
 function floored(dividend: bigint, divisor: bigint): number {

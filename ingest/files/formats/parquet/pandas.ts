@@ -1,3 +1,4 @@
+import { Zone } from '../../../zone';
 import { isObject, type JsonObject, parseJson } from '../json/records';
 import type { FileMetaData } from './hyparquet';
 
@@ -7,17 +8,17 @@ const UNNAMED_INDEX = /^__index_level_\d+__$/;
 export class Frame {
   private readonly index: readonly unknown[];
   private readonly levels: readonly JsonObject[];
-  private readonly types: ReadonlyMap<unknown, unknown>;
+  private readonly columns: ReadonlyMap<unknown, JsonObject>;
 
   constructor({ key_value_metadata: notes = [] }: FileMetaData) {
     const note = parseJson(notes.find(({ key }) => key === 'pandas')?.value ?? '');
     const listAt = (key: string): unknown[] => (isObject(note) && Array.isArray(note[key]) ? note[key] : []);
     this.index = listAt('index_columns');
     this.levels = listAt('column_indexes').filter(isObject);
-    this.types = new Map(
+    this.columns = new Map(
       listAt('columns')
         .filter(isObject)
-        .map((each) => [each.field_name, `${String(each.pandas_type)} ${String(each.numpy_type)}`]),
+        .map((each) => [each.field_name, each]),
     );
   }
 
@@ -29,14 +30,17 @@ export class Frame {
     return UNNAMED_INDEX.test(name);
   }
 
-  /** Whether its times have no zone. */
-  isLocal(name: string): boolean {
-    return String(this.types.get(name)).startsWith('datetime ');
+  /** The zone that its times were in, or 'none' if they had none. Undefined if that is not noted. */
+  zoneOf(name: string): Zone | 'none' | undefined {
+    const { pandas_type: type, metadata } = this.columns.get(name) ?? {};
+    if (type === 'datetime') return 'none';
+    return isObject(metadata) && typeof metadata.timezone === 'string' ? Zone.named(metadata.timezone) : undefined;
   }
 
   /** Periods are stored as their numbers since 1970, which could pass for a spreadsheet's dates. */
   holdsPeriods(name: string): boolean {
-    return String(this.types.get(name)).includes('period[');
+    const { pandas_type: type, numpy_type: numpyType } = this.columns.get(name) ?? {};
+    return [type, numpyType].some((each) => String(each).includes('period['));
   }
 
   /** The rows that `to_csv` would write above these columns. */

@@ -94,7 +94,7 @@ function columnsOf(
     if (frame.holdsPeriods(name)) {
       throw new InputError(`${file}: ${quoted(name)} holds pandas periods; convert them with to_timestamp()`);
     }
-    const toCell = library.getMaxRepetitionLevel(path) > 0 ? undefined : cellMaker(element, frame.isLocal(name));
+    const toCell = library.getMaxRepetitionLevel(path) > 0 ? undefined : cellMaker(element, frame.zoneOf(name));
     if (!toCell && element.type !== 'BOOLEAN') unread.push(name);
     const isRowNumber =
       frame.isUnnamed(name) &&

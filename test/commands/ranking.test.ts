@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
-import { createMonitor } from '../index';
-import { recordsOf, scratchFiles, tailwatch } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
+import { createMonitor } from '../../index';
+import { recordsOf, scratchFiles, tailwatch } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
 
 const file = scratchFiles();
 const LIVELY = { ...INDEX, kappa: 0.05, sigma: 0.4 };

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { createMonitor } from '../index';
-import { closedPort, launch, parseLines, recordsOf, ROOT, scratchFiles, tailwatch, until } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
+import { createMonitor } from '../../index';
+import { closedPort, launch, parseLines, recordsOf, ROOT, scratchFiles, tailwatch, until } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
 
 const file = scratchFiles();
 const returns = simulatedReturns(INDEX, 300).with(250, Math.log(0.8));

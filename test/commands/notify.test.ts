@@ -1,8 +1,8 @@
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { closedPort, launch, listen, parseLines, scratchFiles, tailwatch, until } from './support/cli';
-import { messagesOf, ofType } from './support/series';
-import { ALERTMANAGER, describeWith, uniqueName } from './support/services';
+import { closedPort, launch, listen, parseLines, scratchFiles, tailwatch, until } from '../support/cli';
+import { messagesOf, ofType } from '../support/series';
+import { ALERTMANAGER, describeWith, uniqueName } from '../support/services';
 
 const file = scratchFiles();
 const params = file('flat.json', JSON.stringify({ model: 'sv', mu: 0, kappa: 1, theta: Math.log(1e-4), sigma: 0 }));

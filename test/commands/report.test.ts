@@ -3,10 +3,10 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { browserPages, CHROMIUM, pixelsOf } from './support/browser';
-import { EXECUTABLE, parseLines, recordsOf, scratchFiles, tailwatch } from './support/cli';
-import { INDEX, messagesOf, ofType, simulatedReturns } from './support/series';
-import { describeWith } from './support/services';
+import { browserPages, CHROMIUM, pixelsOf } from '../support/browser';
+import { EXECUTABLE, parseLines, recordsOf, scratchFiles, tailwatch } from '../support/cli';
+import { INDEX, messagesOf, ofType, simulatedReturns } from '../support/series';
+import { describeWith } from '../support/services';
 
 const file = scratchFiles();
 const HOSTILE = '</script><img src=x onerror="throw 1">';

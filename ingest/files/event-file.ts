@@ -1,0 +1,144 @@
+import { createReadStream } from 'node:fs';
+import { type EventAsRead, readEvent } from '../event-message';
+import type { Event } from '../events';
+import { InputError, isRejection, type Origin, type Reading, type Rejection } from '../input';
+import { parseJson } from '../json-message';
+import type { Remarks } from '../remarks';
+import { readEventTable } from '../tables/events/event-table';
+import { localDayIn } from '../time';
+import { JsonNode } from './formats/json/node';
+import { EmptyFile, inRuns } from './formats/sample';
+import { Stored } from './formats/stored';
+import { open, type Opened } from './open';
+import { isRegular, nameOf, STANDARD_INPUT, unreadable } from './read-files';
+
+const MOST_EVENTS = 1_000_000;
+
+/** A file of events, read whole. */
+export class EventFile {
+  private constructor(private readonly entries: EventAsRead[]) {}
+
+  /**
+   * @param given Of it, only how text, times and numbers are written applies, with `sheet` and the limits.
+   * @param books The portfolios that trades may be meant for, if they name none.
+   */
+  static async read(
+    path: string,
+    given: Reading,
+    books: readonly string[],
+    log: Omit<Remarks, 'found'>,
+    most = MOST_EVENTS,
+  ): Promise<EventFile> {
+    const file = nameOf(path);
+    const source = {
+      file,
+      path: isRegular(path) && path !== STANDARD_INPUT ? path : undefined,
+      chunks: chunksOf(path),
+    };
+    // The formats are shared with prices, and name the flag that chooses a sheet of those.
+    const reworded = (message: string) => message.replace(/(?<= )--sheet\b/g, '--events-sheet');
+    const remarks = {
+      warn: (message: string) => log.warn(reworded(message)),
+      inform: (message: string) => log.inform(reworded(message)),
+      found: () => undefined,
+    };
+    const entries: EventAsRead[] = [];
+    try {
+      for await (const opened of open(source, { ...given, fields: undefined }, remarks)) {
+        for await (const run of entriesOf(opened, books, file)) {
+          for (const entry of run) entries.push(entry);
+          if (entries.length > most)
+            throw new InputError(`${file} has more than the limit of ${most.toLocaleString('en-US')} events`);
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof EmptyFile))
+        throw error instanceof InputError ? new InputError(reworded(error.message)) : error;
+    } finally {
+      await source.chunks.return(undefined);
+    }
+    if (entries.length === 0) log.inform(`${file} holds no events`);
+    return new EventFile(entries);
+  }
+
+  /**
+   * The rejections, and then the events in order of time. It can be called once.
+   * @param isDatedByDay Whether a symbol's prices are, so that its events at local midnight must be too.
+   */
+  take(isDatedByDay: (symbol: string) => boolean): (Event | Rejection)[] {
+    const [rejections, events] = [[] as Rejection[], [] as Event[]];
+    for (const { event, localDayMs } of this.entries.splice(0)) {
+      if (isRejection(event)) rejections.push(event);
+      else
+        events.push(localDayMs !== undefined && isDatedByDay(event.symbol) ? { ...event, timeMs: localDayMs } : event);
+    }
+    // Fills add up in any order, but the books between those of one time should be ones that were held.
+    const runsBack = events.every(
+      ({ event, timeMs }, i) => event === 'fill' && (i === 0 || timeMs <= events[i - 1].timeMs),
+    );
+    if (runsBack && events.at(0)?.timeMs !== events.at(-1)?.timeMs) events.reverse();
+    return [...rejections, ...withoutRestated(events).sort((a, b) => a.timeMs - b.timeMs)];
+  }
+}
+
+/** Of a position that is given several times for one time, the last counts. So a file that is read again ends the same. */
+function withoutRestated(events: readonly Event[]): Event[] {
+  const keyOf = (each: Event) =>
+    each.event === 'position' && JSON.stringify([each.portfolio, each.symbol, each.timeMs]);
+  const last = new Map(events.map((each) => [keyOf(each), each]));
+  return events.filter((each) => each.event !== 'position' || last.get(keyOf(each)) === each);
+}
+
+async function* entriesOf(opened: Opened, books: readonly string[], file: string): AsyncGenerator<EventAsRead[]> {
+  const { reading, remarks } = opened;
+  switch (opened.type) {
+    case 'table':
+      yield* readEventTable(opened.table, reading, books, file, remarks);
+      return;
+    case 'lines':
+      for await (const lines of opened.lines) yield lines.map(({ row, text }) => entryOf(text, reading, { file, row }));
+      return;
+    case 'document':
+      yield* documentEntries(opened.text, reading, file);
+  }
+}
+
+/** A list of events, or events that each take several lines. Their rows are their places in it. */
+async function* documentEntries(
+  text: AsyncIterable<string>,
+  reading: Reading,
+  file: string,
+): AsyncGenerator<EventAsRead[]> {
+  async function* bytes() {
+    for await (const piece of text) yield Buffer.from(piece);
+  }
+  const stored = await Stored.spool(bytes(), file);
+  function* entries() {
+    let row = 0;
+    for (const top of JsonNode.top(stored, file))
+      for (const node of top.kind === 'list' ? top.members() : [top])
+        yield entryOf(node.text(), reading, { file, row: ++row });
+  }
+  try {
+    yield* inRuns(entries(), () => 1);
+  } finally {
+    stored.close();
+  }
+}
+
+function entryOf(text: string, reading: Reading, origin: Origin): EventAsRead {
+  const parsed = parseJson(text, reading);
+  if ('reason' in parsed) return { event: { ...parsed, origin } };
+  const event = readEvent(parsed.value, reading, origin);
+  return isRejection(event)
+    ? { event }
+    : { event, localDayMs: localDayIn((parsed.value as { time: unknown }).time, event.timeMs) };
+}
+
+async function* chunksOf(path: string): AsyncGenerator<Buffer> {
+  try {
+    yield* (path === STANDARD_INPUT ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
+  } catch (error) {
+    throw unreadable(nameOf(path), error);
+  }
+}

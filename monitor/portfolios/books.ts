@@ -1,0 +1,150 @@
+import type { Trade } from '../../ingest/events';
+import { quoted } from '../../ingest/input';
+import { is, type Saved, stored } from '../../numerics/saved';
+import { Account } from '../../risk/portfolio/account';
+import { Currencies, type Terms } from '../../risk/portfolio/currencies';
+import { Holdings } from '../../risk/portfolio/holdings';
+import { BEAT, type Market } from '../../risk/portfolio/market';
+import type { Need } from '../../risk/portfolio/tape';
+import type { PortfolioSettings } from '../settings/portfolios';
+import { SettingsError } from '../settings/schema';
+import type { Settings } from '../settings/settings';
+import { Book } from './book';
+
+const SAVED_BOOKS = stored('portfolios', {
+  accounts: is.list(is.fields({ name: is.text, account: is.nested })),
+  books: is.list(is.fields({ name: is.text })),
+});
+
+/** A portfolio's own positions, and the books that hold them: its own, and those that it is within. */
+interface Ledger {
+  readonly own: PortfolioSettings;
+  readonly account: Account;
+  readonly holders: { readonly book: Book; readonly member: number }[];
+}
+
+/** The portfolios of the config, their positions, and which of them each symbol matters to. */
+export class Books {
+  /** In the order of the config. */
+  readonly all: readonly Book[];
+  private readonly ledgers: ReadonlyMap<string, Ledger>;
+  /** By symbol, in the same order. A book stays, although it has sold the symbol. */
+  private readonly followers = new Map<string, Book[]>();
+  private readonly places: ReadonlyMap<Book, number>;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly market: Market,
+    private readonly warn: (message: string) => void,
+  ) {
+    const { portfolios, instruments, bars } = settings;
+    const currencies = new Currencies(instruments);
+    this.ledgers = new Map(portfolios.map((own) => [own.name, { own, account: new Account(market), holders: [] }]));
+    this.all = portfolios.map((own) => {
+      const ledgers = own.members.map(({ name }) => this.ledgers.get(name) as Ledger);
+      const members = ledgers.map(({ own: { currency }, account }, i) => ({ ...own.members[i], currency, account }));
+      const book = new Book(own, settings, new Holdings(members, market, currencies, bars !== undefined), market, warn);
+      ledgers.forEach(({ holders }, member) => holders.push({ book, member }));
+      return book;
+    });
+    this.places = new Map(this.all.map((book, place) => [book, place]));
+  }
+
+  /** Takes up saved state, if there is any, and then what is new in the config. The market has been restored. */
+  start(saved: unknown, savedLevels: readonly number[]): void {
+    const { accounts = [], books = [] } = saved === undefined ? {} : SAVED_BOOKS(saved);
+    const [fresh, rebased] = [new Set(this.all), new Set<Book>()];
+    for (const { name, account } of accounts) this.ledgers.get(name)?.account.restore(account);
+    for (const each of books) {
+      const book = this.named(each.name);
+      if (!book)
+        this.warn(`portfolio ${each.name} is in the saved state but not in the config, so its positions are dropped`);
+      else if (fresh.delete(book) && book.restore(each, savedLevels)) rebased.add(book);
+    }
+    for (const { own, account, holders } of this.ledgers.values()) {
+      const isFresh = fresh.has(this.named(own.name) as Book);
+      const nowMs = holders.reduce((most, { book }) => Math.max(most, book.portfolio.nowMs), -Infinity);
+      const sized = own.positions.filter(({ isSized }) => isSized);
+      if (isFresh) account.configure(sized, this.market.latestMs, false);
+      else if (account.configure(sized, nowMs, nowMs > -Infinity))
+        for (const { book } of holders) book.portfolio.change(nowMs > -Infinity ? nowMs : Infinity);
+      for (const symbol of account.symbols) {
+        const fault = this.follow(holders, symbol);
+        if (fault) throw new SettingsError(fault);
+      }
+    }
+    for (const book of this.all) {
+      const { portfolio } = book;
+      if (fresh.has(book)) portfolio.begin();
+      else if (portfolio.timeMs === -Infinity || rebased.has(book)) portfolio.takeUp();
+      for (const symbol of portfolio.symbols) this.addFollower(symbol, book);
+    }
+  }
+
+  named(name: string): Book | undefined {
+    return this.ledgers.get(name)?.holders.find(({ member }) => member === 0)?.book;
+  }
+
+  followersOf(symbol: string): readonly Book[] {
+    return this.followers.get(symbol) ?? [];
+  }
+
+  /** Any book may turn out to be flat, and so to need the beat. */
+  needOf(symbol: string): Need {
+    const books = symbol === BEAT ? this.all : this.followersOf(symbol);
+    const needs = books.map(({ portfolio }) => portfolio.needOf(symbol));
+    const least = (key: keyof Need) => needs.reduce((ms, need) => Math.min(ms, need[key]), Infinity);
+    return { behindMs: least('behindMs'), aheadMs: least('aheadMs') };
+  }
+
+  /** Returns why it is refused, if it is. */
+  book(trade: Trade): string | undefined {
+    const { symbol, timeMs, quantity, portfolio } = trade;
+    const ledger = this.ledgers.get(portfolio);
+    if (!ledger) return `there is no portfolio ${quoted(portfolio)} in the config`;
+    const { values = this.settings.values } = this.settings.instruments.get(symbol) ?? {};
+    if (trade.event === 'fill' && trade.price < 0 && values !== 'levels') return `price ${trade.price} is below zero`;
+    const { account, holders } = ledger;
+    const booking =
+      this.follow(holders, symbol) ??
+      (trade.event === 'fill'
+        ? account.fill(trade.id, { symbol, timeMs, quantity, amount: 0, price: trade.price })
+        : account.set(
+            { symbol, timeMs, quantity, amount: trade.amount, price: undefined },
+            trade.origin.file !== undefined,
+          ));
+    if (typeof booking === 'string') return booking;
+    if (booking) for (const { book } of holders) book.portfolio.change(timeMs);
+    return undefined;
+  }
+
+  /** Settles the trades of a book's members that no book can go back to any more. */
+  fold({ own, portfolio }: Book): void {
+    for (const { account, holders } of own.members.map(({ name }) => this.ledgers.get(name) as Ledger)) {
+      if (account.nextAfter(-Infinity) > portfolio.oldestMs) continue;
+      account.fold(holders.reduce((least, { book }) => Math.min(least, book.portfolio.oldestMs), Infinity));
+    }
+  }
+
+  save(): Saved<typeof SAVED_BOOKS> {
+    const accounts = [...this.ledgers].map(([name, { account }]) => ({ name, account: account.save() }));
+    return { accounts, books: this.all.map((book) => book.save()) };
+  }
+
+  /** Returns why one of the books cannot value the symbol, if one cannot. */
+  private follow(holders: Ledger['holders'], symbol: string): string | undefined {
+    const all = holders.map(({ book, member }) => book.holdings.termsOf(member, symbol));
+    const fault = all.find((terms) => typeof terms === 'string');
+    if (fault) return fault;
+    holders.forEach(({ book }, i) => (all[i] as Terms).factors.forEach((factor) => this.addFollower(factor, book)));
+    return undefined;
+  }
+
+  private addFollower(symbol: string, book: Book): void {
+    const books = this.followers.get(symbol) ?? [];
+    const placeOf = (each: Book) => this.places.get(each) ?? 0;
+    const after = books.findLastIndex((each) => placeOf(each) <= placeOf(book));
+    if (books[after] !== book) books.splice(after + 1, 0, book);
+    this.followers.set(symbol, books);
+  }
+}

@@ -1,0 +1,65 @@
+import type { AlertRecord, MonitorRecord, PortfolioRecord, WithdrawnRecord } from './records';
+
+/** What tells a record from every other, and so which points it has. */
+export type Issue = AlertRecord | Omit<WithdrawnRecord, 'type'>;
+
+const keyOf = (issue: Issue) =>
+  JSON.stringify(
+    'id' in issue
+      ? [issue.id, issue.status, issue.time]
+      : [issue.record, issue.portfolio, issue.symbol, issue.child, issue.time],
+  );
+
+/** As much of a portfolio's record as its issues follow from. */
+interface Outline extends Pick<PortfolioRecord, 'portfolio' | 'time'> {
+  readonly type: 'portfolio' | 'revaluation';
+  readonly positions: readonly { readonly symbol: string }[];
+  readonly children: readonly { readonly portfolio: string }[];
+}
+
+/** A portfolio's record has several. One that takes something back has none. */
+export function issuesOf(record: MonitorRecord | Outline): Issue[] {
+  if (record.type === 'rejected' || record.type === 'withdrawn') return [];
+  if (record.type === 'alert') return record.withdrawn ? [] : [record];
+  const none = { portfolio: null, symbol: null, child: null, time: record.time };
+  if (!('portfolio' in record)) return [{ record: record.type, ...none, symbol: record.symbol }];
+  const own = { ...none, portfolio: record.portfolio };
+  if (record.type === 'revaluation') return [{ record: record.type, ...own }];
+  return [
+    { record: record.type, ...own },
+    ...record.positions.map(({ symbol }) => ({ record: 'position' as const, ...own, symbol })),
+    ...record.children.map(({ portfolio }) => ({ record: 'child' as const, ...own, child: portfolio })),
+  ];
+}
+
+/**
+ * The records that turn a stretch of output, `before`, into `after`. First what no longer holds is taken back, latest
+ * first. Then comes all of `after`, with `revised` on each record that replaces one.
+ */
+export function revise(before: readonly Issue[], after: readonly MonitorRecord[]): MonitorRecord[] {
+  if (before.length === 0) return [...after];
+  const old = new Map(before.map((issue) => [keyOf(issue), issue]));
+  const kept = new Set(after.flatMap(issuesOf).map(keyOf));
+  const gone = [...old].flatMap(([key, issue]) => (kept.has(key) ? [] : [issue])).reverse();
+  const alerts = after.filter((record) => record.type === 'alert');
+  const ended = new Set([
+    ...gone.flatMap((issue) => ('id' in issue && issue.status !== 'resolved' ? issue.id : [])),
+    ...alerts.flatMap(({ id, status }) => (status === 'resolved' ? id : [])),
+  ]);
+  const isRevised = (record: MonitorRecord) => issuesOf(record).some((issue, i) => i === 0 && old.has(keyOf(issue)));
+  return [
+    ...gone.map((issue) => ('id' in issue ? takenBack(issue, ended.has(issue.id)) : withdrawn(issue))),
+    ...after.map((record) => (isRevised(record) ? { ...record, revised: true as const } : record)),
+  ];
+}
+
+function withdrawn(issue: Omit<WithdrawnRecord, 'type'>): WithdrawnRecord {
+  return { type: 'withdrawn', ...issue };
+}
+
+function takenBack(alert: AlertRecord, isEnded: boolean): AlertRecord {
+  const { type, id, rule, status, severity, symbol, portfolio, time, value, threshold } = alert;
+  const message = `${isEnded ? 'Withdrawn' : 'Still firing; withdrawn'}: ${alert.message}`;
+  const rest = { severity, symbol, portfolio, time, value, threshold, message };
+  return { type, id, rule, status: isEnded ? 'resolved' : 'firing', ...rest, withdrawn: status };
+}

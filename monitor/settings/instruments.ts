@@ -1,0 +1,54 @@
+import { z } from 'zod';
+import { VALUE_KINDS, type ValueKind } from '../../ingest/input';
+import { bySymbol, keyOf, named, numberThat, oneOfThese, readSection, section, SettingsError } from './schema';
+
+export interface InstrumentOptions {
+  /** What this symbol's values are, whatever `values` says of the others. */
+  readonly values?: ValueKind;
+  /** Of its price, such as "EUR". By default that of the portfolio which holds it. */
+  readonly currency?: string;
+  /** A quantity of 1 is worth this many times the price. Default 1. */
+  readonly multiplier?: number;
+  /** For an exchange rate. "EUR/USD" is dollars for one euro. */
+  readonly pair?: string;
+}
+
+export interface Instrument {
+  readonly values: ValueKind | undefined;
+  readonly currency: string | undefined;
+  readonly multiplier: number;
+  /** Its price is so much of the second for one of the first. */
+  readonly pair: readonly [string, string] | undefined;
+}
+
+const CODE = 'a currency in capitals, such as "EUR"';
+const PAIR = 'two currencies in capitals, such as "EUR/USD"';
+
+export const currency = z.string(CODE).regex(/^[A-Z][A-Z0-9]{1,9}$/, CODE);
+
+const instruments = named(
+  section({
+    values: oneOfThese(VALUE_KINDS).optional(),
+    currency: currency.optional(),
+    multiplier: numberThat('a number above 0, up to 1e9', (x) => x > 0 && x <= 1e9).default(1),
+    pair: z
+      .string(PAIR)
+      .regex(/^([A-Z][A-Z0-9]{1,9})\/(?!\1$)[A-Z][A-Z0-9]{1,9}$/, PAIR)
+      .transform((text) => text.split('/') as [string, string])
+      .optional(),
+  }),
+  'an object of instruments by symbol, such as {"DAX": {"currency": "EUR"}}',
+);
+
+export function readInstruments(input: Readonly<Record<string, InstrumentOptions>>): ReadonlyMap<string, Instrument> {
+  const given = bySymbol(readSection('instruments', instruments, input), 'instruments');
+  return new Map(
+    [...given].map(([symbol, { values, currency, multiplier, pair }]) => {
+      const key = keyOf('instruments', symbol);
+      if (pair && values === 'levels') throw new SettingsError(`${key} is a pair, so its values cannot be levels`);
+      if (pair && (currency ?? pair[1]) !== pair[1])
+        throw new SettingsError(`${key} is a pair priced in ${pair[1]}, so its currency cannot be ${currency}`);
+      return [symbol, { values, currency: pair?.[1] ?? currency, multiplier, pair }];
+    }),
+  );
+}

@@ -1,0 +1,34 @@
+// A symbol's returns, each over the scale that was forecast for it.
+import { clamp } from '../../numerics/clamp';
+import type { Mark } from './mark';
+
+/** A symbol's first forecasts are too rough to standardise its returns. */
+export const ROUGH_RETURNS = 20;
+/** From this many zero returns in a row, the price is pegged or stale. */
+export const FROZEN_RETURNS = 3;
+/** In forecast scales. A larger residual may be a bad print, and would rule the ES for as long as it is remembered. */
+const LARGEST_RESIDUAL = 20;
+
+export interface Counts {
+  /** Those that had a forecast. */
+  returns: number;
+  zerosInRow: number;
+}
+
+/** Whether the symbol has started anew. Its forecast is rough again, and is no scale for its old residuals. */
+export function startsAnew(wasWarmingUp: boolean | undefined, mark: Mark): boolean {
+  return mark.warmingUp && wasWarmingUp === false;
+}
+
+/** Counts the mark, which `scale` was forecast for. NaN if its residual is not to be used. */
+export function residualOf(counts: Counts, mark: Mark, scale: number | undefined): number {
+  const { own = 1, expected = 1 } = mark.scales ?? {};
+  counts.zerosInRow = mark.value === 0 ? counts.zerosInRow + 1 : 0;
+  if (scale === undefined || ++counts.returns <= ROUGH_RETURNS || counts.zerosInRow >= FROZEN_RETURNS) return NaN;
+  return clamp(mark.value / (scale * (own / expected)), -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
+}
+
+/** A residual at its true size, for a period that holds whole openings and nights. */
+export function weighted(residual: number, mark: Mark, spansNights: boolean): number {
+  return spansNights ? (mark.scales?.own ?? 1) * residual : residual;
+}

@@ -1,0 +1,239 @@
+import { is, type Saved, stored } from '../../numerics/saved';
+import { NIGHT_MS } from '../intraday/trading-clock';
+import type { Mark } from './mark';
+import { MarkList } from './mark-list';
+import { type Counts, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
+
+/** Marks leave the recent ones this many at a time. */
+const STEP = 8;
+/** The most recent marks that are kept for a portfolio to go back over, and for one that has yet to reach them. */
+const MOST_KEPT = { behind: 2000, ahead: 100_000 };
+/** Rows for each scenario. A scenario that waits for a holiday takes two. */
+const ROWS_PER_SCENARIO = 1.1;
+/** Rows beyond those, for a symbol that is ahead of the portfolio which takes it on. */
+const SPARE_ROWS = 100;
+
+/** What the tapes of one monitor share. */
+export interface TapeShape {
+  readonly levels: number;
+  /** How many marks every symbol keeps whole. */
+  readonly recent: number;
+  /** How many scenarios a portfolio remembers. */
+  readonly window: number;
+  /** The lengths of period that portfolios have, after 1 for those that have none. */
+  readonly periodsMs: readonly number[];
+}
+
+/** A symbol's history up to the end of a period. */
+export interface Past extends Readonly<Counts> {
+  /** Those in which it had a return, and the sum of its residuals in each. NaN where the price was frozen. */
+  readonly periods: Float64Array;
+  readonly sums: Float32Array;
+  /** The residuals that count towards the next period. */
+  readonly carry: number;
+  readonly latest: Mark | undefined;
+  readonly finerThanPeriods: boolean;
+}
+
+/** Marks later than `behindMs` may be gone over again, and those later than `aheadMs` have yet to be taken. */
+export interface Need {
+  readonly behindMs: number;
+  readonly aheadMs: number;
+}
+
+/** Sums of residuals by period, oldest first. As in `Periods`, those after a period's first count towards the next. */
+class Rows {
+  carry = 0;
+
+  constructor(
+    readonly periodMs: number,
+    public periods: Float64Array = new Float64Array(0),
+    public sums: Float32Array = new Float32Array(0),
+    public length = periods.length,
+  ) {}
+
+  /** Keeps at least the latest `most`. */
+  add(timeMs: number, residual: number, most: number): void {
+    const [period, last] = [Math.floor(timeMs / this.periodMs) * this.periodMs, this.length - 1];
+    if (last >= 0 && this.periods[last] === period) {
+      this.carry += residual || 0;
+      return;
+    }
+    if (this.length === this.periods.length) {
+      const kept = Math.min(this.length, most);
+      Object.assign(this, this.copy(this.length - kept, this.length, Math.min(kept + 8, 64)));
+    }
+    this.periods[this.length] = period;
+    this.sums[this.length++] = this.carry === 0 ? residual : this.carry + (residual || 0);
+    this.carry = 0;
+  }
+
+  copy(from: number, to: number, room: number): Rows {
+    const [periods, sums] = [new Float64Array(to - from + room), new Float32Array(to - from + room)];
+    periods.set(this.periods.subarray(from, to));
+    sums.set(this.sums.subarray(from, to));
+    return Object.assign(new Rows(this.periodMs, periods, sums, to - from), {
+      carry: to === this.length ? this.carry : 0,
+    });
+  }
+}
+
+const SAVED = stored('tape', {
+  recent: is.nested,
+  returns: is.number,
+  zerosInRow: is.number,
+  scale: is.optional(is.number),
+  settledMs: is.number,
+  warmingUp: is.boolean,
+  rows: is.list(
+    is.fields({
+      periodMs: is.number,
+      carry: is.number,
+      periods: is.typedArray(Float64Array),
+      sums: is.typedArray(Float32Array),
+    }),
+  ),
+});
+
+/**
+ * One symbol's dated history, whoever holds it. The latest marks are kept whole, and may yet be revised. Of the earlier
+ * ones only the residuals are left.
+ */
+export class Tape {
+  readonly recent: MarkList;
+  /** As of the last mark that has left the recent ones. */
+  private settled = {
+    returns: 0,
+    zerosInRow: 0,
+    scale: undefined as number | undefined,
+    warmingUp: true,
+    timeMs: -Infinity,
+  };
+  private rows: readonly Rows[];
+  private readonly reach: number;
+
+  constructor(
+    symbol: string,
+    private readonly shape: TapeShape,
+  ) {
+    this.recent = new MarkList(symbol, shape.levels);
+    this.rows = shape.periodsMs.map((periodMs) => new Rows(periodMs));
+    this.reach = Math.ceil(ROWS_PER_SCENARIO * shape.window);
+  }
+
+  /** About how many residuals it has had. */
+  get age(): number {
+    return this.settled.returns + this.recent.length - ROUGH_RETURNS;
+  }
+
+  /** @param needOf Is asked now and then. */
+  add(mark: Mark, needOf: (symbol: string) => Need): void {
+    const { recent, shape } = this;
+    recent.push(mark);
+    if (recent.length <= shape.recent || (recent.length - shape.recent) % STEP > 0) return;
+    const { behindMs, aheadMs } = needOf(mark.symbol);
+    // The last mark before either time is needed too.
+    const spare = (timeMs: number, most: number) => Math.max(recent.countBefore(timeMs) - 1, recent.length - most);
+    const count = Math.min(
+      recent.length - shape.recent,
+      spare(behindMs, MOST_KEPT.behind),
+      spare(aheadMs, MOST_KEPT.ahead),
+    );
+    if (count <= 0) return;
+    for (const each of recent.slice(0, count)) this.settle(each, this.settled, this.rows, this.reach + SPARE_ROWS);
+    recent.dropFirst(count);
+  }
+
+  /** Whether every mark later than a time is still whole. */
+  hasAllAfter(timeMs: number): boolean {
+    return this.settled.timeMs <= timeMs;
+  }
+
+  /** The recent marks from a time on. */
+  from(timeMs: number, most = Infinity): Mark[] {
+    const start = this.recent.countBefore(timeMs);
+    return this.recent.slice(start, Math.min(start + most, this.recent.length));
+  }
+
+  /** The last of the recent marks before a time. */
+  before(timeMs: number): Mark | undefined {
+    const count = this.recent.countBefore(timeMs);
+    return count > 0 ? this.recent.at(count - 1) : undefined;
+  }
+
+  /** Puts these in the place of the recent marks from one time to another. Returns the first time that differs. */
+  replace(fromMs: number, toMs: number, marks: readonly Mark[]): number {
+    const { recent } = this;
+    const start = recent.countBefore(fromMs);
+    const old = recent.slice(start);
+    recent.length = start;
+    for (const mark of marks) if (mark.timeMs > this.settled.timeMs) recent.push(mark);
+    for (const mark of old) if (mark.timeMs > toMs) recent.push(mark);
+    const now = recent.slice(start);
+    for (let i = 0; i < Math.max(old.length, now.length); i++) {
+      if (JSON.stringify(old[i]) !== JSON.stringify(now[i]))
+        return Math.min(old.at(i)?.timeMs ?? Infinity, now.at(i)?.timeMs ?? Infinity);
+    }
+    return Infinity;
+  }
+
+  /** It does not depend on which marks are still recent, nor on any later one. */
+  past(periodMs: number, period: number): Past {
+    const own = this.rows.find((each) => each.periodMs === periodMs) as Rows;
+    let count = own.length;
+    while (count > 0 && own.periods[count - 1] > period) count--;
+    const marks = this.recent.slice(0, this.recent.countBefore(period + periodMs));
+    const [rows, counts] = [own.copy(0, count, marks.length), { ...this.settled }];
+    for (const mark of marks) this.settle(mark, counts, [rows], Infinity);
+    const { periods, sums, carry } = rows.copy(Math.max(rows.length - this.reach, 0), rows.length, 0);
+    const latest = marks.slice(-STEP).map(({ timeMs }) => Math.floor(timeMs / periodMs));
+    const finerThanPeriods = new Set(latest).size < latest.length;
+    return {
+      periods,
+      sums,
+      carry,
+      returns: counts.returns,
+      zerosInRow: counts.zerosInRow,
+      latest: marks.at(-1),
+      finerThanPeriods,
+    };
+  }
+
+  save(): Saved<typeof SAVED> {
+    const { returns, zerosInRow, scale, warmingUp, timeMs } = this.settled;
+    const rows = this.rows.map(({ periodMs, carry, periods, sums, length }) => ({
+      periodMs,
+      carry,
+      periods: periods.subarray(0, length),
+      sums: sums.subarray(0, length),
+    }));
+    return { recent: this.recent.save(), returns, zerosInRow, scale, warmingUp, settledMs: timeMs, rows };
+  }
+
+  restore(saved: unknown): void {
+    const { recent, returns, zerosInRow, scale, warmingUp, settledMs, rows } = SAVED(saved);
+    this.recent.restore(recent);
+    this.settled = { returns, zerosInRow, scale, warmingUp, timeMs: settledMs };
+    this.rows = this.rows.map((fresh) => {
+      const own = rows.find(({ periodMs }) => periodMs === fresh.periodMs);
+      if (own)
+        return Object.assign(new Rows(own.periodMs, own.periods.slice(), own.sums.slice()), { carry: own.carry });
+      // A new length of period has what the single returns reach.
+      rows[0].periods.forEach((timeMs, i) => fresh.add(timeMs, rows[0].sums[i], Infinity));
+      return fresh;
+    });
+  }
+
+  private settle(mark: Mark, state: Tape['settled'], rows: readonly Rows[], most: number): void {
+    if (startsAnew(state.warmingUp, mark)) {
+      [state.returns, state.scale] = [0, undefined];
+      for (const each of rows) each.length = each.carry = 0;
+    }
+    state.warmingUp = mark.warmingUp;
+    const residual = residualOf(state, mark, state.scale);
+    state.scale = mark.next?.scale;
+    state.timeMs = mark.timeMs;
+    if (state.returns <= ROUGH_RETURNS) return;
+    for (const each of rows) each.add(mark.timeMs, weighted(residual, mark, each.periodMs >= NIGHT_MS), most);
+  }
+}
