@@ -1,4 +1,5 @@
 import { is, type Saved, type Shape, stored } from '../numerics/saved';
+import { firstFailing } from '../numerics/search';
 import type { SymbolEvent } from './events';
 import { type Origin, VALUE_KINDS, type ValueKind } from './input';
 
@@ -172,13 +173,7 @@ export class Timeline {
 
   /** Of the first entry that is due at the time or later. */
   private placeOf(timeMs: number): number {
-    let [low, high] = [0, this.entries.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.entries[middle].dueMs < timeMs) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstFailing(0, this.entries.length, (i) => this.entries[i].dueMs < timeMs);
   }
 }
 

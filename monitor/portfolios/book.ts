@@ -140,8 +140,9 @@ export class Book {
     this.watch.restore(watch, savedLevels);
     for (const step of steps) if (step.watch !== undefined) new BookWatch(this.own, this.settings).restore(step.watch);
     [this.steps, this.outdated] = [[...steps], [...outdated]];
-    if (terms && !isDeepStrictEqual(terms, this.terms)) this.portfolio.revalueAt();
-    return terms !== undefined && terms.basis !== this.terms.basis;
+    if (!terms || isDeepStrictEqual(terms, this.terms)) return false;
+    this.portfolio.revalueAt();
+    return terms.basis !== this.terms.basis;
   }
 
   /** What its figures and its limit alerts depend on in the config, other than positions. */

@@ -66,8 +66,8 @@ export class Books {
       const nowMs = holders.reduce((most, { book }) => Math.max(most, book.portfolio.nowMs), -Infinity);
       const sized = own.positions.filter(({ isSized }) => isSized);
       if (isFresh) account.configure(sized, this.market.latestMs, false);
-      else if (account.configure(sized, nowMs, nowMs > -Infinity))
-        for (const { book } of holders) book.portfolio.change(nowMs > -Infinity ? nowMs : Infinity);
+      else if (account.configure(sized, nowMs, nowMs > -Infinity) && nowMs > -Infinity)
+        for (const { book } of holders) book.portfolio.change(nowMs);
       for (const symbol of account.symbols) {
         const fault = this.follow(holders, symbol);
         if (fault) throw new SettingsError(fault);

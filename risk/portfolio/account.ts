@@ -1,4 +1,5 @@
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
+import { firstFailing } from '../../numerics/search';
 import type { Market } from './market';
 
 /** Fills whose ids are remembered, beyond those that may still be gone over again. */
@@ -250,13 +251,7 @@ export class Account {
   }
 
   private countWhile(holds: (trade: Entry) => boolean): number {
-    let [low, high] = [0, this.trades.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (holds(this.trades[middle])) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstFailing(0, this.trades.length, (i) => holds(this.trades[i]));
   }
 }
 

@@ -1,4 +1,5 @@
 import { is, type Saved, stored } from '../../numerics/saved';
+import { firstFailing } from '../../numerics/search';
 import type { Mark } from './mark';
 
 /** A mark's numbers before its quantiles: time, value, price, flags, scale, and the three scales of its period. */
@@ -30,13 +31,7 @@ export class MarkList {
 
   /** How many are earlier than a time. */
   countBefore(timeMs: number): number {
-    let [low, high] = [0, this.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (this.timeAt(middle) < timeMs) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstFailing(0, this.length, (i) => this.timeAt(i) < timeMs);
   }
 
   push({ timeMs, value, price, isChange, warmingUp, next, scales }: Mark): void {

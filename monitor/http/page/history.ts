@@ -1,3 +1,4 @@
+import { firstFailing } from '../../../numerics/search';
 import type { Column, Stretch } from './views';
 
 const COLUMNS = [
@@ -87,13 +88,7 @@ export class History {
 
   /** The first that is not earlier. */
   private periodAt(timeMs: number): number {
-    let [low, high] = [this.oldest, this.periods];
-    while (low < high) {
-      const middle = Math.floor((low + high) / 2);
-      if (this.timesMs[middle % this.timesMs.length] < timeMs) low = middle + 1;
-      else high = middle;
-    }
-    return low;
+    return firstFailing(this.oldest, this.periods, (period) => this.timesMs[period % this.timesMs.length] < timeMs);
   }
 
   private isAt(period: number, timeMs: number): boolean {
