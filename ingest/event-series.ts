@@ -34,7 +34,6 @@ export class EventSeries extends TimedSeries {
         this.accept(input, items);
         continue;
       }
-      this.cause = input;
       if (isSymbolEvent(input)) this.hear(this.dated(input), items);
       else if ('reachedMs' in input) this.rest(input, items);
       else {
@@ -48,7 +47,6 @@ export class EventSeries extends TimedSeries {
   /** Applies the events whose time the input has passed. The rest wait on, in the saved state if their symbol has any. */
   end(isFinal: boolean): SeriesItem[] {
     const items: SeriesItem[] = [];
-    this.cause = undefined;
     for (const symbol of [...this.unseen.bySymbol.keys()]) if (this.latest.has(symbol)) this.hearWaiting(symbol, items);
     const newestMs = [...this.latest.values()].reduce((most, { timeMs }) => Math.max(most, timeMs), -Infinity);
     if (isFinal) for (const symbol of [...this.latest.keys()].sort()) this.passUpTo(symbol, newestMs, items);
@@ -76,15 +74,14 @@ export class EventSeries extends TimedSeries {
     return Math.max(this.latest.get(symbol)?.timeMs ?? -Infinity, this.timelines.get(symbol)?.reachedMs ?? -Infinity);
   }
 
-  /** Forgets an idle symbol, to make room for that of a quote. */
-  evict(symbol: string, by: Quote): SeriesItem[] {
+  /** Forgets an idle symbol, to make room for one that comes at a time. */
+  evict(symbol: string, timeMs: number): SeriesItem[] {
     const items: SeriesItem[] = [];
-    this.cause = by;
     this.closeBars({ symbol, reachedMs: Infinity }, items);
     const latest = this.latest.get(symbol);
     if (!latest) return items;
     const latestMs = Math.max(latest.timeMs, latest.open?.closedMs ?? -Infinity);
-    items.push(this.departure(symbol, 'idle', by.timeMs, latestMs));
+    items.push(this.departure(symbol, 'idle', timeMs, latestMs));
     const waiting = this.waitingOf(symbol);
     this.drop(symbol);
     for (const event of waiting) this.unseen.add(event);

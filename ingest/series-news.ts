@@ -1,8 +1,6 @@
 // What `EventSeries` gives beside returns and rejections.
-import type { SymbolEvent } from './events';
-import type { Quote } from './input';
 import type { Anchor, SavedRecent } from './recent-prices';
-import type { Latest, Lull, Observation, Outcome } from './return-series';
+import type { Latest, Observation, Outcome } from './return-series';
 import type { Adjustment, SavedTimeline } from './timeline';
 
 /** All that a series has of one symbol. The state of version 1 has `latest` alone. */
@@ -27,9 +25,6 @@ export interface Omission {
   readonly timeMs: number;
 }
 
-/** The input that made a symbol leave. Undefined for the end of the input. */
-export type Cause = Quote | SymbolEvent | Lull | undefined;
-
 /** A symbol has left the series. Its filter and its alerts have yet to follow. */
 export interface Departure {
   readonly type: 'departure';
@@ -38,7 +33,6 @@ export interface Departure {
   readonly timeMs: number;
   /** None of its returns is later than this. */
   readonly latestMs: number;
-  readonly by: Cause;
   /** As it was just before. */
   readonly save: () => Promise<SavedSeries>;
 }

@@ -4,7 +4,7 @@ import { type Point, RecentPrices, type Step } from './recent-prices';
 import { Retirements } from './retirements';
 import { isLevel, type Observation, type Period, rejectionOf } from './return-series';
 import { ReturnSeries, type SeriesLimits } from './return-series';
-import type { Cause, Departure, SavedSeries, SeriesItem, SeriesNews } from './series-news';
+import type { Departure, SavedSeries, SeriesItem, SeriesNews } from './series-news';
 import { DAY_MS, isoTime } from './time';
 import { adjustmentOf, type Entry, eventOf, isAction, type Timeline } from './timeline';
 
@@ -26,7 +26,6 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
   /** The symbols that have a timeline and nothing else, oldest first, and whether that is from an earlier run. */
   protected readonly retired = new Map<string, boolean>();
   protected readonly retirements: Retirements;
-  protected cause: Cause;
   protected isGoingBack = false;
 
   constructor(
@@ -159,7 +158,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
   }
 
   protected departure(symbol: string, why: Departure['why'], timeMs: number, latestMs: number): Departure {
-    return { type: 'departure', symbol, why, timeMs, latestMs, by: this.cause, save: this.save(symbol) };
+    return { type: 'departure', symbol, why, timeMs, latestMs, save: this.save(symbol) };
   }
 
   protected recentOf(symbol: string): RecentPrices {

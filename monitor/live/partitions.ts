@@ -38,7 +38,8 @@ export class Partitions implements Siblings {
     private readonly context: UnitContext,
     private readonly warmStart?: WarmStart,
   ) {
-    const { settings, series } = context.pipeline.symbols;
+    const { settings, series, limit } = context.pipeline.symbols;
+    limit.noteTraded(warmStart?.contents.traded ?? []);
     this.quietBars = settings.bars && new QuietBars(series);
   }
 
@@ -164,7 +165,7 @@ export class Partitions implements Siblings {
   private request(request: Request, notePositions?: () => void): Promise<readonly MonitorRecord[]> {
     const { pipeline } = this.context;
     const gone = new Map<string, Promise<SavedSymbol>>();
-    pipeline.symbols.onForget = (symbol, _, saved) => gone.set(symbol, saved);
+    pipeline.symbols.onForget = (symbol, saved) => gone.set(symbol, saved);
     const records = pipeline.push(request);
     notePositions?.();
     for (const [symbol, saved] of gone) {

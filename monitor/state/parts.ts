@@ -20,6 +20,8 @@ export type Part =
   | { readonly type: 'portfolios'; readonly state: Uint8Array; readonly levels?: readonly number[] | undefined }
   /** There is one only once a symbol has been retired. */
   | { readonly type: 'retired'; readonly symbols: SavedRetired }
+  /** The symbols that trades have named, if any have. */
+  | { readonly type: 'traded'; readonly symbols: readonly string[] }
   /** How far a partition has come with the topic of events. Older checkpoints have none. */
   | { readonly type: 'events'; readonly state: Uint8Array }
   | ({ readonly type: 'alerts' } & SavedAlerts);
@@ -48,6 +50,7 @@ const PART: Shape<Part> = named(
     }),
     portfolios: is.fields({ state: BYTES }),
     retired: is.fields({ symbols: is.list(is.fields({ symbol: is.text, timeline: SAVED_TIMELINE })) }),
+    traded: is.fields({ symbols: is.list(is.text) }),
     events: is.fields({ state: BYTES }),
     alerts: is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
   }),

@@ -69,7 +69,7 @@ test.each([
   ['bars', sessions(20), { bar: '1h' }],
 ])('no field is left out for %s: the restored objects are the saved ones', async (_, messages, options) => {
   /** Working space, or what is kept in another form. */
-  const SCRATCH = ['cause', 'clocks', 'gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs', 'holders'];
+  const SCRATCH = ['clocks', 'gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs', 'holders'];
   /** Ways back to what is listed elsewhere, and what is worked out when it is asked for. */
   const DERIVED = ['market', 'followers', 'places', 'terms', 'running', 'roster'];
   const dump = ({ symbols: { series, shard }, portfolios }, filters) =>

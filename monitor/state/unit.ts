@@ -122,8 +122,9 @@ export abstract class Unit {
     // The portfolio stage goes on while this is written, so it is encoded as it is at the cursor.
     const portfolios = this.hasPortfolios && encode(this.context.pipeline.portfolios.save());
     const events = this.saveEvents?.();
-    const { series } = this.context.pipeline.symbols;
+    const { series, limit } = this.context.pipeline.symbols;
     const { latest } = series;
+    const traded = this.kind === 'portfolios' ? [] : [...limit.traded];
     const retired =
       this.kind === 'portfolios'
         ? []
@@ -150,6 +151,7 @@ export abstract class Unit {
       }
       if (portfolios) yield { type: 'portfolios', state: portfolios };
       if (retired.length > 0) yield { type: 'retired', symbols: retired };
+      if (traded.length > 0) yield { type: 'traded', symbols: traded };
       if (events) yield { type: 'events', state: events };
       yield await alerts();
       await check();
@@ -219,6 +221,10 @@ export abstract class Unit {
     const { pipeline, alerts } = this.context;
     if (part.type === 'portfolios') {
       pipeline.portfolios.start(decode(part.state), part.levels);
+      return true;
+    }
+    if (part.type === 'traded') {
+      pipeline.symbols.limit.noteTraded(part.symbols);
       return true;
     }
     if (part.type === 'retired') {

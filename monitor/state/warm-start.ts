@@ -13,6 +13,7 @@ import { REPLAY_UNIT } from './replay-source';
 interface Contents {
   readonly places: Map<string, Place>;
   portfolios?: Part & { type: 'portfolios' };
+  traded?: readonly string[];
   firing: readonly AlertRecord[];
 }
 
@@ -40,6 +41,7 @@ export class WarmStart {
       take(part, place) {
         if (part.type === 'symbol') contents.places.set(part.symbol, place);
         else if (part.type === 'portfolios') contents.portfolios = part;
+        else if (part.type === 'traded') contents.traded = part.symbols;
         else if (part.type === 'alerts') contents.firing = part.firing;
       },
       undo: () => void (contents = { places: new Map(), firing: [] }),

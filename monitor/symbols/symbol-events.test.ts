@@ -146,23 +146,24 @@ describe('a correction', () => {
     }
   });
 
-  test('among many symbols is followed for an extreme return, a held symbol or one that was announced', async () => {
+  test('among many symbols is followed for an extreme return, a held or traded symbol, or one that was announced', async () => {
     const symbols = Array.from({ length: 101 }, (_, i) => `S${i}`);
     const stage = stageOf({ correctionWindow: 5, portfolios: { book: { positions: { S2: 1 } } } });
     const day = (t) => symbols.map((symbol, i) => quote(symbol, t, t === 20 && i === 1 ? 10 : 100 + (t % 2)));
     for (let t = 0; t < 20; t++) await give(stage, day(t));
     stage.cover('S3');
+    stage.limit.noteTraded(['S4']);
     await give(stage, [...day(20), ...day(21)]);
     const anchored = (await stage.save(symbols)).filter(({ recent }) => recent.anchors.length > 0);
-    expect(anchored.map(({ symbol }) => symbol)).toEqual(['S1', 'S2', 'S3']);
+    expect(anchored.map(({ symbol }) => symbol)).toEqual(['S1', 'S2', 'S3', 'S4']);
     const outputs = await give(
       stage,
-      symbols.slice(0, 4).map((symbol) => correction(20, 100.5, { symbol })),
+      symbols.slice(0, 5).map((symbol) => correction(20, 100.5, { symbol })),
     );
     expect(ofType('rejected', outputs)).toMatchObject([
       { symbol: 'S0', reason: expect.stringContaining('no state was kept') },
     ]);
-    expect(ofType('revision', outputs).map(({ symbol }) => symbol)).toEqual(['S1', 'S2', 'S3']);
+    expect(ofType('revision', outputs).map(({ symbol }) => symbol)).toEqual(['S1', 'S2', 'S3', 'S4']);
   });
 
   test('withdraws the alerts that were given, although the rules have changed since', async () => {

@@ -1,9 +1,17 @@
+import { dirname } from 'node:path';
 import fc from 'fast-check';
+import { SILENT } from '../../filter/backends';
 import { createMonitor } from '../../index';
+import { scratchFiles } from '../../test/support/cli';
 import { observe, pipelineOf, wait } from '../../test/support/pipeline';
 import { INDEX, messagesOf, ofType, simulatedReturns } from '../../test/support/series';
 import { MemoryStore, replay } from '../../test/support/state';
+import { Partitions } from '../live/partitions';
+import { FileStore } from '../state/file-store';
+import { identityOf } from '../state/identity';
+import { WarmStart } from '../state/warm-start';
 
+const file = scratchFiles();
 const DAY = 86_400_000;
 const at = (symbol, day, price = 100 + Math.sin(day)) => ({ symbol, time: Date.UTC(2020, 0) + day * DAY, price });
 
@@ -37,6 +45,40 @@ test('one that a portfolio holds, or that has a stop, is never forgotten', async
   const { pipeline, held } = limited(options);
   await observe(pipeline, [at('HELD', 0), at('STOP', 0), at('X', 1), at('A', 50), at('B', 50)]);
   expect(held()).toEqual(['A', 'HELD', 'STOP']);
+});
+
+test('nor is one that a fill has named, so the loss over its halt is booked, after a restart too', async () => {
+  const options = { model: 'ewma', maxSymbols: 2, portfolios: { book: { positions: { A: { quantity: 0 } } } } };
+  const fill = { event: 'fill', portfolio: 'book', id: '1', symbol: 'B', quantity: 10, price: 100 };
+  const days = (from, to, own) =>
+    Array.from({ length: to - from }, (_, i) => [at('A', from + i), ...own(from + i)]).flat();
+  const runs = [
+    // The fill is told in a run that has no price for its symbol.
+    [{ ...fill, time: at('B', 8).time }, ...days(0, 5, () => [])],
+    days(5, 30, (day) => [at('B', day)]),
+    days(30, 60, (day) => [at('C', day)]),
+    days(60, 63, (day) => [at('B', day, day - 10)]),
+  ];
+  for (const parts of [runs, [runs.flat()]]) {
+    const [store, records] = [new MemoryStore(), []];
+    for (const messages of parts) records.push(...(await replay(store, messages, options)));
+    const profit = ofType('portfolio', records).reduce((sum, { actualPnl }) => sum + actualPnl, 0);
+    expect(profit).toBeCloseTo(10 * (52 - 100), 9);
+    expect(ofType('rejected', records).map(({ symbol }) => symbol)).toEqual(Array(30).fill('C'));
+  }
+});
+
+test('a warm start tells every monitor which symbols were traded', async () => {
+  const options = { model: 'ewma', maxSymbols: 2, portfolios: { book: {} } };
+  const folder = dirname(file('empty', ''));
+  const told = { event: 'position', portfolio: 'book', symbol: 'B', time: at('B', 0).time, amount: 1 };
+  await replay(new FileStore(folder), [told, at('A', 0)], options);
+  const { pipeline, held } = limited({ ...options, particles: 32 });
+  const warmStart = await WarmStart.open(folder, true, identityOf(pipeline.symbols.settings), SILENT);
+  new Partitions({ pipeline }, warmStart);
+  await warmStart.close();
+  await observe(pipeline, [at('B', 1), at('X', 2), at('Y', 50)]);
+  expect(held()).toEqual(['B', 'Y']);
 });
 
 test('its open bar is closed, and its alerts are resolved, its silence too', async () => {

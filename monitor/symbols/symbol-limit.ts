@@ -1,5 +1,5 @@
 import type { EventSeries, SeriesInput } from '../../ingest/event-series';
-import { type Quote, quoted } from '../../ingest/input';
+import { quoted } from '../../ingest/input';
 import { rejectionOf } from '../../ingest/return-series';
 import type { SeriesItem } from '../../ingest/series-news';
 import { duration } from '../../risk/figures';
@@ -7,6 +7,8 @@ import type { Settings } from '../settings/settings';
 
 /** A feed that stays at the limit is warned of again after this long. */
 const WARN_AGAIN_MS = 600_000;
+/** Beyond this many, the symbols whose latest trades were told first may be forgotten again. */
+const MOST_TRADED = 100_000;
 
 export type Return = SeriesItem;
 
@@ -16,7 +18,9 @@ export type Return = SeriesItem;
  */
 export class SymbolLimit {
   /** Those that the config names, which are never forgotten. */
-  kept: ReadonlySet<string> = new Set();
+  named: ReadonlySet<string> = new Set();
+  /** Nor are those that trades have named. Only the portfolio stage knows which are still held, and it may be far away. */
+  readonly traded = new Set<string>();
   /** No symbol that may be forgotten has an earlier time. It spares a search for each message that is rejected. */
   private oldestMs = -Infinity;
   private readonly warnedMs = { rejecting: -Infinity, forgetting: -Infinity };
@@ -31,7 +35,18 @@ export class SymbolLimit {
 
   reconfigure({ portfolios, instruments, stopBelow, stopAbove }: Settings): void {
     const held = portfolios.flatMap(({ positions }) => positions.map(({ symbol }) => symbol));
-    this.kept = new Set([...held, ...instruments.keys(), ...stopBelow.keys(), ...stopAbove.keys()]);
+    this.named = new Set([...held, ...instruments.keys(), ...stopBelow.keys(), ...stopAbove.keys()]);
+    this.reconsider();
+  }
+
+  noteTraded(symbols: readonly string[]): void {
+    const { traded } = this;
+    for (const symbol of symbols) {
+      traded.delete(symbol);
+      traded.add(symbol);
+    }
+    if (traded.size <= MOST_TRADED) return;
+    for (const symbol of [...traded].slice(0, -0.9 * MOST_TRADED)) traded.delete(symbol);
     this.reconsider();
   }
 
@@ -65,7 +80,7 @@ export class SymbolLimit {
     // One that a warm start has brought in needs its room too.
     if ((before && !before.resumed) || !series.latest.has(symbol)) return outcomes;
     const evicted = series.latest.size > settings.maxSymbols ? this.idleAt(timeMs, symbol).at(0) : undefined;
-    if (evicted !== undefined) outcomes.unshift(...this.evict(evicted, input));
+    if (evicted !== undefined) outcomes.unshift(...this.evict(evicted, timeMs));
     this.oldestMs = Math.min(this.oldestMs, timeMs);
     return outcomes;
   }
@@ -83,7 +98,7 @@ export class SymbolLimit {
     const idle: string[] = [];
     let firstMs = Infinity;
     for (const [symbol, { timeMs: ownMs }] of this.series.latest) {
-      if (symbol === except || this.kept.has(symbol)) continue;
+      if (symbol === except || this.named.has(symbol) || this.traded.has(symbol)) continue;
       // The order of the map depends on restarts, so a tie goes by the name.
       const isFirst = ownMs < firstMs || (ownMs === firstMs && symbol < idle[0]);
       firstMs = Math.min(firstMs, ownMs);
@@ -95,11 +110,11 @@ export class SymbolLimit {
     return idle;
   }
 
-  private evict(evicted: string, by: Quote): Return[] {
+  private evict(evicted: string, timeMs: number): Return[] {
     const { series, settings } = this;
     const others = `others that have been idle for over ${duration(settings.forgetAfterMs)}`;
     this.tell('forgetting', `forgetting ${quoted(evicted)} and ${others}, as new ones come`);
-    return series.evict(evicted, by);
+    return series.evict(evicted, timeMs);
   }
 
   private tell(kind: keyof SymbolLimit['warnedMs'], what: string): void {

@@ -1,7 +1,7 @@
 import type { Notices } from '../../filter/backends';
 import { EventSeries, type SeriesInput } from '../../ingest/event-series';
 import { isRejection, type Rejection } from '../../ingest/input';
-import type { Cause, SavedSeries, SeriesItem } from '../../ingest/series-news';
+import type { SavedSeries, SeriesItem } from '../../ingest/series-news';
 import { SettingsError } from '../settings/schema';
 import { fittingSymbols, type Settings } from '../settings/settings';
 import { InputWarnings } from './input-warnings';
@@ -10,7 +10,7 @@ import { LocalShard } from './shards/local-shard';
 import { WorkerPool } from './shards/worker-pool';
 import { SymbolLimit } from './symbol-limit';
 
-/** An anchor is about as large as its symbol. Every return has cover up to this many symbols, or so many held ones. */
+/** An anchor is about as large as its symbol. Every return has cover up to this many symbols, or so many named or traded ones. */
 const MOST_COVERED = { all: 100, held: 1000 };
 
 export interface SavedSymbol extends SavedSeries {
@@ -26,11 +26,8 @@ export interface SavedSymbol extends SavedSeries {
 export class SymbolStage {
   readonly series: EventSeries;
   readonly limit: SymbolLimit;
-  /**
-   * Called within `assess` for each symbol that is forgotten or retired, with the input that led to that and its last
-   * state. One input may lead to several.
-   */
-  onForget: ((symbol: string, by: Cause, saved: Promise<SavedSymbol>) => void) | undefined;
+  /** Called within `assess` for each symbol that is forgotten or retired, with its last state. */
+  onForget: ((symbol: string, saved: Promise<SavedSymbol>) => void) | undefined;
   /** Called within `returnsOf`. */
   onReject: ((rejection: Rejection) => void) | undefined;
   private readonly warnings: InputWarnings;
@@ -87,11 +84,11 @@ export class SymbolStage {
 
   /** Each return's records and then its mark, in the order of the returns. */
   assess(returns: readonly SeriesItem[]): Promise<StageOutput[]> {
-    return this.runner.run(returns, ({ symbol, by, save }, last) => {
+    return this.runner.run(returns, ({ symbol, save }, last) => {
       const saved = last.then(async (state) => ({ symbol, ...(await save()), state }));
       // A failure is the shard's too, which raises it.
       saved.catch(() => undefined);
-      this.onForget?.(symbol, by, saved);
+      this.onForget?.(symbol, saved);
     });
   }
 
@@ -138,9 +135,12 @@ export class SymbolStage {
 
   /** Reading a symbol back from a GPU stalls all the others. */
   private covers(symbol: string): boolean {
-    const { kept } = this.limit;
+    const { named, traded } = this.limit;
     if (this.settings.backend === 'gpu') return false;
-    return this.series.latest.size <= MOST_COVERED.all || (kept.size <= MOST_COVERED.held && kept.has(symbol));
+    if (this.series.latest.size <= MOST_COVERED.all) return true;
+    return (
+      (named.size <= MOST_COVERED.held && named.has(symbol)) || (traded.size <= MOST_COVERED.held && traded.has(symbol))
+    );
   }
 
   private noted(items: SeriesItem[]): SeriesItem[] {

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SILENT } from '../../filter/backends';
+import { readEvent } from '../../ingest/event-message';
 import { readMessage } from '../../ingest/message';
 import { AlertTracker } from '../../monitor/sinks/alerts/alert-tracker';
 import { resumingSource } from '../../monitor/state/replay-source';
@@ -62,10 +63,17 @@ export class MemoryJournal {
 /** One run of `replay --state`. */
 export async function replay(store, messages, options = {}, { channels = [], log = SILENT } = {}) {
   const alerts = new AlertTracker(channels, true, log.warn);
-  const inputs = messages.map((message) => readMessage(message, options, {}));
+  const inputs = messages.filter(({ event }) => !event).map((message) => readMessage(message, options, {}));
+  const events = messages.filter(({ event }) => event).map((event) => readEvent(event, options, {}));
   const records = [];
   const sink = { write: async (own) => void records.push(...own) };
-  const source = resumingSource([inputs], { store, alerts, saveEveryMs: Infinity, log, onResume: () => undefined });
+  const source = resumingSource([{ events }, inputs], {
+    store,
+    alerts,
+    saveEveryMs: Infinity,
+    log,
+    onResume: () => undefined,
+  });
   await source(connector({ particles: 32, ...options }, [alerts, sink], log));
   return records;
 }
