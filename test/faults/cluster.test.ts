@@ -114,7 +114,7 @@ describeWith({ Kafka: BROKER, 'three brokers': CLUSTER, InfluxDB: INFLUX })(
         await trial.endFeed();
         await trial.caughtUp();
         trial.link.down = true;
-        await trial.sendSteps(20);
+        await trial.sendSteps(20, { atOnce: true });
         // By then they have these in hand, and have stopped fetching.
         await sleep(4000);
         await trial.change(() => remakeTopic(CLUSTER, trial.name, partitions));

@@ -149,9 +149,12 @@ export class Trial {
     return least + (most - least) * this.random.uniform(this.draws++, 0);
   }
 
-  /** One message in a hundred is malformed, and one price in a hundred is missing. */
-  async sendSteps(count) {
-    const messages = [];
+  /**
+   * One message in a hundred is malformed, and one price in a hundred is missing.
+   * @param atOnce Sends all the events and then all the prices, so that one fetch has them.
+   */
+  async sendSteps(count, { atOnce = false } = {}) {
+    const [messages, events] = [[], []];
     for (const end = this.step + count; this.step < end; this.step++) {
       for (const [i, { [this.step]: own }] of this.series.entries()) {
         const luck = this.random.uniform(this.step, 1 + i);
@@ -160,14 +163,18 @@ export class Trial {
         this.sent.push(printed(own, this.step));
         messages.push({ ...keyed(this.sent.slice(-1))[0], ...(!this.hasKeys && { key: null }) });
       }
-      const events = eventsAfter(this.step, this.series);
-      if (events.length === 0) continue;
+      if (events.push(...eventsAfter(this.step, this.series)) === 0 || atOnce) continue;
       await this.sendPrices(messages.splice(0));
-      this.events.push(...events);
-      this.malformed += events.filter(({ isBad }) => isBad).length;
-      await this.eventWriter.send(keyed(events));
+      await this.sendEvents(events.splice(0));
     }
+    if (events.length > 0) await this.sendEvents(events);
     await this.sendPrices(messages);
+  }
+
+  sendEvents(events) {
+    this.events.push(...events);
+    this.malformed += events.filter(({ isBad }) => isBad).length;
+    return this.eventWriter.send(keyed(events));
   }
 
   sendPrices(messages) {
