@@ -110,9 +110,10 @@ describeWith({ Kafka: BROKER, 'three brokers': CLUSTER, InfluxDB: INFLUX })(
       'the topic has been made again with %i partitions while InfluxDB was down, under %i monitors',
       async (partitions, count) => {
         const trial = await begin();
-        const monitors = await startAll(trial, count, '--checkpoint-every', 1000);
+        // A feed that ran while the monitors started could leave too few steps for what follows.
         await trial.endFeed();
-        await trial.caughtUp();
+        await trial.sendSteps(300);
+        const monitors = await startAll(trial, count, '--checkpoint-every', 1000);
         trial.link.down = true;
         await trial.sendSteps(20, { atOnce: true });
         // By then they have these in hand, and have stopped fetching.
