@@ -5,7 +5,7 @@ import type { Settings } from '../monitor/settings/settings';
 import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
 import { type Batch, sourceOf } from '../monitor/sources';
 import { FileStore } from '../monitor/state/file-store';
-import { resumingSource } from '../monitor/state/replay-source';
+import { resumingSource, type Resumption } from '../monitor/state/replay-source';
 import { channelsOf } from './alert-flags';
 import { counted, describeRejection, LOG, note, warn } from './messages';
 import { type EventFlags, readingOf } from './reading-flags';
@@ -30,13 +30,16 @@ export async function runHistory(
 ): Promise<void> {
   const { settings, flags } = rest;
   const files = new Files(paths, readingOf(flags), LOG, settings.bars?.lengthMs);
-  const batches = eventsFirst(await eventsOf(paths, flags, settings), files);
+  const batches = eventsFirst(await eventsOf(paths, flags, settings), files, settings);
   const share = () => files.share();
   const seen = { state: false };
   async function runWith({ folder, saveEveryMs, onRestore }: Keeping) {
     const alerts = Object.assign(new AlertTracker(channelsOf(flags), true, warn), { onRestore });
     const store = new FileStore(folder);
-    const onResume = () => (seen.state = true);
+    const onResume: Resumption['onResume'] = (prices) => {
+      seen.state = true;
+      files.resume(prices);
+    };
     const source = resumingSource(batches, { store, alerts, saveEveryMs, log: LOG, onResume });
     await store.lock();
     return run({ ...rest, source, share, alerts }).finally(() => store.close());
@@ -66,8 +69,13 @@ export async function eventsOf(
 }
 
 /** The prices are opened first, since a file of them may be refused, and they say how the events are to be dated. */
-async function* eventsFirst(eventFile: EventFile | undefined, files: Files): AsyncGenerator<Batch> {
-  const inputs = files.inputs();
+async function* eventsFirst(
+  eventFile: EventFile | undefined,
+  files: Files,
+  { portfolios }: Settings,
+): AsyncGenerator<Batch> {
+  const held = portfolios.flatMap(({ positions }) => positions.filter(({ quantity }) => quantity !== 0));
+  const inputs = files.inputs(new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]));
   try {
     const first = await inputs.next();
     if (eventFile) yield { events: eventFile.take((symbol) => files.isDatedByDay(symbol)) };

@@ -39,7 +39,8 @@ test.each([
   ],
   [{ event: 'retire', ...dated, symbol: ' KO' }, { event: 'retire' }],
 ])('reads %j', (message, event) => {
-  expect(read(message)).toEqual({ ...event, symbol: 'KO', timeMs: Date.UTC(2024, 2, 1), origin: { row: 3 } });
+  const trade = 'portfolio' in event && { currency: null };
+  expect(read(message)).toEqual({ ...trade, ...event, symbol: 'KO', timeMs: Date.UTC(2024, 2, 1), origin: { row: 3 } });
 });
 
 test.each([

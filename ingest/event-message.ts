@@ -64,13 +64,20 @@ function particulars(event: Event['event'], fields: Fields) {
       if (!hasQuantity && !hasAmount) throw new Fault('it has neither a quantity nor an amount');
       const size = signedSize(fields, hasQuantity ? 'quantity' : 'amount');
       const portfolio = portfolioOf(fields);
-      return { event, portfolio, quantity: hasQuantity ? size : 0, amount: hasQuantity ? 0 : size };
+      return {
+        event,
+        portfolio,
+        quantity: hasQuantity ? size : 0,
+        amount: hasQuantity ? 0 : size,
+        currency: currencyOf(fields),
+      };
     }
     case 'fill': {
       const id = nameOf(fields, 'id');
       if (id.length > LONGEST_ID) throw new Fault(`id ${quoted(id)} is longer than ${LONGEST_ID} characters`);
       const portfolio = portfolioOf(fields);
-      return { event, portfolio, id, quantity: signedSize(fields, 'quantity'), price: sizeOf(fields, 'price') };
+      const [quantity, price] = [signedSize(fields, 'quantity'), sizeOf(fields, 'price')];
+      return { event, portfolio, id, quantity, price, currency: currencyOf(fields) };
     }
     case 'split': {
       const ratio = typeof fields.ratio === 'string' ? parseRatio(fields.ratio) : sizeOf(fields, 'ratio');
@@ -112,6 +119,12 @@ function signedSize(fields: Fields, name: string): number {
   if (!sign) throw new Fault(`side ${quoted(fields.side)} is neither a purchase nor a sale`);
   if (sign > 0 && size < 0) throw new Fault(`side is ${quoted(fields.side)}, but ${name} ${size} is negative`);
   return sign * Math.abs(size) + 0;
+}
+
+/** Only a code can be checked against the config. */
+function currencyOf({ currency }: Fields): string | null {
+  const code = typeof currency === 'string' ? currency.trim().toUpperCase() : '';
+  return /^[A-Z]{3}$/.test(code) ? code : null;
 }
 
 function portfolioOf(fields: Fields): string {

@@ -3,8 +3,8 @@ import type { Origin } from './input';
 
 /** Something that happens to a book or to a symbol, at a time: ISO 8601, an epoch or a Date. */
 export type EventMessage = { readonly symbol: string; readonly time: string | number | Date } & (
-  | { readonly event: 'position'; readonly portfolio: string; readonly quantity: number }
-  | { readonly event: 'position'; readonly portfolio: string; readonly amount: number }
+  | { readonly event: 'position'; readonly portfolio: string; readonly quantity: number; readonly currency?: string }
+  | { readonly event: 'position'; readonly portfolio: string; readonly amount: number; readonly currency?: string }
   | {
       readonly event: 'fill';
       /** Unique within its portfolio: a fill that is seen again counts once. */
@@ -13,6 +13,8 @@ export type EventMessage = { readonly symbol: string; readonly time: string | nu
       /** Negative for a sale. */
       readonly quantity: number;
       readonly price: number;
+      /** If it is given, it must be the one that the config has for the symbol. */
+      readonly currency?: string;
     }
   /** New shares for each old one. */
   | { readonly event: 'split'; readonly ratio: number }
@@ -29,17 +31,21 @@ interface Dated {
   readonly origin: Origin;
 }
 
-/** From its time on, a portfolio holds this of the symbol. One of the two sizes is 0. */
-export interface PositionEvent extends Dated {
-  readonly event: 'position';
+interface Booked extends Dated {
   readonly portfolio: string;
+  /** Of the symbol's price, or of an amount, if the sender has said. */
+  readonly currency: string | null;
+}
+
+/** From its time on, a portfolio holds this of the symbol. One of the two sizes is 0. */
+export interface PositionEvent extends Booked {
+  readonly event: 'position';
   readonly quantity: number;
   readonly amount: number;
 }
 
-export interface FillEvent extends Dated {
+export interface FillEvent extends Booked {
   readonly event: 'fill';
-  readonly portfolio: string;
   /** Unique within its portfolio. */
   readonly id: string;
   /** Negative for a sale. */

@@ -28,6 +28,8 @@ export interface Quote {
   readonly split?: number;
   /** For each share that this price is of, paid since the price before. */
   readonly dividend?: number;
+  /** A file's adjusted close beside this traded one, until `Files` has turned it into splits and dividends. */
+  readonly adjusted?: number;
   /** The date that it is stamped with, at a midnight other than UTC's. For a file's daily bar it is `timeMs` too. */
   readonly localDayMs?: number;
   /** When a live feed sent it. */
@@ -53,6 +55,8 @@ export interface Reading {
   readonly values?: ValueKind | undefined;
   /** A symbol's own `values` go before those for all. */
   readonly valuesBySymbol?: ReadonlyMap<string, ValueKind> | undefined;
+  /** Symbols whose prices count as well as their returns, so that a traded close goes before an adjusted one. */
+  readonly traded?: ReadonlySet<string> | undefined;
   /** The column or field that holds the values. */
   readonly column?: string | undefined;
   /** For rows and messages that name no symbol. */

@@ -4,7 +4,16 @@ import type { SymbolEvent } from './events';
 import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
-import { type Adjustment, adjustmentOf, type Entry, entryOf, isAction, NO_ADJUSTMENT, Timeline } from './timeline';
+import {
+  type Adjustment,
+  adjustmentOf,
+  type Entry,
+  entryOf,
+  isAction,
+  isWordOn,
+  NO_ADJUSTMENT,
+  Timeline,
+} from './timeline';
 
 export interface Observation {
   readonly symbol: string;
@@ -71,6 +80,9 @@ export type Outcome = Observation | Rejection;
 
 /** Relative to a price. Vendors keep adjusted prices in 32 bits, so an unchanged one can differ in its seventh digit. */
 const PRICE_NOISE = 1e-6;
+
+/** Midnight in Europe, and the open in Sydney: a row at these times of UTC's day is of the next one. */
+const EASTERN_STARTS_MS = [22, 23].map((hour) => hour * 3_600_000);
 
 /** A simulated series may run on into the future, with gaps of up to this many times the one before. */
 const IN_STEP = 10;
@@ -185,7 +197,7 @@ export class ReturnSeries<Other = never> {
   /** Called when a column has changed the splits and dividends of a time. */
   protected announce?(symbol: string, dueMs: number, outcomes: (Outcome | Other)[]): void;
 
-  /** An event of the same kind since the price before is the same action, and has the last word. */
+  /** An event of the same kind since the price before, or later that day, is the same action. It gives the value, and the column the time. */
   private noteColumns(quote: Quote, latest: Latest | undefined, outcomes: (Outcome | Other)[]): void {
     if (quote.split === undefined && quote.dividend === undefined) return;
     const { symbol, timeMs, origin, kind, split: ratio = 1, dividend: amount = 0 } = quote;
@@ -193,15 +205,23 @@ export class ReturnSeries<Other = never> {
     if (ratio !== 1 && kind !== 'levels') columns.push({ event: 'split', symbol, timeMs, origin, ratio });
     if (amount !== 0) columns.push({ event: 'dividend', symbol, timeMs, origin, amount });
     if (columns.length === 0) return;
-    const [timeline, dueMs] = [this.timelineOf(symbol), this.dueMsOf(timeMs)];
+    const timeline = this.timelineOf(symbol);
     const beforeMs = Math.max(latest?.timeMs ?? timeMs - DAY_MS, timeline.reachedMs);
     const sinceMs = Math.min(beforeMs, timeMs - 1);
-    // The column of a price that was rejected is an action of its own.
-    const isSame = (entry: Entry) => entry.timeMs > (entry.sinceMs === undefined ? sinceMs : timeMs - 1);
-    const told = timeline.within(sinceMs, dueMs).filter(isSame);
-    const fresh = columns.filter(({ event }) => !told.some((entry) => entry.event === event));
-    for (const column of fresh) timeline.put(entryOf(column, dueMs, sinceMs));
-    if (fresh.length > 0) this.announce?.(symbol, dueMs, outcomes);
+    const dueMs = this.builder ? this.dueMsOf(timeMs) : Math.max(openingOf(quote), sinceMs + 1);
+    const changed = new Set<number>();
+    for (const column of columns) {
+      const entry = entryOf(column, dueMs, sinceMs);
+      // The column of a price that was rejected is an action of its own.
+      const isSame = (each: Entry) => (each.sinceMs === undefined ? isWordOn(each, entry) : each.timeMs === timeMs);
+      const told = timeline
+        .within(sinceMs + 1, dueMs + DAY_MS)
+        .find((each) => each.event === entry.event && isSame(each));
+      if (told?.dueMs === dueMs) continue;
+      timeline.put(told ? { ...told, dueMs } : entry, told);
+      changed.add(told?.dueMs ?? dueMs).add(dueMs);
+    }
+    for (const each of changed) this.announce?.(symbol, each, outcomes);
   }
 
   /** Takes a quote into a bar. Returns why it cannot, if it cannot. */
@@ -260,6 +280,12 @@ export function isLevel<T extends { kind: ValueKind }>(quote: T): quote is T & {
   return quote.kind === 'prices' || quote.kind === 'levels';
 }
 
+/** Shares trade in their new terms all day, even if the row is stamped at the close. */
+function openingOf({ timeMs, localDayMs }: Quote): number {
+  const dayMs = Math.floor(timeMs / DAY_MS) * DAY_MS;
+  return localDayMs !== undefined || EASTERN_STARTS_MS.includes(timeMs - dayMs) ? timeMs : dayMs;
+}
+
 function barQuote(quote: Quote) {
   const { timeMs: latestMs, origin } = quote;
   return isLevel(quote)
@@ -280,9 +306,10 @@ export function observationOf(quote: Quote, value: number, level = NaN): Observa
 
 /** A bar with an action inside it has no range to speak of. If it closed before the action, its close allows for it too. */
 function restated(bar: Period, actions: readonly Entry[], { settings }: BarBuilder): Period {
+  const startOf = ({ timeMs, dueMs }: Entry) => Math.min(timeMs, dueMs);
   const real = actions.filter(({ event, value }) => value !== (event === 'split' ? 1 : 0));
-  if (!isLevel(bar) || real.every(({ timeMs }) => timeMs <= bar.timeMs - settings.lengthMs)) return bar;
-  const { ratio, dividend } = adjustmentOf(real.filter(({ timeMs }) => timeMs > (bar.quotedMs ?? bar.timeMs)));
+  if (!isLevel(bar) || real.every((each) => startOf(each) <= bar.timeMs - settings.lengthMs)) return bar;
+  const { ratio, dividend } = adjustmentOf(real.filter((each) => startOf(each) > (bar.quotedMs ?? bar.timeMs)));
   const value = bar.value / ratio - dividend;
   return { ...bar, range: NaN, value: bar.kind === 'prices' && value <= 0 ? NaN : value };
 }

@@ -2,6 +2,7 @@ import { is, type Saved, type Shape, stored } from '../numerics/saved';
 import { firstFailing } from '../numerics/search';
 import type { SymbolEvent } from './events';
 import { type Origin, VALUE_KINDS, type ValueKind } from './input';
+import { DAY_MS } from './time';
 
 /** Beyond this many entries, the oldest dividends and corrections are forgotten. Stops depend on every split. */
 const MOST_REMEMBERED = 2000;
@@ -112,15 +113,10 @@ export class Timeline {
     return end === start ? NONE : entries.slice(start, end);
   }
 
-  /** The entry that an event is another word on: one of its time, or else the column of the price that follows it. */
-  rivalOf({ event, timeMs }: Pick<Entry, 'event' | 'timeMs'>): Entry | undefined {
-    const { entries } = this;
-    for (let i = this.placeOf(timeMs); i < entries.length; i++) {
-      const own = entries[i];
-      if (own.event === event && own.timeMs >= timeMs && (own.timeMs === timeMs || (own.sinceMs ?? NaN) < timeMs))
-        return own;
-    }
-    return undefined;
+  /** The entry that an event is another word on: one of its time, or else the column of its day or of the next price. */
+  rivalOf(told: Pick<Entry, 'event' | 'timeMs'>): Entry | undefined {
+    const alike = this.within(told.timeMs - DAY_MS, Infinity).filter(({ event }) => event === told.event);
+    return alike.find(({ timeMs }) => timeMs === told.timeMs) ?? alike.find((each) => isWordOn(told, each));
   }
 
   put(entry: Entry, rival?: Entry): void {
@@ -195,6 +191,11 @@ function valueOf(event: SymbolEvent): number | null {
   return event.event === 'correction' ? event.price : null;
 }
 
+/** Whether an event's time makes it the action of a column. */
+export function isWordOn({ timeMs }: Pick<Entry, 'timeMs'>, { sinceMs = Infinity, dueMs }: Entry): boolean {
+  return timeMs > sinceMs && timeMs < dueMs + DAY_MS;
+}
+
 /** Whether the entry is a row of a file that was read before, and has since been replaced. */
 export function isReread({ value, origin: { file, row } }: Entry, rival: Entry): boolean {
   return rival.replaced.some((old) => old.value === value && old.origin.file === file && old.origin.row === row);
@@ -205,7 +206,7 @@ export function replacing(entry: Entry, rival: Entry): Entry {
   const { value, origin, range, sinceMs } = rival;
   const isRow = origin.file !== undefined && sinceMs === undefined;
   const replaced = isRow ? [...rival.replaced, { value, origin }].slice(-MOST_REPLACED) : rival.replaced;
-  return { ...entry, dueMs: rival.timeMs === entry.timeMs ? rival.dueMs : entry.dueMs, range, replaced };
+  return { ...entry, dueMs: rival.dueMs, range, replaced };
 }
 
 export function isAction({ event }: Pick<Entry, 'event'>): boolean {

@@ -1,13 +1,15 @@
 import { type Input, isRejection, type Quote } from '../input';
+import type { Remarks } from '../remarks';
 import { LEAST_VISIBLE_SPLIT } from '../tables/action-reader';
 import { DAY_MS, isoTime } from '../time';
+import { AdjustedCloses, Restatements, type SavedPrice } from './implied-actions';
 import { MOST_SYMBOLS } from './packing';
 
 const MOST_NOTES = 5;
 /** Rows that are further apart are no neighbours in time, even in monthly data. */
 const LONGEST_GAP_MS = 35 * DAY_MS;
 
-/** Leaves out the splits and dividends of a file's columns where its prices show that they are adjusted already. */
+/** Leaves out the splits and dividends of a file's columns where its prices are adjusted already, and adds those that they imply. */
 export class Adjustments {
   /** Each symbol's latest price, in its file's order and in order of time. */
   private readonly read = new Map<string, Quote>();
@@ -15,8 +17,15 @@ export class Adjustments {
   /** By symbol, from the latest split that was large enough to tell. */
   private readonly isAdjusted = new Map<string, boolean>();
   private readonly noted = new Set<string>();
+  private readonly closes = new AdjustedCloses();
+  private restatements: Restatements | undefined;
 
-  constructor(private readonly inform: (message: string) => void) {}
+  constructor(private readonly log: Omit<Remarks, 'found'>) {}
+
+  /** The prices go on from these. */
+  resume(saved: Map<string, readonly SavedPrice[]>): void {
+    this.restatements = new Restatements(saved, (quote, text) => this.log.warn(noteOn(quote, text)));
+  }
 
   /** Takes prices as they are read, since a split also speaks for the dividends before it. */
   survey(quote: Quote): void {
@@ -32,13 +41,17 @@ export class Adjustments {
 
   /** @param inputs Oldest first. */
   resolve(inputs: readonly Input[]): Input[] {
-    return inputs.map((input) => (isRejection(input) || input.kind !== 'prices' ? input : this.judge(input)));
+    return inputs.map((input) => {
+      if (isRejection(input) || input.kind !== 'prices') return input;
+      const quote = this.closes.resolve(this.judge(input));
+      return this.restatements?.resolve(quote) ?? quote;
+    });
   }
 
   private judge(quote: Quote): Quote {
     const { symbol, value } = quote;
     const hasActions = quote.split !== undefined || quote.dividend !== undefined;
-    const previous = hasActions ? this.given.get(symbol) : undefined;
+    const previous = hasActions ? (this.given.get(symbol) ?? this.restatements?.priceBefore(quote)) : undefined;
     if (value > 0 && this.read.has(symbol)) this.given.set(symbol, value);
     if (!hasActions) return quote;
 
@@ -58,13 +71,15 @@ export class Adjustments {
     return { ...bare, split: shown, ...(dividend !== undefined && { dividend }) };
   }
 
-  private note({ symbol, timeMs, origin }: Quote, text: string): void {
-    if (this.noted.has(symbol) || this.noted.size >= MOST_NOTES) return;
-    this.noted.add(symbol);
-    this.inform(
-      `${origin.file ?? ''} row ${origin.row ?? '?'}: for ${symbol} at ${isoTime(timeMs).slice(0, 10)}, ${text}`,
-    );
+  private note(quote: Quote, text: string): void {
+    if (this.noted.has(quote.symbol) || this.noted.size >= MOST_NOTES) return;
+    this.noted.add(quote.symbol);
+    this.log.inform(noteOn(quote, text));
   }
+}
+
+function noteOn({ symbol, timeMs, origin }: Quote, text: string): string {
+  return `${origin.file ?? ''} row ${origin.row ?? '?'}: for ${symbol} at ${isoTime(timeMs).slice(0, 10)}, ${text}`;
 }
 
 /** Of a split's ratio, 1 and its inverse, the one that leaves the smallest return. Undefined if the price cannot tell. */

@@ -22,7 +22,9 @@ const brief = async (...parameters) =>
   (await read(...parameters)).map(({ reason, origin, timeMs, ...rest }) =>
     reason
       ? `${origin.row}: ${reason}`
-      : [shortTime(timeMs), ...Object.values({ ...rest, id: [] }).flat()].map(String).join(' '),
+      : [shortTime(timeMs), ...Object.values({ ...rest, id: [], currency: rest.currency ?? [] }).flat()]
+          .map(String)
+          .join(' '),
   );
 
 const SPLIT = { event: 'split', symbol: 'KO', time: '2024-03-15', ratio: 4 };
@@ -207,4 +209,18 @@ test('an event at local midnight is dated as its prices are, and a bare date sta
     isDaily: false,
   });
   expect(entries).toEqual(['2024-03-13T13:30 retire A', '2024-03-14T13:30 retire B', '2024-03-15 retire C']);
+});
+
+test.each([
+  ['Australia/Sydney', '2024-03-15 10:30', '2024-03-15'],
+  ['Australia/Sydney', '2024-03-15 15:00', '2024-03-15T04:00'],
+  ['America/New_York', '2024-01-15 19:30', '2024-01-15T23:59:59.999'],
+])('beside prices that are dated by day, a trade in %s at %s stays within its day', async (zone, time, expected) => {
+  const [fill] = await read(['time,symbol,quantity,price', `${time},KO,5,60`], { timezone: Zone.named(zone) });
+  expect(fill.timeMs).toBe(Date.parse(expected.includes('T') ? `${expected}Z` : expected));
+});
+
+test("a broker's column of currencies is kept where it has a code", async () => {
+  const rows = ['date,symbol,quantity,price,Currency', '2024-03-14,SAP,5,170,eur', '2024-03-15,KO,5,60,$'];
+  expect((await read(rows)).map(({ currency }) => currency)).toEqual(['EUR', null]);
 });

@@ -1,11 +1,12 @@
 import { createReadStream } from 'node:fs';
 import { type EventAsRead, readEvent } from '../event-message';
-import type { Event } from '../events';
+import { type Event, isTrade } from '../events';
 import { InputError, isRejection, type Origin, type Reading, type Rejection } from '../input';
 import { parseJson } from '../json-message';
 import type { Remarks } from '../remarks';
 import { readEventTable } from '../tables/events/event-table';
-import { localDayIn } from '../time';
+import { DAY_MS, localDayIn } from '../time';
+import type { Zone } from '../zone';
 import { JsonNode } from './formats/json/node';
 import { EmptyFile, inRuns } from './formats/sample';
 import { Stored } from './formats/stored';
@@ -16,7 +17,10 @@ const MOST_EVENTS = 1_000_000;
 
 /** A file of events, read whole. */
 export class EventFile {
-  private constructor(private readonly entries: EventAsRead[]) {}
+  private constructor(
+    private readonly entries: EventAsRead[],
+    private readonly zone: Zone | undefined,
+  ) {}
 
   /**
    * @param given Of it, only how text, times and numbers are written applies, with `sheet` and the limits.
@@ -58,7 +62,14 @@ export class EventFile {
       await source.chunks.return(undefined);
     }
     if (entries.length === 0) log.inform(`${file} holds no events`);
-    return new EventFile(entries);
+    return new EventFile(entries, given.timezone);
+  }
+
+  /** Those whose events speak of prices as they were traded. Call it before `take`. */
+  tradedSymbols(): string[] {
+    const isOfTraded = (each: Event) =>
+      each.event === 'position' ? each.quantity !== 0 : ['fill', 'split', 'dividend'].includes(each.event);
+    return this.entries.flatMap(({ event }) => (!isRejection(event) && isOfTraded(event) ? event.symbol : []));
   }
 
   /**
@@ -69,8 +80,7 @@ export class EventFile {
     const [rejections, events] = [[] as Rejection[], [] as Event[]];
     for (const { event, localDayMs } of this.entries.splice(0)) {
       if (isRejection(event)) rejections.push(event);
-      else
-        events.push(localDayMs !== undefined && isDatedByDay(event.symbol) ? { ...event, timeMs: localDayMs } : event);
+      else events.push(isDatedByDay(event.symbol) ? { ...event, timeMs: localDayMs ?? this.withinDay(event) } : event);
     }
     // Fills add up in any order, but the books between those of one time should be ones that were held.
     const runsBack = events.every(
@@ -78,6 +88,14 @@ export class EventFile {
     );
     if (runsBack && events.at(0)?.timeMs !== events.at(-1)?.timeMs) events.reverse();
     return [...rejections, ...withoutRestated(events).sort((a, b) => a.timeMs - b.timeMs)];
+  }
+
+  /** A morning in Sydney is on UTC's day before, and so would come before its own day's price and split. */
+  private withinDay(event: Event): number {
+    const { timeMs } = event;
+    if (!this.zone || !isTrade(event) || timeMs % DAY_MS === 0) return timeMs;
+    const dayMs = Math.floor((timeMs + this.zone.offsetMs(timeMs)) / DAY_MS) * DAY_MS;
+    return Math.min(Math.max(timeMs, dayMs), dayMs + DAY_MS - 1);
   }
 }
 

@@ -13,7 +13,7 @@ const REJECTED = KINDS - 1;
 
 /**
  * Turns inputs into packed rows and back. A rejection keeps its reason's offset as its value, and its own time as its
- * range, so that its row is free to take another place. A quote with a split or a dividend keeps those and its range
+ * range, so that its row is free to take another place. A quote with a split, a dividend or an adjusted close keeps those and its range
  * beside the reasons, and has their offset, as a negative number, for its range.
  */
 export class Packing {
@@ -35,12 +35,12 @@ export class Packing {
     rows.setWord(at, WORD.tag, KINDS * symbol + kind);
     if (isRejection(input)) return this.reject(rows, at, input.reason);
     rows.setFloat(at, FLOAT.value, input.value);
-    const { range, split, dividend } = input;
-    const isPlain = split === undefined && dividend === undefined;
+    const { range, split, dividend, adjusted } = input;
+    const isPlain = (split ?? dividend ?? adjusted) === undefined;
     rows.setFloat(
       at,
       FLOAT.range,
-      isPlain ? (range ?? NaN) : -1 - this.keep(JSON.stringify({ range, split, dividend })),
+      isPlain ? (range ?? NaN) : -1 - this.keep(JSON.stringify({ range, split, dividend, adjusted })),
     );
   }
 

@@ -6,6 +6,7 @@ import { type Input, InputError, isRejection, type Reading } from '../input';
 import type { Remarks } from '../remarks';
 import { DAY_MS } from '../time';
 import { Adjustments } from './adjustments';
+import type { SavedPrice } from './implied-actions';
 import { withoutLeaps } from './leaps';
 import { mergeByTime } from './merge';
 import { readInputs } from './open';
@@ -53,7 +54,7 @@ export class Files {
     this.paths = [...new Set(paths)];
     this.pipes = new Set(this.paths.filter((path) => !isRegular(path)));
     for (const stem of this.paths.map(stemOf)) this.namesakes.set(stem, (this.namesakes.get(stem) ?? 0) + 1);
-    this.adjustments = new Adjustments(log.inform);
+    this.adjustments = new Adjustments(log);
     this.order = new TimeOrder(barMs === undefined ? 0 : Math.max(barMs, LEAST_SLACK_MS));
   }
 
@@ -67,12 +68,17 @@ export class Files {
     return !this.timedWithinDays.has(symbol);
   }
 
-  /** It can be called once. */
-  async *inputs(): AsyncGenerator<Input[]> {
+  /** Says that the files go on from saved state, with each symbol's latest prices there. */
+  resume(saved: Map<string, readonly SavedPrice[]>): void {
+    this.adjustments.resume(saved);
+  }
+
+  /** It can be called once. @param traded As in `Reading`. */
+  async *inputs(traded?: ReadonlySet<string>): AsyncGenerator<Input[]> {
     try {
       const streaming: AsyncGenerator<Input[]>[] = [];
       for (const path of this.paths) {
-        const stream = await this.open(path);
+        const stream = await this.open(path, traded);
         if (stream) streaming.push(stream);
       }
       const overlaps = this.paths.length > 1 ? new Overlaps(this.barMs !== undefined, this.log) : undefined;
@@ -88,14 +94,19 @@ export class Files {
   }
 
   /** Returns the inputs of a pipe that streams. Anything else is read to its end, into `order`. */
-  private async open(path: string): Promise<AsyncGenerator<Input[]> | undefined> {
+  private async open(path: string, traded: Reading['traded']): Promise<AsyncGenerator<Input[]> | undefined> {
     const { warn, inform } = this.log;
     const file = nameOf(path);
     const found = (topic: string, fact: string) => this.log.found?.(file, topic, fact);
     const isPipe = this.pipes.has(path);
     const source = { file, chunks: this.chunksOf(path), path: isPipe || path === STANDARD_INPUT ? undefined : path };
     const { symbol } = this.reading;
-    const reading = { ...this.reading, symbol: symbol ?? this.symbolOf(path), symbolIsChosen: symbol !== undefined };
+    const reading = {
+      ...this.reading,
+      traded,
+      symbol: symbol ?? this.symbolOf(path),
+      symbolIsChosen: symbol !== undefined,
+    };
     const batches = this.surveyed(readInputs(source, reading, { warn, inform, found }));
     const pipe = isPipe ? new Pipe(batches) : undefined;
     if (pipe && !(await needsSorting(pipe, () => this.startingAsJson.has(path)))) {

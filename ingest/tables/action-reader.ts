@@ -9,7 +9,7 @@ import type { Layout } from './layout';
 import type { Cell } from './table';
 
 export type Actions = Pick<Quote, 'split' | 'dividend'>;
-type Columns = Partial<Record<keyof Actions, number>>;
+type Columns = Partial<Record<keyof Actions | 'adjusted', number>>;
 
 /** A split with a smaller log ratio, such as a dividend in shares, cannot be told from an ordinary move. */
 export const LEAST_VISIBLE_SPLIT = 0.15;
@@ -42,6 +42,12 @@ export class ActionReader {
         if (objection) passed.set(objection, (passed.get(objection) ?? new Set<string>()).add(label));
         else applied.add(`${action}s from ${label}`);
       }
+      const [{ adjusted }, own] = [series, this.columns.get(series)];
+      if (adjusted === undefined) continue;
+      applied.add('the traded close, since quantities or events need it');
+      if (own?.dividend !== undefined) continue;
+      this.columns.set(series, { ...own, adjusted });
+      applied.add(`${own ? '' : 'splits and '}dividends from how the adjusted close differs`);
     }
     const facts = [
       ...applied,
@@ -65,6 +71,15 @@ export class ActionReader {
         actions = { ...actions, [action]: size };
     }
     return actions;
+  }
+
+  /** Undefined unless the series takes its dividends from the adjusted close, and the row has one. */
+  adjustedIn(cells: Cells, series: Series, mark: DecimalMark): number | undefined {
+    const column = series.adjusted === undefined ? undefined : this.columns.get(series)?.adjusted;
+    if (column === undefined) return undefined;
+    const cell = cells[column] ?? '';
+    const price = typeof cell === 'number' ? cell : parseNumber(cell, mark);
+    return price > 0 && price < Infinity ? price : undefined;
   }
 
   private objectionTo(action: keyof Actions, column: number, { name, value }: Series): string | undefined {

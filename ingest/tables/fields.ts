@@ -22,6 +22,8 @@ export interface Series {
   readonly extremes?: readonly [high: number, low: number] | undefined;
   /** The columns of its splits and dividends, if it has either. */
   readonly actions?: Readonly<Record<'split' | 'dividend', number | undefined>> | undefined;
+  /** The adjusted close, where the traded one has been preferred to it. */
+  readonly adjusted?: number;
 }
 
 export const PRICE_ROLES: readonly Role[] = ['adjusted', 'close', 'price'];

@@ -71,7 +71,7 @@ function byName(
     ),
   );
   const usual = (): Found => {
-    const named = namedSeries(fields, body, symbol === undefined ? reading : { values: reading.values }, file);
+    const named = namedSeries(fields, body, reading, symbol !== undefined, file);
     if (named.length > 0) return { series: named, isWide: false, passed: [] };
     const columns = plainColumns(fields, body, file);
     if (columns.length < 2 || symbol !== undefined) {

@@ -117,7 +117,9 @@ export class RowReader {
       else if (typeof value === 'string') inputs.push({ reason: value, symbol, timeMs, origin });
       else {
         const quote = quoteOf(symbol, timeMs, notation.kind, value, values.rangeOf(cells, series, notation), origin);
-        const whole = typeof actions === 'object' ? { ...quote, ...actions } : quote;
+        const adjusted = notation.kind === 'prices' ? this.actions.adjustedIn(cells, series, values.mark) : undefined;
+        const acted = typeof actions === 'object' ? { ...quote, ...actions } : quote;
+        const whole = adjusted === undefined ? acted : { ...acted, adjusted };
         inputs.push(localDayMs === undefined ? whole : { ...whole, localDayMs });
       }
     }

@@ -9,17 +9,29 @@ import { holdsBars } from './unnamed';
 
 const NO_VALUES = /(^|[\W_])(flags?|status)$/i;
 
-/** One series for each symbol that has a column named as a price, a quote or a return. */
-export function namedSeries(fields: readonly Field[], rows: readonly Row[], reading: Reading, file: string): Series[] {
+/**
+ * One series for each symbol that has a column named as a price, a quote or a return.
+ * @param isLong Whether each row names its symbol, which may be any.
+ */
+export function namedSeries(
+  fields: readonly Field[],
+  rows: readonly Row[],
+  reading: Reading,
+  isLong: boolean,
+  file: string,
+): Series[] {
   const groups = bySymbol(fields);
   const hasNumbers = ({ column }: Field) => filledCells(rows, column).some((cell) => Math.abs(roughNumber(cell)) > 0);
   const choose = (group: readonly Field[]): Series | undefined => {
     const symbol = canonicalSymbol(group.at(0)?.symbol ?? reading.symbol ?? '');
-    const values = reading.valuesBySymbol?.get(symbol) ?? reading.values;
+    const values = (isLong ? undefined : reading.valuesBySymbol?.get(symbol)) ?? reading.values;
+    const isTraded = isLong ? reading.traded?.size : reading.traded?.has(symbol);
     const price = best(group, PRICE_ROLES, file);
     const [bid, ask] = [best(group, ['bid'], file), best(group, ['ask'], file)];
     const returns = best(group, RETURN_ROLES, file);
     if (values?.endsWith('returns')) return returns && seriesOf(returns, group);
+    const close = isTraded && price?.meaning?.role === 'adjusted' && best(group, ['close'], file);
+    if (close) return { ...seriesOf(close, group), adjusted: price.column };
     if (price) return seriesOf(price, group);
     if (bid && ask) return { name: bid.name, symbol: bid.symbol, value: bid.column, ask: ask.column };
     const other = best(group, ['value'], file) ?? (values ? undefined : returns);

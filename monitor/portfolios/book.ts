@@ -3,7 +3,7 @@ import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
 import type { Appraisal } from '../../risk/portfolio/appraisal';
-import type { Holdings } from '../../risk/portfolio/holdings';
+import type { Holdings, StrayFill } from '../../risk/portfolio/holdings';
 import type { Mark } from '../../risk/portfolio/mark';
 import { BEAT, type Market } from '../../risk/portfolio/market';
 import { MOST_WAITING } from '../../risk/portfolio/periods';
@@ -58,6 +58,8 @@ export class Book {
   /** Within one call: what it has taken back, and what it has made. */
   private undone: readonly Issue[] = [];
   private readonly made: MonitorRecord[] = [];
+  /** The symbols whose stray fills have had their one warning. */
+  private readonly strays = new Set<string>();
 
   constructor(
     readonly own: PortfolioSettings,
@@ -73,6 +75,7 @@ export class Book {
       period: (outcome) => this.reportPeriod(outcome),
       revaluation: (timeMs, next) => this.reportRevaluation(timeMs, next),
       undo: (fromMs) => this.undo(fromMs),
+      stray: (fill) => this.warnOfStray(fill),
       tooLate: (timeMs) =>
         warn(
           `portfolio ${own.name} cannot go back to ${isoTime(timeMs)}, so its records since then stand; the event counts from now. See --correction-window`,
@@ -169,6 +172,15 @@ export class Book {
     const [at, before] = [{ time: isoTime(timeMs), timeMs }, this.watch.save()];
     const alerts = present(this.watch.checkRisk(at, next));
     this.note(this.records.revaluation(at.time, next), timeMs, alerts, alerts.length > 0 ? before : undefined);
+  }
+
+  private warnOfStray({ symbol, timeMs, price, close }: StrayFill): void {
+    if (this.strays.has(symbol)) return;
+    this.strays.add(symbol);
+    this.warn(
+      `portfolio ${this.own.name} has a fill in ${symbol} at ${price} on ${isoTime(timeMs)}, but the close is ${Number(close.toPrecision(6))}; ` +
+        'if the prices are adjusted, or in another unit or currency, its value and profit are wrong',
+    );
   }
 
   private note(

@@ -4,12 +4,16 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { Account } from '../../risk/portfolio/account';
 import { Currencies, type Terms } from '../../risk/portfolio/currencies';
 import { Holdings } from '../../risk/portfolio/holdings';
+import type { Action } from '../../risk/portfolio/mark';
 import { BEAT, type Market } from '../../risk/portfolio/market';
 import type { Need } from '../../risk/portfolio/tape';
 import type { PortfolioSettings } from '../settings/portfolios';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
 import { Book } from './book';
+
+/** Prices in pence or cents are a matter for the instrument's multiplier. */
+const MAJOR_UNITS = new Map(Object.entries({ GBX: 'GBP', ZAC: 'ZAR', ILA: 'ILS' }));
 
 const SAVED_BOOKS = stored('portfolios', {
   accounts: is.list(is.fields({ name: is.text, account: is.nested })),
@@ -104,8 +108,9 @@ export class Books {
     if (!ledger) return `there is no portfolio ${quoted(portfolio)} in the config`;
     const { values = this.settings.values } = this.settings.instruments.get(symbol) ?? {};
     if (trade.event === 'fill' && trade.price < 0 && values !== 'levels') return `price ${trade.price} is below zero`;
-    const { account, holders } = ledger;
+    const { own, account, holders } = ledger;
     const booking =
+      this.currencyFault(trade, own) ??
       this.follow(holders, symbol) ??
       (trade.event === 'fill'
         ? account.fill(trade.id, { symbol, timeMs, quantity, amount: 0, price: trade.price })
@@ -116,6 +121,15 @@ export class Books {
     if (typeof booking === 'string') return booking;
     if (booking) for (const { book } of holders) book.portfolio.change(timeMs);
     return undefined;
+  }
+
+  /** As `Account.split`. Returns a reason for each portfolio whose quantity may now be wrong. */
+  split(action: Action, factor: number): string[] {
+    return [...this.ledgers].flatMap(([name, { account }]) =>
+      account.split(action, factor)
+        ? []
+        : `portfolio ${name} has forgotten fills since the split, so its quantity may be wrong; send the position as it is now`,
+    );
   }
 
   /** Settles the trades of a book's members that no book can go back to any more. */
@@ -129,6 +143,22 @@ export class Books {
   save(): Saved<typeof SAVED_BOOKS> {
     const accounts = [...this.ledgers].map(([name, { account }]) => ({ name, account: account.save() }));
     return { accounts, books: this.all.map((book) => book.save()) };
+  }
+
+  /** A symbol that the config has in another currency would be valued as if the two were one. */
+  private currencyFault(trade: Trade, holder: PortfolioSettings): string | undefined {
+    const isAmount = trade.event === 'position' && trade.amount !== 0;
+    const listed = isAmount ? undefined : this.settings.instruments.get(trade.symbol)?.currency;
+    const [given, known] = [trade.currency, listed ?? holder.currency];
+    if (
+      given === null ||
+      known === undefined ||
+      (MAJOR_UNITS.get(given) ?? given) === (MAJOR_UNITS.get(known) ?? known)
+    )
+      return undefined;
+    if (isAmount)
+      return `its currency is ${given}, but an amount must be in that of portfolio ${holder.name}, ${known}`;
+    return `its currency is ${given}, but ${trade.symbol} is taken to be priced in ${known}; see the instrument's "currency" in the config`;
   }
 
   /** Returns why one of the books cannot value the symbol, if one cannot. */

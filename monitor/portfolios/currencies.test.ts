@@ -24,6 +24,13 @@ describe('currencies', () => {
     expect(relativeError(period.pnl, worth(300) - worth(299))).toBeLessThan(1e-9);
   });
 
+  test('the first period earns on the rate too, for the shares that were held before it', () => {
+    const desk = deskOf({ currency: 'USD', positions: { A: { quantity: 1000 } } }, { instruments });
+    const marks = [markOf('A', 1, Math.log(1.02), 102), markOf('EURUSD', 1, Math.log(1.1), 1.1)];
+    const [period] = periodsIn(desk.take(fill('F', 'A', 0, 10, 99, { currency: 'EUR' }), marks));
+    expect(period.actualPnl).toBeCloseTo(1000 * (102 * 1.1 - 100) + 10 * (102 - 99) * 1.1, 6);
+  });
+
   test('the risk of a foreign share is that of its price in the home currency', () => {
     const last = (desk, marks) => periodsIn(desk.take(marks)).at(-1);
     const converted = days.map(({ B, USDJPY }, day) => markOf('B', day, B.value - USDJPY.value, NaN));

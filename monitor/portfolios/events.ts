@@ -40,6 +40,7 @@ const TRADED = is.fields({
   event: is.oneOf(['position', 'fill']),
   portfolio: is.text,
   quantity: is.number,
+  currency: is.nullable(is.text),
   origin: is.nested as Shape<Origin>,
 });
 const SIZES = { position: is.fields({ amount: is.number }), fill: is.fields({ id: is.text, price: is.number }) };

@@ -92,7 +92,7 @@ export class PortfolioStage {
       case 'revision':
         return this.revise(event, records);
       case 'action':
-        return this.act(event);
+        return this.act(event, records);
       case 'forgotten':
         return this.forget(event, records);
       case 'retired':
@@ -111,6 +111,11 @@ export class PortfolioStage {
   /** What `riskOf` takes. Undefined if there is no such portfolio. */
   snapshot(portfolio: string) {
     return this.books.named(portfolio)?.portfolio.snapshot();
+  }
+
+  /** As `Tape.before`. */
+  markBefore(symbol: string, timeMs: number): Mark | undefined {
+    return this.market.tapes.get(symbol)?.before(timeMs);
   }
 
   save(): Saved<typeof SAVED> {
@@ -190,9 +195,13 @@ export class PortfolioStage {
     for (const mark of marks.slice(old.length)) this.takeMark(mark, records);
   }
 
-  private act(action: Action): void {
+  private act(action: Action, records: MonitorRecord[]): void {
+    const { symbol, timeMs, ratio } = action;
+    const factor = ratio / this.market.shares(symbol, timeMs - 1, timeMs);
     if (!this.market.act(action)) return;
-    for (const { portfolio } of this.followersOf(action.symbol)) portfolio.change(action.timeMs, action.symbol);
+    for (const reason of factor === 1 ? [] : this.books.split(action, factor))
+      records.push({ type: 'rejected', symbol, time: isoTime(timeMs), reason });
+    for (const { portfolio } of this.followersOf(symbol)) portfolio.change(timeMs, symbol);
   }
 
   private forget({ symbol, timeMs, latestMs }: Forgotten, records: MonitorRecord[]): void {

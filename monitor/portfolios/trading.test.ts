@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { action, DAY, fill, markOf, NOW, position, settled } from '../../test/support/books';
 import { between, days, deskOf, near, periodsIn, price, var99, warm } from '../../test/support/desk';
 import { ofType, relativeError } from '../../test/support/series';
@@ -79,10 +80,20 @@ describe('a trade', () => {
     expect(desk.warnings).toEqual([expect.stringContaining('cannot go back to 1970-04-11')]);
   });
 
+  test('at a price that is far from the market gets one warning, unless the market has moved so far', () => {
+    const desk = warm({ positions: { A: { quantity: 1 } } });
+    const strays = [299.1, 299.2].map((day) => fill(String(day), 'B', day, 1, 4 * price('B', 300)));
+    const halved = markOf('A', 300, -Math.LN2, price('A', 299) / 2);
+    desk.take(fill('F', 'A', 299.5, 1, price('A', 299)), strays, halved, days[300].B);
+    expect(desk.warnings).toEqual([expect.stringMatching(/fill in B at .* adjusted, or in another unit/)]);
+  });
+
   test.each([
     [fill('F', 'A', 1, 1, 1, { portfolio: 'other' }), 'there is no portfolio "other"'],
     [fill('F', 'A', 1, 1, -1), 'below zero'],
     [fill('F', 'B', 1, 1, 1), 'needs the exchange rate CHF/USD'],
+    [fill('F', 'A', 1, 1, 1, { currency: 'EUR' }), 'its currency is EUR, but A is taken to be priced in USD'],
+    [position('B', 1, { amount: 1, currency: 'CHF' }), 'an amount must be in that of portfolio book, USD'],
   ])('is rejected with its reason: %#', (event, reason) => {
     const desk = deskOf({ currency: 'USD' }, { instruments: { B: { currency: 'CHF' } } });
     expect(desk.take(event, NOW)).toMatchObject([{ type: 'rejected', reason: expect.stringContaining(reason) }]);
@@ -109,6 +120,39 @@ test('a split changes the quantity and a dividend is earned, and neither is a lo
   const [period] = desk.take(markOf('A', 300, value, after));
   expect(period).toMatchObject({ value: near(48 * after), pnl: near(40 * (after + 1) - 10 * before) });
   expect(period.actualPnl).toBeCloseTo(period.pnl + 8 * (after - 23), 9);
+});
+
+test('splits that are told long after, or told again with another ratio, leave the quantity of timely ones', () => {
+  const day = fc.integer({ min: 1, max: 12 });
+  const trade = fc.tuple(day, fc.integer({ min: -9, max: 9 }), fc.integer({ min: 0, max: 4 }));
+  const split = fc.tuple(day, fc.constantFrom(1, 2, 0.5, 1.5));
+  const property = fc.property(
+    fc.array(trade, { maxLength: 6 }),
+    fc.array(split, { maxLength: 3 }),
+    (trades, splits) => {
+      const desk = deskOf({ positions: { A: { quantity: 1000 } } }, { correctionWindow: 1 });
+      const events = trades.map(([at, quantity, kind], i) =>
+        kind === 0 ? position('A', at, { quantity }) : fill(String(i), 'A', at, quantity, 100),
+      );
+      desk.take(events, between(0, 20));
+      desk.restart().take(splits.map(([at, ratio]) => action('A', at, { ratio })));
+      let expected = 1000;
+      for (let at = 1; at <= 12; at++) {
+        expected *= new Map(splits).get(at) ?? 1;
+        for (const [, quantity, kind] of trades.filter(([own]) => own === at))
+          expected = quantity + (kind ? expected : 0);
+      }
+      expect(periodsIn(desk.take(between(20, 21)))[0].positions[0].quantity).toBeCloseTo(expected, 9);
+    },
+  );
+  fc.assert(property, { numRuns: 60 });
+});
+
+test("a late split from before the first price leaves the config's quantity, and splits a fill before it", () => {
+  const desk = deskOf({ positions: { A: { quantity: 1000 } } }, { correctionWindow: 1 });
+  desk.take(fill('1', 'A', -5, 10, 200), fill('2', 'A', 3, 1, 100), between(0, 20));
+  const records = desk.take(action('A', -2, { ratio: 2, isBeforePrices: true }), between(20, 21));
+  expect(periodsIn(records)[0].positions[0].quantity).toBe(1021);
 });
 
 test('profit is booked from a fill before the first return, to a sale after the last', () => {

@@ -133,7 +133,17 @@ describe('the journal', () => {
   const others = [
     {
       type: 'trade',
-      trade: { event: 'fill', portfolio: 'book', id: '1', symbol: 'A', timeMs: 1, quantity: -1, price: 2, origin: {} },
+      trade: {
+        event: 'fill',
+        portfolio: 'book',
+        id: '1',
+        symbol: 'A',
+        timeMs: 1,
+        quantity: -1,
+        price: 2,
+        currency: null,
+        origin: {},
+      },
       place: { log: 'events', offset: 3 },
     },
     { type: 'waited', partitions: [0, 2], count: 3, waitedMs: 500, clockMs: 1e12 },

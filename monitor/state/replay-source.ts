@@ -1,6 +1,8 @@
+import type { SavedPrice } from '../../ingest/files/implied-actions';
 import { type Input, isRejection } from '../../ingest/input';
 import type { Latest } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
+import type { PortfolioStage } from '../portfolios/portfolio-stage';
 import { type Batch, type Batches, feed, type Source } from '../sources';
 import { encode } from '../symbols/encoding';
 import { Checkpoints } from './checkpoints';
@@ -16,8 +18,8 @@ const LONGEST_LEAD_MS = 14 * 3_600_000;
 export interface Resumption extends Pick<UnitContext, 'alerts' | 'log'> {
   readonly store: Store;
   readonly saveEveryMs: number;
-  /** Called once state has been found. */
-  readonly onResume: () => void;
+  /** Called once state has been found, with each symbol's latest prices in it. */
+  readonly onResume: (prices: Map<string, readonly SavedPrice[]>) => void;
 }
 
 /** All the state of a run. Files have no offsets, so its cursor stays at the start. */
@@ -46,7 +48,7 @@ export function resumingSource(batches: Batches, { store, alerts, log, saveEvery
     if (await unit.load()) {
       const newestMs = [...latest.values()].reduce((most, { timeMs }) => Math.max(most, timeMs), -Infinity);
       log.inform(`going on from ${store.title}, which holds returns up to ${isoTime(newestMs)}`);
-      onResume();
+      onResume(savedPrices(latest, pipeline.portfolios));
     }
     const progress = () => encode([[...latest], series.eventsTaken, pipeline.portfolios.save()]);
     const loaded = progress();
@@ -64,6 +66,16 @@ export function resumingSource(batches: Batches, { store, alerts, log, saveEvery
     const isChanged = unit.unsavedMs() !== undefined || Buffer.compare(loaded, progress()) !== 0;
     if (latest.size + series.saveRetired().length > 0 && isChanged) await unit.save();
   };
+}
+
+/** Bars that were built from trades have no row of their own to be compared with. */
+function savedPrices(latest: ReadonlyMap<string, Latest>, stage: PortfolioStage): Map<string, readonly SavedPrice[]> {
+  const prices = new Map<string, readonly SavedPrice[]>();
+  for (const [symbol, { timeMs, level = NaN, open }] of latest) {
+    const before = stage.markBefore(symbol, timeMs);
+    if (!open && level > 0) prices.set(symbol, [...(before ? [before] : []), { timeMs, price: level }]);
+  }
+  return prices;
 }
 
 /** A symbol's stage skips whatever is dated within its saved state. This mends the two cases in which a date misleads it. */

@@ -53,6 +53,8 @@ describe('splits and dividends', () => {
   test.each([
     ['twice', 2, [4, 4], 4],
     ['at midnight, for a price later that day', 1.5, [4], 4],
+    ['later on its day', 2.6, [4], 4],
+    ['later on its day, with another ratio', 2.6, [4, 2], 2],
     ['with another ratio', 1.5, [4, 2], 2],
     ['and taken back', 2, [1], 1],
   ])('told by a column and by events %s count once, early or late', async (_, day, ratios, ratio) => {
@@ -61,8 +63,30 @@ describe('splits and dividends', () => {
     for (const inputs of [events.concat(prices), prices.concat(events)]) {
       const outputs = await run(inputs);
       expect(returnsIn(outputs)).toEqual(logs(0.26 * ratio, 27 / 26));
-      expect(ofType('action', settled(outputs)).map((action) => action.ratio)).toEqual(ratio === 1 ? [] : [ratio]);
+      expect(ofType('action', settled(outputs))).toMatchObject(ratio === 1 ? [] : [{ ratio, timeMs: dayMs(2) }]);
     }
+  });
+
+  test.each([
+    ['at the close', [1.875, 2.875], 2],
+    ['at midnight in Europe', [2 - 1 / 24, 3 - 1 / 24], 3 - 1 / 24],
+    ['within a session', [2.5, 2.75], 2.5 + 1 / 86_400_000],
+  ])(
+    'in the column of a price %s take effect when its day begins, but after the price before',
+    async (_, days, day) => {
+      const at = (each) => ({ timeMs: Math.round(dayMs(each)) });
+      const outputs = await run([quote('A', 0, 100, at(days[0])), quote('A', 0, 26, { split: 4, ...at(days[1]) })]);
+      expect([ofType('action', outputs), returnsIn(outputs)]).toMatchObject([[{ ratio: 4, ...at(day) }], logs(1.04)]);
+    },
+  );
+
+  test('an event is the same action as one column alone', async () => {
+    const prices = [100, 99, 98].map((price, day) => quote('A', day, price, day > 0 ? { dividend: 1 } : {}));
+    for (const inputs of [
+      [dividend(1.5, 2), ...prices],
+      [...prices, dividend(1.5, 2)],
+    ])
+      expect(returnsIn(await run(inputs))).toEqual(logs(1.01, 1));
   });
 
   test.each([

@@ -1,5 +1,6 @@
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { firstFailing } from '../../numerics/search';
+import type { Action } from './mark';
 import type { Market } from './market';
 
 /** Fills whose ids are remembered, beyond those that may still be gone over again. */
@@ -29,6 +30,8 @@ interface Holding extends Held {
   /** That of its latest position event, and what that said. */
   readonly setMs: number;
   readonly set: string;
+  /** What the fills have added to: the quantity of that event, or else of the config. */
+  readonly base: { readonly quantity: number; readonly timeMs: number };
 }
 
 /** Why a trade is refused, or else whether it has changed anything. */
@@ -36,16 +39,18 @@ export type Booking = string | boolean;
 
 const HELD = { symbol: is.text, quantity: is.number, amount: is.number };
 const ENTRY: Shape<Entry> = is.fields({ ...HELD, timeMs: is.number, price: is.optional(is.number) });
+const BASE = is.each(['quantity', 'timeMs'], is.number);
 const SAVED = stored('account', {
   configured: is.list(is.fields(HELD)),
-  opening: is.list(is.fields({ ...HELD, timeMs: is.number, setMs: is.number, set: is.text })),
+  opening: is.list(is.fields({ ...HELD, timeMs: is.number, setMs: is.number, set: is.text, base: BASE })),
   trades: is.list(ENTRY),
   foldedMs: is.number,
   fills: is.fields({ ids: is.list(is.text), terms: is.list(is.text), times: is.numbers }),
   forgottenMs: is.number,
 });
 
-const NOTHING = { quantity: 0, amount: 0, timeMs: -Infinity, setMs: -Infinity, set: '' };
+const NO_BASE = { quantity: 0, timeMs: -Infinity };
+const NOTHING = { ...NO_BASE, amount: 0, setMs: -Infinity, set: '', base: NO_BASE };
 
 /** One portfolio's own positions through time. They follow from the trades' times, and not from the order in which they came. */
 export class Account {
@@ -83,7 +88,7 @@ export class Account {
       const [{ quantity, amount }, before] = [now.get(symbol) ?? NOTHING, this.configured.get(symbol)];
       if (before?.quantity === quantity && before.amount === amount) continue;
       if (isEvent) this.insert({ symbol, quantity, amount, timeMs, price: undefined });
-      else this.opening.set(symbol, { ...NOTHING, symbol, quantity, amount, timeMs });
+      else this.opening.set(symbol, { ...NOTHING, symbol, quantity, amount, timeMs, base: { quantity, timeMs } });
       isChanged = true;
     }
     [this.configured, this.running] = [now, undefined];
@@ -119,6 +124,28 @@ export class Account {
     const booking = entry.timeMs >= (this.opening.get(entry.symbol) ?? NOTHING).setMs && this.book(entry);
     if (typeof booking !== 'string') this.fills.set(id, { terms, timeMs: entry.timeMs });
     return booking;
+  }
+
+  /**
+   * A split that the market has just heard of may lie among trades that have been added up. Returns false if fills since
+   * then are forgotten, so that the quantity may be wrong.
+   * @param factor The new ratio of its time over the old.
+   */
+  split({ symbol, timeMs, isBeforePrices }: Action, factor: number): boolean {
+    const held = this.opening.get(symbol);
+    if (!held || held.timeMs < timeMs || held.setMs >= timeMs) return true;
+    const parts = [];
+    if (held.base.timeMs >= timeMs || (isBeforePrices && held.base.timeMs === -Infinity)) parts.push(held.base);
+    for (const fill of this.fills.values()) {
+      const terms = fill.timeMs >= timeMs && fill.timeMs <= this.foldedMs && fromTerms(fill.terms);
+      if (terms && terms.symbol === symbol) parts.push({ quantity: terms.quantity, timeMs: fill.timeMs });
+    }
+    const later = parts.reduce(
+      (sum, each) => sum + each.quantity * this.market.shares(symbol, each.timeMs, held.timeMs),
+      0,
+    );
+    this.opening.set(symbol, { ...held, quantity: sumOf(factor * sumOf(held.quantity, -later), later) });
+    return this.forgottenMs < timeMs;
   }
 
   /** After the trades up to a time, in the shares of that time. It leaves out what has been flat since `sinceMs`. */
@@ -233,17 +260,18 @@ export class Account {
 
   private apply(all: Map<string, Holding>, entry: Entry): void {
     const { symbol, quantity, amount, timeMs, price } = entry;
-    if (price === undefined)
-      return void all.set(symbol, { symbol, quantity, amount, timeMs, setMs: timeMs, set: termsOf(entry) });
+    if (price === undefined) {
+      const base = { quantity, timeMs };
+      return void all.set(symbol, { symbol, quantity, amount, timeMs, setMs: timeMs, set: termsOf(entry), base });
+    }
     const held = all.get(symbol) ?? { ...NOTHING, symbol };
     const atMs = Math.max(timeMs, held.timeMs);
     const [before, bought] = [
       held.quantity * this.market.shares(symbol, held.timeMs, atMs),
       quantity * this.market.shares(symbol, timeMs, atMs),
     ];
-    // Fractions that cancel must leave nothing.
-    const sum = Math.abs(before + bought) <= 1e-12 * Math.abs(bought) ? 0 : before + bought;
-    all.set(symbol, { symbol, quantity: sum, amount: held.amount, timeMs: atMs, setMs: held.setMs, set: held.set });
+    const { setMs, set, base } = held;
+    all.set(symbol, { symbol, quantity: sumOf(before, bought), amount: held.amount, timeMs: atMs, setMs, set, base });
   }
 
   private countUpTo(timeMs: number): number {
@@ -259,10 +287,20 @@ export function isFlat({ quantity, amount }: Size): boolean {
   return quantity === 0 && amount === 0;
 }
 
+/** Fractions that cancel must leave nothing. */
+function sumOf(a: number, b: number): number {
+  return Math.abs(a + b) <= 1e-12 * Math.abs(b) ? 0 : a + b;
+}
+
 function isBefore(a: Entry, b: Entry): boolean {
   return a.timeMs < b.timeMs || (a.timeMs === b.timeMs && a.symbol < b.symbol);
 }
 
 function termsOf({ symbol, timeMs, quantity, amount, price }: Entry): string {
   return `${timeMs} ${quantity} ${price ?? amount} ${symbol}`;
+}
+
+function fromTerms(terms: string): { symbol: string; quantity: number } {
+  const [, quantity, , ...words] = terms.split(' ');
+  return { symbol: words.join(' '), quantity: Number(quantity) };
 }

@@ -26,6 +26,17 @@ export interface Line extends Held {
   readonly fault: string | undefined;
 }
 
+export interface StrayFill {
+  readonly symbol: string;
+  readonly timeMs: number;
+  readonly price: number;
+  /** In the shares of the fill. */
+  readonly close: number;
+}
+
+/** A fill that is off the market by more than this factor is probably in other units. */
+const STRAY = 1.25;
+
 export class Holdings {
   private readonly terms: Map<string, Terms | string>[];
 
@@ -91,6 +102,18 @@ export class Holdings {
     return sum;
   }
 
+  /** The portfolio's own fills of a period whose prices are far from both of its closes. It is called as `tradingProfit` is. */
+  strayFills(afterMs: number, timeMs: number, { symbols }: ScenarioHistory): StrayFill[] {
+    return this.members[0].account.between(afterMs, timeMs).flatMap(({ symbol, price = NaN, timeMs: filledMs }) => {
+      const own = symbols.get(symbol);
+      if (!own?.latest || !own.current || own.isChange) return [];
+      const close = this.worthOf(symbol, filledMs, own.latest);
+      const before = close * Math.exp(-own.move);
+      const isStray = price > STRAY * Math.max(before, close) || price < Math.min(before, close) / STRAY;
+      return isStray ? { symbol, timeMs: filledMs, price, close } : [];
+    });
+  }
+
   /** What a quantity has made before it had a value: since its fills, or else since the price behind the first return. */
   private firstProfit(member: number, symbol: string, afterMs: number, history: ScenarioHistory): number {
     const { account } = this.members[member];
@@ -109,7 +132,12 @@ export class Holdings {
       timeMs: afterMs,
       price: isChange ? worth - move : worth * Math.exp(-move),
     };
-    return [start, ...fills].reduce((sum, each) => sum + this.fillProfit(member, each, history), 0);
+    const lots = [start, ...fills];
+    // They were paid for at the exchange rate of before this period.
+    const { multiplier, isPair, rates } = this.termsOf(member, symbol) as Terms;
+    const cost = isPair ? 0 : lots.reduce((sum, { quantity, price = 0 }) => sum + quantity * multiplier * price, 0);
+    const onRate = -cost * latestRate(history, rates) * Math.expm1(-moveOf(history, rates));
+    return lots.reduce((sum, each) => sum + this.fillProfit(member, each, history), onRate);
   }
 
   /** Of one share of a time, at a later price, with its dividends. */
@@ -128,7 +156,7 @@ export class Holdings {
     const latest = history.symbols.get(symbol)?.latest ?? this.market.retired.get(symbol)?.latest;
     if (!latest) return NaN;
     const worth = this.worthOf(symbol, timeMs, latest);
-    return quantity * multiplier * (worth - price) * rateOf(rates, (each) => history.symbols.get(each)?.latest?.price);
+    return quantity * multiplier * (worth - price) * latestRate(history, rates);
   }
 
   private lineOf(member: number, held: Held, timeMs: number, { symbols }: ScenarioHistory): Line {
@@ -166,11 +194,17 @@ export class Holdings {
 }
 
 /** Since the last period closed. */
-export function profitIn({ symbols }: ScenarioHistory, position: Position): number {
-  const { move = 0, isChange = false } = symbols.get(position.symbol) ?? {};
-  const rates = position.foreign?.rates ?? [];
-  const rateMove = rates.reduce((sum, { symbol, power }) => sum + power * (symbols.get(symbol)?.move ?? 0), 0);
-  return profit(position, move, isChange, rateMove);
+export function profitIn(history: ScenarioHistory, position: Position): number {
+  const { move = 0, isChange = false } = history.symbols.get(position.symbol) ?? {};
+  return profit(position, move, isChange, moveOf(history, position.foreign?.rates ?? []));
+}
+
+function moveOf({ symbols }: ScenarioHistory, rates: readonly Rate[]): number {
+  return rates.reduce((sum, { symbol, power }) => sum + power * (symbols.get(symbol)?.move ?? 0), 0);
+}
+
+function latestRate({ symbols }: ScenarioHistory, rates: readonly Rate[]): number {
+  return rateOf(rates, (symbol) => symbols.get(symbol)?.latest?.price);
 }
 
 function rateOf(rates: readonly Rate[], priceOf: (symbol: string) => number | undefined): number {

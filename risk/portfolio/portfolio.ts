@@ -3,7 +3,7 @@ import type { TailRisk, TestedRisk } from '../forecast';
 import { NIGHT_MS } from '../intraday/trading-clock';
 import { type Appraisal, appraise } from './appraisal';
 import { Frames } from './frames';
-import { type Holdings, profitIn } from './holdings';
+import { type Holdings, profitIn, type StrayFill } from './holdings';
 import type { Mark } from './mark';
 import { BEAT, type Market } from './market';
 import { Periods, type Timing } from './periods';
@@ -36,6 +36,7 @@ export interface PortfolioListener {
   undo(fromMs: number): void;
   /** Something has changed at a time that it cannot go back to. */
   tooLate(timeMs: number): void;
+  stray(fill: StrayFill): void;
 }
 
 export interface PortfolioShape extends Timing {
@@ -274,6 +275,7 @@ export class Portfolio {
       positions.reduce((sum, position) => sum + profitIn(history, position), 0),
     );
     const actualPnl = pnl + rest + holdings.tradingProfit(this.timeMs, timeMs, history);
+    for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
     const tested = this.testedRisks().map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
     history.close(timeMs, period);
     this.roster.refresh();

@@ -98,3 +98,33 @@ test('a file of events that is refused stops the run before any record', async (
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
   expect(stderr).toMatch(/t\.csv has no column named portfolio or account/);
 });
+
+test('a new download that is adjusted for a split goes on from saved state with no loss, and with more shares', async () => {
+  const state = join(dirname(config()), 'restated');
+  const own = config({ state, portfolios: { book: { positions: { KO: { quantity: 10 } } } } });
+  const replay = (count, ratio) => {
+    const rows = DAYS.slice(0, count).map((day) => `${dateOf(day)},${adjusted(day) / ratio}`);
+    return recordsOf(['replay', file('KO.csv', ['date,close', ...rows].join('\n')), '--config', own]);
+  };
+  await replay(SPLIT_DAY, 1);
+  const [period] = ofType('portfolio', await replay(SPLIT_DAY + 1, 4));
+  expect(period).toMatchObject({
+    actualPnl: expect.closeTo(10 * (adjusted(SPLIT_DAY) - adjusted(SPLIT_DAY - 1)), 6),
+    positions: [{ quantity: 40 }],
+  });
+});
+
+test('fills meet the traded close of a table that has an adjusted one, on the day of a split too', async () => {
+  const rows = DAYS.map((day) => `${dateOf(day)}T21:00Z,${traded(day)},${adjusted(day) / 4}`);
+  const fills = [
+    'time,symbol,quantity,price',
+    `${dateOf(110)}T15:00Z,KO,1000,200`,
+    `${dateOf(SPLIT_DAY)}T15:00Z,KO,100,50`,
+  ];
+  const records = await recordsOf([
+    ...['replay', file('KO.csv', ['Date,Close,Adj Close', ...rows].join('\n'))],
+    ...['--config', config({ portfolios: { book: {} } }), '--events', file('fills.csv', fills.join('\n'))],
+  ]);
+  const profit = ofType('portfolio', records).reduce((sum, { actualPnl }) => sum + actualPnl, 0);
+  expect([quantitiesOf(records).at(-1), profit]).toEqual([4100, expect.closeTo(4100 * traded(159) - 205_000, 4)]);
+});

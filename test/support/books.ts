@@ -42,7 +42,7 @@ export const marksOf = (days) => days.flatMap((day) => Object.values(day));
 
 const trade = (event, symbol, day, own) => ({
   type: 'trade',
-  trade: { event, portfolio: 'book', symbol, timeMs: day * DAY, origin: {}, ...own },
+  trade: { event, portfolio: 'book', symbol, timeMs: day * DAY, origin: {}, currency: null, ...own },
   place: null,
 });
 export const position = (symbol, day, own) => trade('position', symbol, day, { quantity: 0, amount: 0, ...own });

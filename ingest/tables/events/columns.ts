@@ -28,6 +28,7 @@ const VOCABULARY = {
     averagefillprice avgprice averageprice avgpx price pricepershare priceshare shareprice unitprice ausführungskurs kurs
     preis prix cours precio prezzo preço koers prijs`,
   amount: 'amount',
+  currency: 'pricecurrency tradecurrency instrumentcurrency currency currencyprimary ccy währung devise',
   ratio: 'ratio splitratio',
   status: 'status orderstatus',
   detail: 'datadiscriminator levelofdetail',

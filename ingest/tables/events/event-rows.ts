@@ -130,6 +130,7 @@ export class EventRows {
       portfolio: isTrade && columns.portfolio === undefined ? this.onlyBook() : text('portfolio'),
       id: text('id') || 'to be derived',
       side: text('side'),
+      currency: text('currency'),
       quantity: number('quantity'),
       price: /^null$/i.test(String(cells[columns.price ?? -1])) ? null : number('price'),
       amount: holds === 'events' ? number('amount') : undefined,

@@ -9,12 +9,13 @@ export class FillIds {
   private readonly given = new Map<string, FillEvent>();
 
   /** For a row with no id of its own. Two that are alike are two fills, and so are the parts of an order. */
-  derive({ portfolio, symbol, timeMs, quantity, price, origin }: FillEvent, order: string): FillEvent {
+  derive(fill: FillEvent, order: string): FillEvent {
+    const { portfolio, symbol, timeMs, quantity, price } = fill;
     const content = JSON.stringify([portfolio, symbol, timeMs, quantity, price, order]);
     const digest = createHash('sha256').update(content).digest().toString('base64url', 0, 12);
     const occurrence = (this.occurrences.get(digest) ?? 0) + 1;
     this.occurrences.set(digest, occurrence);
-    return { event: 'fill', portfolio, id: `${digest}#${occurrence}`, quantity, price, symbol, timeMs, origin };
+    return { ...fill, id: `${digest}#${occurrence}` };
   }
 
   /** A different fill under an earlier one's id would be dropped as a duplicate, with no one told. */

@@ -85,7 +85,8 @@ function book({ reporter, portfolio, ...old }: Book) {
 
 function account({ name, portfolio }: Book) {
   const configured = portfolio.positions.map(({ symbol, amount }) => ({ symbol, amount, quantity: 0 }));
-  const opening = configured.map((each) => ({ ...each, timeMs: -Infinity, setMs: -Infinity, set: '' }));
+  const base = { quantity: 0, timeMs: -Infinity };
+  const opening = configured.map((each) => ({ ...each, timeMs: -Infinity, setMs: -Infinity, set: '', base }));
   const fills = { ids: [], terms: [], times: [] };
   return { name, account: { configured, opening, trades: [], foldedMs: -Infinity, fills, forgottenMs: -Infinity } };
 }
