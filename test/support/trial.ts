@@ -36,6 +36,8 @@ const MALFORMED = [
 /** Enough for the portfolio to have figures. */
 const HISTORY = 230;
 const MOST_STEPS = 2400;
+/** The feed's pace while a group catches up. A slow machine would else chase it to its end, and have all that to compare. */
+const EASED_STEP_MS = 400;
 const UNTIL_IDLE = ['--exit-when-idle', 0.3];
 
 /** Stands before the real InfluxDB, and cuts off writes while `down` is set. */
@@ -80,6 +82,7 @@ export class Trial {
   step = 0;
   malformed = 0;
   monitors = [];
+  isCatchingUp = false;
 
   /**
    * @param file From `scratchFiles`.
@@ -125,8 +128,9 @@ export class Trial {
 
   feed() {
     this.over = false;
+    const pause = () => sleep(this.isCatchingUp ? EASED_STEP_MS : this.stepMs);
     this.feeding = (async () => {
-      while (this.step < MOST_STEPS && !this.over) await Promise.all([this.sendSteps(1), sleep(this.stepMs)]);
+      while (this.step < MOST_STEPS && !this.over) await Promise.all([this.sendSteps(1), pause()]);
     })();
   }
 
@@ -224,16 +228,18 @@ export class Trial {
     return tails.join('\n');
   }
 
-  /** Until the group is within a second or so of the feed, or at its end if it is over. */
+  /** Until the group is within ten steps of the feed, or at its end if it is over. */
   async caughtUp(group = this.name) {
     const offsets = new Offsets({ brokers: this.brokers.split(',') }, this.name);
     const isNear = async () =>
       (await offsets.lagOf(group).catch(() => Infinity)) < (this.over ? 1 : 10 * this.series.length);
+    this.isCatchingUp = true;
     await until(isNear, 120)
       .catch(() => {
         throw new Error(`the group never caught up\n${this.logs()}`);
       })
       .finally(() => offsets.close());
+    this.isCatchingUp = false;
   }
 
   /** Ends the feed, lets one more monitor finish, and compares. No monitor may be running. */
