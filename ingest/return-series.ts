@@ -26,6 +26,8 @@ export interface Observation {
   readonly level: number;
   /** Whether that is an earlier price, carried along by returns. */
   readonly isCarried?: boolean;
+  /** The ratio of the splits that a price's return allows for, if there are any. */
+  readonly split?: number;
   /** As in `Quote`, or NaN. */
   readonly range: number;
   /** A return no larger than this is an artefact of how the price was stored, and no move. */
@@ -172,7 +174,11 @@ export class ReturnSeries<Other = never> {
     const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
     this.latest.set(symbol, latest && this.builder ? { ...latest, level } : { timeMs, gapMs, level, resumed: false });
     timeline.pricedMs = timeMs;
-    return value === undefined ? value : observationOf(quote, value, level);
+    if (value === undefined) return value;
+    const observation = observationOf(quote, value, level);
+    return adjustment.ratio !== 1 && quote.kind === 'prices'
+      ? { ...observation, split: adjustment.ratio }
+      : observation;
   }
 
   protected closeBars({ symbol, reachedMs }: Lull, outcomes: (Outcome | Other)[]): void {

@@ -1,6 +1,7 @@
 import type { Observation } from '../return-series';
 import { SizeCheck } from './size-check';
 import { SpacingCheck } from './spacing-check';
+import { doubtOfSplit } from './split-check';
 import { StaleCheck } from './stale-check';
 import { describeDoubt, type Doubt } from './wording';
 
@@ -37,9 +38,16 @@ export class QualityWatch {
       this.symbols.set(observation.symbol, checks);
     }
     this.heard++;
-    checks.size.hear(observation);
+    if (this.checkSplit(observation)) checks.size.hear(observation);
     checks.stale.hear(observation);
     checks.spacing.hear(observation);
+  }
+
+  /** Returns whether the price follows its split, if it has one. A return that is done again needs only this check. */
+  checkSplit(observation: Observation): boolean {
+    const doubt = doubtOfSplit(observation);
+    if (doubt) this.report(doubt);
+    return !doubt;
   }
 
   drop(symbol: string): void {

@@ -36,6 +36,11 @@ export class InputWarnings {
     this.quality.hear(observation);
   }
 
+  /** For a return that a late event has changed. */
+  hearAgain(observation: Observation): void {
+    this.quality.checkSplit(observation);
+  }
+
   /** For a symbol that has had returns before. `gapMs` is their pace, if they came from other input. */
   restored(symbol: string, gapMs: number | undefined): void {
     this.begun.add(symbol);

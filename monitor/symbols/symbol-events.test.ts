@@ -32,6 +32,25 @@ describe('splits and dividends', () => {
     expect(outputs.at(-1)).toMatchObject({ type: 'revision', fromMs: dayMs(4), toMs: dayMs(4), marks: [{ price: 9 }] });
   });
 
+  test.each([
+    [4, 100, /split of 4, but the price does not move by it; that counts as a gain of 300%, so undo it/],
+    [0.1, 100, /split of 0.1, but the price does not move by it; that counts as a loss of 90%/],
+    [0.25, 25, /split of 0.25, but the price moves the other way; .* new shares for each old one/],
+    [4, 25, undefined],
+    [1.05, 100, undefined],
+  ])('a split of %d with a price of 100 and then %d is doubted only if it does not fit', async (ratio, price, text) => {
+    const prices = series('A', [...pricesOf(20), 100, price, price]);
+    for (const inputs of [
+      [split(21, ratio), ...prices],
+      [...prices, split(21, ratio)],
+    ]) {
+      warnings = [];
+      await run(inputs);
+      const doubts = warnings.filter((each) => /there is a split|reverse split/.test(each));
+      expect(doubts).toEqual(text ? [expect.stringMatching(text)] : []);
+    }
+  });
+
   test('are announced once the symbol has a price, and a column before its mark', async () => {
     const stage = stageOf();
     expect(await give(stage, [split(0, 7), dividend(5, 1)])).toEqual([]);

@@ -148,6 +148,8 @@ export class SymbolStage {
       if (isRejection(item)) this.onReject?.(item);
       else if (!('type' in item)) this.warnings.hear(item);
       else if (item.type === 'departure') this.warnings.drop(item.symbol);
+      else if (item.type === 'rerun')
+        for (const each of item.redone) if (!isRejection(each) && !('type' in each)) this.warnings.hearAgain(each);
     }
     return items;
   }
