@@ -10,6 +10,8 @@ import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 /** Past the warm-up, and with every lag window full. */
 const SETTLED = 120;
+/** Returns after which the history that is kept for portfolios has stopped growing. */
+const FULL = 1320;
 const LINEAR = { most: 11 };
 
 /** A monitor with settled symbols. `run` feeds each of them `steps` more returns, and gives the milliseconds. */
@@ -37,8 +39,10 @@ async function liveBytes(): Promise<number> {
 export async function* memory(): AsyncGenerator<Figure> {
   const before = await liveBytes();
   const many = await settled(1000);
+  for (let steps = SETTLED; steps < FULL; steps += SETTLED) await many.run(SETTLED);
   const perSymbol = ((await liveBytes()) - before) / 1000 / 1000;
-  yield { measure: 'KB for each symbol', detail: '1,000 symbols', value: perSymbol, target: { most: 200 } };
+  const size = `1,000 symbols after ${FULL} returns`;
+  yield { measure: 'KB for each symbol', detail: size, value: perSymbol, target: { most: 200 } };
   await many.close();
 
   const few = await settled(10);
