@@ -1,5 +1,6 @@
 import { SILENT } from '../../filter/backends';
 import { readMessage } from '../../ingest/message';
+import { event, pricesOf, quote } from '../../test/support/corrections';
 import { pipelineOf } from '../../test/support/pipeline';
 import { INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
 import { MemoryStore } from '../../test/support/state';
@@ -15,9 +16,9 @@ const inputs = series[0]
   .flatMap((_, t) => series.slice(0, t < 5 ? SYMBOLS : undefined).map((own) => own[t]))
   .map((message, offset) => readMessage(message, {}, { offset: String(offset) }));
 
-function monitor(store, options = {}) {
+function monitor(store, options = {}, channels = []) {
   const pipeline = pipelineOf({ particles: 16, ...options });
-  const alerts = new AlertTracker([], true, SILENT.warn);
+  const alerts = new AlertTracker(channels, true, SILENT.warn);
   const context = { pipeline, alerts, log: SILENT };
   const partitions = new Partitions(context);
   const unitOf = (partition) => {
@@ -110,6 +111,72 @@ test('a symbol that has moved to a new partition goes on from its later state, a
     await units[1].drop();
     expect(series.latest.size).toBe(0);
   }
+});
+
+describe('a symbol is saved with two partitions, and the earlier checkpoint has alerts unsent', () => {
+  const options = { particles: 64, alerts: {} };
+  const prices = pricesOf(420);
+  const days = (from, to) =>
+    prices.slice(from, to).map((price, i) => {
+      const day = from + i;
+      // Two real jumps, the second so late that the state forgets the alerts of the first.
+      return quote('A', day, day === 150 ? price / 10 : day >= 145 && day < 400 ? price : price * 1.3);
+    });
+  const place = { log: 'events', offset: 0 };
+  const correction = event('correction', 'A', 150, { price: prices[150], place });
+  const dividend = event('dividend', 'A', 156, { amount: 0.01, place });
+  const channelOf = (send) => ({ name: 'hook', severity: 'info', batchSize: 100, send });
+
+  /** The alerts that a reader is left with. It may be told of each several times. */
+  function standing(alerts) {
+    const all = new Set();
+    for (const { id, status, time, withdrawn } of alerts)
+      if (withdrawn) all.delete([id, withdrawn, time].join());
+      else all.add([id, status, time].join());
+    return [...all].sort();
+  }
+
+  /** What a first run sends, and then what a recovery from its two checkpoints does. */
+  async function crash({ savedAt, told, lastDay, order }) {
+    const [store, sent, again] = [new MemoryStore(), [], []];
+    let comeBack;
+    const away = new Promise((resolve) => (comeBack = resolve));
+    const first = monitor(store, options, [channelOf((alerts) => away.then(() => void sent.push(...alerts)))]);
+    const [old, home] = [0, 1].map(first.unitOf);
+    const write = async (records) => first.alerts.write(await records);
+    await write(old.take(days(0, savedAt)));
+    // The rest comes between the symbol's part of the checkpoint and the alerts' part.
+    let rest;
+    await old.save(() => (rest ??= write(home.take(days(savedAt, 153)))));
+    comeBack();
+    await write(first.assess([told]));
+    await write(home.take(days(153, lastDay)));
+    await first.alerts.close('patiently');
+    await home.save();
+
+    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
+    for (const partition of order) await next.unitOf(partition).load();
+    await next.alerts.close('patiently');
+    expect(again.filter(({ time, status }) => time.startsWith('2020-05-30') && status === 'event')).not.toEqual([]);
+    return { sent, again };
+  }
+
+  const cases = [148, 152].flatMap((savedAt) => [
+    { savedAt, order: [0, 1] },
+    { savedAt, order: [1, 0] },
+  ]);
+
+  test.each(cases)('those that a correction has withdrawn stay withdrawn: %j', async (own) => {
+    const { sent, again } = await crash({ ...own, told: correction, lastDay: 160 });
+    expect(sent.filter(({ withdrawn }) => withdrawn)).not.toEqual([]);
+    expect(standing(sent)).not.toEqual([]);
+    expect(standing([...sent, ...again])).toEqual(standing(sent));
+  });
+
+  test.each([160, 420])('none that holds is withdrawn, with the later state at day %i', async (lastDay) => {
+    const { again } = await crash({ savedAt: 148, order: [0, 1], told: dividend, lastDay });
+    expect(again.filter(({ withdrawn }) => withdrawn)).toEqual([]);
+  });
 });
 
 test('a symbol that takes the place of a dropped one starts from nothing', async () => {

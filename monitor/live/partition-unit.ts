@@ -77,6 +77,7 @@ export class PartitionUnit extends Unit {
   async adopt(part: SymbolPart, firing: readonly AlertRecord[]): Promise<void> {
     if (await this.restore(part, false))
       this.context.alerts.restore({ firing: alertsOf(part.symbol, firing), unsent: [] });
+    this.withdrawAgain();
     this.revision++;
   }
 

@@ -6,11 +6,13 @@ import type { AlertRecord } from '../records';
 import type { AlertTest, AlertTracker, SavedAlerts } from '../sinks/alerts/alert-tracker';
 import type { Log } from '../sinks/log';
 import { decode, encode } from '../symbols/encoding';
+import { reporterIn } from '../symbols/shards/local-shard';
 import type { SavedSymbol } from '../symbols/symbol-stage';
 import type { Checkpoints } from './checkpoints';
 import type { Head, Part } from './parts';
 import { includes, type Positions } from './positions';
 import { compareCursors, type Cursor, START } from './store';
+import { type Superseded, withdrawnBetween } from './superseded';
 
 /** Symbols are saved about this much at a time, so a checkpoint neither stops the stream nor doubles the memory. */
 const GROUP = { bytes: 4e6, symbols: 32 };
@@ -49,6 +51,8 @@ export abstract class Unit {
   private saved = { cursor: START, revision: 0, unsent: 0, atMs: 0 };
   /** The symbols that the checkpoint in hand has yet to take, with the last state of any that has since been forgotten. */
   private unwritten = new Map<string, Promise<SymbolPart> | undefined>();
+  /** Those that `restore` has met since the last `withdrawAgain`. */
+  private readonly superseded: Superseded[] = [];
 
   constructor(
     readonly checkpoints: Checkpoints,
@@ -80,7 +84,7 @@ export abstract class Unit {
         )
           found.outdated.add(part.symbol);
       },
-      undo: () => ((found = nothing()), this.drop()),
+      undo: () => ((found = nothing()), this.superseded.splice(0), this.drop()),
     });
     if (!head) return false;
     const { cursor } = head;
@@ -88,6 +92,7 @@ export abstract class Unit {
     alerts.restore({ ...found.alerts[0], firing });
     for (const alert of found.alerts[0].unsent.flatMap((each) => each.alerts))
       if (alert.symbol !== null && !isPortfolioStageAlert(alert)) this.symbols.add(alert.symbol);
+    this.withdrawAgain();
     this.restoreEvents?.(found.events.at(0));
     this.cursor = cursor;
     this.saved = { cursor, revision: this.revision, unsent: this.countUnsent(), atMs: performance.now() };
@@ -247,12 +252,35 @@ export abstract class Unit {
     const isLater = !held || timeMs > heldMs || (timeMs === heldMs && hasMore());
     this.symbols.add(part.symbol);
     this.notePositions?.(part, isLater);
-    if (!isLater) return false;
+    // It is not awaited yet: no checkpoint may come between the new positions and the new state.
+    const noted = held ? this.noteSuperseded(part, isLater) : Promise.resolve();
+    if (!isLater) return noted.then(() => false);
     const isOutdated = (alert: AlertRecord) => alert.symbol === part.symbol && !isPortfolioStageAlert(alert);
     const outdated = held ? [...alerts.firing.values()].filter(isOutdated) : [];
     if (outdated.length > 0) alerts.drop((alert) => outdated.includes(alert));
-    await pipeline.symbols.restore(part, isResumed);
+    await Promise.all([noted, pipeline.symbols.restore(part, isResumed)]);
     return true;
+  }
+
+  /** For when the alerts that came with the restored parts are on their way. */
+  protected withdrawAgain(): void {
+    const { pipeline, alerts } = this.context;
+    for (const each of this.superseded.splice(0)) {
+      const resent = (alerts.resent.get(each.symbol) ?? []).filter((alert) => !isPortfolioStageAlert(alert));
+      alerts.withdrawAgain(withdrawnBetween(each, resent, pipeline.symbols.settings.correctionWindow));
+    }
+  }
+
+  private async noteSuperseded({ symbol, state, timeline }: SymbolPart, isLater: boolean): Promise<void> {
+    const { symbols } = this.context.pipeline;
+    const hasHadEvents = isLater ? timeline?.heard.length : symbols.heard(symbol)?.size;
+    if (!hasHadEvents || !state) return;
+    const [held] = await symbols.save([symbol]);
+    if (!held.state) return;
+    const [earlier, later] = (isLater ? [held.state, state] : [state, held.state]).map(
+      (each) => reporterIn(each, symbols.settings, symbol).givenAlerts,
+    );
+    this.superseded.push({ symbol, earlier, later });
   }
 
   private get hasPortfolios(): boolean {

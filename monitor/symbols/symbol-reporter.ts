@@ -34,6 +34,9 @@ const SAVED = stored('reporter', {
   touches: is.nested,
 });
 
+/** A state's recent alerts, with its count of returns and the time of the latest. */
+export type GivenAlerts = Pick<Saved<typeof SAVED>, 'given' | 'returns'> & { readonly timeMs: number };
+
 /** Turns one symbol's outcomes into records and marks. Records share no object with the monitor's state: callers may change them. */
 export class SymbolReporter {
   private returns = 0;
@@ -130,6 +133,11 @@ export class SymbolReporter {
   /** Those that it has given since an anchor's time. */
   alertsAfter(timeMs: number): AlertRecord[] {
     return this.given.map(({ alert }) => alert).filter(({ time }) => Date.parse(time) > timeMs);
+  }
+
+  get givenAlerts(): GivenAlerts {
+    const { given, returns, times } = this;
+    return { given, returns, timeMs: Date.parse(times[(returns - 1) % (this.settings.lag + 1)]) };
   }
 
   save(): Saved<typeof SAVED> {

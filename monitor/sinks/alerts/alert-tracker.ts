@@ -19,6 +19,8 @@ export class AlertTracker implements Sink {
   readonly firing = new Map<string, AlertRecord>();
   /** Called with the alerts that were already firing in a checkpoint. */
   onRestore: ((firing: readonly AlertRecord[]) => void) | undefined;
+  /** By symbol, those that checkpoints had as unsent. */
+  readonly resent = new Map<string | null, AlertRecord[]>();
   /** For channels that this run does not have. */
   private parked: SavedAlerts['unsent'] = [];
   /** Those of channels that have been removed, until the request in hand is answered. */
@@ -72,14 +74,23 @@ export class AlertTracker implements Sink {
 
   restore({ firing, unsent }: SavedAlerts): void {
     for (const alert of firing) this.firing.set(alert.id, alert);
+    for (const alert of unsent.flatMap(({ alerts }) => alerts))
+      if (!this.resent.get(alert.symbol)?.push(alert)) this.resent.set(alert.symbol, [alert]);
     this.park(this.handOut(unsent));
     this.onRestore?.(firing);
+  }
+
+  /** Sends withdrawals that have been sent before, behind all that is waiting. What is firing stays as it is. */
+  withdrawAgain(withdrawals: readonly AlertRecord[]): void {
+    const standing = withdrawals.filter(({ id, status }) => status !== 'firing' || this.firing.has(id));
+    for (const outbox of this.outboxes) outbox.add(standing);
   }
 
   drop(isGone: AlertTest): void {
     for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
     for (const outbox of [...this.leaving.keys(), ...this.outboxes]) outbox.drop(isGone);
     this.parked = only(this.parked, (alert) => !isGone(alert));
+    for (const [symbol, own] of this.resent) if (own.every(isGone)) this.resent.delete(symbol);
   }
 
   /** Stops sending, and reports what has not been delivered. */
