@@ -44,6 +44,7 @@ export class AssignedUnits {
     await this.drop(lost, portfolios && !(await isKept(portfolios, PORTFOLIOS.partition)) ? portfolios : undefined);
     for (const partition of partitions)
       if (!units.has(partition) && goesOn()) await this.takeOver(partition, partition < count);
+    for (const unit of units.values()) await unit.withdrawAgain();
     if (this.portfolios || !units.has(PORTFOLIOS.partition)) return undefined;
     const { journal, warmStart } = this.connections;
     const unit = new PortfolioUnit(

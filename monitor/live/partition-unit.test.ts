@@ -136,6 +136,11 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     return [...all].sort();
   }
 
+  async function loadAll(units) {
+    for (const unit of units) await unit.load();
+    for (const unit of units) await unit.withdrawAgain();
+  }
+
   /** What a first run sends, and then what a recovery from its two checkpoints does. */
   async function crash({ savedAt, told, lastDay, order }) {
     const [store, sent, again] = [new MemoryStore(), [], []];
@@ -155,7 +160,7 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     await home.save();
 
     const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
-    for (const partition of order) await next.unitOf(partition).load();
+    await loadAll(order.map(next.unitOf));
     await next.alerts.close('patiently');
     expect(again.filter(({ time, status }) => time.startsWith('2020-05-30') && status === 'event')).not.toEqual([]);
     return { sent, again };
@@ -171,6 +176,31 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     expect(sent.filter(({ withdrawn }) => withdrawn)).not.toEqual([]);
     expect(standing(sent)).not.toEqual([]);
     expect(standing([...sent, ...again])).toEqual(standing(sent));
+  });
+
+  test('one that a correction has raised is not withdrawn for a state from before the correction', async () => {
+    const [store, again] = [new MemoryStore(), []];
+    const first = monitor(store, options, [channelOf(() => new Promise(() => undefined))]);
+    const units = [0, 1, 2].map(first.unitOf);
+    const write = async (records) => first.alerts.write(await records);
+    await write(units[0].take(days(0, 130)));
+    await write(first.assess([event('dividend', 'A', 129, { amount: 0.01, place })]));
+    async function meanwhile() {
+      await write(units[1].take(days(130, 136)));
+      await units[1].save();
+      const jump = { price: prices[135] * 2, place: { ...place, offset: 1 } };
+      await write(first.assess([event('correction', 'A', 135, jump)]));
+    }
+    let rest;
+    await units[0].save(() => (rest ??= meanwhile()));
+    await write(units[2].take(days(136, 137)));
+    await units[2].save();
+
+    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
+    await loadAll([0, 1, 2].map(next.unitOf));
+    await next.alerts.close('patiently');
+    expect(standing(again)).toContainEqual(expect.stringMatching(/^jump.*2020-05-15/));
+    expect(again.filter(({ withdrawn }) => withdrawn)).toEqual([]);
   });
 
   test.each([160, 420])('none that holds is withdrawn, with the later state at day %i', async (lastDay) => {

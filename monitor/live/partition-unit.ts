@@ -77,8 +77,8 @@ export class PartitionUnit extends Unit {
   async adopt(part: SymbolPart, firing: readonly AlertRecord[]): Promise<void> {
     if (await this.restore(part, false))
       this.context.alerts.restore({ firing: alertsOf(part.symbol, firing), unsent: [] });
-    this.withdrawAgain();
     this.revision++;
+    await this.withdrawAgain();
   }
 
   /** Leaves symbols to the partitions that they have moved to. No checkpoint may be in hand. */

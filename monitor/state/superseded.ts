@@ -3,20 +3,15 @@ import type { AlertRecord } from '../records';
 import { revise } from '../revision';
 import type { GivenAlerts } from '../symbols/symbol-reporter';
 
-/** Two states of a symbol that was saved with several partitions. */
-export interface Superseded {
-  readonly symbol: string;
-  readonly earlier: GivenAlerts;
-  readonly later: GivenAlerts;
-}
-
 /**
+ * For two states of a symbol that was saved with several partitions.
  * A recovery sends an earlier checkpoint's unsent alerts again, but does not repeat a late event that the later state has
  * had. These take back again what such events took back.
  * @param resent The symbol's alerts that were unsent in checkpoints. Some may be later than the state beside them.
  */
 export function withdrawnBetween(
-  { earlier, later }: Superseded,
+  earlier: GivenAlerts,
+  later: GivenAlerts,
   resent: readonly AlertRecord[],
   window: number,
 ): AlertRecord[] {

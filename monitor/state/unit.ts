@@ -7,12 +7,13 @@ import type { AlertTest, AlertTracker, SavedAlerts } from '../sinks/alerts/alert
 import type { Log } from '../sinks/log';
 import { decode, encode } from '../symbols/encoding';
 import { reporterIn } from '../symbols/shards/local-shard';
+import type { GivenAlerts } from '../symbols/symbol-reporter';
 import type { SavedSymbol } from '../symbols/symbol-stage';
 import type { Checkpoints } from './checkpoints';
 import type { Head, Part } from './parts';
 import { includes, type Positions } from './positions';
 import { compareCursors, type Cursor, START } from './store';
-import { type Superseded, withdrawnBetween } from './superseded';
+import { withdrawnBetween } from './superseded';
 
 /** Symbols are saved about this much at a time, so a checkpoint neither stops the stream nor doubles the memory. */
 const GROUP = { bytes: 4e6, symbols: 32 };
@@ -51,8 +52,8 @@ export abstract class Unit {
   private saved = { cursor: START, revision: 0, unsent: 0, atMs: 0 };
   /** The symbols that the checkpoint in hand has yet to take, with the last state of any that has since been forgotten. */
   private unwritten = new Map<string, Promise<SymbolPart> | undefined>();
-  /** Those that `restore` has met since the last `withdrawAgain`. */
-  private readonly superseded: Superseded[] = [];
+  /** Of each state that has given way to another partition's since the last `withdrawAgain`. */
+  private readonly superseded: { symbol: string; earlier: GivenAlerts }[] = [];
 
   constructor(
     readonly checkpoints: Checkpoints,
@@ -92,7 +93,6 @@ export abstract class Unit {
     alerts.restore({ ...found.alerts[0], firing });
     for (const alert of found.alerts[0].unsent.flatMap((each) => each.alerts))
       if (alert.symbol !== null && !isPortfolioStageAlert(alert)) this.symbols.add(alert.symbol);
-    this.withdrawAgain();
     this.restoreEvents?.(found.events.at(0));
     this.cursor = cursor;
     this.saved = { cursor, revision: this.revision, unsent: this.countUnsent(), atMs: performance.now() };
@@ -100,6 +100,17 @@ export abstract class Unit {
     // The settings may have ended some alerts.
     if ((await pipeline.push({ type: 'savedAlerts', firing, areNews: false })).length > 0) this.revision++;
     return true;
+  }
+
+  /** As in `withdrawnBetween`. Call it once all the units are loaded, since only a symbol's latest state knows what holds. */
+  async withdrawAgain(): Promise<void> {
+    const { pipeline, alerts } = this.context;
+    const { series, settings } = pipeline.symbols;
+    for (const { symbol, earlier } of this.superseded.splice(0)) {
+      const later = series.latest.has(symbol) && this.givenIn((await pipeline.symbols.save([symbol]))[0]);
+      const resent = (alerts.resent.get(symbol) ?? []).filter((alert) => !isPortfolioStageAlert(alert));
+      if (later) alerts.withdrawAgain(withdrawnBetween(earlier, later, resent, settings.correctionWindow));
+    }
   }
 
   /** How long it has had work that no checkpoint holds, if it is asked often. Undefined if it has none. */
@@ -262,25 +273,16 @@ export abstract class Unit {
     return true;
   }
 
-  /** For when the alerts that came with the restored parts are on their way. */
-  protected withdrawAgain(): void {
-    const { pipeline, alerts } = this.context;
-    for (const each of this.superseded.splice(0)) {
-      const resent = (alerts.resent.get(each.symbol) ?? []).filter((alert) => !isPortfolioStageAlert(alert));
-      alerts.withdrawAgain(withdrawnBetween(each, resent, pipeline.symbols.settings.correctionWindow));
-    }
-  }
-
   private async noteSuperseded({ symbol, state, timeline }: SymbolPart, isLater: boolean): Promise<void> {
     const { symbols } = this.context.pipeline;
     const hasHadEvents = isLater ? timeline?.heard.length : symbols.heard(symbol)?.size;
-    if (!hasHadEvents || !state) return;
-    const [held] = await symbols.save([symbol]);
-    if (!held.state) return;
-    const [earlier, later] = (isLater ? [held.state, state] : [state, held.state]).map(
-      (each) => reporterIn(each, symbols.settings, symbol).givenAlerts,
-    );
-    this.superseded.push({ symbol, earlier, later });
+    if (!hasHadEvents) return;
+    const earlier = this.givenIn(isLater ? (await symbols.save([symbol]))[0] : { symbol, state });
+    if (earlier) this.superseded.push({ symbol, earlier });
+  }
+
+  private givenIn({ symbol, state }: Pick<SavedSymbol, 'symbol' | 'state'>): GivenAlerts | undefined {
+    return state && reporterIn(state, this.context.pipeline.symbols.settings, symbol).givenAlerts;
   }
 
   private get hasPortfolios(): boolean {
