@@ -108,12 +108,9 @@ export class AlertTracker implements Sink {
 
   /** Returns those that no outbox is for. */
   private handOut(unsent: SavedAlerts['unsent']): SavedAlerts['unsent'] {
-    const keyOf = ({ id, status, time, withdrawn }: AlertRecord) => [id, status, time, withdrawn].join();
     return unsent.filter(({ channel, alerts }) => {
       const outbox = this.outboxes.find((each) => each.channel.name === channel);
-      // A symbol that has come on two partitions has its alerts in the checkpoints of both.
-      const waiting = new Set(outbox?.unsent.map(keyOf));
-      outbox?.enqueue(alerts.filter((alert) => !waiting.has(keyOf(alert))));
+      outbox?.enqueue(toFollow(outbox.unsent, alerts));
       return !outbox;
     });
   }
@@ -132,6 +129,23 @@ export class AlertTracker implements Sink {
     const isBack = this.outboxes.some(({ channel }) => channel.destination === outbox.channel.destination);
     this.park(isBack ? this.handOut(left) : left);
   }
+}
+
+/**
+ * A symbol that has come on two partitions has its alerts in the checkpoints of both. This gives the saved ones that are
+ * not waiting yet. Where one of those is older than some that are, they follow it again, so the latest word is the last.
+ */
+function toFollow(waiting: readonly AlertRecord[], saved: readonly AlertRecord[]): AlertRecord[] {
+  const keyOf = ({ id, status, time, withdrawn }: AlertRecord) => [id, status, time, withdrawn].join();
+  const [waitingKeys, savedKeys] = [waiting, saved].map((own) => new Set(own.map(keyOf)));
+  const [hasNews, isRepeated] = [new Set<string>(), new Set<string>()];
+  for (const alert of saved)
+    if (!waitingKeys.has(keyOf(alert))) hasNews.add(alert.id);
+    else if (hasNews.has(alert.id)) isRepeated.add(alert.id);
+  return [
+    ...saved.filter((alert) => isRepeated.has(alert.id) || !waitingKeys.has(keyOf(alert))),
+    ...waiting.filter((alert) => isRepeated.has(alert.id) && !savedKeys.has(keyOf(alert))),
+  ];
 }
 
 function unsentIn({ channel, unsent }: Outbox): SavedAlerts['unsent'][number] {

@@ -94,6 +94,27 @@ test('a revised alert is not sent again, and a withdrawal is sent once and says 
   ]);
 });
 
+describe('the checkpoints of two partitions have overlapping alerts unsent', () => {
+  const history = [
+    alert('a', { time: '1', status: 'firing' }),
+    alert('a', { time: '1', status: 'resolved', withdrawn: 'firing' }),
+    alert('a', { time: '2', status: 'firing' }),
+    alert('a', { time: '3', status: 'resolved' }),
+  ];
+  const spans = history.flatMap((_, from) => history.slice(from).map((_, more) => [from, from + more + 1]));
+  const pairs = spans.flatMap((one) => spans.map((other) => [one, other])).filter(([[a, b], [c, d]]) => a < d && c < b);
+
+  test.each(pairs)('with %j and then %j, each is last sent in its turn', async (...two) => {
+    const sent = [];
+    const [, , tracker] = open({ send: async (alerts) => void sent.push(...alerts) });
+    for (const span of two)
+      tracker.restore({ firing: [], unsent: [{ channel: 'hook', alerts: history.slice(...span) }] });
+    await jest.advanceTimersByTimeAsync(1);
+    const all = history.slice(Math.min(...two.flat()), Math.max(...two.flat()));
+    expect(two[0][0] <= two[1][0] ? sent : sent.slice(-all.length)).toEqual(all);
+  });
+});
+
 describe('when the channels change', () => {
   function channel(destination, place, own = {}) {
     const send = async (alerts) => {
