@@ -14,4 +14,10 @@ describe("the portfolio stage's time", () => {
     expect(passed(clock, turns(100, [0, 1]))).toBe(0);
     expect(passed(clock, turns(100, [2]))).toBe(1100);
   });
+
+  test.each([400, 900, 1500, 1900])('runs on for at most 1.2 s without a monitor, with reports of %i ms', (ms) => {
+    const clock = new SharedClock();
+    passed(clock, turns(100, [0, 1]));
+    expect(turns(10, [2]).reduce((sum, own) => sum + clock.credit(own, 3, ms), 0)).toBeLessThanOrEqual(1200);
+  });
 });
