@@ -1,15 +1,18 @@
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { isRejection } from '../ingest/input';
 import { readMessage } from '../ingest/message';
 import { issuesOf, revise } from '../monitor/revision';
 import { InfluxSink } from '../monitor/sinks/influx';
+import { listen } from './support/cli';
 import { alertOf, child, dayOf, period, position, revaluation } from './support/made-records';
 import { describeWith, INFLUX, query, uniqueName } from './support/services';
 import { awkwardText } from './support/symbols';
 
 const warn = jest.fn();
-const connect = (database) =>
-  InfluxSink.connect({ url: INFLUX, api: 1, database }, { levels: [0.99], horizons: [] }, { retryForMs: 20_000, warn });
+const connect = (database, target = { url: INFLUX, api: 1, database }) =>
+  InfluxSink.connect(target, { levels: [0.99], horizons: [] }, { retryForMs: 20_000, warn });
 const takeBack = (records) => revise(records.flatMap(issuesOf), []);
 const smoothed = (symbol, day, jumpProbability = 0) => {
   return { type: 'smoothed', symbol, time: dayOf(day), volatility: 0.01, jumpProbability, lag: 1 };
@@ -66,6 +69,52 @@ describeWith({ InfluxDB: INFLUX })('revisions in the real InfluxDB', () => {
 
   test('a withdrawal from a database that is not there yet is no failure', async () => {
     await (await connect(uniqueName())).write(takeBack([smoothed('A', 0), smoothed('A', 1)]));
+  });
+
+  describe('behind a server that answers some requests itself', () => {
+    const DONE = [200, '{"results":[{"statement_id":0}]}'];
+
+    /** Writes two points and withdraws one. It returns those that are left. The 2.x API is put in the terms of 1.x. */
+    async function withdraw(api, intercept) {
+      const database = uniqueName();
+      await query('', `CREATE DATABASE "${database}"`);
+      const server = createServer(async (request, response) => {
+        let [url, body] = [request.url, await text(request)];
+        const isPredicate = url.startsWith('/api/v2/delete');
+        if (url.startsWith('/api/v2/write')) url = `/write?db=${database}&precision=ms`;
+        if (isPredicate) {
+          const q = `DELETE FROM smoothed WHERE time = '${JSON.parse(body).start}'`;
+          [url, body] = ['/query', new URLSearchParams({ db: database, q }).toString()];
+        }
+        const headers = { 'content-type': 'application/x-www-form-urlencoded' };
+        const pass = () => fetch(INFLUX + url, { method: request.method, headers, body: body || undefined });
+        const own = intercept(url === '/query' ? new URLSearchParams(body).get('q') : '');
+        const [status, answer] = own ?? (await pass().then(async (each) => [each.status, await each.text()]));
+        response.writeHead(isPredicate ? 204 : status, { 'x-influxdb-build': 'OSS' }).end(answer);
+      });
+      const url = `http://127.0.0.1:${await listen(server)}`;
+      const sink = await connect(database, { url, api, database, org: '', bucket: database });
+      await sink.write([smoothed('A', 0), smoothed('A', 1)]);
+      await sink.write(takeBack([smoothed('A', 1)])).finally(() => server.close().closeAllConnections());
+      return (await query(database, 'SELECT * FROM smoothed')).map(({ withdrawn }) => withdrawn ?? 'stands');
+    }
+
+    test.each([1, 2])('a delete through API %i that is answered as done, and is not, is made again', async (api) => {
+      const misses = [DONE, DONE];
+      expect(await withdraw(api, (q) => (q.startsWith('DELETE') ? misses.pop() : undefined))).toEqual(['stands']);
+      expect(misses).toEqual([]);
+    });
+
+    test('a point that never goes is marked, with a warning', async () => {
+      expect(await withdraw(1, (q) => (q.startsWith('DELETE') ? DONE : undefined))).toEqual(['stands', true]);
+      expect(warn).toHaveBeenLastCalledWith(expect.stringContaining('although it says that it has'));
+      warn.mockClear();
+    });
+
+    test('a user who may not read can still delete', async () => {
+      const refusal = [403, '{"error":"requires READ"}'];
+      expect(await withdraw(1, (q) => (q.startsWith('SELECT') ? refusal : undefined))).toEqual(['stands']);
+    });
   });
 
   test('after any revisions, batches and restarts, the points are those of a clean run', async () => {

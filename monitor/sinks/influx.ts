@@ -3,29 +3,20 @@ import { clamp } from '../../numerics/clamp';
 import type { Subject } from '../../risk/alerts/alarm';
 import type { Sink } from '../pipeline';
 import type { MonitorRecord, PipelineRecord } from '../records';
-import { pause, type RetryPolicy, ServiceError, withRetries } from './retry';
+import { type RetryPolicy, ServiceError, withRetries } from './retry';
 import type { RecordShape } from '../fields';
 import { ExpiredError, influxFailure, lacksDatabase } from './influx-failure';
-import {
-  checkDeleted,
-  type DeleteRequest,
-  deleteRequests,
-  isDeletable,
-  quoted,
-  type Refusal,
-  refusalOf,
-} from './influx-delete';
+import { isDeletable, quoted } from './influx-delete';
+import { PointDeleter } from './influx-deleter';
 import { FlushWatch } from './influx-flush';
 import type { InfluxTarget } from './influx-target';
-import { type Deletion, PointChanges } from './point-changes';
+import { PointChanges } from './point-changes';
 import { pointMaker, unmarked } from './points';
 import { Throttle } from './throttle';
 
 const TIMEOUT_MS = 10_000;
 /** A delete waits for the server's compactions to stop. */
 const DELETE_TIMEOUT_MS = 60_000;
-/** Before each further attempt at a delete that the server has failed at. After the last it counts as refused. */
-const DELETE_PAUSES_MS = [200, 400, 800, 1600];
 /** The batch size that InfluxData recommends. It keeps a request far below the usual limit of 25 MB. */
 const MOST_LINES = 5000;
 /** A server parses one request on one core, so a write with more lines than this goes as two requests at once. */
@@ -52,12 +43,10 @@ export class InfluxSink implements Sink {
   onExpired: ((message: string) => void) | undefined;
   /** Until then the database may have to be created, which only one request should do. */
   private hasWritten = false;
-  /** Once it has, the server may hold points that are marked as withdrawn. */
-  private hasRefusedDelete = false;
   private flushWatch: FlushWatch | undefined;
   private readonly throttle = new Throttle();
   private readonly client: InfluxDB;
-  private readonly patientClient: InfluxDB;
+  private readonly deleter: PointDeleter;
   private readonly pointsOf: ReturnType<typeof pointMaker>;
   private readonly changes: PointChanges;
 
@@ -67,7 +56,18 @@ export class InfluxSink implements Sink {
     private readonly policy: RetryPolicy,
   ) {
     this.client = new InfluxDB({ url: target.url, timeout: TIMEOUT_MS, headers: credentialsOf(target) });
-    this.patientClient = new InfluxDB({ url: target.url, timeout: DELETE_TIMEOUT_MS, headers: credentialsOf(target) });
+    const patient = new InfluxDB({ url: target.url, timeout: DELETE_TIMEOUT_MS, headers: credentialsOf(target) });
+    this.deleter = new PointDeleter({
+      target,
+      policy,
+      throttle: this.throttle,
+      send: async ({ path, body, type }) => {
+        const answer = await this.request('POST', path, body, type, patient);
+        return { status: answer.status, body: Buffer.concat(answer.body).toString() };
+      },
+      write: (lines) => this.deliver(lines),
+      onFailure: () => this.onFailure?.(),
+    });
     this.pointsOf = pointMaker(shape);
     this.changes = new PointChanges(this.pointsOf);
   }
@@ -77,7 +77,9 @@ export class InfluxSink implements Sink {
     const sink = new InfluxSink(target, shape, policy);
     try {
       const { headers } = await sink.request('GET', '/ping');
-      if (FlushWatch.appliesTo(headers['x-influxdb-build'])) sink.flushWatch = new FlushWatch(target.url, policy.warn);
+      const build = headers['x-influxdb-build'];
+      sink.deleter.meet(build);
+      if (FlushWatch.appliesTo(build)) sink.flushWatch = new FlushWatch(target.url, policy.warn);
     } catch (error) {
       policy.signal?.throwIfAborted();
       // Any HTTP status will do: a token that may only write can be refused a ping.
@@ -91,11 +93,13 @@ export class InfluxSink implements Sink {
     const startMs = performance.now();
     const { deletions, points } = this.changes.of(records);
     const exact = deletions.filter((each) => isDeletable(this.target, each));
-    const areDeleted = exact.length === 0 || (await this.delete(exact));
+    const areDeleted = exact.length === 0 || (await this.deleter.delete(exact));
     const left = areDeleted ? deletions.filter((each) => !isDeletable(this.target, each)) : deletions;
     const lines = [
       ...left.flatMap(({ marks }) => marks),
-      ...points.map((each) => (this.hasRefusedDelete || !isDeletable(this.target, each) ? unmarked(each) : each.line)),
+      ...points.map((each) =>
+        this.deleter.hasBeenRefused || !isDeletable(this.target, each) ? unmarked(each) : each.line,
+      ),
     ];
     const lanes = this.hasWritten ? clamp(Math.ceil(lines.length / MOST_LINES), 2, MOST_LANES) : 1;
     const requests = requestsOf(lines, lanes);
@@ -121,39 +125,6 @@ export class InfluxSink implements Sink {
   /** For when symbols or portfolios go to another monitor, which may change their points before they come back. */
   forget(isGone: (subject: Subject) => boolean): void {
     this.changes.forget(isGone);
-  }
-
-  /** False if the server cannot or may not. It is asked again the next time, since rights can be granted meanwhile. */
-  private async delete(deletions: readonly Deletion[]): Promise<boolean> {
-    for (const request of deleteRequests(this.target, deletions)) {
-      const attempt = () => withRetries(() => this.throttle.send(() => this.attemptDelete(request)), this.policy);
-      let refusal = await attempt();
-      for (const pauseMs of DELETE_PAUSES_MS) {
-        if (!refusal?.mayPass || this.hasRefusedDelete) break;
-        this.onFailure?.();
-        await pause(pauseMs, this.policy.signal);
-        refusal = await attempt();
-      }
-      if (!refusal) continue;
-      if (!this.hasRefusedDelete) this.policy.warn(refusal.warning);
-      this.hasRefusedDelete = true;
-      return false;
-    }
-    return true;
-  }
-
-  private async attemptDelete({ path, body, type }: DeleteRequest): Promise<Refusal | undefined> {
-    try {
-      const answer = await this.request('POST', path, body, type, this.patientClient);
-      checkDeleted(this.target, answer.status, Buffer.concat(answer.body).toString());
-      return undefined;
-    } catch (error) {
-      this.policy.signal?.throwIfAborted();
-      const refusal = refusalOf(this.target, error);
-      if (refusal) return refusal;
-      this.onFailure?.();
-      throw influxFailure(this.target, error);
-    }
   }
 
   private async deliver(request: readonly string[]): Promise<void> {
