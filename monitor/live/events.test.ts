@@ -154,6 +154,19 @@ test('a symbol that moves to another monitor gets its late event there, although
   expect(returns()[6].return).toBeCloseTo(Math.log((A[7].price + 3) / A[6].price), 12);
 });
 
+test('a symbol that leaves a monitor and comes back, all before its first checkpoint, has its events again', async () => {
+  const group = new Group();
+  group.sendUpTo(8, { 7: [{ event: 'dividend', ...A[3], amount: 3 }] });
+  const monitor = group.join([0, 1]);
+  await group.caughtUp();
+  monitor.membership.assignment = { ...monitor.membership.assignment, partitions: [1] };
+  await until(() => monitor.service.status.rebalances === 2);
+  group.send(1, A[8]);
+  const returns = () => ofType('risk', standing(group.written)).filter(({ symbol }) => symbol === 'A');
+  await until(() => returns().length === 8);
+  expect(returns()[2].return).toBeCloseTo(Math.log((A[3].price + 3) / A[2].price), 12);
+});
+
 test('a monitor whose writes land after its successor has revised them puts them right before it lets go', async () => {
   const group = new Group();
   group.sendUpTo(104);

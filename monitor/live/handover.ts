@@ -86,7 +86,7 @@ export class Handover {
   }
 
   /**
-   * Takes the symbols that a partition's checkpoint has a later state of. Returns false if the survey is out of date.
+   * Takes the symbols that a partition's checkpoint has a later state of, and its events. Returns false if the survey is out of date.
    * @param starts Gets the checkpoint's cursor, if the one that the survey starts from turns out to be damaged.
    */
   private async adopt(
@@ -97,12 +97,15 @@ export class Handover {
   ): Promise<boolean> {
     const { checkpoints, partitions, surveys, intake } = this.parts;
     const wanted = new Set([...awaited.keys()].filter((symbol) => this.hasLaterState(survey, symbol)));
-    if (wanted.size === 0) return true;
+    // One that starts afresh needs the checkpoint's events: this monitor may have given its own to a state that it has dropped.
+    const isFresh = (symbol: string) => !partitions.positions.of(symbol) && this.spanIn(survey, symbol);
+    const needed = new Set([...wanted, ...(partitions.events ? [...awaited.keys()].filter(isFresh) : [])]);
+    if (needed.size === 0) return true;
     let found: { parts: SymbolPart[]; firing: readonly AlertRecord[]; events?: Uint8Array } = { parts: [], firing: [] };
     const theirs = checkpoints.of(survey.partition);
     const head = await theirs.load({
       take(part) {
-        if (part.type === 'symbol' && wanted.has(part.symbol)) found.parts.push(part);
+        if (part.type === 'symbol' && needed.has(part.symbol)) found.parts.push(part);
         if (part.type === 'events') found.events = new Uint8Array(part.state);
         if (part.type === 'alerts') found.firing = part.firing;
       },
@@ -112,11 +115,12 @@ export class Handover {
     const isOlder = head && survey.label && theirs.latest && newestFirst(survey.label, theirs.latest) < 0;
     if (isOlder && (head.cursor.era !== survey.cursor.era || !head.roster)) {
       throw new SettingsError(
-        `${quoted([...wanted][0])} has moved from partition ${survey.partition}, whose checkpoint with its state is damaged. Run one monitor until it has saved again`,
+        `${quoted([...needed][0])} has moved from partition ${survey.partition}, whose checkpoint with its state is damaged. Run one monitor until it has saved again`,
       );
     }
     if (isOlder) starts.set(survey.partition, head.cursor);
-    else if (found.parts.length < wanted.size) return (surveys.discard(survey.partition), false);
+    else if (found.parts.filter(({ symbol }) => wanted.has(symbol)).length < wanted.size)
+      return (surveys.discard(survey.partition), false);
     partitions.events?.restore(found.events);
     if ((await partitions.events?.catchUp(goesOn)) === false) return false;
     // Alerts of the state that is replaced may still be on their way.
