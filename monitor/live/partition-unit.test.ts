@@ -203,6 +203,30 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     expect(again.filter(({ withdrawn }) => withdrawn)).toEqual([]);
   });
 
+  test('a checkpoint has no alerts of a symbol that came while it was written, since it has no state to judge them by', async () => {
+    const [store, sent, again] = [new MemoryStore(), [], []];
+    let comeBack;
+    const away = new Promise((resolve) => (comeBack = resolve));
+    const first = monitor(store, options, [channelOf((alerts) => away.then(() => void sent.push(...alerts)))]);
+    const [old, home] = [0, 1].map(first.unitOf);
+    const write = async (records) => first.alerts.write(await records);
+    await write(old.take(days(0, 148)));
+    await write(home.take([quote('B', 0, 1)]));
+    let rest;
+    await home.save(() => (rest ??= write(home.take(days(148, 153)))));
+    comeBack();
+    await write(first.assess([correction]));
+    await first.alerts.close('patiently');
+    await old.save();
+
+    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
+    await loadAll([0, 1].map(next.unitOf));
+    await next.alerts.close('patiently');
+    expect(sent.filter(({ withdrawn }) => withdrawn)).not.toEqual([]);
+    expect(standing([...sent, ...again])).toEqual(standing(sent));
+    expect(next.alerts.firing).toEqual(first.alerts.firing);
+  });
+
   test.each([160, 420])('none that holds is withdrawn, with the later state at day %i', async (lastDay) => {
     const { again } = await crash({ savedAt: 148, order: [0, 1], told: dividend, lastDay });
     expect(again.filter(({ withdrawn }) => withdrawn)).toEqual([]);

@@ -145,6 +145,10 @@ export abstract class Unit {
       this.kind === 'portfolios'
         ? []
         : series.saveRetired().filter(({ timeline }) => this.reads?.(timeline.partition) ?? true);
+    // One that comes meanwhile has no state here, and its alerts could outlive what another checkpoint has made of them.
+    const atCursor = new Set(this.symbols);
+    const isSaved = (alert: AlertRecord) =>
+      this.owns(alert) && (isPortfolioStageAlert(alert) || atCursor.has(alert.symbol ?? ''));
     const forgotten = [...this.symbols].filter((symbol) => !latest.has(symbol));
     const names = [...this.symbols].filter((symbol) => latest.has(symbol));
     const roster =
@@ -158,7 +162,7 @@ export abstract class Unit {
       const waiting = this.symbolsWithUnsent();
       for (const symbol of forgotten) if (!latest.has(symbol) && !waiting.has(symbol)) this.symbols.delete(symbol);
       unsent = this.countUnsent();
-      return { type: 'alerts', ...this.context.alerts.save(this.owns) };
+      return { type: 'alerts', ...this.context.alerts.save(isSaved) };
     };
     async function* parts(): AsyncGenerator<Part> {
       for await (const part of symbols) {
