@@ -1,6 +1,6 @@
 // A market that goes on through Kafka while monitors are mistreated, and the comparison with a run that is not.
 import { createServer, request } from 'node:http';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createMonitor } from '../../index';
 import { Offsets } from '../../monitor/kafka/offsets';
@@ -49,9 +49,14 @@ export async function faultyLink() {
       return incoming.socket.destroy();
     }
     const options = { method: incoming.method, headers: incoming.headers };
+    // The answer is read whole even if its monitor has been killed, or the socket would keep the tests from ending.
     const onward = request(INFLUX + incoming.url, options, (answer) =>
-      answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers)),
+      buffer(answer).then(
+        (body) => outgoing.writeHead(answer.statusCode, answer.headers).end(body),
+        () => incoming.socket.destroy(),
+      ),
     );
+    onward.on('socket', (socket) => socket.unref());
     incoming.pipe(onward.on('error', () => incoming.socket.destroy()));
     incoming.on('error', () => onward.destroy());
   }).unref();
