@@ -136,19 +136,30 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     return [...all].sort();
   }
 
-  async function loadAll(units) {
+  /** A first run, whose channel takes nothing until `comeBack`. */
+  function withChannelAway() {
+    const [store, sent] = [new MemoryStore(), []];
+    let comeBack;
+    const away = new Promise((resolve) => (comeBack = resolve));
+    const first = monitor(store, options, [channelOf((alerts) => away.then(() => void sent.push(...alerts)))]);
+    return { store, first, sent, comeBack, write: async (records) => first.alerts.write(await records) };
+  }
+
+  /** Loads the partitions in this order. `again` is what that sends. */
+  async function recover(store, partitions) {
+    const again = [];
+    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
+    const units = partitions.map(next.unitOf);
     for (const unit of units) await unit.load();
     for (const unit of units) await unit.withdrawAgain();
+    await next.alerts.close('patiently');
+    return { next, again };
   }
 
   /** What a first run sends, and then what a recovery from its two checkpoints does. */
   async function crash({ savedAt, told, lastDay, order }) {
-    const [store, sent, again] = [new MemoryStore(), [], []];
-    let comeBack;
-    const away = new Promise((resolve) => (comeBack = resolve));
-    const first = monitor(store, options, [channelOf((alerts) => away.then(() => void sent.push(...alerts)))]);
+    const { store, first, sent, comeBack, write } = withChannelAway();
     const [old, home] = [0, 1].map(first.unitOf);
-    const write = async (records) => first.alerts.write(await records);
     await write(old.take(days(0, savedAt)));
     // The rest comes between the symbol's part of the checkpoint and the alerts' part.
     let rest;
@@ -159,9 +170,7 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     await first.alerts.close('patiently');
     await home.save();
 
-    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
-    await loadAll(order.map(next.unitOf));
-    await next.alerts.close('patiently');
+    const { again } = await recover(store, order);
     expect(again.filter(({ time, status }) => time.startsWith('2020-05-30') && status === 'event')).not.toEqual([]);
     return { sent, again };
   }
@@ -179,10 +188,8 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
   });
 
   test('one that a correction has raised is not withdrawn for a state from before the correction', async () => {
-    const [store, again] = [new MemoryStore(), []];
-    const first = monitor(store, options, [channelOf(() => new Promise(() => undefined))]);
+    const { store, first, write } = withChannelAway();
     const units = [0, 1, 2].map(first.unitOf);
-    const write = async (records) => first.alerts.write(await records);
     await write(units[0].take(days(0, 130)));
     await write(first.assess([event('dividend', 'A', 129, { amount: 0.01, place })]));
     async function meanwhile() {
@@ -196,20 +203,14 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     await write(units[2].take(days(136, 137)));
     await units[2].save();
 
-    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
-    await loadAll([0, 1, 2].map(next.unitOf));
-    await next.alerts.close('patiently');
+    const { again } = await recover(store, [0, 1, 2]);
     expect(standing(again)).toContainEqual(expect.stringMatching(/^jump.*2020-05-15/));
     expect(again.filter(({ withdrawn }) => withdrawn)).toEqual([]);
   });
 
   test('a checkpoint has no alerts of a symbol that came while it was written, since it has no state to judge them by', async () => {
-    const [store, sent, again] = [new MemoryStore(), [], []];
-    let comeBack;
-    const away = new Promise((resolve) => (comeBack = resolve));
-    const first = monitor(store, options, [channelOf((alerts) => away.then(() => void sent.push(...alerts)))]);
+    const { store, first, sent, comeBack, write } = withChannelAway();
     const [old, home] = [0, 1].map(first.unitOf);
-    const write = async (records) => first.alerts.write(await records);
     await write(old.take(days(0, 148)));
     await write(home.take([quote('B', 0, 1)]));
     let rest;
@@ -219,9 +220,7 @@ describe('a symbol is saved with two partitions, and the earlier checkpoint has 
     await first.alerts.close('patiently');
     await old.save();
 
-    const next = monitor(store, options, [channelOf(async (alerts) => void again.push(...alerts))]);
-    await loadAll([0, 1].map(next.unitOf));
-    await next.alerts.close('patiently');
+    const { next, again } = await recover(store, [0, 1]);
     expect(sent.filter(({ withdrawn }) => withdrawn)).not.toEqual([]);
     expect(standing([...sent, ...again])).toEqual(standing(sent));
     expect(next.alerts.firing).toEqual(first.alerts.firing);
