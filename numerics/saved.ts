@@ -56,6 +56,17 @@ function fields<S extends Shapes>(shapes: S): Shape<Fields<S>> {
   };
 }
 
+/** Any of the fields may be absent, as JSON leaves out those that are undefined. */
+function some<S extends Shapes>(shapes: S): Shape<Partial<Fields<S>>> {
+  const entries = Object.entries(shapes);
+  return (value) => {
+    const checked = { ...object(value) };
+    for (const [name, shape] of entries)
+      if (checked[name] !== undefined) checked[name] = within(name, shape, checked[name]);
+    return checked as Partial<Fields<S>>;
+  };
+}
+
 function typedArray<T extends { length: number }>(
   type: (new () => unknown) & { readonly prototype: T },
   length?: number,
@@ -89,6 +100,7 @@ export const is = {
   typedArray,
   list,
   fields,
+  some,
   oneOf: <const T extends string>(choices: readonly T[]) =>
     that<T>(`one of ${choices.join(', ')}`, (value) => choices.includes(value as T)),
   optional:

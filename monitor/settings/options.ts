@@ -215,6 +215,11 @@ export const OPTIONS = {
     as: 'latenessMs',
     flag: flag('bar', 'time', 'how far out of order they may come'),
   },
+  /** Whether to add a one-day forecast to a feed of any pace. The alerts then watch the day. */
+  daily: {
+    read: check.by(z.boolean('true or false')),
+    flag: flag('bar', undefined, "add a one-day forecast, test today's loss against it, and alert on the day"),
+  },
   /** How many of a symbol's latest prices a correction may reach back, up to 250. Default 20; 0 is off. */
   correctionWindow: {
     read: check.whole(0, 250),

@@ -1,17 +1,23 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import { firstFailing } from '../../numerics/search';
-import type { Mark } from './mark';
+import { type Mark, type MarkExtras, SAVED_EXTRAS } from './mark';
 
 /** A mark's numbers before its quantiles: time, value, price, flags, scale, and the three scales of its period. */
 const HEAD = 8;
 const FLAG = { isChange: 1, warmingUp: 2 };
 
-const SAVED = stored('marks', { levels: is.number, numbers: is.typedArray(Float64Array) });
+const SAVED = stored('marks', {
+  levels: is.number,
+  numbers: is.typedArray(Float64Array),
+  extras: is.list(is.optional(SAVED_EXTRAS)),
+});
 
 /** One symbol's marks in order of time, packed: as objects they would take four times the memory. */
 export class MarkList {
   length = 0;
   private numbers: Float64Array = new Float64Array(0);
+  /** By place. It is empty for as long as no mark has any. */
+  private extras: (MarkExtras | undefined)[] = [];
   private readonly width: number;
 
   constructor(
@@ -34,8 +40,10 @@ export class MarkList {
     return firstFailing(0, this.length, (i) => this.timeAt(i) < timeMs);
   }
 
-  push({ timeMs, value, price, isChange, warmingUp, next, scales }: Mark): void {
-    const { width, levels } = this;
+  push({ timeMs, value, price, isChange, warmingUp, next, scales, more }: Mark): void {
+    const { width, levels, extras } = this;
+    while (more && extras.length < this.length) extras.push(undefined);
+    if (more ?? extras.length > this.length) extras[this.length] = more;
     const start = this.length++ * width;
     if (start === this.numbers.length) this.resize(Math.ceil(1.25 * this.length) + 3);
     const { numbers } = this;
@@ -73,6 +81,7 @@ export class MarkList {
         ? null
         : { scale, falls: quantiles(start + HEAD), rises: quantiles(start + HEAD + levels) },
       scales: Number.isNaN(own) ? null : { own, expected: numbers[start + 6], next: numbers[start + 7] },
+      more: this.extras.at(place),
     };
   }
 
@@ -84,19 +93,21 @@ export class MarkList {
 
   dropFirst(count: number): void {
     this.numbers.copyWithin(0, count * this.width, this.length * this.width);
+    this.extras.splice(0, count);
     this.length -= count;
     if (this.numbers.length > 4 * (this.length + 8) * this.width) this.resize(2 * this.length);
   }
 
   save(): Saved<typeof SAVED> {
-    return { levels: this.levels, numbers: this.numbers.subarray(0, this.length * this.width) };
+    const { levels, length } = this;
+    return { levels, numbers: this.numbers.subarray(0, length * this.width), extras: this.extras.slice(0, length) };
   }
 
   restore(saved: unknown): void {
-    const { levels, numbers } = SAVED(saved);
+    const { levels, numbers, extras } = SAVED(saved);
     const old = new MarkList(this.symbol, levels);
-    [old.numbers, old.length] = [numbers, numbers.length / old.width];
-    if (levels === this.levels) [this.numbers, this.length] = [numbers.slice(), old.length];
+    [old.numbers, old.length, old.extras] = [numbers, numbers.length / old.width, [...extras]];
+    if (levels === this.levels) [this.numbers, this.length, this.extras] = [numbers.slice(), old.length, old.extras];
     else for (const mark of old.slice(0)) this.push(mark);
   }
 

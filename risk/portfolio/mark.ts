@@ -16,6 +16,23 @@ export interface Mark {
   readonly next: MarkForecast | null;
   /** Null where all are 1. */
   readonly scales: PeriodScales | null;
+  readonly more?: MarkExtras | undefined;
+}
+
+/** What only some markets and settings give. */
+export interface MarkExtras {
+  readonly shut?: Shut | undefined;
+}
+
+/** The closure that the mark is in, or else the next. */
+export interface Shut {
+  readonly fromMs: number;
+  readonly toMs: number;
+  /** The length of the symbol's periods. */
+  readonly barMs: number;
+  /** The forecast scales of the return over it, and of an ordinary period's. */
+  readonly scale: number;
+  readonly ordinary: number;
 }
 
 /** Of the next return's law. */
@@ -69,7 +86,11 @@ export interface Retired {
 /** What the symbol stage tells the portfolio stage. */
 export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
 
-export const SAVED_MARK: Shape<Mark> = is.fields({
+export const SAVED_EXTRAS: Shape<MarkExtras> = is.some({
+  shut: is.each(['fromMs', 'toMs', 'barMs', 'scale', 'ordinary'], is.number),
+});
+
+const SAVED_CORE = is.fields({
   type: is.oneOf(['mark']),
   symbol: is.text,
   timeMs: is.number,
@@ -80,3 +101,5 @@ export const SAVED_MARK: Shape<Mark> = is.fields({
   next: is.nullable(is.fields({ scale: figure, falls: is.list(figure), rises: is.list(figure) })),
   scales: is.nullable(is.each(['own', 'expected', 'next'], figure)),
 });
+
+export const SAVED_MARK: Shape<Mark> = is.both(SAVED_CORE, is.some({ more: SAVED_EXTRAS }));

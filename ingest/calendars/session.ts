@@ -1,0 +1,13 @@
+/** From one instant to another. */
+export interface Span {
+  readonly fromMs: number;
+  readonly toMs: number;
+}
+
+/** One trading day. */
+export interface Session {
+  /** The date that it is known by, as UTC's midnight. */
+  readonly dayMs: number;
+  readonly openMs: number;
+  readonly closeMs: number;
+}
