@@ -1,10 +1,13 @@
 import { is, type Saved, stored } from '../numerics/saved';
+import type { Calendar } from './calendars/calendar';
 import { DAY_MS } from './time';
 import { TradingHours } from './trading-hours';
 
 const YEAR_MS = 365.25 * DAY_MS;
 const TRADING_DAYS = 252;
 const RECENT_GAPS = 21;
+/** With a calendar, a symbol's own count of bars a day is trusted after this many days. */
+const COUNTED_DAYS = 3;
 /** Weekly, fortnightly, monthly, quarterly and yearly data. */
 const CALENDAR_FREQUENCIES = [52, 26, 12, 4, 1];
 
@@ -17,6 +20,8 @@ const SAVED = stored('frequency', {
 
 /** How many periods make a year, judged from the times of a symbol's returns so far. */
 export class Frequency {
+  /** The least share of the latest answer that may turn out to be right. It is below 1 until the length of a day is known. */
+  leastShare = 1;
   private latestMs = NaN;
   private gapCount = 0;
   private readonly recentGapsMs = new Float64Array(RECENT_GAPS);
@@ -36,10 +41,11 @@ export class Frequency {
   }
 
   /** Takes the next return's time. One return has no spacing, and is taken to be daily. */
-  periodsPerYear(timeMs: number): number {
+  periodsPerYear(timeMs: number, calendar?: Calendar): number {
+    this.leastShare = 1;
     if (Number.isNaN(this.latestMs)) {
       this.latestMs = timeMs;
-      return TRADING_DAYS;
+      return calendar?.sessionsPerYear ?? TRADING_DAYS;
     }
     this.recentGapsMs[this.gapCount++ % RECENT_GAPS] = timeMs - this.latestMs;
     this.hours.add(this.latestMs, timeMs);
@@ -55,8 +61,7 @@ export class Frequency {
       else if (days > 4.5) longer++;
       else if (days > 1.5) weekends++;
     }
-    if (3 * intraday > count)
-      return this.hours.barsPerDay(timeMs) * (this.hours.takesWeekendsOff(timeMs) ? TRADING_DAYS : 365);
+    if (3 * intraday > count) return this.barsPerYear(timeMs, calendar);
     if (2 * longer > count) {
       const rate = YEAR_MS / this.recentGapsMs.slice(0, count).sort()[count >> 1];
       return CALENDAR_FREQUENCIES.find((usual) => Math.abs(rate / usual - 1) < 0.15) ?? rate;
@@ -65,6 +70,20 @@ export class Frequency {
     if (count >= 5 && 2 * (weekends + longer) > count + 1)
       return (YEAR_MS * count) / this.recentGapsMs.reduce((sum, each) => sum + each);
     // A market that closes at weekends has at least one long gap in any nine.
-    return count >= 6 && weekends + longer <= count / 10 ? 365 : TRADING_DAYS;
+    return calendar?.sessionsPerYear ?? (count >= 6 && weekends + longer <= count / 10 ? 365 : TRADING_DAYS);
+  }
+
+  private barsPerYear(timeMs: number, calendar: Calendar | undefined): number {
+    const { hours } = this;
+    if (!calendar) {
+      const days = hours.takesWeekendsOff(timeMs) ? TRADING_DAYS : 365;
+      if (hours.days === 0) this.leastShare = (hours.leastShare(timeMs) * TRADING_DAYS) / days;
+      return hours.barsPerDay(timeMs) * days;
+    }
+    if (hours.days >= COUNTED_DAYS) return hours.barsPerDay(timeMs) * calendar.sessionsPerYear;
+    const gapsMs = this.recentGapsMs.subarray(0, this.gapCount);
+    const longestMs = Math.max(1.5 * Math.min(...gapsMs), DAY_MS / 48);
+    const open = gapsMs.filter((gapMs) => gapMs <= longestMs);
+    return (calendar.sessionsPerYear * calendar.usualOpenMs * open.length) / open.reduce((sum, each) => sum + each);
   }
 }

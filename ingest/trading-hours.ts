@@ -4,6 +4,7 @@ import { DAY_MS } from './time';
 const HOUR_MS = DAY_MS / 24;
 const WEEK_MS = 7 * DAY_MS;
 const RECENT_DAYS = 12;
+const SHORT_SESSION_MS = 6 * HOUR_MS;
 /** A gap this long, and this many times the one before, is a night or a weekend. */
 const CLOSURE = { shortestMs: 4 * HOUR_MS, gaps: 1.5 };
 /** From the epoch to 06:00 UTC on a Saturday. For the next 18 hours only a market that never closes is open. */
@@ -70,6 +71,16 @@ export class TradingHours {
     if (counts.length === 0) return (span.count * DAY_MS) / (nowMs - span.startMs);
     // A first span that ran into a weekend is short.
     return counts.length === 1 ? Math.max(usual, span.count) : usual;
+  }
+
+  /** How many spans of 24 hours it has to go by. */
+  get days(): number {
+    return this.counts.length;
+  }
+
+  /** Until a whole day has been seen, the share of `barsPerDay` that there are if the market soon shuts. */
+  leastShare(nowMs: number): number {
+    return Math.max(nowMs - this.span.startMs, SHORT_SESSION_MS) / DAY_MS;
   }
 
   takesWeekendsOff(nowMs: number): boolean {

@@ -1,10 +1,11 @@
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
-import { SilenceWatch } from '../../risk/alerts/silence-watch';
-import type { Action, Forgotten, Mark, Retired, Revision } from '../../risk/portfolio/mark';
+import { type OpenTime, SilenceWatch } from '../../risk/alerts/silence-watch';
+import { type Action, type Forgotten, isRow, type Mark, type Retired, type Revision } from '../../risk/portfolio/mark';
 import { BEAT, Market } from '../../risk/portfolio/market';
 import { windowFor } from '../../risk/portfolio/scenarios';
 import { type AlertRecord, type MonitorRecord, pushAlerts } from '../records';
+import { calendarOf } from '../settings/calendars';
 import type { Settings } from '../settings/settings';
 import { type Book, framesFor } from './book';
 import { Books } from './books';
@@ -64,7 +65,8 @@ export class PortfolioStage {
     this.books = new Books(settings, this.market, warn);
     this.books.start(saved, own?.levels ?? savedLevels ?? levels);
     this.waitedMs = 0;
-    this.silence = rules?.silence && new SilenceWatch(rules.silence, isoTime);
+    const openTime: OpenTime = (symbol, fromMs, toMs) => calendarOf(settings, symbol ?? BEAT)?.openMsBetween(fromMs, toMs);
+    this.silence = rules?.silence && new SilenceWatch(rules.silence, isoTime, openTime);
     if (own?.silence !== undefined) this.silence?.restore(own.silence);
     this.clock = new SharedClock(own?.credits);
     this.latestMs = new Map(own?.latest.map(({ symbol, timeMs }) => [symbol, timeMs]));
@@ -136,7 +138,7 @@ export class PortfolioStage {
   }
 
   private takeMark(mark: Mark, records: MonitorRecord[]): void {
-    const [{ symbol, timeMs, warmingUp }, { market }] = [mark, this];
+    const [{ symbol, timeMs }, { market }] = [mark, this];
     const { fromMs: retiredMs = -Infinity, toMs: backMs } = market.retired.get(symbol) ?? {};
     // A monitor that recovers from a checkpoint sends some marks again.
     if (timeMs <= Math.max(this.latestMs.get(symbol) ?? -Infinity, retiredMs)) return;
@@ -153,7 +155,7 @@ export class PortfolioStage {
         records,
       );
     this.latestMs.set(symbol, timeMs);
-    if (this.silence) pushAlerts(records, this.silence.hear(symbol, { time: isoTime(timeMs), timeMs }, !warmingUp));
+    if (this.silence) pushAlerts(records, this.hear(this.silence, mark));
     // Version 1 of the journal left out the returns of symbols that no portfolio held.
     if (Number.isNaN(mark.value)) return;
     const beat = market.add(mark);
@@ -166,6 +168,13 @@ export class PortfolioStage {
         records,
       );
     if (beat && this.retiring.size > 0) this.freeRetired();
+  }
+
+  private hear(silence: SilenceWatch, mark: Mark) {
+    const { symbol, timeMs, warmingUp, more } = mark;
+    const isWarm = !warmingUp || (more?.today?.scale ?? 0) > 0;
+    const shut = more?.shut && { fromMs: more.shut.fromMs, toMs: more.shut.toMs };
+    return silence.hear(symbol, { time: isoTime(timeMs), timeMs }, isWarm, isRow(mark) ? { isRow: true } : { shut });
   }
 
   private hand(mark: Mark, books: readonly Book[], records: MonitorRecord[]): void {

@@ -1,5 +1,7 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import { duration } from '../figures';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../intraday/trading-clock';
+import type { Gap } from '../intraday/trading-day';
 import { Alarm, type AlertRecord, type Moment } from './alarm';
 import type { Rules } from './rules';
 
@@ -7,6 +9,22 @@ import type { Rules } from './rules';
 const USUAL_GAPS = 4;
 const SHORTEST_SILENCE_MS = 60_000;
 const GAP_MEMORY = 50;
+/** How far one symbol's times may be behind another's, or behind the clock, as those of a delayed feed are. */
+const MOST_DELAY_MS = 20 * MINUTE_MS;
+/** Data that are older than this are history, whose market hours the clock says nothing of. */
+const RECENT_MS = 7 * DAY_MS;
+/** A closure this long may hide a change of the clocks, which puts off an opening that was only learned. */
+const WEEKEND_MS = 30 * HOUR_MS;
+
+/** For how long a calendar has a symbol's market, or with null the feed's, open between two times. Undefined if it has none. */
+export type OpenTime = (symbol: string | null, fromMs: number, toMs: number) => number | undefined;
+
+/** What a return says of its symbol's hours. */
+export interface Hours {
+  readonly shut?: Gap | undefined;
+  /** Whether it is a row of daily history among the bars of a one-day forecast. */
+  readonly isRow?: boolean;
+}
 
 export interface Speaker {
   readonly alarm: Alarm;
@@ -21,6 +39,9 @@ interface SymbolSpeaker extends Speaker {
   gaps: number;
   /** The usual gap is a geometric mean, which nights and weekends hardly move. */
   meanLogGap: number;
+  hours: Hours;
+  /** As `heardMs`, which the end of an outage may put off. */
+  spokeMs: number;
 }
 
 const SAVED_SPEAKER = {
@@ -34,11 +55,14 @@ const SAVED = stored('silence', {
   feedLimitMs: is.number,
   feed: is.optional(is.fields(SAVED_SPEAKER)),
   symbols: is.list(
-    is.fields({ ...SAVED_SPEAKER, symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number }),
+    is.both(
+      is.fields({ ...SAVED_SPEAKER, symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number }),
+      is.some({ spokeMs: is.number, hours: is.some({ shut: is.each(['fromMs', 'toMs'], is.number), isRow: is.boolean }) }),
+    ),
   ),
 });
 
-/** Notices symbols that have stopped, in live time. If all have, there is one alert for the feed, not one for each. */
+/** Notices symbols that have stopped, in live time and while their markets are open. If all have, there is one alert for the feed, not one for each. */
 export class SilenceWatch {
   private readonly symbols = new Map<string, SymbolSpeaker>();
   private feed: Speaker | undefined;
@@ -49,14 +73,14 @@ export class SilenceWatch {
   constructor(
     private readonly rule: NonNullable<Rules['silence']>,
     private readonly isoTime: (timeMs: number) => string,
+    private readonly openTime: OpenTime = () => undefined,
   ) {}
 
   /** Takes every return. */
-  hear(symbol: string, at: Moment, warm: boolean): (AlertRecord | undefined)[] {
+  hear(symbol: string, at: Moment, warm: boolean, hours: Hours = {}): (AlertRecord | undefined)[] {
     const feed = (this.feed ??= this.speaker(null, at));
     let own = this.symbols.get(symbol);
-    if (!own)
-      this.symbols.set(symbol, (own = Object.assign(this.speaker(symbol, at), { warm, gaps: 0, meanLogGap: 0 })));
+    if (!own) this.symbols.set(symbol, (own = { ...this.speaker(symbol, at), warm, gaps: 0, meanLogGap: 0, hours, spokeMs: 0 }));
 
     const alerts = [this.resume(feed, at, this.feedLimitMs), this.resume(own, at, this.limitOf(own))];
     // Symbols that the feed's silence would have made silent get their full time to come back.
@@ -64,13 +88,15 @@ export class SilenceWatch {
     if (outageMs > this.feedLimitMs) {
       for (const each of this.symbols.values()) if (this.limitOf(each) < outageMs) each.heardMs = this.nowMs;
     }
-    if (at.timeMs > own.latest.timeMs) {
+    if (own.hours.isRow !== hours.isRow) own.gaps = 0;
+    else if (at.timeMs > own.latest.timeMs) {
       own.gaps = Math.min(own.gaps + 1, GAP_MEMORY);
       own.meanLogGap += (Math.log(at.timeMs - own.latest.timeMs) - own.meanLogGap) / own.gaps;
     }
     if (at.timeMs > feed.latest.timeMs || this.symbols.size === 1) feed.latest = at;
     own.latest = at;
-    own.heardMs = feed.heardMs = this.nowMs;
+    own.heardMs = own.spokeMs = feed.heardMs = this.nowMs;
+    own.hours = hours;
     own.warm = warm;
     return alerts;
   }
@@ -89,13 +115,18 @@ export class SilenceWatch {
     const alerts = [];
     // A length that the user has set needs nothing learned, so it holds for the feed from the start.
     this.feedLimitMs = this.rule.afterMs ?? Infinity;
-    for (const own of this.symbols.values()) {
-      if (!own.warm) continue;
+    const quietMs = this.nowMs - feed.heardMs;
+    const isRecent = now.timeMs - feed.latest.timeMs < RECENT_MS;
+    const leastMs = Math.max(feed.latest.timeMs, isRecent ? now.timeMs : -Infinity) - MOST_DELAY_MS;
+    let isMissed = this.symbols.size === 0 && (this.openTime(null, now.timeMs - quietMs, now.timeMs) ?? Infinity) > this.feedLimitMs;
+    for (const [symbol, own] of this.symbols) {
       const limitMs = this.limitOf(own);
-      this.feedLimitMs = Math.min(this.feedLimitMs, limitMs);
-      if (feed.heardMs - own.heardMs > limitMs) alerts.push(this.raise(own, limitMs));
+      if (own.warm) this.feedLimitMs = Math.min(this.feedLimitMs, limitMs);
+      const isLate = this.nowMs - own.heardMs > limitMs && this.openSince(symbol, own, leastMs) > limitMs;
+      isMissed ||= isLate && quietMs > limitMs && (own.warm || this.rule.afterMs !== undefined);
+      if (isLate && own.warm && feed.heardMs - own.heardMs > limitMs) alerts.push(this.raise(own, limitMs));
     }
-    if (this.nowMs - feed.heardMs > this.feedLimitMs) alerts.push(this.raise(feed, this.feedLimitMs));
+    if (isMissed && quietMs > this.feedLimitMs) alerts.push(this.raise(feed, this.feedLimitMs));
     return alerts;
   }
 
@@ -115,7 +146,7 @@ export class SilenceWatch {
     };
     this.feed = feed && { ...feed, alarm: alarmOf(null, feed.alarm) };
     for (const { symbol, ...each } of symbols)
-      this.symbols.set(symbol, { ...each, alarm: alarmOf(symbol, each.alarm) });
+      this.symbols.set(symbol, { hours: {}, spokeMs: each.heardMs, ...each, alarm: alarmOf(symbol, each.alarm) });
   }
 
   private speaker(symbol: string | null, latest: Moment): Speaker {
@@ -127,6 +158,21 @@ export class SilenceWatch {
     return (
       this.rule.afterMs ?? (gaps > 0 ? Math.max(USUAL_GAPS * Math.exp(meanLogGap), SHORTEST_SILENCE_MS) : Infinity)
     );
+  }
+
+  /**
+   * For how long its market has been open since its latest return. Its own time runs on from that return.
+   * @param leastMs What the other symbols and the clock say that the time is at least.
+   */
+  private openSince(symbol: string, { latest, spokeMs, hours, gaps, meanLogGap }: SymbolSpeaker, leastMs: number): number {
+    const [fromMs, toMs] = [latest.timeMs, Math.max(latest.timeMs + this.nowMs - spokeMs, leastMs)];
+    const isDaily = gaps > 0 && Math.exp(meanLogGap) > DAY_MS / 2;
+    // The usual limit of daily data allows for weekends already.
+    if (isDaily && this.rule.afterMs === undefined) return Infinity;
+    const [openMs, { shut }] = [isDaily ? undefined : this.openTime(symbol, fromMs, toMs), hours];
+    if (openMs !== undefined || !shut) return openMs ?? Infinity;
+    const opensMs = shut.toMs + (shut.toMs - shut.fromMs > WEEKEND_MS ? HOUR_MS : 0);
+    return toMs - fromMs - Math.max(Math.min(toMs, opensMs) - Math.max(fromMs, shut.fromMs), 0);
   }
 
   /** The data's time stands still in a silence, so the cool-down counts the silence too. */

@@ -16,6 +16,8 @@ const FEWEST_PARTICLES = 2;
 export interface SymbolState {
   readonly return: number;
   readonly volatilityAnnual: number;
+  /** The least share of that which may be right, while the length of the trading day is in doubt. */
+  readonly leastShare?: number;
   readonly jumpProbability: number | null;
   readonly ess: number | null;
 }
@@ -24,7 +26,7 @@ const SAVED = stored('symbolAlerts', { isChange: is.boolean, alarms: is.nested, 
 
 /** The rules on one symbol's returns. */
 export class SymbolWatch {
-  private readonly breaches: BreachWatch;
+  readonly breaches: BreachWatch;
   private readonly jump: Alarm | undefined;
   private readonly volatility: Alarm | undefined;
   private readonly degenerate: Alarm | undefined;
@@ -37,10 +39,11 @@ export class SymbolWatch {
     symbol: string,
     private readonly isChange: boolean,
     private readonly particles: number,
+    isDaily = false,
   ) {
     const subject = { symbol, portfolio: null };
     this.size = isChange ? significant : percent;
-    this.breaches = new BreachWatch(rules, subject, this.size);
+    this.breaches = new BreachWatch(rules, subject, this.size, isDaily);
     [this.jump, this.volatility, this.degenerate] = (['jump', 'volatility', 'degenerate'] as const).map(
       (name) => rules[name] && new Alarm(name, rules[name], subject),
     );
@@ -58,9 +61,9 @@ export class SymbolWatch {
     return { isChange, alarms: saveAlarms({ jump, volatility, degenerate }), breaches: this.breaches.save() };
   }
 
-  static restored(rules: Rules, symbol: string, particles: number, saved: unknown): SymbolWatch {
+  static restored(rules: Rules, symbol: string, particles: number, saved: unknown, isDaily = false): SymbolWatch {
     const { isChange, alarms, breaches } = SAVED(saved);
-    const watch = new SymbolWatch(rules, symbol, isChange, particles);
+    const watch = new SymbolWatch(rules, symbol, isChange, particles, isDaily);
     const { jump, volatility, degenerate } = watch;
     restoreAlarms({ jump, volatility, degenerate }, alarms);
     watch.breaches.restore(breaches);
@@ -69,29 +72,37 @@ export class SymbolWatch {
 
   /** Takes each tested return after the warm-up. `tested` and `coverage` are those of the rules' level. */
   check(at: Moment, state: SymbolState, tested: TestedRisk, coverage: Coverage): (AlertRecord | undefined)[] {
-    const { volatilityAnnual, jumpProbability, ess } = state;
-    const { size, highest, fewest, volatility } = this;
-    const likely = this.rules.jump?.probability ?? Infinity;
-    const alerts = this.breaches.check(at, state.return, tested, coverage);
-    if (jumpProbability !== null && jumpProbability >= likely) {
-      const text = `moved by ${size(state.return)}: a jump, with probability ${jumpProbability.toFixed(2)}`;
-      alerts.push(this.jump?.event(at, () => ({ value: jumpProbability, threshold: likely, text })));
-    }
-    alerts.push(
-      volatility?.condition(volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1), at, () => ({
-        value: volatilityAnnual,
-        threshold: highest,
-        text: `has a volatility of ${size(volatilityAnnual)} a year, ${highest < Infinity ? `against a level of ${size(highest)}` : 'and no level now'}`,
-      })),
-    );
-    if (ess === null) return alerts;
-    alerts.push(
-      this.degenerate?.condition(ess < fewest, at, () => ({
-        value: ess,
-        threshold: fewest,
-        text: `has ${ess.toFixed(0)} of ${this.particles} particles in effect${ess < fewest ? ', so its figures are unreliable' : ''}`,
-      })),
-    );
-    return alerts;
+    return [
+      ...this.breaches.check(at, state.return, tested, coverage),
+      this.checkJump(at, state),
+      this.checkVolatility(at, state),
+      this.checkParticles(at, state),
+    ];
+  }
+
+  checkJump(at: Moment, state: Pick<SymbolState, 'return' | 'jumpProbability'>): AlertRecord | undefined {
+    const [{ jumpProbability }, likely] = [state, this.rules.jump?.probability ?? Infinity];
+    if (jumpProbability === null || jumpProbability < likely) return undefined;
+    const text = `moved by ${this.size(state.return)}: a jump, with probability ${jumpProbability.toFixed(2)}`;
+    return this.jump?.event(at, () => ({ value: jumpProbability, threshold: likely, text }));
+  }
+
+  checkVolatility(at: Moment, state: Pick<SymbolState, 'volatilityAnnual' | 'leastShare'>): AlertRecord | undefined {
+    const [{ volatilityAnnual, leastShare = 1 }, { size, highest, volatility }] = [state, this];
+    return volatility?.condition(leastShare * volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1), at, () => ({
+      value: volatilityAnnual,
+      threshold: highest,
+      text: `has a volatility of ${size(volatilityAnnual)} a year, ${highest < Infinity ? `against a level of ${size(highest)}` : 'and no level now'}`,
+    }));
+  }
+
+  private checkParticles(at: Moment, { ess }: SymbolState): AlertRecord | undefined {
+    const { fewest } = this;
+    if (ess === null) return undefined;
+    return this.degenerate?.condition(ess < fewest, at, () => ({
+      value: ess,
+      threshold: fewest,
+      text: `has ${ess.toFixed(0)} of ${this.particles} particles in effect${ess < fewest ? ', so its figures are unreliable' : ''}`,
+    }));
   }
 }

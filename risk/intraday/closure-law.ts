@@ -28,6 +28,12 @@ const sdAt = (point: number) => Math.exp(LOWEST + STEP * point);
  */
 export class ClosureLaw {
   private readonly logLikelihoods = new Float64Array(POINTS);
+  private tail: number | undefined;
+
+  /** The 1% quantile of the forecast for a unit of 1. */
+  get lowest(): number {
+    return (this.tail ??= this.forecast(1).lowerTail(0.01).quantile);
+  }
 
   /** @param unit The standard deviation that the closure's length suggests. */
   forecast(unit: number): NormalMixture {
@@ -52,6 +58,7 @@ export class ClosureLaw {
   /** Takes a return over its `unit`. */
   learn(size: number): void {
     const { logLikelihoods } = this;
+    this.tail = undefined;
     for (let point = 0; point < POINTS; point++) {
       // A Cauchy's far tail, so that a crash or a bad print says little of ordinary nights.
       let density = (1e-3 * sdAt(point)) / (sdAt(point) ** 2 + size * size);

@@ -23,8 +23,10 @@ const STANDS_OUT = { errors: 2.5, days: 2.5 };
 /** A triangle, an hour to each side. */
 const KERNEL = Array.from({ length: 25 }, (_, i) => 1 - Math.abs(i - 12) / 12.5);
 
+export type Place = Pick<TradingClock, 'openedMs' | 'shiftMs' | 'barMs'>;
+
 /** The slot of the period that starts at a time. */
-export function slotOf({ openedMs, shiftMs, barMs }: TradingClock, startMs: number): number {
+export function slotOf({ openedMs, shiftMs, barMs }: Place, startMs: number): number {
   const opening = Math.max(Math.floor(Math.log2((startMs - openedMs) / MINUTE_MS)) + 1, 0);
   if (opening < OPENING_PRIOR.length) return CLOCK_SLOTS + opening;
   const slot = Math.floor((startMs + barMs / 2 - shiftMs) / SLOT_MS) % CLOCK_SLOTS;

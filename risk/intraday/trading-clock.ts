@@ -56,11 +56,19 @@ export class TradingClock {
     return this.gaps / (this.latestMs - this.firstMs);
   }
 
-  /** Takes each return's time. Gives the length of the closure that its period spans, or 0. */
-  take(timeMs: number, hasMoved: boolean): number {
+  /** In no order. */
+  get recentGapsMs(): Float64Array {
+    return this.recentMs.subarray(0, this.gaps);
+  }
+
+  /**
+   * Takes each return's time. Gives the length of the closure that its period spans, or 0.
+   * @param wasShut Whether a calendar has a closure in the period.
+   */
+  take(timeMs: number, hasMoved: boolean, wasShut = false): number {
     const gapMs = timeMs - this.latestMs;
     const filledMs = this.filledNight(timeMs, hasMoved);
-    const closureMs = this.isIntraday ? Math.max(gapMs > this.longestOrdinaryMs ? gapMs : 0, filledMs) : 0;
+    const closureMs = this.isIntraday ? Math.max(wasShut || gapMs > this.longestOrdinaryMs ? gapMs : 0, filledMs) : 0;
     if (closureMs >= NIGHT_MS) this.open(timeMs);
     if (Number.isNaN(gapMs)) this.firstMs = timeMs;
     else this.measure(gapMs);

@@ -1,9 +1,11 @@
 // A portfolio's risk and exposure at one moment, in all, by symbol and by child.
+import { is, type Saved } from '../../numerics/saved';
 import { isFlat } from './account';
 import type { Line } from './holdings';
 import { coverOf, type PortfolioRisk, riskOf } from './risk-of';
 import type { ScenarioHistory, Scenarios } from './scenarios';
-import { factorsOf, lossesAlone, type Position } from './valuation';
+import type { SymbolHistory } from './symbol-history';
+import { factorsOf, lossesAlone, type Position, SAVED_POSITIONS } from './valuation';
 
 /** By level, with undefined where there is no figure. */
 type Figures = readonly (number | undefined)[];
@@ -39,12 +41,31 @@ export interface Appraisal extends Exposure, Omit<PortfolioRisk, 'contributions'
   readonly uncovered: readonly Position[];
 }
 
+export const SAVED_STANDING = is.fields({
+  risks: is.list(is.optional(is.each(['var', 'es'], is.number))),
+  covered: SAVED_POSITIONS,
+  uncovered: SAVED_POSITIONS,
+});
+/** As much of an appraisal as it takes to test it. */
+export type Standing = Saved<typeof SAVED_STANDING>;
+
+export function standingOf({ risks, covered, uncovered }: Appraisal): Standing {
+  return { risks, covered, uncovered };
+}
+
+/** A history, and the rest that `ScenarioHistory.scenarios` takes. */
+export interface Outlook {
+  readonly history: ScenarioHistory;
+  readonly isSeasoned: boolean;
+  readonly stretchOf: (own: SymbolHistory) => number;
+}
+
 export function appraise(
   lines: readonly Line[],
-  history: ScenarioHistory,
-  scenarios: Scenarios,
+  { history, isSeasoned, stretchOf }: Outlook,
   { levels, children }: { readonly levels: readonly number[]; readonly children: number },
 ): Appraisal {
+  const scenarios = history.scenarios(isSeasoned, stretchOf);
   const positions = lines.flatMap(({ position }) => position ?? []);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
   const risk = isBlind ? { scenarios: 0, risks: [], contributions: [] } : riskOf(scenarios, positions, levels);
@@ -75,7 +96,7 @@ export function appraise(
       isFlat: own.every(isFlat),
       isStandIn: valued.some((position) => coverOf(scenarios, position) === 'standIn'),
       omission: own.map(omissionOf).find((each) => each !== undefined),
-      vars: own.every(isFlat) ? levels.map(() => 0) : varsOf(valued, history, scenarios, levels),
+      vars: own.every(isFlat) ? levels.map(() => 0) : varsOf(valued, history, scenarios, levels, stretchOf),
       contributions: contributionsOf(own),
     };
   });
@@ -100,19 +121,17 @@ function varsOf(
   history: ScenarioHistory,
   scenarios: Scenarios,
   levels: readonly number[],
+  stretchOf: Outlook['stretchOf'],
 ) {
   if (positions.length === 0) return [];
   const { symbol } = positions[0];
-  const { latest, finerThanPeriods } = history.symbols.get(symbol) ?? {};
+  const own = history.symbols.get(symbol);
+  const [{ latest, finerThanPeriods } = {}, stretch] = [own, own ? stretchOf(own) : 1];
   if (!latest?.next || (latest.warmingUp && !scenarios.standIns?.has(symbol))) return [];
   if (finerThanPeriods || latest.warmingUp || positions.some(({ foreign }) => foreign))
     return riskOf(scenarios, positions, levels).risks.map((risk) => risk?.var);
-  return lossesAlone(
-    { symbol, amount: sumOf(positions, ({ amount }) => amount) },
-    latest.next,
-    latest.isChange,
-    levels,
-  );
+  const position = { symbol, amount: sumOf(positions, ({ amount }) => amount) };
+  return lossesAlone(position, latest.next, latest.isChange, levels, stretch);
 }
 
 function exposureOf(bySymbol: ReadonlyMap<string, readonly Line[]>): Exposure {

@@ -4,7 +4,7 @@ import type { Currencies, Rate, Terms } from './currencies';
 import type { Market } from './market';
 import type { ScenarioHistory } from './scenarios';
 import type { SymbolHistory } from './symbol-history';
-import { type Position, profit } from './valuation';
+import { type Position, profitOf } from './valuation';
 
 /** The portfolio itself, which comes first, or one within it. */
 export interface Member {
@@ -194,9 +194,8 @@ export class Holdings {
 }
 
 /** Since the last period closed. */
-export function profitIn(history: ScenarioHistory, position: Position): number {
-  const { move = 0, isChange = false } = history.symbols.get(position.symbol) ?? {};
-  return profit(position, move, isChange, moveOf(history, position.foreign?.rates ?? []));
+export function profitIn({ symbols }: ScenarioHistory, position: Position): number {
+  return profitOf(position, (symbol) => symbols.get(symbol)?.move ?? 0, symbols.get(position.symbol)?.isChange ?? false);
 }
 
 function moveOf({ symbols }: ScenarioHistory, rates: readonly Rate[]): number {

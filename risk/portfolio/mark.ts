@@ -1,5 +1,5 @@
 import { is, type Shape } from '../../numerics/saved';
-import type { PeriodScales } from '../intraday/trading-day';
+import type { Gap, PeriodScales } from '../intraday/trading-day';
 
 /** All that a portfolio needs of one symbol's return. It is the same whoever holds the symbol, and on whichever side. */
 export interface Mark {
@@ -22,17 +22,29 @@ export interface Mark {
 /** What only some markets and settings give. */
 export interface MarkExtras {
   readonly shut?: Shut | undefined;
+  readonly today?: MarkDay | undefined;
 }
 
-/** The closure that the mark is in, or else the next. */
-export interface Shut {
-  readonly fromMs: number;
-  readonly toMs: number;
+/** With a one-day forecast. */
+export interface MarkDay {
+  /** Its date, if the return is a row of daily history. The mark's own forecast has then not had it. */
+  readonly rowMs: number | null;
+  /** The marks of the days that have closed with this return. Their times are their dates. */
+  readonly closed: readonly Mark[];
+  /** The date of the latest day that has closed, or null. */
+  readonly closedDayMs: number | null;
+  /** That of the one-day forecast from now, or 0. */
+  readonly scale: number;
+  /** Whether the symbol has lately had a day at a weekend. */
+  readonly isAllWeek: boolean;
+}
+
+/** The closure that the mark is in, or else the next. It ends when the return over it is due. */
+export interface Shut extends Gap {
   /** The length of the symbol's periods. */
   readonly barMs: number;
-  /** The forecast scales of the return over it, and of an ordinary period's. */
-  readonly scale: number;
-  readonly ordinary: number;
+  /** The scale of that return, over that of the mark's own forecast. */
+  readonly stretch: number;
 }
 
 /** Of the next return's law. */
@@ -87,7 +99,14 @@ export interface Retired {
 export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
 
 export const SAVED_EXTRAS: Shape<MarkExtras> = is.some({
-  shut: is.each(['fromMs', 'toMs', 'barMs', 'scale', 'ordinary'], is.number),
+  shut: is.each(['fromMs', 'toMs', 'barMs', 'stretch'], is.number),
+  today: is.fields({
+    rowMs: is.nullable(is.number),
+    closed: is.list((value): Mark => SAVED_MARK(value)),
+    closedDayMs: is.nullable(is.number),
+    scale: is.number,
+    isAllWeek: is.boolean,
+  }),
 });
 
 const SAVED_CORE = is.fields({
@@ -103,3 +122,7 @@ const SAVED_CORE = is.fields({
 });
 
 export const SAVED_MARK: Shape<Mark> = is.both(SAVED_CORE, is.some({ more: SAVED_EXTRAS }));
+
+export function isRow({ more }: Mark): boolean {
+  return typeof more?.today?.rowMs === 'number';
+}

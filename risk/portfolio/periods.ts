@@ -14,7 +14,9 @@ export interface Timing {
 
 export interface PeriodListener<T> {
   /** A period is about to close. Returns false if it has had symbols join instead, which may put that off. */
-  open(timeMs: number): boolean;
+  open(timeMs: number, marks: readonly Mark[]): boolean;
+  /** Whether a symbol's market is known to be shut in a period, so that no return is to be expected. */
+  isShut?(symbol: string, period: number): boolean;
   /** Each of a symbol's returns in turn. One that is not `onTime` came after its period had closed. */
   take(mark: Mark, period: number, onTime: boolean): void;
   /** After the period's returns. `timeMs` is the latest of their times. */
@@ -163,9 +165,11 @@ export class Periods<T> {
   wait(elapsedMs: number): T[] {
     this.nowMs += elapsedMs;
     const { periodMs = this.shortestGapMs, waitMs = Math.max(periodMs, SHORTEST_WAIT_MS) } = this.timing;
-    const dueMs = this.nowMs - waitMs;
     return this.closeWhile(() => {
       const oldest = this.oldest();
+      const isAwaited = ([symbol, { queue, isFinished }]: [string, Arrivals]) =>
+        !queue.first && !isFinished && !this.listener.isShut?.(symbol, oldest);
+      const dueMs = this.nowMs - ([...this.symbols].some(isAwaited) ? waitMs : Math.min(waitMs, SHORTEST_WAIT_MS));
       return this.queues.some(({ first }) => first?.period === oldest && first.arrivedMs <= dueMs);
     });
   }
@@ -181,6 +185,11 @@ export class Periods<T> {
       [...this.symbols.values()].reduce((most, { latestMs }) => Math.max(most, latestMs), -Infinity),
     );
     return this.closeWhile(() => this.oldest() < newest);
+  }
+
+  /** Whether a period up to this time has yet to close. */
+  waitsUpTo(timeMs: number): boolean {
+    return this.oldest() <= timeMs;
   }
 
   get isWaiting(): boolean {
@@ -243,8 +252,9 @@ export class Periods<T> {
     while (this.waiting > 0 && (this.emptyQueues === 0 || overdue())) {
       const period = this.oldest();
       const due = [...this.symbols].filter(([, { queue }]) => queue.first?.period === period);
-      const timeMs = due.reduce((most, [, { queue }]) => Math.max(most, queue.first?.mark.timeMs ?? most), -Infinity);
-      if (!this.listener.open(timeMs)) continue;
+      const marks = due.map(([, { queue }]) => (queue.first as Waiting).mark);
+      const timeMs = marks.reduce((most, mark) => Math.max(most, mark.timeMs), -Infinity);
+      if (!this.listener.open(timeMs, marks)) continue;
       this.closed = period;
       for (const [, own] of due) this.hand(own, true);
       results.push(this.listener.close(timeMs, period));

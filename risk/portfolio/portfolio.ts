@@ -1,21 +1,26 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import type { TailRisk, TestedRisk } from '../forecast';
 import { NIGHT_MS } from '../intraday/trading-clock';
-import { type Appraisal, appraise } from './appraisal';
+import { type Appraisal, appraise, type Outlook, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import { BookDay, type BookDays, type ClosedDay, type DayOutcome } from './book-day';
+import { stretchesAfter } from './closures';
+import { DayScenarios } from './day-scenarios';
 import { Frames } from './frames';
 import { type Holdings, profitIn, type StrayFill } from './holdings';
-import type { Mark } from './mark';
+import { isRow, type Mark } from './mark';
 import { BEAT, type Market } from './market';
 import { Periods, type Timing } from './periods';
 import { riskOf } from './risk-of';
 import { Roster } from './roster';
 import { FEWEST_SCENARIOS, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
-import { HALT } from './symbol-history';
+import { HALT, type SymbolHistory } from './symbol-history';
 import type { Need } from './tape';
-import { factorsOf, type Position, SAVED_POSITIONS } from './valuation';
+import { factorsOf, type Position } from './valuation';
 
 /** When a period comes before trades that were revalued already, up to this many are revalued again at once. */
 const MOST_REDONE = 3;
+/** Of live time after a close, for the last bars to be closed and to come. */
+const CLOSE_GRACE_MS = 8000;
 
 export interface PeriodOutcome {
   readonly timeMs: number;
@@ -27,23 +32,31 @@ export interface PeriodOutcome {
   /** The symbols that had a return in the period. */
   readonly current: ReadonlySet<string>;
   readonly next: Appraisal;
+  readonly today: DayOutcome | undefined;
 }
 
 /** It is told in order of time, except that `undo` takes back all that it was told from a time on. */
 export interface PortfolioListener {
   period(outcome: PeriodOutcome): void;
-  revaluation(timeMs: number, next: Appraisal): void;
+  day(timeMs: number, closed: ClosedDay): void;
+  /** @param today The one-day risk, if there is such a forecast. */
+  revaluation(timeMs: number, next: Appraisal, today: Appraisal | undefined): void;
   undo(fromMs: number): void;
   /** Something has changed at a time that it cannot go back to. */
   tooLate(timeMs: number): void;
   stray(fill: StrayFill): void;
 }
 
+/** Live time has passed, or the input has ended for good with this as its latest time. */
+export type Lull = { readonly elapsedMs: number } | { readonly reachedMs: number };
+
 export interface PortfolioShape extends Timing {
   readonly levels: readonly number[];
   readonly children: number;
   /** How many periods it can go back. */
   readonly frames: number;
+  /** Given for a one-day forecast. */
+  readonly days?: BookDays | undefined;
 }
 
 const SAVED = stored('portfolio', {
@@ -53,13 +66,10 @@ const SAVED = stored('portfolio', {
   due: is.numbers,
   isStale: is.boolean,
   changed: is.fields({ fromMs: is.number, symbols: is.list(is.text) }),
-  standing: is.fields({
-    risks: is.list(is.optional(is.each(['var', 'es'], is.number))),
-    covered: SAVED_POSITIONS,
-    uncovered: SAVED_POSITIONS,
-  }),
+  standing: SAVED_STANDING,
   history: is.nested,
   periods: is.nested,
+  day: is.nested,
 });
 
 /**
@@ -75,10 +85,11 @@ export class Portfolio {
   revaluedMs = -Infinity;
   private readonly frames: Frames;
   private readonly roster: Roster;
+  private readonly day: BookDay | undefined;
   /** The latest time that a live source has called the present. */
   private presentMs = -Infinity;
   /** The forecast that the open period is to be tested against. */
-  private standing: Saved<typeof SAVED>['standing'] = { risks: [], covered: [], uncovered: [] };
+  private standing: Standing = { risks: [], covered: [], uncovered: [] };
   /** The times of revaluations that no trade is behind, in order. */
   private due: readonly number[] = [];
   /** Whether the revaluations since the latest period lacked a mark that has come since. */
@@ -87,6 +98,8 @@ export class Portfolio {
   private changed = { fromMs: Infinity, symbols: new Set<string>() };
   /** How far trades had been revalued, while some are undone. */
   private redoMs = -Infinity;
+  /** Of the period that is closing: whether it has only rows of daily history, and whether its forecast may have had a closure. */
+  private closing = { isOfRows: false, wasShut: false };
 
   constructor(
     private readonly shape: PortfolioShape,
@@ -94,15 +107,17 @@ export class Portfolio {
     private readonly market: Market,
     private readonly listener: PortfolioListener,
   ) {
-    const { periodMs = 1, levels, frames } = shape;
+    const { periodMs = 1, levels, frames, days } = shape;
     const spansNights = periodMs >= NIGHT_MS;
     this.frames = new Frames(market, { frames, window: windowFor(levels), spansNights });
     this.periods = new Periods(shape, {
-      open: (timeMs) => this.open(timeMs),
+      open: (timeMs, marks) => this.open(timeMs, marks),
+      isShut: (symbol, period) => this.isShut(symbol, period),
       take: (mark, period, onTime) => this.history.symbols.get(mark.symbol)?.take(mark, period, onTime),
       close: (timeMs, period) => this.close(timeMs, period),
     });
     this.roster = new Roster({ periodMs, spansNights }, this.periods, this.frames, market);
+    this.day = days && new BookDay(days, holdings, new DayScenarios(market, windowFor(levels)), shape);
   }
 
   /** It cannot go back further. */
@@ -133,7 +148,7 @@ export class Portfolio {
   /** Takes the config as if it had held since the latest period. It cannot go back past that, since it did not. */
   takeUp(): void {
     const { roster, frames, timeMs } = this;
-    const factors = this.factorsFrom(timeMs, timeMs);
+    const factors = this.withDay(this.factorsFrom(timeMs, timeMs));
     for (const symbol of factors) if (!this.periods.has(symbol)) roster.join(symbol);
     frames.history = roster.historyWith(factors);
     roster.keepOnly(factors, timeMs);
@@ -185,14 +200,16 @@ export class Portfolio {
     const fromMs = isUnused ? Math.max(timeMs, this.timeMs + 1) : timeMs;
     this.changed.fromMs = Math.min(this.changed.fromMs, fromMs);
     if (isUnused) this.roster.refresh();
+    this.day?.scenarios.refresh();
     if (isOfMarks && symbol !== undefined && !isUnused) this.changed.symbols.add(symbol);
   }
 
   /** No earlier price is known to be on its way, or with Infinity the input has ended. `close` lets periods close first. */
-  advance(untilMs: number, close: (periods: Periods<void>) => unknown = () => undefined): void {
+  advance(untilMs: number, close: (periods: Periods<void>) => unknown = () => undefined, lull?: Lull): void {
     this.catchUp();
     close(this.periods);
     while (this.wake()) close(this.periods);
+    if (lull) this.endDayAfter(lull);
     if (untilMs < Infinity) this.presentMs = Math.max(this.presentMs, untilMs);
     this.revalue(Math.max(untilMs, this.redoMs));
     this.redoMs = -Infinity;
@@ -203,7 +220,7 @@ export class Portfolio {
     const history = this.roster.historyWith(this.factorsFrom(this.revaluedMs, this.revaluedMs));
     const lines = this.holdings.linesAt(this.revaluedMs, this.timeMs, history);
     return structuredClone({
-      scenarios: history.scenarios(this.isSeasoned(this.timeMs)),
+      scenarios: history.scenarios(this.isSeasoned(this.timeMs), this.outlookOf(history, this.timeMs).stretchOf),
       positions: lines.flatMap(({ position }) => position ?? []),
     });
   }
@@ -221,16 +238,19 @@ export class Portfolio {
       standing,
       history: this.frames.save(),
       periods: this.periods.save(),
+      day: this.day?.save(),
     };
   }
 
   /** @param byLevel Puts a list in the order of today's levels. */
   restore(saved: unknown, byLevel: <T>(list: readonly T[]) => (T | undefined)[]): void {
-    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods } = SAVED(saved);
+    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, day } = SAVED(saved);
     this.presentMs = presentMs;
     [this.timeMs, this.revaluedMs, this.due, this.isStale] = [timeMs, revaluedMs, due, isStale];
     this.changed = { fromMs: changed.fromMs, symbols: new Set(changed.symbols) };
-    this.standing = { ...standing, risks: standing.risks.length > 0 ? byLevel(standing.risks) : [] };
+    const atLevels = (own: Standing) => ({ ...own, risks: own.risks.length > 0 ? byLevel(own.risks) : [] });
+    this.standing = atLevels(standing);
+    if (day !== undefined) this.day?.restore(day, atLevels);
     this.frames.restore(history);
     this.periods.restore(periods);
   }
@@ -252,10 +272,21 @@ export class Portfolio {
     return factors;
   }
 
+  /** Adds those that were held at the last close. */
+  private withDay(factors: Set<string>): Set<string> {
+    for (const symbol of this.day?.factors ?? []) if (!this.market.isRetired(symbol, this.timeMs)) factors.add(symbol);
+    return factors;
+  }
+
+  private isShut(symbol: string, timeMs: number): boolean {
+    const own = this.history.symbols.get(symbol);
+    return own !== undefined && own.isShutAt(timeMs) && timeMs < (own.latest?.more?.shut?.toMs ?? -Infinity);
+  }
+
   /** Returns false if a symbol has joined, which the period may have to wait for. */
-  private open(timeMs: number): boolean {
-    const { periods, roster, standing } = this;
-    const factors = this.factorsFrom(this.timeMs, timeMs);
+  private open(timeMs: number, marks: readonly Mark[]): boolean {
+    const { periods, roster, standing, day } = this;
+    const factors = this.withDay(this.factorsFrom(this.timeMs, timeMs));
     for (const position of [...standing.covered, ...standing.uncovered])
       for (const symbol of factorsOf(position)) factors.add(symbol);
     const newcomers = [...factors].filter((symbol) => !periods.has(symbol));
@@ -263,46 +294,92 @@ export class Portfolio {
     if (newcomers.length > 0) return false;
     if (this.isStale) this.undo(this.timeMs + 1);
     this.undo(timeMs);
+    if (day?.isEndedBy(timeMs, marks)) this.endDay(day, Math.min(day.endMs, timeMs - 1));
     this.revalue(timeMs - 1);
     this.frames.history = roster.historyWith(periods.tracked);
+    day?.enter(timeMs, marks, this.history);
+    const wasShut = (own: SymbolHistory) => own.isShutAt(own.isUnmoved ? this.timeMs : Number.MAX_VALUE);
+    this.closing = { isOfRows: marks.every(isRow), wasShut: [...this.history.symbols.values()].some(wasShut) };
     return true;
   }
 
   private close(timeMs: number, period: number): void {
-    const { history, holdings, listener, standing } = this;
+    const { history, holdings, listener, standing, day } = this;
+    const { isOfRows } = this.closing;
     const current = new Set([...history.symbols.values()].filter((own) => own.current).map(({ symbol }) => symbol));
-    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
-      positions.reduce((sum, position) => sum + profitIn(history, position), 0),
-    );
-    const actualPnl = pnl + rest + holdings.tradingProfit(this.timeMs, timeMs, history);
+    const { pnl, actualPnl } = this.profitsUpTo(timeMs, history);
     for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
-    const tested = this.testedRisks().map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    const tested = this.testedRisks(timeMs).map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    day?.add(history, actualPnl);
     history.close(timeMs, period);
     this.roster.refresh();
-    const next = this.appraise(timeMs, history);
-    listener.period({ timeMs, pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested, current, next });
-    if (this.nextRevaluationMs() <= timeMs) listener.revaluation(timeMs, next);
+    const next = this.appraise(timeMs, history, timeMs);
+    const { today, closed } = day?.after(timeMs, history, isOfRows) ?? {};
+    if (!isOfRows)
+      listener.period({ timeMs, pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested, current, next, today });
+    if (closed) listener.day(timeMs, closed);
+    if (this.nextRevaluationMs() <= timeMs)
+      listener.revaluation(timeMs, next, (today ?? closed)?.next ?? day?.appraise(timeMs, history));
     this.timeMs = this.revaluedMs = timeMs;
     [this.standing, this.isStale] = [standingOf(next), false];
-    this.roster.keepOnly(holdings.factorsAt(timeMs), timeMs);
+    this.roster.keepOnly(this.withDay(holdings.factorsAt(timeMs)), timeMs);
     this.frames.keep(timeMs);
   }
 
-  /** A flat portfolio has nothing to test. */
-  private testedRisks(): readonly (TailRisk | undefined)[] {
+  /** Since the latest period. */
+  private profitsUpTo(timeMs: number, history: ScenarioHistory) {
+    const [pnl, rest] = [this.standing.covered, this.standing.uncovered].map((positions) =>
+      positions.reduce((sum, position) => sum + profitIn(history, position), 0),
+    );
+    return { pnl, actualPnl: pnl + rest + this.holdings.tradingProfit(this.timeMs, timeMs, history) };
+  }
+
+  /** A quiet portfolio's time is taken to run on from its latest period. */
+  private endDayAfter(lull: Lull): void {
+    const { day, periods } = this;
+    if (!day) return;
+    const reachedMs = 'reachedMs' in lull ? lull.reachedMs : this.timeMs + (day.quietMs += lull.elapsedMs) - CLOSE_GRACE_MS;
+    const isOver = day.endMs <= reachedMs || (day.hasOnlyRows && 'reachedMs' in lull);
+    if (isOver && !periods.waitsUpTo(day.endMs)) this.endDay(day, day.endMs);
+  }
+
+  /** For a day whose last period has gone by without ending it. What has happened since is of this day, and not of the next. */
+  private endDay(day: BookDay, endMs: number): void {
+    this.undo(endMs + 1);
+    this.revalue(endMs);
+    const history = this.roster.historyWith(this.factorsFrom(this.timeMs, endMs));
+    const { actualPnl } = this.profitsUpTo(endMs, history);
+    day.add(history, actualPnl);
+    this.listener.day(endMs, day.close(endMs, history));
+    day.add(history, actualPnl, -1);
+    this.revaluedMs = endMs;
+  }
+
+  /** A portfolio that is flat, or whose markets are all shut, has nothing to test. */
+  private testedRisks(timeMs: number): readonly (TailRisk | undefined)[] {
     const { history, standing } = this;
-    if (standing.covered.length === 0) return [];
-    // A period that spans a closure is tested against the same scenarios, at the scales of that gap.
-    const isStretched = standing.covered.flatMap(factorsOf).some((symbol) => history.symbols.get(symbol)?.isStretched);
-    return isStretched
-      ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), 'testedScale'), standing.covered, this.shape.levels)
-          .risks
+    const factors = standing.covered.flatMap(factorsOf).flatMap((symbol) => history.symbols.get(symbol) ?? []);
+    const stretchOf = (own: SymbolHistory) => own.stretchUpTo(timeMs);
+    if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0))) return [];
+    // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
+    return this.closing.wasShut || factors.some((own) => stretchOf(own) !== 1)
+      ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), stretchOf), standing.covered, this.shape.levels).risks
       : standing.risks;
   }
 
-  private appraise(timeMs: number, history = this.roster.historyWith(this.factorsFrom(timeMs, timeMs))): Appraisal {
+  /** @param periodMs The time of the history's latest period. */
+  private appraise(
+    timeMs: number,
+    history = this.roster.historyWith(this.factorsFrom(timeMs, timeMs)),
+    periodMs = this.timeMs,
+  ): Appraisal {
     const lines = this.holdings.linesAt(timeMs, this.timeMs, history);
-    return appraise(lines, history, history.scenarios(this.isSeasoned(timeMs)), this.shape);
+    return appraise(lines, { ...this.outlookOf(history, periodMs), isSeasoned: this.isSeasoned(timeMs) }, this.shape);
+  }
+
+  private outlookOf(history: ScenarioHistory, timeMs: number): Omit<Outlook, 'isSeasoned'> {
+    const { periodMs = 1 } = this.shape;
+    return { history, stretchOf: stretchesAfter(timeMs, history, periodMs, periodMs >= NIGHT_MS) };
   }
 
   private nextRevaluationMs(afterMs = this.revaluedMs): number {
@@ -310,14 +387,17 @@ export class Portfolio {
   }
 
   private revalue(untilMs: number): void {
-    for (let timeMs; (timeMs = this.nextRevaluationMs()) <= untilMs && timeMs < Infinity; this.revaluedMs = timeMs)
-      this.listener.revaluation(timeMs, this.appraise(timeMs));
+    for (let timeMs; (timeMs = this.nextRevaluationMs()) <= untilMs && timeMs < Infinity; this.revaluedMs = timeMs) {
+      const history = this.roster.historyWith(this.factorsFrom(timeMs, timeMs));
+      this.listener.revaluation(timeMs, this.appraise(timeMs, history), this.day?.appraise(timeMs, history));
+    }
   }
 
   /** Takes back what was told from a time on. */
   private undo(fromMs: number): void {
     if (this.revaluedMs < fromMs) return;
     this.listener.undo(fromMs);
+    this.day?.reopen(fromMs);
     this.redoMs = Math.max(this.redoMs, this.revaluedMs);
     this.revaluedMs = fromMs - 1;
   }
@@ -342,7 +422,10 @@ export class Portfolio {
     const { closed } = periods;
     const frame = this.frames.rewind(fromMs);
     if (frame) {
-      this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs));
+      this.day?.rewind(frame.timeMs);
+      // A day that has been ended between this period and the next is open again.
+      const dayMs = this.day ? Math.max(Math.min(this.day.endMs, frame.nextMs - 1), frame.timeMs + 1) : Infinity;
+      this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs, dayMs));
       this.timeMs = frame.timeMs;
       roster.refill(frame.timeMs);
     } else {
@@ -373,8 +456,4 @@ export class Portfolio {
     this.roster.join(BEAT, tradedMs);
     return true;
   }
-}
-
-function standingOf({ risks, covered, uncovered }: Appraisal) {
-  return { risks, covered, uncovered };
 }

@@ -1,6 +1,6 @@
 // A symbol's returns, each over the scale that was forecast for it.
 import { clamp } from '../../numerics/clamp';
-import type { Mark } from './mark';
+import { isRow, type Mark } from './mark';
 
 /** A symbol's first forecasts are too rough to standardise its returns. */
 export const ROUGH_RETURNS = 20;
@@ -22,6 +22,7 @@ export function startsAnew(wasWarmingUp: boolean | undefined, mark: Mark): boole
 
 /** Counts the mark, which `scale` was forecast for. NaN if its residual is not to be used. */
 export function residualOf(counts: Counts, mark: Mark, scale: number | undefined): number {
+  if (isRow(mark)) return NaN;
   const { own = 1, expected = 1 } = mark.scales ?? {};
   counts.zerosInRow = mark.value === 0 ? counts.zerosInRow + 1 : 0;
   if (scale === undefined || ++counts.returns <= ROUGH_RETURNS || counts.zerosInRow >= FROZEN_RETURNS) return NaN;

@@ -77,19 +77,19 @@ export class ScenarioHistory {
   /**
    * Those of the open period. They share their residuals with the history, and so hold until the next period closes.
    * @param isSeasoned Whether there are stand-ins although this history is young.
-   * @param scale As it was forecast, or as it should have been for a closure that the period has turned out to span.
+   * @param stretchOf Gives a symbol's scale in the period, over that of its own forecast. It is 0 for one that is shut.
    */
-  scenarios(isSeasoned: boolean, scale: 'forecastScale' | 'testedScale' = 'forecastScale'): Scenarios {
+  scenarios(isSeasoned: boolean, stretchOf: (own: SymbolHistory) => number): Scenarios {
     const { end } = this;
     const symbols = new Map<string, SymbolScenarios>();
     const young = [];
     let peer = 0;
     for (const [symbol, own] of this.symbols) {
-      const { residuals, scenarios, isChange } = own;
+      const { residuals, scenarios, isChange, forecastScale } = own;
+      const [count, stretch] = [Math.min(scenarios, residuals.length), stretchOf(own)];
       if (!isMature(own)) young.push(own);
-      else
-        symbols.set(symbol, { residuals, count: Math.min(scenarios, residuals.length), scale: own[scale], isChange });
-      if (isMature(own) && !isChange && !own.finerThanPeriods) peer = Math.max(peer, own[scale]);
+      else symbols.set(symbol, { residuals, count, scale: forecastScale * stretch, isChange });
+      if (isMature(own) && !isChange && !own.finerThanPeriods) peer = Math.max(peer, forecastScale);
     }
     if (end < FEWEST_SCENARIOS && !isSeasoned) return { end, symbols };
     const standIns = new Map<string, Scaled>();
@@ -98,8 +98,8 @@ export class ScenarioHistory {
       if (finerThanPeriods && observedScenarios === 0) continue;
       const perPeriod = finerThanPeriods ? Math.max((returns - ROUGH_RETURNS) / observedScenarios, 1) : 1;
       const seen = Math.min(Math.max(returns + 1, latest?.warmingUp === false ? ROUGH_RETURNS : 0), FEWEST_SCENARIOS);
-      const cautious = cautiousScale(own[scale] * Math.sqrt(perPeriod), seen, isChange ? 0 : peer);
-      if (cautious !== undefined) standIns.set(symbol, { scale: cautious, isChange });
+      const cautious = cautiousScale(own.forecastScale * Math.sqrt(perPeriod), seen, isChange ? 0 : peer);
+      if (cautious !== undefined) standIns.set(symbol, { scale: cautious * stretchOf(own), isChange });
     }
     return { end, symbols, standIns };
   }

@@ -82,13 +82,13 @@ export class SymbolHistory {
     return this.open.returns === 0;
   }
 
-  get isChange(): boolean {
-    return this.latest?.isChange ?? false;
+  /** Whether it has had a return, and is not halted. */
+  get isTrading(): boolean {
+    return this.latest !== undefined && !this.halted;
   }
 
-  /** Whether the open period has turned out to span a closure that its forecast did not allow for. */
-  get isStretched(): boolean {
-    return this.open.squares !== this.open.returns;
+  get isChange(): boolean {
+    return this.latest?.isChange ?? false;
   }
 
   /** The scale that stood when the last period closed. */
@@ -98,10 +98,15 @@ export class SymbolHistory {
     return (next?.scale ?? 0) / (this.spansNights ? (scales?.next ?? 1) : 1);
   }
 
-  /** That scale, allowing for any closure in the open period. */
-  get testedScale(): number {
+  /** The scale that the open period has turned out to need, over that one. It is 0 if the market has stayed shut. */
+  stretchUpTo(timeMs: number): number {
     const { returns, squares } = this.open;
-    return returns > 0 ? this.forecastScale * Math.sqrt(squares / returns) : this.forecastScale;
+    return returns > 0 ? Math.sqrt(squares / returns) : Number(!this.isShutAt(timeMs));
+  }
+
+  /** Whether a closure has begun by then, and no return has come since to end it. */
+  isShutAt(timeMs: number): boolean {
+    return timeMs >= (this.latest?.more?.shut?.fromMs ?? Infinity);
   }
 
   take(mark: Mark, period: number, onTime: boolean): void {

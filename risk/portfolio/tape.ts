@@ -1,6 +1,7 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import { NIGHT_MS } from '../intraday/trading-clock';
-import type { Mark } from './mark';
+import { firstFailing } from '../../numerics/search';
+import { DAY_MS, NIGHT_MS } from '../intraday/trading-clock';
+import { isRow, type Mark } from './mark';
 import { MarkList } from './mark-list';
 import { type Counts, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
 
@@ -12,6 +13,9 @@ const MOST_KEPT = { behind: 2000, ahead: 100_000 };
 const ROWS_PER_SCENARIO = 1.1;
 /** Rows beyond those, for a symbol that is ahead of the portfolio which takes it on. */
 const SPARE_ROWS = 100;
+
+/** A day's mark has its date for a time, and a portfolio may still need it this much later. */
+const DAY_LAG_MS = 15 * DAY_MS;
 
 /** What the tapes of one monitor share. */
 export interface TapeShape {
@@ -80,6 +84,7 @@ class Rows {
 
 const SAVED = stored('tape', {
   recent: is.nested,
+  days: is.nested,
   returns: is.number,
   zerosInRow: is.number,
   scale: is.optional(is.number),
@@ -101,6 +106,8 @@ const SAVED = stored('tape', {
  */
 export class Tape {
   readonly recent: MarkList;
+  /** That of the days which its marks have closed. */
+  days: Tape | undefined;
   /** As of the last mark that has left the recent ones. */
   private settled = {
     returns: 0,
@@ -113,7 +120,7 @@ export class Tape {
   private readonly reach: number;
 
   constructor(
-    symbol: string,
+    private readonly symbol: string,
     private readonly shape: TapeShape,
   ) {
     this.recent = new MarkList(symbol, shape.levels);
@@ -123,13 +130,21 @@ export class Tape {
 
   /** About how many residuals it has had. */
   get age(): number {
-    return this.settled.returns + this.recent.length - ROUGH_RETURNS;
+    const { recent, days } = this;
+    const rows = days ? firstFailing(0, recent.length, (i) => isRow(recent.at(i))) : 0;
+    return this.settled.returns + recent.length - rows - ROUGH_RETURNS;
   }
 
   /** @param needOf Is asked now and then. */
   add(mark: Mark, needOf: (symbol: string) => Need): void {
     const { recent, shape } = this;
     recent.push(mark);
+    for (const day of mark.more?.today?.closed ?? []) {
+      this.daysTape().add(day, (symbol) => {
+        const timeMs = needOf(symbol).behindMs - DAY_LAG_MS;
+        return { behindMs: timeMs, aheadMs: timeMs };
+      });
+    }
     if (recent.length <= shape.recent || (recent.length - shape.recent) % STEP > 0) return;
     const { behindMs, aheadMs } = needOf(mark.symbol);
     // The last mark before either time is needed too.
@@ -170,6 +185,9 @@ export class Tape {
     for (const mark of marks) if (mark.timeMs > this.settled.timeMs) recent.push(mark);
     for (const mark of old) if (mark.timeMs > toMs) recent.push(mark);
     const now = recent.slice(start);
+    const [wrong, right] = [old, now].map((own) => own.flatMap(({ more }) => more?.today?.closed ?? []));
+    const firstMs = Math.min(wrong.at(0)?.timeMs ?? Infinity, right.at(0)?.timeMs ?? Infinity);
+    if (firstMs < Infinity) this.daysTape().replace(firstMs, Infinity, right);
     for (let i = 0; i < Math.max(old.length, now.length); i++) {
       if (JSON.stringify(old[i]) !== JSON.stringify(now[i]))
         return Math.min(old.at(i)?.timeMs ?? Infinity, now.at(i)?.timeMs ?? Infinity);
@@ -207,11 +225,12 @@ export class Tape {
       periods: periods.subarray(0, length),
       sums: sums.subarray(0, length),
     }));
-    return { recent: this.recent.save(), returns, zerosInRow, scale, warmingUp, settledMs: timeMs, rows };
+    return { recent: this.recent.save(), days: this.days?.save(), returns, zerosInRow, scale, warmingUp, settledMs: timeMs, rows };
   }
 
   restore(saved: unknown): void {
-    const { recent, returns, zerosInRow, scale, warmingUp, settledMs, rows } = SAVED(saved);
+    const { recent, days, returns, zerosInRow, scale, warmingUp, settledMs, rows } = SAVED(saved);
+    if (days !== undefined) this.daysTape().restore(days);
     this.recent.restore(recent);
     this.settled = { returns, zerosInRow, scale, warmingUp, timeMs: settledMs };
     this.rows = this.rows.map((fresh) => {
@@ -224,6 +243,10 @@ export class Tape {
     });
   }
 
+  private daysTape(): Tape {
+    return (this.days ??= new Tape(this.symbol, { ...this.shape, periodsMs: [1] }));
+  }
+
   private settle(mark: Mark, state: Tape['settled'], rows: readonly Rows[], most: number): void {
     if (startsAnew(state.warmingUp, mark)) {
       [state.returns, state.scale] = [0, undefined];
@@ -233,7 +256,7 @@ export class Tape {
     const residual = residualOf(state, mark, state.scale);
     state.scale = mark.next?.scale;
     state.timeMs = mark.timeMs;
-    if (state.returns <= ROUGH_RETURNS) return;
+    if (state.returns <= ROUGH_RETURNS || isRow(mark)) return;
     for (const each of rows) each.add(mark.timeMs, weighted(residual, mark, each.periodMs >= NIGHT_MS), most);
   }
 }

@@ -41,14 +41,21 @@ export function profit({ amount, foreign }: Position, move: number, isChange: bo
   return foreign ? local + (local + foreign.principal) * growth(rateMove) : local;
 }
 
+/** As `profit`, given each symbol's move. */
+export function profitOf(position: Position, moveOf: (symbol: string) => number, isChange: boolean): number {
+  const rateMove = position.foreign?.rates.reduce((sum, { symbol, power }) => sum + power * moveOf(symbol), 0);
+  return profit(position, moveOf(position.symbol), isChange, rateMove);
+}
+
 /** By level, the position's loss at the quantile of its symbol's forecast that goes against it. */
 export function lossesAlone(
   position: Position,
   { falls, rises }: MarkForecast,
   isChange: boolean,
   levels: readonly number[],
+  stretch = 1,
 ): number[] {
-  const losses = (position.amount < 0 ? rises : falls).map((move) => -profit(position, move, isChange) + 0);
+  const losses = (position.amount < 0 ? rises : falls).map((move) => -profit(position, stretch * move, isChange) + 0);
   // A mark from before a restart may have fewer levels, or have them in another order.
   if (losses.length !== levels.length) return [];
   losses.sort((a, b) => a - b);

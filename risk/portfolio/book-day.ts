@@ -1,0 +1,242 @@
+import { is, type Saved, stored } from '../../numerics/saved';
+import type { TestedRisk } from '../forecast';
+import { DAY_MS } from '../intraday/trading-clock';
+import { type Appraisal, appraise, type Outlook, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import type { DayScenarios } from './day-scenarios';
+import type { Holdings } from './holdings';
+import type { Mark } from './mark';
+import { riskOf } from './risk-of';
+import type { ScenarioHistory } from './scenarios';
+import { factorsOf, profitOf } from './valuation';
+
+/** The most days in a row on which all of a portfolio's markets may be shut. */
+const LONGEST_CLOSURE = 10;
+
+const SESSION = is.each(['dayMs', 'openMs', 'closeMs'], is.number);
+type Session = Saved<typeof SESSION>;
+
+/** A portfolio's trading days, and those of its symbols. */
+export interface BookDays {
+  readonly hasCalendar: boolean;
+  /** These three are as in `Days`. */
+  sessionAt(timeMs: number, beforeMs: number, closedDayMs: number): Session;
+  sessionFrom(dayMs: number): Session;
+  timeOf(session: Session, latestMs: number): number;
+  /** How many of its own days a mark's symbol has from one close of the portfolio to another. */
+  daysBetween(latest: Mark, after: Session, to: Session): number;
+}
+
+/** The day so far, or the whole of it. */
+export interface DayOutcome {
+  /** Of the positions that `tested` held. Undefined if there was no forecast. */
+  readonly pnl: number | undefined;
+  readonly actualPnl: number;
+  readonly tested: readonly (TestedRisk | undefined)[];
+  /** For the day from now. */
+  readonly next: Appraisal;
+}
+
+export interface ClosedDay extends DayOutcome {
+  /** What its record is dated at. */
+  readonly closeMs: number;
+  /** The symbols that had a return in it, and what each moved by. */
+  readonly current: ReadonlySet<string>;
+}
+
+const STATE = is.fields({
+  /** Of the period after which it stood so. */
+  latestMs: is.number,
+  /** The session that closed last, and the time up to which trades were of it. */
+  closed: is.optional(SESSION),
+  heldMs: is.number,
+  /** Until it has had a period of its own, it is only the one that is expected. */
+  session: is.optional(SESSION),
+  has: is.oneOf(['nothing', 'rows', 'bars']),
+  /** Since the close, in the order of the standing forecast's factors. */
+  moves: is.numbers,
+  actualPnl: is.number,
+});
+type State = Saved<typeof STATE> & { readonly standing: Standing };
+
+const PLACED = is.both(STATE, is.fields({ standing: is.number }));
+/** A day's states share their forecast, which is stored once and named by its place. */
+const SAVED = stored('day', { standings: is.list(SAVED_STANDING), past: is.list(PLACED), state: PLACED, quietMs: is.number });
+
+const FIRST: State = {
+  ...{ latestMs: -Infinity, closed: undefined, heldMs: -Infinity, session: undefined, has: 'nothing' },
+  ...{ moves: [], actualPnl: 0, standing: { risks: [], covered: [], uncovered: [] } },
+};
+
+/** Adds a portfolio's periods up to days, from close to close, and holds each day to the forecast made before it. */
+export class BookDay {
+  /** The live time that has passed since the latest period. */
+  quietMs = 0;
+  /** States are replaced, never changed. */
+  private state = FIRST;
+  /** As it stood after each of the latest periods. */
+  private past: State[] = [];
+
+  constructor(
+    private readonly days: BookDays,
+    private readonly holdings: Holdings,
+    readonly scenarios: DayScenarios,
+    private readonly shape: { readonly levels: readonly number[]; readonly children: number; readonly frames: number },
+  ) {}
+
+  /** The symbols whose moves the day's profit needs, although they may have been sold since. */
+  get factors(): string[] {
+    return factorsIn(this.state.standing);
+  }
+
+  /** When the open session is over, or Infinity. A row has the whole of its date, whatever the time on it. */
+  get endMs(): number {
+    const { session, has, latestMs } = this.state;
+    if (!session || has === 'nothing') return Infinity;
+    return Math.max(latestMs, has === 'rows' ? session.dayMs + DAY_MS - 1 : session.closeMs);
+  }
+
+  get hasOnlyRows(): boolean {
+    return this.state.has === 'rows';
+  }
+
+  /** Whether a period with these marks is of a later day than the open one. */
+  isEndedBy(timeMs: number, marks: readonly Mark[]): boolean {
+    return this.endMs < Infinity && this.placeOf(timeMs, marks).session.dayMs > (this.state.session?.dayMs ?? Infinity);
+  }
+
+  /** For a period that is about to close. The history has yet to have its marks. */
+  enter(timeMs: number, marks: readonly Mark[], history: ScenarioHistory): void {
+    const [{ session, isOwn, isRow }, { state }] = [this.placeOf(timeMs, marks), this];
+    if (!isOwn || session.dayMs < (state.has === 'nothing' ? -Infinity : (state.session?.dayMs ?? -Infinity))) return;
+    const has = isRow && state.has !== 'bars' ? 'rows' : 'bars';
+    const { closed, standing } = state;
+    if (!closed || session.dayMs === state.session?.dayMs || standing.covered.length === 0) {
+      this.state = { ...state, session, has };
+      return;
+    }
+    // It is not the day that was expected, so it may hold more or less of each market's trading.
+    const outlook = this.scenarios.outlook(history, (latest) => this.days.daysBetween(latest, closed, session));
+    const { risks } = riskOf(outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf), standing.covered, this.shape.levels);
+    this.state = { ...state, session, has, standing: { ...standing, risks } };
+  }
+
+  /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
+  add(history: ScenarioHistory, actualPnl: number, sign = 1): void {
+    const { state } = this;
+    const moves = this.factors.map((symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0));
+    this.state = { ...state, moves, actualPnl: state.actualPnl + sign * actualPnl };
+  }
+
+  /** For when a period has closed. Gives the day so far, and the whole day if the period was its last. */
+  after(timeMs: number, history: ScenarioHistory, isRow: boolean): { today?: DayOutcome; closed?: ClosedDay } {
+    this.state = { ...this.state, latestMs: timeMs };
+    const closed = this.isComplete(history) ? this.close(timeMs, history) : undefined;
+    const today = isRow ? undefined : (closed ?? { ...this.soFar(history), next: this.appraise(timeMs, history) });
+    if (this.past.push(this.state) > this.shape.frames) this.past.shift();
+    this.quietMs = 0;
+    return { ...(today && { today }), ...(closed && { closed }) };
+  }
+
+  /** Ends the open session with the positions of a time. */
+  close(heldMs: number, history: ScenarioHistory): ClosedDay {
+    const { latestMs, heldMs: sinceMs } = this.state;
+    const [closed, soFar] = [this.state.session as Session, this.soFar(history)];
+    const traded = [...history.symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
+    const session = this.sessionAfter(closed, history);
+    this.state = { ...FIRST, latestMs, closed, heldMs, session };
+    const next = this.appraise(heldMs, history, sinceMs);
+    this.state = { ...this.state, standing: standingOf(next) };
+    const current = new Set(traded.map(({ symbol }) => symbol));
+    return { ...soFar, next, current, closeMs: this.days.timeOf(closed, latestMs) };
+  }
+
+  /** The one-day risk of what is held at a time. A position that has been flat since `sinceMs` is left out. */
+  appraise(timeMs: number, history: ScenarioHistory, sinceMs = this.state.latestMs): Appraisal {
+    return appraise(this.holdings.linesAt(timeMs, sinceMs, history), this.outlookAt(timeMs, history), this.shape);
+  }
+
+  /** Goes back to just after the period of this time, or before the close that followed it. */
+  rewind(timeMs: number): void {
+    this.past = this.past.filter(({ latestMs }) => latestMs <= timeMs);
+    this.state = this.past.at(-1) ?? FIRST;
+  }
+
+  /** Takes back a close that came after the latest period, at or after a time. */
+  reopen(fromMs: number): void {
+    const { heldMs, latestMs } = this.state;
+    if (heldMs >= fromMs && heldMs > latestMs) this.rewind(latestMs);
+  }
+
+  save(): Saved<typeof SAVED> {
+    const standings = [...new Set([...this.past, this.state].map(({ standing }) => standing))];
+    const placed = (state: State) => ({ ...state, standing: standings.indexOf(state.standing) });
+    return { standings, past: this.past.map(placed), state: placed(this.state), quietMs: this.quietMs };
+  }
+
+  restore(saved: unknown, today: (standing: Standing) => Standing): void {
+    const { standings, past, state, quietMs } = SAVED(saved);
+    const all = standings.map(today);
+    const whole = (own: Saved<typeof PLACED>): State => ({ ...own, standing: all[own.standing] });
+    [this.past, this.state, this.quietMs] = [past.map(whole), whole(state), quietMs];
+  }
+
+  /** Trades after a close, and rows of a date with no session, count towards the next day without being its own. */
+  private placeOf(timeMs: number, marks: readonly Mark[]) {
+    const { days, state } = this;
+    const closedDayMs = state.closed?.dayMs ?? -Infinity;
+    const dayMs = marks.reduce((most, { more }) => Math.max(most, more?.today?.rowMs ?? Infinity), -Infinity);
+    const isRow = dayMs < Infinity;
+    const session = isRow ? days.sessionFrom(Math.max(dayMs, closedDayMs + DAY_MS)) : days.sessionAt(timeMs, state.latestMs, closedDayMs);
+    return { session, isRow, isOwn: isRow ? session.dayMs === dayMs : timeMs >= session.openMs };
+  }
+
+  /** Without a time to go by, a day is over once it is for every symbol that has one on that date. */
+  private isComplete({ symbols }: ScenarioHistory): boolean {
+    const { session, has, latestMs, closed } = this.state;
+    if (!session || has === 'nothing') return false;
+    if (has === 'bars' && (latestMs >= session.closeMs || this.days.hasCalendar)) return latestMs >= session.closeMs;
+    const marks = [...symbols.values()].flatMap(({ latest, isTrading }) => (latest && isTrading ? latest : []));
+    const isDone = (latest: Mark) =>
+      (latest.more?.today?.closedDayMs ?? -Infinity) >= session.dayMs ||
+      (closed !== undefined && this.days.daysBetween(latest, closed, session) === 0);
+    return marks.length > 0 && marks.every(isDone);
+  }
+
+  private soFar({ symbols }: ScenarioHistory): Omit<DayOutcome, 'next'> {
+    const { standing, moves, actualPnl } = this.state;
+    const bySymbol = new Map(this.factors.map((symbol, i) => [symbol, moves[i] ?? 0]));
+    const moveOf = (symbol: string) => bySymbol.get(symbol) ?? 0;
+    const pnl = standing.covered.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0);
+    const hasRisk = standing.covered.length > 0 && standing.risks.some((risk) => risk && risk.es !== 0);
+    const tested = hasRisk ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var }) : [];
+    return { pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested };
+  }
+
+  /** The next in which any of the symbols trades. */
+  private sessionAfter(closed: Session, { symbols }: ScenarioHistory): Session {
+    const marks = [...symbols.values()].flatMap(({ latest }) => latest ?? []);
+    const first = this.days.sessionFrom(closed.dayMs + DAY_MS);
+    for (let session = first, i = 0; i < LONGEST_CLOSURE; session = this.days.sessionFrom(session.dayMs + DAY_MS), i++)
+      if (marks.some((latest) => this.days.daysBetween(latest, closed, session) > 0)) return session;
+    return first;
+  }
+
+  /** Between sessions, the day from now is the next. Within one, it runs to the same point of the one after. */
+  private outlookAt(timeMs: number, history: ScenarioHistory): Outlook {
+    const [{ closed, session, has }, { days }] = [this.state, this];
+    if (!session) return this.scenarios.outlook(history, () => 1);
+    const inThis = (latest: Mark) => (closed ? days.daysBetween(latest, closed, session) : 1);
+    if (has === 'nothing') return this.scenarios.outlook(history, inThis);
+    const next = this.sessionAfter(session, history);
+    const rest = (latest: Mark) => (timeMs < session.closeMs ? Math.min(inThis(latest), 1) : 0);
+    return this.scenarios.outlook(history, (latest) => Math.max(rest(latest), days.daysBetween(latest, session, next)));
+  }
+}
+
+const FACTORS = new WeakMap<Standing['covered'], string[]>();
+
+function factorsIn({ covered }: Standing): string[] {
+  let factors = FACTORS.get(covered);
+  if (!factors) FACTORS.set(covered, (factors = [...new Set(covered.flatMap(factorsOf))]));
+  return factors;
+}

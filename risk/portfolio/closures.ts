@@ -1,0 +1,25 @@
+import type { ScenarioHistory } from './scenarios';
+import type { SymbolHistory } from './symbol-history';
+
+/**
+ * What closures do to the scales of the period after a time. A symbol that is shut has none while others trade, and that
+ * of its gap in the period in which it opens.
+ */
+export function stretchesAfter(timeMs: number, { symbols }: ScenarioHistory, periodMs: number, spansNights: boolean) {
+  const periodOf = (eachMs: number) => Math.floor(eachMs / periodMs);
+  let [opensMs, shortestMs, isAnyOpen] = [Infinity, Infinity, false];
+  for (const own of symbols.values()) {
+    const shut = own.latest?.more?.shut;
+    shortestMs = Math.min(shortestMs, shut?.barMs ?? Infinity);
+    if (shut && own.isShutAt(timeMs)) opensMs = Math.min(opensMs, shut.toMs);
+    else isAnyOpen ||= own.isTrading;
+  }
+  const nextMs = Math.max(Math.min(opensMs, isAnyOpen ? timeMs + shortestMs : Infinity), (periodOf(timeMs) + 1) * periodMs);
+  return (own: SymbolHistory): number => {
+    const shut = own.latest?.more?.shut;
+    if (!shut || !own.isShutAt(timeMs)) return 1;
+    // Stamps of daily data differ by some hours from one market to another.
+    if (periodOf(shut.toMs) > periodOf(nextMs) && shut.toMs - nextMs > shut.barMs / 2) return 0;
+    return spansNights ? 1 : shut.stretch;
+  };
+}
