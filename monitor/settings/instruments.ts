@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { VALUE_KINDS, type ValueKind } from '../../ingest/input';
+import { calendarName } from './calendar-definitions';
 import { bySymbol, keyOf, named, numberThat, oneOfThese, readSection, section, SettingsError } from './schema';
 
 export interface InstrumentOptions {
@@ -11,6 +12,8 @@ export interface InstrumentOptions {
   readonly multiplier?: number;
   /** For an exchange rate. "EUR/USD" is dollars for one euro. */
   readonly pair?: string;
+  /** The name of its trading calendar, such as "XETR". By default the option `calendar`. */
+  readonly calendar?: string;
 }
 
 export interface Instrument {
@@ -19,6 +22,7 @@ export interface Instrument {
   readonly multiplier: number;
   /** Its price is so much of the second for one of the first. */
   readonly pair: readonly [string, string] | undefined;
+  readonly calendar: string | undefined;
 }
 
 const CODE = 'a currency in capitals, such as "EUR"';
@@ -36,6 +40,7 @@ const instruments = named(
       .regex(/^([A-Z][A-Z0-9]{1,9})\/(?!\1$)[A-Z][A-Z0-9]{1,9}$/, PAIR)
       .transform((text) => text.split('/') as [string, string])
       .optional(),
+    calendar: calendarName.optional(),
   }),
   'an object of instruments by symbol, such as {"DAX": {"currency": "EUR"}}',
 );
@@ -43,12 +48,12 @@ const instruments = named(
 export function readInstruments(input: Readonly<Record<string, InstrumentOptions>>): ReadonlyMap<string, Instrument> {
   const given = bySymbol(readSection('instruments', instruments, input), 'instruments');
   return new Map(
-    [...given].map(([symbol, { values, currency, multiplier, pair }]) => {
+    [...given].map(([symbol, { values, currency, multiplier, pair, calendar }]) => {
       const key = keyOf('instruments', symbol);
       if (pair && values === 'levels') throw new SettingsError(`${key} is a pair, so its values cannot be levels`);
       if (pair && (currency ?? pair[1]) !== pair[1])
         throw new SettingsError(`${key} is a pair priced in ${pair[1]}, so its currency cannot be ${currency}`);
-      return [symbol, { values, currency: pair?.[1] ?? currency, multiplier, pair }];
+      return [symbol, { values, currency: pair?.[1] ?? currency, multiplier, pair, calendar }];
     }),
   );
 }

@@ -11,6 +11,7 @@ import { VALUE_KINDS } from '../../ingest/input';
 import { DAY_MS } from '../../ingest/time';
 import { EXPERT_NAMES } from '../../risk/forecaster';
 import type { AlertOptions } from './alerts';
+import { calendarName, readCalendars } from './calendar-definitions';
 import * as check from './checks';
 import { readInstruments } from './instruments';
 import type { ModelSettings } from './model';
@@ -220,12 +221,19 @@ export const OPTIONS = {
     read: check.by(z.boolean('true or false')),
     flag: flag('bar', undefined, "add a one-day forecast, test today's loss against it, and alert on the day"),
   },
+  /** Such as "XNYS": the trading calendar of the instruments and portfolios that name none. */
+  calendar: {
+    read: check.by(calendarName),
+    flag: flag('bar', 'name', 'such as XNYS, FX or 24/7, for instruments and portfolios that name no calendar'),
+  },
   /** How many of a symbol's latest prices a correction may reach back, up to 250. Default 20; 0 is off. */
   correctionWindow: {
     read: check.whole(0, 250),
     default: 20,
     flag: flag('filter', 'n', 'how many periods back a correction, or a late split or fill, is followed'),
   },
+  /** By name: calendars of your own, and extra closures for the shipped ones. */
+  calendars: { read: readCalendars, default: {} },
   /** By symbol. */
   instruments: { read: readInstruments, default: {} },
   /** By name. */

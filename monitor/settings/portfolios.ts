@@ -3,6 +3,7 @@ import type { Held } from '../../risk/portfolio/account';
 import { Currencies } from '../../risk/portfolio/currencies';
 import type { Timing } from '../../risk/portfolio/periods';
 import { canonicalSymbol } from '../../ingest/quote';
+import { calendarName } from './calendar-definitions';
 import { currency, type Instrument } from './instruments';
 import {
   bySymbol,
@@ -31,12 +32,16 @@ export interface PortfolioOptions {
   readonly period?: string;
   /** Such as "10s": how long the live monitor waits for a late symbol. By default, about one period. */
   readonly wait?: string;
+  /** The name of its trading calendar. By default the option `calendar`, its parent's, or the one its positions share. */
+  readonly calendar?: string;
 }
 
 /** A `limit` is on the VaR of the portfolio or of one position alone, in money. */
 export interface PortfolioSettings extends Timing {
   readonly name: string;
   readonly currency: string | undefined;
+  /** Only if it names one itself: `calendarOfBook` gives the one that it goes by. */
+  readonly calendar: string | undefined;
   readonly positions: readonly (Held & { readonly isSized: boolean; readonly limit: number | undefined })[];
   readonly children: readonly string[];
   /** Itself, and then all within it, each with the place of the child that it comes by. */
@@ -65,6 +70,7 @@ const portfolios = named(
     limit: positive.optional(),
     period: positiveTime.optional(),
     wait: positiveTime.optional(),
+    calendar: calendarName.optional(),
   }),
   'an object of portfolios by name, such as {"book": {"positions": {"AAPL": 100000}}}',
 );
@@ -84,9 +90,19 @@ export function readPortfolios(input: Readonly<Record<string, PortfolioOptions>>
         throw new SettingsError(`${keyOf(...key, symbol)} must have either an amount or a quantity`);
       return { symbol, amount: own.amount ?? 0, quantity: own.quantity ?? 0, isSized: sizes > 0, limit: own.limit };
     });
-    const { currency, limit, period: periodMs, wait: waitMs } = given;
+    const { currency, calendar, limit, period: periodMs, wait: waitMs } = given;
     const members = membersOf(name, children);
-    return { name, currency, positions, children: children.get(name) ?? [], members, limit, periodMs, waitMs };
+    return {
+      name,
+      currency,
+      calendar,
+      positions,
+      children: children.get(name) ?? [],
+      members,
+      limit,
+      periodMs,
+      waitMs,
+    };
   });
 }
 

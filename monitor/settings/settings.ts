@@ -5,6 +5,7 @@ import { quoted } from '../../ingest/input';
 import { Zone } from '../../ingest/zone';
 import type { Rules } from '../../risk/alerts/rules';
 import { readRules } from './alerts';
+import { checkCalendarNames } from './calendars';
 import { wholeNumber } from './checks';
 import { type IntraperiodSettings, resolveIntraperiod } from './intraperiod';
 import { type ModelSettings, resolveModel } from './model';
@@ -31,6 +32,7 @@ export function resolveSettings(given: GivenOptions): Settings {
   const checked = checkEach(given);
   const { parameters, alerts, ...own } = checked;
   const { barMs, latenessMs, timezone = String(Zone.UTC) } = own;
+  checkCalendarNames(own);
   const model = resolveModel({ ...own, parameters });
   return {
     ...own,
