@@ -83,6 +83,19 @@ function parseAnchor(text: string): Anchor | undefined {
   return Math.min(week, weekday, month) < 0 ? undefined : { kind: 'weekday', month: month + 1, week, weekday };
 }
 
+/** Gives those of a list that may bear on a year, in their order, without going through the dates of other years. */
+export function byYear<T>(items: readonly T[], ruleOf: (item: T) => DateRule): (year: number) => T[] {
+  const yearly: number[] = [];
+  const dated = new Map<number, number[]>();
+  items.forEach((item, place) => {
+    const { anchor } = ruleOf(item);
+    if (anchor.kind !== 'dates') yearly.push(place);
+    else
+      for (const year of new Set(anchor.days.map(yearOf))) if (!dated.get(year)?.push(place)) dated.set(year, [place]);
+  });
+  return (year) => [...yearly, ...(dated.get(year) ?? [])].sort((a, b) => a - b).map((place) => items[place]);
+}
+
 /** The days that a rule gives for a year, before any is moved off a weekend. A shift may take one into another year. */
 function unmovedDays(rule: DateRule, year: number): number[] {
   const { anchor, shiftDays, from = year, until = year, except, onlyOn } = rule;

@@ -1,7 +1,7 @@
 import { DAY_MS, EARLIEST_MS, LATEST_MS } from '../time';
-import { dayOf, daysOf, weekdayOf, WEEKDAYS, yearOf } from './date-rules';
+import { byYear, type DateRule, dayOf, daysOf, weekdayOf, WEEKDAYS, yearOf } from './date-rules';
 import { closingAt, type Hours } from './hours';
-import type { CalendarRules } from './rules';
+import type { CalendarRules, EarlyClose } from './rules';
 
 /** Those that a time can be in. No holiday comes of any other, so a search for a session always ends. */
 export const YEARS = { first: yearOf(EARLIEST_MS / DAY_MS), last: yearOf(Math.floor(LATEST_MS / DAY_MS)) };
@@ -22,6 +22,8 @@ interface Exceptions {
 export class Schedule {
   private readonly isTradingWeekday: readonly boolean[];
   private readonly openDays: ReadonlySet<number>;
+  private readonly holidaysOf: (year: number) => DateRule[];
+  private readonly earlyClosesOf: (year: number) => EarlyClose[];
   private readonly exceptions = new Map<number, Exceptions>();
   /** The year that was last asked about, and the exceptions of it and its neighbours. */
   private current = { firstDay: NaN, nextDay: NaN, near: [] as readonly Exceptions[] };
@@ -29,6 +31,8 @@ export class Schedule {
   constructor(private readonly rules: CalendarRules) {
     this.isTradingWeekday = WEEKDAYS.map((name) => rules.weekdays.includes(name));
     this.openDays = new Set(rules.openDays);
+    this.holidaysOf = byYear(rules.holidays, (rule) => rule);
+    this.earlyClosesOf = byYear(rules.earlyCloses, ({ on }) => on);
   }
 
   /** Empty if the date has no session. */
@@ -80,10 +84,10 @@ export class Schedule {
     let exceptions = this.exceptions.get(year);
     if (!exceptions) {
       const closes = new Map<number, number>();
-      for (const { on, minute } of this.rules.earlyCloses)
+      for (const { on, minute } of this.earlyClosesOf(year))
         for (const day of daysOf([on], year)) closes.set(day, minute);
       if (this.exceptions.size >= MOST_YEARS_KEPT) this.exceptions.clear();
-      this.exceptions.set(year, (exceptions = { holidays: daysOf(this.rules.holidays, year), closes }));
+      this.exceptions.set(year, (exceptions = { holidays: daysOf(this.holidaysOf(year), year), closes }));
     }
     return exceptions;
   }

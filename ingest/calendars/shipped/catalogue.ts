@@ -1,6 +1,7 @@
 import { WEEKDAYS } from '../date-rules';
 import type { CalendarRules } from '../rules';
 import { XAMS, XBRU, XETR, XLIS, XLON, XPAR } from './europe';
+import { XHKG } from './hong-kong';
 import { hours, MONDAY_TO_FRIDAY } from './notation';
 import { XTKS } from './tokyo';
 import { CMES, XNYS } from './united-states';
@@ -20,7 +21,7 @@ const ALL_HOURS: CalendarRules = {
 };
 
 export const SHIPPED: ReadonlyMap<string, CalendarRules> = new Map(
-  [XNYS, CMES, XLON, XETR, XPAR, XAMS, XBRU, XLIS, XTKS, FX, ALL_HOURS].map((rules) => [rules.name, rules]),
+  [XNYS, CMES, XLON, XETR, XPAR, XAMS, XBRU, XLIS, XTKS, XHKG, FX, ALL_HOURS].map((rules) => [rules.name, rules]),
 );
 
 const ALIASES = new Map(
