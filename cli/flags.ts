@@ -26,7 +26,8 @@ export interface ModelFlags {
   readonly seed: number;
 }
 
-export type BarFlags = Pick<GivenOptions, 'bar' | 'lateness'> & Pick<Reading, 'timezone'>;
+export type BarFlags = Pick<GivenOptions, 'bar' | 'lateness' | 'calendar' | 'calendars' | 'instruments'> &
+  Pick<Reading, 'timezone'>;
 
 export type FilterFlags = ModelFlags & BarFlags & Omit<GivenOptions, 'parameters' | 'timezone'>;
 
@@ -76,8 +77,15 @@ export function settingFlags(set: Flag['set']): Option[] {
   return OPTION_LIST.flatMap(([name, setting]) => (setting.flag?.set === set ? settingFlag(name) : []));
 }
 
-export function barsOf({ bar, lateness, timezone }: BarFlags): BarSettings | undefined {
-  return resolveSettings({ bar, lateness, timezone: timezone?.toString() }).bars;
+export function barsOf({
+  bar,
+  lateness,
+  calendar,
+  calendars,
+  instruments,
+  timezone,
+}: BarFlags): BarSettings | undefined {
+  return resolveSettings({ bar, lateness, calendar, calendars, instruments, timezone: timezone?.toString() }).bars;
 }
 
 /** Reads --params, if it was given, and names the file in any complaint. */

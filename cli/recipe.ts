@@ -19,17 +19,18 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     if (value === undefined || value === false || LEFT_OUT.includes(option.name())) return [];
     return [`--${option.name()}`, ...(option.name() === 'max-time' ? [`${value as number}ms`] : wordsOf(value))];
   });
-  const { params, portfolios, instruments } = command.opts<{
+  const { params, portfolios, instruments, calendars } = command.opts<{
     params?: string;
     portfolios?: unknown;
     instruments?: unknown;
+    calendars?: unknown;
   }>();
   const files = [
     { flag: '--params', name: 'backtest-params.json', json: params === undefined ? undefined : readJsonFile(params) },
     {
       flag: '--config',
       name: 'backtest-config.json',
-      json: (portfolios ?? instruments) === undefined ? undefined : { instruments, portfolios },
+      json: (portfolios ?? instruments ?? calendars) === undefined ? undefined : { calendars, instruments, portfolios },
     },
   ].filter(({ json }) => json !== undefined);
   const inputs = paths.map((path) => (/^-./.test(path) ? `./${path}` : path));

@@ -1,4 +1,5 @@
 import { is, type Shape } from '../numerics/saved';
+import { Calendar, type CalendarRules } from './calendars/calendar';
 import type { Origin } from './input';
 import { DAY_MS } from './time';
 import { Zone } from './zone';
@@ -12,11 +13,14 @@ export interface BarSettings {
   readonly latenessMs: number;
   /** A name that `Zone` knows. Bars are counted from its midnight. */
   readonly timezone: string;
+  /** Of the symbols that `calendarsBySymbol` does not name. */
+  readonly calendar?: CalendarRules | undefined;
+  readonly calendarsBySymbol?: ReadonlyMap<string, CalendarRules> | undefined;
 }
 
-/** The quotes from `endMs` less the length up to, but not at, `endMs`. */
+/** The quotes from the end of the bar before up to `endMs`. One at just that time is in it only at a market's close. */
 export interface Bar {
-  readonly endMs: number;
+  endMs: number;
   readonly kind: 'prices' | 'levels' | 'log-returns';
   /** The latest price or level, or the sum of the returns. */
   value: number;
@@ -53,10 +57,12 @@ export class BarBuilder {
   }
 
   /** Returns why it cannot, if it cannot. */
-  add({ closedMs, bars }: OpenBars, quote: Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'>): string | undefined {
+  add(symbol: string, open: OpenBars, quote: Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'>): string | undefined {
+    const { closedMs, bars } = open;
     const { kind, value, latestMs, origin } = quote;
-    const endMs = this.endOf(latestMs);
+    const endMs = this.endOf(symbol, latestMs);
     if (endMs <= closedMs) return 'it is late, and its bar has closed; see --lateness';
+    if (bars.at(-1)?.endMs !== endMs && this.calendarOf(symbol)) this.restamp(symbol, open);
     const place = bars.findLastIndex((bar) => bar.endMs <= endMs);
     const bar = bars[place] as Bar | undefined;
     if (bar?.endMs !== endMs) {
@@ -87,12 +93,46 @@ export class BarBuilder {
   }
 
   /** Whether one bar ends, and the next begins, at this time. */
-  isEnd(timeMs: number): boolean {
-    return this.endOf(timeMs - 1) === timeMs;
+  isEnd(symbol: string, timeMs: number): boolean {
+    return this.endOf(symbol, timeMs - 1) === timeMs;
+  }
+
+  /** Whether a bar ends at this time, and leaves a quote of just this time to the next. */
+  isStart(symbol: string, timeMs: number): boolean {
+    return this.isEnd(symbol, timeMs) && this.endOf(symbol, timeMs) > timeMs;
+  }
+
+  /** Whether the bar with this end had begun before a time, so that it may hold earlier quotes. */
+  beginsBefore(symbol: string, endMs: number, timeMs: number): boolean {
+    return this.calendarOf(symbol) ? this.endOf(symbol, timeMs - 1) >= endMs : timeMs > endMs - this.settings.lengthMs;
   }
 
   /** Of the bar that a quote at this time belongs to. */
-  endOf(timeMs: number): number {
+  endOf(symbol: string, timeMs: number): number {
+    const calendar = this.calendarOf(symbol);
+    if (!calendar) return this.endByClock(timeMs);
+    if (this.settings.lengthMs === DAY_MS) return calendar.sessionAt(timeMs).closeMs;
+    const closure = calendar.closureAt(timeMs);
+    // A closing auction is stamped at the close itself, and its price is the last of the bar that ends there.
+    const edgeMs = !closure ? Infinity : timeMs <= closure.fromMs ? closure.fromMs : closure.toMs;
+    return Math.min(this.endByClock(timeMs), edgeMs, calendar.sessionAt(timeMs + 1).closeMs);
+  }
+
+  private calendarOf(symbol: string): Calendar | undefined {
+    const rules = this.settings.calendarsBySymbol?.get(symbol) ?? this.settings.calendar;
+    return rules && Calendar.of(rules);
+  }
+
+  /** A bar may have been opened under another calendar. Left as it was, it could close after one with later quotes. */
+  private restamp(symbol: string, { closedMs, bars }: OpenBars): void {
+    for (const bar of bars) {
+      const endMs = this.endOf(symbol, bar.latestMs);
+      if (endMs > closedMs && bars.every((each) => each.endMs !== endMs)) bar.endMs = endMs;
+    }
+    if (bars.length > 1) bars.sort((a, b) => a.endMs - b.endMs);
+  }
+
+  private endByClock(timeMs: number): number {
     const { lengthMs } = this.settings;
     const offsetMs = this.zone.offsetMs(timeMs);
     const wallMs = (Math.floor((timeMs + offsetMs) / lengthMs) + 1) * lengthMs;

@@ -1,7 +1,7 @@
 import { isSymbolEvent } from './events';
 import { type Input, type Quote, quoted, type ValueKind } from './input';
 import type { Cut, Step } from './recent-prices';
-import { type Lull, type Observation, observationOf, rejectionOf } from './return-series';
+import { type Lull, type Observation, observationOf, rejectionOf, sinceMsOf } from './return-series';
 import type { SavedSeries, SeriesItem } from './series-news';
 import { DAY_MS, isoTime } from './time';
 import { beforePrices, TimedSeries } from './timed-series';
@@ -172,7 +172,7 @@ export class EventSeries extends TimedSeries {
     const timeline = this.timelineOf(symbol);
     if (!timeline.advance(event)) return;
     this.awaiting.delete(symbol);
-    const told = entryOf(event, isAction(event) ? this.dueMsOf(timeMs) : this.periodOf(event));
+    const told = entryOf(event, isAction(event) ? this.dueMsOf(symbol, timeMs) : this.periodOf(event));
     const rival = timeline.rivalOf(told);
     if (rival?.value === told.value) {
       if (rival.sinceMs !== undefined) timeline.put({ ...told, dueMs: rival.dueMs }, rival);
@@ -185,8 +185,8 @@ export class EventSeries extends TimedSeries {
   }
 
   /** With bars, a symbol is retired after the whole bar that the time is in. */
-  private periodOf({ event, timeMs }: PlacedEvent): number {
-    return this.builder && event === 'retire' ? this.builder.endOf(timeMs) : timeMs;
+  private periodOf({ event, symbol, timeMs }: PlacedEvent): number {
+    return this.builder && event === 'retire' ? this.builder.endOf(symbol, timeMs) : timeMs;
   }
 
   private kindOf(symbol: string): ValueKind {
@@ -202,8 +202,8 @@ export class EventSeries extends TimedSeries {
     if (!rival && this.timelineOf(symbol).isFull) return `the symbol has ${MOST_ENTRIES} events already`;
     if (event === 'split' && kind === 'levels') return 'the symbol has levels, and only a price can be split';
     if (event !== 'correction') return undefined;
-    if (this.builder && !this.builder.isEnd(timeMs))
-      return `with --bar a correction is of a bar's close, and has its time, such as ${isoTime(this.builder.endOf(timeMs))}`;
+    if (this.builder && !this.builder.isEnd(symbol, timeMs))
+      return `with --bar a correction is of a bar's close, and has its time, such as ${isoTime(this.builder.endOf(symbol, timeMs))}`;
     return this.unfit(kind, value, this.latest.get(symbol)?.level);
   }
 
@@ -251,7 +251,7 @@ export class EventSeries extends TimedSeries {
     const [timeline, latest] = [this.timelineOf(symbol), this.latest.get(symbol)];
     const { timeMs, gapMs, level } = kept.at(-1) ?? anchor.from;
     const toMs = timeline.pricedMs;
-    const [before, after] = [kept, undone].map((steps) => steps.flatMap((step) => this.returnIn(symbol, step)));
+    const [before, after] = [this.returnsIn(symbol, kept, anchor.from.timeMs), this.returnsIn(symbol, undone, timeMs)];
     if (latest && this.builder) this.latest.set(symbol, { ...latest, level });
     else if (timeMs < timeline.firstMs) this.latest.delete(symbol);
     else this.latest.set(symbol, { timeMs, gapMs, level, resumed: false });
@@ -264,10 +264,15 @@ export class EventSeries extends TimedSeries {
     items.push({ type: 'rerun', symbol, fromMs, toMs, anchor, kept: before, undone: after, redone });
   }
 
-  private returnIn(symbol: string, { timeMs, quote, move, level }: Step): Observation[] {
-    if (!move) return [];
-    const observation = observationOf({ symbol, timeMs, ...quote, range: move.range }, move.value, level);
-    return [this.withStops(observation, this.timelineOf(symbol))];
+  /** @param pricedMs That of the timeline before the first step. */
+  private returnsIn(symbol: string, steps: readonly Step[], pricedMs: number): Observation[] {
+    const timeline = this.timelineOf(symbol);
+    return steps.flatMap(({ timeMs, quote, move, level }, i) => {
+      if (!move) return [];
+      const sinceMs = sinceMsOf(i > 0 ? steps[i - 1].timeMs : pricedMs, timeline);
+      const observation = observationOf({ symbol, timeMs, ...quote, range: move.range }, move.value, level, sinceMs);
+      return [this.withStops(observation, timeline)];
+    });
   }
 }
 

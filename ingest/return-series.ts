@@ -18,6 +18,8 @@ import {
 export interface Observation {
   readonly symbol: string;
   readonly timeMs: number;
+  /** The time of the symbol's period before, if it has had one since it was last retired. */
+  readonly sinceMs?: number | undefined;
   /** A log return, or the change of a level. */
   readonly value: number;
   /** Whether it is the change of a level. */
@@ -93,16 +95,21 @@ const IN_STEP = 10;
  * Turns each symbol's quotes into returns, which allow for the splits and dividends in their columns. A rejected quote
  * leaves no trace: the next return spans it. `Other` is what a subclass puts among the outcomes.
  */
-export class ReturnSeries<Other = never> {
+export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLimits> {
   readonly latest = new Map<string, Latest>();
   /** How many inputs an earlier run had already had. */
   skipped = 0;
 
   protected readonly timelines = new Map<string, Timeline>();
-  protected readonly builder: BarBuilder | undefined;
+  private latestBuilder: BarBuilder | undefined;
 
-  constructor(private readonly limits: SeriesLimits) {
-    this.builder = limits.bars && new BarBuilder(limits.bars);
+  constructor(public settings: Limits) {}
+
+  /** It follows the settings, whose calendars may change while bars are open. */
+  protected get builder(): BarBuilder | undefined {
+    const { bars } = this.settings;
+    if (this.latestBuilder?.settings !== bars) this.latestBuilder = bars && new BarBuilder(bars);
+    return this.latestBuilder;
   }
 
   /** What the inputs lead to, in their order. A symbol's first price or bar has no return. */
@@ -135,7 +142,8 @@ export class ReturnSeries<Other = never> {
     const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
     if (latest?.resumed && input.timeMs !== undefined && input.timeMs <= latest.timeMs) {
       // A price that an open bar has had already changes nothing, and one that it has not is late but in time.
-      if (latest.open && !isRejection(input) && isLevel(input)) this.builder?.add(latest.open, barQuote(input));
+      if (latest.open && !isRejection(input) && isLevel(input))
+        this.builder?.add(input.symbol, latest.open, barQuote(input));
       this.skipped++;
     } else if (isRejection(input)) {
       outcomes.push(input);
@@ -175,7 +183,7 @@ export class ReturnSeries<Other = never> {
     this.latest.set(symbol, latest && this.builder ? { ...latest, level } : { timeMs, gapMs, level, resumed: false });
     timeline.pricedMs = timeMs;
     if (value === undefined) return value;
-    const observation = observationOf(quote, value, level);
+    const observation = observationOf(quote, value, level, sinceMsOf(pricedMs, timeline));
     return adjustment.ratio !== 1 && quote.kind === 'prices'
       ? { ...observation, split: adjustment.ratio }
       : observation;
@@ -195,9 +203,9 @@ export class ReturnSeries<Other = never> {
     return timeline;
   }
 
-  /** A bar is dated at its end, so what comes at just that time belongs to the next one. */
-  protected dueMsOf(timeMs: number): number {
-    return this.builder?.isEnd(timeMs) ? timeMs + 1 : timeMs;
+  /** A bar is dated at its end, so what comes at just that time belongs to the next one, except at a market's close. */
+  protected dueMsOf(symbol: string, timeMs: number): number {
+    return this.builder?.isStart(symbol, timeMs) ? timeMs + 1 : timeMs;
   }
 
   /** Called when a column has changed the splits and dividends of a time. */
@@ -214,7 +222,7 @@ export class ReturnSeries<Other = never> {
     const timeline = this.timelineOf(symbol);
     const beforeMs = Math.max(latest?.timeMs ?? timeMs - DAY_MS, timeline.reachedMs);
     const sinceMs = Math.min(beforeMs, timeMs - 1);
-    const dueMs = this.builder ? this.dueMsOf(timeMs) : Math.max(openingOf(quote), sinceMs + 1);
+    const dueMs = this.builder ? this.dueMsOf(symbol, timeMs) : Math.max(openingOf(quote), sinceMs + 1);
     const changed = new Set<number>();
     for (const column of columns) {
       const entry = entryOf(column, dueMs, sinceMs);
@@ -239,7 +247,7 @@ export class ReturnSeries<Other = never> {
   ): string | undefined {
     const { symbol } = quote;
     const open = latest?.open ?? { closedMs: latest?.timeMs ?? -Infinity, bars: [] };
-    const reason = builder.add(open, barQuote(quote));
+    const reason = builder.add(symbol, open, barQuote(quote));
     if (reason) return reason;
     this.noteColumns(quote, latest, outcomes);
     const timeMs = Math.max(quote.timeMs, latest?.timeMs ?? -Infinity);
@@ -255,7 +263,7 @@ export class ReturnSeries<Other = never> {
     if (quote.kind === 'simple-returns' && quote.value <= -1) {
       return `simple return ${quote.value} loses everything, and has no log return`;
     }
-    const { needsLevel } = this.limits;
+    const { needsLevel } = this.settings;
     if (needsLevel && quote.kind !== 'levels') return 'a model with level effects needs --values levels';
     if (needsLevel === 'share' && !(quote.value > 0 && quote.value < 1)) {
       return `this model needs levels between 0 and 1, not ${quote.value}`;
@@ -276,7 +284,7 @@ export class ReturnSeries<Other = never> {
 
   /** If it were accepted, every later quote of its symbol would go backwards. A file may begin at any time. */
   private isMisdated({ timeMs, sentMs }: Quote, latest: Latest | undefined): boolean {
-    const earliestMs = timeMs - this.limits.maxAheadMs;
+    const earliestMs = timeMs - this.settings.maxAheadMs;
     if (latest ? earliestMs <= latest.timeMs + IN_STEP * latest.gapMs : sentMs === undefined) return false;
     return earliestMs > (sentMs ?? Date.now());
   }
@@ -303,18 +311,23 @@ export function rejectionOf({ symbol, timeMs, origin }: Quote | SymbolEvent, rea
   return { reason, symbol, timeMs, origin };
 }
 
-export function observationOf(quote: Quote, value: number, level = NaN): Observation {
+export function observationOf(quote: Quote, value: number, level = NaN, sinceMs?: number): Observation {
   const { symbol, timeMs, kind, range = NaN, origin } = quote;
   const noise = kind === 'prices' ? PRICE_NOISE : 0;
-  const observation = { symbol, timeMs, value, isChange: kind === 'levels', level, range, noise, origin };
+  const observation = { symbol, timeMs, sinceMs, value, isChange: kind === 'levels', level, range, noise, origin };
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 
+/** For the return that follows. A retirement, or the start of time, stands in `pricedMs` before a first period. */
+export function sinceMsOf(pricedMs: number, { retiredMs }: Timeline): number | undefined {
+  return pricedMs > retiredMs ? pricedMs : undefined;
+}
+
 /** A bar with an action inside it has no range to speak of. If it closed before the action, its close allows for it too. */
-function restated(bar: Period, actions: readonly Entry[], { settings }: BarBuilder): Period {
+function restated(bar: Period, actions: readonly Entry[], builder: BarBuilder): Period {
   const startOf = ({ timeMs, dueMs }: Entry) => Math.min(timeMs, dueMs);
   const real = actions.filter(({ event, value }) => value !== (event === 'split' ? 1 : 0));
-  if (!isLevel(bar) || real.every((each) => startOf(each) <= bar.timeMs - settings.lengthMs)) return bar;
+  if (!isLevel(bar) || !real.some((each) => builder.beginsBefore(bar.symbol, bar.timeMs, startOf(each)))) return bar;
   const { ratio, dividend } = adjustmentOf(real.filter((each) => startOf(each) > (bar.quotedMs ?? bar.timeMs)));
   const value = bar.value / ratio - dividend;
   return { ...bar, range: NaN, value: bar.kind === 'prices' && value <= 0 ? NaN : value };

@@ -19,7 +19,7 @@ export interface EventLimits extends SeriesLimits {
 }
 
 /** A series that applies each entry of a symbol's timeline when its time comes, and keeps what going back will need. */
-export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
+export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> {
   /** Whether an event may yet come late. If none can, nothing is kept to go back to. */
   expectsEvents = true;
   protected readonly recents = new Map<string, RecentPrices>();
@@ -29,7 +29,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
   protected isGoingBack = false;
 
   constructor(
-    public settings: EventLimits,
+    settings: EventLimits,
     protected readonly warn: (message: string) => void,
   ) {
     super(settings);
@@ -52,7 +52,12 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
   protected override accept(input: Input, items: SeriesItem[]): void {
     const { symbol, timeMs } = input;
     const retiredMs = this.retired.size > 0 && symbol !== undefined ? this.retiredMsOf(symbol) : -Infinity;
-    if (symbol !== undefined && timeMs !== undefined && retiredMs > -Infinity && this.dueMsOf(timeMs) <= retiredMs) {
+    if (
+      symbol !== undefined &&
+      timeMs !== undefined &&
+      retiredMs > -Infinity &&
+      this.dueMsOf(symbol, timeMs) <= retiredMs
+    ) {
       if (this.retired.get(symbol)) this.skipped++;
       else items.push(isRejection(input) ? input : rejectionOf(input, `it was retired at ${isoTime(retiredMs)}`));
       return;
@@ -94,7 +99,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews> {
     if (timeline.beganMs === Infinity) return;
     const isBeforePrices = timeMs <= timeline.beganMs;
     // It is due just after a bar's end, but a trade at that end comes after it.
-    const toldMs = this.builder?.isEnd(timeMs - 1) ? timeMs - 1 : timeMs;
+    const toldMs = this.builder?.isStart(symbol, timeMs - 1) ? timeMs - 1 : timeMs;
     items.push({
       type: 'action',
       symbol,

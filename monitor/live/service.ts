@@ -43,7 +43,7 @@ export interface ServiceOptions extends Omit<UnitContext, 'pipeline'>, IntakeOpt
   readonly giveUp: () => void;
 }
 
-/** What may change while it runs. Of the settings, only the portfolios, the instruments and the rules may differ. */
+/** What may change while it runs. Of the settings, only the portfolios, instruments, calendars and rules may differ. */
 export interface Reload {
   readonly settings: Settings;
   readonly channels: readonly Channel[];

@@ -1,4 +1,5 @@
 // Which calendar a symbol or a portfolio goes by.
+import type { BarSettings } from '../../ingest/bars';
 import { Calendar, type CalendarRules } from '../../ingest/calendars/calendar';
 import { SHIPPED } from '../../ingest/calendars/shipped/catalogue';
 import { quoted } from '../../ingest/input';
@@ -36,7 +37,17 @@ export function calendarOfBook(settings: CalendarSettings, book: PortfolioSettin
   return known.get(book.name);
 }
 
-export function rulesNamed({ calendars }: CalendarSettings, name: string | undefined): CalendarRules | undefined {
+/** What the building of bars needs to know of calendars. */
+export function barCalendarsOf(settings: CalendarSettings): Pick<BarSettings, 'calendar' | 'calendarsBySymbol'> {
+  const calendarsBySymbol = new Map<string, CalendarRules>();
+  for (const [symbol, { calendar }] of settings.instruments) {
+    const rules = rulesNamed(settings, calendar);
+    if (rules) calendarsBySymbol.set(symbol, rules);
+  }
+  return { calendar: rulesNamed(settings, settings.calendar), calendarsBySymbol };
+}
+
+function rulesNamed({ calendars }: CalendarSettings, name: string | undefined): CalendarRules | undefined {
   return name === undefined ? undefined : (calendars.get(name) ?? SHIPPED.get(name));
 }
 

@@ -5,7 +5,7 @@ import { quoted } from '../../ingest/input';
 import { Zone } from '../../ingest/zone';
 import type { Rules } from '../../risk/alerts/rules';
 import { readRules } from './alerts';
-import { checkCalendarNames } from './calendars';
+import { barCalendarsOf, checkCalendarNames } from './calendars';
 import { wholeNumber } from './checks';
 import { type IntraperiodSettings, resolveIntraperiod } from './intraperiod';
 import { type ModelSettings, resolveModel } from './model';
@@ -41,7 +41,7 @@ export function resolveSettings(given: GivenOptions): Settings {
     intraperiod: resolveIntraperiod(checked, model.needsLevel),
     rules: readRules(alerts, own.levels),
     maxSymbols: symbolLimit(own.maxSymbols, { ...own, ...model }),
-    bars: barMs === undefined ? undefined : { lengthMs: barMs, latenessMs, timezone },
+    bars: barMs === undefined ? undefined : { lengthMs: barMs, latenessMs, timezone, ...barCalendarsOf(own) },
   };
 }
 
