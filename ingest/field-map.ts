@@ -1,4 +1,4 @@
-const FIELD_NAMES = ['symbol', 'time', 'price', 'return', 'bid', 'ask', 'range'] as const;
+const FIELD_NAMES = ['symbol', 'time', 'price', 'return', 'bid', 'ask', 'range', 'barHigh', 'barLow'] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
 
 const MOST_STEPS = 32;

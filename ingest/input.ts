@@ -24,6 +24,9 @@ export interface Quote {
   readonly value: number;
   /** The period's high less its low, in the units of its return. Positive, if it is there. */
   readonly range?: number;
+  /** The period's high and low, in the terms of `value`. They are as given: `excursionOf` says whether they fit it. */
+  readonly high?: number;
+  readonly low?: number;
   /** New shares for each old one, from this price on. */
   readonly split?: number;
   /** For each share that this price is of, paid since the price before. */

@@ -43,7 +43,8 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   const value = isStandard ? fields[field] : ownField(message, field);
   const sides = isMid ? { bid: fields.bid, ask: fields.ask } : undefined;
   const notation = { kind, timezone, maxSymbolLength };
-  const input = toQuote({ symbol, time: fields.time, value, sides, range: fields.range }, notation, origin);
+  const { time, range, barHigh, barLow } = fields;
+  const input = toQuote({ symbol, time, value, sides, range, barHigh, barLow }, notation, origin);
   if ('event' in message && isStrayEvent(message, isRejection(input))) {
     const reason = `it is a ${String(message.event)} event among the prices; send it with --events, --events-topic or apply()`;
     return { reason, ...(input.symbol === undefined ? {} : { symbol: input.symbol }), origin };
@@ -88,6 +89,8 @@ function mapped(message: object, map: FieldMap): Record<FieldName, unknown> {
     ask: map.read(message, 'ask'),
     // Many feeds send every number as text.
     range: typeof range === 'string' && map.pathOf('range') !== undefined ? parseNumber(range) : range,
+    barHigh: map.read(message, 'barHigh'),
+    barLow: map.read(message, 'barLow'),
   };
 }
 

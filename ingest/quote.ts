@@ -1,3 +1,4 @@
+import { type Extremes, NO_EXTREMES, rangeBetween } from './extremes';
 import { type Input, type Origin, type Quote, quoted, type ValueKind } from './input';
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from './limits';
 import { parseNumber } from './number';
@@ -15,6 +16,9 @@ export interface Fields {
   readonly sides?: { readonly bid: unknown; readonly ask: unknown } | undefined;
   /** It only sharpens the forecast, so one that makes no sense is passed over. */
   readonly range?: unknown;
+  /** Those that make no sense are passed over too. */
+  readonly barHigh?: unknown;
+  readonly barLow?: unknown;
 }
 
 export interface Notation {
@@ -34,7 +38,9 @@ export function toQuote(fields: Fields, { kind, timezone, maxSymbolLength }: Not
   const { sides } = fields;
   const value = sides ? readMid(sides, kind) : readValue(fields.value, valueName(kind));
   if (typeof value === 'string') return { reason: value, symbol, timeMs, origin };
-  const quote = quoteOf(symbol, timeMs, kind, value, typeof fields.range === 'number' ? fields.range : NaN, origin);
+  const extremes = extremesIn(fields);
+  const range = typeof fields.range === 'number' && fields.range > 0 ? fields.range : rangeBetween(extremes, kind);
+  const quote = quoteOf(symbol, timeMs, kind, value, range, extremes, origin);
   const localDayMs = localDayIn(fields.time, timeMs);
   return localDayMs === undefined ? quote : { ...quote, localDayMs };
 }
@@ -45,11 +51,19 @@ export function quoteOf(
   kind: ValueKind,
   value: number,
   range: number,
+  { high, low }: Extremes,
   origin: Origin,
 ): Quote {
-  return range > 0 && range <= LARGEST_RETURN
-    ? { symbol, timeMs, kind, value, origin, range }
-    : { symbol, timeMs, kind, value, origin };
+  if (!(range > 0 && range <= LARGEST_RETURN)) return { symbol, timeMs, kind, value, origin };
+  return high > low && Number.isFinite(high - low)
+    ? { symbol, timeMs, kind, value, origin, range, high, low }
+    : { symbol, timeMs, kind, value, origin, range };
+}
+
+function extremesIn({ barHigh, barLow }: Fields): Extremes {
+  if (barHigh === undefined) return NO_EXTREMES;
+  const [high, low] = [readValue(barHigh, 'barHigh'), readValue(barLow, 'barLow')];
+  return typeof high === 'number' && typeof low === 'number' ? { high, low } : NO_EXTREMES;
 }
 
 export function readSymbol(

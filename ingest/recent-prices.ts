@@ -15,11 +15,11 @@ const SAVED_POINT = is.fields(POINT);
 const SAVED_STEP = is.fields({
   ...POINT,
   quote: is.both(
-    is.each(['value', 'range', 'quotedMs'], is.number),
+    is.each(['value', 'range', 'high', 'low', 'quotedMs'], is.number),
     is.fields({ kind: is.oneOf(VALUE_KINDS), origin: SAVED_ORIGIN }),
   ),
-  /** What the filter was given. A first price has none. */
-  move: is.optional(is.each(['value', 'range'], is.number)),
+  /** What the filter was given, and the high if the stops were given that. A first price has none. */
+  move: is.optional(is.each(['value', 'range', 'high'], is.number)),
 });
 export type Point = Saved<typeof SAVED_POINT>;
 export type Step = Saved<typeof SAVED_STEP>;

@@ -24,8 +24,10 @@ export interface Entry {
   readonly origin: Origin;
   /** For one that came in a price's own column, the time of the price before. */
   readonly sinceMs: number | undefined;
-  /** Of the quote that a correction has met, or NaN. */
+  /** These three are what a correction keeps of the quote that it has met, or NaN. */
   readonly range: number;
+  readonly high: number;
+  readonly low: number;
   /** What rows of files said before. A later run reads them again. */
   readonly replaced: readonly Pick<Entry, 'value' | 'origin'>[];
 }
@@ -47,7 +49,7 @@ const TIMES = ['beganMs', 'firstMs', 'pricedMs', 'reachedMs', 'retiredMs'] as co
 export const SAVED_TIMELINE = stored('timeline', {
   entries: is.list(
     is.both(
-      is.each(['timeMs', 'dueMs', 'range'], is.number),
+      is.each(['timeMs', 'dueMs', 'range', 'high', 'low'], is.number),
       is.fields({
         ...TOLD,
         event: is.oneOf(EVENTS),
@@ -175,7 +177,8 @@ export class Timeline {
 
 export function entryOf(event: SymbolEvent, dueMs: number, sinceMs?: number): Entry {
   const { timeMs, origin } = event;
-  return { event: event.event, timeMs, dueMs, value: valueOf(event), origin, sinceMs, range: NaN, replaced: [] };
+  const unmet = { range: NaN, high: NaN, low: NaN };
+  return { event: event.event, timeMs, dueMs, value: valueOf(event), origin, sinceMs, ...unmet, replaced: [] };
 }
 
 export function eventOf(symbol: string, { event, timeMs, value, origin }: Entry): PlacedEvent {
@@ -203,10 +206,10 @@ export function isReread({ value, origin: { file, row } }: Entry, rival: Entry):
 
 /** The entry that takes a rival's place. */
 export function replacing(entry: Entry, rival: Entry): Entry {
-  const { value, origin, range, sinceMs } = rival;
+  const { value, origin, range, high, low, sinceMs } = rival;
   const isRow = origin.file !== undefined && sinceMs === undefined;
   const replaced = isRow ? [...rival.replaced, { value, origin }].slice(-MOST_REPLACED) : rival.replaced;
-  return { ...entry, dueMs: rival.dueMs, range, replaced };
+  return { ...entry, dueMs: rival.dueMs, range, high, low, replaced };
 }
 
 export function isAction({ event }: Pick<Entry, 'event'>): boolean {

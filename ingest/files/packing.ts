@@ -1,4 +1,4 @@
-import { type Input, InputError, isRejection, VALUE_KINDS } from '../input';
+import { type Input, InputError, isRejection, type Quote, VALUE_KINDS } from '../input';
 import { quoteOf } from '../quote';
 import { FLOAT, type PackedRows, WORD } from './packed-rows';
 import { Spill } from '../spill';
@@ -35,6 +35,8 @@ export class Packing {
     rows.setWord(at, WORD.tag, KINDS * symbol + kind);
     if (isRejection(input)) return this.reject(rows, at, input.reason);
     rows.setFloat(at, FLOAT.value, input.value);
+    rows.setFloat(at, FLOAT.high, input.high ?? NaN);
+    rows.setFloat(at, FLOAT.low, input.low ?? NaN);
     const { range, split, dividend, adjusted } = input;
     const isPlain = (split ?? dividend ?? adjusted) === undefined;
     rows.setFloat(
@@ -61,8 +63,11 @@ export class Packing {
     }
     const timeMs = rows.float(at, FLOAT.timeMs);
     const tag = rows.word(at, WORD.tag);
-    const plain = quoteOf(symbol, timeMs, VALUE_KINDS[tag % BY_LOCAL_DAY], value, range, origin);
-    const quote = range < 0 ? { ...plain, ...(JSON.parse(this.textAt(-1 - range)) as object) } : plain;
+    const extremes = { high: rows.float(at, FLOAT.high), low: rows.float(at, FLOAT.low) };
+    const kept = range < 0 ? (JSON.parse(this.textAt(-1 - range)) as Partial<Quote>) : undefined;
+    const kind = VALUE_KINDS[tag % BY_LOCAL_DAY];
+    const plain = quoteOf(symbol, timeMs, kind, value, kept?.range ?? range, extremes, origin);
+    const quote = kept ? { ...plain, ...kept } : plain;
     return tag & BY_LOCAL_DAY ? { ...quote, localDayMs: timeMs } : quote;
   }
 

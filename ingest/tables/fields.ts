@@ -20,6 +20,8 @@ export interface Series {
   readonly ask?: number;
   /** The period's high and low, if the value is its close. */
   readonly extremes?: readonly [high: number, low: number] | undefined;
+  /** The close that the high and the low go with, where the value is an adjusted one. */
+  readonly traded?: number | undefined;
   /** The columns of its splits and dividends, if it has either. */
   readonly actions?: Readonly<Record<'split' | 'dividend', number | undefined>> | undefined;
   /** The adjusted close, where the traded one has been preferred to it. */

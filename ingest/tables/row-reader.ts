@@ -1,3 +1,4 @@
+import { rangeBetween } from '../extremes';
 import { type Input, InputError, type Origin, quoted, type Reading, type Rejection } from '../input';
 import { meaningOf } from '../names';
 import { quoteOf, readSymbol } from '../quote';
@@ -116,7 +117,10 @@ export class RowReader {
       if (typeof symbol !== 'string') inputs.push({ ...symbol, origin });
       else if (typeof value === 'string') inputs.push({ reason: value, symbol, timeMs, origin });
       else {
-        const quote = quoteOf(symbol, timeMs, notation.kind, value, values.rangeOf(cells, series, notation), origin);
+        const written = values.extremesOf(cells, series, notation);
+        const extremes = values.restated(written, value, cells, series, notation);
+        const range = rangeBetween(written, notation.kind);
+        const quote = quoteOf(symbol, timeMs, notation.kind, value, range, extremes, origin);
         const adjusted = notation.kind === 'prices' ? this.actions.adjustedIn(cells, series, values.mark) : undefined;
         const acted = typeof actions === 'object' ? { ...quote, ...actions } : quote;
         const whole = adjusted === undefined ? acted : { ...acted, adjusted };

@@ -44,11 +44,13 @@ export function namedSeries(
 
 /** Beside an open, the day's range would be news from the future. */
 export function seriesOf({ column, name, meaning, symbol }: Field, fields: readonly Field[]): Series {
-  const [high, low] = (['high', 'low'] as const).map((role) =>
+  const [high, low, close, price] = (['high', 'low', 'close', 'price'] as const).map((role) =>
     fields.find((each) => each.symbol === symbol && each.meaning?.role === role),
   );
   const isClose = meaning !== undefined && [...PRICE_ROLES, ...RETURN_ROLES].includes(meaning.role);
-  return { name, symbol, value: column, extremes: isClose && high && low ? [high.column, low.column] : undefined };
+  const extremes = isClose && high && low ? ([high.column, low.column] as const) : undefined;
+  const traded = meaning?.role === 'adjusted' ? (close ?? price)?.column : undefined;
+  return { name, symbol, value: column, extremes, traded };
 }
 
 /** With the columns of its splits and dividends, which may hold nothing until long after the sample. */

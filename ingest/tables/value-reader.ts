@@ -1,3 +1,4 @@
+import { type Extremes, NO_EXTREMES } from '../extremes';
 import { InputError, quoted, type Reading, type ValueKind } from '../input';
 import { meaningOf, namesPercent } from '../names';
 import { type DecimalMark, parseNumber, withoutPercent } from '../number';
@@ -127,12 +128,22 @@ export class ValueReader {
     return [bidValue, askValue].find((side) => typeof side === 'string');
   }
 
-  /** NaN where there is none. It only sharpens the forecast, so one that makes no sense is passed over. */
-  rangeOf(cells: Cells, { extremes }: Series, { kind, hasSigns }: Notation): number {
-    if (!extremes) return NaN;
+  /** As they are written. A row is good without them, so one that cannot be read is NaN. */
+  extremesOf(cells: Cells, { extremes }: Series, { hasSigns }: Notation): Extremes {
+    if (!extremes) return NO_EXTREMES;
     const high = this.numberOf(cells[extremes[0]] ?? '', hasSigns);
     const low = this.numberOf(cells[extremes[1]] ?? '', hasSigns);
-    return kind === 'levels' ? high - low : low > 0 ? Math.log(high / low) : NaN;
+    return { high, low };
+  }
+
+  /** A row's high and low in the terms of its value: beside an adjusted close, they are adjusted as that is. */
+  restated(written: Extremes, value: number, cells: Cells, { traded }: Series, notation: Notation): Extremes {
+    const { high, low } = written;
+    if (notation.kind.endsWith('returns') || written === NO_EXTREMES) return NO_EXTREMES;
+    if (traded === undefined) return written;
+    const close = this.numberOf(cells[traded] ?? '', notation.hasSigns);
+    if (notation.kind === 'levels') return { high: value + (high - close), low: value + (low - close) };
+    return { high: high * (value / close), low: low * (value / close) };
   }
 
   /** The rows of the sample in which the series is of a wanted symbol. */
