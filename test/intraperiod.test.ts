@@ -23,27 +23,27 @@ const touches = (fall, drift, sd) =>
   normalCdf((-fall - drift) / sd) + Math.exp((-2 * drift * fall) / sd ** 2) * normalCdf((drift - fall) / sd);
 
 /** Of the records that stand at a price of 100, whose simulations are independent. */
-async function averaged(options, of) {
+async function simulations(options) {
   const monitor = createMonitor({ parameters: GBM, learn: 'none', levels: [0.99], ...options });
   const records = ofType('risk', await monitor.observe(pricesOf(WAVE)));
-  return mean(records.filter((_, t) => t % 2).map(({ intraperiod }) => of(intraperiod)));
+  return records.filter((_, t) => t % 2).map(({ intraperiod }) => intraperiod);
 }
+
+const averaged = async (options, of) => mean((await simulations(options)).map(of));
 
 test.each([1, 10])("has Brownian motion's closed forms over %d periods", async (periods) => {
   const [drift, sd, horizon] = [0.001 * periods, 0.02 * Math.sqrt(periods), [periods]];
-  const risk = await averaged({ intraperiod: true, horizon }, (each) => each[periods].worst[0.99].var);
-  expect(touches(risk, drift, sd) / 0.01).toBeCloseTo(1, 0.8);
-  const loss = await averaged({ lossLimit: 2 * sd, horizon }, (each) => each[periods].touch.lossLimit);
-  expect(loss / touches(2 * sd, drift, sd)).toBeCloseTo(1, 1);
-  for (const [key, side] of [
-    ['stopBelow', 1],
-    ['stopAbove', -1],
+  const stops = { stopBelow: { A: 100 * Math.exp(-sd) }, stopAbove: { A: 100 * Math.exp(sd) } };
+  const all = await simulations({ lossLimit: 2 * sd, ...stops, horizon });
+  const own = (of) => mean(all.map((each) => of(each[periods])));
+  for (const [side, worst, loss, stop] of [
+    [1, 'worst', 'lossLimit', 'stopBelow'],
+    [-1, 'worstShort', 'lossLimitShort', 'stopAbove'],
   ]) {
-    const stop = await averaged(
-      { [key]: { A: 100 * Math.exp(-side * sd) }, horizon },
-      (each) => each[periods].touch[key],
-    );
-    expect(stop / touches(sd, side * drift, sd)).toBeCloseTo(1, 1.2);
+    const chance = (move) => touches(move, side * drift, sd);
+    expect(chance(own((each) => each[worst][0.99].var)) / 0.01).toBeCloseTo(1, 0.8);
+    expect(own(({ touch }) => touch[loss]) / chance(2 * sd)).toBeCloseTo(1, 1);
+    expect(own(({ touch }) => touch[stop]) / chance(sd)).toBeCloseTo(1, 1.2);
   }
 });
 
@@ -149,6 +149,25 @@ describe('agrees with paths that are watched very finely', () => {
   });
 });
 
+test("a rise of cir, whose volatility grows on the way, has the chance that Kolmogorov's backward equation gives", async () => {
+  const [kappa, theta, sigma, stop, step, ticks] = [1, 120, 5, 180, 2, 1500];
+  let chances = Array.from({ length: stop / step + 1 }, (_, i) => Number(i * step === stop));
+  for (let t = 0; t < ticks; t++) {
+    chances = chances.map((own, i, all) => {
+      const [level, below, above] = [i * step, all[i - 1] ?? own, all[i + 1]];
+      if (level === stop) return 1;
+      const drift = (kappa * (theta - level) * (above - below)) / (2 * step);
+      return own + (drift + (sigma ** 2 * level * (above - 2 * own + below)) / (2 * step ** 2)) / ticks;
+    });
+  }
+  const options = {
+    parameters: { model: 'cir', kappa, theta, sigma, dt: 1 },
+    values: 'levels',
+    stopAbove: { A: stop },
+  };
+  expect((await averaged(options, (each) => each[1].touch.stopAbove)) / chances[100 / step]).toBeCloseTo(1, 1.2);
+});
+
 test('a rare jump is never missed: the chance of a touch is at least that of closing beyond, and steady', async () => {
   const parameters = { model: 'merton', mu: 0, volatility: 0.01, jumpRate: 0.001, jumpMean: -0.1, jumpSd: 0.03 };
   const records = await createMonitor({ parameters, learn: 'none', lossLimit: 0.05 }).observe(
@@ -170,6 +189,8 @@ test('every model has a worst point that is beyond the close, and not far', asyn
     );
     const ratio = last.intraperiod[1].worst[0.9].var / last.next[0.9].var;
     expect({ model, isNear: ratio >= 1 && ratio < 2.5 }).toEqual({ model, isNear: true });
+    const short = last.intraperiod[1].worstShort[0.9];
+    expect({ model, hasShort: short.var > 0 && short.es >= short.var }).toEqual({ model, hasShort: true });
   }
 });
 
@@ -192,6 +213,7 @@ test('a stop that comes near raises an alert, which resolves; workers and CSV ha
       .filter((row) => row.symbol === symbol)
       .map((row) => row.touch1StopBelow);
   expect(chances('CL=F').map(Number)).toEqual([0, 0, 0.57, 1, 0.006, 0].map((each) => expect.closeTo(each, 1.3)));
+  expect(stdout.split('\n')[0]).toMatch(/,stopAbove,(.*,)?worstShort1Var99,.*touch1LossLimitShort/);
   expect(new Set(chances('B'))).toEqual(new Set(['']));
   expect(stderr).toMatch(/"B" has a stop, but its returns come without prices/);
 
@@ -207,6 +229,7 @@ test('a stop that comes near raises an alert, which resolves; workers and CSV ha
         /^CL=F has a chance of 5\d\.\d% of touching its stop at 90 within the next period/,
       ),
     },
+    { status: 'event', time: prices[4].time, message: 'CL=F is at 89, and has reached its stop at 90' },
     { status: 'resolved', time: prices[5].time },
   ]);
   const table = await tailwatch([...flags, '--loss-limit', 0.02, '--format', 'table'], { input });

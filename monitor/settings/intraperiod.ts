@@ -1,7 +1,7 @@
 import type { Model } from '../../filter/model';
 import { quoted } from '../../ingest/input';
 import type { Observation } from '../../ingest/return-series';
-import type { Limits } from '../../risk/horizon/intraperiod';
+import type { Direction, Limits } from '../../risk/horizon/intraperiod';
 import type { CheckedOptions } from './options';
 import { SettingsError } from './schema';
 
@@ -11,6 +11,10 @@ export interface IntraperiodSettings {
   readonly lossLimit: number | undefined;
   readonly stopBelow: ReadonlyMap<string, number>;
   readonly stopAbove: ReadonlyMap<string, number>;
+  /** Of the symbols that the options and the portfolios name. */
+  readonly directions: ReadonlyMap<string, Direction>;
+  /** Of any other. */
+  readonly usualDirection: Direction;
 }
 
 export function resolveIntraperiod(
@@ -29,8 +33,35 @@ export function resolveIntraperiod(
       throw new SettingsError(`the stop below ${quoted(symbol)} must be lower than its stop above`);
   }
   return intraperiod || lossLimit !== undefined || stopBelow.size + stopAbove.size > 0
-    ? { periods: horizons.length > 0 ? horizons : [1], lossLimit, stopBelow, stopAbove }
+    ? { periods: horizons.length > 0 ? horizons : [1], lossLimit, stopBelow, stopAbove, ...directionsIn(options) }
     : undefined;
+}
+
+/**
+ * Trades may come late, and to another monitor, so a symbol's alerts cannot follow them. Where the config leaves the
+ * size of a position to trades, both ways are watched.
+ */
+function directionsIn({ portfolios, long, short }: CheckedOptions) {
+  const directions = new Map<string, Direction>();
+  const hold = (symbol: string, direction: Direction) =>
+    directions.set(symbol, (directions.get(symbol) ?? direction) === direction ? direction : 'both');
+  for (const symbol of long) hold(symbol, 'long');
+  for (const symbol of short) hold(symbol, 'short');
+  const told = new Set(directions.keys());
+  const isLeftToTrades = portfolios.some(
+    ({ positions, children }) => children.length === 0 && !positions.some(({ isSized }) => isSized),
+  );
+  for (const { symbol, amount, quantity } of portfolios.flatMap(({ positions }) => positions)) {
+    const size = amount + quantity;
+    if (size !== 0) hold(symbol, size > 0 ? 'long' : 'short');
+    if ((size === 0 || isLeftToTrades) && !told.has(symbol)) hold(symbol, 'both');
+  }
+  return { directions, usualDirection: isLeftToTrades ? 'both' : 'long' } as const;
+}
+
+/** The side on which a symbol's loss limit is watched. */
+export function directionOf(settings: IntraperiodSettings | undefined, symbol: string): Direction {
+  return settings?.directions.get(symbol) ?? settings?.usualDirection ?? 'long';
 }
 
 /** Those in force at a return. It has stops of its own once splits have moved the configured ones. */
