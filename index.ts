@@ -32,9 +32,9 @@ export type { DiffusionDefinition, DiffusionOptions, EventMessage, ParameterFile
 
 export type MonitorOptions = Omit<GivenOptions, 'values'>;
 
-/** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. */
+/** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. A bar may have its high and low. */
 export type Message = { readonly symbol: string; readonly time: string | number | Date } & (
-  { readonly price: number } | { readonly return: number }
+  { readonly price: number; readonly barHigh?: number; readonly barLow?: number } | { readonly return: number }
 );
 
 export interface Monitor {

@@ -158,3 +158,8 @@ export function bySymbol(text: string, earlier?: Numbers): Numbers {
     throw new InvalidArgumentError('Expected symbols and numbers, as in SPX=4500,ACME=90.');
   return merged(entries, earlier, 'symbol');
 }
+
+/** A comma within a symbol is written `\,`. A repeated flag adds to the list. */
+export function symbols(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...text.split(/(?<!\\),/).map((each) => each.replaceAll('\\,', ',').trim())];
+}

@@ -37,6 +37,8 @@ const SAMPLES = {
   lossLimit: [0.03],
   stopBelow: [{ A: 5 }, 'A=5'],
   stopAbove: [{ A: 5 }, 'A=5'],
+  short: [['A', 'B']],
+  long: [['A']],
   values: ['levels'],
   timezone: ['Asia/Tokyo'],
   bar: ['5m', '5m', { bar: '1m' }],

@@ -57,6 +57,7 @@ const READERS: Partial<Record<NonNullable<Flag['argument']>, (text: string, earl
   list: parse.numbers,
   years: parse.fraction,
   stops: parse.bySymbol,
+  symbols: parse.symbols,
   zone: parse.zone,
 };
 

@@ -116,7 +116,7 @@ function readConfig(path: string, program: Command): Config {
     if (!parts.every((part) => typeof part !== 'object')) {
       throw new SettingsError(`${path}: "${key}" must be text, a number, true or false, or a list of those`);
     }
-    if (parts.length === 0 && name === 'horizon') continue;
+    if (parts.length === 0 && ['horizon', 'long', 'short'].includes(name)) continue;
     const text = parts.join(',');
     config.flags.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
   }

@@ -85,8 +85,11 @@ function intraperiodLines(
     within: counted(Number(periods), 'period'),
     ...risk,
   }));
-  const rows = horizons.flatMap(({ within, worst }) =>
-    levels.map((level) => [within, percentLevel(level), size(worst[level].var), size(worst[level].es)]),
+  const rows = horizons.flatMap(({ within, worst, worstShort }) =>
+    levels.map((level) => [
+      ...[within, percentLevel(level)],
+      ...[worst[level], worstShort[level]].flatMap((risk) => [size(risk.var), size(risk.es)]),
+    ]),
   );
   const from = `from ${typeof limits?.price === 'number' ? `${price(limits.price)} on ` : ''}${shortTime(time)}`;
   const chances = horizons.flatMap(({ within, touch }) =>
@@ -94,10 +97,12 @@ function intraperiodLines(
       const [limit = null, chance] = [limits?.[name], touch[name]];
       if (limit === null || chance === null) return [];
       const what = name === 'lossLimit' ? `loss of ${size(limit)}` : `stop at ${price(limit)}`;
-      return `  Chance of touching the ${what} within ${within}, ${from}: ${(100 * chance).toFixed(1)}%`;
+      const short = name === 'lossLimit' ? ` (${(100 * (touch.lossLimitShort ?? 0)).toFixed(1)}% if short)` : '';
+      return `  Chance of touching the ${what} within ${within}, ${from}: ${(100 * chance).toFixed(1)}%${short}`;
     }),
   );
-  return [...aligned([[`Worst point from ${shortTime(time)}`, 'Level', 'VaR', 'ES'], ...rows]), ...chances];
+  const heading = [`Worst point from ${shortTime(time)}`, 'Level', 'VaR', 'ES', 'VaR if short', 'ES if short'];
+  return [...aligned([heading, ...rows]), ...chances];
 }
 
 /** The chances may be from an earlier return than this. */

@@ -1,6 +1,6 @@
 import { is, type Shape } from '../numerics/saved';
 import { Calendar, type CalendarRules } from './calendars/calendar';
-import type { Origin } from './input';
+import type { Origin, Quote } from './input';
 import { DAY_MS } from './time';
 import { Zone } from './zone';
 
@@ -26,6 +26,9 @@ export interface Bar {
   value: number;
   high: number;
   low: number;
+  /** With the highs and lows of quotes that are bars themselves. */
+  outerHigh: number;
+  outerLow: number;
   /** These two are of its latest quote. */
   latestMs: number;
   origin: Origin;
@@ -40,13 +43,17 @@ export interface OpenBars {
 }
 
 const SAVED_BAR = is.both(
-  is.each(['endMs', 'value', 'high', 'low', 'latestMs'], is.number),
+  is.each(['endMs', 'value', 'high', 'low', 'outerHigh', 'outerLow', 'latestMs'], is.number),
   is.fields({ kind: is.oneOf(['prices', 'levels', 'log-returns']), origin: is.byName(is.nested) }),
 );
 export const SAVED_OPEN_BARS: Shape<OpenBars> = is.fields({
   closedMs: is.number,
   bars: (bars) => [...is.list(SAVED_BAR)(bars)],
 });
+
+type BarQuote = Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'> & {
+  readonly extremes?: Pick<Quote, 'high' | 'low'> | undefined;
+};
 
 /** Builds bars on event time. Each symbol goes by its own quotes, so no batching or partitioning changes a bar. */
 export class BarBuilder {
@@ -57,21 +64,25 @@ export class BarBuilder {
   }
 
   /** Returns why it cannot, if it cannot. */
-  add(symbol: string, open: OpenBars, quote: Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'>): string | undefined {
+  add(symbol: string, open: OpenBars, quote: BarQuote): string | undefined {
     const { closedMs, bars } = open;
-    const { kind, value, latestMs, origin } = quote;
+    const { kind, value, latestMs, origin, extremes } = quote;
+    const outerHigh = Math.max(extremes?.high ?? value, value);
+    const outerLow = Math.min(extremes?.low ?? value, value);
     const endMs = this.endOf(symbol, latestMs);
     if (endMs <= closedMs) return 'it is late, and its bar has closed; see --lateness';
     if (bars.at(-1)?.endMs !== endMs && this.calendarOf(symbol)) this.restamp(symbol, open);
     const place = bars.findLastIndex((bar) => bar.endMs <= endMs);
     const bar = bars[place] as Bar | undefined;
     if (bar?.endMs !== endMs) {
-      bars.splice(place + 1, 0, { endMs, kind, value, high: value, low: value, latestMs, origin });
+      bars.splice(place + 1, 0, { endMs, kind, value, high: value, low: value, outerHigh, outerLow, latestMs, origin });
       return undefined;
     }
     if (bar.kind !== kind) return 'a bar cannot mix prices and returns';
     bar.high = Math.max(bar.high, value);
     bar.low = Math.min(bar.low, value);
+    bar.outerHigh = Math.max(bar.outerHigh, outerHigh);
+    bar.outerLow = Math.min(bar.outerLow, outerLow);
     if (kind === 'log-returns') bar.value += value;
     if (latestMs < bar.latestMs) return undefined;
     if (kind !== 'log-returns') bar.value = value;

@@ -270,7 +270,8 @@ export class EventSeries extends TimedSeries {
     return steps.flatMap(({ timeMs, quote, move, level }, i) => {
       if (!move) return [];
       const sinceMs = sinceMsOf(i > 0 ? steps[i - 1].timeMs : pricedMs, timeline);
-      const observation = observationOf({ symbol, timeMs, ...quote, range: move.range }, move.value, level, sinceMs);
+      const { value, ...span } = move;
+      const observation = observationOf({ symbol, timeMs, ...quote, ...span }, value, level, sinceMs);
       return [this.withStops(observation, timeline)];
     });
   }

@@ -1,6 +1,7 @@
 import { is, type Shape } from '../numerics/saved';
 import { BarBuilder, type BarSettings, type OpenBars, rangeOf, SAVED_OPEN_BARS } from './bars';
 import type { SymbolEvent } from './events';
+import { excursionOf } from './extremes';
 import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
 import { DAY_MS, isoTime } from './time';
@@ -32,6 +33,10 @@ export interface Observation {
   readonly split?: number;
   /** As in `Quote`, or NaN. */
   readonly range: number;
+  /** How far the period's high lies above `level`, in the units of the return, if it has a high and a low that fit. */
+  readonly rise?: number;
+  /** How far its low lies below. It is `range - rise`, except that a built bar's `range` is of its quotes' closes alone. */
+  readonly fall?: number;
   /** A return no larger than this is an artefact of how the price was stored, and no move. */
   readonly noise: number;
   readonly origin: Origin;
@@ -192,8 +197,8 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
   protected closeBars({ symbol, reachedMs }: Lull, outcomes: (Outcome | Other)[]): void {
     const open = this.latest.get(symbol)?.open;
     for (let bar; open && (bar = this.builder?.close(open, reachedMs));) {
-      const { endMs: timeMs, kind, value, latestMs: quotedMs, origin } = bar;
-      this.follow({ symbol, timeMs, kind, value, range: rangeOf(bar), quotedMs, origin }, outcomes);
+      const { endMs: timeMs, kind, value, latestMs: quotedMs, outerHigh: high, outerLow: low, origin } = bar;
+      this.follow({ symbol, timeMs, kind, value, range: rangeOf(bar), high, low, quotedMs, origin }, outcomes);
     }
   }
 
@@ -303,7 +308,7 @@ function openingOf({ timeMs, localDayMs }: Quote): number {
 function barQuote(quote: Quote) {
   const { timeMs: latestMs, origin } = quote;
   return isLevel(quote)
-    ? { kind: quote.kind, value: quote.value, latestMs, origin }
+    ? { kind: quote.kind, value: quote.value, latestMs, origin, extremes: excursionOf(quote) && quote }
     : { kind: 'log-returns' as const, value: returnOf(quote, undefined, NO_ADJUSTMENT) ?? 0, latestMs, origin };
 }
 
@@ -314,7 +319,12 @@ export function rejectionOf({ symbol, timeMs, origin }: Quote | SymbolEvent, rea
 export function observationOf(quote: Quote, value: number, level = NaN, sinceMs?: number): Observation {
   const { symbol, timeMs, kind, range = NaN, origin } = quote;
   const noise = kind === 'prices' ? PRICE_NOISE : 0;
-  const observation = { symbol, timeMs, sinceMs, value, isChange: kind === 'levels', level, range, noise, origin };
+  const [isChange, excursion] = [kind === 'levels', excursionOf(quote)];
+  if (excursion) {
+    const { rise, fall } = excursion;
+    return { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin, rise, fall };
+  }
+  const observation = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin };
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 
@@ -330,7 +340,7 @@ function restated(bar: Period, actions: readonly Entry[], builder: BarBuilder): 
   if (!isLevel(bar) || !real.some((each) => builder.beginsBefore(bar.symbol, bar.timeMs, startOf(each)))) return bar;
   const { ratio, dividend } = adjustmentOf(real.filter((each) => startOf(each) > (bar.quotedMs ?? bar.timeMs)));
   const value = bar.value / ratio - dividend;
-  return { ...bar, range: NaN, value: bar.kind === 'prices' && value <= 0 ? NaN : value };
+  return { ...bar, range: NaN, high: NaN, value: bar.kind === 'prices' && value <= 0 ? NaN : value };
 }
 
 /** A feed may mix prices and returns. A return carries the price along, so no move is counted twice. */

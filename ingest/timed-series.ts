@@ -1,4 +1,5 @@
 import type { SymbolEvent } from './events';
+import { extremesApartFromClose } from './extremes';
 import { type Input, isRejection, quoted, type ValueKind } from './input';
 import { type Point, RecentPrices, type Step } from './recent-prices';
 import { Retirements } from './retirements';
@@ -189,14 +190,14 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
   /** Applies an entry whose time has no price. @param goesOn Whether a later period of the symbol is in hand. */
   private pass(symbol: string, entry: Entry, items: SeriesItem[], goesOn: boolean): void {
     const timeline = this.timelineOf(symbol);
-    const { event, dueMs: timeMs, value, range, origin } = entry;
+    const { event, dueMs: timeMs, value, range, high, low, origin } = entry;
     if (timeMs <= timeline.retiredMs) return;
     if (event === 'retire') {
       if (timeline.isAlive) this.retire(symbol, timeMs, items, goesOn);
       else timeline.retiredMs = timeMs;
     } else if (event === 'correction' && value !== null && timeline.isAlive && timeMs > timeline.pricedMs) {
       if (this.isRefused(symbol, entry, timeline, items)) return;
-      this.settle({ symbol, timeMs, kind: timeline.kind, value, range, origin }, timeline, items);
+      this.settle({ symbol, timeMs, kind: timeline.kind, value, range, high, low, origin }, timeline, items);
       timeline.reachedMs = Math.max(timeline.reachedMs, timeMs);
     }
   }
@@ -250,13 +251,16 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
     if (!entry || this.isRefused(symbol, entry, timeline, items)) return period;
     // A wrong close is also the high or the low of a bar that was built from it.
     const kept = this.builder ? NaN : range;
-    if (!Object.is(entry.range, kept)) timeline.put({ ...entry, range: kept }, entry);
+    // Once the entry has them, the period may be one that it has corrected already.
+    const { high, low } = Number.isNaN(entry.high) ? extremesApartFromClose(period) : entry;
+    if (!Object.is(entry.range, kept) || !Object.is(entry.high, high))
+      timeline.put({ ...entry, range: kept, high, low }, entry);
     if (entry.value === null) {
       if (isFromTopic(entry)) items.push({ type: 'omission', symbol, timeMs });
       return undefined;
     }
     const kind = period.kind === 'levels' ? 'levels' : 'prices';
-    return { symbol, timeMs, kind, value: entry.value, range: kept, origin } satisfies Period;
+    return { symbol, timeMs, kind, value: entry.value, range: kept, high, low, origin } satisfies Period;
   }
 
   /** Rejects a waiting correction that turns out not to suit its series. */
@@ -269,10 +273,11 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
   }
 
   private remember(from: Point, period: Period, observation: Observation | undefined, items: SeriesItem[]): void {
-    const { symbol, timeMs, kind, value, range = NaN, quotedMs = timeMs, origin } = period;
+    const { symbol, timeMs, kind, value, range = NaN, high = NaN, low = NaN, quotedMs = timeMs, origin } = period;
     const { gapMs, level } = this.latest.get(symbol) ?? from;
-    const move = observation && { value: observation.value, range: observation.range };
-    const step: Step = { timeMs, gapMs, level, quote: { kind, value, range, quotedMs, origin }, move };
+    const usedHigh = observation?.rise === undefined ? NaN : high;
+    const move = observation && { value: observation.value, range: observation.range, high: usedHigh };
+    const step: Step = { timeMs, gapMs, level, quote: { kind, value, range, high, low, quotedMs, origin }, move };
     const recent = this.recentOf(symbol);
     const needsCover = this.isGoingBack || !move || recent.isSuspect(move.value) || this.isCovered(symbol);
     const anchor = recent.add(from, step, needsCover);

@@ -67,10 +67,13 @@ export function part<T, Part>(name: string, field: Field<Part>, partOf: (whole: 
     }));
 }
 
-/** A field that only some settings give, made of parts. Its columns come last. */
-export function section<T>(partsFor: (shape: RecordShape) => Field<T>[]): Field<T> {
+/** A field that only some settings give, made of parts. Its columns come last, and those of a further group after all sections. */
+export function section<T>(...groups: ((shape: RecordShape) => Field<T>[])[]): Field<T> {
   return (name, shape) =>
-    partsFor(shape).flatMap((field) => field(name, shape).map((each) => ({ ...each, place: 1 + shape.levels.length })));
+    groups.flatMap((partsFor, group) => {
+      const place = 1 + shape.levels.length + group;
+      return partsFor(shape).flatMap((field) => field(name, shape).map((each) => ({ ...each, place })));
+    });
 }
 
 export function columnsOf<Fields extends Readonly<Record<string, Field<never>>>>(fields: Fields, shape: RecordShape) {

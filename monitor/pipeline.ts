@@ -138,7 +138,7 @@ function toReturns(symbols: SymbolStage): Step<never, Return> {
   return map((batch) => {
     const { request } = batch;
     if (request?.type === 'told')
-      symbols.limit.noteTraded(request.events.flatMap((each) => (each.type === 'trade' ? each.trade.symbol : [])));
+      symbols.noteTrades(request.events.flatMap((each) => (each.type === 'trade' ? each.trade : [])));
     if (request?.type === 'inputs') return { ...batch, items: symbols.returnsOf(request.inputs) };
     return request?.type === 'ended' ? { ...batch, items: symbols.lastReturns(request.isFinal) } : batch;
   });

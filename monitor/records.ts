@@ -5,7 +5,7 @@ import type { Origin } from '../ingest/input';
 import type { AlertRecord } from '../risk/alerts/alarm';
 import { type Coverage, TRAFFIC_LIGHTS } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
-import { type ByLimit, LIMIT_NAMES } from '../risk/horizon/intraperiod';
+import { type ByLimit, type ByTouch, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
 import type { ByLevel, Field, Values } from './fields';
 import { counted, integer, ofOneModel, part, perLevel, plain, section } from './fields';
@@ -49,8 +49,10 @@ const EXTRA_FIELDS = {
 interface IntraperiodRisk {
   /** Of the lowest point. */
   readonly worst: ByLevel<TailRisk>;
+  /** Of the highest point, as a rise. */
+  readonly worstShort: ByLevel<TailRisk>;
   /** The chance of touching each. Null where there is none, or no price to measure a stop from. */
-  readonly touch: ByLimit<number | null>;
+  readonly touch: ByTouch<number | null>;
 }
 
 type ByPeriods<T> = Readonly<Record<string, T>> | null;
@@ -62,13 +64,19 @@ const HORIZON_FIELDS = {
     horizons.map((periods) => part(`horizon${periods}`, tailRisk, (all) => all?.[periods])),
   ),
   /** By number of periods, the risk on the way. Null when it was not computed. */
-  intraperiod: section<ByPeriods<IntraperiodRisk>>(({ intraperiod }) =>
-    (intraperiod?.periods ?? []).flatMap((periods): Field<ByPeriods<IntraperiodRisk>>[] => [
-      part(`worst${periods}`, tailRisk, (all) => all?.[periods].worst),
-      ...LIMIT_NAMES.map((name): Field<ByPeriods<IntraperiodRisk>> =>
-        part(`touch${periods}${name[0].toUpperCase()}${name.slice(1)}`, plain(), (all) => all?.[periods].touch[name]),
-      ),
-    ]),
+  intraperiod: section<ByPeriods<IntraperiodRisk>>(
+    ({ intraperiod }) =>
+      (intraperiod?.periods ?? []).flatMap((periods): Field<ByPeriods<IntraperiodRisk>>[] => [
+        part(`worst${periods}`, tailRisk, (all) => all?.[periods].worst),
+        ...LIMIT_NAMES.map((name): Field<ByPeriods<IntraperiodRisk>> =>
+          part(`touch${periods}${name[0].toUpperCase()}${name.slice(1)}`, plain(), (all) => all?.[periods].touch[name]),
+        ),
+      ]),
+    ({ intraperiod }) =>
+      (intraperiod?.periods ?? []).flatMap((periods): Field<ByPeriods<IntraperiodRisk>>[] => [
+        part(`worstShort${periods}`, tailRisk, (all) => all?.[periods].worstShort),
+        part(`touch${periods}LossLimitShort`, plain(), (all) => all?.[periods].touch.lossLimitShort),
+      ]),
   ),
   /** Beside `intraperiod`, always: the latest price or level, and the limits in force. Each is null if there is none. */
   limits: section<ByLimit<number | null> & { readonly price: number | null }>(({ intraperiod }) =>

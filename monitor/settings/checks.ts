@@ -68,6 +68,11 @@ export function stops(given: Readonly<Record<string, number>>, key: string): Rea
   return bySymbol(readSection(key, named(z.number('a number'), 'an object of levels by symbol'), given), key);
 }
 
+export function symbols(given: readonly string[], key: string): readonly string[] {
+  const names = readSection(key, z.array(z.string('a symbol'), 'a list of symbols'), given);
+  return [...bySymbol(new Map(names.map((name) => [name, true])), key).keys()];
+}
+
 /** Returns a name that `Zone` knows. */
 export function timezone(given: string): string {
   const zone = typeof given === 'string' && Zone.named(given);

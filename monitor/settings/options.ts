@@ -22,7 +22,8 @@ export interface Flag {
   /** Which commands have it: all that filter, those that also give horizons, those that build bars, or all that read. */
   readonly set: 'filter' | 'horizon' | 'bar' | 'reading';
   /** What follows it, as the help shows it. This decides how the text is read. A switch has none. */
-  readonly argument: 'n' | 'loss' | 'list' | 'years' | 'stops' | 'zone' | 'file' | 'time' | 'name' | undefined;
+  readonly argument:
+    'n' | 'loss' | 'list' | 'years' | 'stops' | 'symbols' | 'zone' | 'file' | 'time' | 'name' | undefined;
   readonly help: string;
   /** If it is not the option's own name, with hyphens. */
   readonly name?: string;
@@ -190,6 +191,13 @@ export const OPTIONS = {
   },
   /** By symbol: a price or level that it must not rise to. */
   stopAbove: { read: check.stops, default: {}, flag: flag('horizon', 'stops', 'or of rising to these') },
+  /** Symbols that are held short, or long, beside what the portfolios hold. The `lossLimit` alert watches that side. */
+  short: {
+    read: check.symbols,
+    default: [],
+    flag: flag('horizon', 'symbols', 'alert on the loss limit when these may rise, as in SPX,ACME'),
+  },
+  long: { read: check.symbols, default: [], flag: flag('horizon', 'symbols', 'and when these may fall') },
   /** With `levels`, each price is a level such as a rate, and figures are of its changes. */
   values: {
     read: check.oneOf(() => VALUE_KINDS),

@@ -12,7 +12,7 @@ import { LimitWarnings } from './limit-warnings';
 export class InputWarnings {
   private readonly pace: PaceWatch;
   private readonly lengths: DtWatch | undefined;
-  private readonly limits: LimitWarnings | undefined;
+  readonly limits: LimitWarnings | undefined;
   private readonly quality: QualityWatch;
   /** The symbols that have had a return. */
   private readonly begun = new Set<string>();

@@ -125,7 +125,7 @@ export class SymbolDay {
    * @param scale That of the standing one-day forecast, or NaN.
    */
   add(observation: Observation, { session, isOwn }: Place, outcome: Outcome | undefined, scale: number): void {
-    const [{ timeMs, sinceMs = NaN, value, level, isChange, range, rise = NaN }, { state }] = [observation, this];
+    const [{ timeMs, sinceMs = NaN, value, level, isChange, rise = 0, fall = 0 }, { state }] = [observation, this];
     const gapMs = timeMs - (state.latest.timeMs || sinceMs);
     if (!outcome && state.closedDayMs === -Infinity && !state.session) state.closedDayMs = dateOf(timeMs - gapMs) || -Infinity;
     state.isBegun = isOwn || (state.isBegun && session.dayMs === state.session?.dayMs);
@@ -133,7 +133,7 @@ export class SymbolDay {
     if (outcome) {
       const isGap = outcome.spansClosure || !(gapMs < (state.latest.isBar ? ROW_GAP_MS : NIGHT_MS));
       const weightMs = isGap ? 0 : gapMs * outcome.scales.own ** 2;
-      const bar = { value, rise: rise || 0, dip: range - rise || 0, weightMs };
+      const bar = { value, rise, fall, weightMs };
       this.today.add(bar, isGap ? scale * Math.sqrt(this.span) : scale);
     } else {
       this.today.carry(value);

@@ -12,7 +12,7 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { type Forecast, forecastOf, type Score, score } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
-import { distancesTo, type Intraperiod, intraperiodOf } from '../../risk/horizon/intraperiod';
+import { distancesTo, type Intraperiod, intraperiodOf, roomOf } from '../../risk/horizon/intraperiod';
 import { type Side, worstLaw } from '../../risk/horizon/worst-point';
 import { type Period, type PeriodScales, TradingDay } from '../../risk/intraday/trading-day';
 import { limitsOf } from '../settings/intraperiod';
@@ -171,12 +171,12 @@ export class SymbolForecasts {
 
   /** @param ends By horizon. */
   private onTheWay(latest: Observation, { paths }: Outlook, ends: readonly Forecast[]) {
-    const { intraperiod, levels, seed, needsLevel = 'any' } = this.settings;
+    const { intraperiod, levels, seed, needsLevel } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
       const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.day.scaleOver(periods));
       const distances = distancesTo(limitsOf(intraperiod, latest), latest);
-      return intraperiodOf(lawOf, levels, ends[i], distances, needsLevel === 'any' ? Infinity : latest.level);
+      return intraperiodOf(lawOf, levels, ends[i], distances, roomOf(needsLevel, latest.level));
     });
   }
 }

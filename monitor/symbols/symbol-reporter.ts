@@ -10,11 +10,11 @@ import { SymbolWatch } from '../../risk/alerts/symbol-watch';
 import { TouchWatch } from '../../risk/alerts/touch-watch';
 import { RollingCoverage } from '../../risk/backtest/traffic-light';
 import type { TailRisk } from '../../risk/forecast';
-import { byLimit } from '../../risk/horizon/intraperiod';
+import { byLimit, byTouch } from '../../risk/horizon/intraperiod';
 import { POOL_MEMBERS } from '../../risk/pool';
 import type { Mark } from '../../risk/portfolio/mark';
 import { byLevel, type MonitorRecord, type PoolRecord, pushAlerts, type RiskRecord } from '../records';
-import { limitsOf } from '../settings/intraperiod';
+import { directionOf, limitsOf } from '../settings/intraperiod';
 import type { Settings } from '../settings/settings';
 import type { Outcome } from './symbol-forecasts';
 
@@ -106,7 +106,8 @@ export class SymbolReporter {
     if (rules && intraperiod) this.touches ??= new TouchWatch(rules, symbol);
     if (this.touches) {
       const longest = warmingUp ? undefined : outcome.intraperiod?.at(-1);
-      const chances = longest && { touch: longest.touch, periods: intraperiod?.periods.at(-1) ?? 1 };
+      const [periods, direction] = [intraperiod?.periods.at(-1) ?? 1, directionOf(intraperiod, symbol)];
+      const chances = longest && { touch: longest.touch, periods, direction };
       pushAlerts(
         records,
         this.touches.check({ time, timeMs }, observation, limitsOf(intraperiod, observation), chances),
@@ -199,10 +200,10 @@ export class SymbolReporter {
     { intraperiod }: Outcome,
   ): Pick<RiskRecord, 'intraperiod' | 'limits'> {
     const limits = limitsOf(this.settings.intraperiod, observation);
-    const entries = intraperiod?.map(
-      ({ worst, touch }, i) =>
-        [horizons[i], { worst: this.copyOf(worst) ?? {}, touch: byLimit((name) => known(touch[name])) }] as const,
-    );
+    const entries = intraperiod?.map((own, i) => {
+      const [worst, worstShort] = [this.copyOf(own.worst) ?? {}, this.copyOf(own.worstShort) ?? {}];
+      return [horizons[i], { worst, worstShort, touch: byTouch((name) => known(own.touch[name])) }] as const;
+    });
     return {
       intraperiod: entries ? Object.fromEntries(entries) : null,
       limits: { price: known(observation.level), ...byLimit((name) => known(limits[name])) },

@@ -1,5 +1,6 @@
 import type { Notices } from '../../filter/backends';
 import { EventSeries, type SeriesInput } from '../../ingest/event-series';
+import type { Trade } from '../../ingest/events';
 import { isRejection, type Rejection } from '../../ingest/input';
 import type { SavedSeries, SeriesItem } from '../../ingest/series-news';
 import { SettingsError } from '../settings/schema';
@@ -68,6 +69,12 @@ export class SymbolStage {
   /** By log, the highest offset of an event that the symbol's state has had. It passes over those up to there. */
   heard(symbol: string): ReadonlyMap<string, number> | undefined {
     return this.series.heardOf(symbol);
+  }
+
+  /** Trades change no symbol's figures: only which symbols are kept, and what is warned of. */
+  noteTrades(trades: readonly Trade[]): void {
+    this.limit.noteTraded(trades.map(({ symbol }) => symbol));
+    for (const trade of trades) this.warnings.limits?.hearTrade(trade, this.settings.intraperiod);
   }
 
   /** Hand them to `assess` at once, so that no `save` comes between. */

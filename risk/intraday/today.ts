@@ -21,7 +21,7 @@ export interface Bar {
   readonly value: number;
   /** How far its high lies above its close, and its low below. */
   readonly rise: number;
-  readonly dip: number;
+  readonly fall: number;
   /** Its length, times the variance of its time of day over the day's average. 0 if it spans a closure. */
   readonly weightMs: number;
 }
@@ -68,7 +68,7 @@ export class Today {
   }
 
   /** @param scale Of the morning's forecast, or NaN. */
-  add({ value, rise, dip, weightMs }: Bar, scale: number): void {
+  add({ value, rise, fall, weightMs }: Bar, scale: number): void {
     const { open, rate } = this;
     const square = (value / scale) ** 2 || 0;
     const ordinary = weightMs > 0 ? Math.min(square, LARGEST_ORDINARY ** 2 * this.level * rate * weightMs || square) : 0;
@@ -76,7 +76,7 @@ export class Today {
     if (open.weightMs === 0) open.high = open.low = open.move + (weightMs > 0 ? 0 : value);
     open.move += value;
     open.high = Math.max(open.high, open.move + rise);
-    open.low = Math.min(open.low, open.move - dip);
+    open.low = Math.min(open.low, open.move - fall);
     open.weightMs += weightMs;
     open.ordinary += ordinary;
     open.news += weightMs > 0 ? square - ordinary : square - NIGHT_SHARE * Number(open.gaps++ === 0);

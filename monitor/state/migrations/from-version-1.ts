@@ -130,12 +130,19 @@ interface SavedSymbol {
 function symbolState(old: SavedSymbol, levels: unknown) {
   if (!old.forecasts && !old.reporter) return undefined;
   const shard = decode(old.forecasts as Uint8Array) as { readonly forecasts: Forecasts; readonly filter?: Filter };
-  const reporter = decode(old.reporter as Uint8Array) as Data & { readonly frequency: Data };
+  const reporter = decode(old.reporter as Uint8Array) as Data & { readonly frequency: Data; readonly touches?: Data };
+  const touches = reporter.touches && withKeys(reporter.touches, 'reachedBelow', 'reachedAbove');
   return encode({
     forecasts: forecasts(shard.forecasts),
     filter: shard.filter && filter(shard.filter),
-    reporter: { ...withKeys(reporter, 'touches'), frequency: frequency(reporter.frequency), levels, given: [] },
+    reporter: { ...reporter, touches, frequency: frequency(reporter.frequency), levels, given: [] },
   });
+}
+
+function withOuterBars(latest: Data & { readonly open?: Data & { readonly bars: readonly Data[] } }) {
+  const { open } = latest;
+  const bars = open?.bars.map((bar) => ({ ...bar, outerHigh: bar.high, outerLow: bar.low }));
+  return { ...latest, open: open && { ...open, bars } };
 }
 
 type Part =
@@ -148,7 +155,7 @@ function part(old: Part, levels?: unknown) {
     const { symbol, latest } = old.symbol;
     // The partition and the era are the checkpoint's own. A replay has no offsets.
     const positions = old.next > 0 ? [{ partition: -1, era: -1, epoch: Infinity, next: old.next }] : [];
-    const series = withKeys({ latest: withKeys(latest, 'open') }, 'timeline', 'recent');
+    const series = withKeys({ latest: withOuterBars(latest) }, 'timeline', 'recent');
     return { type: 'symbol', symbol, positions, ...series, state: symbolState(old.symbol, levels) };
   }
   if ('alerts' in old) {
