@@ -74,6 +74,7 @@ export class Pipeline {
       .pipe(
         toReturns(symbols),
         assessSymbols(symbols),
+        referToHolders(),
         addRequested(symbols),
         forward ? swapEventsWith(this.fromJournal) : identity,
         assessPortfolios(this.portfolios),
@@ -155,6 +156,15 @@ function assessSymbols(symbols: SymbolStage): Step<Return, Mixed> {
     }),
     concatAll(),
   );
+}
+
+/** Only the portfolio stage knows who holds a symbol, so an alert that depends on that travels there as an event. */
+function referToHolders(): Step<Mixed, Mixed> {
+  return tap(({ items }) => {
+    items.forEach((item, i) => {
+      if (item.type === 'alert' && item.heldBy) items[i] = { type: 'raised', alert: item };
+    });
+  });
 }
 
 /** A request that is not for the symbols takes its place behind their output. */

@@ -60,9 +60,9 @@ export class BookWatch {
     // While the monitor warms up there is no figure that could look whole.
     for (const symbol of isCold ? omissions.keys() : []) if (!alarms.uncovered.has(symbol)) omissions.delete(symbol);
     return [
-      alarms.limit.check(at, risks.at(alarms.at)?.var),
+      ...alarms.limit.check(at, risks.at(alarms.at)?.var),
       // A position that is no longer held has no risk, which resolves its alert.
-      ...[...alarms.limits].map(([symbol, limit]) => limit.check(at, vars.has(symbol) ? vars.get(symbol) : 0)),
+      ...[...alarms.limits].flatMap(([symbol, limit]) => limit.check(at, vars.has(symbol) ? vars.get(symbol) : 0)),
       ...this.checkCover(at, omissions),
     ];
   }

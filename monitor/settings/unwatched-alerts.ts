@@ -1,8 +1,9 @@
 import { isoTime } from '../../ingest/time';
 import type { AlertRecord } from '../../risk/alerts/alarm';
+import { watches } from '../../risk/alerts/rules';
 import type { Settings } from './settings';
 
-/** The records that end the alerts whose rule, portfolio or limit has gone from the settings, since nothing else would. */
+/** The records that end the alerts whose rule, symbol, portfolio or limit has gone from the settings, since nothing else would. */
 export function endUnwatched(firing: readonly AlertRecord[], settings: Settings): AlertRecord[] {
   return firing
     .filter((alert) => !isWatched(alert, settings))
@@ -15,9 +16,9 @@ export function endUnwatched(firing: readonly AlertRecord[], settings: Settings)
 }
 
 function isWatched({ rule, portfolio, symbol }: AlertRecord, { rules, portfolios }: Settings): boolean {
-  if (!rules?.[rule]) return false;
+  if (!watches(rules?.[rule], { symbol, portfolio })) return false;
   if (portfolio === null) return true;
   const book = portfolios.find(({ name }) => name === portfolio);
-  if (rule !== 'limit') return book !== undefined;
+  if (rule !== 'limit' && rule !== 'nearLimit') return book !== undefined;
   return (symbol === null ? book : book?.positions.find((each) => each.symbol === symbol))?.limit !== undefined;
 }

@@ -1,11 +1,7 @@
-import { is, named, type Saved, type Shape, stored } from '../../numerics/saved';
-import { type Rule, type RuleName, SEVERITIES, type Severity } from './rules';
+import { is, named, type Saved, type Shape } from '../../numerics/saved';
+import { type Rule, type RuleName, SEVERITIES, type Severity, type Subject, watches } from './rules';
 
-/** What an alert is about: a symbol, a portfolio, a position (both) or the whole feed (neither). */
-export interface Subject {
-  readonly symbol: string | null;
-  readonly portfolio: string | null;
-}
+export type { Subject };
 
 export interface AlertRecord extends Subject {
   readonly type: 'alert';
@@ -21,25 +17,50 @@ export interface AlertRecord extends Subject {
   readonly value: number;
   readonly threshold: number;
   readonly message: string;
+  /** The portfolios that hold its symbol. It is there if its rule is for held symbols, or a webhook is for some portfolios. */
+  readonly heldBy?: readonly string[];
   /** It replaces a record with the same id, status and time. */
   readonly revised?: true;
   /** It takes back the record that had this id and time, and this status. `status` is then how the alert stands. */
   readonly withdrawn?: 'event' | 'firing' | 'resolved';
 }
 
-export const SAVED_ALERT: Shape<AlertRecord> = is.fields({
-  type: is.oneOf(['alert']),
-  id: is.text,
-  rule: is.text as Shape<RuleName>,
-  status: is.oneOf(['event', 'firing', 'resolved']),
-  severity: is.oneOf(SEVERITIES),
-  symbol: is.nullable(is.text),
-  portfolio: is.nullable(is.text),
-  time: is.text,
-  value: is.number,
-  threshold: is.number,
-  message: is.text,
-});
+export const SAVED_ALERT: Shape<AlertRecord> = is.both(
+  is.some({ heldBy: is.list(is.text) }),
+  is.fields({
+    type: is.oneOf(['alert']),
+    id: is.text,
+    rule: is.text as Shape<RuleName>,
+    status: is.oneOf(['event', 'firing', 'resolved']),
+    severity: is.oneOf(SEVERITIES),
+    symbol: is.nullable(is.text),
+    portfolio: is.nullable(is.text),
+    time: is.text,
+    value: is.number,
+    threshold: is.number,
+    message: is.text,
+  }),
+);
+
+export function alertId(rule: RuleName, { portfolio, symbol }: Subject, time: string): string {
+  return [rule, encodeURIComponent(portfolio ?? ''), encodeURIComponent(symbol ?? ''), time].join('/');
+}
+
+/** Without what it says of earlier records. */
+export function asItStands(alert: AlertRecord): AlertRecord {
+  const plain = { ...alert };
+  delete plain.revised;
+  delete plain.withdrawn;
+  return plain;
+}
+
+/** The record that withdraws another. @param isEnded Whether the alert is over, once that is done. */
+export function takenBack(alert: AlertRecord, isEnded: boolean): AlertRecord {
+  const { type, id, rule, status, severity, symbol, portfolio, time, value, threshold, heldBy } = alert;
+  const message = `${isEnded ? 'Withdrawn' : 'Still firing; withdrawn'}: ${alert.message}`;
+  const rest = { severity, symbol, portfolio, time, value, threshold, message, ...(heldBy && { heldBy: [...heldBy] }) };
+  return { type, id, rule, status: isEnded ? 'resolved' : 'firing', ...rest, withdrawn: status };
+}
 
 export interface Moment {
   readonly time: string;
@@ -54,11 +75,17 @@ export interface Finding {
   readonly text: string;
 }
 
-const SAVED = stored('alarm', {
-  raisedMs: is.number,
-  open: is.optional(is.text),
-  severity: is.optional(is.oneOf(SEVERITIES)),
-});
+const SAVED = named(
+  'alarm',
+  is.both(
+    is.fields({
+      raisedMs: is.number,
+      open: is.optional(is.text),
+      severity: is.optional(is.oneOf(SEVERITIES)),
+    }),
+    is.some({ isScreened: is.boolean }),
+  ),
+);
 
 /** One rule's state for one subject. */
 export class Alarm {
@@ -67,6 +94,8 @@ export class Alarm {
   private open: string | undefined;
   /** That of the latest alert. A resolution keeps it although the config has changed, to reach the same destinations. */
   private severity: Severity | undefined;
+  /** Whether the latest alert has gone to the `HolderScreen`. Its resolution must go the same way. */
+  private isScreened = false;
 
   constructor(
     private readonly name: RuleName,
@@ -80,14 +109,14 @@ export class Alarm {
 
   /** Within the cool-down, an event is dropped. */
   event(at: Moment, find: () => Finding): AlertRecord | undefined {
-    return this.cooled(at) ? this.record(this.idAt(at), 'event', at, find()) : undefined;
+    return this.mayRaise(at) ? this.record(this.idAt(at), 'event', at, find()) : undefined;
   }
 
   /** Within the cool-down, a condition is held back, and fires afterwards if it still holds. */
   condition(holds: boolean, at: Moment, find: () => Finding): AlertRecord | undefined {
     const { open } = this;
     if (open === undefined) {
-      return holds && this.cooled(at) ? this.record((this.open = this.idAt(at)), 'firing', at, find()) : undefined;
+      return holds && this.mayRaise(at) ? this.record((this.open = this.idAt(at)), 'firing', at, find()) : undefined;
     }
     if (holds) return undefined;
     this.open = undefined;
@@ -100,24 +129,31 @@ export class Alarm {
   }
 
   save(): Saved<typeof SAVED> {
-    const { raisedMs, open, severity } = this;
-    return { raisedMs, open, severity };
+    const { raisedMs, open, severity, isScreened } = this;
+    return { raisedMs, open, severity, ...(isScreened && { isScreened }) };
   }
 
+  /** A subject that the rule no longer watches starts afresh, as if the rule were switched off. */
   restore(saved: unknown): void {
-    ({ raisedMs: this.raisedMs, open: this.open, severity: this.severity } = SAVED(saved));
+    const { raisedMs, open, severity, isScreened = false } = SAVED(saved);
+    if (!watches(this.rule, this.subject)) return;
+    [this.raisedMs, this.open, this.severity, this.isScreened] = [raisedMs, open, severity, isScreened];
   }
 
-  private cooled({ timeMs }: Moment): boolean {
+  private mayRaise({ timeMs }: Moment): boolean {
+    const { rule, subject } = this;
+    if (!watches(rule, subject)) return false;
+    const isOfSymbol = subject.symbol !== null && subject.portfolio === null;
+    // The screen keeps the cool-downs of what goes to it.
+    const isScreened = isOfSymbol && (rule.only === 'held' || rule.namesHolders === true);
     // A silence is dated by the clock until there is data, which may then be older.
-    if (Math.abs(timeMs - this.raisedMs) < this.rule.coolDownMs) return false;
-    this.raisedMs = timeMs;
+    if (!isScreened && Math.abs(timeMs - this.raisedMs) < rule.coolDownMs) return false;
+    [this.raisedMs, this.isScreened] = [timeMs, isScreened];
     return true;
   }
 
   private idAt({ time }: Moment): string {
-    const { portfolio, symbol } = this.subject;
-    return [this.name, encodeURIComponent(portfolio ?? ''), encodeURIComponent(symbol ?? ''), time].join('/');
+    return alertId(this.name, this.subject, time);
   }
 
   private record(id: string, status: AlertRecord['status'], { time }: Moment, finding: Finding): AlertRecord {
@@ -128,7 +164,8 @@ export class Alarm {
     const who = portfolio === null ? (symbol ?? 'The feed') : symbol === null ? portfolio : `${symbol} in ${portfolio}`;
     const severity = (this.severity = (status === 'resolved' ? this.severity : undefined) ?? this.rule.severity);
     const message = `${who} ${text}`;
-    return { type: 'alert', id, rule: this.name, status, severity, symbol, portfolio, time, value, threshold, message };
+    const rest = { symbol, portfolio, time, value, threshold, message, ...(this.isScreened && { heldBy: [] }) };
+    return { type: 'alert', id, rule: this.name, status, severity, ...rest };
   }
 }
 
