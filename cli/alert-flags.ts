@@ -1,4 +1,5 @@
 import type { Option } from 'commander';
+import { type PortfolioOptions, readPortfolios } from '../monitor/settings/portfolios';
 import { readWebhooks } from '../monitor/settings/webhooks';
 import type { Channel } from '../monitor/sinks/alerts/outbox';
 import { topicChannel } from '../monitor/kafka/topic-sinks';
@@ -14,8 +15,9 @@ export interface AlertFlags extends KafkaFlags {
   readonly alertTopic?: string;
   readonly brokers?: string[];
   readonly topic?: string;
-  /** From the config file. */
+  /** These two are from the config file. */
   readonly webhooks?: unknown;
+  readonly portfolios?: Readonly<Record<string, PortfolioOptions>> | undefined;
 }
 
 export function alertTopicFlag(): Option {
@@ -34,8 +36,10 @@ export function notifyFlags(): Option[] {
 
 /** Where alerts are to be sent. The webhooks are checked even if that is nowhere. */
 export function channelsOf(flags: AlertFlags): Channel[] {
-  const { notify, alertTopic, brokers, topic, webhooks = [] } = flags;
-  const channels = readWebhooks(webhooks, notify ? variable : undefined).map(webhookChannel);
+  const { notify, alertTopic, brokers, topic, webhooks = [], portfolios } = flags;
+  const channels = readWebhooks(webhooks, notify ? variable : undefined, readPortfolios(portfolios ?? {})).map(
+    webhookChannel,
+  );
   if (!notify || alertTopic === undefined) return channels;
   if (!brokers) throw new SettingsError('--alert-topic needs --brokers HOST:PORT');
   if (alertTopic === topic) throw new SettingsError('--alert-topic must differ from --topic, which holds the returns');

@@ -1,6 +1,10 @@
 import { z } from 'zod';
+import { canonicalSymbol } from '../../ingest/quote';
 import { SEVERITIES, type Severity } from '../../risk/alerts/rules';
+import { namingHolders } from './alerts';
+import type { PortfolioSettings } from './portfolios';
 import { keyOf, oneOfThese, readSection, section, SettingsError } from './schema';
+import type { Settings } from './settings';
 
 const WEBHOOK_FORMATS = ['json', 'slack', 'alertmanager'] as const;
 
@@ -8,6 +12,8 @@ export interface Webhook {
   readonly name: string;
   readonly format: (typeof WEBHOOK_FORMATS)[number];
   readonly severity: Severity;
+  /** Those that it names, and all within them. Undefined if it gets the alerts of all. */
+  readonly portfolios: ReadonlySet<string> | undefined;
   readonly url: string;
   /** The `Authorization` header, and the environment variable that its secret came from. */
   readonly credentials: { readonly header: string; readonly variable: string } | undefined;
@@ -16,6 +22,7 @@ export interface Webhook {
 const VARIABLE = 'the name of an environment variable';
 const variableName = z.string(VARIABLE).regex(/^[a-z_]\w*$/i, VARIABLE);
 const USERNAME = 'a name with no colon in it';
+const NAMES = 'a list of one or more names of portfolios';
 
 const webhooks = z
   .array(
@@ -30,6 +37,7 @@ const webhooks = z
         .optional(),
       passwordVariable: variableName.optional(),
       severity: oneOfThese(SEVERITIES).default('info'),
+      portfolios: z.array(z.string('the name of a portfolio'), NAMES).min(1, NAMES).optional(),
     }),
     'a list, such as [{"url": "https://example.com/alerts"}]',
   )
@@ -39,7 +47,11 @@ const webhooks = z
  * Checks the config's webhooks. With `variable` undefined they will not be used, so their secrets need not be at hand.
  * No complaint repeats an address: a Slack one is a password.
  */
-export function readWebhooks(input: unknown, variable?: (name: string) => string | undefined): Webhook[] {
+export function readWebhooks(
+  input: unknown,
+  variable?: (name: string) => string | undefined,
+  books: readonly PortfolioSettings[] = [],
+): Webhook[] {
   return readSection('webhooks', webhooks, input).flatMap(({ format, severity, ...given }, i) => {
     const key = (...name: string[]) => keyOf('webhooks', i, ...name);
     if ((given.url === undefined) === (given.urlVariable === undefined)) {
@@ -53,6 +65,11 @@ export function readWebhooks(input: unknown, variable?: (name: string) => string
       throw new SettingsError(`${key()} takes tokenVariable or passwordVariable, not both`);
     }
     const stated = given.url === undefined ? undefined : checkAddress(given.url, key('url'));
+    const within = given.portfolios?.flatMap((wanted) => {
+      const book = books.find(({ name }) => name === canonicalSymbol(wanted));
+      if (book) return book.members.map(({ name }) => name);
+      throw new SettingsError(`${key('portfolios')} names ${keyOf('portfolios', wanted)}, which is not there`);
+    });
     if (!variable) return [];
 
     const secret = (name: 'urlVariable' | 'tokenVariable') => {
@@ -71,8 +88,15 @@ export function readWebhooks(input: unknown, variable?: (name: string) => string
       const login = Buffer.from(`${username ?? ''}:${password}`).toString('base64');
       credentials = { header: `Basic ${login}`, variable: passwordVariable };
     }
-    return { name: `${key()} at ${new URL(url).origin}`, format, severity, url, credentials };
+    const portfolios = within && new Set(within);
+    return { name: `${key()} at ${new URL(url).origin}`, format, severity, portfolios, url, credentials };
   });
+}
+
+/** A webhook for some portfolios needs to know of each alert on a symbol whether they hold that. */
+export function withRouting(settings: Settings, input: unknown = []): Settings {
+  const isRouted = readSection('webhooks', webhooks, input).some(({ portfolios }) => portfolios);
+  return isRouted && settings.rules ? { ...settings, rules: namingHolders(settings.rules) } : settings;
 }
 
 function checkAddress(text: string, key: string): string {

@@ -62,8 +62,7 @@ test('Slack gets the severities it wants, and a symbol cannot mention anyone', a
     input: lines(messagesOf('<!channel>', RETURNS)),
   });
   expect(posts.flatMap(({ body }) => body.text.split('\n'))).toEqual([
-    expect.stringMatching(/^CRITICAL 2020-01-03\S+ &lt;!channel&gt; breached [^<]+$/),
-    expect.stringMatching(/^RESOLVED 2020-01-11/),
+    expect.stringMatching(/^RESOLVED 2020-01-11[^<]+; was CRITICAL 2020-01-03\S+ &lt;!channel&gt; breached [^<]+$/),
   ]);
 });
 
@@ -72,9 +71,30 @@ test('Slack gets a post a second at most, from two entries and through a failure
   const { stderr } = await tailwatch(replay(Array(2).fill({ format: 'slack', url }), '--notify'), {
     input: lines(messagesOf('A', RETURNS)),
   });
-  expect(posts.slice(1).flatMap(({ body }) => body.text.split('\n'))).toHaveLength(10);
+  expect(posts.slice(1).map(({ body }) => body.text.split('\n')[0])).toEqual(
+    Array(2).fill('4 alerts: 3 warning, 1 fired and resolved'),
+  );
   for (const [i, { atMs }] of posts.slice(1).entries()) expect(atMs - posts[i].atMs).toBeGreaterThanOrEqual(1000);
   expect(stderr).not.toContain('did not get');
+});
+
+test('500 symbols that breach together are one message, and each desk hears only of its own', async () => {
+  const [slack, desk] = await Promise.all([receiver(), receiver()]);
+  const portfolios = { fund: { children: ['book'] }, book: { positions: { S7: 1 } }, other: { positions: { S8: 1 } } };
+  const run = (name) => {
+    const webhooks = [
+      { format: 'slack', url: slack.url },
+      { url: desk.url, portfolios: [name] },
+    ];
+    const config = file(`${name}.json`, JSON.stringify({ params, learn: 'none', particles: 16, portfolios, webhooks }));
+    const crash = Array.from({ length: 500 }, (_, i) => messagesOf(`S${i}`, [-0.03 - i / 1e4])[0]);
+    return tailwatch(['replay', '-', '--config', config, '--notify'], { input: lines(crash) });
+  };
+  expect(await run('fnud')).toMatchObject({ status: 2, stderr: expect.stringContaining('webhooks[1].portfolios') });
+  expect(ofType('alert', parseLines((await run('fund')).stdout))).toHaveLength(500);
+  expect(slack.posts).toHaveLength(1);
+  expect(slack.posts[0].body.text).toMatch(/^500 alerts: 500 warning\n\S+ \S+ S499 lost.*\nand 480 more: 480 breach/s);
+  expect(desk.posts.map(({ body }) => body)).toMatchObject([{ symbol: 'S7', heldBy: ['fund', 'book'] }]);
 });
 
 test('webhooks that are dead, hang or redirect stall neither the stream nor a sound one', async () => {

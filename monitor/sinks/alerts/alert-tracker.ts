@@ -1,6 +1,10 @@
+import { createHash } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { asItStands } from '../../../risk/alerts/alarm';
 import type { Sink } from '../../pipeline';
 import type { AlertRecord, MonitorRecord } from '../../records';
 import { type Channel, Outbox } from './outbox';
+import type { Route } from './route';
 
 /** How long a run that has ended waits for a channel to take an alert. */
 const PATIENCE_MS = 3000;
@@ -11,6 +15,8 @@ export interface SavedAlerts {
   readonly firing: readonly AlertRecord[];
   /** For each channel that has not taken some. */
   readonly unsent: readonly { readonly channel: string; readonly alerts: readonly AlertRecord[] }[];
+  /** For each destination, the ids of the firing alerts that were not for its portfolios. It has had the others. */
+  readonly routes?: readonly { readonly destination: string; readonly passedOver: readonly string[] }[];
 }
 
 /** The alerts that are firing, and those on their way to a channel: what a checkpoint must hold for none to be lost. */
@@ -39,11 +45,11 @@ export class AlertTracker implements Sink {
   write(records: readonly MonitorRecord[]): Promise<void> {
     const alerts = records.filter((record) => record.type === 'alert');
     for (const alert of alerts) {
+      // A firing alert is repeated and resolved as any other, however it came to be firing.
       if (alert.status === 'firing') this.firing.set(alert.id, asItStands(alert));
       if (alert.status === 'resolved') this.firing.delete(alert.id);
     }
-    const news = alerts.filter(({ revised }) => !revised);
-    for (const outbox of this.outboxes) outbox.add(news);
+    for (const outbox of this.outboxes) outbox.add(alerts);
     return Promise.resolve();
   }
 
@@ -53,13 +59,18 @@ export class AlertTracker implements Sink {
    */
   sendTo(channels: readonly Channel[]): void {
     const free = [...this.outboxes];
-    const destinationOf = ({ destination, name }: Channel) => destination ?? name;
-    const same = channels.map((channel) => {
-      const place = free.findIndex((outbox) => destinationOf(outbox.channel) === destinationOf(channel));
-      return place < 0 ? undefined : free.splice(place, 1)[0];
-    });
-    this.outboxes = channels.map((channel, i) => {
-      const outbox = same[i] ?? free.shift();
+    const isSamePlace = (a: Channel, b: Channel) => destinationOf(a) === destinationOf(b);
+    // One desk's alerts must not go to the channel of another.
+    const isSameDesk = (a: Channel, b: Channel) => isDeepStrictEqual(a.portfolios, b.portfolios);
+    const heirs = new Map<Channel, Outbox>();
+    for (const tests of [[isSamePlace, isSameDesk], [isSamePlace], [isSameDesk]]) {
+      for (const channel of channels.filter((each) => !heirs.has(each))) {
+        const place = free.findIndex((outbox) => tests.every((test) => test(outbox.channel, channel)));
+        if (place >= 0) heirs.set(channel, free.splice(place, 1)[0]);
+      }
+    }
+    this.outboxes = channels.map((channel) => {
+      const outbox = heirs.get(channel);
       outbox?.sendTo(channel);
       return outbox ?? new Outbox(channel, this.firing, this.warn);
     });
@@ -69,11 +80,21 @@ export class AlertTracker implements Sink {
 
   save(isOwn: AlertTest): SavedAlerts {
     const waiting = [...this.leaving.keys(), ...this.outboxes].map(unsentIn);
-    return { firing: [...this.firing.values()].filter(isOwn), unsent: only([...this.parked, ...waiting], isOwn) };
+    const firing = [...this.firing.values()].filter(isOwn);
+    const routes = [...this.routes].map(([destination, route]) => ({
+      destination,
+      passedOver: firing.filter((alert) => !route.has(alert)).map(({ id }) => id),
+    }));
+    const unsent = only([...this.parked, ...waiting], isOwn);
+    return { firing, unsent, ...(firing.length > 0 && routes.length > 0 && { routes }) };
   }
 
-  restore({ firing, unsent }: SavedAlerts): void {
+  restore({ firing, unsent, routes = [] }: SavedAlerts): void {
     for (const alert of firing) this.firing.set(alert.id, alert);
+    for (const { destination, passedOver } of routes) {
+      const [route, others] = [this.routes.get(destination), new Set(passedOver)];
+      for (const { id } of firing) route?.taken.set(id, !others.has(id));
+    }
     for (const alert of unsent.flatMap(({ alerts }) => alerts))
       if (!this.resent.get(alert.symbol)?.push(alert)) this.resent.set(alert.symbol, [alert]);
     this.park(this.handOut(unsent));
@@ -82,12 +103,18 @@ export class AlertTracker implements Sink {
 
   /** Sends withdrawals that have been sent before, behind all that is waiting. What is firing stays as it is. */
   withdrawAgain(withdrawals: readonly AlertRecord[]): void {
-    const standing = withdrawals.filter(({ id, status }) => status !== 'firing' || this.firing.has(id));
+    // One with `heldBy` may never have been given, and the portfolio stage sends its own in order.
+    const standing = withdrawals.filter(
+      ({ id, status, heldBy }) => !heldBy && (status !== 'firing' || this.firing.has(id)),
+    );
     for (const outbox of this.outboxes) outbox.add(standing);
   }
 
   drop(isGone: AlertTest): void {
-    for (const alert of this.firing.values()) if (isGone(alert)) this.firing.delete(alert.id);
+    for (const { id } of [...this.firing.values()].filter(isGone)) {
+      this.firing.delete(id);
+      for (const { route } of this.outboxes) route.taken.delete(id);
+    }
     for (const outbox of [...this.leaving.keys(), ...this.outboxes]) outbox.drop(isGone);
     this.parked = only(this.parked, (alert) => !isGone(alert));
     for (const [symbol, own] of this.resent) if (own.every(isGone)) this.resent.delete(symbol);
@@ -104,6 +131,15 @@ export class AlertTracker implements Sink {
         this.warn(`${name} has yet to take ${waiting} of the alerts; the next run sends them`);
     };
     return (this.closed ??= Promise.all([...this.leaving.values(), ...this.outboxes.map(close)]).then(() => undefined));
+  }
+
+  /** By a name that outlasts a change in the order of the channels, and does not give away a secret address. */
+  private get routes(): Map<string, Route> {
+    const digests = this.outboxes.map(({ channel }) =>
+      createHash('sha256').update(destinationOf(channel)).digest('hex').slice(0, 16),
+    );
+    const earlier = (i: number) => digests.slice(0, i).filter((each) => each === digests[i]).length;
+    return new Map(this.outboxes.map(({ route }, i) => [`${digests[i]}/${earlier(i)}`, route]));
   }
 
   /** Returns those that no outbox is for. */
@@ -152,12 +188,8 @@ function unsentIn({ channel, unsent }: Outbox): SavedAlerts['unsent'][number] {
   return { channel: channel.name, alerts: unsent };
 }
 
-/** A firing alert is repeated and resolved as any other, however it came to be firing. */
-function asItStands(alert: AlertRecord): AlertRecord {
-  const plain = { ...alert };
-  delete plain.revised;
-  delete plain.withdrawn;
-  return plain;
+function destinationOf({ destination, name }: Channel): string {
+  return destination ?? name;
 }
 
 function only(unsent: SavedAlerts['unsent'], isKept: AlertTest): SavedAlerts['unsent'] {

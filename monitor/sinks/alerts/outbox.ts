@@ -1,7 +1,8 @@
-import type { AlertRecord } from '../../../risk/alerts/alarm';
+import { type AlertRecord, asItStands } from '../../../risk/alerts/alarm';
 import { SEVERITIES, type Severity } from '../../../risk/alerts/rules';
 import { pause, withRetries } from '../retry';
 import { Throttle } from '../throttle';
+import { Route } from './route';
 
 /** Past this many waiting alerts, the oldest is dropped. */
 export const MOST_WAITING = 100_000;
@@ -16,8 +17,12 @@ export interface Channel {
   readonly destination?: string;
   /** The least that it wants. */
   readonly severity: Severity;
+  /** If it wants only the alerts that concern these. */
+  readonly portfolios?: ReadonlySet<string> | undefined;
   /** How many alerts `send` takes at once. */
   readonly batchSize: number;
+  /** If a burst should share a batch: it waits until no alert has come for `quietMs`, but no longer than `mostMs`. */
+  readonly gather?: { readonly quietMs: number; readonly mostMs: number } | undefined;
   /** If it forgets a firing alert that is not repeated: how often to repeat it. */
   readonly repeatMs?: number;
   /** If it limits how often it is sent to. Channels with one address share it. */
@@ -30,9 +35,14 @@ export interface Channel {
 export class Outbox {
   /** How many alerts were refused, or dropped for want of room. */
   lost = 0;
+  readonly route = new Route();
   private waiting: AlertRecord[] = [];
+  /** When the first and the last of the waiting alerts came. */
+  private came = { firstMs: 0, lastMs: 0 };
   private inHand: AlertRecord[] = [];
   private readonly abandon = new AbortController();
+  /** Once the run has ended, no more alerts are worth waiting for. */
+  private readonly closing = new AbortController();
   private throttle!: Throttle;
   private repeats: NodeJS.Timeout | undefined;
   private sending: Promise<void> | undefined;
@@ -49,6 +59,7 @@ export class Outbox {
   /** From the next attempt on. One that is under way may still succeed, and its alerts are then not sent again. */
   sendTo(channel: Channel): void {
     [this.channel, this.throttle] = [channel, channel.throttle ?? new Throttle()];
+    this.route.portfolios = channel.portfolios;
     clearInterval(this.repeats);
     // While alerts are still waiting, the channel is away, and repeats would only crowd them out.
     const repeat = () => this.sending ?? this.add([...this.firing.values()]);
@@ -63,7 +74,8 @@ export class Outbox {
   /** Takes those that the channel wants. */
   add(alerts: readonly AlertRecord[]): void {
     const least = SEVERITIES.indexOf(this.channel.severity);
-    this.enqueue(alerts.filter(({ severity }) => SEVERITIES.indexOf(severity) >= least));
+    const wanted = alerts.filter((alert) => this.route.takes(alert) && SEVERITIES.indexOf(alert.severity) >= least);
+    this.enqueue(wanted.map((alert) => (alert.revised ? asItStands(alert) : alert)));
   }
 
   /** Leaves some alerts to another process. */
@@ -78,6 +90,7 @@ export class Outbox {
    */
   async close(patienceMs: number, mostTimes = Infinity): Promise<void> {
     clearInterval(this.repeats);
+    this.closing.abort();
     const done = new AbortController();
     const left = () => this.inHand.length + this.waiting.length;
     const heldBackMs = () => {
@@ -98,6 +111,8 @@ export class Outbox {
 
   /** Takes them all, such as those that another process had yet to send. */
   enqueue(alerts: readonly AlertRecord[]): void {
+    const nowMs = performance.now();
+    if (alerts.length > 0) this.came = { firstMs: this.waiting.length > 0 ? this.came.firstMs : nowMs, lastMs: nowMs };
     for (const alert of alerts) this.waiting.push(alert);
     const dropped = this.waiting.splice(0, Math.max(this.waiting.length - MOST_WAITING, 0)).length;
     if (dropped > 0 && !this.overflowing) {
@@ -108,18 +123,25 @@ export class Outbox {
     if (this.waiting.length > 0) this.sending ??= this.drain();
   }
 
+  private async gather({ quietMs, mostMs }: NonNullable<Channel['gather']>): Promise<void> {
+    const { signal } = this.closing;
+    const leftMs = () => Math.min(this.came.lastMs + quietMs, this.came.firstMs + mostMs) - performance.now();
+    while (leftMs() > 0 && !signal.aborted) await pause(Math.ceil(leftMs()), signal);
+  }
+
   private async drain(): Promise<void> {
     const { warn } = this;
     const { signal } = this.abandon;
     // The batch is made up only when its turn has come, so the alerts that have had to wait share it.
     const send = async () => {
       const { channel } = this;
-      this.waiting.unshift(...this.inHand);
+      if (this.inHand.length > 0) this.waiting = this.unsent;
       this.inHand = this.waiting.splice(0, channel.batchSize);
       if (this.inHand.length > 0) await channel.send(this.inHand, signal);
     };
     let complaint = '';
     do {
+      if (this.channel.gather) await this.gather(this.channel.gather);
       try {
         await withRetries(() => this.throttle.send(send, signal), { retryForMs: Infinity, warn, signal });
       } catch (error) {

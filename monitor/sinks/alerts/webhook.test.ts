@@ -1,4 +1,5 @@
 // Webhooks on virtual time, with `fetch` replaced. test/commands/notify.test.ts uses real servers.
+import { readPortfolios } from '../../settings/portfolios';
 import { readWebhooks } from '../../settings/webhooks';
 import { AlertTracker } from './alert-tracker';
 import { webhookChannel } from './webhook';
@@ -20,6 +21,7 @@ function open(entries, answers = []) {
   const webhooks = readWebhooks(
     entries.map((entry) => ({ url, ...entry })),
     (name) => VARIABLES[name],
+    readPortfolios({ book: {} }),
   );
   const tracker = new AlertTracker(webhooks.map(webhookChannel), true, (message) => warnings.push(message));
   /** Resolves with how long it took, and with how many alerts a checkpoint would then hold. */
@@ -39,16 +41,40 @@ beforeEach(() => jest.useFakeTimers());
 afterEach(() => jest.useRealTimers().restoreAllMocks());
 
 describe('Slack', () => {
-  test('gets one post a second, which the alerts that have waited share', async () => {
+  const headsOf = (posts) => posts.map(({ body }) => body.text.split('\n')[0]);
+
+  test('gets one post for a burst that comes in several batches, and a lone alert after a second', async () => {
+    const { tracker, posts, end, timesMs } = open([SLACK]);
+    for (let start = 0; start < 500; start += 100) {
+      await tracker.write(alerts(500).slice(start, start + 100));
+      await jest.advanceTimersByTimeAsync(300);
+    }
+    await jest.advanceTimersByTimeAsync(8500);
+    await tracker.write([alert(500)]);
+    await jest.advanceTimersByTimeAsync(5000);
+    await end();
+    expect(timesMs()).toEqual([2200, 11_000]);
+    expect(headsOf(posts)).toEqual(['500 alerts: 500 warning', 'WARNING T m [500]']);
+  });
+
+  test('gets a post about every three seconds while alerts keep coming', async () => {
     const { tracker, posts, end, timesMs } = open([SLACK]);
     for (const each of alerts(36)) {
       await tracker.write([each]);
       await jest.advanceTimersByTimeAsync(222);
     }
     await end();
-    expect(timesMs()).toEqual([0, 1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000]);
+    expect(timesMs()).toEqual([3000, 14 * 222 + 3000, 36 * 222]);
     expect(idsOf(posts)).toEqual([...Array(36).keys()]);
-    expect(idsOf([posts[1]])).toEqual([1, 2, 3, 4]);
+  });
+
+  test('gets what has come during a failure in the same post as what had failed', async () => {
+    const { tracker, posts, end } = open([SLACK], [answer(500)]);
+    await tracker.write(alerts(300));
+    await jest.advanceTimersByTimeAsync(1500);
+    await tracker.write([alert(300)]);
+    await end();
+    expect(headsOf(posts)).toEqual(['300 alerts: 300 warning', '301 alerts: 301 warning']);
   });
 
   test('gets no more than that in retries', async () => {
@@ -56,23 +82,30 @@ describe('Slack', () => {
     await tracker.write(alerts(1));
     await jest.advanceTimersByTimeAsync(10_000);
     await end();
-    expect(timesMs()).toEqual([0, 1000, 2000, 3000]);
+    expect(timesMs()).toEqual([1000, 2000, 3000, 4000]);
   });
 
   test('nor from several entries with one address, which take turns and all deliver before a run ends', async () => {
     const { tracker, posts, end, timesMs } = open(Array(8).fill(SLACK));
-    await tracker.write(alerts(60));
+    await tracker.write(alerts(3));
     expect((await end()).saved).toBe(0);
-    expect(timesMs()).toEqual(Array.from({ length: 24 }, (_, second) => 1000 * second));
-    expect(posts.map((post) => idsOf([post])[0])).toEqual([0, 20, 40].flatMap((first) => Array(8).fill(first)));
+    expect(timesMs()).toEqual(Array.from({ length: 8 }, (_, second) => 1000 * second));
+    expect(posts.map((post) => idsOf([post]))).toEqual(Array(8).fill([0, 1, 2]));
   });
 
-  test('has three seconds after a signal, and the rest is saved', async () => {
+  test('has alerts that are being gathered in a checkpoint, and gets them at once after a signal', async () => {
     const { tracker, posts, end } = open([SLACK]);
     await tracker.write(alerts(200));
     await jest.advanceTimersByTimeAsync(500);
-    expect(await end('promptly')).toEqual({ tookMs: 3000, saved: 120 });
-    expect(idsOf(posts)).toHaveLength(80);
+    expect(tracker.save(() => true).unsent[0].alerts).toEqual(alerts(200));
+    expect(await end('promptly')).toEqual({ tookMs: 0, saved: 0 });
+    expect(headsOf(posts)).toEqual(['200 alerts: 200 warning']);
+  });
+
+  test('has three seconds after a signal, and the rest is saved', async () => {
+    const { tracker, end } = open([SLACK], always(500));
+    await tracker.write(alerts(200));
+    expect(await end('promptly')).toEqual({ tookMs: 3000, saved: 200 });
   });
 });
 
@@ -81,10 +114,10 @@ describe.each(['json', 'slack', 'alertmanager'])('the format %s', (format) => {
     const entries = [{ format }, { format, severity: 'critical' }];
     const { tracker, end, timesMs } = open(entries, [answer(status, '', { 'retry-after': '30' })]);
     await tracker.write(alerts(1));
-    await jest.advanceTimersByTimeAsync(100);
+    await jest.advanceTimersByTimeAsync(1100);
     await tracker.write([{ ...alert(1), severity: 'critical' }]);
     expect((await end()).saved).toBe(0);
-    expect(timesMs().slice(0, 2)).toEqual([0, 30_000]);
+    expect(timesMs()[1] - timesMs()[0]).toBe(30_000);
   });
 
   test.each([
@@ -93,7 +126,7 @@ describe.each(['json', 'slack', 'alertmanager'])('the format %s', (format) => {
   ])('does not keep a run from ending by asking for %s', async (_title, seconds, mostMs) => {
     const { tracker, end } = open([{ format }], always(429, '', { 'retry-after': seconds }));
     await tracker.write(alerts(1));
-    await jest.advanceTimersByTimeAsync(100);
+    await jest.advanceTimersByTimeAsync(1100);
     const { tookMs, saved } = await end();
     expect(saved).toBe(1);
     expect(tookMs).toBeLessThanOrEqual(mostMs);
@@ -141,6 +174,8 @@ test.each([
 });
 
 test.each([
+  [{ portfolios: ['book', 'boook'] }, 'webhooks[0].portfolios names portfolios.boook, which is not there'],
+  [{ portfolios: [] }, 'webhooks[0].portfolios must be a list of one or more'],
   [{ username: 'me' }, 'both username and passwordVariable'],
   [{ passwordVariable: 'KEY' }, 'both username and passwordVariable'],
   [{ username: 'me:hunter2', passwordVariable: 'KEY' }, 'username must be a name with no colon'],

@@ -1,14 +1,14 @@
 import type { AlertRecord } from '../../../risk/alerts/alarm';
 import type { Webhook } from '../../settings/webhooks';
 import { ServiceError } from '../retry';
-import { alertLine } from '../text';
 import { Throttle } from '../throttle';
-import type { Channel } from './outbox';
+import { type Channel, MOST_WAITING } from './outbox';
+import { slackText } from './slack-text';
 import { webhookFailure } from './webhook-failure';
 
 const TIMEOUT_MS = 10_000;
 
-interface Format extends Pick<Channel, 'batchSize' | 'repeatMs'> {
+interface Format extends Pick<Channel, 'batchSize' | 'gather' | 'repeatMs'> {
   /** Where to post, if the address has no path. */
   readonly path?: string;
   /** From an answer to the next post. */
@@ -18,8 +18,13 @@ interface Format extends Pick<Channel, 'batchSize' | 'repeatMs'> {
 
 const FORMATS: Record<Webhook['format'], Format> = {
   json: { batchSize: 1, body: ([alert]) => alert },
-  // Slack allows one message a second, so alerts that have had to wait share one.
-  slack: { batchSize: 20, gapMs: 1000, body: (alerts) => ({ text: alerts.map(slackLine).join('\n'), mrkdwn: false }) },
+  // A person reads it, so alerts that come together share one message. Slack allows one a second.
+  slack: {
+    batchSize: MOST_WAITING,
+    gather: { quietMs: 1000, mostMs: 3000 },
+    gapMs: 1000,
+    body: (alerts) => ({ text: slackText(alerts), mrkdwn: false }),
+  },
   // Alertmanager resolves an alert that has not been repeated for five minutes.
   alertmanager: { batchSize: 64, repeatMs: 60_000, path: '/api/v2/alerts', body: (alerts) => alerts.map(postable) },
 };
@@ -28,8 +33,8 @@ const FORMATS: Record<Webhook['format'], Format> = {
 const throttles = new Map<string, Throttle>();
 
 export function webhookChannel(webhook: Webhook): Channel {
-  const { name, format, severity, url, credentials } = webhook;
-  const { path, batchSize, repeatMs, gapMs } = FORMATS[format];
+  const { name, format, severity, portfolios, url, credentials } = webhook;
+  const { path, batchSize, gather, repeatMs, gapMs } = FORMATS[format];
   const address = new URL(url);
   if (path && address.pathname === '/') address.pathname = path;
   const headers = { 'content-type': 'application/json', ...(credentials && { authorization: credentials.header }) };
@@ -64,12 +69,7 @@ export function webhookChannel(webhook: Webhook): Channel {
     }
     if (failure) throw failure;
   }
-  return { name, destination, severity, batchSize, repeatMs, throttle, send };
-}
-
-/** These three are the only characters that Slack reads as mentions and links. */
-function slackLine(alert: AlertRecord): string {
-  return `${alertLine(alert)} [${alert.id}]`.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  return { name, destination, severity, portfolios, batchSize, gather, repeatMs, throttle, send };
 }
 
 /** Alertmanager's times are the clock's: it would take an alert dated by old data for one that is long over. */
