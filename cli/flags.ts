@@ -13,6 +13,7 @@ import {
   type Option as Setting,
 } from '../monitor/settings/options';
 import { resolveSettings, type Settings } from '../monitor/settings/settings';
+import { withRouting } from '../monitor/settings/webhooks';
 import * as parse from './flag-values';
 import { readJsonFile } from './json-file';
 
@@ -102,11 +103,15 @@ export function loadParameters({ model, params }: ModelFlags): ReturnType<typeof
   }
 }
 
-export function settingsOf(flags: FilterFlags, given = loadParameters(flags)): Settings {
+export function settingsOf(
+  flags: FilterFlags & { readonly webhooks?: unknown },
+  given = loadParameters(flags),
+): Settings {
   const parameters: FittedFile | undefined = given && {
     ...toParameterFile(given.model, given.parameters, given.dt),
     fit: { ...given.fit, ...given.provenance },
   };
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(OPTIONS, name));
-  return resolveSettings({ ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() });
+  const all = { ...Object.fromEntries(options), parameters, timezone: flags.timezone?.toString() };
+  return withRouting(resolveSettings(all), flags.webhooks);
 }

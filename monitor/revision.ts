@@ -1,3 +1,4 @@
+import { takenBack } from '../risk/alerts/alarm';
 import type { AlertRecord, MonitorRecord, PortfolioRecord, WithdrawnRecord } from './records';
 
 /** What tells a record from every other, and so which points it has. */
@@ -55,11 +56,4 @@ export function revise(before: readonly Issue[], after: readonly MonitorRecord[]
 
 function withdrawn(issue: Omit<WithdrawnRecord, 'type'>): WithdrawnRecord {
   return { type: 'withdrawn', ...issue };
-}
-
-function takenBack(alert: AlertRecord, isEnded: boolean): AlertRecord {
-  const { type, id, rule, status, severity, symbol, portfolio, time, value, threshold } = alert;
-  const message = `${isEnded ? 'Withdrawn' : 'Still firing; withdrawn'}: ${alert.message}`;
-  const rest = { severity, symbol, portfolio, time, value, threshold, message };
-  return { type, id, rule, status: isEnded ? 'resolved' : 'firing', ...rest, withdrawn: status };
 }

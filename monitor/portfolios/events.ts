@@ -1,6 +1,7 @@
 import type { Trade } from '../../ingest/events';
 import type { Origin } from '../../ingest/input';
 import { is, type Shape } from '../../numerics/saved';
+import { type RaisedEvent, SAVED_RAISED } from '../../risk/alerts/holder-screen';
 import { SAVED_MARK, type SymbolNews } from '../../risk/portfolio/mark';
 
 export interface TradeEvent {
@@ -32,7 +33,7 @@ export interface EndedEvent {
 }
 
 /** The portfolio stage's records are a function of these alone, so a recovery repeats them exactly. */
-export type PortfolioEvent = SymbolNews | TradeEvent | PresentEvent | WaitedEvent | EndedEvent;
+export type PortfolioEvent = SymbolNews | RaisedEvent | TradeEvent | PresentEvent | WaitedEvent | EndedEvent;
 
 const DATED = { symbol: is.text, timeMs: is.number };
 const TRADED = is.fields({
@@ -53,6 +54,7 @@ const SHAPES = {
   action: is.fields({ ...DATED, ratio: is.number, dividend: is.number, isBeforePrices: is.boolean }),
   revision: is.fields({ symbol: is.text, fromMs: is.number, toMs: is.number, marks: is.list(SAVED_MARK) }),
   retired: is.fields(DATED),
+  raised: SAVED_RAISED,
   trade: is.fields({ trade: SAVED_TRADE, place: is.nullable(is.fields({ log: is.text, offset: is.number })) }),
   present: is.fields({ timeMs: is.number }),
   waited: is.fields({ partitions: is.numbers, count: is.number, waitedMs: is.number, clockMs: is.number }),

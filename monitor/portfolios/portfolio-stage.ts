@@ -1,5 +1,8 @@
+import { longestReach } from '../../ingest/recent-prices';
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
+import { HolderScreen } from '../../risk/alerts/holder-screen';
+import { Holders } from '../../risk/alerts/holders';
 import { type OpenTime, SilenceWatch } from '../../risk/alerts/silence-watch';
 import { type Action, type Forgotten, isRow, type Mark, type Retired, type Revision } from '../../risk/portfolio/mark';
 import { BEAT, Market } from '../../risk/portfolio/market';
@@ -22,14 +25,15 @@ const SAVED = stored('portfolios', {
   levels: is.optional(is.numbers),
   market: is.nested,
   silence: is.nested,
+  screen: is.nested,
   credits: is.numbers,
   latest: is.list(is.fields({ symbol: is.text, timeMs: is.number })),
   logs: is.list(is.fields({ log: is.text, offset: is.number })),
 });
 
-/** Portfolios and silence are this stage's. Every other alert follows its symbol. */
-export function isPortfolioStageAlert({ portfolio, rule }: AlertRecord): boolean {
-  return portfolio !== null || rule === 'silence';
+/** Portfolios, silence and the alerts that name holders are this stage's. Every other alert follows its symbol. */
+export function isPortfolioStageAlert({ portfolio, rule, heldBy }: AlertRecord): boolean {
+  return portfolio !== null || rule === 'silence' || heldBy !== undefined;
 }
 
 /** All that depends on more than one symbol, or on live time: portfolios and silence. It changes by events alone. */
@@ -38,6 +42,7 @@ export class PortfolioStage {
   private books!: Books;
   private waitedMs = 0;
   private silence: SilenceWatch | undefined;
+  private screen!: HolderScreen;
   private clock!: SharedClock;
   /** By symbol, the time up to which its marks are known to be right. */
   private latestMs!: Map<string, number>;
@@ -68,6 +73,12 @@ export class PortfolioStage {
     const openTime: OpenTime = (symbol, fromMs, toMs) => calendarOf(settings, symbol ?? BEAT)?.openMsBetween(fromMs, toMs);
     this.silence = rules?.silence && new SilenceWatch(rules.silence, isoTime, openTime);
     if (own?.silence !== undefined) this.silence?.restore(own.silence);
+    const holders = new Holders(this.market, (symbol) => this.books.followersOf(symbol));
+    this.screen = new HolderScreen(rules, holders, longestReach(settings.correctionWindow), {
+      isoTime,
+      parse: Date.parse,
+    });
+    if (own) this.screen.restore(own.screen);
     this.clock = new SharedClock(own?.credits);
     this.latestMs = new Map(own?.latest.map(({ symbol, timeMs }) => [symbol, timeMs]));
     this.logs = new Map(own?.logs.map(({ log, offset }) => [log, offset]));
@@ -99,6 +110,8 @@ export class PortfolioStage {
         return this.forget(event, records);
       case 'retired':
         return this.retire(event, records);
+      case 'raised':
+        return pushAlerts(records, this.screen.take([event.alert]));
       case 'trade':
         return this.trade(event, records);
       case 'present':
@@ -126,6 +139,7 @@ export class PortfolioStage {
       levels: this.settings.levels,
       market: this.market.save(),
       silence: this.silence?.save(),
+      screen: this.screen.save(),
       credits: this.clock.credits,
       latest: [...this.latestMs].map(([symbol, timeMs]) => ({ symbol, timeMs })),
       logs: [...this.logs].map(([log, offset]) => ({ log, offset })),
@@ -155,7 +169,8 @@ export class PortfolioStage {
         records,
       );
     this.latestMs.set(symbol, timeMs);
-    if (this.silence) pushAlerts(records, this.hear(this.silence, mark));
+    if (this.silence) pushAlerts(records, this.screen.take(this.hear(this.silence, mark)));
+    pushAlerts(records, this.screen.hear(symbol, timeMs));
     // Version 1 of the journal left out the returns of symbols that no portfolio held.
     if (Number.isNaN(mark.value)) return;
     const beat = market.add(mark);
@@ -218,7 +233,8 @@ export class PortfolioStage {
     if ((this.latestMs.get(symbol) ?? -Infinity) > latestMs) return;
     this.latestMs.delete(symbol);
     if (this.followersOf(symbol).length === 0) this.market.tapes.delete(symbol);
-    pushAlerts(records, [this.silence?.forget(symbol, timeMs)]);
+    pushAlerts(records, this.screen.take([this.silence?.forget(symbol, timeMs)]));
+    pushAlerts(records, this.screen.forget(symbol, timeMs));
   }
 
   private retire({ symbol, timeMs }: Retired, records: MonitorRecord[]): void {
@@ -250,6 +266,7 @@ export class PortfolioStage {
     const reason = this.books.book(trade);
     if (reason)
       records.push({ type: 'rejected', symbol: trade.symbol, time: isoTime(trade.timeMs), reason, ...trade.origin });
+    else pushAlerts(records, this.screen.trade(trade.timeMs));
   }
 
   private wait({ partitions, count, waitedMs, clockMs }: WaitedEvent, records: MonitorRecord[]): void {
@@ -258,6 +275,8 @@ export class PortfolioStage {
     if (this.waitedMs < ABSENT_AFTER_MS && (this.waitedMs += passedMs) >= ABSENT_AFTER_MS)
       for (const book of this.books.all) book.nameAbsent(records);
     for (const book of this.books.all) book.wait(passedMs, clockMs + CLOCK_SKEW_MS, records);
-    if (this.silence) pushAlerts(records, this.silence.wait(passedMs, { time: isoTime(clockMs), timeMs: clockMs }));
+    if (this.silence)
+      pushAlerts(records, this.screen.take(this.silence.wait(passedMs, { time: isoTime(clockMs), timeMs: clockMs })));
+    pushAlerts(records, this.screen.wait(this.market.latestMs, clockMs + CLOCK_SKEW_MS));
   }
 }

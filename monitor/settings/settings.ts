@@ -39,7 +39,7 @@ export function resolveSettings(given: GivenOptions): Settings {
     ...model,
     portfolios: withCurrencies(own.portfolios, own.instruments),
     intraperiod: resolveIntraperiod(checked, model.needsLevel),
-    rules: readRules(alerts, own.levels),
+    rules: readRules(alerts, own.levels, own.portfolios.length > 0),
     maxSymbols: symbolLimit(own.maxSymbols, { ...own, ...model }),
     bars: barMs === undefined ? undefined : { lengthMs: barMs, latenessMs, timezone, ...barCalendarsOf(own) },
   };

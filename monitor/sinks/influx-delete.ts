@@ -8,7 +8,12 @@ import type { Deletion } from './point-changes';
 import { isPassing, ServiceError } from './retry';
 
 /** Their alerts are about a portfolio or the feed, and also about its symbols. */
-const RULES_OF_WHOLE_AND_PART: readonly (string | null)[] = ['limit', 'uncovered', 'silence'] satisfies RuleName[];
+const RULES_OF_WHOLE_AND_PART: readonly (string | null)[] = [
+  'limit',
+  'nearLimit',
+  'uncovered',
+  'silence',
+] satisfies RuleName[];
 
 export interface DeleteRequest {
   readonly path: string;

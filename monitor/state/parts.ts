@@ -52,7 +52,10 @@ const PART: Shape<Part> = named(
     retired: is.fields({ symbols: is.list(is.fields({ symbol: is.text, timeline: SAVED_TIMELINE })) }),
     traded: is.fields({ symbols: is.list(is.text) }),
     events: is.fields({ state: BYTES }),
-    alerts: is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
+    alerts: is.both(
+      is.fields({ firing: ALERTS, unsent: is.list(is.fields({ channel: is.text, alerts: ALERTS })) }),
+      is.some({ routes: is.list(is.fields({ destination: is.text, passedOver: is.list(is.text) })) }),
+    ),
   }),
 );
 

@@ -36,6 +36,9 @@ interface Book extends Data {
 /** From this many scenarios on, a position was in the forecast. */
 const FEWEST_SCENARIOS = 200;
 
+/** A limit had one alarm, and no warning level. */
+const limitAlarms = (limit: unknown) => ({ limit, nearLimit: undefined });
+
 function book({ reporter, portfolio, ...old }: Book) {
   const { scenarios: end, standing, periods, positions } = portfolio;
   const held = (isCovered: boolean) =>
@@ -76,7 +79,12 @@ function book({ reporter, portfolio, ...old }: Book) {
     },
     watch: {
       coverages: coverages.map((window) => ({ level: undefined, window })),
-      alarms: watch && { ...watch, limits: watch.limits.map(([symbol, alarm]) => ({ symbol, alarm })), uncovered: [] },
+      alarms: watch && {
+        ...watch,
+        limit: limitAlarms(watch.limit),
+        limits: watch.limits.map(([symbol, alarm]) => ({ symbol, alarm: limitAlarms(alarm) })),
+        uncovered: [],
+      },
     },
     steps: [],
     outdated: [],
@@ -106,6 +114,7 @@ export function portfolios(old: Desk) {
     levels: undefined,
     market: { tapes: [], actions: [], retired: [], seasonedMs: isYoung ? Infinity : -Infinity },
     logs: [],
+    screen: { candidates: [] },
   };
   return {
     ...rest,
