@@ -14,6 +14,7 @@ const monitorOrder = [
   'settings/',
   'fields.ts',
   'records.ts',
+  'horizon-records.ts',
   'revision.ts',
   'symbols/',
   'portfolios/',

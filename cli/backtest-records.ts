@@ -1,6 +1,7 @@
 import type { SeriesReport } from '../monitor/backtest/backtester';
 import { csvLine } from '../monitor/sinks/text';
 import { type LevelReport, TEST_NAMES } from '../risk/backtest/backtest';
+import type { HorizonReport } from '../risk/backtest/horizon-backtest';
 import type { TestResult } from '../risk/backtest/result';
 import { EXPERT_NAMES } from '../risk/forecaster';
 
@@ -10,9 +11,16 @@ function testFields(name: string, result: TestResult): Flat {
   return { [name]: result?.statistic ?? null, [`${name}P`]: result?.p ?? null };
 }
 
-/** Every record has the same fields, with null for a test that could not be run. */
-function flat({ symbol, portfolio, from, to, verdict }: SeriesReport, report: LevelReport): Flat {
-  const { level, observations, breaches, coverage, worstWindow, quantileLoss } = report;
+/** The report on one period has all of these, and that on a horizon has what its tests give. */
+type Tested = Omit<LevelReport, 'tests' | 'baselines'> &
+  Partial<Pick<LevelReport, 'baselines'> & Omit<HorizonReport, 'tests'>> & {
+    readonly tests: Partial<LevelReport['tests']>;
+  };
+
+/** Every record of a run has the same fields, with null for a test that could not be run. */
+function flat(series: SeriesReport, report: Tested): Flat {
+  const { symbol, portfolio, verdict } = series;
+  const { level, from = series.from, to = series.to, observations, breaches, coverage, worstWindow } = report;
   const fields: Flat = {
     symbol,
     portfolio,
@@ -27,17 +35,18 @@ function flat({ symbol, portfolio, from, to, verdict }: SeriesReport, report: Le
     worstRollingBreaches: worstWindow,
   };
   for (const name of TEST_NAMES) Object.assign(fields, testFields(name, report.tests[name]));
-  fields.quantileLoss = quantileLoss;
+  fields.quantileLoss = report.quantileLoss;
   for (const name of EXPERT_NAMES) {
-    const baseline = report.baselines.find((each) => each.name === name);
+    const baseline = report.baselines?.find((each) => each.name === name);
     fields[`${name}Loss`] = baseline?.quantileLoss ?? null;
     Object.assign(fields, testFields(`${name}DieboldMariano`, baseline?.dieboldMariano));
   }
-  return { ...fields, verdict };
+  const { periods: horizon = 1, effectiveObservations = observations } = report;
+  return { ...fields, verdict, ...(series.horizons && { horizon, effectiveObservations }) };
 }
 
 export function backtestRows(reports: readonly SeriesReport[]): Flat[] {
-  return reports.flatMap((series) => series.levels.map((each) => flat(series, each)));
+  return reports.flatMap((series) => [...series.levels, ...(series.horizons ?? [])].map((each) => flat(series, each)));
 }
 
 export function backtestRecords(reports: readonly SeriesReport[]): object[] {

@@ -6,11 +6,19 @@ import type { SeriesReport } from '../monitor/backtest/backtester';
 import { SettingsError } from '../monitor/settings/schema';
 import type { Settings } from '../monitor/settings/settings';
 import type { Summary } from '../monitor/sinks/summary';
-import { RollingCoverage } from '../risk/backtest/traffic-light';
+import { zonesOf } from '../risk/backtest/traffic-light';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';
 import { percentLevel } from '../risk/figures';
 import { EXPERT_NAMES } from '../risk/forecaster';
-import { breachRows, comparisonRows, expectedBreaches, nameOf, sampleOf, testRows } from './backtest-tables';
+import {
+  breachRows,
+  comparisonRows,
+  expectedBreaches,
+  horizonTables,
+  nameOf,
+  sampleOf,
+  testRows,
+} from './backtest-tables';
 import { conclusionOf } from './backtest-text';
 import { describeRejection } from './messages';
 
@@ -80,6 +88,7 @@ function sectionOf(report: SeriesReport, style: ReportStyle): SeriesSection {
     breaches: breachRows(levels),
     tests: testRows(levels),
     comparisons: comparisonRows(levels),
+    horizons: horizonTables(report),
     charts: leading && chartsOf(report, style),
   };
 }
@@ -92,7 +101,7 @@ function chartsOf(
   const { stride, points } = sketch;
   const column = (read: (point: (typeof points)[number]) => number) =>
     points.map((point) => Number(read(point).toPrecision(6)));
-  const { yellow, red } = new RollingCoverage(level);
+  const { yellow, red } = zonesOf(level);
   return {
     level,
     unit: portfolio !== null ? 'money' : isChange ? 'plain' : 'percent',

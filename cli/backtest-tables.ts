@@ -1,6 +1,7 @@
 // A backtest's findings as rows of text, for the terminal and the report alike. Each row is a title and a cell a level.
 import type { SeriesReport } from '../monitor/backtest/backtester';
 import { type LevelReport, TEST_NAMES, type TestName } from '../risk/backtest/backtest';
+import { HORIZON_TEST_NAMES, type HorizonReport } from '../risk/backtest/horizon-backtest';
 import { BASELINE_TITLES } from '../risk/backtest/verdict';
 import { counted } from './messages';
 import { shortTime } from './table';
@@ -17,6 +18,8 @@ const TEST_TITLES: Record<TestName, string> = {
   ljungBoxSquares: 'Ljung-Box on squares',
 };
 
+const LIGHT_TITLE = 'Traffic light, and breaches in the last 250';
+
 export function nameOf({ symbol, portfolio }: Pick<SeriesReport, 'symbol' | 'portfolio'>): string {
   return symbol ?? `portfolio ${portfolio ?? ''}`;
 }
@@ -27,18 +30,19 @@ export function sampleOf({ levels, from, to }: SeriesReport): string {
   return `${tested} tested, ${shortTime(from)} to ${shortTime(to)}`;
 }
 
-export function expectedBreaches({ level, observations }: LevelReport): string {
+export function expectedBreaches({ level, observations }: Pick<LevelReport, 'level' | 'observations'>): string {
   return (observations * (1 - level)).toFixed(1);
+}
+
+export function breachRate(report: Pick<LevelReport, 'breaches' | 'observations'> | undefined): string {
+  return report ? `${((100 * report.breaches) / report.observations).toFixed(2)}%` : '-';
 }
 
 export function breachRows(levels: readonly LevelReport[]): string[][] {
   return [
     ['Breaches', ...levels.map(({ breaches }) => String(breaches))],
     ['Expected', ...levels.map(expectedBreaches)],
-    [
-      'Traffic light, and breaches in the last 250',
-      ...levels.map(({ coverage }) => `${coverage.trafficLight} ${coverage.breaches}`),
-    ],
+    [LIGHT_TITLE, ...levels.map(lightOf)],
     ['Most breaches in any 250', ...levels.map(({ worstWindow }) => String(worstWindow))],
   ];
 }
@@ -56,6 +60,32 @@ export function comparisonRows(levels: readonly LevelReport[]): string[][] {
       return `${(quantileLoss / theirs).toFixed(3)} (${pValue(dieboldMariano)})`;
     }),
   ]);
+}
+
+/** A table for each horizon that was tested, with the same levels as the others. */
+export function horizonTables({ levels, horizons = [] }: SeriesReport): { title: string; rows: string[][] }[] {
+  return [...new Set(horizons.map(({ periods }) => periods))].map((periods) => {
+    const reports = levels.map(({ level }) => horizons.find((own) => own.periods === periods && own.level === level));
+    const row = (title: string, cellOf: (report: HorizonReport) => string) => [
+      title,
+      ...reports.map((report) => (report ? cellOf(report) : '-')),
+    ];
+    const whole = (count: number) => Math.round(count).toLocaleString('en-US');
+    const rows = [
+      row('Windows', ({ observations }) => whole(observations)),
+      row('Their worth in independent windows', ({ effectiveObservations }) => whole(effectiveObservations)),
+      row('Breaches', ({ breaches }) => String(breaches)),
+      row('Expected', expectedBreaches),
+      row('Breach rate', breachRate),
+      row(LIGHT_TITLE, lightOf),
+      ...HORIZON_TEST_NAMES.map((name) => row(`p of ${TEST_TITLES[name]}`, ({ tests }) => pValue(tests[name]))),
+    ];
+    return { title: `Over ${periods} periods, allowing for overlap`, rows };
+  });
+}
+
+function lightOf({ coverage }: Pick<LevelReport, 'coverage'>): string {
+  return `${coverage.trafficLight} ${coverage.breaches}`;
 }
 
 export function pValue(result: { readonly p: number } | undefined): string {

@@ -1,6 +1,6 @@
 import type { SeriesReport } from '../monitor/backtest/backtester';
 import { percentLevel } from '../risk/figures';
-import { breachRows, comparisonRows, nameOf, sampleOf, testRows } from './backtest-tables';
+import { breachRows, comparisonRows, horizonTables, nameOf, sampleOf, testRows } from './backtest-tables';
 import { aligned } from './table';
 
 const NAMES_SHOWN = 10;
@@ -32,6 +32,7 @@ function seriesLines(report: SeriesReport): string[] {
     ...breachRows(levels),
     ...under('p-values (* is below 0.05)', testRows(levels)),
     ...under('Quantile loss over that of (Diebold-Mariano p)', comparisonRows(levels)),
+    ...horizonTables(report).flatMap((table) => under(table.title, table.rows)),
   ];
   return [`${nameOf(report)}: ${sampleOf(report)}`, ...aligned(rows), ...ending];
 }

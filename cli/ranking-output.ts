@@ -3,7 +3,7 @@ import type { SeriesReport } from '../monitor/backtest/backtester';
 import type { Standing, Table } from '../monitor/backtest/model-comparison';
 import { percentLevel } from '../risk/figures';
 import { backtestRecords, backtestRows, csvOf } from './backtest-records';
-import { nameOf, pValue } from './backtest-tables';
+import { breachRate, nameOf, pValue } from './backtest-tables';
 import { counted } from './messages';
 import { aligned } from './table';
 
@@ -28,15 +28,21 @@ function reportFinder(reports: Results['reports']): (table: Table, model: string
 
 export function rankingLines({ tables, reports, level }: Results): string[] {
   const reportOf = reportFinder(reports);
+  const tested = [...reports.values()].flat().flatMap((report) => report.horizons ?? []);
+  const horizons = [...new Set(tested.map(({ periods }) => periods))].sort((a, b) => a - b);
   const parts = tables.flatMap((table) => {
     const rows = table.standings.map((standing) => {
       const report = reportOf(table, standing.model);
       const own = report?.levels.find((each) => each.level === level);
-      const rate = own ? `${((100 * own.breaches) / own.observations).toFixed(2)}%` : '-';
-      return [...standingCells(standing), ...(report ? [rate, report.verdict] : [])];
+      const ahead = horizons.map((periods) =>
+        breachRate(report?.horizons?.find((each) => each.periods === periods && each.level === level)),
+      );
+      return [...standingCells(standing), ...(report ? [breachRate(own), ...ahead, report.verdict] : [])];
     });
     const titles = ['Model', 'Rank', 'Log Bayes factor', 'Loss rank', 'Quantile loss'];
-    const more = isOverall(table) ? [] : [`${percentLevel(level)} VaR breached`, 'Verdict'];
+    const more = isOverall(table)
+      ? []
+      : [`${percentLevel(level)} VaR breached`, ...horizons.map((periods) => `Over ${periods}`), 'Verdict'];
     const heading = `${isOverall(table) ? 'All symbols' : nameOf(table)}: ${counted(table.observations, 'period')} in common`;
     return [heading, ...aligned([[...titles, ...more], ...rows]), ''];
   });

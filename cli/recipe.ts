@@ -14,7 +14,9 @@ type Setting = string | number | boolean | object;
 /** A command with every setting spelled out, wherever it came from. Webhooks, which may be secret, are no part of it. */
 export async function recipeOf(command: Command, paths: readonly string[]): Promise<Recipe> {
   const values = command.opts<Record<string, Setting | undefined>>();
+  const hasHorizons = Array.isArray(values.horizon) && values.horizon.length > 0;
   const flags = command.options.flatMap((option) => {
+    if (option.name().startsWith('horizon') && !hasHorizons) return [];
     const value = values[option.attributeName()];
     if (value === undefined || value === false || LEFT_OUT.includes(option.name())) return [];
     return [`--${option.name()}`, ...(option.name() === 'max-time' ? [`${value as number}ms`] : wordsOf(value))];

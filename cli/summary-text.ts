@@ -45,15 +45,6 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
   if (!latest.next) return [...lines, '  No forecast: the price has not moved yet.'];
   if (latest.warmingUp) lines.push('  Still warming up: these figures are rough.');
 
-  const horizons = Object.entries(simulated?.horizons ?? {}).filter(([periods]) => periods !== '1');
-  const horizonRows = horizons.flatMap(([periods, risks]) =>
-    style.levels.map((level) => [
-      `${periods} periods`,
-      percentLevel(level),
-      size(risks[level].var),
-      size(risks[level].es),
-    ]),
-  );
   const jumpRows = jumps.map((jump) => [
     shortTime(jump.time),
     size(jump.return),
@@ -63,9 +54,7 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
     ...lines,
     `  Volatility ${size(latest.volatility)} a period, ${size(latest.volatilityAnnual)} a year`,
     ...levelLines(latest.next, summary.tallies, style.levels, size),
-    ...(simulated && horizons.length > 0
-      ? aligned([[`From ${shortTime(simulated.time)}`, 'Level', 'VaR', 'ES'], ...horizonRows])
-      : []),
+    ...(simulated ? horizonLines(simulated, style.levels, size) : []),
     ...(simulated?.intraperiod ? intraperiodLines(simulated, style.levels, size) : []),
     ...reachedLines(latest),
     ...(jumps.length > 0
@@ -74,6 +63,19 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
         ? []
         : ['  No likely jumps']),
   ];
+}
+
+function horizonLines(
+  { time, horizons }: Pick<RiskRecord, 'time' | 'horizons'>,
+  levels: readonly number[],
+  size: (value: number) => string,
+): string[] {
+  const rows = Object.entries(horizons ?? {}).flatMap(([periods, risks]) =>
+    levels
+      .filter((level) => periods !== '1' && level in risks)
+      .map((level) => [`${periods} periods`, percentLevel(level), size(risks[level].var), size(risks[level].es)]),
+  );
+  return rows.length > 0 ? aligned([[`From ${shortTime(time)}`, 'Level', 'VaR', 'ES'], ...rows]) : [];
 }
 
 function intraperiodLines(
@@ -140,7 +142,12 @@ function portfolioLines(name: string, { periods, tallies }: PortfolioSummary, le
     ];
   }
   const level = Math.max(...levels.filter((each) => each in next));
-  return [...opening, ...levelLines(next, tallies, levels, money), ...holdingLines(current, level)];
+  return [
+    ...opening,
+    ...levelLines(next, tallies, levels, money),
+    ...horizonLines(current, levels, money),
+    ...holdingLines(current, level),
+  ];
 }
 
 function exposureLine({ currency, value, gross, net, limitUsed }: PortfolioRecord | RevaluationRecord): string {

@@ -67,6 +67,12 @@ export function part<T, Part>(name: string, field: Field<Part>, partOf: (whole: 
     }));
 }
 
+/** The same columns under a prefix, as in `horizon10Breach99`. */
+export function prefixed<T>(prefix: string, field: Field<T>): Field<T> {
+  return (name, shape) =>
+    field(name, shape).map((each) => ({ ...each, name: prefix + each.name[0].toUpperCase() + each.name.slice(1) }));
+}
+
 /** A field that only some settings give, made of parts. Its columns come last. */
 export function section<T>(partsFor: (shape: RecordShape) => Field<T>[]): Field<T> {
   return (name, shape) =>

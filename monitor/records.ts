@@ -8,7 +8,7 @@ import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
 import type { ByLevel, Field, Values } from './fields';
-import { counted, integer, ofOneModel, part, perLevel, plain, section } from './fields';
+import { columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
 
 export type { AlertRecord, ByLevel };
 
@@ -55,6 +55,30 @@ interface IntraperiodRisk {
 
 type ByPeriods<T> = Readonly<Record<string, T>> | null;
 
+const ENDED_FIELDS = {
+  /** Whether the forecast was stretched for a closure within the horizon. */
+  spansClosure: plain<boolean>(),
+  tested: FORECAST_FIELDS.tested,
+  /** Over the latest 250 forecasts of this horizon. The light allows for their overlap. */
+  coverage: FORECAST_FIELDS.coverage,
+};
+
+/** A horizon that has ended: the time of its forecast, the `return` or `pnl` since then, and its test. */
+export type EndedHorizon<Result extends string> = Values<typeof ENDED_FIELDS> &
+  Readonly<Record<Result, number>> & { readonly from: string };
+
+/** By number of periods above 1, how the forecast made that many before has fared. Null if none ends here. */
+function testedHorizons<Result extends string>(result: Result) {
+  const ended: Field<EndedHorizon<Result>> = (_, shape) => columnsOf({ [result]: plain(), ...ENDED_FIELDS }, shape);
+  return section<ByPeriods<EndedHorizon<Result>>>(({ horizons }) =>
+    horizons.flatMap((periods) =>
+      periods > 1
+        ? part('', prefixed(`horizon${periods}`, ended), (all: ByPeriods<EndedHorizon<Result>>) => all?.[periods])
+        : [],
+    ),
+  );
+}
+
 /** Fields that are only there if they were asked for. */
 const HORIZON_FIELDS = {
   /** By number of periods, the forecast for their sum. Null when it was not computed. */
@@ -74,6 +98,7 @@ const HORIZON_FIELDS = {
   limits: section<ByLimit<number | null> & { readonly price: number | null }>(({ intraperiod }) =>
     intraperiod ? (['price', ...LIMIT_NAMES] as const).map((name) => part(name, plain(), (all) => all[name])) : [],
   ),
+  testedHorizons: testedHorizons('return'),
 };
 
 export const RISK_FIELDS = {
@@ -175,6 +200,7 @@ export const REVALUATION_FIELDS = {
   /** The VaR that the alerts watch, over the limit. Null without either. */
   limitUsed: plain<number | null>(),
   next: tailRisk,
+  horizons: HORIZON_FIELDS.horizons,
 };
 
 export const PORTFOLIO_FIELDS = {
@@ -186,6 +212,7 @@ export const PORTFOLIO_FIELDS = {
   carried: counted,
   ...FORECAST_FIELDS,
   ...REVALUATION_FIELDS,
+  testedHorizons: testedHorizons('pnl'),
 };
 
 /** Its part of the `es` in `next`. Null if it is excluded. */
@@ -217,12 +244,12 @@ interface Holdings extends Revisable {
  * One for each period of a portfolio, dated at the latest of the period's returns. A level is left out until there are
  * enough scenarios to reach it.
  */
-export interface PortfolioRecord extends Holdings, Values<typeof PORTFOLIO_FIELDS> {
+export interface PortfolioRecord extends Holdings, WithOptional<Values<typeof PORTFOLIO_FIELDS>> {
   readonly type: 'portfolio';
 }
 
 /** A portfolio's risk just after a position event or a fill, at the prices of its latest period. */
-export interface RevaluationRecord extends Holdings, Values<typeof REVALUATION_FIELDS> {
+export interface RevaluationRecord extends Holdings, WithOptional<Values<typeof REVALUATION_FIELDS>> {
   readonly type: 'revaluation';
 }
 

@@ -12,7 +12,7 @@ import { backtestCsv, backtestJson } from '../backtest-records';
 import { checkReportPath, reportView } from '../backtest-report';
 import { backtestLines, conclusionOf } from '../backtest-text';
 import * as parse from '../flag-values';
-import { configFlag, flag, formatFlag, settingFlags, settingsOf } from '../flags';
+import { configFlag, flag, formatFlag, settingFlag, settingFlags, settingsOf } from '../flags';
 import { runHistory } from '../history';
 import { examples, EXIT, note } from '../messages';
 import { type BacktestFlags, rank } from '../ranking';
@@ -32,6 +32,7 @@ export function addBacktest(program: Command): void {
         'tailwatch backtest prices.csv',
         'tailwatch backtest prices.csv --report out.html',
         'tailwatch backtest prices.csv --model ewma --levels 0.99 --strict',
+        'tailwatch backtest prices.csv --horizon 10 --horizon-every 5',
         'tailwatch backtest prices.csv --model auto,svj,svt,garch',
         'tailwatch backtest stocks.csv --config portfolio.json --skip 1000 --format csv > tests.csv',
       ),
@@ -55,6 +56,8 @@ export function addBacktest(program: Command): void {
       .argParser(parse.someOf(OPTIONS.model.read.choices))
       .default(OPTIONS.model.default),
     ...settingFlags('filter').filter((option) => option.name() !== 'model'),
+    settingFlag('horizon'),
+    settingFlag('horizonEvery'),
     formatFlag('table'),
     flag('Output', '--report <file>', 'also write a printable page, with charts, to this .html file'),
     flag('Output', '--strict', 'exit 3 if a model is rejected'),

@@ -6,6 +6,8 @@ import type { ReportView, SeriesSection } from './view';
 /** More would make the file too large to send, and too slow to open. */
 const MOST_CHARTED = 24;
 const WORST_FIRST = ['rejected', 'inconclusive', 'accepted'];
+const OVERLAP_NOTE = markup`<p class="note">One loss breaches many windows that overlap, so the tests count them as fewer, and the
+light turns later. These tests and lights can reject the model too, and share the 0.05 with those above.</p>`;
 
 /** One page that needs no other file. All but its charts reads without scripts. */
 export function reportHtml(view: ReportView): string {
@@ -46,7 +48,7 @@ function overviewTable(heads: readonly string[], series: readonly SeriesSection[
 }
 
 function section(series: SeriesSection, place: number, alone: boolean, charted: boolean): Markup {
-  const { name, verdict, levels, breaches, tests, comparisons } = series;
+  const { name, verdict, levels, breaches, tests, comparisons, horizons } = series;
   const charts = (part: string) => charted && markup`<div id="${part}-${String(place)}" class="${part}"></div>`;
   const tested = markup`${charted && markup`<h3>Charts</h3><noscript><p class="note">The charts need JavaScript.</p></noscript>`}
 ${charts('history')}${charts('checks')}
@@ -55,9 +57,13 @@ ${charts('history')}${charts('checks')}
 0.05 shared among those three tests and the levels. The other tests can only add a caution.</p></div>`;
   const compared = markup`<div class="block"><h3>Against the baselines</h3>${table(['Quantile loss over that of', ...levels], comparisons)}
 <p class="note">Below 1, the model is the better. In brackets is the Diebold-Mariano p-value of the difference.</p>${charts('leads')}</div>`;
+  const ahead = horizons.map(
+    ({ title, rows }, i) =>
+      markup`<div class="block horizon"><h3>${title}</h3>${table(['Level', ...levels], rows)}${i === horizons.length - 1 && OVERLAP_NOTE}</div>`,
+  );
   return markup`<section id="series-${String(place)}" class="series${charted && !alone && ' page'}">
 ${!alone && markup`<div class="verdict ${verdict}"><h2>${name}: ${verdict}</h2>${findings(series)}</div>`}
-${levels.length > 0 && tested}${comparisons.length > 0 && compared}
+${levels.length > 0 && tested}${ahead}${comparisons.length > 0 && compared}
 </section>
 `;
 }

@@ -24,6 +24,7 @@ export interface SeriesSection {
   readonly breaches: Rows;
   readonly tests: Rows;
   readonly comparisons: Rows;
+  readonly horizons: readonly { readonly title: string; readonly rows: Rows }[];
   /** Undefined if nothing was tested at the charts' level. */
   readonly charts: ChartData | undefined;
 }

@@ -1,5 +1,6 @@
 import type { Distribution } from '../../numerics/distribution';
 import { LevelBacktest, type LevelReport } from '../../risk/backtest/backtest';
+import type { HorizonReport } from '../../risk/backtest/horizon-backtest';
 import { PitHistogram } from '../../risk/backtest/pit-histogram';
 import { PitTests } from '../../risk/backtest/pit-tests';
 import { Sketch } from '../../risk/backtest/sketch';
@@ -10,6 +11,7 @@ import type { Sink } from '../pipeline';
 import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
 import type { Settings } from '../settings/settings';
 import { reachOf, RecentValues } from '../sinks/recent-values';
+import { HorizonSeries } from './horizon-series';
 
 /** The findings on one symbol or one portfolio. The other's name is null. */
 export interface SeriesReport extends Verdict {
@@ -19,6 +21,8 @@ export interface SeriesReport extends Verdict {
   readonly from: string;
   readonly to: string;
   readonly levels: readonly LevelReport[];
+  /** By horizon above one period, and then by level. Undefined if none was asked for. */
+  readonly horizons: readonly HorizonReport[] | undefined;
   /** Empty unless a level to sketch was given. */
   readonly sketch: Pick<Sketch, 'stride' | 'points'>;
   readonly pitCounts: readonly number[];
@@ -36,7 +40,7 @@ export interface Trial {
 }
 
 /** A portfolio's positions are not needed, and are most of its record. */
-type Period = Pick<PortfolioRecord, 'portfolio' | 'time' | 'pnl' | 'tested' | 'excluded'>;
+type Period = Pick<PortfolioRecord, 'portfolio' | 'time' | 'pnl' | 'tested' | 'testedHorizons' | 'excluded'>;
 
 /** Points over all sketches, and the bounds on one series' share. */
 const ALL_POINTS = 2 ** 17;
@@ -62,6 +66,7 @@ class Series {
 
   constructor(
     levels: readonly number[],
+    readonly ahead: HorizonSeries,
     private readonly sketching: Sketching,
   ) {
     this.levels = levels.map((level) => new LevelBacktest(level));
@@ -111,7 +116,7 @@ export class Backtester implements Sink {
    * @param sketched The level whose history is wanted for charts.
    */
   constructor(
-    private readonly settings: Pick<Settings, 'levels' | 'correctionWindow'>,
+    private readonly settings: Pick<Settings, 'levels' | 'correctionWindow'> & Partial<Settings>,
     private readonly skip: number,
     sketched?: number,
   ) {
@@ -122,8 +127,8 @@ export class Backtester implements Sink {
     for (const record of records) {
       if (record.type === 'risk') hold(this.ofSymbol(record.symbol), record);
       if (record.type === 'portfolio') {
-        const { portfolio, time, pnl, tested, excluded } = record;
-        hold(this.ofPortfolio(portfolio), { portfolio, time, pnl, tested, excluded });
+        const { portfolio, time, pnl, tested, testedHorizons = null, excluded } = record;
+        hold(this.ofPortfolio(portfolio), { portfolio, time, pnl, tested, testedHorizons, excluded });
       }
       if (record.type !== 'withdrawn') continue;
       if (record.record === 'risk') this.symbols.get(record.symbol ?? '')?.waiting.remove(Date.parse(record.time));
@@ -151,7 +156,7 @@ export class Backtester implements Sink {
     let followed = this.symbols.get(symbol);
     if (!followed) {
       const own = {
-        series: this.newSeries(),
+        series: this.newSeries(this.settings.horizonEvery),
         baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
         laws: [],
       };
@@ -177,13 +182,15 @@ export class Backtester implements Sink {
     return { series, waiting };
   }
 
-  private newSeries(): Series {
+  /** @param every Horizons are forecast once in this many periods. */
+  private newSeries(every = 1): Series {
     const { sketching, symbols, portfolios } = this;
     if (sketching.mostPoints > FEWEST_POINTS && sketching.mostPoints * (symbols.size + portfolios.size) >= ALL_POINTS) {
       sketching.mostPoints /= 2;
       for (const { series } of symbols.values()) series.sketch.shrinkTo(sketching.mostPoints);
     }
-    return new Series(this.settings.levels, sketching);
+    const { levels, horizons = [] } = this.settings;
+    return new Series(levels, new HorizonSeries(levels, horizons, every), sketching);
   }
 
   private addReturn(own: SymbolSeries, record: RiskRecord): Trial | undefined {
@@ -195,16 +202,21 @@ export class Backtester implements Sink {
     // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
     const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
     if (series.periods++ < this.skip || !ready || !tested || pit === null || logLikelihood === null) return undefined;
+    series.ahead.add(time, record.testedHorizons, 'return');
     series.pits.add(pit);
     series.histogram.add(pit);
     series.add(time, value, tested, (level) => laws.map((law) => -periodScale * law.lowerTail(1 - level).quantile));
     return { symbol, portfolio: null, time, value, tested, logLikelihood };
   }
 
-  private addPeriod(series: Series, { portfolio, time, pnl, tested, excluded }: Period): Trial | undefined {
+  private addPeriod(series: Series, period: Period): Trial | undefined {
+    const { portfolio, time, pnl, tested, testedHorizons, excluded } = period;
     const wasPartial = series.excluded.length > 0;
     series.excluded = excluded;
-    if (series.periods++ < this.skip || !tested || pnl === null) return undefined;
+    if (series.periods++ < this.skip) return undefined;
+    // A book that is flat by now may still have a horizon that ends.
+    series.ahead.add(time, testedHorizons, 'pnl');
+    if (!tested || pnl === null) return undefined;
     series.add(time, pnl, tested, () => []);
     if (wasPartial) series.partial++;
     return { symbol: null, portfolio, time, value: pnl, tested, logLikelihood: NaN };
@@ -216,14 +228,16 @@ function hold<T extends { readonly time: string }>({ waiting }: Followed<T>, per
   if (timeMs > waiting.settledMs) waiting.put(timeMs, period);
 }
 
-function reportOn({ from, to, levels, pits, partial, excluded, sketch, histogram }: Series) {
+function reportOn({ from, to, levels, ahead, pits, partial, excluded, sketch, histogram }: Series) {
+  const horizons = ahead.reports();
   const reports = levels.flatMap((each) => each.report(pits) ?? []);
   return {
     from,
     to,
     levels: reports,
+    horizons: ahead.horizons.length > 0 ? horizons : undefined,
     sketch,
     pitCounts: histogram.counts,
-    ...verdictOf(reports, { partial, excluded }),
+    ...verdictOf(reports, { partial, excluded }, { asked: ahead.horizons, reports: horizons }),
   };
 }

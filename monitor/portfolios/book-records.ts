@@ -1,6 +1,7 @@
 import type { Coverage } from '../../risk/backtest/traffic-light';
 import type { Appraisal, Exposure, SymbolAppraisal } from '../../risk/portfolio/appraisal';
 import type { PeriodOutcome } from '../../risk/portfolio/portfolio';
+import { horizonsByLevel, testedByLevel } from '../horizon-records';
 import { byLevel, type PortfolioRecord, type RevaluationRecord } from '../records';
 import { leadingLevel } from '../settings/alerts';
 import type { PortfolioSettings } from '../settings/portfolios';
@@ -11,12 +12,14 @@ export class BookRecords {
   private readonly keys: readonly string[];
   /** The place of the level that the limit is on. */
   private readonly watched: number;
+  private readonly hasHorizons: boolean;
 
   constructor(
     private readonly own: PortfolioSettings,
-    { levels, rules }: Settings,
+    { levels, horizons, rules }: Settings,
   ) {
     this.keys = levels.map(String);
+    this.hasHorizons = horizons.length > 0;
     this.watched = levels.indexOf(rules?.level ?? leadingLevel(levels));
   }
 
@@ -34,6 +37,7 @@ export class BookRecords {
       carried: [...new Set([...namesOf(next, ({ isFlat }) => !isFlat), ...rates])].filter((each) => !current.has(each)),
       tested: byLevel(this.keys, tested),
       coverage: byLevel(this.keys, coverage),
+      ...(this.hasHorizons && { testedHorizons: testedByLevel(this.keys, outcome.ended, 'pnl') }),
       ...this.figuresOf(next),
     };
   }
@@ -55,6 +59,7 @@ export class BookRecords {
       ...exposureOf(next),
       limitUsed: watched && limit !== undefined ? watched.var / limit : null,
       next: byLevel(keys, risks),
+      ...(this.hasHorizons && { horizons: horizonsByLevel(keys, next.ahead?.horizons) }),
       positions: next.symbols.map(({ symbol, amount, quantity = null, vars, contributions }) => ({
         symbol,
         amount,

@@ -68,7 +68,8 @@ export class Book {
     private readonly market: Market,
     private readonly warn: (message: string) => void,
   ) {
-    const shape = { ...own, levels: settings.levels, children: own.children.length, frames: framesFor(settings) };
+    const { levels, horizons } = settings;
+    const shape = { ...own, levels, horizons, children: own.children.length, frames: framesFor(settings) };
     this.records = new BookRecords(own, settings);
     this.watch = new BookWatch(own, settings);
     this.portfolio = new Portfolio(shape, holdings, market, {

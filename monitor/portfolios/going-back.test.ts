@@ -58,10 +58,10 @@ function spoilt(all, t) {
   return [...marks, ...revisions];
 }
 
-test.each([{}, { period: '1d' }])(
+test.each([{}, { period: '1d' }, { horizon: [3] }])(
   'with %j, the records end the same whether events come early or late, marks are revised, or it restarts',
-  (timing) => {
-    const options = optionsOf(timing);
+  ({ horizon, ...timing }) => {
+    const options = { ...optionsOf(timing), horizon };
     const first = new Desk(options);
     const early = first.take(marksOf(days.slice(0, START - 1)));
     const saved = first.save();

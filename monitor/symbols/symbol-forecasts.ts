@@ -32,6 +32,8 @@ export interface Outcome
   readonly next: Forecast | undefined;
   /** By horizon, when they are due. */
   readonly horizons: readonly Forecast[] | undefined;
+  /** By horizon, always: the root mean square of the scales that its periods are expected to have. */
+  readonly horizonScales: readonly number[];
   readonly intraperiod: readonly Intraperiod[] | undefined;
   readonly scales: PeriodScales;
   readonly spansClosure: boolean;
@@ -117,6 +119,7 @@ export class SymbolForecasts {
       score: scored,
       next,
       horizons: ends,
+      horizonScales: horizons.map((periods) => this.day.scaleOver(periods)),
       intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next]) : undefined,
       parameters: update?.parameters,
       posterior: update?.posterior,

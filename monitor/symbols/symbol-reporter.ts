@@ -13,10 +13,12 @@ import type { TailRisk } from '../../risk/forecast';
 import { byLimit } from '../../risk/horizon/intraperiod';
 import { POOL_MEMBERS } from '../../risk/pool';
 import type { Mark } from '../../risk/portfolio/mark';
+import { testedByLevel } from '../horizon-records';
 import { byLevel, type MonitorRecord, type PoolRecord, pushAlerts, type RiskRecord } from '../records';
 import { limitsOf } from '../settings/intraperiod';
 import type { Settings } from '../settings/settings';
 import type { Outcome } from './symbol-forecasts';
+import { SymbolHorizons } from './symbol-horizons';
 
 /** Learned parameters and weights move slowly, so they are reported once in this many returns. */
 const PARAMETERS_EVERY = 20;
@@ -32,6 +34,7 @@ const SAVED = stored('reporter', {
   given: is.list(is.fields({ returns: is.number, alert: SAVED_ALERT })),
   watch: is.nested,
   touches: is.nested,
+  horizons: is.nested,
 });
 
 /** A state's recent alerts, with its count of returns and the time of the latest. */
@@ -45,6 +48,7 @@ export class SymbolReporter {
   /** A ring of the latest `lag` + 1 times. */
   private times: string[] = [];
   private readonly coverages: readonly RollingCoverage[];
+  private readonly horizons: SymbolHorizons | undefined;
   private watch: SymbolWatch | undefined;
   private touches: TouchWatch | undefined;
   /** Its alerts, for as long as a late event may take them back, each with the count of returns at its time. */
@@ -56,6 +60,7 @@ export class SymbolReporter {
   ) {
     this.levelKeys = settings.levels.map(String);
     this.coverages = settings.levels.map((level) => new RollingCoverage(level));
+    this.horizons = settings.horizons.length > 0 ? new SymbolHorizons(settings) : undefined;
   }
 
   /** The return's records, and last its mark. */
@@ -94,6 +99,8 @@ export class SymbolReporter {
     if (extra) Object.assign(risk, { [extra]: known(filtered?.extra) });
     if (this.settings.horizons.length > 0) Object.assign(risk, { horizons: this.horizonsOf(outcome) });
     if (intraperiod) Object.assign(risk, this.onTheWay(intraperiod.periods, observation, outcome));
+    const ended = this.horizons?.test(observation, outcome);
+    if (ended) Object.assign(risk, { testedHorizons: testedByLevel(this.levelKeys, ended, 'return') });
     const records: SymbolOutput[] = [risk];
 
     if (rules && score && coverage) {
@@ -120,7 +127,8 @@ export class SymbolReporter {
       records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag, ...own });
     }
     this.reportLearning(time, outcome, records);
-    records.push(markOf(observation, outcome, levels));
+    const [mark, ratios] = [markOf(observation, outcome, levels), this.horizons?.ratios(outcome)];
+    records.push(ratios ? { ...mark, more: { ...mark.more, ratios } } : mark);
     return records;
   }
 
@@ -144,15 +152,24 @@ export class SymbolReporter {
     const { returns, times, frequency, watch, touches, given } = this;
     const coverages = this.coverages.map(({ window }) => window.save());
     const parts = { frequency: frequency.save(), watch: watch?.save(), touches: touches?.save() };
-    return { returns, times, levels: this.settings.levels, coverages, given, ...parts };
+    return {
+      returns,
+      times,
+      levels: this.settings.levels,
+      coverages,
+      given,
+      ...parts,
+      horizons: this.horizons?.save(),
+    };
   }
 
   restore(saved: unknown): void {
-    const { returns, times, frequency, levels, coverages, given, watch, touches } = SAVED(saved);
+    const { returns, times, frequency, levels, coverages, given, watch, touches, horizons } = SAVED(saved);
     const { symbol, settings } = this;
     const { rules, particles } = settings;
     [this.returns, this.times, this.given] = [returns, [...times], given];
     this.frequency.restore(frequency);
+    this.horizons?.restore(horizons);
     // A level that is new begins its own count.
     for (const [i, level] of settings.levels.entries())
       if (levels.includes(level)) this.coverages[i].window.restore(coverages[levels.indexOf(level)]);

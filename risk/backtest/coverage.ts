@@ -26,13 +26,14 @@ export class CoverageTests {
     this.breaches += this.previous;
   }
 
-  kupiec(): TestResult {
+  /** @param inflation How many periods tell as much as one independent period would. */
+  kupiec(inflation = 1): TestResult {
     const { observations, breaches, tail } = this;
     const cells = [
       [breaches, observations * tail],
       [observations - breaches, observations * (1 - tail)],
     ] as const;
-    return observations > 0 ? chiSquared(deviance(cells), 1) : undefined;
+    return observations > 0 ? chiSquared(deviance(cells) / inflation, 1) : undefined;
   }
 
   independence(): TestResult {

@@ -30,11 +30,12 @@ export class ShortfallTest {
     this.third += cube - 3 * square + 2;
   }
 
-  result(): TestResult {
+  /** @param inflation How many periods tell as much as one independent period would. */
+  result(inflation = 1): TestResult {
     const { observations, sum, variance, third } = this;
     if (observations === 0) return undefined;
-    const scale = third / (2 * variance);
-    const shape = variance / scale ** 2;
+    const scale = (inflation * third) / (2 * variance);
+    const shape = (inflation * variance) / scale ** 2;
     const p = sum <= 0 ? 1 : gammaSurvival(shape, shape + (sum - observations) / scale);
     return { statistic: 1 - sum / observations, p };
   }

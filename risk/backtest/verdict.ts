@@ -1,10 +1,12 @@
 import { percentLevel } from '../figures';
 import type { ExpertName } from '../forecaster';
 import type { LevelReport, TestName } from './backtest';
+import { HORIZON_TEST_NAMES, type HorizonReport } from './horizon-backtest';
+import type { TestResult } from './result';
 import { BASEL_WINDOW } from './traffic-light';
 
 const SIGNIFICANCE = 0.05;
-/** The tests that can reject a model, beside a red traffic light. They share the significance, as do the levels. */
+/** The tests that can reject a model, beside a red traffic light. They share the significance, as do the levels and horizons. */
 const DECIDING: readonly TestName[] = ['kupiec', 'conditionalCoverage', 'acerbiSzekely'];
 /** The other tests are mentioned below this p-value. */
 const NOTEWORTHY = 0.01;
@@ -37,18 +39,32 @@ export interface Omissions {
   readonly excluded: readonly string[];
 }
 
+/** The horizons above one period, and the reports on those that were tested. */
+export interface Horizons {
+  readonly asked: readonly number[];
+  readonly reports: readonly HorizonReport[];
+}
+
+/** What the reports of one period and of a horizon share. */
+type Judged = Pick<LevelReport, 'level' | 'observations' | 'breaches' | 'coverage'> & {
+  readonly periods?: number;
+  readonly tests: Readonly<Partial<Record<TestName, TestResult>>>;
+};
+
 /** Judges one series from the reports on its levels. */
 export function verdictOf(
   reports: readonly LevelReport[],
   { partial, excluded }: Omissions = { partial: 0, excluded: [] },
+  horizons: Horizons = { asked: [], reports: [] },
 ): Verdict {
   if (reports.length === 0)
     return { verdict: 'inconclusive', reasons: ['No period was left to test after the warm-up.'] };
-  const bar = SIGNIFICANCE / (DECIDING.length * reports.length);
-  const faults = reports.flatMap((report) => faultsOf(report, bar));
+  const bar = SIGNIFICANCE / (DECIDING.length * reports.length + HORIZON_TEST_NAMES.length * horizons.reports.length);
+  const all = [...reports, ...horizons.reports];
+  const faults = all.flatMap((report) => faultsOf(report, bar));
   const lacking =
     partial > 0 ? [`Caution: ${partial} of the periods left out a position with too little history.`] : [];
-  const rest = [...lacking, ...cautionsOf(reports), ...comparisonsOf(reports)];
+  const rest = [...lacking, ...cautionsOf(all), ...doubtsOf(horizons), ...comparisonsOf(reports)];
   if (faults.length > 0) return { verdict: 'rejected', reasons: [...faults, ...rest] };
 
   if (excluded.length > 0) {
@@ -66,10 +82,15 @@ export function verdictOf(
   return { verdict: 'accepted', reasons: [grounds, ...rest] };
 }
 
-function faultsOf({ level, observations, breaches, tests, coverage }: LevelReport, bar: number): string[] {
+function nameOf({ level, periods }: Judged): string {
+  return `${periods ? `${periods}-period ` : ''}${percentLevel(level)}`;
+}
+
+function faultsOf(report: Judged, bar: number): string[] {
+  const { level, observations, breaches, tests, coverage } = report;
   const [count, spacing, size] = DECIDING.map((name) => (tests[name]?.p ?? 1) < bar);
   const expected = observations * (1 - level);
-  const name = percentLevel(level);
+  const name = nameOf(report);
   const faults = [];
   if (count) {
     const side = breaches > expected ? 'low' : 'high';
@@ -86,15 +107,26 @@ function faultsOf({ level, observations, breaches, tests, coverage }: LevelRepor
   return faults;
 }
 
-function cautionsOf(reports: readonly LevelReport[]): string[] {
+function cautionsOf(reports: readonly Judged[]): string[] {
   const found = CAUTIONS.filter(([name]) => reports.some(({ tests }) => (tests[name]?.p ?? 1) < NOTEWORTHY));
-  const alone = reports.flatMap(({ level, tests }) =>
-    DECIDING.some((name) => (tests[name]?.p ?? 1) < SIGNIFICANCE) ? [percentLevel(level)] : [],
+  const alone = reports.flatMap((report) =>
+    DECIDING.some((name) => (report.tests[name]?.p ?? 1) < SIGNIFICANCE) ? [nameOf(report)] : [],
   );
   return [
     ...(alone.length > 0 ? [`Taken alone, a test at ${alone.join(' and at ')} fails at 5% significance.`] : []),
     ...found.map(([, text]) => `Caution: ${text}.`),
   ];
+}
+
+function doubtsOf({ asked, reports }: Horizons): string[] {
+  return asked.flatMap((periods) => {
+    const own = reports.filter((report) => report.periods === periods);
+    if (own.length === 0) return `Caution: no window of ${periods} periods was tested.`;
+    const worth = Math.round(Math.max(...own.map(({ effectiveObservations }) => effectiveObservations)));
+    return worth < BASEL_WINDOW
+      ? `Caution: the windows of ${periods} periods count for ${worth} independent ones, too few to show any but a large error.`
+      : [];
+  });
 }
 
 function comparisonsOf(reports: readonly LevelReport[]): string[] {

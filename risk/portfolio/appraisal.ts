@@ -1,5 +1,7 @@
 // A portfolio's risk and exposure at one moment, in all, by symbol and by child.
+import type { HorizonForecasts } from '../horizon/horizon-tests';
 import { isFlat } from './account';
+import { forecastsFrom } from './history-horizons';
 import type { Line } from './holdings';
 import { coverOf, type PortfolioRisk, riskOf } from './risk-of';
 import type { ScenarioHistory, Scenarios } from './scenarios';
@@ -37,14 +39,17 @@ export interface Appraisal extends Exposure, Omit<PortfolioRisk, 'contributions'
   /** The positions whose risk it holds, and the others that have a value. */
   readonly covered: readonly Position[];
   readonly uncovered: readonly Position[];
+  /** Undefined without horizons, or without `risks`. */
+  readonly ahead: HorizonForecasts | undefined;
 }
 
 export function appraise(
   lines: readonly Line[],
   history: ScenarioHistory,
   scenarios: Scenarios,
-  { levels, children }: { readonly levels: readonly number[]; readonly children: number },
+  shape: { readonly levels: readonly number[]; readonly horizons?: readonly number[]; readonly children: number },
 ): Appraisal {
+  const { levels, children } = shape;
   const positions = lines.flatMap(({ position }) => position ?? []);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
   const risk = isBlind ? { scenarios: 0, risks: [], contributions: [] } : riskOf(scenarios, positions, levels);
@@ -79,6 +84,7 @@ export function appraise(
       contributions: contributionsOf(own),
     };
   });
+  const covered = positions.filter((position) => shares.get(position));
   return {
     scenarios: risk.scenarios,
     risks: risk.risks,
@@ -89,7 +95,8 @@ export function appraise(
       const own = byChild?.get(child) ?? [];
       return { ...exposureOf(groupsOf(own, ({ symbol }) => symbol)), contributions: contributionsOf(own) };
     }),
-    covered: positions.filter((position) => shares.get(position)),
+    covered,
+    ahead: risk.risks.some(Boolean) ? forecastsFrom(history, scenarios, covered, shape) : undefined,
     uncovered: positions.filter((position) => !shares.get(position)),
   };
 }

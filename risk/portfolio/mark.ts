@@ -1,4 +1,5 @@
 import { is, type Shape } from '../../numerics/saved';
+import { type HorizonRatios, SAVED_RATIOS } from '../horizon/ratios';
 import type { PeriodScales } from '../intraday/trading-day';
 
 /** All that a portfolio needs of one symbol's return. It is the same whoever holds the symbol, and on whichever side. */
@@ -22,6 +23,7 @@ export interface Mark {
 /** What only some markets and settings give. */
 export interface MarkExtras {
   readonly shut?: Shut | undefined;
+  readonly ratios?: HorizonRatios | undefined;
 }
 
 /** The closure that the mark is in, or else the next. */
@@ -88,6 +90,7 @@ export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
 
 export const SAVED_EXTRAS: Shape<MarkExtras> = is.some({
   shut: is.each(['fromMs', 'toMs', 'barMs', 'scale', 'ordinary'], is.number),
+  ratios: SAVED_RATIOS,
 });
 
 const SAVED_CORE = is.fields({

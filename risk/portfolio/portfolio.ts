@@ -1,8 +1,10 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import type { TailRisk, TestedRisk } from '../forecast';
+import { HorizonTests, type TestedHorizon } from '../horizon/horizon-tests';
 import { NIGHT_MS } from '../intraday/trading-clock';
 import { type Appraisal, appraise } from './appraisal';
 import { Frames } from './frames';
+import { movesIn } from './history-horizons';
 import { type Holdings, profitIn, type StrayFill } from './holdings';
 import type { Mark } from './mark';
 import { BEAT, type Market } from './market';
@@ -24,6 +26,7 @@ export interface PeriodOutcome {
   readonly actualPnl: number;
   /** By level, with undefined where there is no figure. */
   readonly tested: readonly (TestedRisk | undefined)[];
+  readonly ended: readonly TestedHorizon[];
   /** The symbols that had a return in the period. */
   readonly current: ReadonlySet<string>;
   readonly next: Appraisal;
@@ -41,6 +44,7 @@ export interface PortfolioListener {
 
 export interface PortfolioShape extends Timing {
   readonly levels: readonly number[];
+  readonly horizons?: readonly number[];
   readonly children: number;
   /** How many periods it can go back. */
   readonly frames: number;
@@ -60,6 +64,7 @@ const SAVED = stored('portfolio', {
   }),
   history: is.nested,
   periods: is.nested,
+  horizonTests: is.nested,
 });
 
 /**
@@ -75,6 +80,7 @@ export class Portfolio {
   revaluedMs = -Infinity;
   private readonly frames: Frames;
   private readonly roster: Roster;
+  private readonly horizonTests: HorizonTests;
   /** The latest time that a live source has called the present. */
   private presentMs = -Infinity;
   /** The forecast that the open period is to be tested against. */
@@ -94,7 +100,8 @@ export class Portfolio {
     private readonly market: Market,
     private readonly listener: PortfolioListener,
   ) {
-    const { periodMs = 1, levels, frames } = shape;
+    const { periodMs = 1, levels, horizons = [], frames } = shape;
+    this.horizonTests = new HorizonTests({ levels, horizons, every: 1, reach: frames });
     const spansNights = periodMs >= NIGHT_MS;
     this.frames = new Frames(market, { frames, window: windowFor(levels), spansNights });
     this.periods = new Periods(shape, {
@@ -136,7 +143,7 @@ export class Portfolio {
     const factors = this.factorsFrom(timeMs, timeMs);
     for (const symbol of factors) if (!this.periods.has(symbol)) roster.join(symbol);
     frames.history = roster.historyWith(factors);
-    roster.keepOnly(factors, timeMs);
+    roster.keepOnly(new Set([...factors, ...this.horizonTests.factors]), timeMs);
     this.standing = standingOf(this.appraise(timeMs));
     frames.clear();
     // A frame is of the moment at which a period closed.
@@ -221,18 +228,21 @@ export class Portfolio {
       standing,
       history: this.frames.save(),
       periods: this.periods.save(),
+      horizonTests: this.horizonTests.save(),
     };
   }
 
   /** @param byLevel Puts a list in the order of today's levels. */
   restore(saved: unknown, byLevel: <T>(list: readonly T[]) => (T | undefined)[]): void {
-    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods } = SAVED(saved);
+    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, horizonTests } =
+      SAVED(saved);
     this.presentMs = presentMs;
     [this.timeMs, this.revaluedMs, this.due, this.isStale] = [timeMs, revaluedMs, due, isStale];
     this.changed = { fromMs: changed.fromMs, symbols: new Set(changed.symbols) };
     this.standing = { ...standing, risks: standing.risks.length > 0 ? byLevel(standing.risks) : [] };
     this.frames.restore(history);
     this.periods.restore(periods);
+    this.horizonTests.restore(horizonTests);
   }
 
   private get history(): ScenarioHistory {
@@ -277,14 +287,17 @@ export class Portfolio {
     const actualPnl = pnl + rest + holdings.tradingProfit(this.timeMs, timeMs, history);
     for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
     const tested = this.testedRisks().map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    const moves = this.shape.horizons?.length ? movesIn(history) : undefined;
     history.close(timeMs, period);
     this.roster.refresh();
     const next = this.appraise(timeMs, history);
-    listener.period({ timeMs, pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested, current, next });
+    const ended = moves ? this.horizonTests.add(timeMs, moves, next.ahead) : [];
+    const known = standing.risks.length > 0 ? pnl : undefined;
+    listener.period({ timeMs, pnl: known, actualPnl, tested, ended, current, next });
     if (this.nextRevaluationMs() <= timeMs) listener.revaluation(timeMs, next);
     this.timeMs = this.revaluedMs = timeMs;
     [this.standing, this.isStale] = [standingOf(next), false];
-    this.roster.keepOnly(holdings.factorsAt(timeMs), timeMs);
+    this.roster.keepOnly(new Set([...holdings.factorsAt(timeMs), ...this.horizonTests.factors]), timeMs);
     this.frames.keep(timeMs);
   }
 
@@ -344,6 +357,7 @@ export class Portfolio {
     if (frame) {
       this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs));
       this.timeMs = frame.timeMs;
+      this.horizonTests.cutBackTo(frame.timeMs);
       roster.refill(frame.timeMs);
     } else {
       for (const symbol of symbols) roster.mend(symbol, fromMs);

@@ -62,7 +62,7 @@ export class SymbolHistory {
   constructor(
     readonly symbol: string,
     window: number,
-    private readonly spansNights: boolean,
+    readonly spansNights: boolean,
   ) {
     this.residuals = new Float64Array(window);
   }

@@ -68,3 +68,34 @@ test('a position that never appears is named on standard error, in the summary a
   const tested = await tailwatch(['backtest', history, '--config', config, '--model', 'garch']);
   expect(tested.stdout).toMatch(/Inconclusive.\n {2}- It was not tested whole: it leaves out ACNE/);
 });
+
+test('--horizon adds rows and a table, whose counts are those of the live tests', async () => {
+  const portfolios = { book: { positions: { acme: -1e6 } } };
+  const flags = ['--model', 'garch', '--levels', 0.95, '--config', file('book.json', JSON.stringify({ portfolios }))];
+  const args = ['backtest', history, ...flags, '--horizon', '1,10', '--horizon-every', 5, '--skip', 500];
+  const [rows, plain] = await Promise.all(
+    [args, ['backtest', history, ...flags, '--skip', 500]].map(async (own) =>
+      parse((await tailwatch([...own, '--format', 'csv'])).stdout, { columns: true }),
+    ),
+  );
+  expect(Object.keys(rows[0])).toEqual([...Object.keys(plain[0]), 'horizon', 'effectiveObservations']);
+  expect(rows.filter(({ horizon }) => horizon === '1')).toMatchObject(plain);
+
+  const options = { model: 'garch', levels: [0.95], horizon: [10], horizonEvery: 5, portfolios };
+  const records = await createMonitor(options).observe(messages);
+  const counts = ['risk', 'portfolio'].map((type) => {
+    const ended = ofType(type, records)
+      .slice(509)
+      .flatMap(({ testedHorizons }) => testedHorizons?.[10] ?? []);
+    const { breaches, trafficLight } = ended.at(-1).coverage[0.95];
+    return {
+      observations: String(ended.length),
+      breaches: String(ended.filter(({ tested }) => tested[0.95].breach).length),
+      ...(ended.length >= 250 && { rollingBreaches: String(breaches), trafficLight }),
+    };
+  });
+  expect(rows.filter(({ horizon }) => horizon === '10')).toMatchObject(counts);
+  expect((await tailwatch(args)).stdout).toMatch(
+    /portfolio book[^]*Over 10 periods, allowing for overlap\n +Windows +991/,
+  );
+});

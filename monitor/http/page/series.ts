@@ -131,6 +131,7 @@ export class Series {
       ...NO_PERIOD,
       ...latest,
       ...record,
+      testedHorizons: null,
       type: 'portfolio' as const,
     });
     if (revaluation) return { latest: revalued(revaluation), standing: 'revalued' };

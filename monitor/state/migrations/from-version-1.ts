@@ -134,7 +134,12 @@ function symbolState(old: SavedSymbol, levels: unknown) {
   return encode({
     forecasts: forecasts(shard.forecasts),
     filter: shard.filter && filter(shard.filter),
-    reporter: { ...withKeys(reporter, 'touches'), frequency: frequency(reporter.frequency), levels, given: [] },
+    reporter: {
+      ...withKeys(reporter, 'touches', 'horizons'),
+      frequency: frequency(reporter.frequency),
+      levels,
+      given: [],
+    },
   });
 }
 

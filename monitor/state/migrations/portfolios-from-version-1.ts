@@ -68,6 +68,7 @@ function book({ reporter, portfolio, ...old }: Book) {
         presentMs: -Infinity,
         due: [],
         isStale: false,
+        horizonTests: undefined,
         changed: { fromMs: Infinity, symbols: [] },
       },
       standing: { risks: standing, covered: held(true), uncovered: held(false) },

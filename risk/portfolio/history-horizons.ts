@@ -1,0 +1,59 @@
+// What a portfolio's history gives to its horizons: the ratios for the forecasts, and the moves that test them.
+import type { ExpectedScales, FactorMove, HorizonForecasts } from '../horizon/horizon-tests';
+import { type HorizonRatios, ratioAt } from '../horizon/ratios';
+import { horizonRisksOf } from './horizon-risk';
+import type { ScenarioHistory, Scenarios } from './scenarios';
+import type { SymbolHistory } from './symbol-history';
+import type { Position } from './valuation';
+
+/** Undefined if no horizon was asked for. */
+export function forecastsFrom(
+  history: ScenarioHistory,
+  scenarios: Scenarios,
+  positions: readonly Position[],
+  { levels, horizons = [] }: { readonly levels: readonly number[]; readonly horizons?: readonly number[] },
+): HorizonForecasts | undefined {
+  if (horizons.length === 0) return undefined;
+  const ratios = new Map([...history.symbols].map(([symbol, own]) => [symbol, ratiosOf(own)]));
+  return {
+    positions,
+    horizons: horizonRisksOf(scenarios, positions, levels, horizons, ratios),
+    expected: expectedScales(history, positions, horizons),
+  };
+}
+
+/** For when the history has the period's marks, and has yet to close. */
+export function movesIn({ symbols }: ScenarioHistory): Map<string, FactorMove> {
+  const moves = new Map<string, FactorMove>();
+  for (const [symbol, own] of symbols) {
+    if (own.isUnmoved) continue;
+    const scale = (scalesOf(own)?.expected ?? 1) * (own.testedScale / own.forecastScale || 1);
+    moves.set(symbol, { move: own.move, isChange: own.isChange, scale, spansClosure: own.isStretched });
+  }
+  return moves;
+}
+
+/** A symbol's horizons count its own returns, so they serve only if those are the portfolio's periods. */
+function ratiosOf(own: SymbolHistory): HorizonRatios | undefined {
+  const isFiner = own.finerThanPeriods || (own.spansNights && own.latest?.scales);
+  return isFiner ? undefined : own.latest?.more?.ratios;
+}
+
+/** Undefined where the portfolio's periods are all alike. */
+function scalesOf(own: SymbolHistory | undefined) {
+  return own?.spansNights ? undefined : (own?.latest?.scales ?? undefined);
+}
+
+function expectedScales(
+  { symbols }: ScenarioHistory,
+  positions: readonly Position[],
+  horizons: readonly number[],
+): ExpectedScales {
+  const all = positions.map(({ symbol, amount }) => {
+    const own = symbols.get(symbol);
+    return { size: Math.abs(amount) * (own?.forecastScale ?? 0), next: scalesOf(own)?.next ?? 1, own };
+  });
+  const sumAt = (periods: number) =>
+    all.reduce((sum, { size, own }) => sum + size * (ratioAt(own && ratiosOf(own), periods)?.timeOfDay ?? 1), 0);
+  return { weights: all.map(({ size, next }) => size / next), sums: horizons.map(sumAt) };
+}
