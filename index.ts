@@ -18,6 +18,7 @@ import { simulatePath } from './simulator/path';
 
 export type {
   AlertRecord,
+  DayRecord,
   MonitorRecord,
   ParametersRecord,
   PoolRecord,

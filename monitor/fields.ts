@@ -12,6 +12,7 @@ export interface RecordShape {
   readonly levels: readonly number[];
   readonly horizons: readonly number[];
   readonly intraperiod?: { readonly periods: readonly number[] } | undefined;
+  readonly daily?: boolean | undefined;
   readonly extra?: ExtraName | undefined;
 }
 
@@ -65,6 +66,12 @@ export function part<T, Part>(name: string, field: Field<Part>, partOf: (whole: 
         return own === undefined ? null : column.read(own);
       },
     }));
+}
+
+/** The same columns under a prefix, as in `horizon10Breach99`. */
+export function prefixed<T>(prefix: string, field: Field<T>): Field<T> {
+  return (name, shape) =>
+    field(name, shape).map((each) => ({ ...each, name: prefix + each.name[0].toUpperCase() + each.name.slice(1) }));
 }
 
 /** A field that only some settings give, made of parts. Its columns come last, and those of a further group after all sections. */

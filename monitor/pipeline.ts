@@ -8,7 +8,7 @@ import { PortfolioStage } from './portfolios/portfolio-stage';
 import type { AlertRecord, MonitorRecord } from './records';
 import type { Settings } from './settings/settings';
 import { endUnwatched } from './settings/unwatched-alerts';
-import type { Return } from './symbols/symbol-limit';
+import type { StageInput } from './symbols/shard-runner';
 import type { SymbolStage } from './symbols/symbol-stage';
 
 /** What a source may push. */
@@ -135,7 +135,7 @@ export class Pipeline {
 }
 
 /** Quotes become returns, through bars if there are any. */
-function toReturns(symbols: SymbolStage): Step<never, Return> {
+function toReturns(symbols: SymbolStage): Step<never, StageInput> {
   return map((batch) => {
     const { request } = batch;
     if (request?.type === 'told')
@@ -146,7 +146,7 @@ function toReturns(symbols: SymbolStage): Step<never, Return> {
 }
 
 /** Returns become records and marks. Each batch starts at once, so workers are busy while earlier ones are written. */
-function assessSymbols(symbols: SymbolStage): Step<Return, Mixed> {
+function assessSymbols(symbols: SymbolStage): Step<StageInput, Mixed> {
   return pipe(
     map((batch) => {
       const assessed = symbols.assess(batch.items).then((items) => ({ ...batch, items }));

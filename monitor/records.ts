@@ -8,7 +8,7 @@ import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, type ByTouch, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
 import type { ByLevel, Field, Values } from './fields';
-import { counted, integer, ofOneModel, part, perLevel, plain, section } from './fields';
+import { columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
 
 export type { AlertRecord, ByLevel };
 
@@ -57,6 +57,30 @@ interface IntraperiodRisk {
 
 type ByPeriods<T> = Readonly<Record<string, T>> | null;
 
+const ENDED_FIELDS = {
+  /** Whether the forecast was stretched for a closure within the horizon. */
+  spansClosure: plain<boolean>(),
+  tested: FORECAST_FIELDS.tested,
+  /** Over the latest 250 forecasts of this horizon. The light allows for their overlap. */
+  coverage: FORECAST_FIELDS.coverage,
+};
+
+/** A horizon that has ended: the time of its forecast, the `return` or `pnl` since then, and its test. */
+export type EndedHorizon<Result extends string> = Values<typeof ENDED_FIELDS> &
+  Readonly<Record<Result, number>> & { readonly from: string };
+
+/** By number of periods above 1, how the forecast made that many before has fared. Null if none ends here. */
+function testedHorizons<Result extends string>(result: Result) {
+  const ended: Field<EndedHorizon<Result>> = (_, shape) => columnsOf({ [result]: plain(), ...ENDED_FIELDS }, shape);
+  return section<ByPeriods<EndedHorizon<Result>>>(({ horizons }) =>
+    horizons.flatMap((periods) =>
+      periods > 1
+        ? part('', prefixed(`horizon${periods}`, ended), (all: ByPeriods<EndedHorizon<Result>>) => all?.[periods])
+        : [],
+    ),
+  );
+}
+
 /** Fields that are only there if they were asked for. */
 const HORIZON_FIELDS = {
   /** By number of periods, the forecast for their sum. Null when it was not computed. */
@@ -82,9 +106,20 @@ const HORIZON_FIELDS = {
   limits: section<ByLimit<number | null> & { readonly price: number | null }>(({ intraperiod }) =>
     intraperiod ? (['price', ...LIMIT_NAMES] as const).map((name) => part(name, plain(), (all) => all[name])) : [],
   ),
+  testedHorizons: testedHorizons('return'),
 };
 
-export const RISK_FIELDS = {
+/** Its columns begin with the field's name, as in `todayTestedVar99`. It is only there with `daily`. */
+function today<Fields extends Readonly<Record<string, Field<never>>>>(fields: Fields): Field<Values<Fields>> {
+  const own: Field<Values<Fields>> = (_, shape) => columnsOf(fields, shape);
+  return section(
+    () => [],
+    () => [],
+    ({ daily }) => (daily ? [prefixed('today', own)] : []),
+  );
+}
+
+export const SYMBOL_DAY_FIELDS = {
   return: plain<number>(),
   /** The mean of this period's diffusive standard deviation, given returns up to and including this one. */
   volatility: plain<number>(),
@@ -112,7 +147,18 @@ export const RISK_FIELDS = {
   ...HORIZON_FIELDS,
 };
 
-type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS;
+export const RISK_FIELDS = {
+  ...SYMBOL_DAY_FIELDS,
+  /** The return since the last close, the one-day forecast that was made at that close, and the one for the day from now. */
+  today: today({
+    return: plain<number>(),
+    warmingUp: plain<boolean>(),
+    tested: FORECAST_FIELDS.tested,
+    next: tailRisk,
+  }),
+};
+
+type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS | 'today';
 type WithOptional<T> = Omit<T, Optional> & Partial<Pick<T, Optional & keyof T>>;
 
 interface Revisable {
@@ -125,6 +171,11 @@ export interface RiskRecord extends WithOptional<Values<typeof RISK_FIELDS>>, Re
   readonly type: 'risk';
   readonly symbol: string;
   readonly time: string;
+}
+
+/** With `daily`, one for each of a symbol's sessions, from close to close. It is dated at the close. */
+export interface SymbolDayRecord extends Omit<RiskRecord, 'type' | 'today'> {
+  readonly type: 'day';
 }
 
 export const SMOOTHED_FIELDS = {
@@ -170,7 +221,7 @@ const EXPOSURE_FIELDS = {
   net: plain<number>(),
 };
 
-export const REVALUATION_FIELDS = {
+const APPRAISAL_FIELDS = {
   /** Whether there is no forecast yet. */
   warmingUp: plain<boolean>(),
   /** How many periods of joint history are behind `next`. */
@@ -183,9 +234,15 @@ export const REVALUATION_FIELDS = {
   /** The VaR that the alerts watch, over the limit. Null without either. */
   limitUsed: plain<number | null>(),
   next: tailRisk,
+  horizons: HORIZON_FIELDS.horizons,
 };
 
-export const PORTFOLIO_FIELDS = {
+/** The one-day forecast from now, and the symbols that it leaves out or has stand-ins for. */
+const DAY_AHEAD_FIELDS = { next: tailRisk, excluded: counted, standIns: counted };
+
+export const REVALUATION_FIELDS = { ...APPRAISAL_FIELDS, today: today(DAY_AHEAD_FIELDS) };
+
+export const PORTFOLIO_DAY_FIELDS = {
   /** The period's profit on the positions that `tested` held. */
   pnl: plain<number | null>(),
   /** The period's profit on all that was held, with what its trades made. */
@@ -193,7 +250,19 @@ export const PORTFOLIO_FIELDS = {
   /** Symbols with no return in this period, which stay at their last price. */
   carried: counted,
   ...FORECAST_FIELDS,
-  ...REVALUATION_FIELDS,
+  ...APPRAISAL_FIELDS,
+  testedHorizons: testedHorizons('pnl'),
+};
+
+export const PORTFOLIO_FIELDS = {
+  ...PORTFOLIO_DAY_FIELDS,
+  /** The profits since the last close, and the one-day forecast that was made at that close. */
+  today: today({
+    pnl: PORTFOLIO_DAY_FIELDS.pnl,
+    actualPnl: PORTFOLIO_DAY_FIELDS.actualPnl,
+    tested: FORECAST_FIELDS.tested,
+    ...DAY_AHEAD_FIELDS,
+  }),
 };
 
 /** Its part of the `es` in `next`. Null if it is excluded. */
@@ -225,20 +294,39 @@ interface Holdings extends Revisable {
  * One for each period of a portfolio, dated at the latest of the period's returns. A level is left out until there are
  * enough scenarios to reach it.
  */
-export interface PortfolioRecord extends Holdings, Values<typeof PORTFOLIO_FIELDS> {
+export interface PortfolioRecord extends Holdings, WithOptional<Values<typeof PORTFOLIO_FIELDS>> {
   readonly type: 'portfolio';
 }
 
+/** With `daily`, one for each of a portfolio's sessions. */
+export interface PortfolioDayRecord extends Omit<PortfolioRecord, 'type' | 'today'> {
+  readonly type: 'day';
+}
+
+/** It has a `symbol` or a `portfolio`. */
+export type DayRecord = SymbolDayRecord | PortfolioDayRecord;
+
 /** A portfolio's risk just after a position event or a fill, at the prices of its latest period. */
-export interface RevaluationRecord extends Holdings, Values<typeof REVALUATION_FIELDS> {
+export interface RevaluationRecord extends Holdings, WithOptional<Values<typeof REVALUATION_FIELDS>> {
   readonly type: 'revaluation';
 }
 
 /** After a late event, a record no longer holds, and nothing replaces it. */
 export interface WithdrawnRecord {
   readonly type: 'withdrawn';
-  /** Its type. A `position` or a `child` is one entry of a `portfolio` record. */
-  readonly record: 'risk' | 'smoothed' | 'parameters' | 'pool' | 'portfolio' | 'position' | 'child' | 'revaluation';
+  /** Its type. A `position` or a `child` is one entry of a `portfolio` record, and the last two are those of a `day`. */
+  readonly record:
+    | 'risk'
+    | 'smoothed'
+    | 'parameters'
+    | 'pool'
+    | 'portfolio'
+    | 'position'
+    | 'child'
+    | 'revaluation'
+    | 'day'
+    | 'dayPosition'
+    | 'dayChild';
   readonly portfolio: string | null;
   readonly symbol: string | null;
   readonly child: string | null;
@@ -287,9 +375,16 @@ export type MonitorRecord =
   | PoolRecord
   | PortfolioRecord
   | RevaluationRecord
+  | DayRecord
   | AlertRecord
   | WithdrawnRecord
   | RejectedRecord;
+
+/** The names that the entries of a portfolio's record go by. */
+export const ENTRIES = {
+  portfolio: { position: 'position', child: 'child' },
+  day: { position: 'dayPosition', child: 'dayChild' },
+} as const;
 
 /** Keys the values that there are, or gives null if there are none. */
 export function byLevel<T>(keys: readonly string[], values: readonly (T | undefined)[] = []): ByLevel<T> | null {

@@ -1,5 +1,5 @@
 import { takenBack } from '../risk/alerts/alarm';
-import type { AlertRecord, MonitorRecord, PortfolioRecord, WithdrawnRecord } from './records';
+import { type AlertRecord, ENTRIES, type MonitorRecord, type PortfolioRecord, type WithdrawnRecord } from './records';
 
 /** What tells a record from every other, and so which points it has. */
 export type Issue = AlertRecord | Omit<WithdrawnRecord, 'type'>;
@@ -13,7 +13,7 @@ const keyOf = (issue: Issue) =>
 
 /** As much of a portfolio's record as its issues follow from. */
 interface Outline extends Pick<PortfolioRecord, 'portfolio' | 'time'> {
-  readonly type: 'portfolio' | 'revaluation';
+  readonly type: 'portfolio' | 'revaluation' | 'day';
   readonly positions: readonly { readonly symbol: string }[];
   readonly children: readonly { readonly portfolio: string }[];
 }
@@ -26,10 +26,11 @@ export function issuesOf(record: MonitorRecord | Outline): Issue[] {
   if (!('portfolio' in record)) return [{ record: record.type, ...none, symbol: record.symbol }];
   const own = { ...none, portfolio: record.portfolio };
   if (record.type === 'revaluation') return [{ record: record.type, ...own }];
+  const { position, child } = ENTRIES[record.type];
   return [
     { record: record.type, ...own },
-    ...record.positions.map(({ symbol }) => ({ record: 'position' as const, ...own, symbol })),
-    ...record.children.map(({ portfolio }) => ({ record: 'child' as const, ...own, child: portfolio })),
+    ...record.positions.map(({ symbol }) => ({ record: position, ...own, symbol })),
+    ...record.children.map(({ portfolio }) => ({ record: child, ...own, child: portfolio })),
   ];
 }
 

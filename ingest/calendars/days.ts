@@ -59,10 +59,12 @@ export class Days {
     return this.calendar?.sessionOn(dayMs) ? closeMs : latestMs;
   }
 
-  /**
-   * How many days' moves lie between the closes of two dates. It is more than one where the data have a hole.
-   * @param isAllWeek Whether the market has been seen to trade at weekends.
-   */
+  /** @param isAllWeek Whether the market has been seen to trade at weekends. */
+  perYear(isAllWeek: boolean): number {
+    return this.calendar?.sessionsPerYear ?? (isAllWeek ? 365 : 252);
+  }
+
+  /** How many days' moves lie between the closes of two dates. It is more than one where the data have a hole. */
   spanOf(afterDayMs: number, toDayMs: number, isAllWeek: boolean): number {
     const days = (toDayMs - afterDayMs) / DAY_MS;
     if (!(days > 1 && days < Infinity)) return 1;
@@ -71,7 +73,8 @@ export class Days {
   }
 
   private date(dayMs: number): Session {
-    const instantOf = (wallMs: number) => this.zone.instantsOf(wallMs).at(0) ?? wallMs - this.zone.offsetMs(wallMs - DAY_MS);
+    const instantOf = (wallMs: number) =>
+      this.zone.instantsOf(wallMs).at(0) ?? wallMs - this.zone.offsetMs(wallMs - DAY_MS);
     return { dayMs, openMs: instantOf(dayMs), closeMs: instantOf(dayMs + DAY_MS) };
   }
 }

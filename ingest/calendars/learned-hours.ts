@@ -77,7 +77,10 @@ export class LearnedHours {
       const next = [];
       for (const own of common) {
         for (const other of this.closures) {
-          const [fromMs, toMs] = [Math.max(own.fromMs, other.fromMs + shiftMs), Math.min(own.toMs, other.toMs + shiftMs)];
+          const [fromMs, toMs] = [
+            Math.max(own.fromMs, other.fromMs + shiftMs),
+            Math.min(own.toMs, other.toMs + shiftMs),
+          ];
           if (fromMs < toMs) next.push({ fromMs, toMs });
         }
       }

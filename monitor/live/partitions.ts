@@ -38,9 +38,9 @@ export class Partitions implements Siblings {
     private readonly context: UnitContext,
     private readonly warmStart?: WarmStart,
   ) {
-    const { settings, series, limit } = context.pipeline.symbols;
-    limit.noteTraded(warmStart?.contents.traded ?? []);
-    this.quietBars = settings.bars && new QuietBars(series);
+    const { symbols } = context.pipeline;
+    symbols.limit.noteTraded(warmStart?.contents.traded ?? []);
+    this.quietBars = symbols.settings.bars || symbols.settings.daily ? new QuietBars(symbols) : undefined;
   }
 
   readonly onRestore = (symbol: string) => this.quietBars?.hear(symbol, performance.now());
@@ -123,10 +123,10 @@ export class Partitions implements Siblings {
     });
   }
 
-  /** As `push`, for bars that no message has come to close. */
+  /** As `push`, for bars and sessions that no message has come to close. */
   closeBars(lulls: readonly Lull[]): Promise<readonly MonitorRecord[]> {
     for (const { symbol } of lulls) this.noteChanged(symbol);
-    return this.request({ type: 'inputs', inputs: lulls });
+    return this.request({ type: 'inputs', inputs: lulls }, () => this.quietBars?.noteGiven(lulls));
   }
 
   /** As `push`, for the events of the symbols that have had all their prices. Undefined if there are none. */
@@ -154,7 +154,8 @@ export class Partitions implements Siblings {
   /** As `push`, for the end of the input. Events that were waiting for a later price may then take effect. */
   async end(): Promise<readonly MonitorRecord[]> {
     const records = await this.request({ type: 'ended', isFinal: true });
-    for (const record of records) if (record.type === 'risk') this.noteChanged(record.symbol);
+    for (const record of records)
+      if (record.type === 'risk' || (record.type === 'day' && 'symbol' in record)) this.noteChanged(record.symbol);
     return records;
   }
 

@@ -11,7 +11,9 @@ import type { Settings } from '../settings/settings';
 export function bookDaysOf(settings: Settings, own: PortfolioSettings): BookDays {
   const days = daysOf(settings, calendarOfBook(settings, own));
   return {
-    hasCalendar: days.calendar !== undefined,
+    perYear: days.calendar?.sessionsPerYear,
+    perYearOf: ({ symbol, more }) =>
+      daysOf(settings, calendarOf(settings, symbol)).perYear(more?.today?.isAllWeek ?? false),
     sessionAt: (timeMs, beforeMs, closedDayMs) => days.sessionAt(timeMs, beforeMs, closedDayMs),
     sessionFrom: (dayMs) => days.sessionFrom(dayMs),
     timeOf: (session, latestMs) => days.timeOf(session, latestMs),
@@ -27,7 +29,8 @@ export function bookDaysOf(settings: Settings, own: PortfolioSettings): BookDays
 function daysByDate(days: Days, latest: Mark, after: Session, to: Session): number {
   if (days.calendar?.covers(after.dayMs)) return days.calendar.sessionsBetween(after.dayMs, to.dayMs);
   const isAllWeek = latest.more?.today?.isAllWeek ?? false;
-  if (!isAllWeek && weekdaysBetween(after.dayMs, to.dayMs) === 0) return isRow(latest) ? 0 : daysByHours(days, latest, after, to);
+  if (!isAllWeek && weekdaysBetween(after.dayMs, to.dayMs) === 0)
+    return isRow(latest) ? 0 : daysByHours(days, latest, after, to);
   return days.spanOf(after.dayMs, to.dayMs, isAllWeek);
 }
 

@@ -1,6 +1,7 @@
 import type { Coverage } from '../../risk/backtest/traffic-light';
-import type { Appraisal, Exposure, SymbolAppraisal } from '../../risk/portfolio/appraisal';
-import type { PeriodOutcome } from '../../risk/portfolio/portfolio';
+import type { Appraisal, Exposure, PeriodOutcome, SymbolAppraisal } from '../../risk/portfolio/appraisal';
+import type { DayOutcome } from '../../risk/portfolio/book-day';
+import { horizonsByLevel, testedByLevel } from '../horizon-records';
 import { byLevel, type PortfolioRecord, type RevaluationRecord } from '../records';
 import { leadingLevel } from '../settings/alerts';
 import type { PortfolioSettings } from '../settings/portfolios';
@@ -11,16 +12,23 @@ export class BookRecords {
   private readonly keys: readonly string[];
   /** The place of the level that the limit is on. */
   private readonly watched: number;
+  private readonly hasHorizons: boolean;
 
   constructor(
     private readonly own: PortfolioSettings,
-    { levels, rules }: Settings,
+    { levels, horizons, rules }: Settings,
   ) {
     this.keys = levels.map(String);
+    this.hasHorizons = horizons.length > 0;
     this.watched = levels.indexOf(rules?.level ?? leadingLevel(levels));
   }
 
-  period(time: string, outcome: PeriodOutcome, coverage: readonly (Coverage | undefined)[]): PortfolioRecord {
+  period(
+    time: string,
+    outcome: PeriodOutcome,
+    coverage: readonly (Coverage | undefined)[],
+    today?: DayOutcome,
+  ): PortfolioRecord {
     const { pnl, actualPnl, tested, current, next } = outcome;
     const rates = [...next.covered, ...next.uncovered].flatMap(
       ({ foreign }) => foreign?.rates.map(({ symbol }) => symbol) ?? [],
@@ -34,27 +42,52 @@ export class BookRecords {
       carried: [...new Set([...namesOf(next, ({ isFlat }) => !isFlat), ...rates])].filter((each) => !current.has(each)),
       tested: byLevel(this.keys, tested),
       coverage: byLevel(this.keys, coverage),
-      ...this.figuresOf(next),
+      ...(this.hasHorizons && { testedHorizons: testedByLevel(this.keys, outcome.ended, 'pnl') }),
+      ...this.figuresOf(next, today?.next),
+      ...(today && {
+        today: {
+          pnl: today.pnl ?? null,
+          actualPnl: today.actualPnl,
+          tested: byLevel(
+            this.keys,
+            today.tested.map((risk) => risk && { ...risk }),
+          ),
+          ...this.forecastOf(today.next),
+        },
+      }),
     };
   }
 
-  revaluation(time: string, next: Appraisal): RevaluationRecord {
-    return { type: 'revaluation', portfolio: this.own.name, time, ...this.figuresOf(next) };
+  revaluation(time: string, next: Appraisal, today: Appraisal | undefined): RevaluationRecord {
+    const record = { type: 'revaluation', portfolio: this.own.name, time, ...this.figuresOf(next, today) } as const;
+    return today ? { ...record, today: this.forecastOf(today) } : record;
   }
 
-  private figuresOf(next: Appraisal) {
+  private forecastOf(appraisal: Appraisal) {
+    return {
+      next: byLevel(
+        this.keys,
+        appraisal.risks.map((risk) => risk && { ...risk }),
+      ),
+      excluded: namesOf(appraisal, ({ omission }) => omission !== undefined),
+      standIns: namesOf(appraisal, ({ isStandIn }) => isStandIn),
+    };
+  }
+
+  /** @param limited What the limit is on. */
+  private figuresOf(next: Appraisal, limited = next) {
     const [{ keys }, { currency = null, limit, children }] = [this, this.own];
-    const risks = next.risks.map((risk) => risk && { ...risk });
-    const watched = risks.at(this.watched);
+    const [{ excluded, standIns, next: risks }, watched] = [this.forecastOf(next), limited.risks.at(this.watched)];
     return {
       currency,
-      warmingUp: risks.length === 0,
+      warmingUp: next.risks.length === 0,
       scenarios: next.scenarios,
-      excluded: namesOf(next, ({ omission }) => omission !== undefined),
-      standIns: namesOf(next, ({ isStandIn }) => isStandIn),
+      excluded,
+      standIns,
       ...exposureOf(next),
       limitUsed: watched && limit !== undefined ? watched.var / limit : null,
-      next: byLevel(keys, risks),
+      next: risks,
+      ...(this.hasHorizons && { horizons: horizonsByLevel(keys, next.ahead?.horizons) }),
       positions: next.symbols.map(({ symbol, amount, quantity = null, vars, contributions }) => ({
         symbol,
         amount,

@@ -4,14 +4,16 @@ import { BreachWatch } from '../../risk/alerts/breach-watch';
 import { LimitWatch } from '../../risk/alerts/limit-watch';
 import { type Coverage, RollingCoverage } from '../../risk/backtest/traffic-light';
 import { money } from '../../risk/figures';
-import type { Appraisal } from '../../risk/portfolio/appraisal';
-import type { PeriodOutcome } from '../../risk/portfolio/portfolio';
+import type { Appraisal, PeriodOutcome } from '../../risk/portfolio/appraisal';
+import type { DayOutcome } from '../../risk/portfolio/book-day';
 import type { PortfolioSettings } from '../settings/portfolios';
 import type { Settings } from '../settings/settings';
 
 const ALARMS = is.list(is.fields({ symbol: is.text, alarm: is.nested }));
+const COVERAGES = is.list(is.fields({ level: is.optional(is.number), window: is.nested }));
 const SAVED = stored('watch', {
-  coverages: is.list(is.fields({ level: is.optional(is.number), window: is.nested })),
+  coverages: COVERAGES,
+  dayCoverages: COVERAGES,
   alarms: is.optional(is.fields({ breaches: is.nested, limit: is.nested, limits: ALARMS, uncovered: ALARMS })),
 });
 
@@ -20,19 +22,21 @@ type Alerts = (AlertRecord | undefined)[];
 /** One portfolio's counts of breaches, and its alerts. Its limits are those of the settings, whatever it holds. */
 export class BookWatch {
   private readonly coverages: readonly RollingCoverage[];
+  private readonly dayCoverages: readonly RollingCoverage[];
   private readonly alarms;
 
   constructor(
     private readonly own: PortfolioSettings,
     private readonly settings: Settings,
   ) {
-    const { levels, rules } = settings;
+    const { levels, rules, daily } = settings;
     const whole = { portfolio: own.name, symbol: null };
     const limited = own.positions.filter(({ limit }) => limit !== undefined);
     this.coverages = levels.map((level) => new RollingCoverage(level));
+    this.dayCoverages = daily ? levels.map((level) => new RollingCoverage(level)) : [];
     this.alarms = rules && {
       at: levels.indexOf(rules.level),
-      breaches: new BreachWatch(rules, whole, money),
+      breaches: new BreachWatch(rules, whole, money, daily),
       limit: new LimitWatch(rules, whole, own.limit),
       limits: new Map(limited.map(({ symbol, limit }) => [symbol, new LimitWatch(rules, { ...whole, symbol }, limit)])),
       /** Those that are firing. */
@@ -40,8 +44,13 @@ export class BookWatch {
     };
   }
 
-  count({ tested }: PeriodOutcome): (Coverage | undefined)[] {
-    return tested.map((risk, i) => risk && this.coverages[i].add(risk.breach));
+  count({ tested }: PeriodOutcome, isDay: boolean): (Coverage | undefined)[] {
+    return tested.map((risk, i) => risk && (isDay ? this.dayCoverages : this.coverages)[i].add(risk.breach));
+  }
+
+  checkSoFar(at: Moment, { pnl, tested }: DayOutcome): AlertRecord | undefined {
+    const risk = this.alarms && tested.at(this.alarms.at);
+    return risk && pnl !== undefined ? this.alarms?.breaches.checkSoFar(at, pnl, risk) : undefined;
   }
 
   checkBreaches(at: Moment, { pnl, tested }: PeriodOutcome, coverage: readonly (Coverage | undefined)[]): Alerts {
@@ -91,11 +100,11 @@ export class BookWatch {
       [...all].map(([symbol, each]) => ({ symbol, alarm: each.save() }));
     const windowOf = <T extends { breached: readonly number[] }>(own: T) => ({ ...own, breached: [...own.breached] });
     const breaches = alarms?.breaches.save();
+    const listed = (all: readonly RollingCoverage[]) =>
+      all.map(({ window }, i) => ({ level: settings.levels[i], window: windowOf(window.save()) }));
     return {
-      coverages: this.coverages.map(({ window }, i) => ({
-        level: settings.levels[i],
-        window: windowOf(window.save()),
-      })),
+      coverages: listed(this.coverages),
+      dayCoverages: listed(this.dayCoverages),
       alarms: alarms && {
         breaches: { ...breaches, recent: windowOf(breaches?.recent as { breached: number[] }) },
         limit: alarms.limit.save(),
@@ -107,11 +116,14 @@ export class BookWatch {
 
   /** @param savedLevels For version 1, which did not name them here. */
   restore(saved: unknown, savedLevels = this.settings.levels): this {
-    const { coverages, alarms } = SAVED(saved);
-    coverages.forEach(({ level, window }, i) => {
-      const place = this.settings.levels.indexOf(level ?? savedLevels[i]);
-      if (place >= 0) this.coverages[place].window.restore(window);
-    });
+    const { coverages, dayCoverages, alarms } = SAVED(saved);
+    const fill = (all: readonly RollingCoverage[], own: Saved<typeof COVERAGES>) =>
+      own.forEach(({ level, window }, i) => {
+        const place = this.settings.levels.indexOf(level ?? savedLevels[i]);
+        if (place >= 0) all.at(place)?.window.restore(window);
+      });
+    fill(this.coverages, coverages);
+    fill(this.dayCoverages, dayCoverages);
     if (!alarms || !this.alarms) return this;
     this.alarms.breaches.restore(alarms.breaches);
     this.alarms.limit.restore(alarms.limit);

@@ -2,17 +2,19 @@ import { isDeepStrictEqual } from 'node:util';
 import { isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
-import type { Appraisal } from '../../risk/portfolio/appraisal';
+import type { Appraisal, PeriodOutcome } from '../../risk/portfolio/appraisal';
+import type { DayOutcome } from '../../risk/portfolio/book-day';
 import type { Holdings, StrayFill } from '../../risk/portfolio/holdings';
 import type { Mark } from '../../risk/portfolio/mark';
 import { BEAT, type Market } from '../../risk/portfolio/market';
 import { MOST_WAITING } from '../../risk/portfolio/periods';
-import { type PeriodOutcome, Portfolio } from '../../risk/portfolio/portfolio';
-import type { MonitorRecord, PortfolioRecord, RevaluationRecord } from '../records';
+import { Portfolio } from '../../risk/portfolio/portfolio';
+import type { MonitorRecord, PortfolioDayRecord, PortfolioRecord, RevaluationRecord } from '../records';
 import { type Issue, issuesOf, revise } from '../revision';
 import type { PortfolioSettings } from '../settings/portfolios';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
+import { bookDaysOf } from './book-days';
 import { BookRecords } from './book-records';
 import { BookWatch } from './book-watch';
 
@@ -20,8 +22,10 @@ import { BookWatch } from './book-watch';
 const HABITUALLY_LATE = 3;
 
 const STEP = is.fields({
-  type: is.oneOf(['portfolio', 'revaluation']),
+  type: is.oneOf(['portfolio', 'revaluation', 'day']),
   timeMs: is.number,
+  /** What the record is dated at. It differs for a day. */
+  time: is.text,
   /** Of a period's record. */
   symbols: is.list(is.text),
   children: is.list(is.text),
@@ -60,6 +64,7 @@ export class Book {
   private readonly made: MonitorRecord[] = [];
   /** The symbols whose stray fills have had their one warning. */
   private readonly strays = new Set<string>();
+  private isColdTold = false;
 
   constructor(
     readonly own: PortfolioSettings,
@@ -68,12 +73,15 @@ export class Book {
     private readonly market: Market,
     private readonly warn: (message: string) => void,
   ) {
-    const shape = { ...own, levels: settings.levels, children: own.children.length, frames: framesFor(settings) };
+    const { levels, horizons } = settings;
+    const days = settings.daily ? bookDaysOf(settings, own) : undefined;
+    const shape = { ...own, levels, horizons, children: own.children.length, frames: framesFor(settings), days };
     this.records = new BookRecords(own, settings);
     this.watch = new BookWatch(own, settings);
     this.portfolio = new Portfolio(shape, holdings, market, {
-      period: (outcome) => this.reportPeriod(outcome),
-      revaluation: (timeMs, next) => this.reportRevaluation(timeMs, next),
+      period: (outcome, today) => this.reportPeriod(outcome, today),
+      day: (timeMs, outcome) => this.reportDay(timeMs, outcome),
+      revaluation: (timeMs, next, today) => this.reportRevaluation(timeMs, next, today),
       undo: (fromMs) => this.undo(fromMs),
       stray: (fill) => this.warnOfStray(fill),
       tooLate: (timeMs) =>
@@ -105,12 +113,13 @@ export class Book {
 
   wait(elapsedMs: number, untilMs: number, records: MonitorRecord[]): void {
     const waits = [elapsedMs];
-    this.portfolio.advance(untilMs, (periods) => periods.wait(waits.pop() ?? 0));
+    this.portfolio.advance(untilMs, (periods) => periods.wait(waits.pop() ?? 0), { elapsedMs });
     this.hand(records);
   }
 
   end(isFinal: boolean, records: MonitorRecord[]): void {
-    this.portfolio.advance(Infinity, (periods) => (isFinal ? periods.flush() : periods.flushEarlier()));
+    const lull = isFinal ? { reachedMs: this.market.latestMs } : undefined;
+    this.portfolio.advance(Infinity, (periods) => (isFinal ? periods.flush() : periods.flushEarlier()), lull);
     if (this.portfolio.periods.isWaiting)
       this.warn(`the last period of portfolio ${this.own.name} lacks some symbols, and waits for the next run`);
     this.nameAbsent(records);
@@ -158,20 +167,36 @@ export class Book {
     return { basis: JSON.stringify(basis), limits: JSON.stringify([limit, limits]) };
   }
 
-  private reportPeriod(outcome: PeriodOutcome): void {
+  private reportPeriod(outcome: PeriodOutcome, today: DayOutcome | undefined): void {
     const [{ timeMs, next }, { watch }] = [outcome, this];
     const [at, before] = [{ time: isoTime(timeMs), timeMs }, watch.save()];
-    const coverage = watch.count(outcome);
-    const alerts = [...watch.checkBreaches(at, outcome, coverage), ...watch.checkRisk(at, next)];
-    this.note(this.records.period(at.time, outcome, coverage), timeMs, present(alerts), before);
-    const kept = this.steps.findIndex((step) => step.timeMs > this.portfolio.oldestMs);
-    this.steps.splice(0, kept);
+    const coverage = watch.count(outcome, false);
+    const breaches = today ? [watch.checkSoFar(at, today)] : watch.checkBreaches(at, outcome, coverage);
+    const alerts = [...breaches, ...watch.checkRisk(at, today?.next ?? next)];
+    this.note(this.records.period(at.time, outcome, coverage, today), timeMs, present(alerts), before);
+    if (today?.next.isCold) this.warnOfCold();
   }
 
-  private reportRevaluation(timeMs: number, next: Appraisal): void {
+  private reportDay(timeMs: number, outcome: PeriodOutcome): void {
+    const { watch } = this;
+    const [at, before] = [{ time: isoTime(outcome.timeMs), timeMs: outcome.timeMs }, watch.save()];
+    const coverage = watch.count(outcome, true);
+    const alerts = [...watch.checkBreaches(at, outcome, coverage), ...watch.checkRisk(at, outcome.next)];
+    this.note({ ...this.records.period(at.time, outcome, coverage), type: 'day' }, timeMs, present(alerts), before);
+  }
+
+  private reportRevaluation(timeMs: number, next: Appraisal, today: Appraisal | undefined): void {
     const [at, before] = [{ time: isoTime(timeMs), timeMs }, this.watch.save()];
-    const alerts = present(this.watch.checkRisk(at, next));
-    this.note(this.records.revaluation(at.time, next), timeMs, alerts, alerts.length > 0 ? before : undefined);
+    const alerts = present(this.watch.checkRisk(at, today ?? next));
+    this.note(this.records.revaluation(at.time, next, today), timeMs, alerts, alerts.length > 0 ? before : undefined);
+  }
+
+  private warnOfCold(): void {
+    if (this.isColdTold) return;
+    this.isColdTold = true;
+    this.warn(
+      `portfolio ${this.own.name} has no one-day VaR, and so no alerts, until its symbols have had a whole session; start from daily history`,
+    );
   }
 
   private warnOfStray({ symbol, timeMs, price, close }: StrayFill): void {
@@ -184,43 +209,61 @@ export class Book {
   }
 
   private note(
-    record: PortfolioRecord | RevaluationRecord,
+    record: PortfolioRecord | PortfolioDayRecord | RevaluationRecord,
     timeMs: number,
     alerts: AlertRecord[],
     watch: unknown,
   ): void {
-    const { type } = record;
+    const { type, time } = record;
     const last = this.steps.findLast((step) => step.type === type)?.symbols;
-    const symbols = type === 'portfolio' ? record.positions.map(({ symbol }) => symbol) : [];
-    const children = type === 'portfolio' ? this.own.children : [];
+    const symbols = type !== 'revaluation' ? record.positions.map(({ symbol }) => symbol) : [];
+    const children = type !== 'revaluation' ? this.own.children : [];
     const shared = last && isDeepStrictEqual(last, symbols) ? last : symbols;
-    this.steps.push({ type, timeMs, symbols: shared, children, alerts: alerts.map((each) => ({ ...each })), watch });
+    this.steps.push({
+      type,
+      timeMs,
+      time,
+      symbols: shared,
+      children,
+      alerts: alerts.map((each) => ({ ...each })),
+      watch,
+    });
     this.made.push(record, ...alerts);
+    if (type !== 'revaluation')
+      this.steps.splice(
+        0,
+        this.steps.findIndex((step) => step.timeMs > this.portfolio.oldestMs),
+      );
   }
 
   private undo(fromMs: number): void {
     const steps = this.steps.splice(this.steps.findLastIndex(({ timeMs }) => timeMs < fromMs) + 1);
     const before = steps.find(({ watch }) => watch !== undefined);
     if (before) this.watch = new BookWatch(this.own, this.settings).restore(before.watch);
-    const issues = steps.flatMap((step) => [...(step.type === 'portfolio' ? this.issuesOf(step) : []), ...step.alerts]);
+    const issues = steps.flatMap((step) => [
+      ...(step.type === 'revaluation' ? [] : this.issuesOf(step)),
+      ...step.alerts,
+    ]);
     this.undone = [...issues, ...this.undone];
     for (const { type, timeMs } of steps.reverse()) if (type === 'revaluation') this.outdated.push(timeMs);
     this.outdated.sort((a, b) => b - a);
   }
 
-  private issuesOf({ type, timeMs, symbols, children }: Omit<Step, 'alerts' | 'watch'>): Issue[] {
+  private issuesOf({ type, time, symbols, children }: Omit<Step, 'timeMs' | 'alerts' | 'watch'>): Issue[] {
     const entries = {
       positions: symbols.map((symbol) => ({ symbol })),
       children: children.map((portfolio) => ({ portfolio })),
     };
-    return issuesOf({ type, portfolio: this.own.name, time: isoTime(timeMs), ...entries });
+    return issuesOf({ type, portfolio: this.own.name, time, ...entries });
   }
 
   private hand(records: MonitorRecord[]): void {
     const { outdated, undone, made } = this;
     if (made.length + undone.length === 0) return;
     const reached = outdated.splice(outdated.findLastIndex((timeMs) => timeMs > this.portfolio.revaluedMs) + 1);
-    const old = reached.flatMap((timeMs) => this.issuesOf({ type: 'revaluation', timeMs, symbols: [], children: [] }));
+    const old = reached.flatMap((timeMs) =>
+      this.issuesOf({ type: 'revaluation', time: isoTime(timeMs), symbols: [], children: [] }),
+    );
     for (const record of revise([...undone, ...old], made.splice(0))) records.push(record);
     this.undone = [];
   }

@@ -70,7 +70,8 @@ export class PortfolioStage {
     this.books = new Books(settings, this.market, warn);
     this.books.start(saved, own?.levels ?? savedLevels ?? levels);
     this.waitedMs = 0;
-    const openTime: OpenTime = (symbol, fromMs, toMs) => calendarOf(settings, symbol ?? BEAT)?.openMsBetween(fromMs, toMs);
+    const openTime: OpenTime = (symbol, fromMs, toMs) =>
+      calendarOf(settings, symbol ?? BEAT)?.openMsBetween(fromMs, toMs);
     this.silence = rules?.silence && new SilenceWatch(rules.silence, isoTime, openTime);
     if (own?.silence !== undefined) this.silence?.restore(own.silence);
     const holders = new Holders(this.market, (symbol) => this.books.followersOf(symbol));

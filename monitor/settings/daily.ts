@@ -1,22 +1,18 @@
-// What `daily` comes to: the trading days, the periods of portfolios, and the model of a day.
+// What `daily` comes to: the trading days, and the model of a day.
 import { MODELS } from '../../filter/catalogue';
 import type { Calendar } from '../../ingest/calendars/calendar';
 import { dateOf, Days } from '../../ingest/calendars/days';
 import { DAY_MS } from '../../ingest/time';
 import { Zone } from '../../ingest/zone';
 import { resolveModel } from './model';
-import type { PortfolioSettings } from './portfolios';
-import { keyOf, SettingsError } from './schema';
 import type { Settings } from './settings';
-
-/** Every close of a shipped calendar is on a multiple of this. */
-const LONGEST_PERIOD_MS = DAY_MS / 48;
 
 const DAYS = new WeakMap<object, Days>();
 
 export function daysOf(settings: Settings, calendar: Calendar | undefined): Days {
   let days = DAYS.get(calendar ?? settings);
-  if (!days) DAYS.set(calendar ?? settings, (days = new Days(calendar, Zone.named(settings.timezone ?? 'UTC') ?? Zone.UTC)));
+  if (!days)
+    DAYS.set(calendar ?? settings, (days = new Days(calendar, Zone.named(settings.timezone ?? 'UTC') ?? Zone.UTC)));
   return days;
 }
 
@@ -28,15 +24,6 @@ export function stampOfRow({ bars }: Settings, timeMs: number): number {
 /** A row is of the date that its stamp has in UTC, wherever the market is. */
 export function dateOfRow(settings: Settings, timeMs: number): number {
   return dateOf(stampOfRow(settings, timeMs));
-}
-
-/** The `day` records take the place of periods of a day. A period that could hold a close would cut the day wrongly. */
-export function withinDays(portfolios: readonly PortfolioSettings[]): readonly PortfolioSettings[] {
-  return portfolios.map((own) => {
-    if (own.periodMs === undefined || LONGEST_PERIOD_MS % own.periodMs === 0) return own;
-    if (own.periodMs === DAY_MS) return { ...own, periodMs: undefined };
-    throw new SettingsError(`with --daily, ${keyOf('portfolios', own.name, 'period')} must divide 30m, or be left out`);
-  });
 }
 
 /**

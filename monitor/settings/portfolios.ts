@@ -3,6 +3,7 @@ import type { Held } from '../../risk/portfolio/account';
 import { Currencies } from '../../risk/portfolio/currencies';
 import type { Timing } from '../../risk/portfolio/periods';
 import { canonicalSymbol } from '../../ingest/quote';
+import { DAY_MS } from '../../ingest/time';
 import { calendarName } from './calendar-definitions';
 import { currency, type Instrument } from './instruments';
 import {
@@ -52,6 +53,8 @@ export interface PortfolioSettings extends Timing {
 const MOST_POSITIONS = 10_000;
 const MOST_PORTFOLIOS = 10_000;
 const MOST_DEPTH = 10;
+/** With a one-day forecast. Markets close on the hour or the half hour. */
+const LONGEST_PERIOD_MS = DAY_MS / 48;
 
 const size = (what: string) => numberThat(`${what}, up to 1e18`, (x) => Math.abs(x) <= 1e18).optional();
 const position = z.preprocess(
@@ -103,6 +106,15 @@ export function readPortfolios(input: Readonly<Record<string, PortfolioOptions>>
       periodMs,
       waitMs,
     };
+  });
+}
+
+/** The `day` records take the place of periods of a day. A period that could hold a close would cut the day wrongly. */
+export function withinDays(portfolios: readonly PortfolioSettings[]): readonly PortfolioSettings[] {
+  return portfolios.map((own) => {
+    if (own.periodMs === undefined || LONGEST_PERIOD_MS % own.periodMs === 0) return own;
+    if (own.periodMs === DAY_MS) return { ...own, periodMs: undefined };
+    throw new SettingsError(`with --daily, ${keyOf('portfolios', own.name, 'period')} must divide 30m, or be left out`);
   });
 }
 

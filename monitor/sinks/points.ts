@@ -36,6 +36,8 @@ export function pointMaker(shape: RecordShape): (record: MonitorRecord | Pipelin
   const risk = fieldWriter(columnsOf(records.RISK_FIELDS, shape));
   const smoothed = fieldWriter(columnsOf(records.SMOOTHED_FIELDS, shape));
   const portfolio = fieldWriter(columnsOf(records.PORTFOLIO_FIELDS, shape));
+  const symbolDay = fieldWriter(columnsOf(records.SYMBOL_DAY_FIELDS, shape));
+  const portfolioDay = fieldWriter(columnsOf(records.PORTFOLIO_DAY_FIELDS, shape));
   const revaluation = fieldWriter(columnsOf(records.REVALUATION_FIELDS, shape));
   const position = fieldWriter(columnsOf(records.POSITION_FIELDS, shape));
   const child = fieldWriter(columnsOf(records.CHILD_FIELDS, shape));
@@ -54,14 +56,18 @@ export function pointMaker(shape: RecordShape): (record: MonitorRecord | Pipelin
         return [own({ symbol: record.symbol }, parameterFields(record))];
       case 'pool':
         return [own({ symbol: record.symbol }, { text: written(record.weights), form: '' })];
+      case 'day':
       case 'portfolio': {
-        const tags = { portfolio: record.portfolio };
+        if ('symbol' in record) return [own({ symbol: record.symbol }, symbolDay(record))];
+        const [tags, names] = [{ portfolio: record.portfolio }, records.ENTRIES[record.type]];
         return [
-          own(tags, portfolio(record)),
+          own(tags, record.type === 'day' ? portfolioDay(record) : portfolio(record)),
           ...record.positions.map((each) =>
-            pointOf('position', { ...tags, symbol: each.symbol }, position(each), timeMs),
+            pointOf(names.position, { ...tags, symbol: each.symbol }, position(each), timeMs),
           ),
-          ...record.children.map((each) => pointOf('child', { child: each.portfolio, ...tags }, child(each), timeMs)),
+          ...record.children.map((each) =>
+            pointOf(names.child, { child: each.portfolio, ...tags }, child(each), timeMs),
+          ),
         ];
       }
       case 'revaluation':

@@ -1,7 +1,7 @@
 import { longestReach } from '../../ingest/recent-prices';
 import type { AlertRecord } from '../records';
 import { revise } from '../revision';
-import type { GivenAlerts } from '../symbols/symbol-reporter';
+import type { GivenAlerts } from '../symbols/symbol-alerts';
 
 /**
  * For two states of a symbol that was saved with several partitions.

@@ -6,8 +6,8 @@ import type { AlertRecord } from '../records';
 import type { AlertTest, AlertTracker, SavedAlerts } from '../sinks/alerts/alert-tracker';
 import type { Log } from '../sinks/log';
 import { decode, encode } from '../symbols/encoding';
-import { reporterIn } from '../symbols/shards/local-shard';
-import type { GivenAlerts } from '../symbols/symbol-reporter';
+import { alertsIn } from '../symbols/shards/local-shard';
+import type { GivenAlerts } from '../symbols/symbol-alerts';
 import type { SavedSymbol } from '../symbols/symbol-stage';
 import type { Checkpoints } from './checkpoints';
 import type { Head, Part } from './parts';
@@ -286,7 +286,7 @@ export abstract class Unit {
   }
 
   private givenIn({ symbol, state }: Pick<SavedSymbol, 'symbol' | 'state'>): GivenAlerts | undefined {
-    return state && reporterIn(state, this.context.pipeline.symbols.settings, symbol).givenAlerts;
+    return state && alertsIn(state, this.context.pipeline.symbols.settings, symbol).alerts.recent;
   }
 
   private get hasPortfolios(): boolean {

@@ -1,14 +1,16 @@
 import { isRejection, type Rejection } from '../../ingest/input';
-import type { Observation } from '../../ingest/return-series';
+import type { Lull } from '../../ingest/return-series';
 import type { Departure, Rerun, SeriesItem, SeriesNews } from '../../ingest/series-news';
 import { isoTime } from '../../ingest/time';
 import type { Mark, Revision, SymbolNews } from '../../risk/portfolio/mark';
 import type { AlertRecord, MonitorRecord, RejectedRecord } from '../records';
 import { issuesOf, revise } from '../revision';
 import type { Settings } from '../settings/settings';
-import { reporterIn, type Shard } from './shards/local-shard';
+import { alertsIn, type Shard, type ShardInput } from './shards/local-shard';
 
 export type StageOutput = MonitorRecord | SymbolNews;
+/** A lull may end a symbol's day. */
+export type StageInput = SeriesItem | Lull;
 export type OnDeparture = (departure: Departure, state: Promise<Uint8Array | undefined>) => void;
 
 /**
@@ -35,9 +37,9 @@ export class ShardRunner {
   }
 
   /** The outputs, in the order of the items. All its calls have their place by the time it returns. */
-  async run(items: readonly SeriesItem[], onDeparture?: OnDeparture): Promise<StageOutput[]> {
+  async run(items: readonly StageInput[], onDeparture?: OnDeparture): Promise<StageOutput[]> {
     const parts: Promise<StageOutput[]>[] = [];
-    const waiting: (Observation | Rejection)[] = [];
+    const waiting: (ShardInput | Rejection)[] = [];
     const flush = () => waiting.length > 0 && parts.push(this.assess(waiting.splice(0)));
     for (const item of items) {
       if (!('type' in item)) {
@@ -79,14 +81,14 @@ export class ShardRunner {
     return this.inTurn(async (shard) => (await shard.save([symbol]))[0]);
   }
 
-  private async assess(returns: readonly (Observation | Rejection)[]): Promise<StageOutput[]> {
-    const observations = returns.filter((each): each is Observation => !isRejection(each));
+  private async assess(returns: readonly (ShardInput | Rejection)[]): Promise<StageOutput[]> {
+    const observations = returns.filter((each): each is ShardInput => !isRejection(each));
     const outputs = observations.length > 0 ? await this.inTurn((shard) => shard.assess(observations)) : [];
     const all: StageOutput[] = [];
     let next = 0;
     for (const each of returns) {
       if (isRejection(each)) all.push(rejectedRecord(each));
-      else if (!each.isRevision) all.push(...outputs[next++]);
+      else if ('reachedMs' in each || !each.isRevision) all.push(...outputs[next++]);
       else all.push(...outputs[next++].map((own) => (own.type === 'mark' ? revisionOf(own, [own]) : own)));
     }
     return all;
@@ -99,7 +101,13 @@ export class ShardRunner {
     onDeparture?.(departure, saved);
     const [state] = await Promise.all([saved, this.inTurn((shard) => shard.replace(symbol, undefined))]);
     const timeMs = Math.max(departure.timeMs, latestMs + 1);
-    const resolutions = state ? reporterIn(state, settings, symbol).end(timeMs, why) : [];
+    const { alerts, told = [] } = state ? alertsIn(state, settings, symbol) : {};
+    // The alarms have not had a close that only a lull has told of.
+    const withdrawals = revise(
+      told.filter((issue) => 'id' in issue && issue.status === 'firing'),
+      [],
+    );
+    const resolutions = [...withdrawals, ...(alerts?.end(timeMs, why) ?? [])];
     if (why === 'retired') return [...resolutions, { type: 'retired', symbol, timeMs: departure.timeMs }];
     return [...resolutions, { type: 'forgotten', symbol, timeMs, latestMs }];
   }
@@ -108,21 +116,29 @@ export class ShardRunner {
   private async goBack({ symbol, fromMs, toMs, anchor, kept, undone, redone }: Rerun): Promise<StageOutput[]> {
     const { shard, settings } = this;
     const present = await this.stateOf(symbol);
-    const given = present ? reporterIn(present, settings, symbol).alertsAfter(anchor.from.timeMs) : [];
+    const { alerts, told = [] } = present ? alertsIn(present, settings, symbol) : {};
+    const given = alerts?.after(anchor.from.timeMs) ?? [];
     await shard.replace(symbol, await anchor.state);
+    if (settings.daily) await this.assess([{ symbol, reachedMs: -Infinity }]);
     const standing = (await this.assess(kept)).filter(isAlert);
     const parting = await this.stateOf(symbol);
     const wrong = (await this.assess(undone)).filter(isRecord).filter((record) => !isAlert(record));
     await shard.replace(symbol, parting);
-    const right = await this.run(redone);
+    const right = await this.run(told.length > 0 ? [...redone, { symbol, reachedMs: Infinity }] : redone);
 
     const isIn = (alerts: readonly AlertRecord[], { id, status, time }: AlertRecord) =>
       alerts.some((each) => each.id === id && each.status === status && each.time === time);
-    const before = [...given.filter((alert) => !isIn(standing, alert)), ...wrong.flatMap(issuesOf)];
+    const before = [...given.filter((alert) => !isIn(standing, alert)), ...wrong.flatMap(issuesOf), ...told];
     const after = [...standing.filter((alert) => !isIn(given, alert)), ...right.filter(isRecord)];
-    const marks = right.flatMap((each) => (each.type === 'revision' ? each.marks : each.type === 'mark' ? each : []));
+    const all = right.flatMap((each) => (each.type === 'revision' ? each.marks : each.type === 'mark' ? each : []));
+    // A row whose day has been opened again has a second mark, and may be from before the event.
+    const marks = [...new Map(all.map((mark) => [mark.timeMs, mark])).values()];
     const others = right.filter(({ type }) => type === 'retired' || type === 'action');
-    return [...revise(before, after), ...others, { type: 'revision', symbol, fromMs, toMs, marks }];
+    return [
+      ...revise(before, after),
+      ...others,
+      { type: 'revision', symbol, fromMs: Math.min(fromMs, marks.at(0)?.timeMs ?? fromMs), toMs, marks },
+    ];
   }
 }
 

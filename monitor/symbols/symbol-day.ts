@@ -1,7 +1,7 @@
 import { dateOf, type Days, weekdaysBetween } from '../../ingest/calendars/days';
 import type { Session } from '../../ingest/calendars/session';
 import type { Observation } from '../../ingest/return-series';
-import { DAY_MS } from '../../ingest/time';
+import { DAY_MS, isoTime } from '../../ingest/time';
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { Today } from '../../risk/intraday/today';
 import { HOUR_MS, NIGHT_MS } from '../../risk/intraday/trading-clock';
@@ -25,11 +25,17 @@ const STATE = is.fields({
   closedDayMs: is.number,
   weekendMs: is.number,
   /** Of the latest return. */
-  latest: is.fields({ timeMs: is.number, level: is.number, isChange: is.boolean, isBar: is.boolean }),
+  latest: is.fields({
+    timeMs: is.number,
+    level: is.number,
+    isChange: is.boolean,
+    isBar: is.boolean,
+    stops: is.optional(is.each(['stopBelow', 'stopAbove'], is.number)),
+  }),
   /** What the open session has been said to close with, before a later return has shown that it did. */
   told: is.optional(is.fields({ issues: is.list(is.nested as Shape<Issue>), isOutdated: is.boolean })),
-  /** If the latest return was a row that closed its day: what it takes to open that day again. */
-  row: is.optional(is.fields({ mark: SAVED_MARK, value: is.number, scale: is.number, time: is.text, closedDayMs: is.number })),
+  /** If the latest return was a row that closed its day: its mark as if it had not, and the time of the day's record. */
+  row: is.optional(is.fields({ mark: SAVED_MARK, time: is.text })),
 });
 type State = Saved<typeof STATE>;
 
@@ -48,8 +54,15 @@ export interface Place {
 export class SymbolDay {
   readonly today: Today;
   private state: State = {
-    ...{ session: undefined, isBegun: false, closedDayMs: -Infinity, weekendMs: -Infinity, told: undefined, row: undefined },
-    latest: { timeMs: NaN, level: NaN, isChange: false, isBar: false },
+    ...{
+      session: undefined,
+      isBegun: false,
+      closedDayMs: -Infinity,
+      weekendMs: -Infinity,
+      told: undefined,
+      row: undefined,
+    },
+    latest: { timeMs: NaN, level: NaN, isChange: false, isBar: false, stops: undefined },
   };
 
   constructor(
@@ -85,7 +98,7 @@ export class SymbolDay {
   }
 
   get perYear(): number {
-    return this.days.calendar?.sessionsPerYear ?? (this.isAllWeek ? 365 : 252);
+    return this.days.perYear(this.isAllWeek);
   }
 
   /** How many days the open session's return is of. It is more than one after a hole in the data. */
@@ -100,10 +113,16 @@ export class SymbolDay {
    */
   reopenFor(observation: Observation): State['row'] {
     const { row, closedDayMs } = this.state;
-    if (!row || this.isRow(observation) || this.days.sessionAt(observation.timeMs).dayMs !== closedDayMs) return undefined;
+    if (!row || this.isRow(observation) || this.days.sessionAt(observation.timeMs).dayMs !== closedDayMs)
+      return undefined;
     const session = this.days.sessionFrom(closedDayMs);
-    Object.assign(this.state, { session, isBegun: true, closedDayMs: row.closedDayMs, row: undefined });
-    this.today.carry(row.value);
+    Object.assign(this.state, {
+      session,
+      isBegun: true,
+      closedDayMs: row.mark.more?.today?.closedDayMs ?? -Infinity,
+      row: undefined,
+    });
+    this.today.carry(row.mark.value);
     return row;
   }
 
@@ -127,7 +146,8 @@ export class SymbolDay {
   add(observation: Observation, { session, isOwn }: Place, outcome: Outcome | undefined, scale: number): void {
     const [{ timeMs, sinceMs = NaN, value, level, isChange, rise = 0, fall = 0 }, { state }] = [observation, this];
     const gapMs = timeMs - (state.latest.timeMs || sinceMs);
-    if (!outcome && state.closedDayMs === -Infinity && !state.session) state.closedDayMs = dateOf(timeMs - gapMs) || -Infinity;
+    if (!outcome && state.closedDayMs === -Infinity && !state.session)
+      state.closedDayMs = dateOf(timeMs - gapMs) || -Infinity;
     state.isBegun = isOwn || (state.isBegun && session.dayMs === state.session?.dayMs);
     state.session = session;
     if (outcome) {
@@ -138,27 +158,39 @@ export class SymbolDay {
     } else {
       this.today.carry(value);
     }
-    state.latest = { timeMs, level, isChange, isBar: outcome !== undefined };
+    state.latest = { timeMs, level, isChange, isBar: outcome !== undefined, stops: observation.stops };
     state.row = undefined;
     if (state.told) state.told = { ...state.told, isOutdated: true };
   }
 
-  /** Ends the open session. Gives its return, whose time is its date, and what its record is dated at. */
-  close(row: Observation | undefined): { whole: DayReturn; closeMs: number } {
+  /** Ends the open session. Gives its return. @param row The one that ends it, if one does. */
+  close(row: Observation | undefined): DayReturn {
     const [{ state, today, symbol, span }, session] = [this, this.state.session as Session];
     const { level, isChange, timeMs: latestMs } = state.latest;
     const [value, range] = [today.move, row && today.move === row.value ? row.range : today.range];
     today.close();
     if (weekdaysBetween(session.dayMs - DAY_MS, session.dayMs) === 0 && value !== 0) state.weekendMs = session.dayMs;
     Object.assign(state, { session: undefined, isBegun: false, closedDayMs: session.dayMs, told: undefined });
-    const day = { span, scaleOfBars: today.scaleOfBars, perYear: this.perYear, isRow: row !== undefined };
-    const own = { symbol, timeMs: session.dayMs, value, isChange, level, range, noise: 0, origin: {} };
-    return { whole: { ...row, ...own, noise: row?.noise ?? 0, day }, closeMs: this.days.timeOf(session, latestMs) };
+    const day = {
+      dayMs: session.dayMs,
+      span,
+      scaleOfBars: today.scaleOfBars,
+      perYear: this.perYear,
+      isRow: row !== undefined,
+    };
+    const timeMs = this.days.timeOf(session, latestMs);
+    const [noise, { stops }] = [row?.noise ?? 0, state.latest];
+    return { symbol, timeMs, value, isChange, level, range, noise, ...(stops && { stops }), origin: {}, day };
   }
 
   /** For a row that has closed its day. */
-  noteRow(mark: Mark, before: Omit<NonNullable<State['row']>, 'mark'>): void {
-    this.state.row = { ...before, mark };
+  noteRow(mark: Mark): void {
+    const { days, state } = this;
+    state.row = { mark, time: isoTime(days.timeOf(days.sessionFrom(state.closedDayMs), mark.timeMs)) };
+  }
+
+  static toldIn(saved: unknown): readonly Issue[] {
+    return SAVED(saved).state.told?.issues ?? [];
   }
 
   save(): Saved<typeof SAVED> {
@@ -183,7 +215,8 @@ export class SymbolDay {
     if (gapMs < ROW_GAP_MS) return false;
     const stampMs = stampOfRow(settings, timeMs);
     const isMidnight = stampMs % DAY_MS === 0;
-    if (latest.isBar) return isMidnight && (gapMs % DAY_MS === 0 || calendar?.openMsBetween(stampMs - 1, stampMs + 1) === 0);
+    if (latest.isBar)
+      return isMidnight && (gapMs % DAY_MS === 0 || calendar?.openMsBetween(stampMs - 1, stampMs + 1) === 0);
     const isAtSameTime = Math.abs(gapMs - Math.round(gapMs / DAY_MS) * DAY_MS) <= HOUR_MS;
     if (isMidnight || isAtSameTime) return true;
     // Stamps at the close move on half days.

@@ -9,18 +9,39 @@ import type { NormalMixture } from '../../numerics/normal-mixture';
 import { QuickRandom } from '../../numerics/quick-random';
 import { RandomStream } from '../../numerics/random';
 import { is, type Saved, stored } from '../../numerics/saved';
+import { ResidualLaw } from '../../risk/experts/residual-law';
 import { type Forecast, forecastOf, type Score, score } from '../../risk/forecast';
 import { ExpertForecaster, FilterForecaster, type Forecaster, type Outlook } from '../../risk/forecaster';
 import { horizonLaw } from '../../risk/horizon/horizon';
 import { distancesTo, type Intraperiod, intraperiodOf, roomOf } from '../../risk/horizon/intraperiod';
 import { type Side, worstLaw } from '../../risk/horizon/worst-point';
-import { type Period, type PeriodScales, TradingDay } from '../../risk/intraday/trading-day';
+import { type Gap, type Period, type PeriodScales, TradingDay } from '../../risk/intraday/trading-day';
+import type { Shut } from '../../risk/portfolio/mark';
 import { limitsOf } from '../settings/intraperiod';
 import type { Settings } from '../settings/settings';
+import { SymbolHours } from './symbol-hours';
+
+/** It has about unit variance. */
+const PRIOR_LAW = new ResidualLaw(1).scaledBy(1);
+
+/** A whole day's return, for the one-day forecast. */
+export interface DayReturn extends Observation {
+  readonly day: {
+    readonly dayMs: number;
+    /** How many days' moves it holds. */
+    readonly span: number;
+    readonly perYear: number;
+    readonly isRow: boolean;
+    /** The standard deviation that serves until there are days enough to forecast from. */
+    readonly scaleOfBars: number | undefined;
+  };
+}
+
+export type Taken = Observation & Partial<Pick<DayReturn, 'day'>>;
 
 /** A return as the filter and the forecaster take it: over the scale of its period. */
 export interface Evened extends SymbolReturn {
-  readonly original: Observation;
+  readonly original: Taken;
   readonly period: Period;
 }
 
@@ -32,9 +53,16 @@ export interface Outcome
   readonly next: Forecast | undefined;
   /** By horizon, when they are due. */
   readonly horizons: readonly Forecast[] | undefined;
+  /** By horizon, always: the root mean square of the scales that its periods are expected to have. */
+  readonly horizonScales: readonly number[];
   readonly intraperiod: readonly Intraperiod[] | undefined;
   readonly scales: PeriodScales;
+  /** The scale that the period would have had with no closure. */
+  readonly timeOfDay: number;
   readonly spansClosure: boolean;
+  readonly shut: Shut | undefined;
+  /** Whether `next` is not the forecaster's own. */
+  readonly hasStandIn: boolean;
 }
 
 const SAVED = stored('forecasts', {
@@ -45,14 +73,22 @@ const SAVED = stored('forecasts', {
   day: is.nested,
   ticks: is.nested,
   frequency: is.nested,
+  hours: is.nested,
+  standIn: is.optional(is.number),
 });
 
 /** One symbol's forecasts: it scores each return against the standing one, and makes the next. */
 export class SymbolForecasts {
   private readonly forecaster: Forecaster;
   private readonly day: TradingDay;
+  readonly hours: SymbolHours;
   private readonly ticks = new Ticks();
+  /** For an ordinary period. */
   private standing: Forecast | undefined;
+  /** The standard deviation of a law that stands in the place of the forecaster's own. */
+  private standIn: number | undefined;
+  /** The coming return's period, if that is known to span a closure. */
+  private night: Period | undefined;
   /** The forecaster's own law has this scale, and the standing one `nextScale` times it. */
   private typical: number | undefined;
   private nextScale = 1;
@@ -64,19 +100,34 @@ export class SymbolForecasts {
   /** Only for a diffusion whose `dt` is not given. */
   private readonly frequency: Frequency | undefined;
 
-  constructor(public settings: Settings) {
+  constructor(
+    public settings: Settings,
+    symbol: string,
+  ) {
     const { model, expert, pooled, learning } = settings;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
     const { timed } = MODELS[model];
     if (MODELS[model].dynamicsOf && !settings.dt) this.frequency = new Frequency();
     this.day = new TradingDay(learning.method !== 'none' && !timed, timed);
+    this.hours = new SymbolHours(symbol, this.day);
+  }
+
+  /** For an ordinary period. */
+  get next(): Forecast | undefined {
+    return this.standing;
+  }
+
+  /** Has a heavy-tailed law with this typical size stand until the next return. */
+  standAt(scale: number): void {
+    this.standIn = scale / PRIOR_LAW.scale;
+    this.stand(undefined);
   }
 
   /** Takes each return first. Give the result to the filter, and then to `observe`. */
-  even(original: Observation): Evened {
+  even(original: Taken): Evened {
     const { symbol, timeMs, value, noise, level, isChange } = original;
     const move = Math.abs(value) > noise ? value : 0;
-    const period = this.day.take(timeMs, move, this.typical);
+    const period = original.day ? this.daysOf(original.day.span) : this.periodTo(timeMs, move);
     const isTick = this.settings.learning.method !== 'none' && this.ticks.isTick(move);
     // A level before that was lost in rounding is not taken for zero.
     const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
@@ -84,6 +135,18 @@ export class SymbolForecasts {
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
     const evened = { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
     return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
+  }
+
+  private periodTo(timeMs: number, move: number): Period {
+    const { settings, hours } = this;
+    // A timed model is told each gap.
+    if (!MODELS[settings.model].timed) hours.checkPace(settings, timeMs);
+    return hours.take(settings, timeMs, move, this.typical);
+  }
+
+  private daysOf(span: number): Period {
+    const [scale, law] = [Math.sqrt(span), this.standing?.distribution];
+    return { scale, closure: span > 1 && law ? stretched(law, scale) : undefined };
   }
 
   /** In years. One return has no spacing. */
@@ -102,12 +165,17 @@ export class SymbolForecasts {
       : (this.standing ?? (update?.before && forecastOf(update.before, levels)));
     // Before the forecaster has the return, which may overwrite the standing law.
     const scored = standing && score(standing, original.value);
-    const expected = this.nextScale;
+    const [timeOfDay, expected] = [this.nextScale, this.night?.scale ?? this.nextScale];
     // A bar's range leaves out the closure before it.
     const outlook = this.forecaster.observe(value, closure ? NaN : original.range / scale, update);
-    const { filtered, weights, warmingUp } = outlook;
-    const next = this.stand(outlook.law);
-    const isDue = ++this.returns % horizonEvery === 0 && next !== undefined;
+    const { filtered, weights } = outlook;
+    this.standIn = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
+    const warmingUp = outlook.warmingUp && this.standIn === undefined;
+    const gap = this.stand(outlook.law);
+    const next = this.night?.closure ? forecastOf(this.night.closure, levels) : this.standing;
+    // A day that is made of bars comes seldom enough to be simulated every time.
+    const isTurn = ++this.returns % horizonEvery === 0 || original.day?.isRow === false;
+    const isDue = isTurn && next !== undefined && outlook.law !== undefined && this.standIn === undefined;
     const ends = isDue && horizons.length > 0 ? this.simulate(symbol, outlook, next) : undefined;
     const lagged = this.laggedScale(scale);
     const smoothed = update?.smoothed;
@@ -117,36 +185,71 @@ export class SymbolForecasts {
       score: scored,
       next,
       horizons: ends,
+      horizonScales: horizons.map((periods) => this.scaleOver(periods)),
       intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next]) : undefined,
       parameters: update?.parameters,
       posterior: update?.posterior,
       weights,
       warmingUp,
-      scales: { own: scale, expected, next: this.nextScale },
+      scales: { own: scale, expected, next: this.night?.scale ?? this.nextScale },
+      timeOfDay,
+      hasStandIn: this.standIn !== undefined,
       spansClosure: closure !== undefined,
+      shut: gap && this.shutOf(gap),
     };
   }
 
   save(): Saved<typeof SAVED> {
     const { returns, scales, latestMs, forecaster, day, ticks, frequency } = this;
     const parts = { forecaster: forecaster.save(), day: day.save(), ticks: ticks.save(), frequency: frequency?.save() };
-    return { returns, scales, latestMs, ...parts };
+    return { returns, scales, latestMs, standIn: this.standIn, hours: this.hours.save(), ...parts };
   }
 
   /** The standing forecast follows from the rest, so it is made again. */
   restore(saved: unknown, filter: NormalMixture | undefined): void {
-    const { returns, scales, latestMs, forecaster, day, ticks, frequency } = SAVED(saved);
-    [this.returns, this.scales, this.latestMs] = [returns, [...scales], latestMs];
+    const { returns, scales, latestMs, forecaster, day, ticks, frequency, hours, standIn } = SAVED(saved);
+    [this.returns, this.scales, this.latestMs, this.standIn] = [returns, [...scales], latestMs, standIn];
+    if (hours !== undefined) this.hours.restore(hours);
     this.frequency?.restore(frequency);
     this.day.restore(day);
     this.ticks.restore(ticks);
     this.stand(this.forecaster.restore(forecaster, filter));
   }
 
-  private stand(law: Distribution | undefined): Forecast | undefined {
-    this.typical = law?.scale;
-    this.nextScale = this.day.scaleOver(1);
-    return (this.standing = law && forecastOf(stretched(law, this.nextScale), this.settings.levels));
+  /** Returns the closure that it is in, or else the next. */
+  private stand(own: Distribution | undefined): Gap | undefined {
+    const [{ settings, day, hours, standIn }, { latestMs, isIntraday }] = [this, this.day.clock];
+    const law = standIn === undefined ? own : stretched(PRIOR_LAW, standIn);
+    const [typical, gap] = [(this.typical = law?.scale), hours.next(settings)];
+    this.nextScale = day.scaleOver(1);
+    this.standing = law && forecastOf(stretched(law, this.nextScale), settings.levels);
+    const isNight = gap && typical !== undefined && isIntraday && latestMs >= gap.fromMs && hours.foretells(settings);
+    this.night = isNight
+      ? day.across(gap.toMs - latestMs, typical, hours.openMs(settings, latestMs, gap.toMs))
+      : undefined;
+    return gap;
+  }
+
+  private shutOf(gap: Gap): Shut {
+    const { barMs, isIntraday } = this.day.clock;
+    const stretch = isIntraday && !this.night ? this.scaleAcross(gap) / this.nextScale : 1;
+    return { fromMs: gap.fromMs, toMs: gap.toMs, barMs, stretch };
+  }
+
+  private scaleAcross({ fromMs, toMs }: Gap): number {
+    const { day, typical, hours, settings } = this;
+    return typical ? day.scaleAcross(toMs - fromMs, typical, hours.openMs(settings, fromMs, toMs)) : 1;
+  }
+
+  /** As that of `TradingDay`, with the closures that are foretold. */
+  private scaleOver(periods: number): number {
+    const { day, hours, settings, night } = this;
+    if (!hours.foretells(settings)) return day.scaleOver(periods);
+    return day.scaleOver(periods, (timeMs) => {
+      const isFirst = timeMs === day.clock.latestMs;
+      const gap = isFirst ? hours.next(settings) : hours.later(settings, timeMs);
+      return gap && { ...gap, scale: isFirst && night ? night.scale : this.scaleAcross(gap) };
+    });
   }
 
   /** Takes this period's scale, and gives that of the period that is now smoothed. */
@@ -165,7 +268,7 @@ export class SymbolForecasts {
     return horizons.map((periods) => {
       if (periods === 1) return next;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.day.scaleOver(periods)), levels);
+      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.scaleOver(periods)), levels);
     });
   }
 
@@ -174,7 +277,7 @@ export class SymbolForecasts {
     const { intraperiod, levels, seed, needsLevel } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
-      const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.day.scaleOver(periods));
+      const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.scaleOver(periods));
       const distances = distancesTo(limitsOf(intraperiod, latest), latest);
       return intraperiodOf(lawOf, levels, ends[i], distances, roomOf(needsLevel, latest.level));
     });

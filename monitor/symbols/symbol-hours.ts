@@ -16,7 +16,12 @@ const HABIT_MS = 5 * DAY_MS;
 /** Daylight saving and half days move the stamps of daily data. */
 const STAMP_SLACK_MS = DAY_MS / 6;
 
-const SAVED = stored('hours', { learned: is.nested, pace: is.nested, lagMs: is.number, outsideMs: is.list(is.number, 2) });
+const SAVED = stored('hours', {
+  learned: is.nested,
+  pace: is.nested,
+  lagMs: is.number,
+  outsideMs: is.list(is.number, 2),
+});
 
 /** When one symbol's next closure comes: by its calendar if it keeps to one, and otherwise as its times have shown. */
 export class SymbolHours {
@@ -31,6 +36,11 @@ export class SymbolHours {
     private readonly symbol: string,
     private readonly day: TradingDay,
   ) {}
+
+  /** Whether its returns have come a day or more apart. */
+  get isDaily(): boolean {
+    return !this.day.clock.isIntraday && this.day.clock.barMs < Infinity;
+  }
 
   /** As that of `TradingDay`. */
   take(settings: Settings, timeMs: number, value: number, typical: number | undefined): Period {
@@ -73,6 +83,11 @@ export class SymbolHours {
     const slackMs = isIntraday ? 0 : STAMP_SLACK_MS;
     const closure = this.learned.closureFrom(latestMs - shiftMs - slackMs, isIntraday);
     return closure && { fromMs: closure.fromMs + shiftMs - slackMs, toMs: closure.toMs + shiftMs };
+  }
+
+  /** Whether the symbol's own forecasts allow for a closure before it comes. */
+  foretells(settings: Settings): boolean {
+    return settings.daily === true || calendarOf(settings, this.symbol) !== undefined;
   }
 
   /** As `next`, from a later time. Only a calendar can say. */

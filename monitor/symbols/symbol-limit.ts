@@ -10,8 +10,6 @@ const WARN_AGAIN_MS = 600_000;
 /** Beyond this many, the symbols whose latest trades were told first may be forgotten again. */
 const MOST_TRADED = 100_000;
 
-export type Return = SeriesItem;
-
 /**
  * Keeps the series to `maxSymbols`. A new symbol takes the place of the one that has been idle for longest, if that is
  * over `forgetAfter` by the new one's time, and is otherwise rejected.
@@ -51,7 +49,7 @@ export class SymbolLimit {
   }
 
   /** As that of `EventSeries`. */
-  take(inputs: readonly SeriesInput[]): Return[] {
+  take(inputs: readonly SeriesInput[]): SeriesItem[] {
     if (this.series.latest.size + inputs.length > this.settings.maxSymbols)
       return inputs.flatMap((input) => this.takeOne(input));
     this.reconsider();
@@ -69,7 +67,7 @@ export class SymbolLimit {
     return lacking <= 0 || this.idleAt(timeMs).length >= lacking;
   }
 
-  private takeOne(input: SeriesInput): Return[] {
+  private takeOne(input: SeriesInput): SeriesItem[] {
     const { series, settings } = this;
     if (!('kind' in input)) return series.take([input]);
     const { symbol, timeMs } = input;
@@ -110,7 +108,7 @@ export class SymbolLimit {
     return idle;
   }
 
-  private evict(evicted: string, timeMs: number): Return[] {
+  private evict(evicted: string, timeMs: number): SeriesItem[] {
     const { series, settings } = this;
     const others = `others that have been idle for over ${duration(settings.forgetAfterMs)}`;
     this.tell('forgetting', `forgetting ${quoted(evicted)} and ${others}, as new ones come`);

@@ -2,11 +2,14 @@ import type { Notices } from '../../filter/backends';
 import { EventSeries, type SeriesInput } from '../../ingest/event-series';
 import type { Trade } from '../../ingest/events';
 import { isRejection, type Rejection } from '../../ingest/input';
+import type { Lull } from '../../ingest/return-series';
 import type { SavedSeries, SeriesItem } from '../../ingest/series-news';
+import { calendarOf } from '../settings/calendars';
+import { daysOf } from '../settings/daily';
 import { SettingsError } from '../settings/schema';
 import { fittingSymbols, type Settings } from '../settings/settings';
 import { InputWarnings } from './input-warnings';
-import { ShardRunner, type StageOutput } from './shard-runner';
+import { ShardRunner, type StageInput, type StageOutput } from './shard-runner';
 import { LocalShard } from './shards/local-shard';
 import { WorkerPool } from './shards/worker-pool';
 import { SymbolLimit } from './symbol-limit';
@@ -78,19 +81,36 @@ export class SymbolStage {
   }
 
   /** Hand them to `assess` at once, so that no `save` comes between. */
-  returnsOf(inputs: readonly SeriesInput[]): SeriesItem[] {
-    return this.noted(this.limit.take(inputs));
+  returnsOf(inputs: readonly SeriesInput[]): StageInput[] {
+    const items = this.noted(this.limit.take(inputs));
+    if (!this.settings.daily) return items;
+    const isOfTime = (input: SeriesInput): input is Lull => 'reachedMs' in input && input.reachedMs < Infinity;
+    const lulls = inputs
+      .filter(isOfTime)
+      .map(({ symbol, reachedMs }) => ({ symbol, reachedMs: reachedMs - this.settings.latenessMs }));
+    return lulls.length > 0 ? [...items, ...lulls.filter(({ symbol }) => this.series.latest.has(symbol))] : items;
+  }
+
+  /** How long after its latest quote a lull would close one of the symbol's bars, and its session. NaN for never. */
+  duesOf(symbol: string): { readonly barMs: number; readonly dayMs: number } {
+    const [{ settings, series }, { timeMs = NaN } = {}] = [this, this.series.latest.get(symbol)];
+    const session =
+      settings.daily && timeMs ? daysOf(settings, calendarOf(settings, symbol)).sessionAt(timeMs) : undefined;
+    return { barMs: series.dueInMs(symbol), dayMs: (session?.closeMs ?? NaN) - timeMs + settings.latenessMs };
   }
 
   /** As `returnsOf`, when the input has ended. Open bars close if no later run is to go on with them. */
-  lastReturns(isFinal: boolean): SeriesItem[] {
+  lastReturns(isFinal: boolean): StageInput[] {
     const returns = [...this.returnsOf(isFinal ? this.series.endings() : []), ...this.noted(this.series.end(isFinal))];
     this.warnings.end(isFinal);
-    return returns;
+    if (!this.settings.daily) return returns;
+    const latest = [...this.series.latest].sort(([a], [b]) => (a < b ? -1 : 1));
+    const reachedMs = latest.reduce((most, [, { timeMs }]) => Math.max(most, timeMs), -Infinity);
+    return isFinal ? [...returns, ...latest.map(([symbol]) => ({ symbol, reachedMs }))] : returns;
   }
 
   /** Each return's records and then its mark, in the order of the returns. */
-  assess(returns: readonly SeriesItem[]): Promise<StageOutput[]> {
+  assess(returns: readonly StageInput[]): Promise<StageOutput[]> {
     return this.runner.run(returns, ({ symbol, save }, last) => {
       const saved = last.then(async (state) => ({ symbol, ...(await save()), state }));
       // A failure is the shard's too, which raises it.

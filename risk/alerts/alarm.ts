@@ -62,6 +62,8 @@ export function takenBack(alert: AlertRecord, isEnded: boolean): AlertRecord {
   return { type, id, rule, status: isEnded ? 'resolved' : 'firing', ...rest, withdrawn: status };
 }
 
+export type Ending = 'idle' | 'retired' | 'daily';
+
 export interface Moment {
   readonly time: string;
   /** What cool-downs are measured in. */
@@ -123,9 +125,10 @@ export class Alarm {
     return this.record(open, 'resolved', at, find());
   }
 
-  /** Resolves the alert, if it is firing, for a symbol that has been forgotten or retired. */
-  end(at: Moment, why: 'idle' | 'retired' = 'idle'): AlertRecord | undefined {
-    return this.condition(false, at, () => ({ value: 0, threshold: 0, text: `is ${why}, and is no longer watched` }));
+  /** Resolves the alert, if it is firing, for a symbol that has been forgotten or retired, or is watched in another way. */
+  end(at: Moment, why: Ending = 'idle'): AlertRecord | undefined {
+    const text = why === 'daily' ? 'is now watched by the day' : `is ${why}, and is no longer watched`;
+    return this.condition(false, at, () => ({ value: 0, threshold: 0, text }));
   }
 
   save(): Saved<typeof SAVED> {

@@ -57,7 +57,10 @@ const SAVED = stored('silence', {
   symbols: is.list(
     is.both(
       is.fields({ ...SAVED_SPEAKER, symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number }),
-      is.some({ spokeMs: is.number, hours: is.some({ shut: is.each(['fromMs', 'toMs'], is.number), isRow: is.boolean }) }),
+      is.some({
+        spokeMs: is.number,
+        hours: is.some({ shut: is.each(['fromMs', 'toMs'], is.number), isRow: is.boolean }),
+      }),
     ),
   ),
 });
@@ -80,7 +83,11 @@ export class SilenceWatch {
   hear(symbol: string, at: Moment, warm: boolean, hours: Hours = {}): (AlertRecord | undefined)[] {
     const feed = (this.feed ??= this.speaker(null, at));
     let own = this.symbols.get(symbol);
-    if (!own) this.symbols.set(symbol, (own = { ...this.speaker(symbol, at), warm, gaps: 0, meanLogGap: 0, hours, spokeMs: 0 }));
+    if (!own)
+      this.symbols.set(
+        symbol,
+        (own = { ...this.speaker(symbol, at), warm, gaps: 0, meanLogGap: 0, hours, spokeMs: 0 }),
+      );
 
     const alerts = [this.resume(feed, at, this.feedLimitMs), this.resume(own, at, this.limitOf(own))];
     // Symbols that the feed's silence would have made silent get their full time to come back.
@@ -118,7 +125,8 @@ export class SilenceWatch {
     const quietMs = this.nowMs - feed.heardMs;
     const isRecent = now.timeMs - feed.latest.timeMs < RECENT_MS;
     const leastMs = Math.max(feed.latest.timeMs, isRecent ? now.timeMs : -Infinity) - MOST_DELAY_MS;
-    let isMissed = this.symbols.size === 0 && (this.openTime(null, now.timeMs - quietMs, now.timeMs) ?? Infinity) > this.feedLimitMs;
+    let isMissed =
+      this.symbols.size === 0 && (this.openTime(null, now.timeMs - quietMs, now.timeMs) ?? Infinity) > this.feedLimitMs;
     for (const [symbol, own] of this.symbols) {
       const limitMs = this.limitOf(own);
       if (own.warm) this.feedLimitMs = Math.min(this.feedLimitMs, limitMs);
@@ -164,7 +172,11 @@ export class SilenceWatch {
    * For how long its market has been open since its latest return. Its own time runs on from that return.
    * @param leastMs What the other symbols and the clock say that the time is at least.
    */
-  private openSince(symbol: string, { latest, spokeMs, hours, gaps, meanLogGap }: SymbolSpeaker, leastMs: number): number {
+  private openSince(
+    symbol: string,
+    { latest, spokeMs, hours, gaps, meanLogGap }: SymbolSpeaker,
+    leastMs: number,
+  ): number {
     const [fromMs, toMs] = [latest.timeMs, Math.max(latest.timeMs + this.nowMs - spokeMs, leastMs)];
     const isDaily = gaps > 0 && Math.exp(meanLogGap) > DAY_MS / 2;
     // The usual limit of daily data allows for weekends already.

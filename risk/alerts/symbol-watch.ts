@@ -89,11 +89,15 @@ export class SymbolWatch {
 
   checkVolatility(at: Moment, state: Pick<SymbolState, 'volatilityAnnual' | 'leastShare'>): AlertRecord | undefined {
     const [{ volatilityAnnual, leastShare = 1 }, { size, highest, volatility }] = [state, this];
-    return volatility?.condition(leastShare * volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1), at, () => ({
-      value: volatilityAnnual,
-      threshold: highest,
-      text: `has a volatility of ${size(volatilityAnnual)} a year, ${highest < Infinity ? `against a level of ${size(highest)}` : 'and no level now'}`,
-    }));
+    return volatility?.condition(
+      leastShare * volatilityAnnual > highest * (volatility.firing ? CALM_AGAIN : 1),
+      at,
+      () => ({
+        value: volatilityAnnual,
+        threshold: highest,
+        text: `has a volatility of ${size(volatilityAnnual)} a year, ${highest < Infinity ? `against a level of ${size(highest)}` : 'and no level now'}`,
+      }),
+    );
   }
 
   private checkParticles(at: Moment, { ess }: SymbolState): AlertRecord | undefined {

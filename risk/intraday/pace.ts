@@ -12,7 +12,8 @@ const LEAST_REGULAR = 0.7;
 const SAVED = stored('pace', { count: is.number, usualMs: is.number, gapMs: is.number });
 
 /** Weekends and daylight saving leave the time of day much as it was. */
-const isWholeDays = (gapMs: number) => gapMs > DAY_MS / 2 && Math.abs(gapMs - Math.round(gapMs / DAY_MS) * DAY_MS) <= HOUR_MS;
+const isWholeDays = (gapMs: number) =>
+  gapMs > DAY_MS / 2 && Math.abs(gapMs - Math.round(gapMs / DAY_MS) * DAY_MS) <= HOUR_MS;
 const areAlike = (a: number, b: number) => Math.abs(a - b) <= 0.02 * b || (isWholeDays(a) && isWholeDays(b));
 
 /** Finds a regular series that has changed to quite another pace. Trades that come in bursts never count as one. */

@@ -71,7 +71,8 @@ export class Today {
   add({ value, rise, fall, weightMs }: Bar, scale: number): void {
     const { open, rate } = this;
     const square = (value / scale) ** 2 || 0;
-    const ordinary = weightMs > 0 ? Math.min(square, LARGEST_ORDINARY ** 2 * this.level * rate * weightMs || square) : 0;
+    const ordinary =
+      weightMs > 0 ? Math.min(square, LARGEST_ORDINARY ** 2 * this.level * rate * weightMs || square) : 0;
     // The range leaves the night out, as that of a daily bar does.
     if (open.weightMs === 0) open.high = open.low = open.move + (weightMs > 0 ? 0 : value);
     open.move += value;

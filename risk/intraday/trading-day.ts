@@ -118,9 +118,12 @@ export class TradingDay {
     return period;
   }
 
-  /** What `take` will give, if the next return comes at the end of this closure. */
+  /** What `take` will give, if the next return comes at the end of this closure. The law's `scale` is that of its residual. */
   across(closureMs: number, typical: number, openMs: number | undefined): Period {
-    return periodOf(this.lawFor(closureMs).forecast(this.unitAhead(closureMs, typical, openMs)), typical);
+    const law = this.lawFor(closureMs).forecast(this.unitAhead(closureMs, typical, openMs));
+    const period = periodOf(law, typical);
+    law.scale = period.scale * typical;
+    return period;
   }
 
   /** Its scale alone, to within rounding, and much sooner. */

@@ -1,10 +1,12 @@
 // A portfolio's risk and exposure at one moment, in all, by symbol and by child.
 import { is, type Saved } from '../../numerics/saved';
+import type { TestedRisk } from '../forecast';
+import type { HorizonForecasts, TestedHorizon } from '../horizon/horizon-tests';
 import { isFlat } from './account';
+import { forecastsFrom } from './history-horizons';
 import type { Line } from './holdings';
 import { coverOf, type PortfolioRisk, riskOf } from './risk-of';
-import type { ScenarioHistory, Scenarios } from './scenarios';
-import type { SymbolHistory } from './symbol-history';
+import type { Outlook, ScenarioHistory, Scenarios } from './scenarios';
 import { factorsOf, lossesAlone, type Position, SAVED_POSITIONS } from './valuation';
 
 /** By level, with undefined where there is no figure. */
@@ -39,6 +41,22 @@ export interface Appraisal extends Exposure, Omit<PortfolioRisk, 'contributions'
   /** The positions whose risk it holds, and the others that have a value. */
   readonly covered: readonly Position[];
   readonly uncovered: readonly Position[];
+  /** Undefined without horizons, or without `risks`. */
+  readonly ahead: HorizonForecasts | undefined;
+}
+
+/** How a period has fared, and the appraisal for the next. */
+export interface PeriodOutcome {
+  readonly timeMs: number;
+  /** Of the positions that `tested` held. Undefined if there was no forecast. */
+  readonly pnl: number | undefined;
+  readonly actualPnl: number;
+  /** By level, with undefined where there is no figure. */
+  readonly tested: readonly (TestedRisk | undefined)[];
+  readonly ended: readonly TestedHorizon[];
+  /** The symbols that had a return in the period. */
+  readonly current: ReadonlySet<string>;
+  readonly next: Appraisal;
 }
 
 export const SAVED_STANDING = is.fields({
@@ -53,18 +71,12 @@ export function standingOf({ risks, covered, uncovered }: Appraisal): Standing {
   return { risks, covered, uncovered };
 }
 
-/** A history, and the rest that `ScenarioHistory.scenarios` takes. */
-export interface Outlook {
-  readonly history: ScenarioHistory;
-  readonly isSeasoned: boolean;
-  readonly stretchOf: (own: SymbolHistory) => number;
-}
-
 export function appraise(
   lines: readonly Line[],
-  { history, isSeasoned, stretchOf }: Outlook,
-  { levels, children }: { readonly levels: readonly number[]; readonly children: number },
+  outlook: Outlook,
+  shape: { readonly levels: readonly number[]; readonly horizons?: readonly number[]; readonly children: number },
 ): Appraisal {
+  const [{ levels, children }, { history, isSeasoned, stretchOf }] = [shape, outlook];
   const scenarios = history.scenarios(isSeasoned, stretchOf);
   const positions = lines.flatMap(({ position }) => position ?? []);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
@@ -100,6 +112,7 @@ export function appraise(
       contributions: contributionsOf(own),
     };
   });
+  const covered = positions.filter((position) => shares.get(position));
   return {
     scenarios: risk.scenarios,
     risks: risk.risks,
@@ -110,7 +123,8 @@ export function appraise(
       const own = byChild?.get(child) ?? [];
       return { ...exposureOf(groupsOf(own, ({ symbol }) => symbol)), contributions: contributionsOf(own) };
     }),
-    covered: positions.filter((position) => shares.get(position)),
+    covered,
+    ahead: risk.risks.some(Boolean) ? forecastsFrom(outlook, covered, shape) : undefined,
     uncovered: positions.filter((position) => !shares.get(position)),
   };
 }

@@ -1,12 +1,12 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import type { TestedRisk } from '../forecast';
+import { HorizonTests } from '../horizon/horizon-tests';
 import { DAY_MS } from '../intraday/trading-clock';
-import { type Appraisal, appraise, type Outlook, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import { type Appraisal, appraise, type PeriodOutcome, SAVED_STANDING, type Standing, standingOf } from './appraisal';
 import type { DayScenarios } from './day-scenarios';
 import type { Holdings } from './holdings';
 import type { Mark } from './mark';
 import { riskOf } from './risk-of';
-import type { ScenarioHistory } from './scenarios';
+import type { Outlook, ScenarioHistory } from './scenarios';
 import { factorsOf, profitOf } from './valuation';
 
 /** The most days in a row on which all of a portfolio's markets may be shut. */
@@ -17,7 +17,9 @@ type Session = Saved<typeof SESSION>;
 
 /** A portfolio's trading days, and those of its symbols. */
 export interface BookDays {
-  readonly hasCalendar: boolean;
+  /** Its calendar's sessions in a year, if it has one. */
+  readonly perYear: number | undefined;
+  perYearOf(latest: Mark): number;
   /** These three are as in `Days`. */
   sessionAt(timeMs: number, beforeMs: number, closedDayMs: number): Session;
   sessionFrom(dayMs: number): Session;
@@ -26,22 +28,8 @@ export interface BookDays {
   daysBetween(latest: Mark, after: Session, to: Session): number;
 }
 
-/** The day so far, or the whole of it. */
-export interface DayOutcome {
-  /** Of the positions that `tested` held. Undefined if there was no forecast. */
-  readonly pnl: number | undefined;
-  readonly actualPnl: number;
-  readonly tested: readonly (TestedRisk | undefined)[];
-  /** For the day from now. */
-  readonly next: Appraisal;
-}
-
-export interface ClosedDay extends DayOutcome {
-  /** What its record is dated at. */
-  readonly closeMs: number;
-  /** The symbols that had a return in it, and what each moved by. */
-  readonly current: ReadonlySet<string>;
-}
+/** The day so far. Its `next` is for the day from now. */
+export type DayOutcome = Pick<PeriodOutcome, 'pnl' | 'actualPnl' | 'tested' | 'next'>;
 
 const STATE = is.fields({
   /** Of the period after which it stood so. */
@@ -49,22 +37,39 @@ const STATE = is.fields({
   /** The session that closed last, and the time up to which trades were of it. */
   closed: is.optional(SESSION),
   heldMs: is.number,
+  /** What its record is dated at. */
+  datedMs: is.number,
   /** Until it has had a period of its own, it is only the one that is expected. */
   session: is.optional(SESSION),
   has: is.oneOf(['nothing', 'rows', 'bars']),
-  /** Since the close, in the order of the standing forecast's factors. */
+  /** Since the close, in the order of the opening's factors. */
   moves: is.numbers,
   actualPnl: is.number,
 });
-type State = Saved<typeof STATE> & { readonly standing: Standing };
+/** The forecast made at the last close, and the symbols whose moves it and those of earlier horizons need. */
+const OPENING = is.both(SAVED_STANDING, is.fields({ factors: is.list(is.text) }));
+type State = Saved<typeof STATE> & { readonly standing: Saved<typeof OPENING> };
 
 const PLACED = is.both(STATE, is.fields({ standing: is.number }));
 /** A day's states share their forecast, which is stored once and named by its place. */
-const SAVED = stored('day', { standings: is.list(SAVED_STANDING), past: is.list(PLACED), state: PLACED, quietMs: is.number });
+const SAVED = stored('day', {
+  standings: is.list(OPENING),
+  horizonTests: is.nested,
+  past: is.list(PLACED),
+  state: PLACED,
+  quietMs: is.number,
+});
 
 const FIRST: State = {
-  ...{ latestMs: -Infinity, closed: undefined, heldMs: -Infinity, session: undefined, has: 'nothing' },
-  ...{ moves: [], actualPnl: 0, standing: { risks: [], covered: [], uncovered: [] } },
+  ...{
+    latestMs: -Infinity,
+    closed: undefined,
+    heldMs: -Infinity,
+    datedMs: -Infinity,
+    session: undefined,
+    has: 'nothing',
+  },
+  ...{ moves: [], actualPnl: 0, standing: { risks: [], covered: [], uncovered: [], factors: [] } },
 };
 
 /** Adds a portfolio's periods up to days, from close to close, and holds each day to the forecast made before it. */
@@ -75,17 +80,26 @@ export class BookDay {
   private state = FIRST;
   /** As it stood after each of the latest periods. */
   private past: State[] = [];
+  private readonly horizonTests: HorizonTests;
 
   constructor(
     private readonly days: BookDays,
     private readonly holdings: Holdings,
     readonly scenarios: DayScenarios,
-    private readonly shape: { readonly levels: readonly number[]; readonly children: number; readonly frames: number },
-  ) {}
+    private readonly shape: {
+      readonly levels: readonly number[];
+      readonly horizons?: readonly number[];
+      readonly children: number;
+      readonly frames: number;
+    },
+  ) {
+    const { levels, horizons = [], frames } = shape;
+    this.horizonTests = new HorizonTests({ levels, horizons, every: 1, reach: frames });
+  }
 
   /** The symbols whose moves the day's profit needs, although they may have been sold since. */
-  get factors(): string[] {
-    return factorsIn(this.state.standing);
+  get factors(): readonly string[] {
+    return this.state.standing.factors;
   }
 
   /** When the open session is over, or Infinity. A row has the whole of its date, whatever the time on it. */
@@ -116,19 +130,25 @@ export class BookDay {
     }
     // It is not the day that was expected, so it may hold more or less of each market's trading.
     const outlook = this.scenarios.outlook(history, (latest) => this.days.daysBetween(latest, closed, session));
-    const { risks } = riskOf(outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf), standing.covered, this.shape.levels);
+    const { risks } = riskOf(
+      outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf),
+      standing.covered,
+      this.shape.levels,
+    );
     this.state = { ...state, session, has, standing: { ...standing, risks } };
   }
 
   /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
   add(history: ScenarioHistory, actualPnl: number, sign = 1): void {
     const { state } = this;
-    const moves = this.factors.map((symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0));
+    const moves = this.factors.map(
+      (symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0),
+    );
     this.state = { ...state, moves, actualPnl: state.actualPnl + sign * actualPnl };
   }
 
   /** For when a period has closed. Gives the day so far, and the whole day if the period was its last. */
-  after(timeMs: number, history: ScenarioHistory, isRow: boolean): { today?: DayOutcome; closed?: ClosedDay } {
+  after(timeMs: number, history: ScenarioHistory, isRow: boolean): { today?: DayOutcome; closed?: PeriodOutcome } {
     this.state = { ...this.state, latestMs: timeMs };
     const closed = this.isComplete(history) ? this.close(timeMs, history) : undefined;
     const today = isRow ? undefined : (closed ?? { ...this.soFar(history), next: this.appraise(timeMs, history) });
@@ -138,27 +158,35 @@ export class BookDay {
   }
 
   /** Ends the open session with the positions of a time. */
-  close(heldMs: number, history: ScenarioHistory): ClosedDay {
-    const { latestMs, heldMs: sinceMs } = this.state;
-    const [closed, soFar] = [this.state.session as Session, this.soFar(history)];
-    const traded = [...history.symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
-    const session = this.sessionAfter(closed, history);
-    this.state = { ...FIRST, latestMs, closed, heldMs, session };
-    const next = this.appraise(heldMs, history, sinceMs);
-    this.state = { ...this.state, standing: standingOf(next) };
-    const current = new Set(traded.map(({ symbol }) => symbol));
-    return { ...soFar, next, current, closeMs: this.days.timeOf(closed, latestMs) };
+  close(heldMs: number, history: ScenarioHistory): PeriodOutcome {
+    const { latestMs, heldMs: sinceMs, moves } = this.state;
+    const [closed, soFar, { symbols }] = [this.state.session as Session, this.soFar(history), history];
+    const moveOf = (symbol: string, i: number) =>
+      [
+        symbol,
+        { move: moves[i] ?? 0, isChange: symbols.get(symbol)?.isChange ?? false, scale: 1, spansClosure: false },
+      ] as const;
+    const [whole, timeMs] = [new Map(this.factors.map(moveOf)), this.days.timeOf(closed, latestMs)];
+    this.state = { ...FIRST, latestMs, closed, heldMs, datedMs: timeMs, session: this.sessionAfter(closed, history) };
+    const next = appraise(this.holdings.linesAt(heldMs, sinceMs, history), this.outlookAt(heldMs, history), this.shape);
+    const ended = this.horizonTests.add(timeMs, whole, next.ahead && { ...next.ahead, expected: undefined });
+    const factors = [...new Set([...next.covered.flatMap(factorsOf), ...this.horizonTests.factors])];
+    this.state = { ...this.state, standing: { ...standingOf(next), factors } };
+    const traded = [...symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
+    return { timeMs, ...soFar, ended, next, current: new Set(traded.map(({ symbol }) => symbol)) };
   }
 
-  /** The one-day risk of what is held at a time. A position that has been flat since `sinceMs` is left out. */
-  appraise(timeMs: number, history: ScenarioHistory, sinceMs = this.state.latestMs): Appraisal {
-    return appraise(this.holdings.linesAt(timeMs, sinceMs, history), this.outlookAt(timeMs, history), this.shape);
+  /** The one-day risk of what is held at a time. */
+  appraise(timeMs: number, history: ScenarioHistory): Appraisal {
+    const lines = this.holdings.linesAt(timeMs, this.state.latestMs, history);
+    return appraise(lines, this.outlookAt(timeMs, history), { ...this.shape, horizons: [] });
   }
 
   /** Goes back to just after the period of this time, or before the close that followed it. */
   rewind(timeMs: number): void {
     this.past = this.past.filter(({ latestMs }) => latestMs <= timeMs);
     this.state = this.past.at(-1) ?? FIRST;
+    this.horizonTests.cutBackTo(this.state.datedMs);
   }
 
   /** Takes back a close that came after the latest period, at or after a time. */
@@ -170,12 +198,19 @@ export class BookDay {
   save(): Saved<typeof SAVED> {
     const standings = [...new Set([...this.past, this.state].map(({ standing }) => standing))];
     const placed = (state: State) => ({ ...state, standing: standings.indexOf(state.standing) });
-    return { standings, past: this.past.map(placed), state: placed(this.state), quietMs: this.quietMs };
+    return {
+      standings,
+      horizonTests: this.horizonTests.save(),
+      past: this.past.map(placed),
+      state: placed(this.state),
+      quietMs: this.quietMs,
+    };
   }
 
-  restore(saved: unknown, today: (standing: Standing) => Standing): void {
-    const { standings, past, state, quietMs } = SAVED(saved);
-    const all = standings.map(today);
+  restore(saved: unknown, atLevels: (standing: Standing) => Standing): void {
+    const { standings, horizonTests, past, state, quietMs } = SAVED(saved);
+    const all = standings.map((own) => ({ ...own, ...atLevels(own) }));
+    this.horizonTests.restore(horizonTests);
     const whole = (own: Saved<typeof PLACED>): State => ({ ...own, standing: all[own.standing] });
     [this.past, this.state, this.quietMs] = [past.map(whole), whole(state), quietMs];
   }
@@ -186,7 +221,9 @@ export class BookDay {
     const closedDayMs = state.closed?.dayMs ?? -Infinity;
     const dayMs = marks.reduce((most, { more }) => Math.max(most, more?.today?.rowMs ?? Infinity), -Infinity);
     const isRow = dayMs < Infinity;
-    const session = isRow ? days.sessionFrom(Math.max(dayMs, closedDayMs + DAY_MS)) : days.sessionAt(timeMs, state.latestMs, closedDayMs);
+    const session = isRow
+      ? days.sessionFrom(Math.max(dayMs, closedDayMs + DAY_MS))
+      : days.sessionAt(timeMs, state.latestMs, closedDayMs);
     return { session, isRow, isOwn: isRow ? session.dayMs === dayMs : timeMs >= session.openMs };
   }
 
@@ -194,7 +231,8 @@ export class BookDay {
   private isComplete({ symbols }: ScenarioHistory): boolean {
     const { session, has, latestMs, closed } = this.state;
     if (!session || has === 'nothing') return false;
-    if (has === 'bars' && (latestMs >= session.closeMs || this.days.hasCalendar)) return latestMs >= session.closeMs;
+    if (has === 'bars' && (latestMs >= session.closeMs || this.days.perYear !== undefined))
+      return latestMs >= session.closeMs;
     const marks = [...symbols.values()].flatMap(({ latest, isTrading }) => (latest && isTrading ? latest : []));
     const isDone = (latest: Mark) =>
       (latest.more?.today?.closedDayMs ?? -Infinity) >= session.dayMs ||
@@ -206,9 +244,14 @@ export class BookDay {
     const { standing, moves, actualPnl } = this.state;
     const bySymbol = new Map(this.factors.map((symbol, i) => [symbol, moves[i] ?? 0]));
     const moveOf = (symbol: string) => bySymbol.get(symbol) ?? 0;
-    const pnl = standing.covered.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0);
+    const pnl = standing.covered.reduce(
+      (sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false),
+      0,
+    );
     const hasRisk = standing.covered.length > 0 && standing.risks.some((risk) => risk && risk.es !== 0);
-    const tested = hasRisk ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var }) : [];
+    const tested = hasRisk
+      ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var })
+      : [];
     return { pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested };
   }
 
@@ -226,17 +269,15 @@ export class BookDay {
     const [{ closed, session, has }, { days }] = [this.state, this];
     if (!session) return this.scenarios.outlook(history, () => 1);
     const inThis = (latest: Mark) => (closed ? days.daysBetween(latest, closed, session) : 1);
-    if (has === 'nothing') return this.scenarios.outlook(history, inThis);
+    if (has === 'nothing') {
+      const marks = [...history.symbols.values()].flatMap(({ latest }) => latest ?? []);
+      const perYear = days.perYear ?? marks.reduce((most, latest) => Math.max(most, days.perYearOf(latest)), 0);
+      return this.scenarios.outlook(history, (latest, count) =>
+        count > 1 ? days.perYearOf(latest) / perYear : inThis(latest),
+      );
+    }
     const next = this.sessionAfter(session, history);
     const rest = (latest: Mark) => (timeMs < session.closeMs ? Math.min(inThis(latest), 1) : 0);
     return this.scenarios.outlook(history, (latest) => Math.max(rest(latest), days.daysBetween(latest, session, next)));
   }
-}
-
-const FACTORS = new WeakMap<Standing['covered'], string[]>();
-
-function factorsIn({ covered }: Standing): string[] {
-  let factors = FACTORS.get(covered);
-  if (!factors) FACTORS.set(covered, (factors = [...new Set(covered.flatMap(factorsOf))]));
-  return factors;
 }

@@ -14,10 +14,14 @@ export function stretchesAfter(timeMs: number, { symbols }: ScenarioHistory, per
     if (shut && own.isShutAt(timeMs)) opensMs = Math.min(opensMs, shut.toMs);
     else isAnyOpen ||= own.isTrading;
   }
-  const nextMs = Math.max(Math.min(opensMs, isAnyOpen ? timeMs + shortestMs : Infinity), (periodOf(timeMs) + 1) * periodMs);
-  return (own: SymbolHistory): number => {
+  const nextMs = Math.max(
+    Math.min(opensMs, isAnyOpen ? timeMs + shortestMs : Infinity),
+    (periodOf(timeMs) + 1) * periodMs,
+  );
+  return (own: SymbolHistory, periods = 1): number => {
     const shut = own.latest?.more?.shut;
     if (!shut || !own.isShutAt(timeMs)) return 1;
+    if (periods > 1) return Number(shut.toMs <= nextMs + (periods - 1) * Math.max(shortestMs, periodMs));
     // Stamps of daily data differ by some hours from one market to another.
     if (periodOf(shut.toMs) > periodOf(nextMs) && shut.toMs - nextMs > shut.barMs / 2) return 0;
     return spansNights ? 1 : shut.stretch;

@@ -195,7 +195,11 @@ export class Holdings {
 
 /** Since the last period closed. */
 export function profitIn({ symbols }: ScenarioHistory, position: Position): number {
-  return profitOf(position, (symbol) => symbols.get(symbol)?.move ?? 0, symbols.get(position.symbol)?.isChange ?? false);
+  return profitOf(
+    position,
+    (symbol) => symbols.get(symbol)?.move ?? 0,
+    symbols.get(position.symbol)?.isChange ?? false,
+  );
 }
 
 function moveOf({ symbols }: ScenarioHistory, rates: readonly Rate[]): number {

@@ -1,4 +1,5 @@
 import { is, type Shape } from '../../numerics/saved';
+import { type HorizonRatios, SAVED_RATIOS } from '../horizon/ratios';
 import type { Gap, PeriodScales } from '../intraday/trading-day';
 
 /** All that a portfolio needs of one symbol's return. It is the same whoever holds the symbol, and on whichever side. */
@@ -23,6 +24,7 @@ export interface Mark {
 export interface MarkExtras {
   readonly shut?: Shut | undefined;
   readonly today?: MarkDay | undefined;
+  readonly ratios?: HorizonRatios | undefined;
 }
 
 /** With a one-day forecast. */
@@ -100,6 +102,7 @@ export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
 
 export const SAVED_EXTRAS: Shape<MarkExtras> = is.some({
   shut: is.each(['fromMs', 'toMs', 'barMs', 'stretch'], is.number),
+  ratios: SAVED_RATIOS,
   today: is.fields({
     rowMs: is.nullable(is.number),
     closed: is.list((value): Mark => SAVED_MARK(value)),

@@ -1,18 +1,20 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import type { TailRisk, TestedRisk } from '../forecast';
+import type { TailRisk } from '../forecast';
+import { HorizonTests } from '../horizon/horizon-tests';
 import { NIGHT_MS } from '../intraday/trading-clock';
-import { type Appraisal, appraise, type Outlook, SAVED_STANDING, type Standing, standingOf } from './appraisal';
-import { BookDay, type BookDays, type ClosedDay, type DayOutcome } from './book-day';
+import { type Appraisal, appraise, type PeriodOutcome, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import { BookDay, type BookDays, type DayOutcome } from './book-day';
 import { stretchesAfter } from './closures';
 import { DayScenarios } from './day-scenarios';
 import { Frames } from './frames';
+import { movesIn } from './history-horizons';
 import { type Holdings, profitIn, type StrayFill } from './holdings';
 import { isRow, type Mark } from './mark';
 import { BEAT, type Market } from './market';
 import { Periods, type Timing } from './periods';
 import { riskOf } from './risk-of';
 import { Roster } from './roster';
-import { FEWEST_SCENARIOS, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
+import { FEWEST_SCENARIOS, type Outlook, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
 import { HALT, type SymbolHistory } from './symbol-history';
 import type { Need } from './tape';
 import { factorsOf, type Position } from './valuation';
@@ -22,23 +24,11 @@ const MOST_REDONE = 3;
 /** Of live time after a close, for the last bars to be closed and to come. */
 const CLOSE_GRACE_MS = 8000;
 
-export interface PeriodOutcome {
-  readonly timeMs: number;
-  /** Of the positions that `tested` held. Undefined if there was no forecast. */
-  readonly pnl: number | undefined;
-  readonly actualPnl: number;
-  /** By level, with undefined where there is no figure. */
-  readonly tested: readonly (TestedRisk | undefined)[];
-  /** The symbols that had a return in the period. */
-  readonly current: ReadonlySet<string>;
-  readonly next: Appraisal;
-  readonly today: DayOutcome | undefined;
-}
-
 /** It is told in order of time, except that `undo` takes back all that it was told from a time on. */
 export interface PortfolioListener {
-  period(outcome: PeriodOutcome): void;
-  day(timeMs: number, closed: ClosedDay): void;
+  period(outcome: PeriodOutcome, today: DayOutcome | undefined): void;
+  /** The outcome's own time is what it is dated at. */
+  day(timeMs: number, outcome: PeriodOutcome): void;
   /** @param today The one-day risk, if there is such a forecast. */
   revaluation(timeMs: number, next: Appraisal, today: Appraisal | undefined): void;
   undo(fromMs: number): void;
@@ -52,6 +42,7 @@ export type Lull = { readonly elapsedMs: number } | { readonly reachedMs: number
 
 export interface PortfolioShape extends Timing {
   readonly levels: readonly number[];
+  readonly horizons?: readonly number[];
   readonly children: number;
   /** How many periods it can go back. */
   readonly frames: number;
@@ -70,6 +61,7 @@ const SAVED = stored('portfolio', {
   history: is.nested,
   periods: is.nested,
   day: is.nested,
+  horizonTests: is.nested,
 });
 
 /**
@@ -86,6 +78,7 @@ export class Portfolio {
   private readonly frames: Frames;
   private readonly roster: Roster;
   private readonly day: BookDay | undefined;
+  private readonly horizonTests: HorizonTests;
   /** The latest time that a live source has called the present. */
   private presentMs = -Infinity;
   /** The forecast that the open period is to be tested against. */
@@ -107,7 +100,8 @@ export class Portfolio {
     private readonly market: Market,
     private readonly listener: PortfolioListener,
   ) {
-    const { periodMs = 1, levels, frames, days } = shape;
+    const { periodMs = 1, levels, horizons = [], frames, days } = shape;
+    this.horizonTests = new HorizonTests({ levels, horizons, every: 1, reach: frames });
     const spansNights = periodMs >= NIGHT_MS;
     this.frames = new Frames(market, { frames, window: windowFor(levels), spansNights });
     this.periods = new Periods(shape, {
@@ -148,10 +142,10 @@ export class Portfolio {
   /** Takes the config as if it had held since the latest period. It cannot go back past that, since it did not. */
   takeUp(): void {
     const { roster, frames, timeMs } = this;
-    const factors = this.withDay(this.factorsFrom(timeMs, timeMs));
+    const factors = this.factorsFrom(timeMs, timeMs);
     for (const symbol of factors) if (!this.periods.has(symbol)) roster.join(symbol);
     frames.history = roster.historyWith(factors);
-    roster.keepOnly(factors, timeMs);
+    roster.keepOnly(this.withTested(factors), timeMs);
     this.standing = standingOf(this.appraise(timeMs));
     frames.clear();
     // A frame is of the moment at which a period closed.
@@ -239,12 +233,14 @@ export class Portfolio {
       history: this.frames.save(),
       periods: this.periods.save(),
       day: this.day?.save(),
+      horizonTests: this.horizonTests.save(),
     };
   }
 
   /** @param byLevel Puts a list in the order of today's levels. */
   restore(saved: unknown, byLevel: <T>(list: readonly T[]) => (T | undefined)[]): void {
-    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, day } = SAVED(saved);
+    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, day, horizonTests } =
+      SAVED(saved);
     this.presentMs = presentMs;
     [this.timeMs, this.revaluedMs, this.due, this.isStale] = [timeMs, revaluedMs, due, isStale];
     this.changed = { fromMs: changed.fromMs, symbols: new Set(changed.symbols) };
@@ -253,6 +249,7 @@ export class Portfolio {
     if (day !== undefined) this.day?.restore(day, atLevels);
     this.frames.restore(history);
     this.periods.restore(periods);
+    this.horizonTests.restore(horizonTests);
   }
 
   private get history(): ScenarioHistory {
@@ -272,10 +269,9 @@ export class Portfolio {
     return factors;
   }
 
-  /** Adds those that were held at the last close. */
-  private withDay(factors: Set<string>): Set<string> {
-    for (const symbol of this.day?.factors ?? []) if (!this.market.isRetired(symbol, this.timeMs)) factors.add(symbol);
-    return factors;
+  /** With those of the forecasts for a day or a horizon that have yet to be tested, although they may have been sold. */
+  private withTested(factors: ReadonlySet<string>): Set<string> {
+    return new Set([...factors, ...this.horizonTests.factors, ...(this.day?.factors ?? [])]);
   }
 
   private isShut(symbol: string, timeMs: number): boolean {
@@ -286,7 +282,7 @@ export class Portfolio {
   /** Returns false if a symbol has joined, which the period may have to wait for. */
   private open(timeMs: number, marks: readonly Mark[]): boolean {
     const { periods, roster, standing, day } = this;
-    const factors = this.withDay(this.factorsFrom(this.timeMs, timeMs));
+    const factors = this.factorsFrom(this.timeMs, timeMs);
     for (const position of [...standing.covered, ...standing.uncovered])
       for (const symbol of factorsOf(position)) factors.add(symbol);
     const newcomers = [...factors].filter((symbol) => !periods.has(symbol));
@@ -309,20 +305,24 @@ export class Portfolio {
     const current = new Set([...history.symbols.values()].filter((own) => own.current).map(({ symbol }) => symbol));
     const { pnl, actualPnl } = this.profitsUpTo(timeMs, history);
     for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
-    const tested = this.testedRisks(timeMs).map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var });
+    const tested = this.testedRisks(timeMs).map(
+      (risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var },
+    );
+    const moves = this.shape.horizons?.length && !isOfRows ? movesIn(history) : undefined;
     day?.add(history, actualPnl);
     history.close(timeMs, period);
     this.roster.refresh();
     const next = this.appraise(timeMs, history, timeMs);
+    const ended = moves ? this.horizonTests.add(timeMs, moves, next.ahead) : [];
     const { today, closed } = day?.after(timeMs, history, isOfRows) ?? {};
-    if (!isOfRows)
-      listener.period({ timeMs, pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested, current, next, today });
+    const known = standing.risks.length > 0 ? pnl : undefined;
+    if (!isOfRows) listener.period({ timeMs, pnl: known, actualPnl, tested, ended, current, next }, today);
     if (closed) listener.day(timeMs, closed);
     if (this.nextRevaluationMs() <= timeMs)
       listener.revaluation(timeMs, next, (today ?? closed)?.next ?? day?.appraise(timeMs, history));
     this.timeMs = this.revaluedMs = timeMs;
     [this.standing, this.isStale] = [standingOf(next), false];
-    this.roster.keepOnly(this.withDay(holdings.factorsAt(timeMs)), timeMs);
+    this.roster.keepOnly(this.withTested(holdings.factorsAt(timeMs)), timeMs);
     this.frames.keep(timeMs);
   }
 
@@ -338,7 +338,8 @@ export class Portfolio {
   private endDayAfter(lull: Lull): void {
     const { day, periods } = this;
     if (!day) return;
-    const reachedMs = 'reachedMs' in lull ? lull.reachedMs : this.timeMs + (day.quietMs += lull.elapsedMs) - CLOSE_GRACE_MS;
+    const reachedMs =
+      'reachedMs' in lull ? lull.reachedMs : this.timeMs + (day.quietMs += lull.elapsedMs) - CLOSE_GRACE_MS;
     const isOver = day.endMs <= reachedMs || (day.hasOnlyRows && 'reachedMs' in lull);
     if (isOver && !periods.waitsUpTo(day.endMs)) this.endDay(day, day.endMs);
   }
@@ -360,7 +361,8 @@ export class Portfolio {
     const { history, standing } = this;
     const factors = standing.covered.flatMap(factorsOf).flatMap((symbol) => history.symbols.get(symbol) ?? []);
     const stretchOf = (own: SymbolHistory) => own.stretchUpTo(timeMs);
-    if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0))) return [];
+    if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0)))
+      return [];
     // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
     return this.closing.wasShut || factors.some((own) => stretchOf(own) !== 1)
       ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), stretchOf), standing.covered, this.shape.levels).risks
@@ -427,6 +429,7 @@ export class Portfolio {
       const dayMs = this.day ? Math.max(Math.min(this.day.endMs, frame.nextMs - 1), frame.timeMs + 1) : Infinity;
       this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs, dayMs));
       this.timeMs = frame.timeMs;
+      this.horizonTests.cutBackTo(frame.timeMs);
       roster.refill(frame.timeMs);
     } else {
       for (const symbol of symbols) roster.mend(symbol, fromMs);

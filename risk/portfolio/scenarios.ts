@@ -104,3 +104,11 @@ export class ScenarioHistory {
     return { end, symbols, standIns };
   }
 }
+
+/** A history, and the rest that its `scenarios` takes. */
+export interface Outlook {
+  readonly history: ScenarioHistory;
+  readonly isSeasoned: boolean;
+  /** Over several periods, it is the stretch of the forecast that the symbol's own horizon is measured against. */
+  readonly stretchOf: (own: SymbolHistory, periods?: number) => number;
+}

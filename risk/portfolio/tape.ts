@@ -225,7 +225,16 @@ export class Tape {
       periods: periods.subarray(0, length),
       sums: sums.subarray(0, length),
     }));
-    return { recent: this.recent.save(), days: this.days?.save(), returns, zerosInRow, scale, warmingUp, settledMs: timeMs, rows };
+    return {
+      recent: this.recent.save(),
+      days: this.days?.save(),
+      returns,
+      zerosInRow,
+      scale,
+      warmingUp,
+      settledMs: timeMs,
+      rows,
+    };
   }
 
   restore(saved: unknown): void {

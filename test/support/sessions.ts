@@ -38,7 +38,8 @@ export class Walk {
     const shock = Math.sqrt(share) * common + Math.sqrt(1 - share) * random.normal();
     const level = this.daySd * Math.exp((this.parts[0] + this.parts[1]) / 2);
     // A night has Student's t with 4 degrees of freedom.
-    const night = bar > 0 ? 0 : (Math.sqrt(NIGHT_SHARE) * shock) / Math.sqrt(-Math.log(random.uniform() * random.uniform()));
+    const night =
+      bar > 0 ? 0 : (Math.sqrt(NIGHT_SHARE) * shock) / Math.sqrt(-Math.log(random.uniform() * random.uniform()));
     PARTS.forEach(({ sd, halfLife, rho }, i) => {
       const kept = 0.5 ** (1 / (halfLife * this.bars));
       const news = rho * shock + Math.sqrt(1 - rho * rho) * random.normal();
@@ -66,9 +67,22 @@ export const randomOf = (seed, name) => new QuickRandom(new RandomStream(seed, n
  * bar also has its `bar` within the session, and the true `parts` after it.
  * @param common The share of each variance that the symbols have in common.
  */
-export function sessionsOf({ history = 0, sessions, symbols = ['A'], barMinutes = 30, seed = 1, from = '2020-01-02', common = 0 }) {
+export function sessionsOf({
+  history = 0,
+  sessions,
+  symbols = ['A'],
+  barMinutes = 30,
+  seed = 1,
+  from = '2020-01-02',
+  common = 0,
+}) {
   const [calendar, market] = [calendarNamed('XNYS'), randomOf(seed, 'market')];
-  const all = symbols.map((symbol) => ({ symbol, walk: new Walk(barMinutes), random: randomOf(seed, symbol), price: 100 }));
+  const all = symbols.map((symbol) => ({
+    symbol,
+    walk: new Walk(barMinutes),
+    random: randomOf(seed, symbol),
+    price: 100,
+  }));
   const [rows, bars, closes] = [[], [], []];
   let session = calendar.sessionAt(Date.parse(from) - DAY / 24);
   for (let day = 0; day < history + sessions; day++, session = calendar.sessionAt(session.closeMs + 1)) {

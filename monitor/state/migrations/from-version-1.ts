@@ -63,7 +63,7 @@ interface Forecasts extends Data {
 function forecasts({ intraday = NO_INTRADAY, ...old }: Forecasts) {
   const { forecaster } = old;
   return {
-    ...withKeys(old, 'latestMs'),
+    ...withKeys(old, 'latestMs', 'hours', 'standIn'),
     ...intraday,
     day: { ...intraday.day, closures: intraday.day.closures.map(([kind, law]) => ({ kind, law })) },
     forecaster: forecaster.pool ? { pool: pool(forecaster.pool) } : forecaster,
@@ -127,15 +127,26 @@ interface SavedSymbol {
   readonly reporter: Uint8Array | undefined;
 }
 
+interface Reporter extends Data {
+  readonly returns: number;
+  readonly times: readonly string[];
+  readonly frequency: Data;
+  readonly watch?: Data;
+  readonly touches?: Data;
+}
+
 function symbolState(old: SavedSymbol, levels: unknown) {
   if (!old.forecasts && !old.reporter) return undefined;
   const shard = decode(old.forecasts as Uint8Array) as { readonly forecasts: Forecasts; readonly filter?: Filter };
-  const reporter = decode(old.reporter as Uint8Array) as Data & { readonly frequency: Data; readonly touches?: Data };
-  const touches = reporter.touches && withKeys(reporter.touches, 'reachedBelow', 'reachedAbove');
+  const { watch, touches: stops, ...rest } = decode(old.reporter as Uint8Array) as Reporter;
+  const { returns, times } = rest;
+  const touches = stops && withKeys(stops, 'reachedBelow', 'reachedAbove');
   return encode({
     forecasts: forecasts(shard.forecasts),
     filter: shard.filter && filter(shard.filter),
-    reporter: { ...reporter, touches, frequency: frequency(reporter.frequency), levels, given: [] },
+    reporter: { ...withKeys(rest, 'horizons'), frequency: frequency(rest.frequency), levels },
+    alerts: { returns, timeMs: Date.parse(times[(returns - 1) % times.length]), given: [], watch, touches },
+    day: undefined,
   });
 }
 

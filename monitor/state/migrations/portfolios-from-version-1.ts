@@ -71,6 +71,8 @@ function book({ reporter, portfolio, ...old }: Book) {
         presentMs: -Infinity,
         due: [],
         isStale: false,
+        horizonTests: undefined,
+        day: undefined,
         changed: { fromMs: Infinity, symbols: [] },
       },
       standing: { risks: standing, covered: held(true), uncovered: held(false) },
@@ -79,6 +81,7 @@ function book({ reporter, portfolio, ...old }: Book) {
     },
     watch: {
       coverages: coverages.map((window) => ({ level: undefined, window })),
+      dayCoverages: [],
       alarms: watch && {
         ...watch,
         limit: limitAlarms(watch.limit),

@@ -1,85 +1,76 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Notices, openEngine } from '../../../filter/backends';
-import type { Bank } from '../../../filter/bank';
-import { GENERAL_MODELS } from '../../../filter/catalogue';
-import type { Engine } from '../../../filter/engine';
-import { isFamily } from '../../../filter/family';
-import { FilterBank, shapeOf } from '../../../filter/filter-bank';
-import { GeneralBank } from '../../../filter/general/general-bank';
-import type { Observation } from '../../../ingest/return-series';
+import type { Notices } from '../../../filter/backends';
+import type { Lull, Observation } from '../../../ingest/return-series';
 import { is, stored } from '../../../numerics/saved';
+import type { Issue } from '../../revision';
+import { SettingsError } from '../../settings/schema';
 import type { Settings } from '../../settings/settings';
 import { decode, encode } from '../encoding';
-import { SymbolForecasts } from '../symbol-forecasts';
-import { type SymbolOutput, SymbolReporter } from '../symbol-reporter';
+import { SymbolAlerts } from '../symbol-alerts';
+import type { SymbolOutput } from '../symbol-reporter';
+import { DayLane, toldIn } from './day-lane';
+import { Lane, SAVED_LANE } from './lane';
 
-/** After this much computing, timers and sockets get a turn: heartbeats and writes depend on it. */
-const LONGEST_TURN_MS = 10;
-/** Symbols times particles in one step of a CPU engine. Little of a step's garbage then lives to be copied. */
-const LARGEST_CPU_STEP = 2 ** 15;
-
-const SAVED = stored('state', { forecasts: is.nested, filter: is.nested, reporter: is.nested });
-
-/** What is kept for a symbol beside its filter. */
-interface Held {
-  readonly forecasts: SymbolForecasts;
-  reporter: SymbolReporter;
-}
-
-interface Opened {
-  /** Only the log-variance family has one. */
-  readonly engine?: Engine;
-  readonly filters: Bank;
-}
+/** A symbol that has had only rows of daily history has no forecasts of its own periods. */
+const SAVED = is.both(SAVED_LANE, stored('state', { alerts: is.nested, day: is.nested }));
+const NO_LANE = { forecasts: undefined, filter: undefined, reporter: undefined };
 
 /** Some of the symbols, on this thread or another. */
 export type Shard = Pick<LocalShard, 'assess' | 'save' | 'replace' | 'reconfigure' | 'close'>;
 
-/** The reporter in a symbol's encoded state. */
-export function reporterIn(saved: Uint8Array, settings: Settings, symbol: string): SymbolReporter {
-  const reporter = new SymbolReporter(settings, symbol);
-  reporter.restore(SAVED(decode(saved)).reporter);
-  return reporter;
+/** A return, or news that a symbol's time has gone by without one. */
+export type ShardInput = Observation | Lull;
+
+/** The alerts in a symbol's encoded state, and what its open day has been said to close with. */
+export function alertsIn(
+  saved: Uint8Array,
+  settings: Settings,
+  symbol: string,
+): { alerts: SymbolAlerts; told: readonly Issue[] } {
+  const { alerts, day } = SAVED(decode(saved));
+  return { alerts: new SymbolAlerts(settings, symbol).restore(alerts), told: toldIn(day) };
 }
 
 /** Filters, forecasts and alerts on the calling thread. Calls take effect in the order they are made. */
 export class LocalShard {
-  private opened: Promise<Opened> | undefined;
-  private readonly symbols = new Map<string, Held>();
-  /** Calls that are waiting follow each other with no turn between, so this outlasts one. */
-  private turnStartMs = performance.now();
+  private readonly periods: Lane;
+  private readonly days: DayLane | undefined;
+  private readonly alerts = new Map<string, SymbolAlerts>();
   private previous: Promise<unknown> = Promise.resolve();
 
   constructor(
     private settings: Settings,
-    private readonly notices: Notices,
-  ) {}
-
-  /** Opens the engine, the first time. `auto` chooses it for that many symbols in a step, and keeps to its choice. */
-  open(symbols: number): Promise<Opened> {
-    const { settings } = this;
-    if (!isFamily(settings.model)) {
-      return (this.opened ??= Promise.resolve({ filters: new GeneralBank(GENERAL_MODELS[settings.model], settings) }));
-    }
-    this.opened ??= openEngine({ backend: settings.backend, shape: shapeOf(settings), symbols }, this.notices).then(
-      (engine) => ({ engine, filters: new FilterBank(settings, engine) }),
-    );
-    return this.opened;
+    notices: Notices,
+  ) {
+    this.periods = new Lane(settings, notices);
+    const alerts = { of: (symbol: string) => this.alertsOf(symbol), restore: this.restoreAlerts.bind(this) };
+    this.days = settings.daily ? new DayLane(settings, this.periods, alerts) : undefined;
   }
 
-  assess(returns: readonly Observation[]): Promise<SymbolOutput[][]> {
-    return this.inTurn(() => this.assessNow(returns));
+  /** As that of `Lane`. */
+  async open(symbols: number): Promise<void> {
+    await this.periods.open(symbols);
+  }
+
+  /** Each input's records, and last a return's mark. */
+  assess(inputs: readonly ShardInput[]): Promise<SymbolOutput[][]> {
+    return this.inTurn(async () => {
+      const outputs = new Array<SymbolOutput[]>(inputs.length);
+      for (const round of roundsOf(inputs)) {
+        const own = round.map((place) => inputs[place]);
+        const give = (output: SymbolOutput[], i: number) => void (outputs[round[i]] = output);
+        await (this.days ? this.days.assess(own, give) : this.assessPeriods(own as Observation[], give));
+      }
+      return outputs;
+    });
   }
 
   /** Encoded. Undefined for a symbol that it does not hold. */
   save(symbols: readonly string[]): Promise<(Uint8Array | undefined)[]> {
     return this.inTurn(async () => {
-      const filters = (await this.opened)?.filters;
       const saved = [];
       for (const symbol of symbols) {
-        const own = this.symbols.get(symbol);
-        const filter = own && (await filters?.save(symbol));
-        saved.push(own && encode({ forecasts: own.forecasts.save(), filter, reporter: own.reporter.save() }));
+        const [alerts, day] = [this.alerts.get(symbol)?.save(), await this.days?.save(symbol)];
+        saved.push(alerts && encode({ ...((await this.periods.save(symbol)) ?? NO_LANE), alerts, day }));
       }
       return saved;
     });
@@ -88,33 +79,31 @@ export class LocalShard {
   /** Drops the symbol, and takes it back from `saved` if that is given. */
   replace(symbol: string, saved: Uint8Array | undefined): Promise<void> {
     return this.inTurn(async () => {
-      this.symbols.delete(symbol);
-      (await this.opened)?.filters.drop(symbol);
-      if (!saved) return;
-      const { forecasts, filter, reporter } = SAVED(decode(saved));
-      const law = this.settings.expert ? undefined : (await this.open(1)).filters.restore(symbol, filter);
-      this.heldOf(symbol).forecasts.restore(forecasts, law);
-      this.heldOf(symbol).reporter.restore(reporter);
+      const own = saved && SAVED(decode(saved));
+      if (own?.day !== undefined && !this.days)
+        throw new SettingsError(
+          'the saved state has a one-day forecast, which would be lost; give --daily, or start a new state',
+        );
+      this.alerts.delete(symbol);
+      await this.periods.replace(symbol, own?.day !== undefined && own.forecasts === undefined ? undefined : own);
+      if (own) this.restoreAlerts(symbol, own.alerts);
+      await this.days?.replace(symbol, own?.day);
     });
   }
 
-  /** The filters depend on nothing that may change. */
   reconfigure(settings: Settings): Promise<void> {
     return this.inTurn(() => {
       this.settings = settings;
-      for (const [symbol, held] of this.symbols) {
-        const saved = held.reporter.save();
-        held.forecasts.settings = settings;
-        (held.reporter = new SymbolReporter(settings, symbol)).restore(saved);
-      }
+      this.periods.reconfigure(settings);
+      this.days?.reconfigure(settings);
+      for (const [symbol, alerts] of this.alerts) this.restoreAlerts(symbol, alerts.save());
       return Promise.resolve();
     });
   }
 
   async close(): Promise<void> {
     await this.previous.catch(() => undefined);
-    const opened = await this.opened?.catch(() => undefined);
-    await opened?.engine?.close?.();
+    await Promise.all([this.periods.close(), this.days?.close()]);
   }
 
   private inTurn<T>(task: () => Promise<T>): Promise<T> {
@@ -123,49 +112,30 @@ export class LocalShard {
     return result;
   }
 
-  private async assessNow(returns: readonly Observation[]): Promise<SymbolOutput[][]> {
-    const rounds = roundsOf(returns);
-    const opened = this.settings.expert ? undefined : await this.open(rounds[0].length);
-    const stepSize = opened?.engine?.offloads ? Infinity : this.cpuStepSize();
-    const outputs = new Array<SymbolOutput[]>(returns.length);
-    for (const round of rounds) {
-      for (let start = 0; start < round.length; start += stepSize) {
-        const step = round
-          .slice(start, start + stepSize)
-          .map((place) => this.heldOf(returns[place].symbol).forecasts.even(returns[place]));
-        const updates = await opened?.filters.update(step);
-        for (let i = 0; i < step.length; i++) {
-          const { forecasts, reporter } = this.heldOf(step[i].symbol);
-          outputs[round[start + i]] = reporter.report(step[i].original, forecasts.observe(step[i], updates?.[i]));
-          if (performance.now() - this.turnStartMs < LONGEST_TURN_MS) continue;
-          await nextTurn();
-          this.turnStartMs = performance.now();
-        }
-      }
-    }
-    return outputs;
+  private assessPeriods(returns: readonly Observation[], give: (output: SymbolOutput[], place: number) => void) {
+    return this.periods.assess(returns, (report, i) => {
+      const alerts = this.alertsOf(returns[i].symbol);
+      alerts.count(returns[i]);
+      give([report.risk, ...alerts.checkPeriod(returns[i], report), ...report.others, report.mark], i);
+    });
   }
 
-  /** With the other learners and models one return can fill a turn. */
-  private cpuStepSize(): number {
-    const { model, learning, particles } = this.settings;
-    return isFamily(model) && ['em', 'none'].includes(learning.method) ? Math.ceil(LARGEST_CPU_STEP / particles) : 1;
+  private alertsOf(symbol: string): SymbolAlerts {
+    let alerts = this.alerts.get(symbol);
+    if (!alerts) this.alerts.set(symbol, (alerts = new SymbolAlerts(this.settings, symbol)));
+    return alerts;
   }
 
-  private heldOf(symbol: string): Held {
-    const held = this.symbols.get(symbol);
-    if (held) return held;
-    const own = { forecasts: new SymbolForecasts(this.settings), reporter: new SymbolReporter(this.settings, symbol) };
-    this.symbols.set(symbol, own);
-    return own;
+  private restoreAlerts(symbol: string, saved: unknown): void {
+    this.alerts.set(symbol, new SymbolAlerts(this.settings, symbol).restore(saved));
   }
 }
 
-/** Round k holds the place of each symbol's k-th return, so an engine takes as many symbols at once as it can. */
-function roundsOf(returns: readonly Observation[]): number[][] {
+/** Round k holds the place of each symbol's k-th input, so an engine takes as many symbols at once as it can. */
+function roundsOf(inputs: readonly ShardInput[]): number[][] {
   const rounds: number[][] = [];
   const counts = new Map<string, number>();
-  returns.forEach(({ symbol }, place) => {
+  inputs.forEach(({ symbol }, place) => {
     const count = counts.get(symbol) ?? 0;
     counts.set(symbol, count + 1);
     (rounds[count] ??= []).push(place);

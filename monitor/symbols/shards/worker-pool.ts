@@ -1,8 +1,7 @@
 import { type Notices, SILENT } from '../../../filter/backends';
-import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
 import type { SymbolOutput } from '../symbol-reporter';
-import { LocalShard, type Shard } from './local-shard';
+import { LocalShard, type Shard, type ShardInput } from './local-shard';
 import { WorkerShard } from './worker-shard';
 
 /** Deals symbols to worker threads in turn. A thread starts when it gets its first symbol. */
@@ -20,9 +19,9 @@ export class WorkerPool implements Shard {
     this.local = new LocalShard(settings, SILENT);
   }
 
-  assess(returns: readonly Observation[]): Promise<SymbolOutput[][]> {
+  assess(returns: readonly ShardInput[]): Promise<SymbolOutput[][]> {
     this.begin(returns.every(({ symbol }) => symbol === returns[0].symbol) ? returns[0].symbol : undefined);
-    const shardOf = ({ symbol }: Observation) => this.shards.get(symbol) ?? this.deal(symbol);
+    const shardOf = ({ symbol }: ShardInput) => this.shards.get(symbol) ?? this.deal(symbol);
     return scatter(returns, shardOf, (shard, own) => shard.assess(own));
   }
 

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
 import type { SymbolOutput } from '../symbol-reporter';
-import type { Shard } from './local-shard';
+import type { Shard, ShardInput } from './local-shard';
 import { pack, type Packed, unpack } from './packing';
 
 export type WorkerRequest =
@@ -29,7 +28,7 @@ export class WorkerShard implements Shard {
       .on('exit', (code) => this.fail(new Error(`a worker thread ended with code ${code}`)));
   }
 
-  async assess(observations: readonly Observation[]): Promise<SymbolOutput[][]> {
+  async assess(observations: readonly ShardInput[]): Promise<SymbolOutput[][]> {
     const returns = pack(observations);
     const answer = await this.ask({ type: 'assess', returns }, [returns.numbers.buffer]);
     return unpack(answer as Packed) as SymbolOutput[][];

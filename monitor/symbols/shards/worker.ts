@@ -1,9 +1,8 @@
 // The entry point of a worker thread. A failure ends the thread, and `WorkerShard` reports it.
 import { parentPort, workerData } from 'node:worker_threads';
 import { SILENT } from '../../../filter/backends';
-import type { Observation } from '../../../ingest/return-series';
 import type { Settings } from '../../settings/settings';
-import { LocalShard } from './local-shard';
+import { LocalShard, type ShardInput } from './local-shard';
 import { pack, unpack } from './packing';
 import type { WorkerRequest } from './worker-shard';
 
@@ -21,7 +20,7 @@ async function answer(request: WorkerRequest): Promise<void> {
       await shard.reconfigure(request.settings);
       return parentPort?.postMessage(undefined);
     case 'assess': {
-      const packed = pack(await shard.assess(unpack(request.returns) as Observation[]));
+      const packed = pack(await shard.assess(unpack(request.returns) as ShardInput[]));
       return parentPort?.postMessage(packed, [packed.numbers.buffer]);
     }
   }
