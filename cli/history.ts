@@ -1,3 +1,4 @@
+import { withoutCoveredRows } from '../ingest/files/covered-rows';
 import { EventFile } from '../ingest/files/event-file';
 import { Files, STANDARD_INPUT } from '../ingest/files/read-files';
 import { InputError } from '../ingest/input';
@@ -48,7 +49,7 @@ export async function runHistory(
 
   const { symbols, rejected, firstRejections } = summary;
   const first = firstRejections.map((record) => describeRejection(record.reason, record)).at(0);
-  if (symbols.size === 0 && !seen.state)
+  if (symbols.size === 0 && !summary.days && !seen.state)
     throw new InputError(`found no returns; ${first ?? 'a return needs two prices'}`);
   if (first && (rest.output === 'jsonl' || rest.output === 'none')) {
     note(`${counted(rejected, 'row')} rejected, starting with ${first}`);
@@ -72,10 +73,11 @@ export async function eventsOf(
 async function* eventsFirst(
   eventFile: EventFile | undefined,
   files: Files,
-  { portfolios }: Settings,
+  { portfolios, daily }: Settings,
 ): AsyncGenerator<Batch> {
   const held = portfolios.flatMap(({ positions }) => positions.filter(({ quantity }) => quantity !== 0));
-  const inputs = files.inputs(new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]));
+  const all = files.inputs(new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]));
+  const inputs = daily ? withoutCoveredRows(all, (symbol) => !files.isDatedByDay(symbol), note) : all;
   try {
     const first = await inputs.next();
     if (eventFile) yield { events: eventFile.take((symbol) => files.isDatedByDay(symbol)) };

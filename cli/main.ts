@@ -54,6 +54,8 @@ function exitCodeOf(error: unknown): number {
   // The reader of standard output has seen enough, as `head` does.
   if ((error as NodeJS.ErrnoException).code === 'EPIPE') return EXIT.done;
   const badUsage =
+    // These may have come from a worker, which keeps only their names.
+    (error instanceof Error && ['InputError', 'SettingsError'].includes(error.name)) ||
     error instanceof InputError ||
     error instanceof SettingsError ||
     error instanceof ParameterError ||

@@ -1,7 +1,7 @@
 import type { ByLevel, PortfolioRecord, RevaluationRecord, RiskRecord } from '../monitor/records';
 import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
 import { money, percent, percentLevel, price, significant } from '../risk/figures';
-import type { TailRisk } from '../risk/forecast';
+import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import { FEWEST_SCENARIOS } from '../risk/portfolio/scenarios';
 import { counted, describeRejection } from './messages';
@@ -11,14 +11,16 @@ export interface SummaryStyle {
   readonly levels: readonly number[];
 }
 
+type Unit = 'period' | 'day';
+
 const WITHDRAWN = '  No forecast: the latest figures have been withdrawn.';
 
 const timeOf = (timeMs: number) => shortTime(new Date(timeMs).toISOString());
 
 export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
   const blocks = [
-    ...[...summary.symbols].map(([symbol, each]) => symbolLines(symbol, each, style)),
-    ...[...summary.portfolios].map(([name, each]) => portfolioLines(name, each, style.levels)),
+    ...seriesBlocks(summary, style, 'period'),
+    ...(summary.days ? seriesBlocks(summary.days, style, 'day') : []),
   ].filter(({ length }) => length > 0);
   if (summary.alerts.size > 0 || summary.firing.open.size > 0) {
     const counts = [...summary.alerts].map(([rule, count]) => `${count.toLocaleString('en-US')} ${rule}`);
@@ -35,11 +37,41 @@ export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
   return blocks.flatMap((block, i) => (i > 0 ? ['', ...block] : block));
 }
 
-function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle): string[] {
+function seriesBlocks({ symbols, portfolios }: Summary, style: SummaryStyle, unit: Unit): string[][] {
+  return [
+    ...[...symbols].map(([symbol, each]) => symbolLines(symbol, each, style, unit)),
+    ...[...portfolios].map(([name, each]) => portfolioLines(name, each, style.levels, unit)),
+  ];
+}
+
+/** The day so far against the morning's forecast, and the forecast for the day from now. */
+function todayLines(
+  { next, tested = null }: { readonly next: ByLevel<TailRisk> | null; readonly tested?: ByLevel<TestedRisk> | null },
+  result: number | null | undefined,
+  levels: readonly number[],
+  size: (value: number) => string,
+): string[] {
+  const cell = (risk: TailRisk | undefined, name: 'var' | 'es') => (risk ? size(risk[name]) : '-');
+  const rows = levels.map((level) => [
+    percentLevel(level),
+    cell(tested?.[level], 'var') + (tested?.[level]?.breach ? ' (breached)' : ''),
+    cell(next?.[level], 'var'),
+    cell(next?.[level], 'es'),
+  ]);
+  const soFar = typeof result === 'number' ? [`  Since the last close: ${size(result)}`] : [];
+  return [
+    ...soFar,
+    ...(next ? aligned([['One day', 'VaR at that close', 'VaR from now', 'ES from now'], ...rows]) : []),
+  ];
+}
+
+function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle, unit: Unit): string[] {
   const { periods, returns, jumps, simulated } = summary;
   const { latest } = periods;
   if (returns === 0) return [];
-  const lines = [`${symbol}: ${counted(returns, 'return')}, ${timeOf(periods.firstMs)} to ${timeOf(periods.lastMs)}`];
+  const lines = [
+    `${symbol}: ${counted(returns, unit === 'day' ? unit : 'return')}, ${timeOf(periods.firstMs)} to ${timeOf(periods.lastMs)}`,
+  ];
   if (!latest) return [...lines, WITHDRAWN];
   const size = latest.isChange ? significant : percent;
   if (!latest.next) return [...lines, '  No forecast: the price has not moved yet.'];
@@ -52,8 +84,9 @@ function symbolLines(symbol: string, summary: SymbolSummary, style: SummaryStyle
   ]);
   return [
     ...lines,
-    `  Volatility ${size(latest.volatility)} a period, ${size(latest.volatilityAnnual)} a year`,
+    `  Volatility ${size(latest.volatility)} a ${unit}, ${size(latest.volatilityAnnual)} a year`,
     ...levelLines(latest.next, summary.tallies, style.levels, size),
+    ...(latest.today ? todayLines(latest.today, latest.today.return, style.levels, size) : []),
     ...(simulated ? horizonLines(simulated, style.levels, size) : []),
     ...(simulated?.intraperiod ? intraperiodLines(simulated, style.levels, size) : []),
     ...reachedLines(latest),
@@ -117,14 +150,19 @@ function reachedLines({ limits, time }: RiskRecord): string[] {
     : [`  At ${price(level)} on ${shortTime(time)}, it has reached the stop at ${price(stop)}.`];
 }
 
-function portfolioLines(name: string, { periods, tallies }: PortfolioSummary, levels: readonly number[]): string[] {
+function portfolioLines(
+  name: string,
+  { periods, tallies }: PortfolioSummary,
+  levels: readonly number[],
+  unit: Unit,
+): string[] {
   const { count, revaluation } = periods;
   if (count === 0 && !revaluation) return [];
   const times = [
     ...(count > 0 ? [`to ${timeOf(periods.lastMs)}`] : []),
     ...(revaluation ? [`revalued at ${shortTime(revaluation.time)}`] : []),
   ];
-  const title = `Portfolio ${name}: ${[counted(count, 'period'), ...times].join(', ')}`;
+  const title = `Portfolio ${name}: ${[counted(count, unit), ...times].join(', ')}`;
   const current = revaluation ?? periods.latest;
   if (!current) return [title, WITHDRAWN];
   const { next, excluded, standIns } = current;
@@ -137,6 +175,9 @@ function portfolioLines(name: string, { periods, tallies }: PortfolioSummary, le
       ? [`  These figures have a cautious stand-in for ${standIns.join(', ')}: too little history.`]
       : []),
     exposureLine(current),
+    ...(current.today
+      ? todayLines({ ...periods.latest?.today, ...current.today }, periods.latest?.today?.pnl, levels, money)
+      : []),
   ];
   if (!next) {
     const cause = excluded.length > 0 ? [`  There is no risk figure for ${excluded.join(', ')}.`] : [];

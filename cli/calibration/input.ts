@@ -76,7 +76,7 @@ export function sampleOf(
 ): Sample | undefined {
   const { timed, arrives } = MODELS[model];
   // The time of day is learned against a forecast, and this is the cheapest that follows the volatility.
-  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' });
+  const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, '');
   const staleness = new Staleness();
   const lengths = MODELS[model].dynamicsOf && new DtWatch(dt, warn);
   let stale = 0;

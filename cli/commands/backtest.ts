@@ -86,7 +86,10 @@ async function backtest(paths: string[], { model, ...rest }: Flags, command: Com
   if (flags.strict && reports.some(({ verdict }) => verdict === 'rejected')) process.exitCode = EXIT.rejected;
   if (report !== undefined) {
     const style = { settings, level, values: flags.values };
-    await writeFile(report, reportHtml(reportView(reports, summary, style, await recipeOf(command, paths))));
+    await writeFile(
+      report,
+      reportHtml(reportView(reports, summary.days ?? summary, style, await recipeOf(command, paths))),
+    );
     note(`wrote ${report}`);
   }
   await writeLines(process.stdout, { table: backtestLines, jsonl: backtestJson, csv: backtestCsv }[format](reports));

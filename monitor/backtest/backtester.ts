@@ -10,6 +10,7 @@ import { EXPERT_NAMES, ExpertForecaster } from '../../risk/forecaster';
 import type { Sink } from '../pipeline';
 import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
 import type { Settings } from '../settings/settings';
+import { daysAsPeriods } from '../sinks/days';
 import { reachOf, RecentValues } from '../sinks/recent-values';
 import { HorizonSeries } from './horizon-series';
 
@@ -102,7 +103,7 @@ interface SymbolSeries {
 
 /**
  * Tests the forecasts in a run's records, and runs the baselines on the same returns. A test cannot be undone, so each
- * period waits until no revision can reach it. Its memory is bounded.
+ * period waits until no revision can reach it. With `daily`, its periods are the days. Its memory is bounded.
  */
 export class Backtester implements Sink {
   /** Takes each period as it is tested. Those of one series come in order. */
@@ -124,7 +125,7 @@ export class Backtester implements Sink {
   }
 
   write(records: readonly MonitorRecord[]): Promise<void> {
-    for (const record of records) {
+    for (const record of this.settings.daily ? daysAsPeriods(records) : records) {
       if (record.type === 'risk') hold(this.ofSymbol(record.symbol), record);
       if (record.type === 'portfolio') {
         const { portfolio, time, pnl, tested, testedHorizons = null, excluded } = record;

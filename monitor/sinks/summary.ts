@@ -7,6 +7,7 @@ import type {
   RiskRecord,
   WithdrawnRecord,
 } from '../records';
+import { daysAsPeriods } from './days';
 import { FiringAlerts } from './firing-alerts';
 import { RecentPeriods, RECORDS_KEPT } from './recent-periods';
 import { reachOf, RecentValues } from './recent-values';
@@ -114,8 +115,12 @@ export class Summary implements Sink {
   rejected = 0;
   /** What the symbols that have been dropped came to. */
   readonly dropped = { symbols: 0, returns: 0 };
+  /** That of the `day` records, once there are any. */
+  days: Summary | undefined;
 
   write(records: readonly MonitorRecord[]): Promise<void> {
+    if (this.days ?? records.some(({ type }) => type === 'day'))
+      void (this.days ??= new Summary()).write(daysAsPeriods(records));
     for (const record of records) {
       if (record.type === 'risk') addPeriod(this.ofSymbol(record.symbol), record);
       if (record.type === 'portfolio') addPeriod(this.ofPortfolio(record.portfolio), record);
@@ -129,6 +134,7 @@ export class Summary implements Sink {
 
   /** For a run with no end, through which any number of symbols may pass. */
   drop(isGone: (symbol: string) => boolean): void {
+    this.days?.drop(isGone);
     for (const [symbol, { returns }] of this.symbols) {
       if (!isGone(symbol)) continue;
       this.symbols.delete(symbol);

@@ -40,20 +40,21 @@ export function jsonLinesSink(stream: Writable, wanted: (record: MonitorRecord) 
 }
 
 /**
- * One row for each risk record. A table has one shape, so the other types are left out. A row cannot be taken back, so
- * the last column tells one that replaces or withdraws an earlier row.
+ * One row for each risk record, and each of a symbol's days. A table has one shape, so the other types are left out. A row cannot be taken back, so
+ * a column tells one that replaces or withdraws an earlier row.
  */
 export function csvSink(stream: Writable, shape: RecordShape): Sink {
   const columns = columnsOf(RISK_FIELDS, shape);
+  const ending = (revision: string | null, type: string) => (shape.daily ? [revision, type] : [revision]);
+  const isRow = (type: string) => type === 'risk' || type === 'day';
   const cellsOf = (record: MonitorRecord) => {
-    if (record.type === 'withdrawn' && record.record === 'risk')
-      return [[record.symbol, record.time, ...columns.map(() => null), 'withdrawn']];
-    if (record.type !== 'risk') return [];
-    return [
-      [record.symbol, record.time, ...columns.map(({ read }) => read(record)), record.revised ? 'revised' : null],
-    ];
+    if (record.type === 'withdrawn' && isRow(record.record) && record.symbol !== null)
+      return [[record.symbol, record.time, ...columns.map(() => null), ...ending('withdrawn', record.record)]];
+    if (record.type !== 'risk' && !(record.type === 'day' && 'symbol' in record)) return [];
+    const revision = record.revised ? 'revised' : null;
+    return [[record.symbol, record.time, ...columns.map(({ read }) => read(record)), ...ending(revision, record.type)]];
   };
-  let header = [csvLine(['symbol', 'time', ...columns.map(({ name }) => name), 'revision'])];
+  let header = [csvLine(['symbol', 'time', ...columns.map(({ name }) => name), ...ending('revision', 'type')])];
   return {
     write(records) {
       const rows = records.flatMap(cellsOf).map(csvLine);

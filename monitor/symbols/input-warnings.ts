@@ -7,6 +7,7 @@ import type { Observation } from '../../ingest/return-series';
 import { duration } from '../../risk/figures';
 import type { Settings } from '../settings/settings';
 import { LimitWarnings } from './limit-warnings';
+import { ROW_GAP_MS } from './symbol-day';
 
 /** Warns of returns that are doubtful, or that do not suit the settings. It changes no figure, so it is not saved. */
 export class InputWarnings {
@@ -16,6 +17,8 @@ export class InputWarnings {
   private readonly quality: QualityWatch;
   /** The symbols that have had a return. */
   private readonly begun = new Set<string>();
+  /** With a one-day forecast, those that have gone on from daily history to bars. */
+  private readonly withBars = new Set<string>();
   private readonly warned = new Set<string>();
 
   constructor(
@@ -30,8 +33,9 @@ export class InputWarnings {
 
   hear(observation: Observation): void {
     if (!this.begun.has(observation.symbol)) this.checkFirst(observation);
-    this.pace.hear(observation);
-    this.lengths?.hear(observation);
+    if (this.settings.daily) this.partRowsFromBars(observation);
+    if (!this.settings.daily || this.withBars.has(observation.symbol)) this.pace.hear(observation);
+    if (!this.settings.daily || this.withBars.has(observation.symbol)) this.lengths?.hear(observation);
     this.limits?.hear(observation);
     this.quality.hear(observation);
   }
@@ -45,17 +49,26 @@ export class InputWarnings {
   restored(symbol: string, gapMs: number | undefined): void {
     this.begun.add(symbol);
     // A timed model is told each gap.
+    if (this.settings.daily && (gapMs ?? 0) >= ROW_GAP_MS) return;
     if (gapMs !== undefined && !MODELS[this.settings.model].timed) this.pace.resume(symbol, gapMs);
   }
 
   drop(symbol: string): void {
     this.begun.delete(symbol);
+    this.withBars.delete(symbol);
     for (const watch of [this.pace, this.lengths, this.limits, this.quality]) watch?.drop(symbol);
   }
 
   end(isFinal: boolean): void {
     if (isFinal) this.quality.end();
     this.limits?.end();
+  }
+
+  /** The bars are a series of their own, and no change of pace or of size. */
+  private partRowsFromBars({ symbol, timeMs, sinceMs = -Infinity }: Observation): void {
+    if (timeMs - sinceMs >= ROW_GAP_MS || this.withBars.has(symbol)) return;
+    this.withBars.add(symbol);
+    for (const watch of [this.lengths, this.quality]) watch?.drop(symbol);
   }
 
   /** Parameters that were fitted to other data give wrong figures that look right. */

@@ -13,7 +13,7 @@ import type { Settings } from '../settings/settings';
 import type { DayReturn, Outcome } from './symbol-forecasts';
 
 /** Rows of daily history are at least this far apart, even after a half day. */
-const ROW_GAP_MS = 0.8 * DAY_MS;
+export const ROW_GAP_MS = 0.8 * DAY_MS;
 /** A market that has had a day at a weekend within this trades all week. */
 const ALL_WEEK_MS = 10 * DAY_MS;
 

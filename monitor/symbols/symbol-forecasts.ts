@@ -127,7 +127,9 @@ export class SymbolForecasts {
   even(original: Taken): Evened {
     const { symbol, timeMs, value, noise, level, isChange } = original;
     const move = Math.abs(value) > noise ? value : 0;
-    const period = original.day ? this.daysOf(original.day.span) : this.periodTo(timeMs, move);
+    const period = original.day
+      ? this.daysOf(original.day.span)
+      : this.hours.take(this.settings, timeMs, move, this.typical);
     const isTick = this.settings.learning.method !== 'none' && this.ticks.isTick(move);
     // A level before that was lost in rounding is not taken for zero.
     const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
@@ -135,13 +137,6 @@ export class SymbolForecasts {
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
     const evened = { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
     return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
-  }
-
-  private periodTo(timeMs: number, move: number): Period {
-    const { settings, hours } = this;
-    // A timed model is told each gap.
-    if (!MODELS[settings.model].timed) hours.checkPace(settings, timeMs);
-    return hours.take(settings, timeMs, move, this.typical);
   }
 
   private daysOf(span: number): Period {

@@ -130,6 +130,8 @@ export class PageState implements Sink {
         return this.revalue(record);
       case 'withdrawn':
         return this.withdraw(record);
+      case 'day':
+        return;
     }
     const series = this.series.symbol.get(record.symbol);
     if (!series) return;

@@ -127,10 +127,11 @@ export class Series {
 
   private current(): Pick<SeriesView, 'latest' | 'standing'> {
     const { latest, revaluation, lastMs } = this.periods;
-    const revalued = (record: RevaluationRecord) => ({
+    const revalued = ({ today, ...record }: RevaluationRecord) => ({
       ...NO_PERIOD,
-      ...latest,
+      ...(latest?.type === 'portfolio' && latest),
       ...record,
+      ...(today && { today: { pnl: null, actualPnl: 0, tested: null, ...latest?.today, ...today } }),
       testedHorizons: null,
       type: 'portfolio' as const,
     });

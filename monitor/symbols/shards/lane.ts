@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Notices, openEngine } from '../../../filter/backends';
 import type { Bank } from '../../../filter/bank';
-import { GENERAL_MODELS } from '../../../filter/catalogue';
+import { GENERAL_MODELS, MODELS } from '../../../filter/catalogue';
 import type { Engine } from '../../../filter/engine';
 import { isFamily } from '../../../filter/family';
 import { FilterBank, shapeOf } from '../../../filter/filter-bank';
 import { GeneralBank } from '../../../filter/general/general-bank';
 import { is, type Saved, stored } from '../../../numerics/saved';
 import type { Settings } from '../../settings/settings';
-import { SymbolForecasts, type Taken } from '../symbol-forecasts';
+import { type Evened, SymbolForecasts, type Taken } from '../symbol-forecasts';
 import { type Report, SymbolReporter } from '../symbol-reporter';
 
 /** After this much computing, timers and sockets get a turn: heartbeats and writes depend on it. */
@@ -65,7 +65,7 @@ export class Lane {
     const opened = this.settings.expert ? undefined : await this.open(returns.length);
     const stepSize = opened?.engine?.offloads ? Infinity : this.cpuStepSize();
     for (let start = 0; start < returns.length; start += stepSize) {
-      const step = returns.slice(start, start + stepSize).map((each) => this.heldOf(each.symbol).forecasts.even(each));
+      const step = returns.slice(start, start + stepSize).map((each) => this.even(each));
       const updates = await opened?.filters.update(step);
       for (let i = 0; i < step.length; i++) {
         const { forecasts, reporter } = this.heldOf(step[i].symbol);
@@ -108,6 +108,13 @@ export class Lane {
   async close(): Promise<void> {
     const opened = await this.opened?.catch(() => undefined);
     await opened?.engine?.close?.();
+  }
+
+  private even(taken: Taken): Evened {
+    const [{ forecasts }, { settings }] = [this.heldOf(taken.symbol), this];
+    // A timed model is told each gap.
+    if (!taken.day && !MODELS[settings.model].timed) forecasts.hours.checkPace(settings, taken.timeMs);
+    return forecasts.even(taken);
   }
 
   /** With the other learners and models one return can fill a turn. */
