@@ -72,7 +72,7 @@ function periodOf(books: number): () => Promise<number> {
   const symbols = namesOf(100 * books);
   const stage = new PortfolioStage(resolveSettings({}), () => undefined);
   const next = { scale: 0.01, falls: [-0.023, -0.02, -0.016], rises: [0.023, 0.02, 0.016] };
-  const same = { type: 'mark', isChange: false, price: 100, warmingUp: false, next, scales: null } as const;
+  const same = { type: 'mark', isChange: false, price: 100, warmingUp: false, next, scales: null, more: null } as const;
   let period = 0;
   const marks = (): Mark[] => {
     const timeMs = START_MS + ++period * MINUTE_MS;

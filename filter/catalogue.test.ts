@@ -38,8 +38,9 @@ test('no series gives any of them a number that is not finite, or out of its ran
   for (const [model, learn] of [...PAIRS, ...MODEL_NAMES.map((each) => [each, 'none'])]) {
     const property = fc.asyncProperty(runs, fc.boolean(), async (parts, isGiven) => {
       let timeMs = 0;
+      // The gaps differ a little, since a regular series that changes its pace is refused.
       const messages = parts
-        .flatMap(([each, gap, times]) => Array(times).fill([each, gap]))
+        .flatMap(([each, gap, times]) => Array.from({ length: times }, (_, i) => [each, Math.round(gap * (1 + i / 5))]))
         .map(([each, gap], t) => ({
           ...{ symbol: 'A', time: new Date((timeMs += gap)).toISOString() },
           ...(MODELS[model].needsLevel ? { price: Math.abs(each) * (1 + (t % 2)) + 1e-9 } : { return: each }),

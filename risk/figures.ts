@@ -28,6 +28,7 @@ export function duration(ms: number): string {
     ['h', 3_600_000],
     ['min', 60_000],
   ] as const;
+  if (ms > 0 && ms < 50) return `${Math.ceil(ms)} ms`;
   const [unit, size] = units.find(([, each]) => ms >= 2 * each) ?? ['s', 1000];
   return `${Number((ms / size).toFixed(1))} ${unit}`;
 }

@@ -189,8 +189,8 @@ export class PortfolioStage {
   private hear(silence: SilenceWatch, mark: Mark) {
     const { symbol, timeMs, warmingUp, more } = mark;
     const isWarm = !warmingUp || (more?.today?.scale ?? 0) > 0;
-    const shut = more?.shut && { fromMs: more.shut.fromMs, toMs: more.shut.toMs };
-    return silence.hear(symbol, { time: isoTime(timeMs), timeMs }, isWarm, isRow(mark) ? { isRow: true } : { shut });
+    const shut = more?.shut ? { fromMs: more.shut.fromMs, toMs: more.shut.toMs } : undefined;
+    return silence.hear(symbol, { time: isoTime(timeMs), timeMs }, isWarm, { shut, isRow: isRow(mark) });
   }
 
   private hand(mark: Mark, books: readonly Book[], records: MonitorRecord[]): void {

@@ -70,6 +70,11 @@ test.each([
     { alerts: true, bar: '30m', lossLimit: 0.01, horizonEvery: 1000, portfolios: { book: BOOK } },
     sessions.slice(0, -1),
   ],
+  [
+    'days of bars',
+    { alerts: true, daily: true, calendar: 'XNYS', portfolios: { book: BOOK } },
+    sessions.slice(0, 13 * 2 * 3 + 3),
+  ],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),
   ...['heston', 'merton', 'trend', 'cir'].map((model) => ofModel(model, 'gradient')),
@@ -178,6 +183,19 @@ describe('the journal', () => {
     const next = { scale: figures[0], falls: figures, rises: figures };
     const largest = { ...events.at(-5), symbol: '\u20ac'.repeat(1024), next };
     expect(Buffer.byteLength(linesOf(Array(500).fill(largest))[0])).toBeLessThan(1e6);
+  });
+
+  test('sends a revision that would not fit in parts, which cover its times without a gap', () => {
+    const marks = Array.from({ length: 250 }, (_, t) => ({
+      ...events.at(-5),
+      symbol: '\u20ac'.repeat(2000),
+      timeMs: 10 * t,
+    }));
+    const lines = linesOf([{ type: 'revision', symbol: 'A', fromMs: -5, toMs: 9999, marks }]);
+    const parts = lines.flatMap((line) => eventsIn(line));
+    expect(Math.max(...lines.map((line) => Buffer.byteLength(line)))).toBeLessThan(1e6);
+    expect(parts.flatMap((part) => part.marks)).toEqual(marks);
+    expect([...parts.map(({ fromMs }) => fromMs - 1), 9999]).toEqual([-6, ...parts.map(({ toMs }) => toMs)]);
   });
 
   test('opens each kind of line of version 1', () => {

@@ -67,13 +67,29 @@ test.each(
 test.each([
   ['daily data', market(300), {}],
   ['bars', sessions(20), { bar: '1h' }],
+  ['days of bars', sessions(20), { daily: true, calendar: 'XNYS', horizon: [2], horizonEvery: 100 }],
 ])('no field is left out for %s: the restored objects are the saved ones', async (_, messages, options) => {
   /** Working space, or what is kept in another form. */
   const SCRATCH = ['clocks', 'gain', 'contributions', 'front', 'items', 'resumed', 'offsetsMs', 'holders'];
   /** Ways back to what is listed elsewhere, and what is worked out when it is asked for. */
-  const DERIVED = ['market', 'followers', 'places', 'terms', 'running', 'roster'];
-  const dump = ({ symbols: { series, shard }, portfolios }, filters) =>
-    JSON.stringify([series, shard.symbols, portfolios, filters.filters, portfolios.market], (key, value) => {
+  const DERIVED = [
+    'market',
+    'followers',
+    'places',
+    'terms',
+    'running',
+    'roster',
+    'latestBuilder',
+    'ahead',
+    'tail',
+    'built',
+    'closing',
+    'isColdTold',
+    'leastShare',
+  ];
+  const lanesOf = ({ symbols: { shard } }) => [shard.periods, ...(shard.days ? [shard.days.lane] : [])];
+  const dump = ({ symbols: { series, shard }, portfolios }, lanes) =>
+    JSON.stringify([series, lanes, portfolios, shard.alerts, shard.days?.symbols, portfolios.market], (key, value) => {
       if (SCRATCH.includes(key) || DERIVED.includes(key)) return undefined;
       if (value instanceof MarkList) return value.slice(0);
       if (key === 'rows') return value.map((each) => each.copy(0, each.length, 0));
@@ -89,7 +105,10 @@ test.each([
     await copy.symbols.restore(symbol, false);
   copy.portfolios.start(decode(encode(original.portfolios.save())));
   const [before, after] = await Promise.all(
-    [original, copy].map(async (each) => JSON.parse(dump(each, (await each.symbols.shard.opened).filters))),
+    [original, copy].map(async (each) => {
+      const lanes = lanesOf(each).map(async ({ symbols, opened }) => [symbols, (await opened).filters.filters]);
+      return JSON.parse(dump(each, await Promise.all(lanes)));
+    }),
   );
   // It is for a warning, which a new run should give again.
   before[2].waitedMs = 0;
@@ -127,7 +146,7 @@ describe('after a first run', () => {
   });
 
   test.each([
-    [60_000, [expect.stringMatching(/^A now comes every 60 s, but what it starts from was learned at about \d+ h/)]],
+    [14_400_000, [expect.stringMatching(/^A now comes every 4 h, but what it starts from was learned at about \d+ h/)]],
     [86_400_000, []],
   ])('a feed with a return every %d ms gets the warnings %j', async (gapMs, wanted) => {
     const warnings = [];

@@ -81,7 +81,7 @@ export class SymbolAlerts {
     if (!rules || !watch) return NONE;
     const at = { time: risk.time, timeMs: bar.timeMs };
     const tested = today.warmingUp ? undefined : today.tested?.[rules.level];
-    const dayVar = tested?.var ?? USUAL_VAR * level.volatilityAnnual * Math.sqrt(level.leastShare ?? 1);
+    const dayVar = tested?.var ?? USUAL_VAR * level.volatilityAnnual * (level.leastShare ?? 1);
     const found = [
       tested && watch.breaches.checkSoFar(at, today.return, tested),
       !risk.warmingUp && Math.abs(risk.return) >= JUMP_SHARE * dayVar ? watch.checkJump(at, risk) : undefined,

@@ -62,8 +62,8 @@ export class SymbolHours {
     const { usualMs, gapMs } = change;
     const cure =
       daily || Math.max(usualMs, gapMs) < DAY_MS / 2
-        ? `keep to one pace, or let --bar make one`
-        : 'to follow daily history with bars, give --daily from the first day of the history on';
+        ? `keep to one pace, or let --bar make one${daily ? '' : '; --daily gives a one-day forecast'}`
+        : 'give --daily from the start of the history, for a one-day forecast from a feed of any pace';
     throw new InputError(
       `${quoted(this.symbol)} came every ${duration(usualMs)}, and by ${isoTime(timeMs)} every ${duration(gapMs)}, so its forecasts would be for the wrong period; ${cure}`,
     );

@@ -112,7 +112,7 @@ export class SymbolReporter {
       records.push({ type: 'smoothed', symbol, time: revised, volatility, jumpProbability, lag, ...own });
     }
     this.reportLearning(time, outcome, records);
-    const level = { volatilityAnnual: averageAnnual, leastShare: this.frequency.leastShare };
+    const level = { volatilityAnnual: averageAnnual, leastShare: Math.sqrt(this.frequency.leastShare) };
     return {
       outcome,
       risk,
@@ -204,8 +204,8 @@ function markOf(
     rises: levels.map((each) => forecast.distribution.lowerTail(each).quantile),
   };
   const scales = all.own === 1 && all.expected === 1 && all.next === 1 ? null : all;
-  const mark = { type: 'mark', symbol, timeMs, value, isChange, price: level, warmingUp, next, scales } as const;
-  return shut || ratios ? { ...mark, more: { shut, ratios } } : mark;
+  const more = shut || ratios ? { shut: shut ?? null, today: null, ratios: ratios ?? null } : null;
+  return { type: 'mark', symbol, timeMs, value, isChange, price: level, warmingUp, next, scales, more };
 }
 
 /** A filter gives NaN for a figure that it does not have. */

@@ -5,10 +5,13 @@ import type { TestedRisk } from '../forecast';
 import { Alarm, type AlertRecord, type Moment, restoreAlarms, saveAlarms, type Subject } from './alarm';
 import type { Rules } from './rules';
 
-const SAVED = is.both(
-  stored('breaches', { alarms: is.nested, recent: is.nested, level: is.number }),
-  is.some({ ofDays: is.fields({ hasBreached: is.boolean }) }),
-);
+const SAVED = stored('breaches', {
+  alarms: is.nested,
+  recent: is.nested,
+  level: is.number,
+  /** Undefined unless its periods are days. */
+  hasBreachedToday: is.optional(is.boolean),
+});
 
 /** The rules on breaches of VaR, which symbols and portfolios share. */
 export class BreachWatch {
@@ -41,16 +44,21 @@ export class BreachWatch {
 
   save(): Saved<typeof SAVED> {
     const { breach, cluster, trafficLight, recent, rules } = this;
-    const own = { alarms: saveAlarms({ breach, cluster, trafficLight }), recent: recent.save(), level: rules.level };
-    return this.isDaily ? { ...own, ofDays: { hasBreached: this.hasBreached } } : own;
+    const alarms = saveAlarms({ breach, cluster, trafficLight });
+    return {
+      alarms,
+      recent: recent.save(),
+      level: rules.level,
+      hasBreachedToday: this.isDaily ? this.hasBreached : undefined,
+    };
   }
 
   restore(saved: unknown): void {
-    const { alarms, recent, level, ofDays } = SAVED(saved);
+    const { alarms, recent, level, hasBreachedToday } = SAVED(saved);
     const { breach, cluster, trafficLight } = this;
     restoreAlarms({ breach, cluster, trafficLight }, alarms);
-    this.hasBreached = ofDays?.hasBreached ?? false;
-    if (level === this.rules.level && this.isDaily === (ofDays !== undefined)) this.recent.restore(recent);
+    this.hasBreached = this.isDaily && hasBreachedToday === true;
+    if (level === this.rules.level && this.isDaily === (hasBreachedToday !== undefined)) this.recent.restore(recent);
   }
 
   /** Takes the day so far. It tells of a day's breach once, when the loss first passes the VaR. */

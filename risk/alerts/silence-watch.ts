@@ -21,10 +21,12 @@ export type OpenTime = (symbol: string | null, fromMs: number, toMs: number) => 
 
 /** What a return says of its symbol's hours. */
 export interface Hours {
-  readonly shut?: Gap | undefined;
+  readonly shut: Gap | undefined;
   /** Whether it is a row of daily history among the bars of a one-day forecast. */
-  readonly isRow?: boolean;
+  readonly isRow: boolean;
 }
+
+const NO_HOURS: Hours = { shut: undefined, isRow: false };
 
 export interface Speaker {
   readonly alarm: Alarm;
@@ -55,13 +57,11 @@ const SAVED = stored('silence', {
   feedLimitMs: is.number,
   feed: is.optional(is.fields(SAVED_SPEAKER)),
   symbols: is.list(
-    is.both(
-      is.fields({ ...SAVED_SPEAKER, symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number }),
-      is.some({
-        spokeMs: is.number,
-        hours: is.some({ shut: is.each(['fromMs', 'toMs'], is.number), isRow: is.boolean }),
-      }),
-    ),
+    is.fields({
+      ...SAVED_SPEAKER,
+      ...{ symbol: is.text, warm: is.boolean, gaps: is.number, meanLogGap: is.number, spokeMs: is.number },
+      hours: is.fields({ shut: is.optional(is.each(['fromMs', 'toMs'], is.number)), isRow: is.boolean }),
+    }),
   ),
 });
 
@@ -80,7 +80,7 @@ export class SilenceWatch {
   ) {}
 
   /** Takes every return. */
-  hear(symbol: string, at: Moment, warm: boolean, hours: Hours = {}): (AlertRecord | undefined)[] {
+  hear(symbol: string, at: Moment, warm: boolean, hours = NO_HOURS): (AlertRecord | undefined)[] {
     const feed = (this.feed ??= this.speaker(null, at));
     let own = this.symbols.get(symbol);
     if (!own)
@@ -154,7 +154,7 @@ export class SilenceWatch {
     };
     this.feed = feed && { ...feed, alarm: alarmOf(null, feed.alarm) };
     for (const { symbol, ...each } of symbols)
-      this.symbols.set(symbol, { hours: {}, spokeMs: each.heardMs, ...each, alarm: alarmOf(symbol, each.alarm) });
+      this.symbols.set(symbol, { ...each, alarm: alarmOf(symbol, each.alarm) });
   }
 
   private speaker(symbol: string | null, latest: Moment): Speaker {

@@ -3,8 +3,8 @@ import { DAY_MS, HOUR_MS, type TradingClock } from './trading-clock';
 
 /** A forecast for a period this many times too long or too short is wrong by a factor of over four. */
 const FACTOR = 20;
-/** One such gap is a closure or a repeated price, but not this many in a row. */
-const GAPS = 3;
+/** One such gap is a closure or a repeated price, but not this many in a row. Within a day, prices are repeated more. */
+const GAPS = { daily: 3, intraday: 5 };
 const FEWEST_SEEN = 5;
 /** Of the recent gaps. The rest are nights, lunches and holidays. */
 const LEAST_REGULAR = 0.7;
@@ -29,9 +29,11 @@ export class Pace {
     const isShorter = FACTOR * gapMs <= usualMs;
     if (!isShorter && !(gapMs >= FACTOR * usualMs)) return void (odd.count = 0);
     // After daily data, any times within the day are a change.
-    if (odd.count > 0 && (areAlike(gapMs, odd.gapMs) || (isShorter && isWholeDays(usualMs)))) odd.count++;
+    const isIrregular = isShorter && odd.gapMs < usualMs && isWholeDays(usualMs);
+    if (odd.count > 0 && (isIrregular || areAlike(gapMs, odd.gapMs))) odd.count++;
     else if (odd.count > 0 || isRegular(clock)) this.odd = { count: 1, usualMs, gapMs };
-    return this.odd.count >= GAPS ? this.odd : undefined;
+    const needed = Math.max(usualMs, gapMs) > DAY_MS / 2 ? GAPS.daily : GAPS.intraday;
+    return this.odd.count >= needed ? { usualMs, gapMs } : undefined;
   }
 
   save(): Saved<typeof SAVED> {

@@ -68,7 +68,8 @@ export class TradingClock {
   take(timeMs: number, hasMoved: boolean, wasShut = false): number {
     const gapMs = timeMs - this.latestMs;
     const filledMs = this.filledNight(timeMs, hasMoved);
-    const closureMs = this.isIntraday ? Math.max(wasShut || gapMs > this.longestOrdinaryMs ? gapMs : 0, filledMs) : 0;
+    const inferredMs = Math.max(gapMs > this.longestOrdinaryMs ? gapMs : 0, filledMs);
+    const closureMs = !this.isIntraday ? 0 : wasShut ? gapMs : inferredMs;
     if (closureMs >= NIGHT_MS) this.open(timeMs);
     if (Number.isNaN(gapMs)) this.firstMs = timeMs;
     else this.measure(gapMs);

@@ -44,7 +44,9 @@ const STATE = is.fields({
   has: is.oneOf(['nothing', 'rows', 'bars']),
   /** Since the close, in the order of the opening's factors. */
   moves: is.numbers,
+  /** The sum of the periods' own. It serves once the portfolio has traded. */
   actualPnl: is.number,
+  hasTraded: is.boolean,
 });
 /** The forecast made at the last close, and the symbols whose moves it and those of earlier horizons need. */
 const OPENING = is.both(SAVED_STANDING, is.fields({ factors: is.list(is.text) }));
@@ -69,7 +71,7 @@ const FIRST: State = {
     session: undefined,
     has: 'nothing',
   },
-  ...{ moves: [], actualPnl: 0, standing: { risks: [], covered: [], uncovered: [], factors: [] } },
+  ...{ moves: [], actualPnl: 0, hasTraded: false, standing: { risks: [], covered: [], uncovered: [], factors: [] } },
 };
 
 /** Adds a portfolio's periods up to days, from close to close, and holds each day to the forecast made before it. */
@@ -139,12 +141,17 @@ export class BookDay {
   }
 
   /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
-  add(history: ScenarioHistory, actualPnl: number, sign = 1): void {
+  add(history: ScenarioHistory, { actualPnl, hasTraded }: Pick<State, 'actualPnl' | 'hasTraded'>, sign = 1): void {
     const { state } = this;
     const moves = this.factors.map(
       (symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0),
     );
-    this.state = { ...state, moves, actualPnl: state.actualPnl + sign * actualPnl };
+    this.state = {
+      ...state,
+      moves,
+      actualPnl: state.actualPnl + sign * actualPnl,
+      hasTraded: state.hasTraded || (hasTraded && sign > 0),
+    };
   }
 
   /** For when a period has closed. Gives the day so far, and the whole day if the period was its last. */
@@ -170,7 +177,9 @@ export class BookDay {
     this.state = { ...FIRST, latestMs, closed, heldMs, datedMs: timeMs, session: this.sessionAfter(closed, history) };
     const next = appraise(this.holdings.linesAt(heldMs, sinceMs, history), this.outlookAt(heldMs, history), this.shape);
     const ended = this.horizonTests.add(timeMs, whole, next.ahead && { ...next.ahead, expected: undefined });
-    const factors = [...new Set([...next.covered.flatMap(factorsOf), ...this.horizonTests.factors])];
+    const factors = [
+      ...new Set([...[...next.covered, ...next.uncovered].flatMap(factorsOf), ...this.horizonTests.factors]),
+    ];
     this.state = { ...this.state, standing: { ...standingOf(next), factors } };
     const traded = [...symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
     return { timeMs, ...soFar, ended, next, current: new Set(traded.map(({ symbol }) => symbol)) };
@@ -237,17 +246,18 @@ export class BookDay {
     const isDone = (latest: Mark) =>
       (latest.more?.today?.closedDayMs ?? -Infinity) >= session.dayMs ||
       (closed !== undefined && this.days.daysBetween(latest, closed, session) === 0);
-    return marks.length > 0 && marks.every(isDone);
+    return (marks.length > 0 || has === 'rows') && marks.every(isDone);
   }
 
   private soFar({ symbols }: ScenarioHistory): Omit<DayOutcome, 'next'> {
-    const { standing, moves, actualPnl } = this.state;
+    const { standing, moves, closed, hasTraded } = this.state;
     const bySymbol = new Map(this.factors.map((symbol, i) => [symbol, moves[i] ?? 0]));
     const moveOf = (symbol: string) => bySymbol.get(symbol) ?? 0;
-    const pnl = standing.covered.reduce(
-      (sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false),
-      0,
+    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
+      positions.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0),
     );
+    // In the periods' sum, a constant amount is rebalanced at each.
+    const actualPnl = hasTraded || !closed ? this.state.actualPnl : pnl + rest;
     const hasRisk = standing.covered.length > 0 && standing.risks.some((risk) => risk && risk.es !== 0);
     const tested = hasRisk
       ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var })

@@ -40,7 +40,7 @@ export function movesIn({ symbols }: ScenarioHistory): Map<string, FactorMove> {
 /** A symbol's horizons count its own returns, so they serve only if those are the portfolio's periods. */
 function ratiosOf(own: SymbolHistory): HorizonRatios | undefined {
   const isFiner = own.finerThanPeriods || (own.spansNights && own.latest?.scales);
-  return isFiner ? undefined : own.latest?.more?.ratios;
+  return isFiner ? undefined : (own.latest?.more?.ratios ?? undefined);
 }
 
 /** Undefined where the portfolio's periods are all alike. */

@@ -9,7 +9,7 @@ const FLAG = { isChange: 1, warmingUp: 2 };
 const SAVED = stored('marks', {
   levels: is.number,
   numbers: is.typedArray(Float64Array),
-  extras: is.list(is.optional(SAVED_EXTRAS)),
+  extras: is.list(SAVED_EXTRAS),
 });
 
 /** One symbol's marks in order of time, packed: as objects they would take four times the memory. */
@@ -17,7 +17,7 @@ export class MarkList {
   length = 0;
   private numbers: Float64Array = new Float64Array(0);
   /** By place. It is empty for as long as no mark has any. */
-  private extras: (MarkExtras | undefined)[] = [];
+  private extras: (MarkExtras | null)[] = [];
   private readonly width: number;
 
   constructor(
@@ -42,7 +42,7 @@ export class MarkList {
 
   push({ timeMs, value, price, isChange, warmingUp, next, scales, more }: Mark): void {
     const { width, levels, extras } = this;
-    while (more && extras.length < this.length) extras.push(undefined);
+    while (more && extras.length < this.length) extras.push(null);
     if (more ?? extras.length > this.length) extras[this.length] = more;
     const start = this.length++ * width;
     if (start === this.numbers.length) this.resize(Math.ceil(1.25 * this.length) + 3);
@@ -81,7 +81,7 @@ export class MarkList {
         ? null
         : { scale, falls: quantiles(start + HEAD), rises: quantiles(start + HEAD + levels) },
       scales: Number.isNaN(own) ? null : { own, expected: numbers[start + 6], next: numbers[start + 7] },
-      more: this.extras.at(place),
+      more: this.extras.at(place) ?? null,
     };
   }
 

@@ -17,14 +17,15 @@ export interface Mark {
   readonly next: MarkForecast | null;
   /** Null where all are 1. */
   readonly scales: PeriodScales | null;
-  readonly more?: MarkExtras | undefined;
+  /** Null where it has none of them. */
+  readonly more: MarkExtras | null;
 }
 
 /** What only some markets and settings give. */
 export interface MarkExtras {
-  readonly shut?: Shut | undefined;
-  readonly today?: MarkDay | undefined;
-  readonly ratios?: HorizonRatios | undefined;
+  readonly shut: Shut | null;
+  readonly today: MarkDay | null;
+  readonly ratios: HorizonRatios | null;
 }
 
 /** With a one-day forecast. */
@@ -100,19 +101,23 @@ export interface Retired {
 /** What the symbol stage tells the portfolio stage. */
 export type SymbolNews = Mark | Forgotten | Action | Revision | Retired;
 
-export const SAVED_EXTRAS: Shape<MarkExtras> = is.some({
-  shut: is.each(['fromMs', 'toMs', 'barMs', 'stretch'], is.number),
-  ratios: SAVED_RATIOS,
-  today: is.fields({
-    rowMs: is.nullable(is.number),
-    closed: is.list((value): Mark => SAVED_MARK(value)),
-    closedDayMs: is.nullable(is.number),
-    scale: is.number,
-    isAllWeek: is.boolean,
+export const SAVED_EXTRAS: Shape<MarkExtras | null> = is.nullable(
+  is.fields({
+    shut: is.nullable(is.each(['fromMs', 'toMs', 'barMs', 'stretch'], is.number)),
+    ratios: is.nullable(SAVED_RATIOS),
+    today: is.nullable(
+      is.fields({
+        rowMs: is.nullable(is.number),
+        closed: is.list((value): Mark => SAVED_MARK(value)),
+        closedDayMs: is.nullable(is.number),
+        scale: is.number,
+        isAllWeek: is.boolean,
+      }),
+    ),
   }),
-});
+);
 
-const SAVED_CORE = is.fields({
+export const SAVED_MARK: Shape<Mark> = is.fields({
   type: is.oneOf(['mark']),
   symbol: is.text,
   timeMs: is.number,
@@ -122,9 +127,8 @@ const SAVED_CORE = is.fields({
   warmingUp: is.boolean,
   next: is.nullable(is.fields({ scale: figure, falls: is.list(figure), rises: is.list(figure) })),
   scales: is.nullable(is.each(['own', 'expected', 'next'], figure)),
+  more: SAVED_EXTRAS,
 });
-
-export const SAVED_MARK: Shape<Mark> = is.both(SAVED_CORE, is.some({ more: SAVED_EXTRAS }));
 
 export function isRow({ more }: Mark): boolean {
   return typeof more?.today?.rowMs === 'number';

@@ -65,7 +65,7 @@ export class Market {
     tape.add(mark, this.needOf);
     if (tape.age >= 2 * FEWEST_SCENARIOS) this.seasonedMs = Math.min(this.seasonedMs, timeMs);
     if (timeMs <= this.latestMs) return undefined;
-    const beat = beatAt(timeMs);
+    const beat = beatOf(mark);
     this.tapeOf(BEAT).add(beat, this.needOf);
     return beat;
   }
@@ -73,15 +73,20 @@ export class Market {
   /** Puts marks in the place of a symbol's recent ones. Returns, by symbol, from when they and the beat differ. */
   revise({ symbol, fromMs, toMs, marks }: Omit<Revision, 'type'>): [string, number][] {
     const [tape, beat] = [this.tapeOf(symbol), this.tapeOf(BEAT)];
-    const timesIn = (own: Tape) => own.from(fromMs).flatMap(({ timeMs }) => (timeMs <= toMs ? timeMs : []));
-    const [before, times] = [timesIn(tape), new Set(timesIn(beat))];
+    const marksIn = (own: Tape) => own.from(fromMs).filter(({ timeMs }) => timeMs <= toMs);
+    const timesIn = (own: Tape) => marksIn(own).map(({ timeMs }) => timeMs);
+    const [before, beats] = [timesIn(tape), new Map(marksIn(beat).map((each) => [each.timeMs, each]))];
     const changedMs = tape.replace(fromMs, toMs, marks);
     const hasMarkAt = (timeMs: number) =>
       [...this.tapes.values()].some((own) => own !== beat && own.from(timeMs, 1).at(0)?.timeMs === timeMs);
     const after = new Set(timesIn(tape));
-    for (const timeMs of before) if (!after.has(timeMs) && !hasMarkAt(timeMs)) times.delete(timeMs);
-    for (const timeMs of after) if (!before.includes(timeMs)) times.add(timeMs);
-    const beatMs = beat.replace(fromMs, toMs, [...times].sort((a, b) => a - b).map(beatAt));
+    for (const timeMs of before) if (!after.has(timeMs) && !hasMarkAt(timeMs)) beats.delete(timeMs);
+    for (const mark of marksIn(tape)) if (!before.includes(mark.timeMs)) beats.set(mark.timeMs, beatOf(mark));
+    const beatMs = beat.replace(
+      fromMs,
+      toMs,
+      [...beats.values()].sort((a, b) => a.timeMs - b.timeMs),
+    );
     const changes: [string, number][] = [
       [symbol, changedMs],
       [BEAT, beatMs],
@@ -162,7 +167,10 @@ export class Market {
   }
 }
 
-function beatAt(timeMs: number): Mark {
+/** The beat of a row of daily history is such a row too. */
+function beatOf({ timeMs, more }: Mark): Mark {
+  const rowMs = more?.today?.rowMs ?? null;
+  const today = { rowMs, closed: [], closedDayMs: null, scale: 0, isAllWeek: false };
   return {
     type: 'mark',
     symbol: BEAT,
@@ -173,5 +181,6 @@ function beatAt(timeMs: number): Mark {
     warmingUp: false,
     next: null,
     scales: null,
+    more: rowMs === null ? null : { shut: null, today, ratios: null },
   };
 }

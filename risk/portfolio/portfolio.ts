@@ -303,13 +303,14 @@ export class Portfolio {
     const { history, holdings, listener, standing, day } = this;
     const { isOfRows } = this.closing;
     const current = new Set([...history.symbols.values()].filter((own) => own.current).map(({ symbol }) => symbol));
-    const { pnl, actualPnl } = this.profitsUpTo(timeMs, history);
+    const profits = this.profitsUpTo(timeMs, history);
+    const { pnl, actualPnl } = profits;
     for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
     const tested = this.testedRisks(timeMs).map(
       (risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var },
     );
     const moves = this.shape.horizons?.length && !isOfRows ? movesIn(history) : undefined;
-    day?.add(history, actualPnl);
+    day?.add(history, profits);
     history.close(timeMs, period);
     this.roster.refresh();
     const next = this.appraise(timeMs, history, timeMs);
@@ -331,7 +332,9 @@ export class Portfolio {
     const [pnl, rest] = [this.standing.covered, this.standing.uncovered].map((positions) =>
       positions.reduce((sum, position) => sum + profitIn(history, position), 0),
     );
-    return { pnl, actualPnl: pnl + rest + this.holdings.tradingProfit(this.timeMs, timeMs, history) };
+    const trading = this.holdings.tradingProfit(this.timeMs, timeMs, history);
+    const hasTraded = trading !== 0 || this.holdings.nextTradeAfter(this.timeMs) <= timeMs;
+    return { pnl, actualPnl: pnl + rest + trading, hasTraded };
   }
 
   /** A quiet portfolio's time is taken to run on from its latest period. */
@@ -349,10 +352,10 @@ export class Portfolio {
     this.undo(endMs + 1);
     this.revalue(endMs);
     const history = this.roster.historyWith(this.factorsFrom(this.timeMs, endMs));
-    const { actualPnl } = this.profitsUpTo(endMs, history);
-    day.add(history, actualPnl);
+    const profits = this.profitsUpTo(endMs, history);
+    day.add(history, profits);
     this.listener.day(endMs, day.close(endMs, history));
-    day.add(history, actualPnl, -1);
+    day.add(history, profits, -1);
     this.revaluedMs = endMs;
   }
 

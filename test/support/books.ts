@@ -21,6 +21,7 @@ export function markOf(symbol, day, value, price, own = {}) {
     warmingUp: false,
     next,
     scales: null,
+    more: null,
     ...own,
   };
 }

@@ -16,9 +16,12 @@ export const observe = (pipeline, messages, reading = {}) =>
   pipeline.push({ type: 'inputs', inputs: messages.map((message) => readMessage(message, reading, {})) });
 
 /** Lets live time pass in the portfolio stage, a second at a time as a monitor reports it. Returns the records. */
-export function wait({ portfolios }, ms) {
+export function wait({ portfolios }, ms, stepMs = 1000) {
   const records = [];
-  for (let left = ms; left > 0; left -= 1000)
-    portfolios.take({ type: 'waited', partitions: [0], count: 1, waitedMs: Math.min(left, 1000), clockMs: 0 }, records);
+  for (let left = ms; left > 0; left -= stepMs)
+    portfolios.take(
+      { type: 'waited', partitions: [0], count: 1, waitedMs: Math.min(left, stepMs), clockMs: 0 },
+      records,
+    );
   return records;
 }

@@ -1,7 +1,7 @@
 // Version 1 to version 2. It uses nothing of today's classes, so it stays right as they change. Fields that it does not
 // name are passed on as they are, so one that is missing is still missing for the check that follows.
 import { decode, encode } from '../../symbols/encoding';
-import { type Desk, portfolios } from './portfolios-from-version-1';
+import { type Desk, portfolios, withBreaches } from './portfolios-from-version-1';
 
 type Data = Readonly<Record<string, unknown>>;
 
@@ -145,7 +145,13 @@ function symbolState(old: SavedSymbol, levels: unknown) {
     forecasts: forecasts(shard.forecasts),
     filter: shard.filter && filter(shard.filter),
     reporter: { ...withKeys(rest, 'horizons'), frequency: frequency(rest.frequency), levels },
-    alerts: { returns, timeMs: Date.parse(times[(returns - 1) % times.length]), given: [], watch, touches },
+    alerts: {
+      returns,
+      timeMs: Date.parse(times[(returns - 1) % times.length]),
+      given: [],
+      watch: watch && withBreaches(watch),
+      touches,
+    },
     day: undefined,
   });
 }
@@ -189,7 +195,7 @@ function line(old: Line) {
   if ('ended' in old) return { events: [{ type: 'ended', isFinal: true }] };
   if (!('heard' in old)) return { events: [{ type: 'waited', ...old }] };
   const events = old.heard.map(([symbol, timeMs, warmingUp, move = { value: null, isChange: false }]) => ({
-    ...{ type: 'mark', symbol, timeMs, warmingUp, price: null, next: null, scales: null },
+    ...{ type: 'mark', symbol, timeMs, warmingUp, price: null, next: null, scales: null, more: null },
     ...move,
   }));
   return { events };

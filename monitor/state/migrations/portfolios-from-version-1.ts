@@ -18,7 +18,15 @@ interface Position {
 /** A mark had no price, and only the tail in which its position loses. */
 function mark({ next, scales = null, ...old }: Mark, { symbol, amount }: Position) {
   const [falls, rises] = amount < 0 ? [[], next?.adverse] : [next?.adverse, []];
-  return { type: 'mark', symbol, ...old, price: NaN, next: next ? { scale: next.scale, falls, rises } : null, scales };
+  return {
+    type: 'mark',
+    symbol,
+    ...old,
+    price: NaN,
+    next: next ? { scale: next.scale, falls, rises } : null,
+    scales,
+    more: null,
+  };
 }
 
 interface Book extends Data {
@@ -38,6 +46,11 @@ const FEWEST_SCENARIOS = 200;
 
 /** A limit had one alarm, and no warning level. */
 const limitAlarms = (limit: unknown) => ({ limit, nearLimit: undefined });
+
+/** A symbol's or a portfolio's alerts, which did not watch days. */
+export function withBreaches<T extends Data>(watch: T) {
+  return { ...watch, breaches: { ...(watch.breaches as Data), hasBreachedToday: undefined } };
+}
 
 function book({ reporter, portfolio, ...old }: Book) {
   const { scenarios: end, standing, periods, positions } = portfolio;
@@ -83,7 +96,7 @@ function book({ reporter, portfolio, ...old }: Book) {
       coverages: coverages.map((window) => ({ level: undefined, window })),
       dayCoverages: [],
       alarms: watch && {
-        ...watch,
+        ...withBreaches(watch),
         limit: limitAlarms(watch.limit),
         limits: watch.limits.map(([symbol, alarm]) => ({ symbol, alarm: limitAlarms(alarm) })),
         uncovered: [],
@@ -109,6 +122,8 @@ export interface Desk {
 
 export function portfolios(old: Desk) {
   const { books, latestMs, ...rest } = old.desk;
+  const silence = rest.silence as (Data & { readonly symbols: readonly Data[] }) | undefined;
+  const speaker = (own: Data) => ({ ...own, spokeMs: own.heardMs, hours: { shut: undefined, isRow: false } });
   const latest = latestMs.map(([symbol, timeMs]) => ({ symbol, timeMs }));
   // Only a portfolio's own history shows that the monitor is still warming up.
   const isYoung =
@@ -122,6 +137,7 @@ export function portfolios(old: Desk) {
   return {
     ...rest,
     ...added,
+    ...(silence && { silence: { ...silence, symbols: silence.symbols.map(speaker) } }),
     accounts: books.map(account),
     books: books.map(book),
     credits: old.credits ?? [],

@@ -137,7 +137,7 @@ export class DayLane {
     alerts.count(observation);
     const row = held.day.reopenFor(observation);
     if (row) {
-      const [{ mark, time }, { scale = 0 } = {}] = [row, row.mark.more?.today];
+      const [{ mark, time }, scale] = [row, row.mark.more?.today?.scale ?? 0];
       if (scale > 0) this.lane.forecastsOf(symbol)?.standAt(scale);
       output.push({ type: 'withdrawn', record: 'day', portfolio: null, symbol, child: null, time });
       output.push({ type: 'revision', symbol, fromMs: mark.timeMs, toMs: mark.timeMs, marks: [mark] });
@@ -182,16 +182,27 @@ export class DayLane {
       const today = risk.today as Required<RiskRecord>['today'];
       Object.assign(today, { next: this.nextOf(this.standingOf(turn.symbol), turn.held.day.today.stretch) });
     }
-    turn.output.push({ ...mark, more: { ...mark.more, today: this.markDayOf(turn) } });
+    turn.output.push(withDay(mark, this.markDayOf(turn)));
   }
 
   private endRow(turn: ReturnTurn, before: MarkDay): void {
     const { symbol, timeMs, value, isChange, level: price } = turn.observation;
     const own = this.periods.forecastsOf(symbol)?.next?.distribution;
     const next = own ? { scale: own.scale, falls: [], rises: [] } : null;
-    const mark = { type: 'mark', symbol, timeMs, value, isChange, price, warmingUp: !own, next, scales: null } as const;
-    if (turn.place.isOwn) turn.held.day.noteRow({ ...mark, more: { today: before } });
-    turn.output.push({ ...mark, more: { today: this.markDayOf(turn) } });
+    const mark = {
+      type: 'mark',
+      symbol,
+      timeMs,
+      value,
+      isChange,
+      price,
+      warmingUp: !own,
+      next,
+      scales: null,
+      more: null,
+    } as const;
+    if (turn.place.isOwn) turn.held.day.noteRow(withDay(mark, before));
+    turn.output.push(withDay(mark, this.markDayOf(turn)));
   }
 
   private markDayOf({ symbol, held: { day }, place, closed }: ReturnTurn): MarkDay {
@@ -255,4 +266,8 @@ export class DayLane {
     for (let i = 0; i < this.keys.length; i++) keyed[this.keys[i]] = of(forecast.risks[i]);
     return keyed;
   }
+}
+
+function withDay(mark: Mark, today: MarkDay): Mark {
+  return { ...mark, more: { shut: mark.more?.shut ?? null, today, ratios: mark.more?.ratios ?? null } };
 }
