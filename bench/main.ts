@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { books } from './books';
 import { calibration } from './calibration';
+import { daily } from './daily';
 import { files } from './files';
 import { soak, takeover, throughput } from './live';
 import { learners, models } from './models';
@@ -14,6 +15,7 @@ const PARTS = Object.entries({
   memory,
   step: stepCost,
   extras,
+  daily,
   models,
   learners,
   calibration,

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isoTime } from '../../ingest/time';
+import { DAY_MS, isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
 import type { Appraisal, PeriodOutcome } from '../../risk/portfolio/appraisal';
@@ -64,7 +64,7 @@ export class Book {
   private readonly made: MonitorRecord[] = [];
   /** The symbols whose stray fills have had their one warning. */
   private readonly strays = new Set<string>();
-  private isColdTold = false;
+  private readonly warned = new Set<string>();
 
   constructor(
     readonly own: PortfolioSettings,
@@ -100,6 +100,11 @@ export class Book {
     if (symbol !== BEAT && missed < HABITUALLY_LATE && periods.missedBy(symbol) === HABITUALLY_LATE) {
       this.warn(
         `${symbol} keeps coming after portfolio ${name} has closed its period, which hides how it moves with the others; set a longer "wait"`,
+      );
+    }
+    if (this.own.periodMs === DAY_MS && mark.scales) {
+      this.warnOnce(
+        `portfolio ${name} has a "period" of a day, which ends at the day's first bar; --daily gives days from close to close`,
       );
     }
     if (periods.overflowed !== overflowed)
@@ -147,7 +152,9 @@ export class Book {
   restore(saved: unknown, savedLevels: readonly number[]): boolean {
     const { name, periodMs, terms, portfolio, watch, steps, outdated } = SAVED(saved);
     if (periodMs !== this.own.periodMs)
-      throw new SettingsError(`portfolio ${name} was saved with another "period"; keep that, or give it a new name`);
+      throw new SettingsError(
+        `portfolio ${name} was saved with another "period"${this.settings.daily && periodMs === DAY_MS ? ', which --daily does without;' : '; keep that, or'} give it a new name`,
+      );
     this.portfolio.restore(portfolio, (list) => this.settings.levels.map((level) => list[savedLevels.indexOf(level)]));
     this.watch.restore(watch, savedLevels);
     for (const step of steps) if (step.watch !== undefined) new BookWatch(this.own, this.settings).restore(step.watch);
@@ -174,7 +181,11 @@ export class Book {
     const breaches = today ? [watch.checkSoFar(at, today)] : watch.checkBreaches(at, outcome, coverage);
     const alerts = [...breaches, ...watch.checkRisk(at, today?.next ?? next)];
     this.note(this.records.period(at.time, outcome, coverage, today), timeMs, present(alerts), before);
-    if (today?.next.isCold) this.warnOfCold();
+    if (today?.next.isCold) {
+      this.warnOnce(
+        `portfolio ${this.own.name} has no one-day VaR, and so no alerts, until its symbols have had a whole session; start from daily history`,
+      );
+    }
   }
 
   private reportDay(timeMs: number, outcome: PeriodOutcome): void {
@@ -191,12 +202,9 @@ export class Book {
     this.note(this.records.revaluation(at.time, next, today), timeMs, alerts, alerts.length > 0 ? before : undefined);
   }
 
-  private warnOfCold(): void {
-    if (this.isColdTold) return;
-    this.isColdTold = true;
-    this.warn(
-      `portfolio ${this.own.name} has no one-day VaR, and so no alerts, until its symbols have had a whole session; start from daily history`,
-    );
+  private warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.warn(message);
+    this.warned.add(message);
   }
 
   private warnOfStray({ symbol, timeMs, price, close }: StrayFill): void {

@@ -84,7 +84,7 @@ test.each([
     'tail',
     'built',
     'closing',
-    'isColdTold',
+    'warned',
     'leastShare',
   ];
   const lanesOf = ({ symbols: { shard } }) => [shard.periods, ...(shard.days ? [shard.days.lane] : [])];

@@ -1,10 +1,13 @@
 import { MODELS } from '../../filter/catalogue';
 import type { Provenance } from '../../filter/parameter-file';
+import { quoted } from '../../ingest/input';
 import { DtWatch } from '../../ingest/quality/dt-watch';
 import { PaceWatch } from '../../ingest/quality/pace-watch';
 import { QualityWatch } from '../../ingest/quality/quality-watch';
 import type { Observation } from '../../ingest/return-series';
+import { isoTime } from '../../ingest/time';
 import { duration } from '../../risk/figures';
+import { calendarOf } from '../settings/calendars';
 import type { Settings } from '../settings/settings';
 import { LimitWarnings } from './limit-warnings';
 import { ROW_GAP_MS } from './symbol-day';
@@ -36,6 +39,7 @@ export class InputWarnings {
     if (this.settings.daily) this.partRowsFromBars(observation);
     if (!this.settings.daily || this.withBars.has(observation.symbol)) this.pace.hear(observation);
     if (!this.settings.daily || this.withBars.has(observation.symbol)) this.lengths?.hear(observation);
+    this.checkCalendar(observation);
     this.limits?.hear(observation);
     this.quality.hear(observation);
   }
@@ -62,6 +66,16 @@ export class InputWarnings {
   end(isFinal: boolean): void {
     if (isFinal) this.quality.end();
     this.limits?.end();
+  }
+
+  /** A holiday that the calendar lacks passes for a hole in the data, and for a silence. */
+  private checkCalendar({ symbol, timeMs }: Observation): void {
+    const calendar = calendarOf(this.settings, symbol);
+    if (!calendar || calendar.covers(timeMs) || this.warned.has(calendar.name)) return;
+    this.warned.add(calendar.name);
+    this.warn(
+      `the holidays of calendar ${calendar.name} are not known for ${isoTime(timeMs).slice(0, 4)}, in which ${quoted(symbol)} has returns`,
+    );
   }
 
   /** The bars are a series of their own, and no change of pace or of size. */

@@ -57,17 +57,29 @@ export async function query(database, q) {
   );
 }
 
-export const MEASUREMENTS = 'risk smoothed parameters pool alert portfolio position child revaluation'.split(' ');
+export const MEASUREMENTS =
+  'risk smoothed parameters pool alert portfolio position child revaluation day dayPosition dayChild'.split(' ');
 
 /** Checks that the database holds these records, to the last digit, and no other point. */
 export async function expectStored(database, records) {
   const keyOf = (point) => [point.portfolio, point.symbol, point.child, point.time, point.id, point.status].join();
   const inOrder = (points) => points.sort((a, b) => keyOf(a).localeCompare(keyOf(b)));
   const parts = records
-    .filter(({ type }) => type === 'portfolio')
-    .flatMap(({ portfolio, time, positions, children }) => [
-      ...positions.map((position) => ({ type: 'position', portfolio, time, ...position })),
-      ...children.map((child) => ({ type: 'child', ...child, child: child.portfolio, portfolio, time })),
+    .filter(({ type, positions }) => type === 'portfolio' || (type === 'day' && positions))
+    .flatMap(({ type, portfolio, time, positions, children }) => [
+      ...positions.map((position) => ({
+        type: type === 'day' ? 'dayPosition' : 'position',
+        portfolio,
+        time,
+        ...position,
+      })),
+      ...children.map((child) => ({
+        type: type === 'day' ? 'dayChild' : 'child',
+        ...child,
+        child: child.portfolio,
+        portfolio,
+        time,
+      })),
     ]);
   expect(records.filter(({ type }) => type === 'risk').length).toBeGreaterThan(0);
   for (const type of MEASUREMENTS) {
@@ -76,8 +88,10 @@ export async function expectStored(database, records) {
   }
 }
 
-function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, ...fields }) {
-  const point = { ...fields, ...weights, time: Date.parse(time) };
+function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, today, ...fields }) {
+  const point = { ...fields, ...weights, time: time && Date.parse(time) };
+  for (const [name, value] of Object.entries(today ? pointOf(today) : {}))
+    point[`today${name[0].toUpperCase()}${name.slice(1)}`] = value;
   for (const counted of ['excluded', 'carried', 'standIns']) point[counted] = fields[counted]?.length;
   for (const [name, { low, high }] of Object.entries(fit?.parameters ?? {})) {
     Object.assign(point, { [`${name}Low`]: low, [`${name}High`]: high });

@@ -48,15 +48,15 @@ export class Walk {
     return level * (night + this.sds[bar] * (bar > 0 ? shock : random.normal()));
   }
 
-  /** From the end of a bar to the same time of the next session, by simulation from the true state. */
-  trueVar(parts, bar, level, paths, random) {
+  /** Sorted draws of the return from the end of a bar to the same time of the next session, given the true state. */
+  trueReturns(parts, bar, paths, random) {
     const sums = new Float64Array(paths).map(() => {
       this.parts = [...parts];
       let sum = 0;
       for (let i = 1; i <= this.bars; i++) sum += this.step((bar + i) % this.bars, random);
       return sum;
     });
-    return -sums.sort()[Math.round((1 - level) * paths) - 1];
+    return sums.sort();
   }
 }
 

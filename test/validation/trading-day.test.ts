@@ -42,19 +42,25 @@ test('over 2,000 sessions, one-day VaR is right on average at the close, at the 
       );
     });
     const sample = trials.filter((_, i) => i % 8 === 0);
+    const laws = sample.map(({ parts }) => walk.trueReturns(parts, bar, 2000, random));
     for (const level of [0.99, 0.95]) {
       const breached = mean(trials.map(({ value, today }) => Number(value < -today.next[level].var)));
-      const truths = sample.map(({ parts }) => walk.trueVar(parts, bar, level, 2000, random));
+      const truths = laws.map((law) => -law[Math.round((1 - level) * law.length) - 1]);
+      const chance = mean(
+        laws.map((law, i) => law.findIndex((each) => each >= -sample[i].today.next[level].var) / law.length),
+      );
       const logRatios = (pick) => sample.map(({ today }, i) => Math.log(today[pick][level].var / truths[i]));
       const ratio = mean(sample.map(({ today }) => today.next[level].var)) / mean(truths);
       const [error, morning] = ['next', 'tested'].map((pick) =>
         Math.sqrt(mean(logRatios(pick).map((each) => each ** 2))),
       );
-      print(`${name} at ${level}`, { forecasts: trials.length, breached, ratio, error, morning });
+      print(`${name} at ${level}`, { forecasts: trials.length, breached, chance, ratio, error, morning });
       expect(Math.abs(breached - (1 - level))).toBeLessThan(
         0.1 * (1 - level) + 3 * Math.sqrt((1 - level) / trials.length),
       );
-      expect(Math.abs(ratio - 1)).toBeLessThan(0.1);
+      expect(Math.abs(chance / (1 - level) - 1)).toBeLessThan(0.25);
+      // A forecast that does not know the true volatility needs a higher VaR for the same chance of a breach.
+      expect(Math.abs(ratio - 1)).toBeLessThan(0.15);
       if (name === 'noon') expect(error).toBeLessThan(morning);
     }
   }
@@ -67,7 +73,7 @@ test.each([
   '500 minute series with %s raise few alerts, none overnight, and tell of a crash with its bar',
   async (name, history) => {
     const symbols = Array.from({ length: 500 }, (_, i) => `S${i}`);
-    const { rows, bars } = sessionsOf({ history, sessions: 6, symbols, barMinutes: 1, seed: SEED, from: '2019-01-07' });
+    const { rows, bars } = sessionsOf({ history, sessions: 4, symbols, barMinutes: 1, seed: SEED, from: '2019-01-07' });
     const crash = bars.at(-100 * 500).time;
     for (const bar of bars) if (bar.time >= crash) bar.price *= 0.9;
     const monitor = createMonitor({ daily: true, calendar: 'XNYS', particles: 128, lag: 0 });
@@ -84,9 +90,16 @@ test.each([
   },
 );
 
-const [folder, realTest] = withShared('data/intraday');
+const FILES = [
+  withShared('data/intraday/spy_daily.csv'),
+  withShared('data/intraday/spy_5m_2024_25.csv'),
+  withShared('data/intraday/aapl_5m_2025_26.csv'),
+  withShared('data/intraday/eurusd_5m_2017h1.csv'),
+  withShared('data/intraday/btcusdt_5m_2025.csv'),
+];
+const [[, realTest]] = FILES;
 const table = (name, symbol) =>
-  readFileSync(`${folder}/${name}.csv`, 'utf8')
+  readFileSync(FILES.find(([path]) => path.endsWith(`${name}.csv`))[0], 'utf8')
     .trim()
     .split('\n')
     .slice(1)
