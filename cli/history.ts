@@ -1,7 +1,7 @@
-import { withoutCoveredRows } from '../ingest/files/covered-rows';
 import { EventFile } from '../ingest/files/event-file';
 import { Files, STANDARD_INPUT } from '../ingest/files/read-files';
 import { InputError } from '../ingest/input';
+import { calendarOf } from '../monitor/settings/calendars';
 import type { Settings } from '../monitor/settings/settings';
 import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
 import { type Batch, sourceOf } from '../monitor/sources';
@@ -70,14 +70,11 @@ export async function eventsOf(
 }
 
 /** The prices are opened first, since a file of them may be refused, and they say how the events are to be dated. */
-async function* eventsFirst(
-  eventFile: EventFile | undefined,
-  files: Files,
-  { portfolios, daily }: Settings,
-): AsyncGenerator<Batch> {
+async function* eventsFirst(eventFile: EventFile | undefined, files: Files, settings: Settings): AsyncGenerator<Batch> {
+  const { portfolios, daily } = settings;
   const held = portfolios.flatMap(({ positions }) => positions.filter(({ quantity }) => quantity !== 0));
-  const all = files.inputs(new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]));
-  const inputs = daily ? withoutCoveredRows(all, (symbol) => !files.isDatedByDay(symbol), note) : all;
+  const traded = new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]);
+  const inputs = files.inputs(traded, daily ? (symbol) => calendarOf(settings, symbol) : undefined);
   try {
     const first = await inputs.next();
     if (eventFile) yield { events: eventFile.take((symbol) => files.isDatedByDay(symbol)) };

@@ -1,3 +1,4 @@
+import type { Calendar } from './calendars/calendar';
 import type { SymbolEvent } from './events';
 import { extremesApartFromClose } from './extremes';
 import { type Input, isRejection, quoted, type ValueKind } from './input';
@@ -8,6 +9,9 @@ import { ReturnSeries, type SeriesLimits } from './return-series';
 import type { Departure, SavedSeries, SeriesItem, SeriesNews } from './series-news';
 import { DAY_MS, isoTime } from './time';
 import { adjustmentOf, type Entry, eventOf, isAction, type Timeline } from './timeline';
+
+/** An evening session begins this long before UTC's midnight at most, has no gap so long as `quietMs`, and is over this long after it. */
+const EVENING = { beforeMs: DAY_MS / 3, quietMs: DAY_MS / 12, afterMs: DAY_MS / 8 };
 
 export interface EventLimits extends SeriesLimits {
   readonly correctionWindow: number;
@@ -23,6 +27,7 @@ export interface EventLimits extends SeriesLimits {
 export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> {
   /** Whether an event may yet come late. If none can, nothing is kept to go back to. */
   expectsEvents = true;
+  calendarOf: (symbol: string) => Calendar | undefined = () => undefined;
   protected readonly recents = new Map<string, RecentPrices>();
   /** The symbols that have a timeline and nothing else, oldest first, and whether that is from an earlier run. */
   protected readonly retired = new Map<string, boolean>();
@@ -222,6 +227,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
     const { symbol, timeMs } = given;
     const { pricedMs } = timeline;
     const latest = this.latest.get(symbol);
+    if (timeMs % DAY_MS <= EVENING.afterMs) this.keepFromEvening(symbol, timeMs, timeline, items);
     const due = timeline.within(pricedMs, timeMs);
     const period = due.length > 0 ? this.corrected(given, due, timeline, items) : given;
     const outcome = period && this.step(period);
@@ -242,6 +248,28 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
       due.length > 0 ? timeline.within(pricedMs, timeMs).filter((entry) => changesReturn(entry, pricedMs)) : due;
     const observation = this.withStops(outcome, timeline);
     items.push(told.length > 0 ? { ...observation, isRevision: true } : observation);
+  }
+
+  /** A split or a dividend with a date alone is of that date's session, and not of the evening trading that passes UTC's midnight before it. */
+  private keepFromEvening(symbol: string, timeMs: number, timeline: Timeline, items: SeriesItem[]): void {
+    const dayMs = timeMs - (timeMs % DAY_MS);
+    // A row of daily history is at midnight too.
+    if (timeMs === dayMs && timeMs - timeline.pricedMs >= EVENING.quietMs) return;
+    const closure = this.calendarOf(symbol)?.closureAt(timeMs);
+    if (
+      !closure ||
+      closure.fromMs > dayMs ||
+      closure.fromMs < dayMs - EVENING.beforeMs ||
+      closure.toMs <= dayMs + EVENING.afterMs
+    )
+      return;
+    const dueMs = this.dueMsOf(symbol, dayMs + EVENING.afterMs + 1);
+    for (const entry of timeline.within(timeline.pricedMs, timeMs)) {
+      if (!isAction(entry) || entry.timeMs !== dayMs || entry.sinceMs !== undefined || entry.dueMs <= timeline.pricedMs)
+        continue;
+      timeline.put({ ...entry, dueMs }, entry);
+      for (const each of [entry.dueMs, dueMs]) this.announce(symbol, each, items);
+    }
   }
 
   /** Undefined if the period is withdrawn. */

@@ -5,7 +5,7 @@ import { readEvent } from '../ingest/event-message';
 import { requestsOf } from '../monitor/pipeline';
 import { DAY, MINUTE } from './support/intraday';
 import { observe, pipelineOf, wait } from './support/pipeline';
-import { ofType } from './support/series';
+import { mean, ofType } from './support/series';
 import { calendarNamed, iso, sessionsOf } from './support/sessions';
 import { standing, standingText } from './support/standing';
 import { MemoryStore, replay } from './support/state';
@@ -123,6 +123,102 @@ describe('daily history and then bars', () => {
   });
 });
 
+describe('rows are told from bars', () => {
+  const returnsOf = (records) => of('A', ofType('day', standing(records))).map((day) => day.return.toPrecision(9));
+
+  test('if they are stamped at the close, half days and all, with no calendar', async () => {
+    const calendar = calendarNamed('XNYS');
+    const atClose = rows.map((row) => ({ ...row, time: iso(calendar.sessionOn(Date.parse(row.time)).closeMs) }));
+    const records = await run([...atClose, ...bars], { ...SMALL, daily: true });
+    expect(returnsOf(records)).toEqual(returnsOf(whole));
+    expect(ofType('risk', records)).toHaveLength(bars.length);
+  });
+
+  test('if they fill a hole in the bars', async () => {
+    const filling = market.closes.filter(({ time }) => time >= '2020-11-18' && time < '2020-11-20');
+    const records = await run([...rows, ...before('2020-11-18', bars), ...filling, ...from('2020-11-20', bars)]);
+    expect(returnsOf(records)).toEqual(returnsOf(whole));
+  });
+
+  test('if the bars begin just after midnight', async () => {
+    const tokyo = ['00:30', '01:00'].map((time) => ({ symbol: 'A', time: `2020-11-16T${time}:00Z`, price: 99 }));
+    const records = await run([...rows, ...tokyo], { ...SMALL, daily: true });
+    expect(['risk', 'day'].map((type) => ofType(type, from('2020-11-16', records)).length)).toEqual([2, 0]);
+  });
+
+  test('and a symbol with rows alone is not in the day before its close', async () => {
+    const messages = [...rows, ...of('A', bars), ...of('B', from('2020-11-16', market.closes))];
+    const records = await run(messages.sort((a, b) => a.time.localeCompare(b.time)));
+    const [noon, day] = [
+      ofBook('portfolio', on('2020-11-17T17:00', records))[0],
+      ofBook('day', on('2020-11-17', records))[0],
+    ];
+    expect(noon.today.pnl).toBeCloseTo(
+      1000 * (on('2020-11-17T17:00', of('A', bars))[0].price - priceAt('A', '2020-11-16')),
+      6,
+    );
+    expect(day.pnl).toBeCloseTo(ofBook('day', on('2020-11-17', whole))[0].pnl, 6);
+  });
+});
+
+test('with no calendar, a first session that is joined late does not mislead the forecast from now', async () => {
+  const late = await run([...rows, ...from('2020-11-16T20:30', bars)], { ...SMALL, daily: true });
+  const [got, want] = [late, whole].map((all) => of('A', from('2020-11-18', ofType('risk', all))));
+  expect(
+    Math.abs(mean(got.map(({ today }, t) => Math.log(varOf(today.next) / varOf(want[t].today.next))))),
+  ).toBeLessThan(0.1);
+});
+
+test.each([undefined, 'America/New_York'])(
+  "with no calendar, Sunday evening's trading is of Monday in zone %s",
+  async (timezone) => {
+    const [calendar, messages] = [calendarNamed('FX'), []];
+    for (let timeMs = Date.parse('2021-06-07T12:00Z'); timeMs < Date.parse('2021-06-22T12:00Z'); timeMs += 30 * MINUTE)
+      if (calendar.openMsBetween(timeMs - 1, timeMs) > 0)
+        messages.push({ symbol: 'A', time: timeMs, price: 100 + (messages.length % 7) });
+    const records = await run(messages, {
+      ...SMALL,
+      daily: true,
+      timezone,
+      portfolios: { book: { positions: { A: 1 } } },
+    });
+    expect([of('A', ofType('day', records)).length, ofBook('day', records).length]).toEqual([11, 11]);
+  },
+);
+
+test("a halted symbol's days are in its book's forecast until it opens", async () => {
+  const halted = bars.filter(({ symbol, time }) => symbol === 'B' || time < '2020-11-17' || time > '2020-11-20');
+  const days = ofBook(
+    'day',
+    await run([...rows, ...halted], { ...DAILY, portfolios: { book: { positions: { A: 1e6, B: 1 } } } }),
+  );
+  const [monday, friday] = [on('2020-11-16', days)[0], on('2020-11-20', days)[0]];
+  expect(varOf(friday.tested) / varOf(monday.next)).toBeCloseTo(2, 1);
+});
+
+test.each(['early', 'late'])(
+  'a split by date that is told %s passes over the trading of the evening before',
+  async (when) => {
+    const price = priceAt('A', '2020-11-17');
+    const evening = ['17T23:30', '18T00:00', '18T00:30'].map((time) => ({
+      symbol: 'A',
+      time: `2020-11-${time}:00.000Z`,
+      price,
+    }));
+    const [first, rest] = [[...rows, ...before('2020-11-18', bars), ...evening], on('2020-11-18', bars)];
+    const split = { event: 'split', symbol: 'A', time: '2020-11-18', ratio: 4 };
+    const monitor = createMonitor({ ...DAILY, ...BOOK });
+    const records = [...(await monitor.apply(when === 'early' ? split : [])), ...(await monitor.observe(first))];
+    records.push(
+      ...(await monitor.apply(when === 'late' ? split : [])),
+      ...(await monitor.observe(moved(rest, 'A', '', 1 / 4))),
+    );
+    const results = (all) =>
+      on('2020-11-18', standing(all)).flatMap(({ today }) => (today ? (today.return ?? today.pnl).toFixed(5) : []));
+    expect(results(records).sort()).toEqual(results(await run([...first, ...rest])).sort());
+  },
+);
+
 describe('the close', () => {
   const untilEvening = [...rows, ...before('2020-11-18', bars)];
 
@@ -180,6 +276,8 @@ describe('the close', () => {
       varOf(ofBook('portfolio', on('2020-11-16', all)).at(-1).today.tested),
     );
     expect(mornings[0]).toBe(mornings[1]);
+    const [got, want] = [records, whole].map((all) => of('A', on('2020-11-16T20:30', ofType('risk', all)))[0].today);
+    expect(got.tested).toEqual(want.tested);
   });
 
   test('after a hole in the data is tested against the days that it spans', async () => {
@@ -327,6 +425,11 @@ describe('without --daily', () => {
     await expect(monitor.observe(plain(minutes.bars[3]))).rejects.toThrow(
       /^"A" came every 24 h, and by \S+ every 60 s.*--daily/,
     );
+  });
+
+  test('so do bars that come only now and then', async () => {
+    const thin = [0, 20, 140, 170, 300, 305].map((minute) => plain(minutes.bars[minute]));
+    await expect(run([...minutes.rows, ...thin], SMALL)).rejects.toThrow('--daily');
   });
 
   test('so they do after a restart, and state of daily data is not taken for that of bars', async () => {

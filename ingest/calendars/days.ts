@@ -3,7 +3,7 @@ import type { Zone } from '../zone';
 import type { Calendar } from './calendar';
 import type { Session } from './session';
 
-/** A market that opens after a night, and within this of midnight, opens the next day. */
+/** A market that opens after a night, and within this of midnight, opens the next day. On a Sunday it is twice this. */
 const NIGHT_MS = DAY_MS / 6;
 /** Without a calendar, a gap of up to this many days is a weekend with holidays. */
 const LONGEST_CLOSURE_DAYS = 5;
@@ -40,7 +40,8 @@ export class Days {
   sessionAt(timeMs: number, beforeMs = timeMs, closedDayMs = -Infinity): Session {
     const session = this.calendar?.sessionAt(timeMs) ?? this.date(dateOf(timeMs - 1 + this.zone.offsetMs(timeMs - 1)));
     if (session.dayMs <= closedDayMs) return this.sessionFrom(closedDayMs + DAY_MS);
-    const isEve = !this.calendar && timeMs - beforeMs >= NIGHT_MS && session.closeMs - timeMs <= NIGHT_MS;
+    const eveMs = new Date(session.dayMs).getUTCDay() === 0 && timeMs - beforeMs > DAY_MS ? 2 * NIGHT_MS : NIGHT_MS;
+    const isEve = !this.calendar && timeMs - beforeMs >= NIGHT_MS && session.closeMs - timeMs <= eveMs;
     return isEve ? this.date(session.dayMs + DAY_MS) : session;
   }
 

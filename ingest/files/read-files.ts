@@ -5,6 +5,7 @@ import { getSystemErrorMap } from 'node:util';
 import { type Input, InputError, isRejection, type Reading } from '../input';
 import type { Remarks } from '../remarks';
 import { DAY_MS } from '../time';
+import { type Contents, CoveredRows } from './covered-rows';
 import { Adjustments } from './adjustments';
 import type { SavedPrice } from './implied-actions';
 import { withoutLeaps } from './leaps';
@@ -34,7 +35,8 @@ export class Files {
   private readonly order: TimeOrder;
   private readonly streams = new Set<Readable>();
   private readonly startingAsJson = new Set<string>();
-  private readonly timedWithinDays = new Set<string>();
+  /** By symbol, the files in which it has such a time. */
+  private readonly timedWithinDays = new Map<string, Set<string | undefined>>();
   private readonly adjustments: Adjustments;
   private sorted = 0;
 
@@ -73,8 +75,12 @@ export class Files {
     this.adjustments.resume(saved);
   }
 
-  /** It can be called once. @param traded As in `Reading`. */
-  async *inputs(traded?: ReadonlySet<string>): AsyncGenerator<Input[]> {
+  /**
+   * It can be called once.
+   * @param traded As in `Reading`.
+   * @param calendarOf Given if bars may follow daily history.
+   */
+  async *inputs(traded?: ReadonlySet<string>, calendarOf?: Contents['calendarOf']): AsyncGenerator<Input[]> {
     try {
       const streaming: AsyncGenerator<Input[]>[] = [];
       for (const path of this.paths) {
@@ -84,7 +90,16 @@ export class Files {
       const overlaps = this.paths.length > 1 ? new Overlaps(this.barMs !== undefined, this.log) : undefined;
       const sorted = overlaps ? inWholeTimes(this.order.inputs()) : this.order.inputs();
       const merged = streaming.length > 0 ? mergeByTime([sorted, ...streaming]) : sorted;
-      for await (const inputs of merged) yield this.adjustments.resolve(overlaps?.resolve(inputs) ?? inputs);
+      const hasBars = (symbol: string, file?: string) => {
+        const files = this.timedWithinDays.get(symbol);
+        return files !== undefined && (file === undefined || files.has(file));
+      };
+      const rows = calendarOf && new CoveredRows({ hasBars, calendarOf });
+      const resolved = (inputs: Input[]) => this.adjustments.resolve(overlaps?.resolve(inputs) ?? inputs);
+      for await (const inputs of merged) yield resolved(rows?.resolve(inputs) ?? inputs);
+      if (rows) yield resolved(rows.end());
+      if (rows?.count)
+        this.log.inform(`left out ${rows.count.toLocaleString('en-US')} daily rows whose dates have bars`);
       overlaps?.end();
     } finally {
       this.order.close();
@@ -130,8 +145,9 @@ export class Files {
       for (const input of inputs) {
         if (isRejection(input)) continue;
         this.adjustments.survey(input);
-        if (input.timeMs % DAY_MS !== 0 && this.timedWithinDays.size < MOST_SYMBOLS)
-          this.timedWithinDays.add(input.symbol);
+        if (input.timeMs % DAY_MS === 0 || this.timedWithinDays.get(input.symbol)?.add(input.origin.file)) continue;
+        if (this.timedWithinDays.size < MOST_SYMBOLS)
+          this.timedWithinDays.set(input.symbol, new Set([input.origin.file]));
       }
       yield inputs;
     }

@@ -3,6 +3,7 @@ import type { Session } from '../../ingest/calendars/session';
 import { DAY_MS } from '../../ingest/time';
 import type { BookDays } from '../../risk/portfolio/book-day';
 import { isRow, type Mark } from '../../risk/portfolio/mark';
+import { HALT } from '../../risk/portfolio/symbol-history';
 import { calendarOf, calendarOfBook } from '../settings/calendars';
 import { daysOf } from '../settings/daily';
 import type { PortfolioSettings } from '../settings/portfolios';
@@ -17,6 +18,12 @@ export function bookDaysOf(settings: Settings, own: PortfolioSettings): BookDays
     sessionAt: (timeMs, beforeMs, closedDayMs) => days.sessionAt(timeMs, beforeMs, closedDayMs),
     sessionFrom: (dayMs) => days.sessionFrom(dayMs),
     timeOf: (session, latestMs) => days.timeOf(session, latestMs),
+    daysMissed({ symbol, timeMs, more }, closed) {
+      const [calendar, rowMs] = [calendarOf(settings, symbol), more?.today?.rowMs ?? null];
+      if (!calendar?.covers(timeMs) || (rowMs === null && timeMs >= closed.closeMs)) return 0;
+      const byHours = () => Math.floor(calendar.openMsBetween(timeMs, closed.closeMs) / calendar.usualOpenMs);
+      return Math.min(rowMs === null ? byHours() : calendar.sessionsBetween(rowMs, closed.dayMs), HALT.periods);
+    },
     daysBetween(latest, after, to) {
       const ofSymbol = daysOf(settings, calendarOf(settings, latest.symbol));
       const byDate = daysByDate(ofSymbol, latest, after, to);

@@ -7,10 +7,14 @@ import { QualityWatch } from '../../ingest/quality/quality-watch';
 import type { Observation } from '../../ingest/return-series';
 import { isoTime } from '../../ingest/time';
 import { duration } from '../../risk/figures';
+import { LONGEST_BAR_MS } from '../../risk/intraday/trading-clock';
 import { calendarOf } from '../settings/calendars';
+import { dateOfRow } from '../settings/daily';
 import type { Settings } from '../settings/settings';
 import { LimitWarnings } from './limit-warnings';
-import { ROW_GAP_MS } from './symbol-day';
+
+/** So many may be mistakes in the data. */
+const STRAY_ROWS = 3;
 
 /** Warns of returns that are doubtful, or that do not suit the settings. It changes no figure, so it is not saved. */
 export class InputWarnings {
@@ -22,6 +26,7 @@ export class InputWarnings {
   private readonly begun = new Set<string>();
   /** With a one-day forecast, those that have gone on from daily history to bars. */
   private readonly withBars = new Set<string>();
+  private strayRows = 0;
   private readonly warned = new Set<string>();
 
   constructor(
@@ -53,7 +58,7 @@ export class InputWarnings {
   restored(symbol: string, gapMs: number | undefined): void {
     this.begun.add(symbol);
     // A timed model is told each gap.
-    if (this.settings.daily && (gapMs ?? 0) >= ROW_GAP_MS) return;
+    if (this.settings.daily && (gapMs ?? 0) >= LONGEST_BAR_MS) return;
     if (gapMs !== undefined && !MODELS[this.settings.model].timed) this.pace.resume(symbol, gapMs);
   }
 
@@ -68,19 +73,27 @@ export class InputWarnings {
     this.limits?.end();
   }
 
-  /** A holiday that the calendar lacks passes for a hole in the data, and for a silence. */
-  private checkCalendar({ symbol, timeMs }: Observation): void {
-    const calendar = calendarOf(this.settings, symbol);
-    if (!calendar || calendar.covers(timeMs) || this.warned.has(calendar.name)) return;
+  /** A holiday that the calendar lacks passes for a hole in the data, and a row on a day that it lacks joins the next. */
+  private checkCalendar({ symbol, timeMs, value }: Observation): void {
+    const { settings } = this;
+    const calendar = calendarOf(settings, symbol);
+    if (!calendar || this.warned.has(calendar.name)) return;
+    const isRow = settings.daily && !this.withBars.has(symbol) && value !== 0 && !settings.bars;
+    const isStray =
+      isRow && calendar.sessionOn(dateOfRow(settings, timeMs)) === undefined && ++this.strayRows > STRAY_ROWS;
+    if (calendar.covers(timeMs) && !isStray) return;
     this.warned.add(calendar.name);
+    const [name, date] = [quoted(symbol), isoTime(timeMs).slice(0, 10)];
     this.warn(
-      `the holidays of calendar ${calendar.name} are not known for ${isoTime(timeMs).slice(0, 4)}, in which ${quoted(symbol)} has returns`,
+      calendar.covers(timeMs)
+        ? `${name} keeps moving on dates that have no session in calendar ${calendar.name}, such as ${date} in UTC; such a row counts towards the next session`
+        : `the holidays of calendar ${calendar.name} are not known for ${date}, when ${name} has a return`,
     );
   }
 
   /** The bars are a series of their own, and no change of pace or of size. */
   private partRowsFromBars({ symbol, timeMs, sinceMs = -Infinity }: Observation): void {
-    if (timeMs - sinceMs >= ROW_GAP_MS || this.withBars.has(symbol)) return;
+    if (timeMs - sinceMs >= LONGEST_BAR_MS || this.withBars.has(symbol)) return;
     this.withBars.add(symbol);
     for (const watch of [this.lengths, this.quality]) watch?.drop(symbol);
   }

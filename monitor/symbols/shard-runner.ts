@@ -130,15 +130,16 @@ export class ShardRunner {
       alerts.some((each) => each.id === id && each.status === status && each.time === time);
     const before = [...given.filter((alert) => !isIn(standing, alert)), ...wrong.flatMap(issuesOf), ...told];
     const after = [...standing.filter((alert) => !isIn(given, alert)), ...right.filter(isRecord)];
-    const all = right.flatMap((each) => (each.type === 'revision' ? each.marks : each.type === 'mark' ? each : []));
-    // A row whose day has been opened again has a second mark, and may be from before the event.
-    const marks = [...new Map(all.map((mark) => [mark.timeMs, mark])).values()];
+    // A bar may take the place of a row, even of one from before the event.
+    let [marks, firstMs]: [Mark[], number] = [[], fromMs];
+    for (const each of right) {
+      if (each.type === 'mark') marks.push(each);
+      if (each.type !== 'revision') continue;
+      marks = [...marks.filter(({ timeMs }) => timeMs < each.fromMs), ...each.marks];
+      firstMs = Math.min(firstMs, each.fromMs);
+    }
     const others = right.filter(({ type }) => type === 'retired' || type === 'action');
-    return [
-      ...revise(before, after),
-      ...others,
-      { type: 'revision', symbol, fromMs: Math.min(fromMs, marks.at(0)?.timeMs ?? fromMs), toMs, marks },
-    ];
+    return [...revise(before, after), ...others, { type: 'revision', symbol, fromMs: firstMs, toMs, marks }];
   }
 }
 

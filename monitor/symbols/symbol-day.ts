@@ -1,23 +1,37 @@
 import { dateOf, type Days, weekdaysBetween } from '../../ingest/calendars/days';
 import type { Session } from '../../ingest/calendars/session';
 import type { Observation } from '../../ingest/return-series';
-import { DAY_MS, isoTime } from '../../ingest/time';
+import { DAY_MS } from '../../ingest/time';
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { Today } from '../../risk/intraday/today';
-import { HOUR_MS, NIGHT_MS } from '../../risk/intraday/trading-clock';
-import { type Mark, SAVED_MARK } from '../../risk/portfolio/mark';
+import { HOUR_MS, LONGEST_BAR_MS, NIGHT_MS } from '../../risk/intraday/trading-clock';
+import { SAVED_MARK } from '../../risk/portfolio/mark';
 import type { Issue } from '../revision';
 import { calendarOf } from '../settings/calendars';
 import { dateOfRow, daysOf, stampOfRow } from '../settings/daily';
 import type { Settings } from '../settings/settings';
-import type { DayReturn, Outcome } from './symbol-forecasts';
+import { type DayReturn, type Outcome, SAVED_STAND_IN } from './symbol-forecasts';
 
-/** Rows of daily history are at least this far apart, even after a half day. */
-export const ROW_GAP_MS = 0.8 * DAY_MS;
+/** Half days and daylight saving move a stamp at the close by up to this. An open is further from it. */
+const STAMP_SHIFT_MS = 5 * HOUR_MS;
 /** A market that has had a day at a weekend within this trades all week. */
 const ALL_WEEK_MS = 10 * DAY_MS;
 
 const SESSION = is.each(['dayMs', 'openMs', 'closeMs'], is.number);
+const ISSUES = is.list(is.nested as Shape<Issue>);
+/** What it takes to put a bar in the place of a row. */
+const ROW = is.fields({
+  value: is.number,
+  /** The day's move before it, and the marks of earlier days that it closed. */
+  carried: is.number,
+  closed: is.list(SAVED_MARK),
+  closedDayMs: is.number,
+  /** The forecast that its day was tested against. */
+  morning: is.optional(SAVED_STAND_IN),
+  issues: ISSUES,
+});
+export type Row = Saved<typeof ROW>;
+
 const STATE = is.fields({
   /** The open one. Until it has had a return of its own, it holds only what came after the last close. */
   session: is.optional(SESSION),
@@ -27,15 +41,16 @@ const STATE = is.fields({
   /** Of the latest return. */
   latest: is.fields({
     timeMs: is.number,
+    gapMs: is.number,
     level: is.number,
     isChange: is.boolean,
     isBar: is.boolean,
     stops: is.optional(is.each(['stopBelow', 'stopAbove'], is.number)),
   }),
   /** What the open session has been said to close with, before a later return has shown that it did. */
-  told: is.optional(is.fields({ issues: is.list(is.nested as Shape<Issue>), isOutdated: is.boolean })),
-  /** If the latest return was a row that closed its day: its mark as if it had not, and the time of the day's record. */
-  row: is.optional(is.fields({ mark: SAVED_MARK, time: is.text })),
+  told: is.optional(is.fields({ issues: ISSUES, isOutdated: is.boolean })),
+  /** If the latest return was a row that closed its day. */
+  row: is.optional(ROW),
 });
 type State = Saved<typeof STATE>;
 
@@ -62,7 +77,7 @@ export class SymbolDay {
       told: undefined,
       row: undefined,
     },
-    latest: { timeMs: NaN, level: NaN, isChange: false, isBar: false, stops: undefined },
+    latest: { timeMs: NaN, gapMs: NaN, level: NaN, isChange: false, isBar: false, stops: undefined },
   };
 
   constructor(
@@ -108,22 +123,20 @@ export class SymbolDay {
   }
 
   /**
-   * If a bar is of the day that the row before it closed, that row was the day so far, or was itself the first bar.
-   * The day is then open again, and this gives what was said of the row.
+   * A bar of the day that the row before it closed shows that the row was the day so far, or the first bar, or known
+   * beforehand. The day is then open again, and this gives the row, whose place the bar is to take.
    */
-  reopenFor(observation: Observation): State['row'] {
-    const { row, closedDayMs } = this.state;
+  reopenFor(observation: Observation): (Row & { readonly timeMs: number }) | undefined {
+    const { row, closedDayMs, latest } = this.state;
     if (!row || this.isRow(observation) || this.days.sessionAt(observation.timeMs).dayMs !== closedDayMs)
       return undefined;
-    const session = this.days.sessionFrom(closedDayMs);
     Object.assign(this.state, {
-      session,
+      session: this.days.sessionFrom(closedDayMs),
       isBegun: true,
-      closedDayMs: row.mark.more?.today?.closedDayMs ?? -Infinity,
-      row: undefined,
+      closedDayMs: row.closedDayMs,
     });
-    this.today.carry(row.mark.value);
-    return row;
+    this.today.carry(row.carried);
+    return { ...row, timeMs: latest.timeMs };
   }
 
   placeOf(observation: Observation): Place {
@@ -134,7 +147,7 @@ export class SymbolDay {
       return { session, isOwn: session.dayMs === rowMs, rowMs };
     }
     const { session: open, latest, closedDayMs } = state;
-    const isInOpen = open && timeMs > open.openMs && timeMs <= open.closeMs;
+    const isInOpen = open && timeMs <= open.closeMs;
     const session = isInOpen ? open : days.sessionAt(timeMs, latest.timeMs, closedDayMs);
     return { session, isOwn: timeMs >= session.openMs, rowMs: null };
   }
@@ -151,14 +164,15 @@ export class SymbolDay {
     state.isBegun = isOwn || (state.isBegun && session.dayMs === state.session?.dayMs);
     state.session = session;
     if (outcome) {
-      const isGap = outcome.spansClosure || !(gapMs < (state.latest.isBar ? ROW_GAP_MS : NIGHT_MS));
+      const isGap =
+        outcome.spansClosure || state.row !== undefined || !(gapMs < (state.latest.isBar ? LONGEST_BAR_MS : NIGHT_MS));
       const weightMs = isGap ? 0 : gapMs * outcome.scales.own ** 2;
       const bar = { value, rise, fall, weightMs };
       this.today.add(bar, isGap ? scale * Math.sqrt(this.span) : scale);
     } else {
       this.today.carry(value);
     }
-    state.latest = { timeMs, level, isChange, isBar: outcome !== undefined, stops: observation.stops };
+    state.latest = { timeMs, gapMs, level, isChange, isBar: outcome !== undefined, stops: observation.stops };
     state.row = undefined;
     if (state.told) state.told = { ...state.told, isOutdated: true };
   }
@@ -184,9 +198,8 @@ export class SymbolDay {
   }
 
   /** For a row that has closed its day. */
-  noteRow(mark: Mark): void {
-    const { days, state } = this;
-    state.row = { mark, time: isoTime(days.timeOf(days.sessionFrom(state.closedDayMs), mark.timeMs)) };
+  noteRow(row: Row): void {
+    this.state.row = row;
   }
 
   static toldIn(saved: unknown): readonly Issue[] {
@@ -210,17 +223,20 @@ export class SymbolDay {
   /** A bar that opens a day is also long after the return before it, so a row must be stamped as one. */
   private isRow({ timeMs, sinceMs = NaN }: Observation): boolean {
     const [{ settings }, { latest }, { calendar }] = [this, this.state, this.days];
-    const gapMs = timeMs - (latest.timeMs || sinceMs);
     if (settings.bars?.lengthMs === DAY_MS) return true;
-    if (gapMs < ROW_GAP_MS) return false;
-    const stampMs = stampOfRow(settings, timeMs);
-    const isMidnight = stampMs % DAY_MS === 0;
-    if (latest.isBar)
-      return isMidnight && (gapMs % DAY_MS === 0 || calendar?.openMsBetween(stampMs - 1, stampMs + 1) === 0);
-    const isAtSameTime = Math.abs(gapMs - Math.round(gapMs / DAY_MS) * DAY_MS) <= HOUR_MS;
-    if (isMidnight || isAtSameTime) return true;
-    // Stamps at the close move on half days.
-    const closeMs = calendar?.sessionOn(dateOf(stampMs))?.closeMs ?? NaN;
-    return stampMs >= closeMs && !Number.isNaN(gapMs);
+    const [beforeMs, stampMs] = [latest.timeMs || sinceMs, stampOfRow(settings, timeMs)];
+    const gapMs = timeMs - beforeMs;
+    const [isDate, offMs] = [stampMs % DAY_MS === 0, Math.abs(gapMs - Math.round(gapMs / DAY_MS) * DAY_MS)];
+    if (latest.isBar) {
+      // The bars of an evening session also reach midnight.
+      const isApart =
+        gapMs >= NIGHT_MS / 2 && (gapMs > 3 * latest.gapMs || calendar?.openMsBetween(beforeMs - 1, beforeMs) === 1);
+      if (isDate && isApart && calendar?.openMsBetween(stampMs - 1, stampMs + 1) === 0) return true;
+      return gapMs >= LONGEST_BAR_MS && (isDate ? offMs === 0 : latest.gapMs >= LONGEST_BAR_MS && offMs <= HOUR_MS);
+    }
+    if (gapMs < LONGEST_BAR_MS) return false;
+    if (isDate || calendar?.sessionAt(timeMs).closeMs === timeMs) return true;
+    const isInSession = calendar?.openMsBetween(timeMs, timeMs + HOUR_MS) === HOUR_MS;
+    return stampOfRow(settings, beforeMs) % DAY_MS !== 0 && offMs <= (isInSession ? 0 : STAMP_SHIFT_MS);
   }
 }

@@ -65,6 +65,10 @@ export interface Outcome
   readonly hasStandIn: boolean;
 }
 
+/** A heavy-tailed law of this typical size, in the place of the forecaster's own. Its `risks`, if it has them, are given. */
+export const SAVED_STAND_IN = is.fields({ scale: is.number, risks: is.list(is.each(['var', 'es'], is.number)) });
+type StandIn = Saved<typeof SAVED_STAND_IN>;
+
 const SAVED = stored('forecasts', {
   returns: is.number,
   scales: is.numbers,
@@ -74,7 +78,7 @@ const SAVED = stored('forecasts', {
   ticks: is.nested,
   frequency: is.nested,
   hours: is.nested,
-  standIn: is.optional(is.number),
+  standIn: is.optional(SAVED_STAND_IN),
 });
 
 /** One symbol's forecasts: it scores each return against the standing one, and makes the next. */
@@ -85,8 +89,7 @@ export class SymbolForecasts {
   private readonly ticks = new Ticks();
   /** For an ordinary period. */
   private standing: Forecast | undefined;
-  /** The standard deviation of a law that stands in the place of the forecaster's own. */
-  private standIn: number | undefined;
+  private standIn: StandIn | undefined;
   /** The coming return's period, if that is known to span a closure. */
   private night: Period | undefined;
   /** The forecaster's own law has this scale, and the standing one `nextScale` times it. */
@@ -117,9 +120,9 @@ export class SymbolForecasts {
     return this.standing;
   }
 
-  /** Has a heavy-tailed law with this typical size stand until the next return. */
-  standAt(scale: number): void {
-    this.standIn = scale / PRIOR_LAW.scale;
+  /** Until the next return. */
+  standAt(standIn: StandIn): void {
+    this.standIn = standIn;
     this.stand(undefined);
   }
 
@@ -164,7 +167,8 @@ export class SymbolForecasts {
     // A bar's range leaves out the closure before it.
     const outlook = this.forecaster.observe(value, closure ? NaN : original.range / scale, update);
     const { filtered, weights } = outlook;
-    this.standIn = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
+    const sd = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
+    this.standIn = sd === undefined ? sd : { scale: sd * PRIOR_LAW.scale, risks: [] };
     const warmingUp = outlook.warmingUp && this.standIn === undefined;
     const gap = this.stand(outlook.law);
     const next = this.night?.closure ? forecastOf(this.night.closure, levels) : this.standing;
@@ -214,10 +218,12 @@ export class SymbolForecasts {
   /** Returns the closure that it is in, or else the next. */
   private stand(own: Distribution | undefined): Gap | undefined {
     const [{ settings, day, hours, standIn }, { latestMs, isIntraday }] = [this, this.day.clock];
-    const law = standIn === undefined ? own : stretched(PRIOR_LAW, standIn);
+    const law = standIn === undefined ? own : stretched(PRIOR_LAW, standIn.scale / PRIOR_LAW.scale);
     const [typical, gap] = [(this.typical = law?.scale), hours.next(settings)];
     this.nextScale = day.scaleOver(1);
     this.standing = law && forecastOf(stretched(law, this.nextScale), settings.levels);
+    if (law && standIn?.risks.length === settings.levels.length)
+      this.standing = { distribution: law, risks: standIn.risks };
     const isNight = gap && typical !== undefined && isIntraday && latestMs >= gap.fromMs && hours.foretells(settings);
     this.night = isNight
       ? day.across(gap.toMs - latestMs, typical, hours.openMs(settings, latestMs, gap.toMs))

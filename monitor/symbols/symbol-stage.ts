@@ -43,6 +43,7 @@ export class SymbolStage {
     readonly notices: Notices,
   ) {
     this.series = new EventSeries(current, notices.warn);
+    this.series.calendarOf = (symbol) => calendarOf(this.settings, symbol);
     this.series.covers = (symbol) => this.covers(symbol);
     this.limit = new SymbolLimit(this.series, current, notices.warn);
     this.warnings = new InputWarnings(current, notices.warn);

@@ -1,5 +1,5 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import { DAY_MS, HOUR_MS, type TradingClock } from './trading-clock';
+import { DAY_MS, HOUR_MS, LONGEST_BAR_MS, type TradingClock } from './trading-clock';
 
 /** A forecast for a period this many times too long or too short is wrong by a factor of over four. */
 const FACTOR = 20;
@@ -27,9 +27,9 @@ export class Pace {
     const gapMs = timeMs - clock.latestMs;
     const usualMs = odd.count > 0 ? odd.usualMs : clock.barMs;
     const isShorter = FACTOR * gapMs <= usualMs;
-    if (!isShorter && !(gapMs >= FACTOR * usualMs)) return void (odd.count = 0);
-    // After daily data, any times within the day are a change.
-    const isIrregular = isShorter && odd.gapMs < usualMs && isWholeDays(usualMs);
+    // After daily data, any times within the day are a change, and a thin market's longer gaps do not undo it.
+    const isIrregular = odd.count > 0 && odd.gapMs < usualMs && isWholeDays(usualMs) && gapMs < LONGEST_BAR_MS;
+    if (!isShorter && !(gapMs >= FACTOR * usualMs)) return void (odd.count *= Number(isIrregular));
     if (odd.count > 0 && (isIrregular || areAlike(gapMs, odd.gapMs))) odd.count++;
     else if (odd.count > 0 || isRegular(clock)) this.odd = { count: 1, usualMs, gapMs };
     const needed = Math.max(usualMs, gapMs) > DAY_MS / 2 ? GAPS.daily : GAPS.intraday;

@@ -32,6 +32,7 @@ const SAVED = stored('today', {
   learned: is.each(['rate', 'rateDays', 'variance', 'varianceDays', 'usualMs'], is.number),
 });
 
+const NOTHING_LEARNED = { rate: 0, rateDays: 0, variance: 0, varianceDays: 0, usualMs: 0 };
 const emptySession = () => ({ move: 0, high: 0, low: 0, weightMs: 0, ordinary: 0, news: 0, squares: 0, gaps: 0 });
 
 /** What one symbol's session has shown so far, and what that says of the coming day. */
@@ -39,7 +40,7 @@ export class Today {
   /** `ordinary` and `news` are sums of squares in units of the morning's forecast, and `squares` is of the returns as they are. */
   private open = emptySession();
   /** `rate` is the share of a day's variance in a millisecond of trading, and `usualMs` the weight of a whole session. */
-  private learned = { rate: 0, rateDays: 0, variance: 0, varianceDays: 0, usualMs: 0 };
+  private learned = { ...NOTHING_LEARNED };
 
   /** @param sessionMs How long the market is open on an ordinary day, if a calendar says. */
   constructor(private readonly sessionMs: number | undefined) {}
@@ -91,17 +92,21 @@ export class Today {
 
   /** Learns from the session, and begins the next. */
   close(): void {
-    const { open, learned, rate, sessionMs } = this;
+    const { open, sessionMs } = this;
+    const usualMs = this.learned.usualMs || (sessionMs ?? 0);
     this.open = emptySession();
     if (open.weightMs === 0) return;
+    // What was learned from much shorter sessions was not of whole days.
+    if (LEAST_WHOLE * open.weightMs > usualMs) this.learned = { ...NOTHING_LEARNED };
+    const { learned } = this;
+    learned.usualMs = Math.max(open.weightMs, usualMs + (open.weightMs - usualMs) / MEMORY.variance);
     // The first session of a market with no calendar may have been joined at any time.
-    const isWhole = open.weightMs >= LEAST_WHOLE * (learned.usualMs || (sessionMs ?? Infinity));
-    learned.usualMs += (open.weightMs - learned.usualMs) * (open.weightMs > learned.usualMs ? 1 : 1 / MEMORY.variance);
-    if (isWhole && open.ordinary > 0) {
+    if (usualMs === 0 || open.weightMs < LEAST_WHOLE * usualMs) return;
+    if (open.ordinary > 0) {
+      const before = learned.rate || this.priorRate(open.weightMs);
       learned.rateDays = Math.min(learned.rateDays + 1, MEMORY.rate);
-      learned.rate = rate + (open.ordinary / open.weightMs - rate) / (learned.rateDays + (rate > 0 ? MEMORY.prior : 0));
+      learned.rate = before + (open.ordinary / open.weightMs - before) / (learned.rateDays + MEMORY.prior);
     }
-    if (!isWhole) return;
     const lacksNight = open.gaps === 0 && learned.varianceDays === 0 && this.hasNights;
     learned.varianceDays = Math.min(learned.varianceDays + 1, MEMORY.variance);
     learned.variance += (open.squares / (lacksNight ? 1 - NIGHT_SHARE : 1) - learned.variance) / learned.varianceDays;
@@ -119,16 +124,20 @@ export class Today {
     return (this.sessionMs ?? this.learned.usualMs) < 20 * 3_600_000;
   }
 
+  private priorRate(lengthMs: number): number {
+    return (this.hasNights ? 1 - NIGHT_SHARE : 1) / lengthMs;
+  }
+
   /** 0 until the length of a session is known. */
   private get rate(): number {
-    const { rate, usualMs } = this.learned;
-    const lengthMs = this.sessionMs ?? usualMs;
-    return rate || (lengthMs > 0 ? (this.hasNights ? 1 - NIGHT_SHARE : 1) / lengthMs : 0);
+    return this.learned.rate || this.priorRate(this.sessionMs ?? Infinity);
   }
 
   /** Today's variance over the forecast one: the mean of a gamma posterior. */
   private get level(): number {
-    const [{ ordinary, weightMs }, { rate }] = [this.open, this];
-    return rate > 0 ? (PRIOR_SHARE + ordinary) / (PRIOR_SHARE + rate * weightMs) : 1;
+    const [{ ordinary, weightMs }, { rate, learned }] = [this.open, this];
+    // A session may run beyond its calendar's hours, but holds no more than a day's variance.
+    const expected = learned.rate > 0 ? rate * weightMs : Math.min(rate * weightMs, 1);
+    return rate > 0 ? (PRIOR_SHARE + ordinary) / (PRIOR_SHARE + expected) : 1;
   }
 }

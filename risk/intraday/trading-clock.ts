@@ -6,7 +6,8 @@ export const DAY_MS = 24 * HOUR_MS;
 
 /** A closure this long ends a trading day. */
 export const NIGHT_MS = 4 * HOUR_MS;
-const LONGEST_BAR_MS = 0.8 * DAY_MS;
+/** Daily data are at least this far apart, even after a half day. */
+export const LONGEST_BAR_MS = 0.8 * DAY_MS;
 const RECENT_GAPS = 21;
 /** A closure is over this many times the upper quartile of the recent gaps, which irregular quotes seldom reach. */
 const CLOSURE = { gaps: 4, shortestMs: 10_000, fewestSeen: 3 };

@@ -26,6 +26,8 @@ export interface BookDays {
   timeOf(session: Session, latestMs: number): number;
   /** How many of its own days a mark's symbol has from one close of the portfolio to another. */
   daysBetween(latest: Mark, after: Session, to: Session): number;
+  /** How many it has missed by a close, whose moves its next return will hold as well. */
+  daysMissed(latest: Mark, closed: Session): number;
 }
 
 /** The day so far. Its `next` is for the day from now. */
@@ -131,7 +133,7 @@ export class BookDay {
       return;
     }
     // It is not the day that was expected, so it may hold more or less of each market's trading.
-    const outlook = this.scenarios.outlook(history, (latest) => this.days.daysBetween(latest, closed, session));
+    const outlook = this.scenarios.outlook(history, (latest) => this.daysDue(latest, closed, session));
     const { risks } = riskOf(
       outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf),
       standing.covered,
@@ -158,7 +160,9 @@ export class BookDay {
   after(timeMs: number, history: ScenarioHistory, isRow: boolean): { today?: DayOutcome; closed?: PeriodOutcome } {
     this.state = { ...this.state, latestMs: timeMs };
     const closed = this.isComplete(history) ? this.close(timeMs, history) : undefined;
-    const today = isRow ? undefined : (closed ?? { ...this.soFar(history), next: this.appraise(timeMs, history) });
+    const today = isRow
+      ? undefined
+      : (closed ?? { ...this.soFar(history, this.state.session?.dayMs), next: this.appraise(timeMs, history) });
     if (this.past.push(this.state) > this.shape.frames) this.past.shift();
     this.quietMs = 0;
     return { ...(today && { today }), ...(closed && { closed }) };
@@ -232,7 +236,7 @@ export class BookDay {
     const isRow = dayMs < Infinity;
     const session = isRow
       ? days.sessionFrom(Math.max(dayMs, closedDayMs + DAY_MS))
-      : days.sessionAt(timeMs, state.latestMs, closedDayMs);
+      : days.sessionAt(timeMs, state.has === 'nothing' ? state.heldMs : state.latestMs, closedDayMs);
     return { session, isRow, isOwn: isRow ? session.dayMs === dayMs : timeMs >= session.openMs };
   }
 
@@ -249,20 +253,33 @@ export class BookDay {
     return (marks.length > 0 || has === 'rows') && marks.every(isDone);
   }
 
-  private soFar({ symbols }: ScenarioHistory): Omit<DayOutcome, 'next'> {
+  /** @param openDayMs The date of a day that is still open. A row of that date holds its close, and so does not count yet. */
+  private soFar({ symbols }: ScenarioHistory, openDayMs = Infinity): Omit<DayOutcome, 'next'> {
     const { standing, moves, closed, hasTraded } = this.state;
     const bySymbol = new Map(this.factors.map((symbol, i) => [symbol, moves[i] ?? 0]));
-    const moveOf = (symbol: string) => bySymbol.get(symbol) ?? 0;
-    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
-      positions.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0),
-    );
+    const profitsOf = (moveOf: (symbol: string) => number) =>
+      [standing.covered, standing.uncovered].map((positions) =>
+        positions.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0),
+      );
+    const early = (symbol: string) => {
+      const latest = symbols.get(symbol)?.latest;
+      return latest && (latest.more?.today?.rowMs ?? -Infinity) >= openDayMs ? latest.value : 0;
+    };
+    const [pnl, rest] = profitsOf((symbol) => (bySymbol.get(symbol) ?? 0) - early(symbol));
+    const traded = () =>
+      this.state.actualPnl + (pnl + rest - profitsOf((symbol) => bySymbol.get(symbol) ?? 0).reduce((a, b) => a + b));
     // In the periods' sum, a constant amount is rebalanced at each.
-    const actualPnl = hasTraded || !closed ? this.state.actualPnl : pnl + rest;
+    const actualPnl = hasTraded || !closed ? traded() : pnl + rest;
     const hasRisk = standing.covered.length > 0 && standing.risks.some((risk) => risk && risk.es !== 0);
     const tested = hasRisk
       ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var })
       : [];
     return { pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested };
+  }
+
+  private daysDue(latest: Mark, closed: Session, session: Session): number {
+    const days = this.days.daysBetween(latest, closed, session);
+    return days && days + this.days.daysMissed(latest, closed);
   }
 
   /** The next in which any of the symbols trades. */
@@ -278,7 +295,7 @@ export class BookDay {
   private outlookAt(timeMs: number, history: ScenarioHistory): Outlook {
     const [{ closed, session, has }, { days }] = [this.state, this];
     if (!session) return this.scenarios.outlook(history, () => 1);
-    const inThis = (latest: Mark) => (closed ? days.daysBetween(latest, closed, session) : 1);
+    const inThis = (latest: Mark) => (closed ? this.daysDue(latest, closed, session) : 1);
     if (has === 'nothing') {
       const marks = [...history.symbols.values()].flatMap(({ latest }) => latest ?? []);
       const perYear = days.perYear ?? marks.reduce((most, latest) => Math.max(most, days.perYearOf(latest)), 0);
@@ -287,7 +304,8 @@ export class BookDay {
       );
     }
     const next = this.sessionAfter(session, history);
-    const rest = (latest: Mark) => (timeMs < session.closeMs ? Math.min(inThis(latest), 1) : 0);
+    const rest = (latest: Mark) =>
+      timeMs < session.closeMs ? Math.min(inThis(latest), 1 + (closed ? days.daysMissed(latest, closed) : 0)) : 0;
     return this.scenarios.outlook(history, (latest) => Math.max(rest(latest), days.daysBetween(latest, session, next)));
   }
 }

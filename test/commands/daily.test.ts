@@ -76,9 +76,12 @@ describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('a live monitor that starts fr
     first.child.kill('SIGKILL');
     await send(name, keyed(bars.slice(half)));
     expect(await tailwatch([...args, ...UNTIL_IDLE])).toMatchObject({ status: 0 });
+    // The alerts that the history left firing are written too.
+    const hasEnded = ({ id }) =>
+      whole.some((each) => each.id === id && each.status !== 'firing' && each.time < '2020-11-16');
     await expectStored(
       name,
-      standing(whole).filter(({ time }) => time > '2020-11-16'),
+      standing(whole).filter((each) => each.time > '2020-11-16' || (each.status === 'firing' && !hasEnded(each))),
     );
   }, 120_000);
 

@@ -11,7 +11,7 @@ import { SettingsError } from '../../settings/schema';
 import type { Settings } from '../../settings/settings';
 import { decode, encode } from '../encoding';
 import type { SymbolAlerts } from '../symbol-alerts';
-import { type Place, SymbolDay } from '../symbol-day';
+import { type Place, type Row, SymbolDay } from '../symbol-day';
 import type { Report, SymbolOutput } from '../symbol-reporter';
 import { Lane } from './lane';
 
@@ -44,6 +44,9 @@ interface ReturnTurn extends Turn {
   readonly place: Place;
   report?: Report;
 }
+
+/** With the number of records that its turn had by then. */
+type Before = Omit<Row, 'issues'> & { readonly outputs: number };
 
 /** What a symbol's open day has been said to close with. */
 export function toldIn(saved: unknown): readonly Issue[] {
@@ -136,13 +139,24 @@ export class DayLane {
     const held = this.heldOf(symbol);
     alerts.count(observation);
     const row = held.day.reopenFor(observation);
-    if (row) {
-      const [{ mark, time }, scale] = [row, row.mark.more?.today?.scale ?? 0];
-      if (scale > 0) this.lane.forecastsOf(symbol)?.standAt(scale);
-      output.push({ type: 'withdrawn', record: 'day', portfolio: null, symbol, child: null, time });
-      output.push({ type: 'revision', symbol, fromMs: mark.timeMs, toMs: mark.timeMs, marks: [mark] });
-    }
-    return { symbol, held, output, closed: NO_MARKS, observation, place: held.day.placeOf(observation) };
+    if (row?.morning) this.lane.forecastsOf(symbol)?.standAt(row.morning);
+    if (row)
+      output.push(...revise(row.issues, []), {
+        type: 'revision',
+        symbol,
+        fromMs: row.timeMs,
+        toMs: row.timeMs,
+        marks: [],
+      });
+    const [place, closed] = [held.day.placeOf(observation), row?.closed ?? NO_MARKS];
+    return {
+      symbol,
+      held,
+      output,
+      closed,
+      place,
+      observation: row ? { ...observation, value: row.value + observation.value } : observation,
+    };
   }
 
   private addBar(turn: ReturnTurn, report: Report): void {
@@ -164,11 +178,21 @@ export class DayLane {
     turn.report = report;
   }
 
-  /** Returns how the symbol would stand if the row did not close its day. */
-  private addRow(turn: ReturnTurn): MarkDay {
-    turn.held.day.add(turn.observation, turn.place, undefined, NaN);
-    turn.row = turn.observation;
-    return this.markDayOf(turn);
+  /** Returns how the symbol stood before the row. */
+  private addRow(turn: ReturnTurn): Before {
+    const [{ held, observation, place, closed, output }, standing] = [turn, this.standingOf(turn.symbol)];
+    const carried = held.day.today.move;
+    held.day.add(observation, place, undefined, NaN);
+    turn.row = observation;
+    const morning = standing && { scale: standing.distribution.scale, risks: standing.risks };
+    return {
+      value: observation.value,
+      carried,
+      closed,
+      closedDayMs: held.day.closedDayMs,
+      morning,
+      outputs: output.length,
+    };
   }
 
   private isAtClose({ symbol, held: { day }, observation, place }: ReturnTurn): boolean {
@@ -185,7 +209,7 @@ export class DayLane {
     turn.output.push(withDay(mark, this.markDayOf(turn)));
   }
 
-  private endRow(turn: ReturnTurn, before: MarkDay): void {
+  private endRow(turn: ReturnTurn, { outputs, ...before }: Before): void {
     const { symbol, timeMs, value, isChange, level: price } = turn.observation;
     const own = this.periods.forecastsOf(symbol)?.next?.distribution;
     const next = own ? { scale: own.scale, falls: [], rises: [] } : null;
@@ -201,7 +225,10 @@ export class DayLane {
       scales: null,
       more: null,
     } as const;
-    if (turn.place.isOwn) turn.held.day.noteRow(withDay(mark, before));
+    // A lasting alert stays with its alarm, which the bars go on to check.
+    const isOver = (issue: Issue) => !('id' in issue) || issue.status === 'event';
+    const issues = (turn.output.slice(outputs) as MonitorRecord[]).flatMap(issuesOf).filter(isOver);
+    if (turn.place.isOwn) turn.held.day.noteRow({ ...before, issues: issues.map((issue) => ({ ...issue })) });
     turn.output.push(withDay(mark, this.markDayOf(turn)));
   }
 
