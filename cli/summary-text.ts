@@ -54,7 +54,7 @@ function todayLines(
   const cell = (risk: TailRisk | undefined, name: 'var' | 'es') => (risk ? size(risk[name]) : '-');
   const rows = levels.map((level) => [
     percentLevel(level),
-    cell(tested?.[level], 'var') + (tested?.[level]?.breach ? ' (breached)' : ''),
+    cell(tested?.[level], 'var') + (tested && level in tested && tested[level].breach ? ' (breached)' : ''),
     cell(next?.[level], 'var'),
     cell(next?.[level], 'es'),
   ]);

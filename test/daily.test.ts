@@ -164,9 +164,8 @@ describe('rows are told from bars', () => {
 test('with no calendar, a first session that is joined late does not mislead the forecast from now', async () => {
   const late = await run([...rows, ...from('2020-11-16T20:30', bars)], { ...SMALL, daily: true });
   const [got, want] = [late, whole].map((all) => of('A', from('2020-11-18', ofType('risk', all))));
-  expect(
-    Math.abs(mean(got.map(({ today }, t) => Math.log(varOf(today.next) / varOf(want[t].today.next))))),
-  ).toBeLessThan(0.1);
+  const stretchOf = (records) => mean(records.map(({ today }) => Math.log(varOf(today.next) / varOf(today.tested))));
+  expect(Math.abs(stretchOf(got) - stretchOf(want))).toBeLessThan(0.1);
 });
 
 test.each([undefined, 'America/New_York'])(

@@ -49,8 +49,9 @@ export class BookWatch {
   }
 
   checkSoFar(at: Moment, { pnl, tested }: DayOutcome): AlertRecord | undefined {
-    const risk = this.alarms && tested.at(this.alarms.at);
-    return risk && pnl !== undefined ? this.alarms?.breaches.checkSoFar(at, pnl, risk) : undefined;
+    const { alarms } = this;
+    const risk = alarms && tested.at(alarms.at);
+    return risk && pnl !== undefined ? alarms.breaches.checkSoFar(at, pnl, risk) : undefined;
   }
 
   checkBreaches(at: Moment, { pnl, tested }: PeriodOutcome, coverage: readonly (Coverage | undefined)[]): Alerts {
