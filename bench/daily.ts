@@ -6,7 +6,7 @@ import { feed, type Figure, inTurns, ratio, timeMs } from './measure';
 
 const SYMBOLS = 20;
 const HISTORY = 1100;
-const ROUNDS = 9;
+const ROUNDS = 25;
 /** So that a portfolio of bars has all its scenarios before the timing starts. */
 const SETTLING_BARS = 1200;
 

@@ -40,6 +40,28 @@ test('it changes nothing that it is given, and twice the amounts are twice the r
   expect([...scenarios.symbols].map(([, own]) => [...own.residuals])).toEqual(copy);
 });
 
+test('VaR of prices is that of valuing every scenario in full, for small moves and large', () => {
+  const own = fc.record({
+    amount: fc.integer({ min: -99, max: 99 }),
+    scale: fc.double({ min: 1e-6, max: 0.01, noNaN: true }),
+  });
+  const property = fc.property(own, own, (a, b) => {
+    const held = [a, b].map((each, i) => ({
+      ...each,
+      symbol: 'AB'[i],
+      residuals: ramp.map((_, s) => ramp[(s * (1 + 2 * i)) % 199]),
+    }));
+    const symbols = new Map(
+      held.map(({ symbol, residuals, scale }) => [symbol, { residuals, scale, count: 199, isChange: false }]),
+    );
+    const profits = ramp.map((_, s) =>
+      held.reduce((sum, each) => sum + each.amount * Math.expm1(each.scale * each.residuals[s]), 0),
+    );
+    expect(riskOf({ end: 1000, symbols }, held, [0.95]).risks[0].var).toBeCloseTo(-profits.sort()[9], 10);
+  });
+  fc.assert(property);
+});
+
 test.each([0.995, 0.996, 0.9975, 0.998, 0.999, 0.9995])('scenariosNeeded is where a forecast at %d begins', (level) => {
   const reaches = (count) => {
     const symbols = new Map([

@@ -66,8 +66,6 @@ function simulate({ end, symbols }: Scenarios, positions: readonly Position[], l
   const of = (symbol: string) => symbols.get(symbol) as SymbolScenarios;
   const count = positions.flatMap(factorsOf).reduce((least, symbol) => Math.min(least, of(symbol).count), Infinity);
   const first = end - count;
-  const moveIn = ({ residuals, scale }: SymbolScenarios, s: number) =>
-    scale * residuals[(first + s) % residuals.length];
   // Positions in one currency share their list of rates.
   const rateMoves = new Map<unknown, Float64Array>();
   const profits = new Float64Array(count);
@@ -75,7 +73,8 @@ function simulate({ end, symbols }: Scenarios, positions: readonly Position[], l
     const rates = position.foreign?.rates;
     if (rates && !rateMoves.has(rates)) {
       const moves = new Float64Array(count);
-      for (const { symbol, power } of rates) for (let s = 0; s < count; s++) moves[s] += power * moveIn(of(symbol), s);
+      for (const { symbol, power } of rates)
+        for (let s = 0; s < count; s++) moves[s] += power * moveIn(of(symbol), first + s);
       rateMoves.set(rates, moves);
     }
     addProfits(profits, position, of(position.symbol), first, rateMoves.get(rates));
@@ -84,26 +83,45 @@ function simulate({ end, symbols }: Scenarios, positions: readonly Position[], l
 
   // A further draw falls below the k-th lowest of n with probability k / (n + 1).
   const ranks = levels.map((level) => (1 - level) * (count + 1));
-  const contributions = positions.map((position) => {
-    const [own, rateMove] = [of(position.symbol), rateMoves.get(position.foreign?.rates)];
+  const held = positions.map((position) => ({
+    position,
+    own: of(position.symbol),
+    rateMove: rateMoves.get(position.foreign?.rates),
+  }));
+  const contributions = held.map((each) => {
     return ranks.map((rank) => {
       if (rank < FEWEST_IN_TAIL) return undefined;
       // A sample misses the far end of the tail. Leaving half a scenario out makes up for that if the tail is exponential.
       const size = rank - 0.5;
       let loss = 0;
-      for (let j = 0; j < size; j++)
-        loss -= Math.min(size - j, 1) * profit(position, moveIn(own, worst[j]), own.isChange, rateMove?.[worst[j]]);
+      for (let j = 0; j < size; j++) loss -= Math.min(size - j, 1) * profitIn(each, first, worst[j]);
       return loss / size;
     });
   });
   const vars = ranks.map((rank) => {
     if (rank < FEWEST_IN_TAIL) return undefined;
     const k = Math.floor(rank);
-    return -(profits[worst[k - 1]] + (rank - k) * (profits[worst[k]] - profits[worst[k - 1]]));
+    const [below, above] = [worst[k - 1], worst[k]].map((s) =>
+      held.reduce((sum, each) => sum + profitIn(each, first, s), 0),
+    );
+    return -(below + (rank - k) * (above - below));
   });
   return { count, vars, contributions };
 }
 
+function moveIn({ residuals, scale }: SymbolScenarios, scenario: number): number {
+  return scale * residuals[scenario % residuals.length];
+}
+
+function profitIn(
+  { position, own, rateMove }: { position: Position; own: SymbolScenarios; rateMove: Float64Array | undefined },
+  first: number,
+  s: number,
+): number {
+  return profit(position, moveIn(own, first + s), own.isChange, rateMove?.[s]);
+}
+
+/** These profits only put the scenarios in order. The worst are then valued in full. */
 function addProfits(
   profits: Float64Array,
   position: Position,
@@ -111,13 +129,33 @@ function addProfits(
   first: number,
   rateMoves: Float64Array | undefined,
 ): void {
-  const { amount } = position;
-  for (let s = 0, place = first % residuals.length; s < profits.length; s++) {
-    const move = scale * residuals[place];
-    profits[s] += rateMoves
-      ? profit(position, move, isChange, rateMoves[s])
-      : amount * (isChange ? move : growth(move));
-    if (++place === residuals.length) place = 0;
+  const start = first % residuals.length;
+  if (rateMoves || isChange) {
+    for (let s = 0, place = start; s < profits.length; s++) {
+      profits[s] += profit(position, scale * residuals[place], isChange, rateMoves?.[s]);
+      if (++place === residuals.length) place = 0;
+    }
+    return;
+  }
+  const beforeWrap = residuals.subarray(start, start + profits.length);
+  addGrowth(profits, 0, beforeWrap, scale, position.amount);
+  addGrowth(
+    profits,
+    beforeWrap.length,
+    residuals.subarray(0, profits.length - beforeWrap.length),
+    scale,
+    position.amount,
+  );
+}
+
+/** Most of a portfolio's time goes here. For a small move, the series is `growth` to nine digits. */
+function addGrowth(profits: Float64Array, from: number, residuals: Float64Array, scale: number, amount: number): void {
+  for (let i = 0; i < residuals.length; i++) {
+    const x = scale * residuals[i];
+    const square = x * x;
+    if (square < 1 / 256)
+      profits[from + i] += amount * (x + square * (1 / 2 + x * (1 / 6) + square * (1 / 24 + x * (1 / 120))));
+    else profits[from + i] += amount * growth(x);
   }
 }
 
