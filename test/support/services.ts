@@ -88,10 +88,13 @@ export async function expectStored(database, records) {
   }
 }
 
-function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, today, ...fields }) {
+function pointOf({ time, tested, next, coverage, horizons, weights, var: alone, contribution, fit, ...rest }) {
+  const { today, testedHorizons, ...fields } = rest;
   const point = { ...fields, ...weights, time: time && Date.parse(time) };
-  for (const [name, value] of Object.entries(today ? pointOf(today) : {}))
-    point[`today${name[0].toUpperCase()}${name.slice(1)}`] = value;
+  const ended = testedHorizons?.[10] && { ...testedHorizons[10], from: undefined };
+  for (const [prefix, part] of Object.entries({ today, horizon10: ended }))
+    for (const [name, value] of Object.entries(part ? pointOf(part) : {}))
+      point[`${prefix}${name[0].toUpperCase()}${name.slice(1)}`] = value;
   for (const counted of ['excluded', 'carried', 'standIns']) point[counted] = fields[counted]?.length;
   for (const [name, { low, high }] of Object.entries(fit?.parameters ?? {})) {
     Object.assign(point, { [`${name}Low`]: low, [`${name}High`]: high });
