@@ -60,7 +60,7 @@ describeWith({ Chromium: CHROMIUM })('the page', () => {
     const page = await open(url);
     await says(page, 'status', 'Live');
     await page.locator('#feed li', { hasText: /DEMO-INDEX lost (9|10)\.\d+%, beyond.*2017-12-28/ }).waitFor();
-    await page.locator('#feed li.open', { hasText: /Demo book has a 99% VaR .* limit/ }).waitFor();
+    await page.locator('#feed li.open', { hasText: /Demo book has a 99% VaR .* against a limit/ }).waitFor();
     await page
       .getByRole('link', { name: /^Demo book lost/ })
       .first()
