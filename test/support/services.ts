@@ -57,8 +57,8 @@ export async function query(database, q) {
   );
 }
 
-export const MEASUREMENTS =
-  'risk smoothed parameters pool alert portfolio position child revaluation day dayPosition dayChild'.split(' ');
+export const MEASUREMENTS = 'risk smoothed parameters pool alert portfolio position child revaluation'.split(' ');
+const DAY_MEASUREMENTS = ['day', 'dayPosition', 'dayChild'];
 
 /** Checks that the database holds these records, to the last digit, and no other point. */
 export async function expectStored(database, records) {
@@ -82,7 +82,7 @@ export async function expectStored(database, records) {
       })),
     ]);
   expect(records.filter(({ type }) => type === 'risk').length).toBeGreaterThan(0);
-  for (const type of MEASUREMENTS) {
+  for (const type of [...MEASUREMENTS, ...DAY_MEASUREMENTS]) {
     const expected = [...records, ...parts].filter((record) => record.type === type).map(pointOf);
     expect(inOrder(await query(database, `SELECT * FROM "${type}"`))).toEqual(inOrder(expected));
   }
