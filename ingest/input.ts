@@ -1,4 +1,5 @@
 import type { FieldMap } from './field-map';
+import type { Signals } from './signals';
 import type { Zone } from './zone';
 
 export const VALUE_KINDS = ['prices', 'log-returns', 'simple-returns', 'percent-returns', 'levels'] as const;
@@ -16,7 +17,7 @@ export interface Origin {
 }
 
 /** A well-formed row or message. Whether it fits its series is for `ReturnSeries` to say. */
-export interface Quote {
+export interface Quote extends Signals {
   readonly symbol: string;
   readonly timeMs: number;
   readonly kind: ValueKind;

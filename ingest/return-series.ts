@@ -4,6 +4,7 @@ import type { SymbolEvent } from './events';
 import { excursionOf } from './extremes';
 import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
+import { type Signals, withSignals } from './signals';
 import { DAY_MS, isoTime } from './time';
 import {
   type Adjustment,
@@ -16,7 +17,7 @@ import {
   Timeline,
 } from './timeline';
 
-export interface Observation {
+export interface Observation extends Signals {
   readonly symbol: string;
   readonly timeMs: number;
   /** The time of the symbol's period before, if it has had one since it was last retired. */
@@ -317,14 +318,16 @@ export function rejectionOf({ symbol, timeMs, origin }: Quote | SymbolEvent, rea
 }
 
 export function observationOf(quote: Quote, value: number, level = NaN, sinceMs?: number): Observation {
-  const { symbol, timeMs, kind, range = NaN, origin } = quote;
+  const { symbol, timeMs, kind, range = NaN, origin, realised, implied } = quote;
   const noise = kind === 'prices' ? PRICE_NOISE : 0;
   const [isChange, excursion] = [kind === 'levels', excursionOf(quote)];
   if (excursion) {
     const { rise, fall } = excursion;
-    return { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin, rise, fall };
+    const placed = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin, rise, fall };
+    return withSignals(placed, realised, implied);
   }
-  const observation = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin };
+  const plain = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin };
+  const observation = withSignals(plain, realised, implied);
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 

@@ -13,8 +13,8 @@ const REJECTED = KINDS - 1;
 
 /**
  * Turns inputs into packed rows and back. A rejection keeps its reason's offset as its value, and its own time as its
- * range, so that its row is free to take another place. A quote with a split, a dividend or an adjusted close keeps those and its range
- * beside the reasons, and has their offset, as a negative number, for its range.
+ * range, so that its row is free to take another place. A quote with a split, a dividend, an adjusted close or a signal
+ * keeps those and its range beside the reasons, and has their offset, as a negative number, for its range.
  */
 export class Packing {
   private readonly symbols: (string | undefined)[] = [undefined];
@@ -37,12 +37,14 @@ export class Packing {
     rows.setFloat(at, FLOAT.value, input.value);
     rows.setFloat(at, FLOAT.high, input.high ?? NaN);
     rows.setFloat(at, FLOAT.low, input.low ?? NaN);
-    const { range, split, dividend, adjusted } = input;
-    const isPlain = (split ?? dividend ?? adjusted) === undefined;
+    const { range, split, dividend, adjusted, realised, implied } = input;
+    const isPlain = (split ?? dividend ?? adjusted ?? realised ?? implied) === undefined;
     rows.setFloat(
       at,
       FLOAT.range,
-      isPlain ? (range ?? NaN) : -1 - this.keep(JSON.stringify({ range, split, dividend, adjusted })),
+      isPlain
+        ? (range ?? NaN)
+        : -1 - this.keep(JSON.stringify({ range, split, dividend, adjusted, realised, implied })),
     );
   }
 

@@ -26,6 +26,8 @@ export interface Series {
   readonly actions?: Readonly<Record<'split' | 'dividend', number | undefined>> | undefined;
   /** The adjusted close, where the traded one has been preferred to it. */
   readonly adjusted?: number;
+  /** The columns of its signals, if it has either. */
+  readonly signals?: Readonly<Record<'realised' | 'implied', number | undefined>>;
 }
 
 export const PRICE_ROLES: readonly Role[] = ['adjusted', 'close', 'price'];

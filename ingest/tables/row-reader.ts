@@ -3,6 +3,7 @@ import { type Input, InputError, type Origin, quoted, type Reading, type Rejecti
 import { meaningOf } from '../names';
 import { quoteOf, readSymbol } from '../quote';
 import type { Remarks } from '../remarks';
+import { withSignals } from '../signals';
 import type { ActionReader } from './action-reader';
 import { isComment, isDamaged } from './asides';
 import { type Cells, quantile } from './cells';
@@ -120,7 +121,11 @@ export class RowReader {
         const written = values.extremesOf(cells, series, notation);
         const extremes = values.restated(written, value, cells, series, notation);
         const range = rangeBetween(written, notation.kind);
-        const quote = quoteOf(symbol, timeMs, notation.kind, value, range, extremes, origin);
+        const bare = quoteOf(symbol, timeMs, notation.kind, value, range, extremes, origin);
+        const { signals } = series;
+        const quote = signals
+          ? withSignals(bare, Number(cells[signals.realised ?? -1]), Number(cells[signals.implied ?? -1]))
+          : bare;
         const adjusted = notation.kind === 'prices' ? this.actions.adjustedIn(cells, series, values.mark) : undefined;
         const acted = typeof actions === 'object' ? { ...quote, ...actions } : quote;
         const whole = adjusted === undefined ? acted : { ...acted, adjusted };
