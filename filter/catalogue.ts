@@ -9,6 +9,7 @@ import { logVarianceModel } from './models/log-variance';
 import { diffPjsv, diffSjsv, pjsv, sj, sjsv } from './models/szerszen';
 import { ticks, ticksOu } from './models/ticks';
 import { trend } from './models/trend';
+import { twoSided } from './models/two-sided';
 
 const FAMILY_MODELS = {
   sv: logVarianceModel('sv'),
@@ -24,6 +25,7 @@ const FAMILY_MODELS = {
 const GENERAL = {
   'svj:pjsv': pjsv,
   'svj:diffpjsv': diffPjsv,
+  'svj:two-sided': twoSided,
   stable: diffSjsv,
   'stable:sj': sj,
   'stable:sjsv': sjsv,

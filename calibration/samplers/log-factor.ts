@@ -2,6 +2,8 @@
 import type { ModelName } from '../../filter/catalogue';
 import type { Values } from '../../filter/model';
 import type { JumpLaw } from '../../filter/models/szerszen';
+import { SideChances, twoSidedLaw } from '../../filter/models/two-sided';
+import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
 import { STABLE_PARTS, stableWeights } from '../../numerics/stable';
 import { type Factor, logSum, readingOf } from './factor';
 import { StableTable } from './stable-table';
@@ -39,6 +41,20 @@ function poisson({ jumpRate, jumpMean, jumpSd }: Values): Jumps {
       return calm + (factor === 0 ? logCalm : -logSum(0, logOdds + factor)) + logSum(0, lead(deviation, sd, factor));
     },
     ...(jumpRate > 0 && { chance: (deviation, sd, factor) => 1 / (1 + Math.exp(-lead(deviation, sd, factor))) }),
+  };
+}
+
+function twoSided({ upRate, upMean, downRate, downMean }: Values): Jumps {
+  const sides = { upRate, upMean, downRate, downMean };
+  const [law, chances] = [twoSidedLaw(sides), new SideChances(sides)];
+  return {
+    anchor: 0,
+    lawAt: () => law,
+    logDensity: (deviation, sd) => chances.weigh(deviation, sd) + LOG_ROOT_TWO_PI,
+    chance(deviation, sd) {
+      chances.weigh(deviation, sd);
+      return chances.either;
+    },
   };
 }
 
@@ -102,6 +118,7 @@ export const LOG_FACTORS = {
   svj: factorOf(poisson, 1, 0),
   'svj:pjsv': factorOf(poisson, 0, 1),
   'svj:diffpjsv': factorOf(poisson, 1, 1),
+  'svj:two-sided': factorOf(twoSided, 1, 0),
   stable: factorOf(stable, 1, 1),
   'stable:sj': factorOf(stable, 1, 0),
   'stable:sjsv': factorOf(stable, 0, 1),

@@ -19,11 +19,27 @@ export interface JumpLaw {
   readonly scale: number;
 }
 
-interface Jumps<Own extends Values> {
+/**
+ * Draws the diffusion's standardised shock and the jump given a return, and sets `split` to them. Returns the return's
+ * log density.
+ */
+type Splitter = (
+  volatility: number,
+  factor: number,
+  dice: Dice,
+  split: { shock: number; jumpProbability: number; jumped: boolean },
+) => number;
+
+export interface Jumps<Own extends Values> {
   readonly ranges: Readonly<Record<keyof Own, ranges.Range>>;
+  problemWith?(parameters: Own): string | undefined;
   prior(scale: number): Prior<Own>;
   lawOf(parameters: Own): (factor: number) => JumpLaw;
   draw(parameters: Own, factor: number, dice: Dice, trace?: Trace): number;
+  /** The mean of `draw`, if that is to be taken off every return. `lawOf` has it taken off already. */
+  meanOf?(parameters: Own): number;
+  /** For a law whose mixture only stands in for a closed form. */
+  splitOf?(parameters: Own, deviation: number): Splitter;
   /** In diffusive standard deviations: what counts as a jump, for a law that always adds something. */
   readonly threshold?: number;
 }
@@ -92,6 +108,31 @@ function weighParts({ parts, weights, scale }: JumpLaw, deviation: number, varia
   return { count, offset, total };
 }
 
+/** Given its part of the mixture the jump is normal, so the part and then the shock are drawn given the return. */
+function mixtureSplit(lawAt: (factor: number) => JumpLaw, deviation: number, threshold: number | undefined): Splitter {
+  return (volatility, factor, dice, split) => {
+    const law = lawAt(factor);
+    const { count, offset, total } = weighParts(law, deviation, volatility * volatility);
+    const part = pick(shares, dice.uniform(), count);
+    const sd = law.scale * law.parts[part].sd;
+    const wide = volatility * volatility + sd * sd;
+    const [centre, spread] = [
+      (volatility * (deviation - law.scale * law.parts[part].mean)) / wide,
+      sd / Math.sqrt(wide),
+    ];
+    split.shock = centre + spread * dice.normal();
+    if (threshold === undefined) {
+      split.jumpProbability = shares[1] / total;
+      split.jumped = part === 1;
+    } else {
+      const size = deviation / volatility - centre;
+      split.jumpProbability = normalCdf((size - threshold) / spread) + normalCdf((-size - threshold) / spread);
+      split.jumped = Math.abs(deviation / volatility - split.shock) > threshold;
+    }
+    return Math.log(total) + offset - LOG_ROOT_TWO_PI;
+  };
+}
+
 /** Which of the two the factor drives: 1 or 0. */
 interface Loadings {
   readonly diffusion: number;
@@ -108,36 +149,20 @@ function stateModel<Own extends Values>(jumps: Jumps<Own>, loadings: Loadings): 
   return {
     open: (parameters, dice) => clamp(spreadOf(parameters) * dice.normal(), -LOG_VARIANCE_RANGE, LOG_VARIANCE_RANGE),
 
-    /** Given its part of the mixture the jump is normal, so the part and then the shock are drawn given the return. */
     step(parameters, { value, stale }) {
       if (stale) return standStill((factor) => volatilityAt(parameters, factor));
-      const [lawAt, deviation] = [jumps.lawOf(parameters), value - parameters.mu];
+      const deviation = value - parameters.mu;
+      const divide =
+        jumps.splitOf?.(parameters, deviation) ?? mixtureSplit(jumps.lawOf(parameters), deviation, threshold);
+      const split = { shock: 0, jumpProbability: 0, jumped: false };
       return (factor, dice, fate) => {
-        const [law, volatility, rest] = [
-          lawAt(loadings.jumps * factor),
-          volatilityAt(parameters, factor),
-          dice.normal(),
-        ];
-        const { count, offset, total } = weighParts(law, deviation, volatility * volatility);
-        const part = pick(shares, dice.uniform(), count);
-        const sd = law.scale * law.parts[part].sd;
-        const wide = volatility * volatility + sd * sd;
-        const [centre, spread] = [
-          (volatility * (deviation - law.scale * law.parts[part].mean)) / wide,
-          sd / Math.sqrt(wide),
-        ];
-        const shock = centre + spread * dice.normal();
-        fate.state = moved(parameters, factor, shock, rest);
+        const [volatility, rest] = [volatilityAt(parameters, factor), dice.normal()];
+        const logDensity = divide(volatility, loadings.jumps * factor, dice, split);
+        fate.state = moved(parameters, factor, split.shock, rest);
         fate.volatility = volatility;
-        if (threshold === undefined) {
-          fate.jumpProbability = shares[1] / total;
-          fate.jumped = part === 1;
-        } else {
-          const size = deviation / volatility - centre;
-          fate.jumpProbability = normalCdf((size - threshold) / spread) + normalCdf((-size - threshold) / spread);
-          fate.jumped = Math.abs(deviation / volatility - shock) > threshold;
-        }
-        return Math.log(total) + offset - LOG_ROOT_TWO_PI;
+        fate.jumpProbability = split.jumpProbability;
+        fate.jumped = split.jumped;
+        return logDensity;
       };
     },
 
@@ -157,7 +182,8 @@ function stateModel<Own extends Values>(jumps: Jumps<Own>, loadings: Loadings): 
       ];
       factor = moved(parameters, factor, shock, dice.normal());
       const jumpSize = Math.abs(size) > (threshold ?? 0) * volatility ? size : 0;
-      return { return: parameters.mu + volatility * shock + size, volatility, jumpSize };
+      const drift = parameters.mu - (jumps.meanOf?.(parameters) ?? 0);
+      return { return: drift + volatility * shock + size, volatility, jumpSize };
     },
   };
 }
@@ -169,7 +195,7 @@ function spreadOf({ kappa, sigma }: Diffusion): number {
 /** A factor that drives only the jumps may range wider than a log variance. */
 const WIDEST_FOR_JUMPS = 7;
 
-function modelOf<Own extends Values>(
+export function modelOf<Own extends Values>(
   jumps: Jumps<Own>,
   loadings: Loadings,
   typical: Diffusion & Own,
@@ -181,7 +207,8 @@ function modelOf<Own extends Values>(
     ranges: { ...own, ...(hasLeverage && { rho: ranges.CORRELATION }), ...jumps.ranges },
     defaults: (hasLeverage ? {} : { rho: 0 }) as Partial<Diffusion & Own>,
     problemWith: (parameters) =>
-      ranges.problemWithSpread(spreadOf(parameters), hasLeverage ? undefined : WIDEST_FOR_JUMPS),
+      ranges.problemWithSpread(spreadOf(parameters), hasLeverage ? undefined : WIDEST_FOR_JUMPS) ??
+      jumps.problemWith?.(parameters),
     typical,
     prior({ theta }) {
       const scale = Math.exp(theta / 2);
@@ -201,12 +228,10 @@ function modelOf<Own extends Values>(
   };
 }
 
-const [DIFFUSION, JUMPS, BOTH] = [
-  { diffusion: 1, jumps: 0 },
-  { diffusion: 0, jumps: 1 },
-  { diffusion: 1, jumps: 1 },
-];
-const SHARE = { mu: 0.0004, kappa: 0.02, theta: -9.4, sigma: 0.15, rho: -0.5 };
+export const DIFFUSION = { diffusion: 1, jumps: 0 };
+const JUMPS = { diffusion: 0, jumps: 1 };
+const BOTH = { diffusion: 1, jumps: 1 };
+export const SHARE = { mu: 0.0004, kappa: 0.02, theta: -9.4, sigma: 0.15, rho: -0.5 };
 const STEADY = { ...SHARE, kappa: 0.01, theta: -9.8, sigma: 0.3, rho: 0 };
 
 export const pjsv = modelOf(POISSON, JUMPS, { ...STEADY, jumpRate: 0.04, jumpMean: -0.002, jumpSd: 0.025 });

@@ -147,6 +147,23 @@ const szerszen = (onDiffusion, onJumps) => (p) => ({
   },
 });
 
+/** Goncalves's equation 44: a Pareto or a Beta(eta, 1) multiple of the price, drawn blindly. */
+const twoSided = (p) => ({
+  start: (random) => p.theta + spreadOf(p) * random.normal(),
+  period(h, _, random) {
+    const [z, volatility, side, u] = [random.normal(), Math.exp(h / 2), random.uniform(), random.uniform()];
+    const multiple = side < p.upRate ? u ** -p.upMean : side > 1 - p.downRate ? u ** p.downMean : 1;
+    const drift = p.mu - p.upRate * p.upMean + p.downRate * p.downMean;
+    return {
+      mean: drift + Math.log(multiple) + p.rho * volatility * z,
+      sd: Math.sqrt(1 - p.rho ** 2) * volatility,
+      volatility,
+      jumped: multiple !== 1,
+      next: () => h + p.kappa * (p.theta - h) + p.sigma * z,
+    };
+  },
+});
+
 /** Alvarez's single-level filter: Euler steps, here of at most a hundredth of the process's memory. */
 const pointProcess =
   (describe) =>
@@ -189,6 +206,7 @@ export const REFERENCES = {
   svcj: byForce(svcj),
   'svj:pjsv': byForce(szerszen(0, 1)),
   'svj:diffpjsv': byForce(szerszen(1, 1)),
+  'svj:two-sided': byForce(twoSided),
   stable: byForce(szerszen(1, 1)),
   'stable:sj': byForce(szerszen(1, 0)),
   'stable:sjsv': byForce(szerszen(0, 1)),

@@ -13,6 +13,7 @@ const LIVELY = {
   svcj: { ...FREQUENT, rho: -0.7, substeps: 5 },
   'svj:pjsv': { kappa: 0.05, sigma: 0.5, jumpRate: 0.1 },
   'svj:diffpjsv': FREQUENT,
+  'svj:two-sided': { ...FAST, upRate: 0.15, upMean: 0.012, downRate: 0.04, downMean: 0.03 },
   stable: { ...FAST, alpha: 1.5, jumpScale: 0.003 },
   'stable:sj': { ...FAST, beta: -0.5, alpha: 1.6 },
   'stable:sjsv': { kappa: 0.05, sigma: 0.5, alpha: 1.7 },
