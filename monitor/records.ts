@@ -234,6 +234,8 @@ const APPRAISAL_FIELDS = {
   /** The VaR that the alerts watch, over the limit. Null without either. */
   limitUsed: plain<number | null>(),
   next: tailRisk,
+  /** The standard deviation of the profit that `next` forecasts. Null without `next`. */
+  nextSd: plain<number | null>(),
   horizons: HORIZON_FIELDS.horizons,
 };
 
@@ -247,6 +249,8 @@ export const PORTFOLIO_DAY_FIELDS = {
   pnl: plain<number | null>(),
   /** The period's profit on all that was held, with what its trades made. */
   actualPnl: plain<number>(),
+  /** The probability that the forecast behind `tested` gave to a lower `pnl`. Null where `tested` is. */
+  pit: plain<number | null>(),
   /** Symbols with no return in this period, which stay at their last price. */
   carried: counted,
   ...FORECAST_FIELDS,

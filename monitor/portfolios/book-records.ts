@@ -39,6 +39,7 @@ export class BookRecords {
       time,
       pnl: pnl ?? null,
       actualPnl,
+      pit: outcome.pit ?? null,
       carried: [...new Set([...namesOf(next, ({ isFlat }) => !isFlat), ...rates])].filter((each) => !current.has(each)),
       tested: byLevel(this.keys, tested),
       coverage: byLevel(this.keys, coverage),
@@ -87,6 +88,7 @@ export class BookRecords {
       ...exposureOf(next),
       limitUsed: watched && limit !== undefined ? watched.var / limit : null,
       next: risks,
+      nextSd: risks && (next.sd ?? null),
       ...(this.hasHorizons && { horizons: horizonsByLevel(keys, next.ahead?.horizons) }),
       positions: next.symbols.map(({ symbol, amount, quantity = null, vars, contributions }) => ({
         symbol,

@@ -45,6 +45,8 @@ test.each([
       }
       for (const [{ scenarios, positions }, record] of taken) {
         expect(riskOf(scenarios, positions, LEVELS)).toEqual({
+          quantiles: expect.any(Array),
+          sd: record.nextSd,
           scenarios: record.scenarios,
           risks: LEVELS.map((level) => record.next[level]),
           contributions: record.positions.map(({ contribution }) => LEVELS.map((level) => contribution[level])),

@@ -1,11 +1,11 @@
 // A portfolio's risk and exposure at one moment, in all, by symbol and by child.
 import { is, type Saved } from '../../numerics/saved';
-import type { TestedRisk } from '../forecast';
 import type { HorizonForecasts, TestedHorizon } from '../horizon/horizon-tests';
 import { isFlat } from './account';
 import { forecastsFrom } from './history-horizons';
 import type { Line } from './holdings';
-import { coverOf, type PortfolioRisk, riskOf } from './risk-of';
+import type { ProfitScore } from './profit-law';
+import { coverOf, NO_RISK, type PortfolioRisk, riskOf } from './risk-of';
 import type { Outlook, ScenarioHistory, Scenarios } from './scenarios';
 import { factorsOf, lossesAlone, type Position, SAVED_POSITIONS } from './valuation';
 
@@ -46,13 +46,11 @@ export interface Appraisal extends Exposure, Omit<PortfolioRisk, 'contributions'
 }
 
 /** How a period has fared, and the appraisal for the next. */
-export interface PeriodOutcome {
+export interface PeriodOutcome extends ProfitScore {
   readonly timeMs: number;
   /** Of the positions that `tested` held. Undefined if there was no forecast. */
   readonly pnl: number | undefined;
   readonly actualPnl: number;
-  /** By level, with undefined where there is no figure. */
-  readonly tested: readonly (TestedRisk | undefined)[];
   readonly ended: readonly TestedHorizon[];
   /** The symbols that had a return in the period. */
   readonly current: ReadonlySet<string>;
@@ -61,14 +59,17 @@ export interface PeriodOutcome {
 
 export const SAVED_STANDING = is.fields({
   risks: is.list(is.optional(is.each(['var', 'es'], is.number))),
+  quantiles: is.numbers,
   covered: SAVED_POSITIONS,
   uncovered: SAVED_POSITIONS,
 });
 /** As much of an appraisal as it takes to test it. */
 export type Standing = Saved<typeof SAVED_STANDING>;
 
-export function standingOf({ risks, covered, uncovered }: Appraisal): Standing {
-  return { risks, covered, uncovered };
+export const NO_STANDING: Standing = { risks: [], quantiles: [], covered: [], uncovered: [] };
+
+export function standingOf({ risks, quantiles, covered, uncovered }: Appraisal): Standing {
+  return { risks, quantiles, covered, uncovered };
 }
 
 export function appraise(
@@ -80,7 +81,7 @@ export function appraise(
   const scenarios = history.scenarios(isSeasoned, stretchOf);
   const positions = lines.flatMap(({ position }) => position ?? []);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
-  const risk = isBlind ? { scenarios: 0, risks: [], contributions: [] } : riskOf(scenarios, positions, levels);
+  const risk = isBlind ? NO_RISK : riskOf(scenarios, positions, levels);
   const shares = new Map(positions.map((position, i) => [position, risk.contributions[i]]));
   const none = risk.risks.map((each) => each && 0);
   const contributionsOf = (own: readonly Line[]) => {
@@ -116,6 +117,8 @@ export function appraise(
   return {
     scenarios: risk.scenarios,
     risks: risk.risks,
+    quantiles: risk.quantiles,
+    sd: risk.sd,
     isCold: !scenarios.standIns,
     ...exposureOf(bySymbol),
     symbols,

@@ -1,10 +1,19 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import { HorizonTests } from '../horizon/horizon-tests';
 import { DAY_MS } from '../intraday/trading-clock';
-import { type Appraisal, appraise, type PeriodOutcome, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import {
+  type Appraisal,
+  appraise,
+  NO_STANDING,
+  type PeriodOutcome,
+  SAVED_STANDING,
+  type Standing,
+  standingOf,
+} from './appraisal';
 import type { DayScenarios } from './day-scenarios';
 import type { Holdings } from './holdings';
 import type { Mark } from './mark';
+import { scoreOf, UNTESTED } from './profit-law';
 import { riskOf } from './risk-of';
 import type { Outlook, ScenarioHistory } from './scenarios';
 import { factorsOf, profitOf } from './valuation';
@@ -31,7 +40,7 @@ export interface BookDays {
 }
 
 /** The day so far. Its `next` is for the day from now. */
-export type DayOutcome = Pick<PeriodOutcome, 'pnl' | 'actualPnl' | 'tested' | 'next'>;
+export type DayOutcome = Pick<PeriodOutcome, 'pnl' | 'actualPnl' | 'tested' | 'pit' | 'next'>;
 
 const STATE = is.fields({
   /** Of the period after which it stood so. */
@@ -73,7 +82,7 @@ const FIRST: State = {
     session: undefined,
     has: 'nothing',
   },
-  ...{ moves: [], actualPnl: 0, hasTraded: false, standing: { risks: [], covered: [], uncovered: [], factors: [] } },
+  ...{ moves: [], actualPnl: 0, hasTraded: false, standing: { ...NO_STANDING, factors: [] } },
 };
 
 /** Adds a portfolio's periods up to days, from close to close, and holds each day to the forecast made before it. */
@@ -134,12 +143,12 @@ export class BookDay {
     }
     // It is not the day that was expected, so it may hold more or less of each market's trading.
     const outlook = this.scenarios.outlook(history, (latest) => this.daysDue(latest, closed, session));
-    const { risks } = riskOf(
+    const { risks, quantiles } = riskOf(
       outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf),
       standing.covered,
       this.shape.levels,
     );
-    this.state = { ...state, session, has, standing: { ...standing, risks } };
+    this.state = { ...state, session, has, standing: { ...standing, risks, quantiles } };
   }
 
   /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
@@ -271,10 +280,8 @@ export class BookDay {
     // In the periods' sum, a constant amount is rebalanced at each.
     const actualPnl = hasTraded || !closed ? traded() : pnl + rest;
     const hasRisk = standing.covered.length > 0 && standing.risks.some((risk) => risk && risk.es !== 0);
-    const tested = hasRisk
-      ? standing.risks.map((risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var })
-      : [];
-    return { pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, tested };
+    const score = hasRisk ? scoreOf(standing, this.shape.levels, pnl) : UNTESTED;
+    return { pnl: standing.risks.length > 0 ? pnl : undefined, actualPnl, ...score };
   }
 
   private daysDue(latest: Mark, closed: Session, session: Session): number {

@@ -1,8 +1,15 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import type { TailRisk } from '../forecast';
 import { HorizonTests } from '../horizon/horizon-tests';
 import { NIGHT_MS } from '../intraday/trading-clock';
-import { type Appraisal, appraise, type PeriodOutcome, SAVED_STANDING, type Standing, standingOf } from './appraisal';
+import {
+  type Appraisal,
+  appraise,
+  NO_STANDING,
+  type PeriodOutcome,
+  SAVED_STANDING,
+  type Standing,
+  standingOf,
+} from './appraisal';
 import { BookDay, type BookDays, type DayOutcome } from './book-day';
 import { stretchesAfter } from './closures';
 import { DayScenarios } from './day-scenarios';
@@ -12,6 +19,7 @@ import { type Holdings, profitIn, type StrayFill } from './holdings';
 import { isRow, type Mark } from './mark';
 import { BEAT, type Market } from './market';
 import { Periods, type Timing } from './periods';
+import { type ProfitScore, scoreOf, UNTESTED } from './profit-law';
 import { riskOf } from './risk-of';
 import { Roster } from './roster';
 import { FEWEST_SCENARIOS, type Outlook, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
@@ -82,7 +90,7 @@ export class Portfolio {
   /** The latest time that a live source has called the present. */
   private presentMs = -Infinity;
   /** The forecast that the open period is to be tested against. */
-  private standing: Standing = { risks: [], covered: [], uncovered: [] };
+  private standing = NO_STANDING;
   /** The times of revaluations that no trade is behind, in order. */
   private due: readonly number[] = [];
   /** Whether the revaluations since the latest period lacked a mark that has come since. */
@@ -306,9 +314,7 @@ export class Portfolio {
     const profits = this.profitsUpTo(timeMs, history);
     const { pnl, actualPnl } = profits;
     for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
-    const tested = this.testedRisks(timeMs).map(
-      (risk) => risk && { var: risk.var, es: risk.es, breach: pnl < -risk.var },
-    );
+    const score = this.scoreOf(timeMs, pnl);
     const moves = this.shape.horizons?.length && !isOfRows ? movesIn(history) : undefined;
     day?.add(history, profits);
     history.close(timeMs, period);
@@ -317,7 +323,7 @@ export class Portfolio {
     const ended = moves ? this.horizonTests.add(timeMs, moves, next.ahead) : [];
     const { today, closed } = day?.after(timeMs, history, isOfRows) ?? {};
     const known = standing.risks.length > 0 ? pnl : undefined;
-    if (!isOfRows) listener.period({ timeMs, pnl: known, actualPnl, tested, ended, current, next }, today);
+    if (!isOfRows) listener.period({ timeMs, pnl: known, actualPnl, ...score, ended, current, next }, today);
     if (closed) listener.day(timeMs, closed);
     if (this.nextRevaluationMs() <= timeMs)
       listener.revaluation(timeMs, next, (today ?? closed)?.next ?? day?.appraise(timeMs, history));
@@ -360,16 +366,18 @@ export class Portfolio {
   }
 
   /** A portfolio that is flat, or whose markets are all shut, has nothing to test. */
-  private testedRisks(timeMs: number): readonly (TailRisk | undefined)[] {
-    const { history, standing } = this;
+  private scoreOf(timeMs: number, pnl: number): ProfitScore {
+    const [{ history, standing }, { levels }] = [this, this.shape];
     const factors = standing.covered.flatMap(factorsOf).flatMap((symbol) => history.symbols.get(symbol) ?? []);
     const stretchOf = (own: SymbolHistory) => own.stretchUpTo(timeMs);
     if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0)))
-      return [];
+      return UNTESTED;
     // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
-    return this.closing.wasShut || factors.some((own) => stretchOf(own) !== 1)
-      ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), stretchOf), standing.covered, this.shape.levels).risks
-      : standing.risks;
+    const forecast =
+      this.closing.wasShut || factors.some((own) => stretchOf(own) !== 1)
+        ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), stretchOf), standing.covered, levels)
+        : standing;
+    return scoreOf(forecast, levels, pnl);
   }
 
   /** @param periodMs The time of the history's latest period. */

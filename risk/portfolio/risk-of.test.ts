@@ -20,7 +20,7 @@ test('VaR and ES are those of the ranks worked out by hand, and a symbol with no
   // The book makes 5 for each unit. The tenth lowest of 199 is -90, and ES is over the lowest nine and half of that.
   const tail = (99 + 98 + 97 + 96 + 95 + 94 + 93 + 92 + 91 + 45) / 9.5;
   const near = (value) => expect.closeTo(value, 9);
-  expect(riskOf(scenarios, positions, [0.95, 0.999])).toEqual({
+  expect(riskOf(scenarios, positions, [0.95, 0.999])).toMatchObject({
     scenarios: 199,
     risks: [{ var: near(450), es: near(5 * tail) }, undefined],
     contributions: [[near(6 * tail), undefined], undefined, [near(-tail), undefined]],

@@ -1,7 +1,8 @@
-import { valueOfRank } from '../../numerics/empirical';
+import { Empirical, valueOfRank } from '../../numerics/empirical';
 import type { TailRisk } from '../forecast';
+import { KNOTS, type ProfitForecast } from './profit-law';
 import { FEWEST_SCENARIOS, type Scenarios, type SymbolScenarios } from './scenarios';
-import { standInTail } from './stand-in';
+import { standInSize, standInTail } from './stand-in';
 import { factorsOf, growth, type Position, profit } from './valuation';
 
 /** With fewer scenarios than this beyond a level, ES would be little more than VaR. */
@@ -13,17 +14,19 @@ export function scenariosNeeded(level: number): number {
 }
 
 /** A list by level has undefined where there are too few scenarios to reach the level. */
-export interface PortfolioRisk {
+export interface PortfolioRisk extends ProfitForecast {
   /** How many it rests on. */
   readonly scenarios: number;
-  /** By level. Empty if every position is left out. */
-  readonly risks: readonly (TailRisk | undefined)[];
+  /** The standard deviation of the profit. Undefined, and `risks` empty, if every position is left out. */
+  readonly sd: number | undefined;
   /**
    * By position, and then by level: its mean loss in the scenarios that make up the ES, so that they sum to it.
    * Undefined for a position that is left out, because one of its symbols has no history at all.
    */
   readonly contributions: readonly (readonly (number | undefined)[] | undefined)[];
 }
+
+export const NO_RISK: PortfolioRisk = { scenarios: 0, risks: [], quantiles: [], sd: undefined, contributions: [] };
 
 /** How the risk of a position is measured. */
 export function coverOf({ symbols, standIns }: Scenarios, position: Position): 'scenarios' | 'standIn' | 'none' {
@@ -38,11 +41,14 @@ export function coverOf({ symbols, standIns }: Scenarios, position: Position): '
 export function riskOf(scenarios: Scenarios, positions: readonly Position[], levels: readonly number[]): PortfolioRisk {
   const covers = positions.map((position) => coverOf(scenarios, position));
   if (positions.length > 0 && covers.every((cover) => cover === 'none'))
-    return { scenarios: 0, risks: [], contributions: covers.map(() => undefined) };
+    return { ...NO_RISK, contributions: covers.map(() => undefined) };
   const simulated = positions.filter((_, i) => covers[i] === 'scenarios');
   const standIns = positions.filter((_, i) => covers[i] === 'standIn');
   const joint = simulate(scenarios, simulated, levels);
-  const added = standInLosses(scenarios, standIns, levels);
+  const losses = standInLosses(scenarios, standIns);
+  const added = losses.map((lossAt) =>
+    levels.map(standInTail).map((tail) => ({ var: lossAt(tail.var), es: lossAt(tail.es) })),
+  );
   const reached = (figures: readonly TailRisk[]) =>
     joint.vars.map((own, i) => (own === undefined ? own : figures[i].es));
   const next = { scenarios: 0, standIn: 0 };
@@ -58,11 +64,22 @@ export function riskOf(scenarios: Scenarios, positions: readonly Position[], lev
           es: contributions.reduce((sum, each) => sum + (each?.[i] ?? 0), 0),
         },
   );
-  return { scenarios: joint.count, risks, contributions };
+  const quantiles = joint.quantiles.map((own, i) =>
+    losses.reduce((sum, lossAt) => sum - lossAt(standInSize(KNOTS[i])), own),
+  );
+  const sd = losses.reduce((sum, lossAt) => sum + (lossAt(1) - lossAt(-1)) / 2, joint.sd);
+  return { scenarios: joint.count, risks, quantiles, sd, contributions };
 }
 
 function simulate({ end, symbols }: Scenarios, positions: readonly Position[], levels: readonly number[]) {
-  if (positions.length === 0) return { count: 0, vars: levels.map((): number | undefined => 0), contributions: [] };
+  if (positions.length === 0)
+    return {
+      count: 0,
+      vars: levels.map((): number | undefined => 0),
+      contributions: [],
+      quantiles: KNOTS.map(() => 0),
+      sd: 0,
+    };
   const of = (symbol: string) => symbols.get(symbol) as SymbolScenarios;
   const count = positions.flatMap(factorsOf).reduce((least, symbol) => Math.min(least, of(symbol).count), Infinity);
   const first = end - count;
@@ -106,7 +123,10 @@ function simulate({ end, symbols }: Scenarios, positions: readonly Position[], l
     );
     return -(below + (rank - k) * (above - below));
   });
-  return { count, vars, contributions };
+  const mean = profits.reduce((sum, each) => sum + each, 0) / count;
+  const sd = Math.sqrt(profits.reduce((sum, each) => sum + (each - mean) ** 2, 0) / count);
+  const law = new Empirical([...profits.sort()], sd);
+  return { count, vars, contributions, sd, quantiles: KNOTS.map((each) => law.quantile(each)) };
 }
 
 function moveIn({ residuals, scale }: SymbolScenarios, scenario: number): number {
@@ -159,8 +179,8 @@ function addGrowth(profits: Float64Array, from: number, residuals: Float64Array,
   }
 }
 
-/** By position, and then by level. Each symbol, and each rate with it, moves against what is held of it in all. */
-function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Position[], levels: readonly number[]) {
+/** By position, its loss in a move of so many scales. Each symbol, and each rate with it, moves against what is held of it in all. */
+function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Position[]) {
   const of = (symbol: string) => symbols.get(symbol) ?? standIns?.get(symbol) ?? { scale: 0, isChange: false };
   const nets = new Map<string, { amount: number; principal: number }>();
   for (const { symbol, amount, foreign } of positions) {
@@ -170,9 +190,8 @@ function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Pos
   return positions.map((position) => {
     const [{ scale, isChange }, { amount = 0, principal = 0 } = {}] = [of(position.symbol), nets.get(position.symbol)];
     const rateScale = (position.foreign?.rates ?? []).reduce((sum, { symbol }) => sum + of(symbol).scale, 0);
-    const lossAt = (size: number) =>
+    return (size: number) =>
       -profit(position, -Math.sign(amount) * size * scale, isChange, -Math.sign(principal) * size * rateScale);
-    return levels.map(standInTail).map((tail) => ({ var: lossAt(tail.var), es: lossAt(tail.es) }));
   });
 }
 

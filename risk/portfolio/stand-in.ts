@@ -15,8 +15,13 @@ export function cautiousScale(scale: number, returns: number, peer: number): num
   return scale > 0 ? cautious : undefined;
 }
 
+/** In scales: the adverse move that a Laplace law exceeds with this probability. */
+export function standInSize(probability: number): number {
+  return (probability <= 0.5 ? -Math.log(2 * probability) : Math.log(2 * (1 - probability))) * Math.SQRT1_2;
+}
+
 /** In scales: the tail of a Laplace law, which is heavier than the normal's. */
 export function standInTail(level: number): TailRisk {
-  const quantile = Math.max(-Math.log(2 * (1 - level)), 0) * Math.SQRT1_2;
+  const quantile = Math.max(standInSize(1 - level), 0);
   return { var: quantile, es: quantile + Math.SQRT1_2 };
 }

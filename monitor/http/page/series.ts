@@ -16,7 +16,7 @@ import type { Row, SeriesName, SeriesView } from './views';
 type Period = RiskRecord | PortfolioRecord;
 
 /** What a revaluation is shown with until the portfolio has had a period. */
-const NO_PERIOD = { pnl: null, actualPnl: 0, carried: [], tested: null, coverage: null };
+const NO_PERIOD = { pnl: null, pit: null, actualPnl: 0, carried: [], tested: null, coverage: null };
 
 /** What the page keeps of one symbol or portfolio. */
 export class Series {

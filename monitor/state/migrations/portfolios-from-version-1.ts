@@ -88,7 +88,7 @@ function book({ reporter, portfolio, ...old }: Book) {
         day: undefined,
         changed: { fromMs: Infinity, symbols: [] },
       },
-      standing: { risks: standing, covered: held(true), uncovered: held(false) },
+      standing: { risks: standing, quantiles: [], covered: held(true), uncovered: held(false) },
       history: { columns, bounds: [new Float64Array(0)], histories, frames: [] },
       periods: { ...periods, symbols: arrivals },
     },
