@@ -108,7 +108,7 @@ export function settingsOf(
   given = loadParameters(flags),
 ): Settings {
   const parameters: FittedFile | undefined = given && {
-    ...toParameterFile(given.model, given.parameters, given.dt),
+    ...toParameterFile(given.model, given.parameters, given.dt, given.effects),
     fit: { ...given.fit, ...given.provenance },
   };
   const options = Object.entries(flags).filter(([name]) => Object.hasOwn(OPTIONS, name));

@@ -11,6 +11,15 @@ test.each(MODEL_NAMES)('a %s parameters record reads back as a parameter file', 
   expect(readParameters(JSON.parse(JSON.stringify(record)))).toEqual({ model, parameters });
 });
 
+test("signals' effects and their intervals read back, apart from the model's parameters", () => {
+  const effects = { realisedLevel: -3, impliedChange: 0.8 };
+  const fit = { observations: 900, parameters: { impliedChange: { low: 0.5, high: 1.1 } } };
+  const file = toParameterFile('svj', INDEX, undefined, effects);
+  expect(file).toEqual({ ...svj, ...effects });
+  expect(readParameters({ ...file, fit })).toEqual({ model: 'svj', parameters: INDEX, effects, fit });
+  expect(readParameters(svj)).not.toHaveProperty('effects');
+});
+
 test('the model may be named by the caller instead', () => {
   expect(readParameters(INDEX, 'svj').parameters).toEqual(INDEX);
 });
@@ -31,6 +40,9 @@ test.each([
   [{ ...svj, rho: -1 }, undefined, /"rho" must be a number above -1/],
   [{ ...svj, mu: NaN }, undefined, /"mu" .* not NaN/],
   [{ ...svj, sigma: 13.3 }, undefined, /standard deviation of 78.9; the limit is 5/],
+  [{ ...svj, impliedLevel: 3.5 }, undefined, /"impliedLevel" must be a number between -3 and 3, not 3.5/],
+  [{ ...svj, realisedTrend: null }, undefined, /"realisedTrend" must be a number .* not null/],
+  [typical('ou', { impliedLevel: 0.5 }), undefined, /model ou takes no signals, so it can have no "impliedLevel"/],
   [typical('svt', { nu: 2 }), undefined, /"nu" must be a number between 2.1 and 1000, not 2/],
   [typical('svcj', { substeps: 2.5 }), undefined, /"substeps" must be a number that is whole, from 1 to 32/],
   [typical('svjj', { rho: -0.5 }), undefined, /model svjj has no parameter "rho"/],

@@ -1,13 +1,14 @@
 import { type CustomName, MODEL_NAMES, type ModelName, MODELS, type ParameterName, parameterNames } from './catalogue';
 import type { Fitted } from './learning/space';
 import { problemOf, shown, type Values } from './model';
+import { EFFECT_NAMES, type EffectName, type Effects, LARGEST_EFFECT, takesSignals } from './signals/covariates';
 
-/** Flat JSON: the model's name and its parameters, in the units of the returns. docs/models.md lists them. */
+/** Flat JSON: the model's name, its parameters in the units of the returns, and any signals' effects. docs/models.md lists them. */
 export type ParameterFile = {
   readonly model: ModelName;
   /** Of a diffusion: a period's length in years, where that was given and not inferred. */
   readonly dt?: number;
-} & Readonly<Partial<Record<ParameterName, number>>>;
+} & Readonly<Partial<Record<ParameterName | EffectName, number>>>;
 
 /** With a `fit`, such as `calibrate` prints, learning goes on from it. */
 export type FittedFile = (ParameterFile & { readonly fit?: unknown }) | CustomFile;
@@ -30,11 +31,13 @@ export class ParameterError extends Error {
 /** With these, a `parameters` record is a valid parameter file. */
 const OTHER_KEYS = ['type', 'symbol', 'time', 'fit'];
 
+const EFFECTS: readonly EffectName[] = Object.values(EFFECT_NAMES).flat();
+
 /** `requested` is the model that the user named, if any. The file may then leave `model` out. */
 export function readParameters(
   file: unknown,
   requested?: ModelName,
-): { model: ModelName; parameters: Values; fit?: Fitted; provenance?: Provenance; dt?: number } {
+): { model: ModelName; parameters: Values; effects?: Effects; fit?: Fitted; provenance?: Provenance; dt?: number } {
   if (typeof file !== 'object' || file === null || Array.isArray(file)) {
     throw new ParameterError('parameters must be a JSON object with "model" and that model\'s parameters');
   }
@@ -50,7 +53,7 @@ export function readParameters(
   for (const [key, value] of Object.entries(given)) {
     const switchedOff = Object.hasOwn(defaults, key) && value === defaults[key];
     const isLength = key === 'dt' && MODELS[model].dynamicsOf !== undefined;
-    if (!names.includes(key) && !OTHER_KEYS.includes(key) && !switchedOff && !isLength) {
+    if (![...names, ...EFFECTS, ...OTHER_KEYS].includes(key) && !switchedOff && !isLength) {
       throw new ParameterError(`model ${model} has no parameter ${shown(key)}; it has ${names.join(', ')}`);
     }
   }
@@ -58,9 +61,24 @@ export function readParameters(
   const parameters = { ...defaults, ...Object.fromEntries(own) } as Values;
   const problem = problemOf(MODELS[model], parameters);
   if (problem) throw new ParameterError(problem);
-  const fit = readFit(given.fit, names);
+  const effects = readEffects(given, model);
+  const fit = readFit(given.fit, [...names, ...Object.keys(effects ?? {})]);
   const length = given.dt !== undefined && { dt: checkDt(given.dt) };
-  return { model, parameters, ...(fit && { fit }), ...provenanceOf(given.fit), ...length };
+  return { model, parameters, ...(effects && { effects }), ...(fit && { fit }), ...provenanceOf(given.fit), ...length };
+}
+
+function readEffects(given: Readonly<Record<string, unknown>>, model: ModelName): Effects | undefined {
+  const effects = EFFECTS.filter((name) => given[name] !== undefined).map((name) => {
+    const value = given[name];
+    if (!takesSignals(MODELS[model])) {
+      throw new ParameterError(`model ${model} takes no signals, so it can have no "${name}"; remove that key`);
+    }
+    if (typeof value === 'number' && Math.abs(value) <= LARGEST_EFFECT) return [name, value] as const;
+    throw new ParameterError(
+      `"${name}" must be a number between -${LARGEST_EFFECT} and ${LARGEST_EFFECT}, not ${shown(value)}`,
+    );
+  });
+  return effects.length > 0 ? Object.fromEntries(effects) : undefined;
 }
 
 export function checkDt(dt: unknown): number {
@@ -99,7 +117,18 @@ function readFit(fit: unknown, names: readonly string[]): Fitted | undefined {
   return { observations, parameters: Object.fromEntries(intervals) };
 }
 
-export function toParameterFile(model: ModelName, parameters: Values, dt?: number): ParameterFile {
-  const file = { model, ...Object.fromEntries(parameterNames(model).map((name) => [name, parameters[name]])) };
+export function toParameterFile(
+  model: ModelName,
+  parameters: Values,
+  dt?: number,
+  effects: Effects = {},
+): ParameterFile {
+  const file = {
+    model,
+    ...Object.fromEntries(parameterNames(model).map((name) => [name, parameters[name]])),
+    ...Object.fromEntries(
+      EFFECTS.flatMap((name) => (effects[name] === undefined ? [] : [[name, effects[name]] as const])),
+    ),
+  };
   return dt !== undefined && MODELS[model].dynamicsOf ? { ...file, dt } : file;
 }

@@ -2,12 +2,15 @@ import type { BackendName } from './backends';
 import type { ModelName } from './catalogue';
 import type { Fitted } from './learning/space';
 import type { LearnerName, Values } from './model';
+import type { Effects } from './signals/covariates';
 
 export interface Learning {
   readonly method: LearnerName;
   /** Where it starts. `none` must have them. */
   readonly start: Values | undefined;
-  /** What `start` rests on, if it is from an offline fit. */
+  /** The effects of signals that came with `start`. */
+  readonly effects?: Effects;
+  /** What `start` and `effects` rest on, if they are from an offline fit. */
   readonly fit?: Fitted;
   /** For the Bayesian learners. */
   readonly population?: PopulationSize;

@@ -59,6 +59,7 @@ export function resolveModel(asked: Asked): ModelSettings {
     learning: {
       method,
       start: given?.parameters,
+      ...(given?.effects && { effects: given.effects }),
       ...(given?.fit && { fit: given.fit }),
       ...(BAYESIAN.includes(method) && { population: { draws, particles: drawParticles, window } }),
     },
