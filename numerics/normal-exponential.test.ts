@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { normal } from '../test/support/reference-filters';
-import { EXPONENTIAL_PARTS, logDensityOfSum, normalGivenSum } from './normal-exponential';
+import { EXPONENTIAL_PARTS, exponentOfSum, heightOfSum, normalGivenSum } from './normal-exponential';
 import { normalCdf } from './normal';
+
+const logDensityOfSum = (sum, mean) => Math.log(heightOfSum(sum, mean) * normal(0, 1)) + exponentOfSum(sum, mean);
 
 /** The joint density of the sum and of a normal part below `highest`, by the midpoint rule. */
 function integral(sum, mean, highest = sum) {

@@ -1,17 +1,24 @@
 // A standard normal plus an independent exponential, whose mean is given in the normal's standard deviations.
-import { LOG_ROOT_TWO_PI, normalCdf, normalQuantile } from './normal';
+import { normalCdf, normalQuantile } from './normal';
 
 /** This far below zero the normal CDF nears underflow, and its tail is as good as exponential. */
 const FAR = 30;
 
-/** The log density of the sum. */
-export function logDensityOfSum(sum: number, mean: number): number {
-  const rate = 1 / mean;
-  const edge = sum - rate;
-  if (edge > 0) return rate * (rate / 2 - sum) + Math.log(rate * normalCdf(edge));
+const ROOT_TWO_PI = Math.sqrt(2 * Math.PI);
+
+/**
+ * The density of the sum is `heightOfSum` times exp(`exponentOfSum`) over the root of two pi. The height cannot
+ * underflow, and up to a sum of 1 / mean the exponent is the normal's own, so a mixture of such laws needs few logs.
+ */
+export function heightOfSum(sum: number, mean: number): number {
+  const edge = sum - 1 / mean;
+  if (edge > 0) return (ROOT_TWO_PI * normalCdf(edge)) / mean;
   // With a density of one, the CDF is Mills' ratio.
-  const mills = edge > -FAR ? normalCdf(edge, 1) : -1 / (edge + 1 / (edge + 2 / (edge + 3 / edge)));
-  return Math.log(rate * mills) - 0.5 * sum * sum - LOG_ROOT_TWO_PI;
+  return (edge > -FAR ? normalCdf(edge, 1) : -1 / (edge + 1 / (edge + 2 / (edge + 3 / edge)))) / mean;
+}
+
+export function exponentOfSum(sum: number, mean: number): number {
+  return sum * mean > 1 ? (0.5 / mean - sum) / mean : -0.5 * sum * sum;
 }
 
 /** A quantile of the normal part given the sum. Its law is a normal about 1 / mean, cut off at the sum. */

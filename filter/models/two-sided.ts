@@ -2,7 +2,7 @@
 // by a Pareto or by a Beta(eta, 1) variable, so its log moves up or down by an exponential amount.
 import { exponential } from '../../numerics/dice';
 import { LOG_ROOT_TWO_PI } from '../../numerics/normal';
-import { EXPONENTIAL_PARTS, logDensityOfSum, normalGivenSum } from '../../numerics/normal-exponential';
+import { EXPONENTIAL_PARTS, exponentOfSum, heightOfSum, normalGivenSum } from '../../numerics/normal-exponential';
 import { bounded, positive } from '../learning/space';
 import { happens } from '../model';
 import { POSITIVE, PROBABILITY } from '../ranges';
@@ -33,30 +33,26 @@ export class SideChances {
   down = 0;
   /** The diffusion and the jump together, in diffusive standard deviations. */
   sum = 0;
-  private readonly centre: number;
-  private readonly logCalm: number;
-  private readonly logUp: number;
-  private readonly logDown: number;
 
-  constructor(private readonly sides: Sides) {
-    this.centre = meanOf(sides);
-    this.logCalm = Math.log1p(-sides.upRate - sides.downRate) - LOG_ROOT_TWO_PI;
-    this.logUp = Math.log(sides.upRate);
-    this.logDown = Math.log(sides.downRate);
-  }
+  constructor(private readonly sides: Sides) {}
 
   /** Returns the log density of a return that is this far from `mu`. */
   weigh(deviation: number, volatility: number): number {
-    const sum = (this.sum = (deviation + this.centre) / volatility);
-    const calm = this.logCalm - 0.5 * sum * sum;
-    const up = this.logUp + logDensityOfSum(sum, this.sides.upMean / volatility);
-    const down = this.logDown + logDensityOfSum(-sum, this.sides.downMean / volatility);
-    const top = Math.max(calm, up, down);
-    const [upShare, downShare] = [Math.exp(up - top), Math.exp(down - top)];
-    const total = Math.exp(calm - top) + upShare + downShare;
-    this.up = upShare / total;
-    this.down = downShare / total;
-    return top + Math.log(total / volatility);
+    const { upRate, upMean, downRate, downMean } = this.sides;
+    const sum = (this.sum = (deviation + meanOf(this.sides)) / volatility);
+    const [upSize, downSize] = [upMean / volatility, downMean / volatility];
+    // Only the side that the return is on can have an exponent above the normal's.
+    const calmExponent = -0.5 * sum * sum;
+    const isUp = sum > 0;
+    const canJump = (isUp ? upRate : downRate) > 0;
+    const exponent = canJump ? exponentOfSum(Math.abs(sum), isUp ? upSize : downSize) : calmExponent;
+    const rest = exponent > calmExponent ? Math.exp(calmExponent - exponent) : 1;
+    const up = upRate * heightOfSum(sum, upSize) * (isUp ? 1 : rest);
+    const down = downRate * heightOfSum(-sum, downSize) * (isUp ? rest : 1);
+    const total = (1 - upRate - downRate) * rest + up + down;
+    this.up = up / total;
+    this.down = down / total;
+    return exponent + Math.log(total / volatility) - LOG_ROOT_TWO_PI;
   }
 
   get either(): number {
