@@ -6,6 +6,7 @@ import { DEFAULT_MODEL } from '../monitor/settings/model';
 import { checkSeed, wholeNumber } from '../monitor/settings/checks';
 import { SettingsError } from '../monitor/settings/schema';
 import { demoMarket } from '../simulator/demo-market';
+import { typicalFactors, typicalVolatility } from '../simulator/factors';
 import { simulateMarket, type Tick, timeOfStep, yearsOf } from '../simulator/market';
 import { loadParameters, type ModelFlags } from './flags';
 import { note } from './messages';
@@ -13,6 +14,8 @@ import { note } from './messages';
 export interface SyntheticFlags extends ModelFlags {
   readonly model: 'auto' | ModelName;
   readonly symbols: number;
+  readonly factors: number;
+  readonly withSignals?: boolean;
   readonly steps: number;
   readonly start: number;
   readonly interval?: number;
@@ -23,6 +26,7 @@ export interface SyntheticFlags extends ModelFlags {
 }
 
 const MINUTE_MS = 60_000;
+const MOST_FACTORS = 20;
 
 const isExact = (model: ModelName) => typicalDynamics(model)?.unit !== undefined;
 
@@ -38,6 +42,13 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
   if (flags.exact && !isExact(model)) {
     throw new SettingsError(
       `model ${model} cannot be simulated exactly; --exact serves ${MODEL_NAMES.filter(isExact).join(', ')}`,
+    );
+  }
+  const factorCount = wholeNumber('factors', flags.factors, 0, MOST_FACTORS);
+  if ((timed || needsLevel) && (factorCount > 0 || flags.withSignals)) {
+    throw new SettingsError(
+      `${factorCount > 0 ? '--factors' : '--with-signals'} needs a model of returns at even times, such as svj; ` +
+        `${model} ${timed ? 'has times of its own' : 'gives levels'}`,
     );
   }
   if (needsLevel) note(`the prices of model ${model} are levels: read them with --values levels`);
@@ -61,7 +72,11 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
 
   const symbolAt = (i: number) => (count === 1 && flags.symbol ? flags.symbol : `${flags.symbol ?? 'SIM'}${i + 1}`);
   const instruments = new Map(Array.from({ length: count }, (_, i) => [symbolAt(i), parameters]));
-  return simulateMarket({ ...timing, model, instruments, dt, isExact: flags.exact, truth });
+  const market = { ...timing, model, instruments, dt, isExact: flags.exact, signals: flags.withSignals, truth };
+  if (factorCount === 0) return simulateMarket(market);
+  const volatility = typicalVolatility(model, parameters, { seconds: intervalMs / 1000, dt: yearsOf(intervalMs) });
+  const factors = typicalFactors(factorCount, [...instruments.keys()], volatility, timing.seed);
+  return simulateMarket({ ...market, factors });
 }
 
 /** A trading day, or so much of the calendar. */

@@ -1,7 +1,8 @@
 import { type Parameters, restrictTo } from '../filter/family';
 import { TYPICAL_SHARE } from '../filter/models/log-variance';
+import { withFactors } from './factors';
 import { type Market, type Tick, ticksOf } from './market';
-import { simulatePath } from './path';
+import { type Path, simulatePath } from './path';
 
 /** Steps from the end of the history to the first crash after it, and between crashes. */
 export const FIRST_CRASH = 30;
@@ -45,18 +46,26 @@ export const DEMO_SYMBOLS = Object.keys(INSTRUMENTS);
 
 /** Instruments that move with one market, which crashes soon after the first `history` steps and then at intervals. */
 export function demoMarket(market: Omit<Market, 'instruments' | 'truth'>, history: number): Generator<Tick[]> {
-  const paths = Object.entries(INSTRUMENTS).map(([symbol, [beta, parameters]]) => ({
+  const instruments = Object.entries(INSTRUMENTS);
+  const apart = instruments.map(([symbol, [, parameters]]) => ({
     symbol,
-    path: demoPath(beta, parameters, symbol),
+    path: shaken(parameters, symbol, (value, panic) => value * (1 + panic / 3)),
   }));
-  return ticksOf(paths, { ...market, truth: false });
+  const common = shaken(MARKET, 'DEMO', (value, panic, isCrash) => (isCrash ? CRASH_RETURN : value * (1 + panic)));
+  const loadings = new Map(instruments.map(([symbol, [beta]]) => [symbol, [beta]]));
+  return ticksOf(withFactors(apart, [common], loadings), { ...market, truth: false });
 
-  function* demoPath(beta: number, parameters: Parameters, symbol: string): Generator<{ return: number }, never> {
-    const [common, rest] = [simulatePath(MARKET, market.seed, 'DEMO'), simulatePath(parameters, market.seed, symbol)];
+  /** It changes the returns alone, so the demo cannot show its hidden state. */
+  function* shaken(
+    parameters: Parameters,
+    name: string,
+    shake: (value: number, panic: number, isCrash: boolean) => number,
+  ): Path {
+    const path = simulatePath(parameters, market.seed, name);
     for (let step = 0, panic = 0; ; step++, panic *= 1 - PANIC_DECAY) {
       const isCrash = (step - history - FIRST_CRASH) % CRASH_EVERY === 0;
-      const [shared, apart] = [common.next().value.return, rest.next().value.return];
-      yield { return: beta * (isCrash ? CRASH_RETURN : shared * (1 + panic)) + apart * (1 + panic / 3) };
+      const period = path.next().value;
+      yield { ...period, return: shake(period.return, panic, isCrash) };
       if (isCrash) panic = PANIC;
     }
   }

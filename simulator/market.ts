@@ -1,12 +1,15 @@
 import { MODELS, type ModelName } from '../filter/catalogue';
-import type { SimulatedPeriod, Values } from '../filter/model';
+import type { Values } from '../filter/model';
 import { Frequency } from '../ingest/frequency';
 import { InputError } from '../ingest/input';
+import type { Signals } from '../ingest/signals';
 import { DAY_MS, isoTime, LATEST_MS } from '../ingest/time';
-import { simulatePath } from './path';
+import { type Factors, withFactors } from './factors';
+import { type Period, simulatePath, type SymbolPath } from './path';
+import { withSimulatedSignals } from './signals';
 
 /** A message in the form that `monitor` and `replay` read. */
-export interface Tick {
+export interface Tick extends Signals {
   readonly type: 'observation';
   readonly symbol: string;
   readonly time: string;
@@ -15,6 +18,7 @@ export interface Tick {
   readonly price?: number;
   readonly range?: number;
   readonly trueVolatility?: number;
+  readonly trueCommonVolatility?: number;
   readonly trueJump?: boolean;
   readonly trueJumpSize?: number;
   readonly trueState?: number;
@@ -23,8 +27,12 @@ export interface Tick {
 export interface Market {
   /** Default svj. */
   readonly model?: ModelName;
-  /** Symbols move independently of one another. */
+  /** The parameters of each symbol's own returns, which are independent of all others. */
   readonly instruments: ReadonlyMap<string, Values>;
+  /** What the symbols share. This and `signals` are for models of returns at even times. */
+  readonly factors?: Factors | undefined;
+  /** Whether ticks have `realised` and `implied`. */
+  readonly signals?: boolean | undefined;
   readonly steps: number;
   readonly startMs: number;
   /** A step of exactly one day skips Saturdays and Sundays. */
@@ -41,12 +49,18 @@ const TICKS_PER_BATCH = 500;
 
 /** Batches of ticks, in order of time. */
 export function simulateMarket(market: Market): Generator<Tick[]> {
-  const { model = 'svj', seed, intervalMs } = market;
+  const { model = 'svj', seed, intervalMs, factors } = market;
   const pace = { seconds: intervalMs / 1000, dt: market.dt ?? yearsOf(intervalMs), isExact: market.isExact };
-  const paths = [...market.instruments].map(([symbol, parameters]) => ({
+  let paths: SymbolPath[] = [...market.instruments].map(([symbol, parameters]) => ({
     symbol,
     path: simulatePath(parameters, seed, symbol, model, pace),
   }));
+  if (factors) {
+    // No symbol has a line break in its name, so no symbol shares a factor's draws.
+    const common = factors.parameters.map((parameters, k) => simulatePath(parameters, seed, `factor\n${k}`, 'svl'));
+    paths = withFactors(paths, common, factors.loadings);
+  }
+  if (market.signals) paths = paths.map((each) => withSimulatedSignals(each, pace.dt, seed));
   return MODELS[model].timed ? inBatches(timedTicks(paths, market)) : ticksOf(paths, market);
 }
 
@@ -57,14 +71,7 @@ export function yearsOf(intervalMs: number): number {
   return 1 / times.map((timeMs) => frequency.periodsPerYear(timeMs))[times.length - 1];
 }
 
-interface SymbolPath {
-  readonly symbol: string;
-  /** It needs the hidden state only if the ticks are to show it. */
-  readonly path: Iterator<Pick<SimulatedPeriod, 'return'> & Partial<SimulatedPeriod>, never>;
-}
-
 type Timing = Omit<Market, 'instruments'>;
-type Period = ReturnType<SymbolPath['path']['next']>['value'];
 
 export function ticksOf(paths: readonly SymbolPath[], market: Timing): Generator<Tick[]> {
   return inBatches(evenTicks(paths, market));
@@ -98,16 +105,18 @@ function* timedTicks(paths: readonly SymbolPath[], market: Timing): Generator<Ti
 }
 
 function tickOf(symbol: string, time: string, period: Period, { model = 'svj', truth }: Timing): Tick {
-  const { volatility, jumpSize, extra, level } = period;
+  const { volatility, commonVolatility, jumpSize, extra, level, realised, implied } = period;
   const tick: Tick = {
     type: 'observation',
     symbol,
     time,
     ...(level === undefined ? { return: period.return } : { price: level }),
+    ...(realised !== undefined && implied !== undefined && { realised, implied }),
   };
   if (!truth) return tick;
   const state = MODELS[model].extra && { trueState: extra };
-  return { ...tick, trueVolatility: volatility, trueJump: jumpSize !== 0, trueJumpSize: jumpSize, ...state };
+  const common = commonVolatility !== undefined && { trueCommonVolatility: commonVolatility };
+  return { ...tick, trueVolatility: volatility, ...common, trueJump: jumpSize !== 0, trueJumpSize: jumpSize, ...state };
 }
 
 function* inBatches(ticks: Iterable<Tick>): Generator<Tick[]> {

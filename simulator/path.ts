@@ -1,7 +1,20 @@
 import { type ModelName, MODELS } from '../filter/catalogue';
 import type { Pace, SimulatedPeriod, Values } from '../filter/model';
+import type { Signals } from '../ingest/signals';
 import { StreamDice } from '../numerics/dice';
 import { RandomStream } from '../numerics/random';
+
+export interface Period extends SimulatedPeriod, Signals {
+  /** The part of the volatility that comes from common factors, if there are any. */
+  readonly commonVolatility?: number;
+}
+
+export type Path = Iterator<Period, never>;
+
+export interface SymbolPath {
+  readonly symbol: string;
+  readonly path: Path;
+}
 
 /** An endless path of a model, from a stationary start. It depends on the seed and the symbol alone. */
 export function* simulatePath(

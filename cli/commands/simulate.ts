@@ -34,6 +34,8 @@ const SYNTHETIC_ONLY = [
   'dt',
   'exact',
   'symbols',
+  'factors',
+  'withSignals',
   'steps',
   'start',
   'interval',
@@ -41,7 +43,7 @@ const SYNTHETIC_ONLY = [
   'demo',
   'history',
 ];
-const NOT_IN_DEMO = ['model', 'params', 'dt', 'exact', 'symbols', 'symbol', 'truth'];
+const NOT_IN_DEMO = ['model', 'params', 'dt', 'exact', 'symbols', 'symbol', 'factors', 'withSignals', 'truth'];
 
 export function addSimulate(program: Command): void {
   const command = program
@@ -52,6 +54,7 @@ export function addSimulate(program: Command): void {
       examples(
         'tailwatch simulate --symbols 3 --steps 1000 > market.jsonl',
         'tailwatch simulate --model svl --truth --format csv > market.csv',
+        'tailwatch simulate --symbols 20 --factors 2 --with-signals --format csv > market.csv',
         'tailwatch simulate --start now --interval 1s --speed 1x --brokers localhost:9092 --topic returns',
         'tailwatch simulate --from minutes.csv --speed 60x --brokers localhost:9092 --topic returns',
       ),
@@ -63,7 +66,8 @@ export function addSimulate(program: Command): void {
       .choices(['auto', ...MODEL_NAMES])
       .default(OPTIONS.model.default),
     ...(['parameters', 'dt', 'seed'] as const).map((name) => settingFlag(name)),
-    flag('Model', '--symbols <n>', 'how many independent symbols', parse.number).default(1),
+    flag('Model', '--symbols <n>', 'how many symbols', parse.number).default(1),
+    flag('Model', '--factors <n>', 'common factors, each with a volatility of its own', parse.number).default(0),
     flag('Model', '--steps <n>', 'returns for each symbol', parse.number).default(1000),
     flag('Model', '--start <time>', 'the first time, or "now"', parse.timeMs).default(
       Date.UTC(2000, 0, 3),
@@ -76,6 +80,7 @@ export function addSimulate(program: Command): void {
       parse.durationMs,
     ),
     flag('Model', '--exact', 'for a diffusion: take no time step'),
+    flag('Model', '--with-signals', 'add a noisy realised variance and implied volatility'),
     flag('Model', '--truth', 'add the hidden volatility and jumps'),
     flag('Model', '--demo', 'the related instruments of the demo, with crashes'),
     flag(
@@ -102,6 +107,7 @@ export function addSimulate(program: Command): void {
 
 async function simulate(flags: Flags, command: Command): Promise<void> {
   const typed = (name: string) => command.getOptionValueSource(name) === 'cli';
+  const longOf = (name: string) => command.options.find((option) => option.attributeName() === name)?.long ?? name;
   if (typed('format') && (typed('brokers') || typed('topic')))
     throw new SettingsError('--format does not apply to Kafka');
   // A config that is shared with the monitor names its topic. Asking for a format must not publish there.
@@ -109,11 +115,11 @@ async function simulate(flags: Flags, command: Command): Promise<void> {
   const { from } = flags;
   const needless = SYNTHETIC_ONLY.find(typed);
   if (from !== undefined && needless)
-    throw new SettingsError(`--${needless} does not apply to history sent with --from`);
+    throw new SettingsError(`${longOf(needless)} does not apply to history sent with --from`);
   if (!brokers !== !topic) throw new SettingsError('sending to Kafka needs both --brokers and --topic');
 
   const fixed = NOT_IN_DEMO.find(typed);
-  if (flags.demo && fixed) throw new SettingsError(`--${fixed} does not apply to --demo`);
+  if (flags.demo && fixed) throw new SettingsError(`${longOf(fixed)} does not apply to --demo`);
 
   const access = brokers && kafkaAccessOf({ ...flags, brokers });
   let history = wholeNumber('history', flags.history, 0, 1e7);

@@ -119,6 +119,18 @@ describe('simulate', () => {
     expect(risk).toMatchObject(ticks.map((tick) => ({ ...tick, type: 'risk' })));
   });
 
+  test('draws symbols with common factors and signals, in columns that replay reads', async () => {
+    const flags = ['simulate', '--symbols', 2, '--steps', 400, '--factors', 2, '--with-signals'];
+    const [ticks, { stdout }] = [await recordsOf(flags), await tailwatch([...flags, '--format', 'csv'])];
+    expect(stdout).toMatch(/^symbol,time,return,realised,implied\n/);
+    const agreeing = ticks.filter((tick, i) => i % 2 === 1 && tick.return * ticks[i - 1].return > 0);
+    expect(agreeing.length).toBeGreaterThan(230);
+    const replayed = (input) => recordsOf(['replay', '-'], { input });
+    const risk = ofType('risk', await replayed(stdout));
+    expect(risk).toHaveLength(800);
+    expect(risk).toEqual(ofType('risk', await replayed(ticks.map((tick) => JSON.stringify(tick)).join('\n'))));
+  });
+
   test('follows the model, the parameters and the clock it is given', async () => {
     const params = file('flat.json', JSON.stringify({ model: 'sv', mu: 0, kappa: 1, theta: Math.log(0.04), sigma: 0 }));
     const ticks = await recordsOf([
@@ -226,6 +238,8 @@ test.each(
     [/monitor needs --brokers/, ['monitor', '--topic', 'returns']],
     [/needs both --brokers and --topic/, ['simulate', '--topic', 'returns']],
     [/--steps does not apply/, ['simulate', '--from', prices, '--steps', 5]],
+    [/--with-signals does not apply to --demo/, ['simulate', '--demo', '--with-signals']],
+    [/--factors needs a model of returns/, ['simulate', '--model', 'ou', '--factors', 1]],
     [/past the year 2261/, ['simulate', '--steps', 1e6, '--interval', '1d']],
   ].map(([message, args, env]) => ({ message, args, env })),
 )('exits 2 with one line: $message', async ({ message, args, env }) => {
