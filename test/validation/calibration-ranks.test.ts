@@ -47,6 +47,7 @@ test.each([
   ['gibbs', 'svj', 100],
   ['gibbs', 'svj:diffpjsv', 60],
   ['gibbs', 'svj:pjsv', 100],
+  ['gibbs', 'svj:two-sided', 40],
   ['gibbs', 'stable', 30],
   ['gibbs', 'heston', 100],
   ['gibbs', 'heston:jumps', 100],
