@@ -12,13 +12,13 @@ function testFields(name: string, result: TestResult): Flat {
 }
 
 /** The report on one period has all of these, and that on a horizon has what its tests give. */
-type Tested = Omit<LevelReport, 'tests' | 'baselines'> &
-  Partial<Pick<LevelReport, 'baselines'> & Omit<HorizonReport, 'tests'>> & {
+type Tested = Omit<LevelReport, 'tests' | 'baselines' | 'compared'> &
+  Partial<Pick<LevelReport, 'baselines' | 'compared'> & Omit<HorizonReport, 'tests'>> & {
     readonly tests: Partial<LevelReport['tests']>;
   };
 
 /** Every record of a run has the same fields, with null for a test that could not be run. */
-function flat(series: SeriesReport, report: Tested): Flat {
+function flat(series: SeriesReport, report: Tested, more: Flat): Flat {
   const { symbol, portfolio, verdict } = series;
   const { level, from = series.from, to = series.to, observations, breaches, coverage, worstWindow } = report;
   const fields: Flat = {
@@ -42,11 +42,22 @@ function flat(series: SeriesReport, report: Tested): Flat {
     Object.assign(fields, testFields(`${name}DieboldMariano`, baseline?.dieboldMariano));
   }
   const { periods: horizon = 1, effectiveObservations = observations } = report;
-  return { ...fields, verdict, ...(series.horizons && { horizon, effectiveObservations }) };
+  return {
+    ...fields,
+    verdict,
+    ...(series.horizons && { horizon, effectiveObservations }),
+    ...more,
+    // Programs may read the columns above by their places.
+    comparedObservations: report.compared?.observations ?? null,
+    comparedLoss: report.compared?.quantileLoss ?? null,
+  };
 }
 
-export function backtestRows(reports: readonly SeriesReport[]): Flat[] {
-  return reports.flatMap((series) => [...series.levels, ...(series.horizons ?? [])].map((each) => flat(series, each)));
+/** @param more Further fields for every row. */
+export function backtestRows(reports: readonly SeriesReport[], more: Flat = {}): Flat[] {
+  return reports.flatMap((series) =>
+    [...series.levels, ...(series.horizons ?? [])].map((each) => flat(series, each, more)),
+  );
 }
 
 export function backtestRecords(reports: readonly SeriesReport[]): object[] {

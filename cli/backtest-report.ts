@@ -76,7 +76,7 @@ function sectionOf(report: SeriesReport, style: ReportStyle): SeriesSection {
     String(leading.breaches),
     expectedBreaches(leading),
     leading.coverage.trafficLight,
-    garch ? (leading.quantileLoss / garch.quantileLoss).toFixed(3) : '-',
+    garch?.lossRatio.toFixed(3) ?? '-',
   ];
   return {
     name: nameOf(report),
@@ -117,9 +117,10 @@ function chartsOf(
       best: stride > 1 ? column((point) => point.best) : [],
       breaches: column((point) => point.rollingBreaches),
     },
-    leads: points[0].lead.map((_, i) => ({
+    leads: points[points.length - 1].lead.map((_, i) => ({
       baseline: BASELINE_TITLES[EXPERT_NAMES[i]],
-      values: column(({ lead }) => lead[i]),
+      // A portfolio's baselines may start late.
+      values: column(({ lead }) => lead.at(i) ?? 0),
     })),
     pits: pitCounts,
   };

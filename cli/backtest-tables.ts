@@ -55,9 +55,9 @@ export function testRows(levels: readonly LevelReport[]): string[][] {
 export function comparisonRows(levels: readonly LevelReport[]): string[][] {
   return (levels.at(0)?.baselines ?? []).map(({ name }, i) => [
     BASELINE_TITLES[name],
-    ...levels.map(({ quantileLoss, baselines }) => {
-      const { quantileLoss: theirs, dieboldMariano } = baselines[i];
-      return `${(quantileLoss / theirs).toFixed(3)} (${pValue(dieboldMariano)})`;
+    ...levels.map(({ baselines }) => {
+      const { lossRatio, dieboldMariano } = baselines[i];
+      return `${lossRatio.toFixed(3)} (${pValue(dieboldMariano)})`;
     }),
   ]);
 }

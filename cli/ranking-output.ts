@@ -79,7 +79,7 @@ export function rankingCsv({ tables, reports }: Results): string[] {
     tables.flatMap((table) =>
       table.standings.flatMap((standing) => {
         const report = reportOf(table, standing.model);
-        return backtestRows(report ? [report] : []).map((row) => ({ ...row, ...standing }));
+        return backtestRows(report ? [report] : [], { ...standing });
       }),
     ),
   );

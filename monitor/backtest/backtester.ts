@@ -1,17 +1,17 @@
-import type { Distribution } from '../../numerics/distribution';
 import { LevelBacktest, type LevelReport } from '../../risk/backtest/backtest';
+import { Baselines, type BaselineVars } from '../../risk/backtest/baselines';
 import type { HorizonReport } from '../../risk/backtest/horizon-backtest';
 import { PitHistogram } from '../../risk/backtest/pit-histogram';
 import { PitTests } from '../../risk/backtest/pit-tests';
 import { Sketch } from '../../risk/backtest/sketch';
 import { type Verdict, verdictOf } from '../../risk/backtest/verdict';
 import type { TestedRisk } from '../../risk/forecast';
-import { EXPERT_NAMES, ExpertForecaster } from '../../risk/forecaster';
 import type { Sink } from '../pipeline';
-import type { ByLevel, MonitorRecord, PortfolioRecord, RiskRecord } from '../records';
+import type { ByLevel, MonitorRecord, RiskRecord } from '../records';
 import type { Settings } from '../settings/settings';
 import { daysAsPeriods } from '../sinks/days';
 import { reachOf, RecentValues } from '../sinks/recent-values';
+import { BookFollower, type BookPeriod, bookPeriodOf } from './book-periods';
 import { HorizonSeries } from './horizon-series';
 
 /** The findings on one symbol or one portfolio. The other's name is null. */
@@ -40,9 +40,6 @@ export interface Trial {
   readonly logLikelihood: number;
 }
 
-/** A portfolio's positions are not needed, and are most of its record. */
-type Period = Pick<PortfolioRecord, 'portfolio' | 'time' | 'pnl' | 'tested' | 'testedHorizons' | 'excluded'>;
-
 /** Points over all sketches, and the bounds on one series' share. */
 const ALL_POINTS = 2 ** 17;
 const MOST_POINTS = 2 ** 14;
@@ -60,6 +57,8 @@ class Series {
   /** Of a portfolio: how many tested periods left some position out, and which ones its latest forecast does. */
   partial = 0;
   excluded: readonly string[] = [];
+  /** Of a portfolio: how many periods compared it with baselines that had learned another mix of positions. */
+  shifted = 0;
   readonly pits = new PitTests();
   readonly histogram = new PitHistogram();
   readonly sketch = new Sketch();
@@ -73,12 +72,22 @@ class Series {
     this.levels = levels.map((level) => new LevelBacktest(level));
   }
 
-  add(time: string, value: number, tested: ByLevel<TestedRisk>, baselines: (level: number) => number[]): void {
+  add(
+    time: string,
+    value: number,
+    tested: ByLevel<TestedRisk>,
+    pit: number | null,
+    baselines: BaselineVars | undefined,
+  ): void {
     this.from ||= time;
     this.to = time;
+    if (pit !== null) {
+      this.pits.add(pit);
+      this.histogram.add(pit);
+    }
     for (const each of this.levels) {
       if (!(each.level in tested)) continue;
-      each.add(value, tested[each.level], baselines(each.level));
+      each.add(value, tested[each.level], baselines?.(each.level) ?? []);
       if (each.level !== this.sketching.level) continue;
       this.sketch.add(
         { time, result: value, best: value, ...tested[each.level], ...each.standing },
@@ -94,22 +103,15 @@ interface Followed<T> {
   readonly waiting: RecentValues<T>;
 }
 
-interface SymbolSeries {
-  readonly series: Series;
-  readonly baselines: readonly ExpertForecaster[];
-  /** Their standing forecasts. */
-  laws: readonly Distribution[];
-}
-
 /**
- * Tests the forecasts in a run's records, and runs the baselines on the same returns. A test cannot be undone, so each
+ * Tests the forecasts in a run's records, and runs the baselines on the same returns or profits. A test cannot be undone, so each
  * period waits until no revision can reach it. With `daily`, its periods are the days. Its memory is bounded.
  */
 export class Backtester implements Sink {
   /** Takes each period as it is tested. Those of one series come in order. */
   onTrial: ((trial: Trial) => void) | undefined;
   private readonly symbols = new Map<string, Followed<RiskRecord>>();
-  private readonly portfolios = new Map<string, Followed<Period>>();
+  private readonly portfolios = new Map<string, Followed<BookPeriod>>();
   private readonly sketching: Sketching;
 
   /**
@@ -127,10 +129,7 @@ export class Backtester implements Sink {
   write(records: readonly MonitorRecord[]): Promise<void> {
     for (const record of this.settings.daily ? daysAsPeriods(records) : records) {
       if (record.type === 'risk') hold(this.ofSymbol(record.symbol), record);
-      if (record.type === 'portfolio') {
-        const { portfolio, time, pnl, tested, testedHorizons = null, excluded } = record;
-        hold(this.ofPortfolio(portfolio), { portfolio, time, pnl, tested, testedHorizons, excluded });
-      }
+      if (record.type === 'portfolio') hold(this.ofPortfolio(record.portfolio), bookPeriodOf(record));
       if (record.type !== 'withdrawn') continue;
       if (record.record === 'risk') this.symbols.get(record.symbol ?? '')?.waiting.remove(Date.parse(record.time));
       if (record.record === 'portfolio')
@@ -156,21 +155,20 @@ export class Backtester implements Sink {
   private ofSymbol(symbol: string): Followed<RiskRecord> {
     let followed = this.symbols.get(symbol);
     if (!followed) {
-      const own = {
-        series: this.newSeries(this.settings.horizonEvery),
-        baselines: EXPERT_NAMES.map((name) => new ExpertForecaster(name)),
-        laws: [],
-      };
-      this.symbols.set(symbol, (followed = this.follow(own.series, (record) => this.addReturn(own, record))));
+      const [series, baselines] = [this.newSeries(this.settings.horizonEvery), new Baselines()];
+      this.symbols.set(symbol, (followed = this.follow(series, (record) => this.addReturn(series, baselines, record))));
     }
     return followed;
   }
 
-  private ofPortfolio(portfolio: string): Followed<Period> {
+  private ofPortfolio(portfolio: string): Followed<BookPeriod> {
     let followed = this.portfolios.get(portfolio);
     if (!followed) {
-      const series = this.newSeries();
-      this.portfolios.set(portfolio, (followed = this.follow(series, (period) => this.addPeriod(series, period))));
+      const [series, follower] = [this.newSeries(), new BookFollower()];
+      this.portfolios.set(
+        portfolio,
+        (followed = this.follow(series, (period) => this.addPeriod(series, follower, period))),
+      );
     }
     return followed;
   }
@@ -194,31 +192,30 @@ export class Backtester implements Sink {
     return new Series(levels, new HorizonSeries(levels, horizons, every), sketching);
   }
 
-  private addReturn(own: SymbolSeries, record: RiskRecord): Trial | undefined {
+  private addReturn(series: Series, baselines: Baselines, record: RiskRecord): Trial | undefined {
     const { symbol, time, return: value, pit, tested, warmingUp, periodScale, logLikelihood } = record;
-    const { series, baselines, laws } = own;
     // The baselines are told of the time of day and of closures too, or they would be straw men.
-    const outlooks = baselines.map((baseline) => baseline.observe(value / periodScale));
-    own.laws = outlooks.flatMap(({ law }) => law ?? []);
+    const vars = baselines.observe(value, periodScale);
     // Given parameters spare the model a warm-up, but not the baselines, and the comparison must be fair to them.
-    const ready = !warmingUp && !outlooks[0].warmingUp && laws.length > 0;
+    const ready = !warmingUp && vars;
     if (series.periods++ < this.skip || !ready || !tested || pit === null || logLikelihood === null) return undefined;
     series.ahead.add(time, record.testedHorizons, 'return');
-    series.pits.add(pit);
-    series.histogram.add(pit);
-    series.add(time, value, tested, (level) => laws.map((law) => -periodScale * law.lowerTail(1 - level).quantile));
+    series.add(time, value, tested, pit, vars);
     return { symbol, portfolio: null, time, value, tested, logLikelihood };
   }
 
-  private addPeriod(series: Series, period: Period): Trial | undefined {
-    const { portfolio, time, pnl, tested, testedHorizons, excluded } = period;
+  private addPeriod(series: Series, follower: BookFollower, period: BookPeriod): Trial | undefined {
+    const { portfolio, time, pnl, pit, tested, testedHorizons, excluded } = period;
+    const baselines = follower.observe(period);
     const wasPartial = series.excluded.length > 0;
     series.excluded = excluded;
     if (series.periods++ < this.skip) return undefined;
     // A book that is flat by now may still have a horizon that ends.
     series.ahead.add(time, testedHorizons, 'pnl');
     if (!tested || pnl === null) return undefined;
-    series.add(time, pnl, tested, () => []);
+    // A book that starts to trade late has a forecast at once, and is tested while its baselines warm up.
+    series.add(time, pnl, tested, pit, baselines?.vars);
+    if (baselines?.vars && baselines.isShifted) series.shifted++;
     if (wasPartial) series.partial++;
     return { symbol: null, portfolio, time, value: pnl, tested, logLikelihood: NaN };
   }
@@ -229,7 +226,7 @@ function hold<T extends { readonly time: string }>({ waiting }: Followed<T>, per
   if (timeMs > waiting.settledMs) waiting.put(timeMs, period);
 }
 
-function reportOn({ from, to, levels, ahead, pits, partial, excluded, sketch, histogram }: Series) {
+function reportOn({ from, to, levels, ahead, pits, partial, excluded, shifted, sketch, histogram }: Series) {
   const horizons = ahead.reports();
   const reports = levels.flatMap((each) => each.report(pits) ?? []);
   return {
@@ -239,6 +236,6 @@ function reportOn({ from, to, levels, ahead, pits, partial, excluded, sketch, hi
     horizons: ahead.horizons.length > 0 ? horizons : undefined,
     sketch,
     pitCounts: histogram.counts,
-    ...verdictOf(reports, { partial, excluded }, { asked: ahead.horizons, reports: horizons }),
+    ...verdictOf(reports, { partial, excluded, shifted }, { asked: ahead.horizons, reports: horizons }),
   };
 }

@@ -24,6 +24,8 @@ export type TestName = (typeof TEST_NAMES)[number];
 export interface BaselineReport {
   readonly name: ExpertName;
   readonly quantileLoss: number;
+  /** The model's loss over this one, in the same periods. */
+  readonly lossRatio: number;
   readonly dieboldMariano: TestResult;
 }
 
@@ -37,6 +39,8 @@ export interface LevelReport {
   /** The most breaches in any 250 periods. */
   readonly worstWindow: number;
   readonly quantileLoss: number;
+  /** The periods that the baselines forecast too, and the model's mean loss in them. Undefined if there were none. */
+  readonly compared: { readonly observations: number; readonly quantileLoss: number } | undefined;
   readonly baselines: readonly BaselineReport[];
 }
 
@@ -50,6 +54,7 @@ export class LevelBacktest {
   private coverage: Coverage | undefined;
   private worstWindow = 0;
   private loss = 0;
+  private readonly compared = { observations: 0, loss: 0 };
   private readonly comparisons: Comparison[] = [];
 
   constructor(readonly level: number) {
@@ -60,7 +65,7 @@ export class LevelBacktest {
     this.rolling = new RollingCoverage(level);
   }
 
-  /** `baselineVars` is in the order of `EXPERT_NAMES`, or always empty. */
+  /** `baselineVars` is in the order of `EXPERT_NAMES`, or empty if they have no forecast. */
   add(value: number, tested: TestedRisk, baselineVars: readonly number[]): void {
     const loss = quantileLoss(value, tested.var, this.tail);
     this.loss += loss;
@@ -69,6 +74,9 @@ export class LevelBacktest {
     this.shortfall.add(value, tested);
     this.coverage = this.rolling.add(tested.breach);
     this.worstWindow = Math.max(this.worstWindow, this.coverage.breaches);
+    if (baselineVars.length === 0) return;
+    this.compared.observations++;
+    this.compared.loss += loss;
     baselineVars.forEach((each, i) =>
       (this.comparisons[i] ??= new Comparison()).add(loss, quantileLoss(value, each, this.tail)),
     );
@@ -95,12 +103,27 @@ export class LevelBacktest {
       ljungBox: pits.ljungBox(),
       ljungBoxSquares: pits.ljungBoxSquares(),
     };
+    const compared = {
+      observations: this.compared.observations,
+      quantileLoss: this.compared.loss / this.compared.observations,
+    };
     const baselines = this.comparisons.map((each, i) => ({
       name: EXPERT_NAMES[i],
       quantileLoss: each.baselineLoss,
+      lossRatio: compared.quantileLoss / each.baselineLoss,
       dieboldMariano: each.dieboldMariano(),
     }));
     const loss = this.loss / observations;
-    return { level, observations, breaches, tests, coverage, worstWindow, quantileLoss: loss, baselines };
+    return {
+      level,
+      observations,
+      breaches,
+      tests,
+      coverage,
+      worstWindow,
+      quantileLoss: loss,
+      compared: baselines.length > 0 ? compared : undefined,
+      baselines,
+    };
   }
 }

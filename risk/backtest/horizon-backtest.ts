@@ -14,7 +14,7 @@ export const HORIZON_TEST_NAMES = ['kupiec', 'acerbiSzekely'] as const;
 /** What is assumed of the runs of breaches counts for as much as this many runs that were seen. */
 const PRIOR_RUNS = 5;
 
-export interface HorizonReport extends Omit<LevelReport, 'tests' | 'baselines'> {
+export interface HorizonReport extends Omit<LevelReport, 'tests' | 'baselines' | 'compared'> {
   readonly periods: number;
   /** The ends of the first and the last window. */
   readonly from: string;

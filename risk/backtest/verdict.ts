@@ -31,12 +31,14 @@ export interface Verdict {
   readonly reasons: readonly string[];
 }
 
-/** What a portfolio's forecasts left out. */
+/** What a portfolio's forecasts and its baselines left out. */
 export interface Omissions {
   /** How many of the tested periods lacked a position. */
   readonly partial: number;
   /** The positions that are still left out at the end. */
   readonly excluded: readonly string[];
+  /** In how many of the compared periods the mix of positions was far from the one that the baselines had learned. */
+  readonly shifted: number;
 }
 
 /** The horizons above one period, and the reports on those that were tested. */
@@ -54,7 +56,7 @@ type Judged = Pick<LevelReport, 'level' | 'observations' | 'breaches' | 'coverag
 /** Judges one series from the reports on its levels. */
 export function verdictOf(
   reports: readonly LevelReport[],
-  { partial, excluded }: Omissions = { partial: 0, excluded: [] },
+  { partial, excluded, shifted }: Omissions = { partial: 0, excluded: [], shifted: 0 },
   horizons: Horizons = { asked: [], reports: [] },
 ): Verdict {
   if (reports.length === 0)
@@ -64,7 +66,13 @@ export function verdictOf(
   const faults = all.flatMap((report) => faultsOf(report, bar));
   const lacking =
     partial > 0 ? [`Caution: ${partial} of the periods left out a position with too little history.`] : [];
-  const rest = [...lacking, ...cautionsOf(all), ...doubtsOf(horizons), ...comparisonsOf(reports)];
+  const rest = [
+    ...lacking,
+    ...cautionsOf(all),
+    ...doubtsOf(horizons),
+    ...comparisonsOf(reports),
+    ...limitsOf(reports[0], shifted),
+  ];
   if (faults.length > 0) return { verdict: 'rejected', reasons: [...faults, ...rest] };
 
   if (excluded.length > 0) {
@@ -129,9 +137,26 @@ function doubtsOf({ asked, reports }: Horizons): string[] {
   });
 }
 
+/** Of the comparison with the baselines. */
+function limitsOf({ observations, compared }: LevelReport, shifted: number): string[] {
+  if (!compared) return ['It is not compared with the baselines, which need 100 periods of its profits first.'];
+  const limits = [];
+  if (compared.observations < observations)
+    limits.push(
+      `The comparison covers ${compared.observations} of the periods: the baselines first had to learn from its profits.`,
+    );
+  if (shifted > 0) {
+    limits.push(
+      `The baselines follow the portfolio's size but not its mix, which had just changed in ${shifted} of the periods. ` +
+        'That flatters the model.',
+    );
+  }
+  return limits;
+}
+
 function comparisonsOf(reports: readonly LevelReport[]): string[] {
   return reports[0].baselines.flatMap(({ name }, i) => {
-    const logRatios = reports.map((report) => Math.log(report.quantileLoss / report.baselines[i].quantileLoss));
+    const logRatios = reports.map((report) => Math.log(report.baselines[i].lossRatio));
     const change = Math.expm1(logRatios.reduce((sum, each) => sum + each) / reports.length);
     // Zero is the baseline against itself.
     if (!Number.isFinite(change) || change === 0) return [];

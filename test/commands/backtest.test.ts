@@ -69,6 +69,49 @@ test('a position that never appears is named on standard error, in the summary a
   expect(tested.stdout).toMatch(/Inconclusive.\n {2}- It was not tested whole: it leaves out ACNE/);
 });
 
+test.each([[[]], [['--daily']]])(
+  'with %j a book of one rate that trades has its baselines, scaled by its size',
+  async (flags) => {
+    const amountAt = (t) => (t < 600 ? 1e3 : t < 900 ? 5e4 : t < 950 ? 0 : 200);
+    const events = [600, 900, 950].map((t) =>
+      JSON.stringify({
+        event: 'position',
+        portfolio: 'book',
+        symbol: 'acme',
+        time: messages[t].time,
+        amount: amountAt(t),
+      }),
+    );
+    let level = 0;
+    const levels = messages.map(({ symbol, time, return: change }) => ({ symbol, time, price: (level += change) }));
+    const config = file('rate.json', JSON.stringify({ portfolios: { book: { positions: { acme: 1e3 } } } }));
+    const run = [
+      ...[file('rate.jsonl', levels.map((each) => JSON.stringify(each)).join('\n')), '--values', 'levels', ...flags],
+      ...['--config', config, '--events', file('trades.jsonl', events.join('\n')), '--model', 'ewma', '--levels', 0.99],
+    ];
+    const [, book] = ofType('backtest', await recordsOf(['backtest', ...run, '--format', 'jsonl']));
+
+    let [variance, seen] = [0, 0];
+    const first = messages.findIndex(({ time }) => time === book.from);
+    const losses = messages.flatMap(({ return: change }, t) => {
+      // The first level has no change, and the first change no record of the positions before it.
+      if (t < 2 || amountAt(t - 1) === 0) return [];
+      const miss = amountAt(t - 1) * (change + 2.326348 * Math.sqrt(variance));
+      variance += (change * change - variance) * Math.max(1 / ++seen, 0.06);
+      return t < first ? [] : Math.max(0.01 * miss, -0.99 * miss);
+    });
+    expect(book).toMatchObject({
+      portfolio: 'book',
+      observations: losses.length,
+      comparedObservations: losses.length,
+      comparedLoss: book.quantileLoss,
+      ewmaLoss: expect.closeTo(mean(losses), 4),
+      garchDieboldMarianoP: expect.any(Number),
+      berkowitzP: expect.any(Number),
+    });
+  },
+);
+
 test('--horizon adds rows and a table, whose counts are those of the live tests', async () => {
   const portfolios = { book: { positions: { acme: -1e6 } } };
   const flags = ['--model', 'garch', '--levels', 0.95, '--config', file('book.json', JSON.stringify({ portfolios }))];
@@ -78,7 +121,7 @@ test('--horizon adds rows and a table, whose counts are those of the live tests'
       parse((await tailwatch([...own, '--format', 'csv'])).stdout, { columns: true }),
     ),
   );
-  expect(Object.keys(rows[0])).toEqual([...Object.keys(plain[0]), 'horizon', 'effectiveObservations']);
+  expect(Object.keys(rows[0])).toEqual(Object.keys(plain[0]).toSpliced(-2, 0, 'horizon', 'effectiveObservations'));
   expect(rows.filter(({ horizon }) => horizon === '1')).toMatchObject(plain);
 
   const options = { model: 'garch', levels: [0.95], horizon: [10], horizonEvery: 5, portfolios };

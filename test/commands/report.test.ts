@@ -97,7 +97,7 @@ describeWith({ Chromium: CHROMIUM })('the report', () => {
     });
     const page = await open(pathToFileURL(out).href);
     expect(await page.locator('#overview tbody th').allTextContents()).toEqual([HOSTILE, 'NEW', 'A', 'portfolio book']);
-    expect([await page.locator('img').count(), await page.locator('canvas').count()]).toEqual([0, 8]);
+    expect([await page.locator('img').count(), await page.locator('canvas').count()]).toEqual([0, 9]);
     expect(readFileSync(out, 'utf8')).not.toContain('hunter2');
     expect(await page.locator('#recipe').innerText()).toContain(
       createHash('sha256').update(readFileSync(history)).digest('hex'),
