@@ -8,6 +8,8 @@ export interface LowerTail {
 export interface Distribution {
   /** A typical size of an outcome, which rare large ones hardly move. */
   readonly scale: number;
+  /** The standard deviation, which they may rule. */
+  readonly sd: number;
   cdf(x: number): number;
   /** Finite even where the density itself underflows. */
   logDensity(x: number): number;
@@ -20,6 +22,7 @@ export function stretched(law: Distribution, factor: number): Distribution {
   if (factor === 1) return law;
   return {
     scale: factor * law.scale,
+    sd: factor * law.sd,
     cdf: (x) => law.cdf(x / factor),
     logDensity: (x) => law.logDensity(x / factor) - Math.log(factor),
     lowerTail(probability) {

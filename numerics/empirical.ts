@@ -40,6 +40,20 @@ export class Empirical implements Distribution {
     readonly scale: number,
   ) {}
 
+  get sd(): number {
+    const { sorted, scale } = this;
+    const centre = sorted[sorted.length >> 1];
+    const [low, high] = [sorted[0] - scale - centre, sorted[sorted.length - 1] + scale - centre];
+    let sum = low + high;
+    let squares = low * low + high * high + 2 * scale * scale;
+    for (let i = 1; i < sorted.length; i++) {
+      const middle = (sorted[i - 1] + sorted[i]) / 2 - centre;
+      sum += middle;
+      squares += middle * middle + (sorted[i] - sorted[i - 1]) ** 2 / 12;
+    }
+    return Math.sqrt(squares / (sorted.length + 1) - (sum / (sorted.length + 1)) ** 2);
+  }
+
   cdf(x: number): number {
     const { sorted, scale } = this;
     const [count, k] = [sorted.length, countUpTo(sorted, x)];

@@ -48,10 +48,34 @@ export class NormalMixture implements Distribution {
     return this;
   }
 
-  /** Adds `share` of another mixture. */
-  include({ values, length }: NormalMixture, share: number): this {
-    for (let i = 0; i < length; i += 3) this.add(share * values[i], values[i + 1], values[i + 2]);
+  /** Adds `share` of another mixture, with its outcomes times a positive `stretch`. */
+  include({ values, length }: NormalMixture, share: number, stretch = 1): this {
+    for (let i = 0; i < length; i += 3) this.add(share * values[i], stretch * values[i + 1], stretch * values[i + 2]);
     return this;
+  }
+
+  get sd(): number {
+    const { values, length } = this;
+    let mean = 0;
+    for (let i = 0; i < length; i += 3) mean += values[i] * values[i + 1];
+    let variance = 0;
+    for (let i = 0; i < length; i += 3) variance += values[i] * ((values[i + 1] - mean) ** 2 + values[i + 2] ** 2);
+    return Math.sqrt(variance);
+  }
+
+  /** The slope of the log density at `x`, in the log of a stretch of the law. It is 0 where the density underflows. */
+  scaleScore(x: number): number {
+    const { values, length } = this;
+    let density = 0;
+    let slope = 0;
+    for (let i = 0; i < length; i += 3) {
+      const precision = 1 / values[i + 2];
+      const z = (x - values[i + 1]) * precision;
+      const own = values[i] * precision * normalDensity(z);
+      density += own;
+      slope += own * z * x * precision;
+    }
+    return density > SMALLEST_DENSITY ? slope / density - 1 : 0;
   }
 
   /** The law of the sum of an outcome of this mixture and an independent one of the other. */

@@ -1,8 +1,10 @@
 import type { FilterUpdate } from '../filter/bank';
 import { WarmUp } from '../filter/learning/warm-up';
+import type { Effects } from '../filter/signals/covariates';
+import type { Signals } from '../filter/signals/signal';
 import { Staleness } from '../filter/staleness';
-import type { Distribution } from '../numerics/distribution';
-import type { NormalMixture } from '../numerics/normal-mixture';
+import { type Distribution, stretched } from '../numerics/distribution';
+import { NormalMixture } from '../numerics/normal-mixture';
 import { is, type Saved, stored } from '../numerics/saved';
 import { Ewma } from './experts/ewma';
 import type { Expert } from './experts/expert';
@@ -10,6 +12,7 @@ import { Garch } from './experts/garch';
 import { Historical } from './experts/historical';
 import type { WeightedPaths } from './horizon/horizon';
 import { Pool } from './pool';
+import { SignalEffects, type SignalUse } from './signals/signal-effects';
 
 /** The experts that can run alone. */
 const EXPERTS = { ewma: Ewma, historical: Historical, garch: Garch };
@@ -25,13 +28,17 @@ export interface Outlook {
   /** The pool's, if there is one. */
   readonly weights: readonly number[] | undefined;
   readonly warmingUp: boolean;
-  /** The models behind `law`. Call it before the next return, and only if there is a law. */
-  readonly paths: () => readonly WeightedPaths[];
+  /** The models behind `law`, for that many periods. Call it before the next return, and only if there is a law. */
+  readonly paths: (periods: number) => readonly WeightedPaths[];
 }
 
 export interface Forecaster {
+  /** The filter is to be given the coming return over this. Its estimates are in that unit too. */
+  readonly filterScale: number;
+  /** Those of the signals on the filter, once the symbol has had one. */
+  readonly effects?: Effects | undefined;
   /** @param update The symbol's particle filter after this return, if it has one. */
-  observe(value: number, range: number, update: FilterUpdate | undefined): Outlook;
+  observe(value: number, range: number, update: FilterUpdate | undefined, signals?: Signals): Outlook;
   save(): unknown;
   /** Takes the filter's law of the coming return, if there is one, and returns its own. */
   restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined;
@@ -45,7 +52,7 @@ const NO_OUTLOOK: Outlook = {
   paths: () => [],
 };
 
-const SAVED_POOL = stored('forecaster', { pool: is.nested });
+const SAVED_POOL = stored('forecaster', { pool: is.nested, signals: is.nested });
 const SAVED_EXPERT = stored('forecaster', {
   started: is.boolean,
   expert: is.nested,
@@ -56,36 +63,68 @@ const SAVED_EXPERT = stored('forecaster', {
 /** Forecasts from a particle filter's updates: the filter's own, or those of a pool with it. */
 export class FilterForecaster implements Forecaster {
   private readonly pool: Pool | undefined;
+  /** From the symbol's first signal on. */
+  private signals: SignalEffects | undefined;
+  /** The standing forecast, before the signals have stretched it. */
+  private law: NormalMixture | undefined;
 
-  constructor(pooled: boolean) {
+  /** @param use Undefined for a model that takes no signals. */
+  constructor(
+    pooled: boolean,
+    private readonly use?: SignalUse,
+  ) {
     this.pool = pooled ? new Pool() : undefined;
   }
 
-  observe(value: number, range: number, update: FilterUpdate | undefined): Outlook {
-    const { pool } = this;
+  get filterScale(): number {
+    return this.signals?.filterScale ?? 1;
+  }
+
+  get effects(): Effects | undefined {
+    return this.signals?.effects;
+  }
+
+  observe(value: number, range: number, update: FilterUpdate | undefined, given?: Signals): Outlook {
+    const { pool, use } = this;
     if (!update?.after || !update.paths) return NO_OUTLOOK;
-    const { filtered, after, paths: ownPaths, stale, warmingUp } = update;
-    if (!stale) pool?.observe(value, range);
-    const paths = () => {
-      const model = ownPaths();
-      return pool?.paths(model) ?? [{ weight: 1, model }];
+    const { filtered, before, after, paths: ownPaths, stale, warmingUp } = update;
+    if (given && use) this.signals ??= new SignalEffects(use);
+    const { signals } = this;
+    if (!stale) {
+      signals?.observe(value, given ?? {}, before, pool && this.law);
+      pool?.observe(value, range);
+    }
+    const law = this.forecast(after);
+    if (pool && !stale) signals?.compareWith(law.scale);
+    const paths = (periods: number) => {
+      const own = { weight: 1, model: ownPaths(), stretch: signals?.filterScaleOver(periods) ?? 1 };
+      const ofPool = signals?.poolScaleOver(periods) ?? 1;
+      return pool?.paths(own).map((each) => ({ ...each, stretch: ofPool * (each.stretch ?? 1) })) ?? [own];
     };
-    return { law: pool?.forecast(after) ?? after, filtered, weights: pool?.weights, warmingUp, paths };
+    return { law: stretched(law, signals?.poolScale ?? 1), filtered, weights: pool?.weights, warmingUp, paths };
   }
 
   save(): Saved<typeof SAVED_POOL> {
-    return { pool: this.pool?.save() };
+    return { pool: this.pool?.save(), signals: this.signals?.save() };
   }
 
   restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined {
-    const { pool } = SAVED_POOL(saved);
+    const { pool, signals } = SAVED_POOL(saved);
     this.pool?.restore(pool);
-    return filter && (this.pool?.forecast(filter) ?? filter);
+    if (signals !== undefined && this.use) (this.signals = new SignalEffects(this.use)).restore(signals, this.pool !== undefined);
+    return filter && stretched(this.forecast(filter), this.signals?.poolScale ?? 1);
+  }
+
+  private forecast(filter: NormalMixture): NormalMixture {
+    const { filterScale } = this;
+    const own = filterScale === 1 ? filter : new NormalMixture().include(filter, 1, filterScale);
+    return (this.law = this.pool?.forecast(own) ?? own);
   }
 }
 
 /** One expert alone, with the filter's rules for stale prices and for the warm-up. */
 export class ExpertForecaster implements Forecaster {
+  readonly filterScale = 1;
   private readonly expert: Expert;
   private readonly staleness = new Staleness();
   private readonly warmUp = new WarmUp();

@@ -1,15 +1,16 @@
-import type { PathModel } from '../filter/paths';
 import { NormalMixture } from '../numerics/normal-mixture';
 import { is, type Saved, stored } from '../numerics/saved';
 import { Egarch } from './experts/egarch';
-import type { PoolableExpert } from './experts/expert';
+import { type PoolableExpert, SETTLING_RETURNS } from './experts/expert';
 import { Garch } from './experts/garch';
+import { RangeCheck } from './experts/range-check';
+import type { WeightedPaths } from './horizon/horizon';
 
 /** By the names that they have in records and in stored state. */
 const EXPERTS = {
   garch: () => new Garch(),
-  steadyEgarch: () => new Egarch({ parameters: 2500, residuals: 1000, freedom: 1.8 }),
-  nimbleEgarch: () => new Egarch({ parameters: 400, residuals: 300, freedom: 4 }),
+  steadyEgarch: () => new Egarch({ memory: 2500, freedom: 1.8 }),
+  nimbleEgarch: () => new Egarch({ memory: 400, freedom: 4 }),
 };
 
 export const POOL_MEMBERS = ['filter', ...(Object.keys(EXPERTS) as (keyof typeof EXPERTS)[])] as const;
@@ -26,6 +27,7 @@ const LARGEST_DEFICIT = 15;
 
 const SAVED = stored('pool', {
   members: is.byName(is.fields({ returns: is.number, logWeight: is.number, expert: is.nested })),
+  ranges: is.nested,
 });
 
 interface Member {
@@ -52,11 +54,14 @@ export class Pool {
     return { expert, returns: 0, logWeight: 0, law: new NormalMixture() };
   });
   private readonly law = new NormalMixture();
+  /** From the first range on. */
+  private ranges: RangeCheck | undefined;
 
   /** Takes each return that is not stale. */
-  observe(value: number, range: number): void {
+  observe(value: number, given: number): void {
     // Prices move in ticks, so the density at exactly zero says nothing of a member's worth.
     if (value !== 0 && this.hasRivals()) this.reweigh(value);
+    const range = given > 0 ? this.checked(given, value) : NaN;
     for (const member of this.members) {
       if (!member.expert || (value === 0 && member.returns === 0)) continue;
       member.expert.observe(value, range);
@@ -79,22 +84,25 @@ export class Pool {
   }
 
   /** A path follows one member throughout. */
-  paths(filter: PathModel): { readonly weight: number; readonly model: PathModel }[] {
-    return this.weights.flatMap((weight, i) =>
-      weight > 0 ? [{ weight, model: this.members[i].expert?.paths() ?? filter }] : [],
-    );
+  paths(filter: WeightedPaths): WeightedPaths[] {
+    return this.weights.flatMap((weight, i) => {
+      const { expert } = this.members[i];
+      return weight > 0 ? [expert ? { weight, model: expert.paths() } : { ...filter, weight }] : [];
+    });
   }
 
   save(): Saved<typeof SAVED> {
     const members = this.members.map(
       ({ returns, logWeight, expert }, i) => [POOL_MEMBERS[i], { returns, logWeight, expert: expert?.save() }] as const,
     );
-    return { members: Object.fromEntries(members) };
+    return { members: Object.fromEntries(members), ranges: this.ranges?.save() };
   }
 
   /** A member that the state lacks starts as new, and one that the pool no longer has is left out. Call `forecast` after it. */
   restore(saved: unknown): void {
-    const byName = new Map(Object.entries(SAVED(saved).members));
+    const { members, ranges } = SAVED(saved);
+    if (ranges !== undefined) (this.ranges = new RangeCheck()).restore(ranges);
+    const byName = new Map(Object.entries(members));
     this.members.forEach((member, i) => {
       const own = byName.get(POOL_MEMBERS[i]);
       if (!own) return;
@@ -103,6 +111,13 @@ export class Pool {
     });
     this.measureFromBest();
     this.shareOut();
+  }
+
+  /** A range is measured against `garch`, which takes none. */
+  private checked(range: number, value: number): number {
+    const { expert, returns } = this.members[POOL_MEMBERS.indexOf('garch')];
+    if (!expert || returns < SETTLING_RETURNS) return NaN;
+    return (this.ranges ??= new RangeCheck()).checked(range, value, expert.volatility);
   }
 
   /** Whether any expert is past its trial. */

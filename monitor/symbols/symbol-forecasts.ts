@@ -1,6 +1,8 @@
 import type { FilterUpdate, SymbolReturn } from '../../filter/bank';
 import { MODELS } from '../../filter/catalogue';
 import type { Estimate, FilteredEstimate } from '../../filter/model';
+import { type Effects, takesSignals } from '../../filter/signals/covariates';
+import type { Signals } from '../../filter/signals/signal';
 import { Ticks } from '../../filter/ticks';
 import { Frequency } from '../../ingest/frequency';
 import type { Observation } from '../../ingest/return-series';
@@ -22,7 +24,7 @@ import type { Settings } from '../settings/settings';
 import { SymbolHours } from './symbol-hours';
 
 /** It has about unit variance. */
-const PRIOR_LAW = new ResidualLaw(1).scaledBy(1);
+const PRIOR_LAW = new ResidualLaw().scaledBy(1);
 
 /** A whole day's return, for the one-day forecast. */
 export interface DayReturn extends Observation {
@@ -39,8 +41,12 @@ export interface DayReturn extends Observation {
 
 export type Taken = Observation & Partial<Pick<DayReturn, 'day'>>;
 
-/** A return as the filter and the forecaster take it: over the scale of its period. */
+/** A return as the filter takes it: over the scale of its period, and over that which the signals foretold. */
 export interface Evened extends SymbolReturn {
+  /** Over the first alone, as the forecaster takes it. */
+  readonly even: number;
+  /** The two together. */
+  readonly scale: number;
   readonly original: Taken;
   readonly period: Period;
 }
@@ -50,6 +56,7 @@ export interface Outcome
   extends Pick<Outlook, 'filtered' | 'weights' | 'warmingUp'>, Partial<Pick<FilterUpdate, 'parameters' | 'posterior'>> {
   readonly smoothed: Estimate | undefined;
   readonly score: Score | undefined;
+  readonly effects: Effects | undefined;
   readonly next: Forecast | undefined;
   /** By horizon, when they are due. */
   readonly horizons: readonly Forecast[] | undefined;
@@ -108,7 +115,8 @@ export class SymbolForecasts {
     symbol: string,
   ) {
     const { model, expert, pooled, learning } = settings;
-    this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled);
+    const use = takesSignals(MODELS[model]) ? { given: learning.effects, isHeld: learning.method === 'none' } : undefined;
+    this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled, use);
     const { timed } = MODELS[model];
     if (MODELS[model].dynamicsOf && !settings.dt) this.frequency = new Frequency();
     this.day = new TradingDay(learning.method !== 'none' && !timed, timed);
@@ -138,7 +146,8 @@ export class SymbolForecasts {
     const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
     const seconds = (timeMs - (this.latestMs ?? NaN)) / 1000;
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
-    const evened = { symbol, value: move / period.scale, isTick, levelBefore, level, seconds, original, period };
+    const [even, scale] = [move / period.scale, period.scale * this.forecaster.filterScale];
+    const evened = { symbol, value: move / scale, even, scale, isTick, levelBefore, level, seconds, original, period };
     return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
   }
 
@@ -154,7 +163,7 @@ export class SymbolForecasts {
   }
 
   /** `update` is undefined for an expert that runs alone. */
-  observe({ symbol, value, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
+  observe({ symbol, even, scale: ofFilter, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
     const { levels, horizons, horizonEvery } = this.settings;
     const { scale } = period;
     const closure = period.closure ?? update?.acrossGap;
@@ -164,8 +173,9 @@ export class SymbolForecasts {
     // Before the forecaster has the return, which may overwrite the standing law.
     const scored = standing && score(standing, original.value);
     const [timeOfDay, expected] = [this.nextScale, this.night?.scale ?? this.nextScale];
-    // A bar's range leaves out the closure before it.
-    const outlook = this.forecaster.observe(value, closure ? NaN : original.range / scale, update);
+    // A bar's range and realised variance leave out the closure before it.
+    const within = closure ? NaN : scale;
+    const outlook = this.forecaster.observe(even, original.range / within, update, signalsOf(original, within));
     const { filtered, weights } = outlook;
     const sd = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
     this.standIn = sd === undefined ? sd : { scale: sd * PRIOR_LAW.scale, risks: [] };
@@ -176,10 +186,10 @@ export class SymbolForecasts {
     const isTurn = ++this.returns % horizonEvery === 0 || original.day?.isRow === false;
     const isDue = isTurn && next !== undefined && outlook.law !== undefined && this.standIn === undefined;
     const ends = isDue && horizons.length > 0 ? this.simulate(symbol, outlook, next) : undefined;
-    const lagged = this.laggedScale(scale);
+    const lagged = this.laggedScale(ofFilter);
     const smoothed = update?.smoothed;
     return {
-      filtered: filtered && scale !== 1 ? scaledEstimate(filtered, scale) : filtered,
+      filtered: filtered && ofFilter !== 1 ? scaledEstimate(filtered, ofFilter) : filtered,
       smoothed: smoothed && lagged !== 1 ? { ...smoothed, volatility: lagged * smoothed.volatility } : smoothed,
       score: scored,
       next,
@@ -187,6 +197,7 @@ export class SymbolForecasts {
       horizonScales: horizons.map((periods) => this.scaleOver(periods)),
       intraperiod: isDue ? this.onTheWay(original, outlook, ends ?? [next]) : undefined,
       parameters: update?.parameters,
+      effects: this.forecaster.effects,
       posterior: update?.posterior,
       weights,
       warmingUp,
@@ -269,7 +280,7 @@ export class SymbolForecasts {
     return horizons.map((periods) => {
       if (periods === 1) return next;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      return forecastOf(stretched(horizonLaw(paths(), periods, random), this.scaleOver(periods)), levels);
+      return forecastOf(stretched(horizonLaw(paths(periods), periods, random), this.scaleOver(periods)), levels);
     });
   }
 
@@ -278,11 +289,17 @@ export class SymbolForecasts {
     const { intraperiod, levels, seed, needsLevel } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
-      const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), this.scaleOver(periods));
+      const lawOf = (side: Side) => stretched(worstLaw(paths(periods), periods, side, random), this.scaleOver(periods));
       const distances = distancesTo(limitsOf(intraperiod, latest), latest);
       return intraperiodOf(lawOf, levels, ends[i], distances, roomOf(needsLevel, latest.level));
     });
   }
+}
+
+/** @param scale Of the period's time of day, or NaN to leave the realised variance out. */
+function signalsOf({ realised, implied }: Observation, scale: number): Signals | undefined {
+  if (realised === undefined && implied === undefined) return undefined;
+  return { ...(realised && scale > 0 && { realised: realised / scale ** 2 }), ...(implied && { implied }) };
 }
 
 function scaledEstimate(estimate: FilteredEstimate, scale: number): FilteredEstimate {

@@ -148,14 +148,14 @@ export class SymbolReporter {
   private reportLearning(time: string, outcome: Outcome, records: MonitorRecord[]): void {
     const { symbol } = this;
     const { model, learning, dt } = this.settings;
-    const { parameters, posterior, weights, warmingUp } = outcome;
+    const { parameters, effects, posterior, weights, warmingUp } = outcome;
     // A model that must find the length of a period passes over its first return.
     const first = MODELS[model].timed || (MODELS[model].dynamicsOf && !dt) ? 2 : 1;
     const due = learning.method === 'none' ? this.returns === first : this.returns % PARAMETERS_EVERY === 0;
     if (!due || warmingUp) return;
     const fit = posterior && { fit: { parameters: posterior.intervals() } };
     if (parameters)
-      records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters, dt), ...fit });
+      records.push({ type: 'parameters', symbol, time, ...toParameterFile(model, parameters, dt, effects), ...fit });
     if (!weights) return;
     const named = Object.fromEntries(POOL_MEMBERS.map((name, i) => [name, weights[i]])) as PoolRecord['weights'];
     records.push({ type: 'pool', symbol, time, weights: named });

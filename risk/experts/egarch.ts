@@ -31,10 +31,9 @@ const RANGE_SHARE = 0.8;
 const LARGEST_FACTOR = 25;
 const LARGEST_SLOPE = 1e4;
 
-export interface Memory {
-  /** In returns. */
-  readonly parameters: number;
-  readonly residuals: number;
+export interface Pace {
+  /** Of the parameters, in returns. */
+  readonly memory: number;
   /** Multiplies the priors' standard deviations. */
   readonly freedom: number;
 }
@@ -74,15 +73,14 @@ export class Egarch implements PoolableExpert {
   private short = 0;
   private long = 0;
   private readonly fit: RecursiveFit;
-  private readonly residuals: ResidualLaw;
+  private readonly residuals = new ResidualLaw();
   /** In the parameters: the gradients of the two factors, and of the log volatility. */
   private shortSlopes = PRIORS.map(() => 0);
   private longSlopes = PRIORS.map(() => 0);
   private gradient = PRIORS.map((_, i) => Number(i === OFFSET));
 
-  constructor({ parameters, residuals, freedom }: Memory) {
-    this.fit = new RecursiveFit(PRIORS, parameters, freedom);
-    this.residuals = new ResidualLaw(residuals);
+  constructor({ memory, freedom }: Pace) {
+    this.fit = new RecursiveFit(PRIORS, memory, freedom);
   }
 
   observe(value: number, range: number): void {

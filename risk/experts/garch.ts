@@ -8,9 +8,8 @@ import { ResidualLaw } from './residual-law';
 
 const NEWS = { centre: 0.07, sd: 0.05, lowest: 0, highest: 0.4 };
 const REVERSION = { centre: 0.02, sd: 0.02, lowest: 0.001, highest: 0.3 };
-/** Returns: for the parameters and the long-run variance, and for the residuals. */
+/** Returns: for the parameters and the long-run variance. */
 const MEMORY = 3000;
-const RESIDUAL_MEMORY = 700;
 
 const SAVED = stored('garch', {
   returns: is.number,
@@ -35,7 +34,7 @@ export class Garch implements PoolableExpert {
   private readonly fit = new RecursiveFit([NEWS, NEWS, REVERSION], MEMORY);
   /** Of the log volatility in `fall`, `rise` and `reversion`. */
   private gradient = [0, 0, 0];
-  private readonly residuals = new ResidualLaw(RESIDUAL_MEMORY);
+  private readonly residuals = new ResidualLaw();
 
   get volatility(): number {
     return Math.sqrt(this.variance);

@@ -9,14 +9,18 @@ export interface Prior {
 }
 
 /** The variance of the score for a log scale. It is 2 for a normal law, and 1.4 for Student's t with 7 degrees. */
-const INFORMATION = 1.4;
-const SCORE_RANGE = [-1.5, 8] as const;
+export const INFORMATION = 1.4;
+
+/** A larger score may come from a jump or a bad print. */
+export function boundedScore(score: number): number {
+  return clamp(score, -1.5, 8);
+}
 
 const savedWith = (parameters: number) =>
   stored('fit', { values: is.list(is.number, parameters), covariance: is.list(is.number, parameters ** 2) });
 
 /**
- * Recursive maximum likelihood for the parameters of a volatility: one Gauss-Newton step for each return, in the form
+ * Recursive maximum likelihood for the parameters of a forecast: one Gauss-Newton step for each return, in the form
  * of an extended Kalman filter. Between returns the parameters drift back to their prior, so they can change.
  */
 export class RecursiveFit {
@@ -52,9 +56,18 @@ export class RecursiveFit {
 
   /** `gradient` is that of the log volatility in the parameters, and `score` that of the log density in it. */
   update(gradient: readonly number[], score: number): void {
+    this.step(gradient, boundedScore(score), INFORMATION);
+  }
+
+  /** For parameters of any kind. `scores` is the gradient of the log density, and its square stands for the information. */
+  climb(scores: readonly number[]): void {
+    this.step(scores, 1, 1);
+  }
+
+  private step(gradient: readonly number[], score: number, information: number): void {
     const { priors, values, covariance, gain } = this;
     const size = values.length;
-    let variance = 1 / INFORMATION;
+    let variance = 1 / information;
     for (let i = 0; i < size; i++) {
       let sum = 0;
       for (let j = 0; j < size; j++) sum += covariance[i * size + j] * gradient[j];
@@ -62,7 +75,7 @@ export class RecursiveFit {
       variance += sum * gradient[i];
     }
     const precision = 1 / variance;
-    const surprise = (clamp(score, SCORE_RANGE[0], SCORE_RANGE[1]) * precision) / INFORMATION;
+    const surprise = (score * precision) / information;
     const kept = 1 - 1 / this.memory;
     for (let i = 0; i < size; i++) {
       const { centre, sd, lowest, highest } = priors[i];

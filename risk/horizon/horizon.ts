@@ -10,6 +10,8 @@ const FEWEST_PATHS = 256;
 export interface WeightedPaths {
   readonly weight: number;
   readonly model: PathModel;
+  /** Multiplies the model's returns. */
+  readonly stretch?: number;
 }
 
 /** The law of the sum of the next `periods` returns. */
@@ -23,6 +25,7 @@ export function sharedOut(
   simulate: (model: PathModel, count: number) => NormalMixture,
 ): NormalMixture {
   const law = new NormalMixture();
-  for (const { weight, model } of models) law.include(simulate(model, Math.max(weight * PATHS, FEWEST_PATHS)), weight);
+  for (const { weight, model, stretch } of models)
+    law.include(simulate(model, Math.max(weight * PATHS, FEWEST_PATHS)), weight, stretch);
   return law;
 }

@@ -1,0 +1,111 @@
+import { Covariates, EFFECT_NAMES, type Effects } from '../../filter/signals/covariates';
+import { SIGNAL_NAMES, type SignalName, type Signals } from '../../filter/signals/signal';
+import { clamp } from '../../numerics/clamp';
+import type { NormalMixture } from '../../numerics/normal-mixture';
+import { is, type Saved, stored } from '../../numerics/saved';
+import { FilterEffect } from './filter-effect';
+import { PoolEffect } from './pool-effect';
+
+export interface SignalUse {
+  /** From a parameter file. */
+  readonly given: Effects | undefined;
+  /** Whether nothing is learned. */
+  readonly isHeld: boolean;
+}
+
+/** Forecasts are too rough to learn from for this many returns. */
+const ROUGH_RETURNS = 20;
+/** The signals stretch or shrink the pool's forecast by at most this, in logs. */
+const LARGEST_POOL_EFFECT = Math.log(2.5);
+/** The share of that which is expected to last from one period to the next. */
+const POOL_PERSISTENCE = 0.93;
+
+const SAVED = stored('signals', {
+  returns: is.number,
+  covariates: is.nested,
+  signals: is.list(is.fields({ name: is.oneOf(SIGNAL_NAMES), filter: is.nested, pool: is.nested })),
+});
+
+/** What one symbol's signals do to its forecast: they scale the particle filter, and then the pool that it is in. */
+export class SignalEffects {
+  /** Both are for the coming period. */
+  filterScale = 1;
+  poolScale = 1;
+  private returns = 0;
+  private readonly covariates = new Covariates();
+  /** Those that have come, in the order that they did. */
+  private readonly signals: { name: SignalName; filter: FilterEffect; pool: PoolEffect }[] = [];
+
+  constructor(private readonly use: SignalUse) {}
+
+  get effects(): Effects {
+    return Object.fromEntries(
+      this.signals.flatMap(({ name, filter }) => filter.effects.map((effect, i) => [EFFECT_NAMES[name][i], effect])),
+    );
+  }
+
+  /** Takes each return that is not stale, with the forecasts that stood for it before these scales were applied. */
+  observe(value: number, given: Signals, filter: NormalMixture | undefined, pool: NormalMixture | undefined): void {
+    // Prices move in ticks, so the density at exactly zero says nothing of the scale.
+    if (++this.returns > ROUGH_RETURNS && value !== 0) {
+      const [ofFilter, ofPool] = [filter?.scaleScore(value / this.filterScale), pool?.scaleScore(value / this.poolScale)];
+      for (const each of this.signals) {
+        if (ofFilter !== undefined) each.filter.learn(ofFilter);
+        if (pool && ofPool !== undefined) each.pool.learn(ofPool, value / (this.poolScale * pool.scale));
+      }
+    }
+    for (const name of SIGNAL_NAMES)
+      if (given[name] !== undefined && !this.signals.some((each) => each.name === name)) this.add(name);
+    this.covariates.observe(value, given);
+    this.filterScale = this.filterScaleOver(1);
+  }
+
+  /** After `observe`, with the scale of the pool's new forecast. */
+  compareWith(scale: number): void {
+    for (const { pool } of this.signals) pool.compareWith(scale);
+    this.poolScale = this.poolScaleOver(1);
+  }
+
+  filterScaleOver(periods: number): number {
+    return scaleOver(periods, (later) => this.signals.reduce((sum, { filter }) => sum + filter.logScale(later), 0));
+  }
+
+  poolScaleOver(periods: number): number {
+    const sum = this.signals.reduce((all, { pool }) => all + pool.logScale, 0);
+    const first = clamp(sum, -LARGEST_POOL_EFFECT, LARGEST_POOL_EFFECT);
+    return scaleOver(periods, (later) => first * POOL_PERSISTENCE ** later);
+  }
+
+  save(): Saved<typeof SAVED> {
+    const signals = this.signals.map(({ name, filter, pool }) => ({ name, filter: filter.save(), pool: pool.save() }));
+    return { returns: this.returns, covariates: this.covariates.save(), signals };
+  }
+
+  restore(saved: unknown, isPooled: boolean): void {
+    const { returns, covariates, signals } = SAVED(saved);
+    this.returns = returns;
+    this.covariates.restore(covariates);
+    for (const { name, filter, pool } of signals) {
+      const own = this.add(name);
+      own.filter.restore(filter);
+      own.pool.restore(pool);
+    }
+    [this.filterScale, this.poolScale] = [this.filterScaleOver(1), isPooled ? this.poolScaleOver(1) : 1];
+  }
+
+  private add(name: SignalName) {
+    const [{ given, isHeld }, signal] = [this.use, this.covariates[name]];
+    const start = EFFECT_NAMES[name].map((each) => given?.[each]);
+    const known = start.some((each) => each !== undefined) ? start.map((each) => each ?? 0) : undefined;
+    const own = { name, filter: new FilterEffect(signal, known, isHeld), pool: new PoolEffect(signal) };
+    this.signals.push(own);
+    return own;
+  }
+}
+
+/** The root mean square of the scales of that many periods. */
+function scaleOver(periods: number, logScale: (later: number) => number): number {
+  let sum = 0;
+  for (let later = 0; later < periods; later++) sum += Math.exp(2 * logScale(later));
+  return Math.sqrt(sum / periods);
+}
