@@ -83,6 +83,15 @@ export function section<T>(...groups: ((shape: RecordShape) => Field<T>[])[]): F
     });
 }
 
+/** One column, after those of the released sections, so that no column of a CSV file moves. */
+export function appended<T extends FieldValue>(): Field<T> {
+  return section(
+    () => [],
+    () => [],
+    () => [plain()],
+  );
+}
+
 export function columnsOf<Fields extends Readonly<Record<string, Field<never>>>>(fields: Fields, shape: RecordShape) {
   return Object.entries(fields)
     .flatMap(([name, field]) =>

@@ -8,7 +8,7 @@ import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, type ByTouch, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
 import type { ByLevel, Field, Values } from './fields';
-import { columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
+import { appended, columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
 
 export type { AlertRecord, ByLevel };
 
@@ -143,6 +143,8 @@ export const SYMBOL_DAY_FIELDS = {
   /** Whether the period spans a night, a weekend or missing bars, and so was tested against a forecast for that gap. */
   spansClosure: plain<boolean>(),
   ...FORECAST_FIELDS,
+  /** The standard deviation of the return that `next` forecasts, jumps and all. Null without `next`. */
+  nextSd: appended<number | null>(),
   ...EXTRA_FIELDS,
   ...HORIZON_FIELDS,
 };

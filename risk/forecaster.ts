@@ -111,7 +111,8 @@ export class FilterForecaster implements Forecaster {
   restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined {
     const { pool, signals } = SAVED_POOL(saved);
     this.pool?.restore(pool);
-    if (signals !== undefined && this.use) (this.signals = new SignalEffects(this.use)).restore(signals, this.pool !== undefined);
+    if (signals !== undefined && this.use)
+      (this.signals = new SignalEffects(this.use)).restore(signals, this.pool !== undefined);
     return filter && stretched(this.forecast(filter), this.signals?.poolScale ?? 1);
   }
 

@@ -115,7 +115,9 @@ export class SymbolForecasts {
     symbol: string,
   ) {
     const { model, expert, pooled, learning } = settings;
-    const use = takesSignals(MODELS[model]) ? { given: learning.effects, isHeld: learning.method === 'none' } : undefined;
+    const use = takesSignals(MODELS[model])
+      ? { given: learning.effects, isHeld: learning.method === 'none' }
+      : undefined;
     this.forecaster = expert ? new ExpertForecaster(expert) : new FilterForecaster(pooled, use);
     const { timed } = MODELS[model];
     if (MODELS[model].dynamicsOf && !settings.dt) this.frequency = new Frequency();

@@ -96,6 +96,7 @@ export class SymbolReporter {
       warmingUp,
       tested: byLevel(this.levelKeys, score?.tested),
       next: next ? this.copyOf(next.risks) : null,
+      nextSd: next?.distribution.sd ?? null,
       coverage: byLevel(this.levelKeys, coverage),
     };
     if (extra) Object.assign(risk, { [extra]: known(filtered?.extra) });

@@ -6,8 +6,8 @@ import { Ewma } from './ewma';
 import { Garch } from './garch';
 import { Historical } from './historical';
 
-const egarch = () => new Egarch({ parameters: 2500, residuals: 1000, freedom: 1.8 });
-const nimble = () => new Egarch({ parameters: 400, residuals: 300, freedom: 4 });
+const egarch = () => new Egarch({ memory: 2500, freedom: 1.8 });
+const nimble = () => new Egarch({ memory: 400, freedom: 4 });
 const ALL = { ewma: () => new Ewma(), historical: () => new Historical(), garch: () => new Garch(), egarch, nimble };
 const fed = (expert, returns) => (returns.forEach((value) => expert.observe(value, NaN)), expert);
 const valueAtRisk = (expert, tail = 0.01) => -expert.forecast().lowerTail(tail).quantile;

@@ -80,7 +80,7 @@ test.each([
   ['ewma', () => new Ewma()],
   ['historical', () => new Historical()],
   ['garch', () => new Garch()],
-  ['egarch', () => new Egarch({ parameters: 2500, residuals: 1000, freedom: 1.8 })],
+  ['egarch', () => new Egarch({ memory: 2500, freedom: 1.8 })],
 ])("%s's paths give the law that its own forecasts give, one after another", (_, create) => {
   const fed = (returns) => returns.reduce((expert, value) => (expert.observe(value, NaN), expert), create());
   const past = [...simulatedReturns(INDEX, 260), -0.03];

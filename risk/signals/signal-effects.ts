@@ -48,7 +48,10 @@ export class SignalEffects {
   observe(value: number, given: Signals, filter: NormalMixture | undefined, pool: NormalMixture | undefined): void {
     // Prices move in ticks, so the density at exactly zero says nothing of the scale.
     if (++this.returns > ROUGH_RETURNS && value !== 0) {
-      const [ofFilter, ofPool] = [filter?.scaleScore(value / this.filterScale), pool?.scaleScore(value / this.poolScale)];
+      const [ofFilter, ofPool] = [
+        filter?.scaleScore(value / this.filterScale),
+        pool?.scaleScore(value / this.poolScale),
+      ];
       for (const each of this.signals) {
         if (ofFilter !== undefined) each.filter.learn(ofFilter);
         if (pool && ofPool !== undefined) each.pool.learn(ofPool, value / (this.poolScale * pool.scale));

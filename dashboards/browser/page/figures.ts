@@ -17,6 +17,7 @@ export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLEle
   const tiles = [
     tile(`${exactPercent(level)} VaR`, orDash(next?.var, figure), scope, mark),
     tile('Expected shortfall', orDash(next?.es, figure), scope, mark),
+    tile('Standard deviation', orDash(latest.nextSd, figure), scope, mark),
     tile(
       { percent: 'Last return', money: 'Last profit', plain: 'Last change' }[unit],
       orDash(latest.type === 'risk' ? latest.return : latest.pnl, figure),
@@ -26,9 +27,8 @@ export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLEle
   ];
   if (latest.type === 'portfolio') tiles.push(tile('Scenarios', whole(latest.scenarios), 'of joint history'));
   else {
-    tiles.push(
-      tile('Volatility a year', next ? figure(latest.volatilityAnnual) : '–', `${figure(latest.volatility)} a period`),
-    );
+    const note = latest.jumpProbability === null ? 'last period' : 'last period, without jumps';
+    tiles.push(tile('Volatility a year', next ? figure(latest.volatilityAnnual) : '–', note));
     if (latest.jumpProbability !== null)
       tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
   }

@@ -10,7 +10,7 @@ const SPARE_ROWS = 4;
 const COLUMNS = [
   { field: 'name', title: 'Name', help: 'Portfolios come first, in money' },
   { field: 'result', title: 'Last', help: 'The latest return; marked if it breached its VaR' },
-  { field: 'volatilityAnnual', title: 'Vol', help: 'Volatility over a year' },
+  { field: 'volatilityAnnual', title: 'Vol', help: 'Volatility over a year, without jumps' },
   { field: 'var', title: 'VaR', help: 'Value at risk for the next period' },
   { field: 'es', title: 'ES', help: 'Expected shortfall for the next period' },
   { field: 'breaches', title: 'Breaches', help: 'In the last 250 periods, with the Basel traffic light' },

@@ -1,6 +1,7 @@
 // Version 1 to version 2. It uses nothing of today's classes, so it stays right as they change. Fields that it does not
 // name are passed on as they are, so one that is missing is still missing for the check that follows.
 import { decode, encode } from '../../symbols/encoding';
+import { type Forecaster, forecaster } from './forecaster-from-version-1';
 import { type Desk, portfolios, withBreaches } from './portfolios-from-version-1';
 
 type Data = Readonly<Record<string, unknown>>;
@@ -39,34 +40,18 @@ const NO_INTRADAY = {
 
 const frequency = (old: Data) => ({ hours: NO_HOURS, ...old });
 
-interface Pool {
-  readonly returns: number;
-  readonly logWeights: readonly number[];
-  readonly experts: readonly unknown[];
-}
-
-function pool({ returns, logWeights, experts }: Pool) {
-  const members = ['garch', 'steadyEgarch', 'nimbleEgarch'].map(
-    (name, i) => [name, { returns, logWeight: logWeights[i + 1], expert: experts[i] }] as const,
-  );
-  return {
-    members: { filter: { returns: 0, logWeight: logWeights[0], expert: undefined }, ...Object.fromEntries(members) },
-  };
-}
-
 interface Forecasts extends Data {
-  readonly forecaster: Data & { readonly pool?: Pool };
+  readonly forecaster: Forecaster;
   readonly intraday?: Data & { readonly day: Data & { readonly closures: readonly (readonly [number, unknown])[] } };
   readonly frequency?: Data;
 }
 
 function forecasts({ intraday = NO_INTRADAY, ...old }: Forecasts) {
-  const { forecaster } = old;
   return {
     ...withKeys(old, 'latestMs', 'hours', 'standIn'),
     ...intraday,
     day: { ...intraday.day, closures: intraday.day.closures.map(([kind, law]) => ({ kind, law })) },
-    forecaster: forecaster.pool ? { pool: pool(forecaster.pool) } : forecaster,
+    forecaster: forecaster(old.forecaster),
     frequency: old.frequency && frequency(old.frequency),
   };
 }
