@@ -2,6 +2,7 @@
 import { MODELS } from '../filter/catalogue';
 import type { Seen } from '../filter/model';
 import type { TradeModel } from '../filter/models/ticks';
+import { takesSignals } from '../filter/signals/covariates';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import { type Audit, auditDiffusion } from './diffusion/audit';
@@ -16,6 +17,7 @@ import { methodOf } from './methods';
 import { type Plan, PlanError } from './plan';
 import { flawOf, sizeOf, type Task } from './problem';
 import type { Job } from './run-chain';
+import { type CovariateColumns, EFFECTS } from './signals/effects';
 import { stopwatch } from './stopwatch';
 
 export interface Running {
@@ -35,11 +37,16 @@ export interface Calibrated {
 const MOST_AUDITED = 128;
 const AUDIT_EFFORT = { chains: 4, burnIn: 300, iterations: 1000 };
 
-export function taskOf(plan: Plan, periods: readonly Seen[]): Task {
+/** It leaves out covariates that the model cannot take, and held effects that have no covariate. */
+export function taskOf(plan: Plan, periods: readonly Seen[], offered?: CovariateColumns): Task {
   const method = methodOf(plan.method);
-  const { model, prior, held, particles, substeps } = plan;
+  const { model, prior, particles, substeps } = plan;
+  const covariates = takesSignals(MODELS[model]) ? offered : undefined;
+  const held = Object.fromEntries(
+    Object.entries(plan.held).filter(([name]) => !EFFECTS.includes(name) || name in (covariates ?? {})),
+  );
   const maxSubsteps = method.steps === 'capped' ? plan.maxSubsteps : undefined;
-  const given = { model, prior, held, particles, substeps, maxSubsteps, periods, size: sizeOf(periods) };
+  const given = { model, prior, held, particles, substeps, maxSubsteps, periods, covariates, size: sizeOf(periods) };
   const flaw = flawOf(given);
   const task = flaw ? given : (method.prepare?.(given) ?? given);
   const objection = flaw ?? method.objection?.(task);

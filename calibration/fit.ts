@@ -125,7 +125,7 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
     },
     ...{ doubts, cautions: [...boundCautions(problem, marginals), ...outlierCautions(problem, parameters)], evidence },
     corrections: steps && steps !== 'plain' && doubts.length === 0 ? corrections : undefined,
-    history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(task, parameters),
+    history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(problem, parameters),
   };
 }
 

@@ -6,7 +6,7 @@ import { GeneralBank } from '../filter/general/general-bank';
 import type { Estimate, Values } from '../filter/model';
 import { SimdEngine } from '../filter/simd/simd-engine';
 import type { Path } from './chain';
-import type { Task } from './problem';
+import type { Problem } from './problem';
 
 export interface History {
   readonly volatility: readonly number[];
@@ -58,7 +58,8 @@ export function drawnHistory(sums: readonly PathSums[]): History {
 const LAG = 40;
 
 /** By the live smoother, at fixed parameters. The last periods are only filtered. */
-export async function smoothedHistory({ model, periods }: Task, parameters: Values): Promise<History> {
+export async function smoothedHistory(problem: Problem, parameters: Values): Promise<History> {
+  const { model } = problem.task;
   const learning = { method: 'none', start: parameters } as const;
   const settings = {
     model,
@@ -72,14 +73,14 @@ export async function smoothedHistory({ model, periods }: Task, parameters: Valu
     ? new FilterBank(settings, new SimdEngine(shapeOf(settings)))
     : new GeneralBank(GENERAL_MODELS[model], settings);
   const estimates: (Estimate | undefined)[] = [];
-  for (const seen of periods) {
+  for (const seen of problem.periodsAt(parameters)) {
     const [{ filtered, smoothed }] = await bank.update([{ symbol: '', ...seen }]);
     estimates.push(filtered);
     if (smoothed) estimates[estimates.length - 1 - LAG] = smoothed;
   }
   const column = (name: 'volatility' | 'jumpProbability') => estimates.map((estimate) => estimate?.[name] ?? 0);
   return {
-    volatility: column('volatility'),
+    volatility: [...problem.rescaling.realVolatility(parameters, column('volatility'))],
     jumpProbability: MODELS[model].jumps ? column('jumpProbability') : undefined,
   };
 }

@@ -15,6 +15,7 @@ import { Pmmh } from './samplers/pmmh';
 import { ReversibleJump } from './samplers/reversible-jump';
 import { smoothFit } from './samplers/smooth-likelihood';
 import { tradeLikelihood } from './samplers/trade-grid';
+import { withEffects } from './signals/effect-chain';
 import { isIn, keysOf } from './tables';
 
 const TRADES = { ticks, 'ticks:ou': ticksOu };
@@ -27,7 +28,12 @@ export const METHODS = {
     sources: ['Chib, Nardari and Shephard 1998'],
     models: () => ['sv', 'svt', 'svt:level', 'svjj'],
     effort: (model) => ({ chains: 4, burnIn: 500, iterations: model === 'svjj' ? 2500 : 1500 }),
-    start: (task, dice) => new (task.model === 'svjj' ? JumpingMixture : MixtureSampler)(new Problem(task), dice),
+    start: (task, dice) =>
+      withEffects<Parameters>(
+        task,
+        dice,
+        (problem) => new (task.model === 'svjj' ? JumpingMixture : MixtureSampler)(problem, dice),
+      ),
   },
   gibbs: {
     summary: 'The hidden path and the parameters in turn',
@@ -48,7 +54,7 @@ export const METHODS = {
     sources: ['Beskos, Kalogeropoulos and Pazos 2013'],
     models: () => ['sv', 'svl', 'svj', 'svcj'],
     effort: () => ({ chains: 4, burnIn: 500, iterations: 4000 }),
-    start: (task, dice) => new Hamiltonian(new Problem(task), dice),
+    start: (task, dice) => withEffects<Parameters>(task, dice, (problem) => new Hamiltonian(problem, dice)),
   },
   laplace: {
     summary: "A normal law at the path's mode",

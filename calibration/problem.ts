@@ -9,11 +9,14 @@ import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import type { PriorName } from './names';
 import { logPriorOf } from './priors';
+import { type CovariateColumns, problemWithEffects, Rescaling } from './signals/effects';
 
 /** What is to be fitted. It is plain data, so it can cross to a worker. */
 export interface Task {
   readonly model: ModelName;
   readonly periods: readonly Seen[];
+  /** Of the signals whose effects are fitted with the model, if there are any. */
+  readonly covariates?: CovariateColumns | undefined;
   /** What the prior is scaled to. */
   readonly size: Size;
   readonly prior: PriorName;
@@ -57,27 +60,34 @@ export function flawOf(task: Task): string | undefined {
   return problemOf(model, space.at(space.draw(dice)));
 }
 
-/** A task's posterior, on the points of its `Space`. */
+/** A task's posterior, on the points of its `Space`. The effects of signals, if it has any, come last in a point. */
 export class Problem<P extends Values = Values> {
   readonly model: Model<P>;
   readonly beliefs: Prior<P>;
   readonly space: Space<P>;
   readonly returns: Float64Array;
+  readonly rescaling: Rescaling;
   readonly logPrior: Target;
 
   constructor(readonly task: Task) {
     const model = (this.model = MODELS[task.model] as unknown as Model<P>);
     const held = Object.entries(task.held).map(([name, value]) => [name, fixed(value)] as const);
-    this.beliefs = { ...model.prior(task.size), ...Object.fromEntries(held) };
-    this.space = new Space<P>(this.beliefs, (each) => problemOf(model, each));
     this.returns = Float64Array.from(task.periods, ({ value }) => value);
+    this.rescaling = new Rescaling(task.covariates ?? {}, this.returns);
+    this.beliefs = { ...model.prior(task.size), ...this.rescaling.prior, ...Object.fromEntries(held) };
+    this.space = new Space<P>(
+      this.beliefs,
+      (each) => problemOf(model, each) ?? (task.covariates && problemWithEffects(each)),
+    );
     this.logPrior = logPriorOf(task.prior, this.space);
   }
 
+  /** @param logLikelihood Of the returns as `rescaling` gives them. */
   posterior(logLikelihood: (parameters: P) => number): Target {
     return (point) => {
       const parameters = this.space.at(point);
-      const density = this.space.allows(parameters) ? this.logPrior(point) + logLikelihood(parameters) : NaN;
+      if (!this.space.allows(parameters)) return -Infinity;
+      const density = this.logPrior(point) + logLikelihood(parameters) + this.rescaling.logJacobian(parameters);
       return Number.isNaN(density) ? -Infinity : density;
     };
   }
@@ -97,10 +107,18 @@ export class Problem<P extends Values = Values> {
     return names.map((name) => this.space.names.indexOf(name)).filter((index) => index >= 0);
   }
 
-  /** By the model's live filter. */
+  /** With the returns as `rescaling` gives them. */
+  periodsAt(parameters: P): readonly Seen[] {
+    const { periods, covariates } = this.task;
+    if (!covariates) return periods;
+    const returns = this.rescaling.returnsAt(parameters);
+    return periods.map((seen, t) => ({ ...seen, value: returns[t] }));
+  }
+
+  /** Of those periods, by the model's live filter. */
   filtered(parameters: P, particles: number, dice: Dice): number {
     const filter = this.model.filter({ particles, lag: 0 });
     filter.open(parameters, drawsFrom(dice));
-    return this.task.periods.reduce((sum, seen) => sum + filter.update(parameters, seen, drawsFrom(dice)), 0);
+    return this.periodsAt(parameters).reduce((sum, seen) => sum + filter.update(parameters, seen, drawsFrom(dice)), 0);
   }
 }

@@ -5,7 +5,7 @@ import type { Chain, Effort } from './chain';
 import { addPath, type PathSums } from './history';
 import { methodOf } from './methods';
 import type { MethodName } from './names';
-import type { Task } from './problem';
+import { Problem, type Task } from './problem';
 import { JointMerton } from './samplers/joint-merton';
 import { stopwatch } from './stopwatch';
 
@@ -55,6 +55,8 @@ export function runChain(job: Job, index: number, report: (share: number) => voi
     isCut = spent() > Math.max(burning, 0.5);
   }
   const [points, weights, coarser, uncorrected]: [Point[], number[], Point[], Point[]] = [[], [], [], []];
+  // A chain's paths are those of the rescaled returns.
+  const rescaled = isAlone && subject.task.covariates ? new Problem(subject.task) : undefined;
   let paths: PathSums | undefined;
   for (let step = 0; step < iterations && (step < FEWEST_DRAWS || spent() < 1); step++) {
     chain.step(1);
@@ -63,7 +65,10 @@ export function runChain(job: Job, index: number, report: (share: number) => voi
     if (chain.coarser) coarser.push(chain.coarser);
     if (chain.uncorrected) uncorrected.push(chain.uncorrected);
     const path = step % Math.ceil(iterations / PATHS) === 0 ? chain.path?.() : undefined;
-    if (path) paths = addPath(paths, path);
+    if (path) {
+      const volatility = rescaled?.rescaling.realVolatility(rescaled.space.at(chain.point), path.volatility);
+      paths = addPath(paths, volatility ? { ...path, volatility } : path);
+    }
     report(burning + ((1 - burning) * (step + 1)) / iterations);
   }
   const doubt = isCut ? 'the burn-in was cut short by --max-time' : chain.doubt;

@@ -3,9 +3,10 @@ import { roughPath } from '../../filter/bayes/path-sampler';
 import type { Values } from '../../filter/model';
 import { clamp } from '../../numerics/clamp';
 import { type Dice, exponential } from '../../numerics/dice';
-import { type Chain, Milestones, type Path, Tuned } from '../chain';
+import { Milestones, type Path, Tuned } from '../chain';
 import { ChartedWalker } from '../moves/charted-walker';
 import type { Problem } from '../problem';
+import type { HiddenPath, PathChain } from '../signals/effect-chain';
 import type { Factor } from './factor';
 import { type Block, Guide } from './guide';
 import { stableChart } from './stable-chart';
@@ -17,7 +18,7 @@ const LONGEST_BLOCK = 200;
  * Metropolis within Gibbs for a model whose state is one number. The path is redrawn in blocks. The parameters then
  * move with the guide's noises held, so the path follows them: given the path itself they would hardly move.
  */
-export class FactorGibbs implements Chain {
+export class FactorGibbs implements PathChain {
   point: Point;
   private states: Float64Array;
   private spare: Float64Array;
@@ -84,6 +85,22 @@ export class FactorGibbs implements Chain {
     return {
       volatility,
       jumps: problem.returns.map((value, t) => factor.jumpChance?.(value, states[t], states[t + 1]) ?? 0),
+    };
+  }
+
+  hiddenPath(): HiddenPath {
+    const { factor, states } = this;
+    const { returns } = this.problem;
+    return {
+      motion: { kappa: 1 - factor.slope(factor.start.mean), sigma: factor.spread },
+      logDensity(falls) {
+        let sum = factor.logStart(states[0] - falls[0]);
+        for (let t = 0; t < returns.length; t++) {
+          sum += factor.joint(returns[t], states[t] - falls[t], states[t + 1] - falls[t + 1]);
+        }
+        return sum;
+      },
+      lower: (falls) => falls.forEach((fall, t) => (states[t] -= fall)),
     };
   }
 

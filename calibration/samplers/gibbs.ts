@@ -5,6 +5,7 @@ import { gbm, merton, regime } from '../../filter/models/exact';
 import type { Dice } from '../../numerics/dice';
 import type { Chain, Effort } from '../chain';
 import { Problem, type Task } from '../problem';
+import { withEffects } from '../signals/effect-chain';
 import { isIn, keysOf } from '../tables';
 import { FactorGibbs } from './factor-gibbs';
 import { GridMetropolis } from './grid-metropolis';
@@ -38,12 +39,14 @@ export const GIBBS = {
     ...LENGTHS[model],
   }),
   start(task: Task, dice: Dice): Chain {
-    const [{ model }, problem] = [task, new Problem(task)];
-    if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
+    const { model } = task;
     if (isIn(JUMP_WEIGHERS, model) && fitsGrid(task.held))
-      return new GridMetropolis(problem, JUMP_WEIGHERS[model], LOG_FACTORS[model], dice);
-    return isIn(LOG_FACTORS, model)
-      ? new FactorGibbs(problem, LOG_FACTORS[model], dice)
-      : new HestonGibbs(problem, dice);
+      return new GridMetropolis(new Problem(task), JUMP_WEIGHERS[model], LOG_FACTORS[model], dice);
+    return withEffects(task, dice, (problem) => {
+      if (isIn(CHAINS, model)) return new MarkovGibbs(problem, CHAINS[model].statesOf as (of: Values) => [], dice);
+      return isIn(LOG_FACTORS, model)
+        ? new FactorGibbs(problem, LOG_FACTORS[model], dice)
+        : new HestonGibbs(problem, dice);
+    });
   },
 };

@@ -30,7 +30,7 @@ export class GridMetropolis implements Chain {
   ) {
     this.target = problem.posterior((parameters) => {
       const grid = new FactorGrid(parameters);
-      return grid.logLikelihood(problem.returns, weigher(parameters, grid.nodes));
+      return grid.logLikelihood(problem.rescaling.returnsAt(parameters), weigher(parameters, grid.nodes));
     });
     this.place = this.placeAt(problem.start(dice));
     this.walker = new Walker([...this.point.keys()], dice);
@@ -41,8 +41,8 @@ export class GridMetropolis implements Chain {
   }
 
   get doubt(): string | undefined {
-    const { returns, space } = this.problem;
-    const parameters = space.at(this.point);
+    const parameters = this.problem.space.at(this.point);
+    const returns = this.problem.rescaling.returnsAt(parameters);
     const grid = new FactorGrid(parameters);
     if (grid.crowding(returns, this.weigher(parameters, grid.nodes)) <= MOST_CROWDING) return undefined;
     return 'the returns push the factor to the end of its grid; leave kappa and sigma free, or use --method pmmh';
@@ -55,8 +55,8 @@ export class GridMetropolis implements Chain {
   }
 
   path(): Path {
-    const { returns, space } = this.problem;
-    const parameters = space.at(this.point);
+    const parameters = this.problem.space.at(this.point);
+    const returns = this.problem.rescaling.returnsAt(parameters);
     const factor = this.factorOf(parameters);
     const volatility = returns.map(() => factor.volatility(factor.start.mean));
     if (!factor.jumpChance) return { volatility };

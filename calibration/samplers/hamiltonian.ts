@@ -2,9 +2,10 @@ import type { Point } from '../../filter/bayes/draws';
 import { roughPath } from '../../filter/bayes/path-sampler';
 import type { Parameters } from '../../filter/family';
 import { type Dice, exponential } from '../../numerics/dice';
-import { type Chain, type Path, Tuned } from '../chain';
+import { type Path, Tuned } from '../chain';
 import { Stepper } from '../moves/stepper';
 import type { Problem } from '../problem';
+import type { HiddenPath, PathChain } from '../signals/effect-chain';
 import { NoisePath } from './noise-path';
 
 /** How far a trajectory turns the noises, in radians. */
@@ -16,7 +17,7 @@ const MOST_STEPS = 40;
  * turns the standard normal prior exactly, so a finer grid needs no shorter steps. The parameters move with the noise
  * held, and those of the drift again with the path held: neither depends on the grid.
  */
-export class Hamiltonian implements Chain {
+export class Hamiltonian implements PathChain {
   point: Point;
   readonly stride = new Tuned(0.05, 0.7, TURN);
   private noises: Float64Array;
@@ -69,6 +70,23 @@ export class Hamiltonian implements Chain {
     const { model } = this;
     model.logLikelihood(this.parameters, this.noises);
     return { volatility: this.problem.returns.map((_, t) => Math.exp(model.logVariances[t * model.substeps] / 2)) };
+  }
+
+  hiddenPath(): HiddenPath {
+    const { model, parameters, noises, trial } = this;
+    model.logLikelihood(parameters, noises);
+    const path = model.logVariances.slice();
+    const lowered = (falls: Float64Array) =>
+      path.map((each, k) => {
+        const place = k / model.substeps;
+        const before = falls[Math.floor(place)];
+        return each - before - (place % 1) * (falls[Math.ceil(place)] - before);
+      });
+    return {
+      motion: parameters,
+      logDensity: (falls) => model.noisesOf(parameters, lowered(falls), trial) + model.logLikelihood(parameters, trial),
+      lower: (falls) => void model.noisesOf(parameters, lowered(falls), noises),
+    };
   }
 
   private drawNoise(burnt: number): void {

@@ -2,9 +2,10 @@ import type { Point } from '../../filter/bayes/draws';
 import { roughPath } from '../../filter/bayes/path-sampler';
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
-import { type Chain, Milestones, type Path } from '../chain';
+import { Milestones, type Path } from '../chain';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
+import type { HiddenPath, PathChain } from '../signals/effect-chain';
 import { HestonJumps, JUMP_PARAMETERS } from './heston-jumps';
 import { CALM, HestonLaw } from './heston-law';
 import { HestonPath } from './heston-path';
@@ -18,7 +19,7 @@ const ROUGHNESS = { ofBlocks: 0.15, betweenPins: 0.06 };
 const MEMORY = 60;
 
 /** As `FactorGibbs`, for the heston models. */
-export class HestonGibbs implements Chain {
+export class HestonGibbs implements PathChain {
   point: Point;
   private readonly hidden: HestonPath;
   private readonly jumps: HestonJumps | undefined;
@@ -77,6 +78,19 @@ export class HestonGibbs implements Chain {
     return {
       volatility: hidden.rises.map((_, t) => Math.sqrt(hidden.varianceAt(law, t))),
       jumps: this.jumps && hidden.rises.map((rise) => Number(rise !== CALM)),
+    };
+  }
+
+  hiddenPath(): HiddenPath {
+    const { hidden, law } = this;
+    const { kappa, sigma, longVariance } = this.problem.space.at(this.point);
+    return {
+      motion: { kappa, sigma: sigma / Math.sqrt(longVariance) },
+      logDensity: (falls) => hidden.logDensityLowered(law, falls),
+      lower(falls) {
+        hidden.logDensityLowered(law, falls);
+        hidden.adopt();
+      },
     };
   }
 

@@ -33,6 +33,18 @@ export class HestonPath {
     return sum;
   }
 
+  /** Of the returns and of the path with each log variance lowered, with the Jacobian of that change. */
+  logDensityLowered(law: HestonLaw, falls: Float64Array): number {
+    const { returns, states, spare, rises } = this;
+    spare[0] = states[0] - falls[0];
+    let sum = -0.5 * ((spare[0] - law.opening.mean) / law.opening.sd) ** 2;
+    for (let t = 0; t < returns.length; t++) {
+      spare[t + 1] = states[t + 1] * Math.exp(-falls[t + 1]);
+      sum += law.logDensity(returns[t], law.varianceAt(spare, rises, t), rises[t], spare[t + 1]) - falls[t + 1];
+    }
+    return sum;
+  }
+
   /** Sets the whole path to a draw from the guide, with its noise scaled. This is not a valid move. */
   reset(law: HestonLaw, scale: number): void {
     for (let i = 0; i < this.noises.length; i++) this.noises[i] = scale * this.dice.normal();
@@ -58,7 +70,7 @@ export class HestonPath {
     return weight;
   }
 
-  /** Takes the path of the latest `follow`. */
+  /** Takes the path of the latest `follow` or `logDensityLowered`. */
   adopt(): void {
     this.states.set(this.spare);
   }

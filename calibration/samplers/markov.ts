@@ -2,15 +2,16 @@ import type { Point } from '../../filter/bayes/draws';
 import { centreOf, sdOf, type State } from '../../filter/general/markov-filter';
 import type { Values } from '../../filter/model';
 import { type Dice, pick } from '../../numerics/dice';
-import type { Chain, Path } from '../chain';
+import type { Path } from '../chain';
 import { Stepper } from '../moves/stepper';
 import type { Problem } from '../problem';
+import type { HiddenPath, PathChain } from '../signals/effect-chain';
 
 /** The parameters' steps cost nothing beside a draw of the states. */
 const ROUNDS = 4;
 
 /** Gibbs for gbm, merton and regime (Johannes and Polson 2006): all the states at once, then the parameters. */
-export class MarkovGibbs implements Chain {
+export class MarkovGibbs implements PathChain {
   point: Point;
   private readonly visits: Uint8Array;
   private readonly chances: Float64Array;
@@ -61,12 +62,19 @@ export class MarkovGibbs implements Chain {
     };
   }
 
-  /** Filters forwards, and draws backwards. */
-  private drawStates(states: readonly State[]): void {
-    const { chances, visits, dice } = this;
+  /** The states are drawn anew at the start of each step, so they can be integrated out. */
+  hiddenPath(): HiddenPath {
+    const { states } = this;
+    return { motion: undefined, logDensity: () => this.filter(states), lower: () => undefined };
+  }
+
+  /** Sets `chances`, and returns the log likelihood up to a constant. */
+  private filter(states: readonly State[]): number {
+    const { chances } = this;
     const { returns } = this.problem;
     const count = states.length;
     const [means, sds, weights] = [states.map(centreOf), states.map(sdOf), new Float64Array(count)];
+    let sum = 0;
     for (let t = 0; t < returns.length; t++) {
       let [nearest, total] = [Infinity, 0];
       for (let j = 0; j < count; j++)
@@ -77,7 +85,17 @@ export class MarkovGibbs implements Chain {
         total += weights[j] = (prior / sds[j]) * Math.exp(Math.max((nearest - weights[j]) / 2, -600));
       }
       for (let j = 0; j < count; j++) chances[t * count + j] = weights[j] / total;
+      sum += Math.log(total) - nearest / 2;
     }
+    return sum;
+  }
+
+  /** Filters forwards, and draws backwards. */
+  private drawStates(states: readonly State[]): void {
+    const { chances, visits, dice } = this;
+    const { returns } = this.problem;
+    const [count, weights] = [states.length, new Float64Array(states.length)];
+    this.filter(states);
     for (let t = returns.length - 1; t >= 0; t--) {
       const isLast = t === returns.length - 1;
       for (let i = 0; i < count; i++)

@@ -4,10 +4,12 @@ import { PathSampler, roughPath } from '../../filter/bayes/path-sampler';
 import { noisePeak } from '../../filter/coefficients';
 import { inEffect, laggedReturn, type Parameters, stationaryLaw } from '../../filter/family';
 import { type Dice, gamma } from '../../numerics/dice';
-import { type Chain, Milestones, type Path } from '../chain';
+import { Milestones, type Path } from '../chain';
 import { Stepper } from '../moves/stepper';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
+import type { HiddenPath, PathChain } from '../signals/effect-chain';
+import { logSum } from './factor';
 import { LeapMoves } from './leap-moves';
 
 const MOVES = 3;
@@ -17,7 +19,7 @@ const LEAP_ROUNDS = 4;
  * The block sampler of Chib, Nardari and Shephard (1998), for sv and svt. The parameters of the volatility move together,
  * with its path integrated out. The path that is drawn leaves out the effects of the covariates.
  */
-export class MixtureSampler implements Chain {
+export class MixtureSampler implements PathChain {
   point: Point;
   private readonly sampler: PathSampler;
   /** By period: what multiplies the precision of Student's noise. */
@@ -27,7 +29,7 @@ export class MixtureSampler implements Chain {
   private readonly lagged: Float64Array;
   private readonly logLevels: Float64Array;
   /** By period: what `mu`, `lagMean` and `levelMean` multiply. */
-  private readonly regressors: readonly (readonly number[])[];
+  private readonly regressors: number[][];
   private readonly walker: Walker;
   private readonly ofMean: Stepper;
   private readonly ofTails: Stepper;
@@ -45,13 +47,14 @@ export class MixtureSampler implements Chain {
     this.residuals = returns.slice();
     const unit = { ...parameters, theta: 0, levelPower: 1 };
     this.logLevels = returns.map((_, t) => inEffect(unit, { value: 0, level: task.periods[t].levelBefore }).theta);
-    this.lagged = returns.map((value) => laggedReturn({ ...parameters, theta: task.size.theta }, value));
+    this.lagged = returns.slice();
     const { levelBase } = parameters;
-    this.regressors = task.periods.map(({ levelBefore }, t) => [
+    this.regressors = task.periods.map(({ levelBefore }) => [
       1,
-      t > 0 ? this.lagged[t - 1] : 0,
+      0,
       levelBase === undefined ? 0 : levelBefore - levelBase,
     ]);
+    this.readLagged(parameters);
     this.walker = new Walker(problem.indexesOf(['kappa', 'theta', 'sigma', 'lagVariance', 'levelPower']), dice);
     this.ofMean = new Stepper(problem.indexesOf(['mu', 'lagMean', 'levelMean']), dice);
     this.ofTails = new Stepper(problem.indexesOf(['nu']), dice);
@@ -78,6 +81,46 @@ export class MixtureSampler implements Chain {
   path(): { volatility: Float64Array } {
     const offsets = this.offsetsOf(this.problem.space.at(this.point));
     return { volatility: this.sampler.path.map((each, t) => Math.exp((each + (offsets?.[t] ?? 0)) / 2)) };
+  }
+
+  hiddenPath(): HiddenPath {
+    const { problem, sampler, residuals, precisions, lagged } = this;
+    const parameters = problem.space.at(this.point);
+    const { mu, lagMean = 0 } = parameters;
+    // A model of the level takes no signals, so the mean has no other covariate.
+    const readReturns = () => {
+      this.readLagged(parameters);
+      for (let t = 0; t < lagged.length; t++)
+        residuals[t] = problem.returns[t] - mu - (t > 0 ? lagMean * lagged[t - 1] : 0);
+    };
+    return {
+      motion: parameters,
+      logDensity: (falls) => {
+        readReturns();
+        const offsets = this.offsetsOf(parameters);
+        let sum = logDensityOfPath(parameters, sampler, falls);
+        for (let t = 0; t < residuals.length; t++) {
+          const logVariance = sampler.path[t] - falls[t] + (offsets?.[t] ?? 0);
+          sum -= 0.5 * (logVariance + precisions[t] * residuals[t] ** 2 * Math.exp(-logVariance));
+        }
+        return sum;
+      },
+      lower(falls) {
+        readReturns();
+        lowerPath(sampler, falls);
+      },
+    };
+  }
+
+  /** Sets `lagged`, and its place in `regressors`, from the returns. */
+  private readLagged(parameters: Parameters): void {
+    const { lagged, regressors } = this;
+    const { returns, task } = this.problem;
+    const usual = { ...parameters, theta: task.size.theta };
+    for (let t = 0; t < returns.length; t++) {
+      lagged[t] = laggedReturn(usual, returns[t]);
+      if (t > 0) regressors[t][1] = lagged[t - 1];
+    }
   }
 
   /** What the covariates add to each period's log variance. */
@@ -131,7 +174,7 @@ export class MixtureSampler implements Chain {
 }
 
 /** The same seven normals for svjj, by the sweep that `sgpf` makes and further moves of the volatility's jumps. */
-export class JumpingMixture implements Chain {
+export class JumpingMixture implements PathChain {
   private readonly gibbs: Gibbs;
   private readonly sampler: PathSampler;
   private readonly leapMoves: LeapMoves;
@@ -165,4 +208,42 @@ export class JumpingMixture implements Chain {
       jumps: path.map((each, t) => jumpChance(this.gibbs.parameters, returns[t], Math.exp(each))),
     };
   }
+
+  hiddenPath(): HiddenPath {
+    const [{ sampler }, { parameters }, { returns }] = [this, this.gibbs, this.problem];
+    const { mu, jumpRate, jumpMean, jumpSd } = parameters;
+    const logOdds = Math.log(jumpRate / (1 - jumpRate));
+    return {
+      motion: parameters,
+      logDensity(falls) {
+        let sum = logDensityOfPath(parameters, sampler, falls);
+        for (let t = 0; t < returns.length; t++) {
+          const logVariance = sampler.path[t] - falls[t];
+          const variance = Math.exp(logVariance);
+          const wide = variance + jumpSd * jumpSd;
+          const calm = -0.5 * (logVariance + (returns[t] - mu) ** 2 / variance);
+          sum += logSum(calm, logOdds - 0.5 * (Math.log(wide) + (returns[t] - mu - jumpMean) ** 2 / wide));
+        }
+        return sum;
+      },
+      lower: (falls) => lowerPath(sampler, falls),
+    };
+  }
+}
+
+/** Of the lowered path given its jumps, up to a constant. */
+function logDensityOfPath(parameters: Parameters, { path, leaps }: PathSampler, falls: Float64Array): number {
+  const { kappa, theta, sigma, volatilityJumpMean = 0, volatilityJumpSd = 0 } = parameters;
+  const start = stationaryLaw(parameters);
+  let squares = ((path[0] - falls[0] - start.mean) / start.sd) ** 2;
+  for (let t = 1; t < path.length; t++) {
+    const before = path[t - 1] - falls[t - 1];
+    const step = path[t] - falls[t] - before - kappa * (theta - before) - leaps[t] * volatilityJumpMean;
+    squares += (step * step) / (sigma * sigma + leaps[t] * volatilityJumpSd * volatilityJumpSd);
+  }
+  return -squares / 2;
+}
+
+function lowerPath({ path }: PathSampler, falls: Float64Array): void {
+  for (let t = 0; t < path.length; t++) path[t] -= falls[t];
 }

@@ -20,7 +20,7 @@ export class NormalPath {
   private coupling = 0;
 
   constructor(
-    private readonly returns: Float64Array,
+    returns: Float64Array,
     theta: number,
     private readonly isVariational: boolean,
   ) {
@@ -29,8 +29,8 @@ export class NormalPath {
   }
 
   /** Fits the law, from where it last was. Returns its estimate of the log likelihood, up to a constant. */
-  fit({ mu, kappa, theta, sigma }: Parameters): number {
-    const { returns, means, variances, pivots } = this;
+  fit({ mu, kappa, theta, sigma }: Parameters, returns: Float64Array): number {
+    const { means, variances, pivots } = this;
     const [kept, precision, last] = [1 - kappa, sigma ** -2, returns.length - 1];
     const coupling = (this.coupling = -kept * precision);
     const steps = new Float64Array(returns.length);
@@ -78,12 +78,13 @@ export class NormalPathFit extends Approximation<Parameters> {
 
   constructor(problem: Problem<Parameters>, isVariational: boolean, dice: Dice) {
     const law = new NormalPath(problem.returns, problem.task.size.theta, isVariational);
-    super(problem, (parameters) => law.fit(parameters), dice);
+    super(problem, (parameters) => law.fit(parameters, problem.rescaling.returnsAt(parameters)), dice);
     this.law = law;
   }
 
   path(): Path {
-    this.law.fit(this.problem.space.at(this.point));
+    const parameters = this.problem.space.at(this.point);
+    this.law.fit(parameters, this.problem.rescaling.returnsAt(parameters));
     return this.law.draw(this.dice);
   }
 }

@@ -57,6 +57,7 @@ export class SmoothFilter {
 export function smoothFit(problem: Problem<Parameters>, dice: Dice): Approximation<Parameters> {
   const filter = new SmoothFilter(problem.task.particles ?? PARTICLES);
   const stream = new RandomStream(Math.floor(dice.uniform() * 2 ** 32), 'smooth');
-  const logLikelihood = (each: Parameters) => filter.logLikelihood(each, problem.returns, new QuickRandom(stream, 0));
+  const logLikelihood = (each: Parameters) =>
+    filter.logLikelihood(each, problem.rescaling.returnsAt(each), new QuickRandom(stream, 0));
   return new Approximation(problem, logLikelihood, dice);
 }

@@ -15,6 +15,7 @@ import { SymbolForecasts } from '../../monitor/symbols/symbol-forecasts';
 import { type BarFlags, barsOf } from '../flags';
 import { counted, describeRejection, LOG, note, warn } from '../messages';
 import { readingOf } from '../reading-flags';
+import { type SampleSignals, SignalHistory } from './signals';
 
 const [MOST_SYMBOLS, MOST_JOINED] = [50, 20];
 
@@ -22,7 +23,7 @@ export type InputFlags = Reading &
   BarFlags & { readonly last?: number; readonly maxAhead?: string; readonly dt?: number };
 
 /** One symbol's returns, as a model's live filter would take them. */
-export interface Sample {
+export interface Sample extends SampleSignals {
   readonly symbol: string;
   readonly periods: readonly Seen[];
   readonly timesMs: readonly number[];
@@ -79,6 +80,7 @@ export function sampleOf(
   const forecasts = new SymbolForecasts({ ...resolveSettings({ model, dt, levels: [0.99] }), expert: 'garch' }, '');
   const staleness = new Staleness();
   const lengths = MODELS[model].dynamicsOf && new DtWatch(dt, warn);
+  const history = new SignalHistory();
   let stale = 0;
   const kept = observations.flatMap((observation) => {
     const evened = forecasts.even(observation);
@@ -86,14 +88,16 @@ export function sampleOf(
     lengths?.hear(observation);
     if (timed && (evened.period.closure || !(Number(evened.seconds) > 0))) return [];
     const seen = seenOf(evened, staleness.isStale(evened.value) && !keepsZeros);
-    if (seen.stale && !arrives) stale++;
-    return seen.stale && !arrives ? [] : { seen, timeMs: observation.timeMs, scale: evened.period.scale };
+    const isFitted = !seen.stale || Boolean(arrives);
+    if (!isFitted) stale++;
+    history.take(evened, isFitted);
+    return isFitted ? { seen, timeMs: observation.timeMs, scale: evened.period.scale } : [];
   });
   if (kept.filter(({ seen }) => seen.value !== 0).length < FEWEST_MOVES) return undefined;
   const [{ symbol, isChange }] = observations;
   const [periods, timesMs] = [kept.map(({ seen }) => seen), kept.map(({ timeMs }) => timeMs)];
   const scales = kept.map(({ scale }) => scale);
-  return { symbol, isChange, periods: evenlySpaced(periods), timesMs, scales, stale, dt };
+  return { symbol, isChange, periods: evenlySpaced(periods), timesMs, scales, stale, dt, ...history.signals };
 }
 
 /** For a diffusion, all periods get the usual length. The live filter finds that from the latest alone. */
@@ -116,7 +120,7 @@ export function joined(samples: readonly Sample[]): { samples: Sample[]; panel: 
   );
   const common = samples.map((sample, i) => {
     const kept = <T>(column: readonly T[]) => timesMs.map((timeMs) => column[places[i].get(timeMs) ?? NaN]);
-    return { ...sample, timesMs, periods: kept(sample.periods), scales: kept(sample.scales) };
+    return { ...sample, timesMs, periods: kept(sample.periods), scales: kept(sample.scales), covariates: undefined };
   });
   if (common.some(({ periods }) => periods.filter(({ value }) => value !== 0).length < FEWEST_MOVES)) {
     throw new InputError(`--joint needs ${FEWEST_MOVES} moves of each symbol in periods that they all have`);

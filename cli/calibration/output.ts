@@ -15,6 +15,7 @@ import { printable } from '../inspection-text';
 import { counted } from '../messages';
 import { aligned, shortTime } from '../table';
 import { figure } from './figure';
+import { signalsOf } from './signal-notes';
 import { auditView, timeStepOf } from './time-step';
 
 export interface Calibration extends Calibrated {
@@ -48,7 +49,12 @@ export function calibrationJson(calibration: Calibration): string {
   const [from, time] = [timesMs[0], timesMs[timesMs.length - 1]].map(isoTime);
   const gapsMs = Float64Array.from(timesMs.slice(1), (timeMs, t) => timeMs - timesMs[t]).sort();
   return JSON.stringify({
-    ...{ type: 'parameters', symbol: sample.symbol, time, ...toParameterFile(plan.model, fit.parameters, sample.dt) },
+    ...{
+      type: 'parameters',
+      symbol: sample.symbol,
+      time,
+      ...toParameterFile(plan.model, fit.parameters, sample.dt, fit.parameters),
+    },
     fit: {
       ...{ from, isChange, seconds: gapsMs[gapsMs.length >> 2] / 1000, stale, logBayesFactor },
       ...fitFields(plan, seed, calibration),
@@ -67,8 +73,10 @@ function learnedOf(calibration: Calibration) {
   return [...Object.entries(calibration.fit.marginals), ...pairs];
 }
 
-function heldOf({ plan, fit }: Calibration) {
-  const names = parameterNames(plan.model).filter((name) => !(name in fit.marginals));
+function heldOf({ plan, task, fit }: Calibration) {
+  const names = [...parameterNames(plan.model), ...Object.keys(task.covariates ?? {})].filter(
+    (name) => !(name in fit.marginals),
+  );
   return names.map((name) => [name, fit.parameters[name]] as const);
 }
 
@@ -112,6 +120,7 @@ export function descriptionOf(calibration: Calibration): string[] {
     ...(stale > 0
       ? [`It leaves out ${counted(stale, 'stale price')}, so it is of periods in which the price moves.`]
       : []),
+    ...signalsOf(calibration),
     ...timeStepOf(calibration),
     ...(evidence
       ? [`Log marginal likelihood ${evidence.value.toFixed(1)} ± ${evidence.error.toFixed(1)}${factor}.`]

@@ -26,6 +26,7 @@ import { recipeOf } from '../recipe';
 import { type InputFlags, joined, readSymbols, type Sample, sampleOf } from './input';
 import * as output from './output';
 import { fitSection } from './report';
+import { withSignalCautions } from './signal-notes';
 
 export interface Flags extends InputFlags, PlanFlags {
   readonly model: ModelName | 'auto' | (ModelName | 'auto')[];
@@ -57,7 +58,8 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
   const symbols = samplesOf(await readSymbols(paths, flags, needsLevel), plans, dt);
   const all: output.Calibration[] = [];
   for (const samples of flags.joint ? [symbols.flat()] : symbols) {
-    const own = await (flags.joint ? fitTogether(samples, plans[0], running) : fitEach(samples, plans, running));
+    const fitted = await (flags.joint ? fitTogether(samples, plans[0], running) : fitEach(samples, plans, running));
+    const own = fitted.map(withSignalCautions);
     all.push(...own);
     for (const each of own) await print(each, format);
   }
@@ -83,7 +85,7 @@ function modelsOf({ model, method, audit }: Flags): ModelName[] {
 async function fitEach(samples: readonly Sample[], plans: readonly Plan[], running: Running) {
   const tasks = plans.map((plan, i) => {
     try {
-      return taskOf(plan, samples[i].periods);
+      return taskOf(plan, samples[i].periods, samples[i].covariates);
     } catch (error) {
       throw error instanceof PlanError
         ? new SettingsError(`cannot fit ${plan.model} to ${quoted(samples[i].symbol)}: ${error.message}`)
