@@ -1,7 +1,7 @@
 // Against posteriors on a grid. test/validation/calibration-*.test.ts have the long runs.
 import { MODEL_NAMES, MODELS } from '../filter/catalogue';
 import { problemOf } from '../filter/model';
-import { calibrated, jobOf, simulatedPeriods } from '../test/support/calibration';
+import { calibrated, jobOf, logLikelihoodOf, range, simulatedPeriods, sum } from '../test/support/calibration';
 import { livelyOf } from '../test/support/simulated';
 import { generator, normal } from '../test/support/reference-filters';
 import { methodsFor } from './methods';
@@ -11,24 +11,6 @@ import { FactorGrid } from './samplers/factor-grid';
 import { JUMP_WEIGHERS } from './samplers/jump-weights';
 import { stableChart } from './samplers/stable-chart';
 import { tradeLikelihood } from './samplers/trade-grid';
-
-const range = (count, from, step) => Array.from({ length: count }, (_, i) => from + i * step);
-const sum = (values) => values.reduce((total, value) => total + value);
-
-/** The forward algorithm on 36 values of h. */
-function logLikelihoodOf({ kappa, theta, sigma }, returns) {
-  const sd = sigma / Math.sqrt(kappa * (2 - kappa));
-  const nodes = range(36, -4.375 * sd, sd / 4);
-  const steps = nodes.map((to) => nodes.map((from) => (normal(to - (1 - kappa) * from, sigma) * sd) / 4));
-  let [chances, total] = [nodes.map((node) => (normal(node, sd) * sd) / 4), 0];
-  for (const value of returns) {
-    const weights = nodes.map((node, i) => chances[i] * normal(value, Math.exp((theta + node) / 2)));
-    const density = sum(weights);
-    chances = steps.map((row) => row.reduce((all, step, i) => all + step * weights[i], 0) / density);
-    total += Math.log(density);
-  }
-  return total;
-}
 
 describe('sv with two free parameters', () => {
   const held = { mu: 0, kappa: 0.1 };

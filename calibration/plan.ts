@@ -56,6 +56,11 @@ export function plansOf(models: readonly ModelName[], flags: PlanFlags): Plan[] 
   return models.map((model) => planOf(model, flags));
 }
 
+/** What signals leave of the volatility is faint, so a model's parameters mix about half as fast beside them. */
+export function planWithSignals(plan: Plan, { iterations }: PlanFlags): Plan {
+  return iterations === undefined ? { ...plan, iterations: 2 * plan.iterations } : plan;
+}
+
 function planOf(model: ModelName, flags: PlanFlags): Plan {
   const methods = methodsFor(model);
   const { method = methods[0], prior, particles } = flags;

@@ -88,10 +88,12 @@ export function sampleOf(
     lengths?.hear(observation);
     if (timed && (evened.period.closure || !(Number(evened.seconds) > 0))) return [];
     const seen = seenOf(evened, staleness.isStale(evened.value) && !keepsZeros);
-    const isFitted = !seen.stale || Boolean(arrives);
-    if (!isFitted) stale++;
-    history.take(evened, isFitted);
-    return isFitted ? { seen, timeMs: observation.timeMs, scale: evened.period.scale } : [];
+    if (seen.stale && !arrives) {
+      stale++;
+      return [];
+    }
+    history.take(evened);
+    return { seen, timeMs: observation.timeMs, scale: evened.period.scale };
   });
   if (kept.filter(({ seen }) => seen.value !== 0).length < FEWEST_MOVES) return undefined;
   const [{ symbol, isChange }] = observations;

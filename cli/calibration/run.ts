@@ -7,7 +7,7 @@ import { runChains } from '../../calibration/driver';
 import { jointFits } from '../../calibration/fit';
 import { methodOf } from '../../calibration/methods';
 import { FEWEST_MOVES } from '../../calibration/names';
-import { type Plan, PlanError, type PlanFlags, plansOf } from '../../calibration/plan';
+import { type Plan, PlanError, type PlanFlags, plansOf, planWithSignals } from '../../calibration/plan';
 import { keepsZeros } from '../../calibration/problem';
 import { calibrationHtml } from '../../dashboards/report/calibration';
 import { type ModelName, MODELS } from '../../filter/catalogue';
@@ -58,7 +58,9 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
   const symbols = samplesOf(await readSymbols(paths, flags, needsLevel), plans, dt);
   const all: output.Calibration[] = [];
   for (const samples of flags.joint ? [symbols.flat()] : symbols) {
-    const fitted = await (flags.joint ? fitTogether(samples, plans[0], running) : fitEach(samples, plans, running));
+    const fitted = await (flags.joint
+      ? fitTogether(samples, plans[0], running)
+      : fitEach(samples, plans, flags, running));
     const own = fitted.map(withSignalCautions);
     all.push(...own);
     for (const each of own) await print(each, format);
@@ -82,7 +84,7 @@ function modelsOf({ model, method, audit }: Flags): ModelName[] {
 }
 
 /** One symbol, with a sample for each plan. */
-async function fitEach(samples: readonly Sample[], plans: readonly Plan[], running: Running) {
+async function fitEach(samples: readonly Sample[], plans: readonly Plan[], flags: Flags, running: Running) {
   const tasks = plans.map((plan, i) => {
     try {
       return taskOf(plan, samples[i].periods, samples[i].covariates);
@@ -93,7 +95,8 @@ async function fitEach(samples: readonly Sample[], plans: readonly Plan[], runni
     }
   });
   const own: output.Calibration[] = [];
-  for (const [i, plan] of plans.entries()) {
+  for (const [i, usual] of plans.entries()) {
+    const plan = tasks[i].covariates ? planWithSignals(usual, flags) : usual;
     const about = { sample: samples[i], plan, seed: running.seed };
     const progress = (what: string) => showShare(output.titleOf(about) + what);
     own.push({ ...about, ...(await calibrate(plan, tasks[i], { ...running, progress })) });

@@ -2,8 +2,8 @@
 import { FEWEST_MOVES } from '../../calibration/names';
 import type { CovariateColumns } from '../../calibration/signals/effects';
 import { COVARIATE_KINDS, Covariates, EFFECT_NAMES } from '../../filter/signals/covariates';
-import { SIGNAL_NAMES, type SignalName, type Signals } from '../../filter/signals/signal';
-import type { Evened } from '../../monitor/symbols/symbol-forecasts';
+import { SIGNAL_NAMES, type SignalName } from '../../filter/signals/signal';
+import { type Evened, signalsOf } from '../../monitor/symbols/symbol-forecasts';
 
 export interface SampleSignals {
   /** Of the signals that a fit can use. Undefined if there is none. */
@@ -23,22 +23,14 @@ export class SignalHistory {
   };
   private readonly readings: Partial<Record<SignalName, number>> = {};
 
-  /** Takes every return in turn. One that is not fitted has no row, but its signals still count for the next. */
-  take({ value, original, period }: Evened, isFitted: boolean): void {
+  /** Takes each return that is fitted. The live filter too passes over a stale price's signals. */
+  take({ even, original, period }: Evened): void {
     const { covariates, columns, readings } = this;
-    const { realised, implied } = original;
-    // The variance within a bar leaves out the closure before it.
-    const signals: Signals = {
-      ...(realised !== undefined && !period.closure && { realised: realised / period.scale ** 2 }),
-      ...(implied !== undefined && { implied }),
-    };
-    for (const name of isFitted ? SIGNAL_NAMES : []) {
+    for (const name of SIGNAL_NAMES)
       COVARIATE_KINDS.forEach((kind, i) => columns[name][i].push(covariates[name][kind]));
-    }
-    covariates.observe(value, signals);
+    covariates.observe(even, signalsOf(original, period.closure ? NaN : period.scale) ?? {});
     for (const name of SIGNAL_NAMES) {
-      if (original[name] !== undefined)
-        readings[name] = (readings[name] ?? 0) + Number(isFitted && covariates[name].isCurrent);
+      if (original[name] !== undefined) readings[name] = (readings[name] ?? 0) + Number(covariates[name].isCurrent);
     }
   }
 

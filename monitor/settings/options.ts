@@ -46,9 +46,10 @@ const flag = (set: Flag['set'], argument: Flag['argument'], help: string): Flag 
 const wholeBars = positiveTime.refine((ms) => DAY_MS % ms === 0, 'a length that divides a day, such as 5s, 1m or 4h');
 const ifBayesian = ({ learning }: ModelSettings, value: number) => learning.population && String(value);
 
-function parametersText({ model, learning: { start, fit } }: ModelSettings): string {
+function parametersText({ model, learning: { start, effects = {}, fit } }: ModelSettings): string {
   if (!start) return 'unset';
   const values = parameterNames(model).map((name) => `${name}=${start[name]}`);
+  values.push(...Object.entries(effects).map(([name, effect]) => `${name}=${effect}`));
   if (fit) values.push(`fit=${createHash('sha256').update(JSON.stringify(fit)).digest('hex').slice(0, 8)}`);
   return `(${[model, ...values].join(' ')})`;
 }

@@ -299,7 +299,7 @@ export class SymbolForecasts {
 }
 
 /** @param scale Of the period's time of day, or NaN to leave the realised variance out. */
-function signalsOf({ realised, implied }: Observation, scale: number): Signals | undefined {
+export function signalsOf({ realised, implied }: Observation, scale: number): Signals | undefined {
   if (realised === undefined && implied === undefined) return undefined;
   return { ...(realised && scale > 0 && { realised: realised / scale ** 2 }), ...(implied && { implied }) };
 }
