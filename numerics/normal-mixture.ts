@@ -48,9 +48,9 @@ export class NormalMixture implements Distribution {
     return this;
   }
 
-  /** Adds `share` of another mixture, with its outcomes times a positive `stretch`. */
-  include({ values, length }: NormalMixture, share: number, stretch = 1): this {
-    for (let i = 0; i < length; i += 3) this.add(share * values[i], stretch * values[i + 1], stretch * values[i + 2]);
+  /** Adds `share` of another mixture. */
+  include({ values, length }: NormalMixture, share: number): this {
+    for (let i = 0; i < length; i += 3) this.add(share * values[i], values[i + 1], values[i + 2]);
     return this;
   }
 

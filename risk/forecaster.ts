@@ -4,7 +4,7 @@ import type { Effects } from '../filter/signals/covariates';
 import type { Signals } from '../filter/signals/signal';
 import { Staleness } from '../filter/staleness';
 import { type Distribution, stretched } from '../numerics/distribution';
-import { NormalMixture } from '../numerics/normal-mixture';
+import type { NormalMixture } from '../numerics/normal-mixture';
 import { is, type Saved, stored } from '../numerics/saved';
 import { Ewma } from './experts/ewma';
 import type { Expert } from './experts/expert';
@@ -28,14 +28,16 @@ export interface Outlook {
   /** The pool's, if there is one. */
   readonly weights: readonly number[] | undefined;
   readonly warmingUp: boolean;
-  /** The models behind `law`, for that many periods. Call it before the next return, and only if there is a law. */
-  readonly paths: (periods: number) => readonly WeightedPaths[];
+  /** The models behind `law`. Call it before the next return, and only if there is a law. */
+  readonly paths: () => readonly WeightedPaths[];
+  /** With signals: what the paths' sum over that many periods is to be multiplied by. */
+  readonly stretchOver?: ((periods: number) => number) | undefined;
 }
 
 export interface Forecaster {
-  /** The filter is to be given the coming return over this. Its estimates are in that unit too. */
-  readonly filterScale: number;
-  /** Those of the signals on the filter, once the symbol has had one. */
+  /** What the signals foretell of the coming return. The filter and `observe` take it over this, and `filtered` is in that unit. */
+  readonly signalScale: number;
+  /** Those behind that scale, once the symbol has had a signal. */
   readonly effects?: Effects | undefined;
   /** @param update The symbol's particle filter after this return, if it has one. */
   observe(value: number, range: number, update: FilterUpdate | undefined, signals?: Signals): Outlook;
@@ -76,8 +78,8 @@ export class FilterForecaster implements Forecaster {
     this.pool = pooled ? new Pool() : undefined;
   }
 
-  get filterScale(): number {
-    return this.signals?.filterScale ?? 1;
+  get signalScale(): number {
+    return this.signals?.scale ?? 1;
   }
 
   get effects(): Effects | undefined {
@@ -94,14 +96,16 @@ export class FilterForecaster implements Forecaster {
       signals?.observe(value, given ?? {}, before, pool && this.law);
       pool?.observe(value, range);
     }
-    const law = this.forecast(after);
-    if (pool && !stale) signals?.compareWith(law.scale);
-    const paths = (periods: number) => {
-      const own = { weight: 1, model: ownPaths(), stretch: signals?.filterScaleOver(periods) ?? 1 };
-      const ofPool = signals?.poolScaleOver(periods) ?? 1;
-      return pool?.paths(own).map((each) => ({ ...each, stretch: ofPool * (each.stretch ?? 1) })) ?? [own];
+    const own = (this.law = pool?.forecast(after) ?? after);
+    if (pool && !stale) signals?.compareWith(own.scale);
+    const paths = () => {
+      const model = ownPaths();
+      return pool?.paths(model) ?? [{ weight: 1, model }];
     };
-    return { law: stretched(law, signals?.poolScale ?? 1), filtered, weights: pool?.weights, warmingUp, paths };
+    const [law, stretchOver] = signals
+      ? [stretched(own, signals.stretchOver(1)), (periods: number) => signals.stretchOver(periods)]
+      : [own];
+    return { law, filtered, weights: pool?.weights, warmingUp, paths, stretchOver };
   }
 
   save(): Saved<typeof SAVED_POOL> {
@@ -111,21 +115,15 @@ export class FilterForecaster implements Forecaster {
   restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined {
     const { pool, signals } = SAVED_POOL(saved);
     this.pool?.restore(pool);
-    if (signals !== undefined && this.use)
-      (this.signals = new SignalEffects(this.use)).restore(signals, this.pool !== undefined);
-    return filter && stretched(this.forecast(filter), this.signals?.poolScale ?? 1);
-  }
-
-  private forecast(filter: NormalMixture): NormalMixture {
-    const { filterScale } = this;
-    const own = filterScale === 1 ? filter : new NormalMixture().include(filter, 1, filterScale);
-    return (this.law = this.pool?.forecast(own) ?? own);
+    if (signals !== undefined && this.use) (this.signals = new SignalEffects(this.use)).restore(signals);
+    this.law = filter && (this.pool?.forecast(filter) ?? filter);
+    return this.law && stretched(this.law, this.signals?.stretchOver(1) ?? 1);
   }
 }
 
 /** One expert alone, with the filter's rules for stale prices and for the warm-up. */
 export class ExpertForecaster implements Forecaster {
-  readonly filterScale = 1;
+  readonly signalScale = 1;
   private readonly expert: Expert;
   private readonly staleness = new Staleness();
   private readonly warmUp = new WarmUp();

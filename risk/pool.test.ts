@@ -88,7 +88,7 @@ describe('stored state', () => {
   function restored(change) {
     const [before, after] = [new Pool(), new Pool()];
     follow(before, returns.slice(0, 300));
-    after.restore({ members: change(before.save().members) });
+    after.restore({ ...before.save(), members: change(before.save().members) });
     after.forecast(filter());
     return after;
   }

@@ -1,10 +1,10 @@
+import type { PathModel } from '../filter/paths';
 import { NormalMixture } from '../numerics/normal-mixture';
 import { is, type Saved, stored } from '../numerics/saved';
 import { Egarch } from './experts/egarch';
 import { type PoolableExpert, SETTLING_RETURNS } from './experts/expert';
 import { Garch } from './experts/garch';
 import { RangeCheck } from './experts/range-check';
-import type { WeightedPaths } from './horizon/horizon';
 
 /** By the names that they have in records and in stored state. */
 const EXPERTS = {
@@ -84,11 +84,10 @@ export class Pool {
   }
 
   /** A path follows one member throughout. */
-  paths(filter: WeightedPaths): WeightedPaths[] {
-    return this.weights.flatMap((weight, i) => {
-      const { expert } = this.members[i];
-      return weight > 0 ? [expert ? { weight, model: expert.paths() } : { ...filter, weight }] : [];
-    });
+  paths(filter: PathModel): { readonly weight: number; readonly model: PathModel }[] {
+    return this.weights.flatMap((weight, i) =>
+      weight > 0 ? [{ weight, model: this.members[i].expert?.paths() ?? filter }] : [],
+    );
   }
 
   save(): Saved<typeof SAVED> {

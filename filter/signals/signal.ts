@@ -11,17 +11,20 @@ export type Signals = Readonly<Partial<Record<SignalName, number>>>;
 interface Kind {
   /** Makes a volatility of a reading. */
   readonly power: number;
+  /** In readings: the memories of the short average and of the long one. */
+  readonly short: number;
+  readonly long: number;
   /** In log volatility: how far a reading may be from the ones before, beside an ordinary return. */
   readonly furthest: number;
 }
 
 const KINDS: Record<SignalName, Kind> = {
-  realised: { power: 0.5, furthest: Math.log(3) },
-  implied: { power: 1, furthest: Math.log(1.8) },
+  realised: { power: 0.5, short: 3, long: 20, furthest: Math.log(3) },
+  implied: { power: 1, short: 2, long: 10, furthest: Math.log(1.8) },
 };
 
-/** In readings: of the short average, the long one, and the usual level. */
-const MEMORY = { short: 3, long: 20, usual: 2000 };
+/** Readings. The usual level is the mean of this many. */
+const LEVEL_MEMORY = 2000;
 /** From this many equal readings in a row, the feed is stale. */
 const STALE_READINGS = 3;
 /** After more periods than this with no reading, the next is taken as the start of a new feed. */
@@ -79,7 +82,7 @@ export class Signal {
 
   /** @param size The period's return, over the size that returns have lately had. */
   observe(given: number | undefined, size: number): void {
-    const { state } = this;
+    const { state, kind } = this;
     const reading = given === undefined ? NaN : this.checked(given, size);
     this.isNew = !Number.isNaN(reading) && (state.readings === 0 || this.guard.hasSwitched);
     if (Number.isNaN(reading)) {
@@ -89,9 +92,9 @@ export class Signal {
     const count = ++state.readings;
     state.missed = 0;
     state.latest = reading;
-    state.short += (reading - state.short) / Math.min(count, MEMORY.short);
-    state.long += (reading - state.long) / Math.min(count, MEMORY.long);
-    state.usual += (reading - state.usual) / Math.min(count, MEMORY.usual);
+    state.short += (reading - state.short) / Math.min(count, kind.short);
+    state.long += (reading - state.long) / Math.min(count, kind.long);
+    state.usual += (reading - state.usual) / Math.min(count, LEVEL_MEMORY);
   }
 
   save(): Saved<typeof SAVED> {

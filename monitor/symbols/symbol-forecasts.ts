@@ -41,10 +41,8 @@ export interface DayReturn extends Observation {
 
 export type Taken = Observation & Partial<Pick<DayReturn, 'day'>>;
 
-/** A return as the filter takes it: over the scale of its period, and over that which the signals foretold. */
+/** A return as the filter and the forecaster take it: over the scale of its period, and over that which the signals foretold. */
 export interface Evened extends SymbolReturn {
-  /** Over the first alone, as the forecaster takes it. */
-  readonly even: number;
   /** The two together. */
   readonly scale: number;
   readonly original: Taken;
@@ -148,8 +146,8 @@ export class SymbolForecasts {
     const levelBefore = isChange ? level - value || level * Number.EPSILON : level * Math.exp(-value);
     const seconds = (timeMs - (this.latestMs ?? NaN)) / 1000;
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
-    const [even, scale] = [move / period.scale, period.scale * this.forecaster.filterScale];
-    const evened = { symbol, value: move / scale, even, scale, isTick, levelBefore, level, seconds, original, period };
+    const scale = period.scale * this.forecaster.signalScale;
+    const evened = { symbol, value: move / scale, scale, isTick, levelBefore, level, seconds, original, period };
     return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
   }
 
@@ -165,9 +163,8 @@ export class SymbolForecasts {
   }
 
   /** `update` is undefined for an expert that runs alone. */
-  observe({ symbol, even, scale: ofFilter, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
+  observe({ symbol, value, scale, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
     const { levels, horizons, horizonEvery } = this.settings;
-    const { scale } = period;
     const closure = period.closure ?? update?.acrossGap;
     const standing = closure
       ? forecastOf(closure, levels)
@@ -176,8 +173,11 @@ export class SymbolForecasts {
     const scored = standing && score(standing, original.value);
     const [timeOfDay, expected] = [this.nextScale, this.night?.scale ?? this.nextScale];
     // A bar's range and realised variance leave out the closure before it.
-    const within = closure ? NaN : scale;
-    const outlook = this.forecaster.observe(even, original.range / within, update, signalsOf(original, within));
+    const [range, signals] = [
+      closure ? NaN : original.range / scale,
+      signalsOf(original, closure ? NaN : period.scale),
+    ];
+    const outlook = this.forecaster.observe(value, range, update, signals);
     const { filtered, weights } = outlook;
     const sd = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
     this.standIn = sd === undefined ? sd : { scale: sd * PRIOR_LAW.scale, risks: [] };
@@ -188,10 +188,10 @@ export class SymbolForecasts {
     const isTurn = ++this.returns % horizonEvery === 0 || original.day?.isRow === false;
     const isDue = isTurn && next !== undefined && outlook.law !== undefined && this.standIn === undefined;
     const ends = isDue && horizons.length > 0 ? this.simulate(symbol, outlook, next) : undefined;
-    const lagged = this.laggedScale(ofFilter);
+    const lagged = this.laggedScale(scale);
     const smoothed = update?.smoothed;
     return {
-      filtered: filtered && ofFilter !== 1 ? scaledEstimate(filtered, ofFilter) : filtered,
+      filtered: filtered && scale !== 1 ? scaledEstimate(filtered, scale) : filtered,
       smoothed: smoothed && lagged !== 1 ? { ...smoothed, volatility: lagged * smoothed.volatility } : smoothed,
       score: scored,
       next,
@@ -203,7 +203,7 @@ export class SymbolForecasts {
       posterior: update?.posterior,
       weights,
       warmingUp,
-      scales: { own: scale, expected, next: this.night?.scale ?? this.nextScale },
+      scales: { own: period.scale, expected, next: this.night?.scale ?? this.nextScale },
       timeOfDay,
       hasStandIn: this.standIn !== undefined,
       spansClosure: closure !== undefined,
@@ -277,21 +277,23 @@ export class SymbolForecasts {
     return scales[(returns + 1) % scales.length];
   }
 
-  private simulate(symbol: string, { paths }: Outlook, next: Forecast): Forecast[] {
+  private simulate(symbol: string, { paths, stretchOver }: Outlook, next: Forecast): Forecast[] {
     const { levels, horizons, seed } = this.settings;
     return horizons.map((periods) => {
       if (periods === 1) return next;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      return forecastOf(stretched(horizonLaw(paths(periods), periods, random), this.scaleOver(periods)), levels);
+      const scale = this.scaleOver(periods) * (stretchOver?.(periods) ?? 1);
+      return forecastOf(stretched(horizonLaw(paths(), periods, random), scale), levels);
     });
   }
 
   /** @param ends By horizon. */
-  private onTheWay(latest: Observation, { paths }: Outlook, ends: readonly Forecast[]) {
+  private onTheWay(latest: Observation, { paths, stretchOver }: Outlook, ends: readonly Forecast[]) {
     const { intraperiod, levels, seed, needsLevel } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
-      const lawOf = (side: Side) => stretched(worstLaw(paths(periods), periods, side, random), this.scaleOver(periods));
+      const scale = this.scaleOver(periods) * (stretchOver?.(periods) ?? 1);
+      const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), scale);
       const distances = distancesTo(limitsOf(intraperiod, latest), latest);
       return intraperiodOf(lawOf, levels, ends[i], distances, roomOf(needsLevel, latest.level));
     });

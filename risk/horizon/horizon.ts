@@ -10,8 +10,6 @@ const FEWEST_PATHS = 256;
 export interface WeightedPaths {
   readonly weight: number;
   readonly model: PathModel;
-  /** Multiplies the model's returns. */
-  readonly stretch?: number;
 }
 
 /** The law of the sum of the next `periods` returns. */
@@ -25,7 +23,6 @@ export function sharedOut(
   simulate: (model: PathModel, count: number) => NormalMixture,
 ): NormalMixture {
   const law = new NormalMixture();
-  for (const { weight, model, stretch } of models)
-    law.include(simulate(model, Math.max(weight * PATHS, FEWEST_PATHS)), weight, stretch);
+  for (const { weight, model } of models) law.include(simulate(model, Math.max(weight * PATHS, FEWEST_PATHS)), weight);
   return law;
 }

@@ -4,8 +4,8 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { GatedFit } from './gated-fit';
 
 /** By covariate: what its effect usually is. */
-const CENTRES = { realised: [0.15, 0, 0.5], implied: [0.45, 0.1, 0.7] };
-const [PRIOR_SD, GIVEN_SD] = [0.18, 0.1];
+const CENTRES = { realised: [0.1, 0, 0.5], implied: [0.6, 0.15, 0.9] };
+const [PRIOR_SD, GIVEN_SD] = [0.15, 0.1];
 const RANGE = { lowest: -LARGEST_EFFECT, highest: LARGEST_EFFECT };
 /** By covariate: the share of it that is expected to last from one period to the next. */
 const PERSISTENCE = [0.6, 0.92, 0.985];

@@ -4,8 +4,8 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { GatedFit } from './gated-fit';
 
 /** The priors, in the order of `regressors`. They favour no sign of the return. */
-const CENTRES = { realised: [0.1, 0, 0.55, 0, 0], implied: [0.3, 0.2, 0.35, 0, 0] };
-const SDS = [0.18, 0.18, 0.18, 0.02, 0.03];
+const CENTRES = { realised: [0, -0.1, 0.55, 0, 0], implied: [0.15, 0.2, 0.4, 0, 0] };
+const SDS = [0.14, 0.14, 0.14, 0.02, 0.03];
 const DRIFT_KEPT = 0.5;
 /** Readings. The signal's usual gap to the pool's scale, which is its unit and its bias, is the mean of this many. */
 const BIAS_MEMORY = 500;
@@ -14,7 +14,7 @@ const FEWEST_READINGS = 20;
 /** In log volatility. */
 const LARGEST_GAP = 0.8;
 /** The pool catches up with a true move of the volatility. A gap that lasts at this size shows that the bias has changed. */
-const LARGEST_LASTING = 0.33;
+const LARGEST_LASTING = 0.45;
 
 const SAVED = stored('poolEffect', {
   readings: is.number,
@@ -41,8 +41,9 @@ export class PoolEffect {
     this.fit = new GatedFit(CENTRES[signal.name].map((centre, i) => ({ centre, sd: SDS[i], lowest: -3, highest: 3 })));
   }
 
+  /** 0 where there is no pool to compare with. */
   get logScale(): number {
-    return this.fit.applied(this.regressors);
+    return this.readings > 0 ? this.fit.applied(this.regressors) : 0;
   }
 
   /** Before the signal has the period's reading. */

@@ -16,9 +16,9 @@ export interface SignalUse {
 /** Forecasts are too rough to learn from for this many returns. */
 const ROUGH_RETURNS = 20;
 /** The signals stretch or shrink the pool's forecast by at most this, in logs. */
-const LARGEST_POOL_EFFECT = Math.log(2.5);
+const LARGEST_CORRECTION = Math.log(2.5);
 /** The share of that which is expected to last from one period to the next. */
-const POOL_PERSISTENCE = 0.93;
+const CORRECTION_PERSISTENCE = 0.93;
 
 const SAVED = stored('signals', {
   returns: is.number,
@@ -26,11 +26,13 @@ const SAVED = stored('signals', {
   signals: is.list(is.fields({ name: is.oneOf(SIGNAL_NAMES), filter: is.nested, pool: is.nested })),
 });
 
-/** What one symbol's signals do to its forecast: they scale the particle filter, and then the pool that it is in. */
+/**
+ * What one symbol's signals do to its forecast. Its models take each return over the scale that the covariates foretold,
+ * and a pool's forecast is then drawn towards the signals' own level.
+ */
 export class SignalEffects {
-  /** Both are for the coming period. */
-  filterScale = 1;
-  poolScale = 1;
+  /** Of the coming period. */
+  scale = 1;
   private returns = 0;
   private readonly covariates = new Covariates();
   /** Those that have come, in the order that they did. */
@@ -44,39 +46,35 @@ export class SignalEffects {
     );
   }
 
-  /** Takes each return that is not stale, with the forecasts that stood for it before these scales were applied. */
+  /** Takes each return that is not stale, over `scale`, with the models' own forecasts of it. */
   observe(value: number, given: Signals, filter: NormalMixture | undefined, pool: NormalMixture | undefined): void {
     // Prices move in ticks, so the density at exactly zero says nothing of the scale.
     if (++this.returns > ROUGH_RETURNS && value !== 0) {
-      const [ofFilter, ofPool] = [
-        filter?.scaleScore(value / this.filterScale),
-        pool?.scaleScore(value / this.poolScale),
-      ];
+      const corrected = value / Math.exp(this.correction);
+      const [ofFilter, ofPool] = [filter?.scaleScore(value), pool?.scaleScore(corrected)];
       for (const each of this.signals) {
         if (ofFilter !== undefined) each.filter.learn(ofFilter);
-        if (pool && ofPool !== undefined) each.pool.learn(ofPool, value / (this.poolScale * pool.scale));
+        if (pool && ofPool !== undefined) each.pool.learn(ofPool, corrected / pool.scale);
       }
     }
     for (const name of SIGNAL_NAMES)
       if (given[name] !== undefined && !this.signals.some((each) => each.name === name)) this.add(name);
-    this.covariates.observe(value, given);
-    this.filterScale = this.filterScaleOver(1);
+    this.covariates.observe(value * this.scale, given);
+    this.scale = Math.exp(this.logScale(0));
   }
 
-  /** After `observe`, with the scale of the pool's new forecast. */
+  /** After `observe`, with the scale of the pool's own new forecast. */
   compareWith(scale: number): void {
-    for (const { pool } of this.signals) pool.compareWith(scale);
-    this.poolScale = this.poolScaleOver(1);
+    for (const { pool } of this.signals) pool.compareWith(this.scale * scale);
   }
 
-  filterScaleOver(periods: number): number {
-    return scaleOver(periods, (later) => this.signals.reduce((sum, { filter }) => sum + filter.logScale(later), 0));
-  }
-
-  poolScaleOver(periods: number): number {
-    const sum = this.signals.reduce((all, { pool }) => all + pool.logScale, 0);
-    const first = clamp(sum, -LARGEST_POOL_EFFECT, LARGEST_POOL_EFFECT);
-    return scaleOver(periods, (later) => first * POOL_PERSISTENCE ** later);
+  /** For the models' forecast of that many periods: the root mean square of what is foretold for each. */
+  stretchOver(periods: number): number {
+    const { correction } = this;
+    let sum = 0;
+    for (let later = 0; later < periods; later++)
+      sum += Math.exp(2 * (this.logScale(later) + correction * CORRECTION_PERSISTENCE ** later));
+    return Math.sqrt(sum / periods);
   }
 
   save(): Saved<typeof SAVED> {
@@ -84,7 +82,7 @@ export class SignalEffects {
     return { returns: this.returns, covariates: this.covariates.save(), signals };
   }
 
-  restore(saved: unknown, isPooled: boolean): void {
+  restore(saved: unknown): void {
     const { returns, covariates, signals } = SAVED(saved);
     this.returns = returns;
     this.covariates.restore(covariates);
@@ -93,7 +91,18 @@ export class SignalEffects {
       own.filter.restore(filter);
       own.pool.restore(pool);
     }
-    [this.filterScale, this.poolScale] = [this.filterScaleOver(1), isPooled ? this.poolScaleOver(1) : 1];
+    this.scale = Math.exp(this.logScale(0));
+  }
+
+  /** Of the pool's forecast, in logs. */
+  private get correction(): number {
+    const sum = this.signals.reduce((all, { pool }) => all + pool.logScale, 0);
+    return clamp(sum, -LARGEST_CORRECTION, LARGEST_CORRECTION);
+  }
+
+  /** For the period that is this many after the coming one. */
+  private logScale(later: number): number {
+    return this.signals.reduce((sum, { filter }) => sum + filter.logScale(later), 0);
   }
 
   private add(name: SignalName) {
@@ -104,11 +113,4 @@ export class SignalEffects {
     this.signals.push(own);
     return own;
   }
-}
-
-/** The root mean square of the scales of that many periods. */
-function scaleOver(periods: number, logScale: (later: number) => number): number {
-  let sum = 0;
-  for (let later = 0; later < periods; later++) sum += Math.exp(2 * logScale(later));
-  return Math.sqrt(sum / periods);
 }
