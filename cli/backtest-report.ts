@@ -80,6 +80,7 @@ function sectionOf(report: SeriesReport, style: ReportStyle): SeriesSection {
   ];
   return {
     name: nameOf(report),
+    isPortfolio: report.portfolio !== null,
     verdict,
     reasons,
     sample: levels.length > 0 ? sampleOf(report) : '',

@@ -8,6 +8,7 @@ const MOST_CHARTED = 24;
 const WORST_FIRST = ['rejected', 'inconclusive', 'accepted'];
 const OVERLAP_NOTE = markup`<p class="note">One loss breaches many windows that overlap, so the tests count them as fewer, and the
 light turns later. These tests and lights can reject the model too, and share the 0.05 with those above.</p>`;
+const SIZE_NOTE = markup` The baselines run on the portfolio's own profit for each unit of its size, and are scaled to its size in each period.`;
 
 /** One page that needs no other file. All but its charts reads without scripts. */
 export function reportHtml(view: ReportView): string {
@@ -56,7 +57,7 @@ ${charts('history')}${charts('checks')}
 <p class="note">A model is rejected for a red traffic light, or if Kupiec, conditional coverage or Acerbi-Szekely is below
 0.05 shared among those three tests and the levels. The other tests can only add a caution.</p></div>`;
   const compared = markup`<div class="block"><h3>Against the baselines</h3>${table(['Quantile loss over that of', ...levels], comparisons)}
-<p class="note">Below 1, the model is the better. In brackets is the Diebold-Mariano p-value of the difference.</p>${charts('leads')}</div>`;
+<p class="note">Below 1, the model is the better. In brackets is the Diebold-Mariano p-value of the difference.${series.isPortfolio && SIZE_NOTE}</p>${charts('leads')}</div>`;
   const ahead = horizons.map(
     ({ title, rows }, i) =>
       markup`<div class="block horizon"><h3>${title}</h3>${table(['Level', ...levels], rows)}${i === horizons.length - 1 && OVERLAP_NOTE}</div>`,

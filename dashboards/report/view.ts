@@ -15,6 +15,7 @@ export interface ReportView {
 
 export interface SeriesSection {
   readonly name: string;
+  readonly isPortfolio: boolean;
   readonly verdict: 'accepted' | 'rejected' | 'inconclusive';
   readonly reasons: readonly string[];
   readonly sample: string;

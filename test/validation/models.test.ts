@@ -17,7 +17,8 @@ test.each([
   ['svcj', 0.015, 60_000],
   ['svj:pjsv', 0.025, 30_000],
   ['svj:diffpjsv', 0.025, 30_000],
-  ['svj:two-sided', 0.025, 30_000],
+  // Its reference draws each jump's size blindly, so needs many particles.
+  ['svj:two-sided', 0.015, 400_000],
   ['stable', 0.025, 30_000],
   ['stable:sj', 0.025, 30_000],
   ['stable:sjsv', 0.025, 30_000],
