@@ -16,7 +16,7 @@ export function bookPeriodOf(record: PortfolioRecord): BookPeriod {
   const { portfolio, time, pnl, actualPnl, pit, tested, testedHorizons = null, excluded } = record;
   const held = record.positions.map((position) => ({
     symbol: position.symbol,
-    amount: position.amount ?? 0,
+    amount: position.amount,
     risk: Object.values(position.var ?? {}).at(0) ?? 0,
   }));
   return { portfolio, time, pnl, actualPnl, pit, tested, testedHorizons, excluded, held };
