@@ -49,3 +49,10 @@ test('the value of a rank is the one that sorting puts there, with ties too', ()
   });
   fc.assert(property);
 });
+
+test('the standard deviation is that of its quantiles', () => {
+  const values = Array.from({ length: 200_000 }, (_, i) => law.quantile((i + 0.5) / 200_000));
+  const mean = values.reduce((sum, value) => sum + value) / values.length;
+  const variance = values.reduce((sum, value) => sum + (value - mean) ** 2, 0) / values.length;
+  expect(law.sd).toBeCloseTo(Math.sqrt(variance), 3);
+});
