@@ -24,11 +24,11 @@ export class SignalHistory {
   private readonly readings: Partial<Record<SignalName, number>> = {};
 
   /** Takes each return that is fitted. The live filter too passes over a stale price's signals. */
-  take({ even, original, period }: Evened): void {
+  take({ value, original, period }: Evened): void {
     const { covariates, columns, readings } = this;
     for (const name of SIGNAL_NAMES)
       COVARIATE_KINDS.forEach((kind, i) => columns[name][i].push(covariates[name][kind]));
-    covariates.observe(even, signalsOf(original, period.closure ? NaN : period.scale) ?? {});
+    covariates.observe(value, signalsOf(original, period.closure ? NaN : period.scale) ?? {});
     for (const name of SIGNAL_NAMES) {
       if (original[name] !== undefined) readings[name] = (readings[name] ?? 0) + Number(covariates[name].isCurrent);
     }
