@@ -7,6 +7,7 @@ import type { EventMessage } from './ingest/events';
 import { isRejection, valuesBySymbolOf } from './ingest/input';
 import { readMessage } from './ingest/message';
 import { Zone } from './ingest/zone';
+import { impliedInMessages } from './monitor/settings/instruments';
 import { Pipeline, type Request, requestsOf } from './monitor/pipeline';
 import type { MonitorRecord } from './monitor/records';
 import { checkSeed, wholeNumber } from './monitor/settings/checks';
@@ -34,9 +35,14 @@ export type { DiffusionDefinition, DiffusionOptions, EventMessage, ParameterFile
 export type MonitorOptions = Omit<GivenOptions, 'values'>;
 
 /** A symbol's price, or its decimal log return, at a time: ISO 8601, an epoch or a Date. A bar may have its high and low. */
-export type Message = { readonly symbol: string; readonly time: string | number | Date } & (
-  { readonly price: number; readonly barHigh?: number; readonly barLow?: number } | { readonly return: number }
-);
+export type Message = {
+  readonly symbol: string;
+  readonly time: string | number | Date;
+  /** The variance within this period, in any constant scale. */
+  readonly realised?: number | null | undefined;
+  /** An implied volatility that was known at this time, in any constant scale. */
+  readonly implied?: number | null | undefined;
+} & ({ readonly price: number; readonly barHigh?: number; readonly barLow?: number } | { readonly return: number });
 
 export interface Monitor {
   /**
@@ -63,14 +69,11 @@ export function createMonitor(options: MonitorOptions & { readonly values?: 'lev
   const { values } = options;
   if (![undefined, 'levels'].includes(values)) throw new SettingsError(`values must be "levels", or left out`);
   const settings = resolveSettings(options);
-  const pipeline = new Pipeline(
-    new SymbolStage(settings, {
-      inform: () => undefined,
-      warn: (message) => process.emitWarning(message, 'TailwatchWarning'),
-    }),
-  );
+  const warn = (message: string) => process.emitWarning(message, 'TailwatchWarning');
+  const pipeline = new Pipeline(new SymbolStage(settings, { inform: () => undefined, warn }));
   const timezone = settings.timezone === undefined ? Zone.UTC : Zone.named(settings.timezone);
-  const reading = { timezone, values, valuesBySymbol: valuesBySymbolOf(settings.instruments) };
+  const impliedBySymbol = impliedInMessages(options.instruments, warn);
+  const reading = { timezone, values, valuesBySymbol: valuesBySymbolOf(settings.instruments), impliedBySymbol };
   let closed: Promise<void> | undefined;
   const push = (request: Request) =>
     closed ? Promise.reject(new Error('the monitor is closed')) : pipeline.push(request);

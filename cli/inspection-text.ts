@@ -31,11 +31,15 @@ function fileLines(file: string, facts: ReadonlyMap<string, string>): string[] {
 function symbolLines(symbol: string, profile: SymbolProfile): string[] {
   const { first, lastMs, returns, largest } = profile;
   const when = (timeMs: number) => shortTime(isoTime(timeMs));
+  const signals = Object.entries(profile.signals).flatMap(([name, count]) =>
+    count > 0 ? `${name} with ${counted(count, 'return')}` : [],
+  );
   const size = first.isChange ? significant : percent;
   const moves = largest.map(({ timeMs, value, origin }) => [when(timeMs), size(value), String(origin.row ?? '')]);
   return [
     `${symbol}: ${counted(returns, 'return')}, ${when(first.timeMs)} to ${when(lastMs)}`,
     `  Frequency: ${frequencyOf(profile)}`,
+    ...(signals.length > 0 ? [`  Signals: ${signals.join(', ')}`] : []),
     ...(moves.length > 0
       ? aligned([['Largest moves', first.isChange ? 'Change' : 'Log return', 'Row'], ...moves])
       : ['  It never moves']),

@@ -2,6 +2,7 @@ import { Frequency } from '../ingest/frequency';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { areAlike } from '../ingest/quality/spacing-check';
 import type { Observation } from '../ingest/return-series';
+import { SIGNALS } from '../ingest/signals';
 
 const LARGEST_MOVES = 3;
 const RECENT_GAPS = 101;
@@ -13,6 +14,8 @@ export class SymbolProfile {
   returns = 0;
   lastMs = NaN;
   periodsPerYear = NaN;
+  /** How many returns have had each signal. */
+  readonly signals = { realised: 0, implied: 0 };
   /** Largest first. */
   readonly largest: Observation[] = [];
   private readonly frequency = new Frequency();
@@ -24,6 +27,7 @@ export class SymbolProfile {
     const { timeMs, value } = observation;
     if (this.returns > 0) this.gapsMs[(this.returns - 1) % RECENT_GAPS] = timeMs - this.lastMs;
     this.returns++;
+    for (const signal of SIGNALS) if (observation[signal] !== undefined) this.signals[signal]++;
     this.lastMs = timeMs;
     this.periodsPerYear = this.frequency.periodsPerYear(timeMs);
     const { largest } = this;

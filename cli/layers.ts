@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { type Command, InvalidArgumentError, type Option } from 'commander';
+import { namesFile } from '../ingest/files/read-files';
 import { quoted } from '../ingest/input';
 import { type Flag, OPTION_LIST } from '../monitor/settings/options';
 import { SettingsError } from '../monitor/settings/schema';
@@ -102,7 +103,7 @@ function readConfig(path: string, program: Command): Config {
   const config: Config = { path, flags: new Map(), sections: new Map() };
   for (const [key, value] of Object.entries(file as Record<string, unknown>)) {
     if (SECTIONS.includes(key)) {
-      if (value !== null) config.sections.set(key, value);
+      if (value !== null) config.sections.set(key, key === 'instruments' ? withSources(value, path) : value);
       continue;
     }
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
@@ -117,10 +118,22 @@ function readConfig(path: string, program: Command): Config {
       throw new SettingsError(`${path}: "${key}" must be text, a number, true or false, or a list of those`);
     }
     if (parts.length === 0 && ['horizon', 'long', 'short'].includes(name)) continue;
-    const text = parts.join(',');
+    const text = name === 'implied' ? sourceBeside(path, parts.join(',')) : parts.join(',');
     config.flags.set(name, PATH_OPTIONS.includes(name) ? resolve(dirname(path), text) : text);
   }
   return config;
+}
+
+/** A source of implied volatility may be a column or a symbol, and no path. */
+function sourceBeside(configPath: string, name: string): string {
+  return namesFile(name, dirname(configPath)) ? resolve(dirname(configPath), name) : name;
+}
+
+/** Whatever is wrong with the instruments is left for their own check. */
+function withSources(instruments: unknown, configPath: string): unknown {
+  for (const each of Object.values(instruments as object) as ({ implied?: unknown } | null)[])
+    if (typeof each?.implied === 'string') each.implied = sourceBeside(configPath, each.implied);
+  return instruments;
 }
 
 /** `{"time": "data.E"}` as it would be typed after --fields, and likewise for the other flags that take pairs. */

@@ -29,6 +29,11 @@ export interface Bar {
   /** With the highs and lows of quotes that are bars themselves. */
   outerHigh: number;
   outerLow: number;
+  /** The sum of its quotes' realised variances, or 0. */
+  realised: number;
+  /** The latest that any of its quotes has had, or NaN, and that quote's time. */
+  implied: number;
+  impliedMs: number;
   /** These two are of its latest quote. */
   latestMs: number;
   origin: Origin;
@@ -43,7 +48,10 @@ export interface OpenBars {
 }
 
 const SAVED_BAR = is.both(
-  is.each(['endMs', 'value', 'high', 'low', 'outerHigh', 'outerLow', 'latestMs'], is.number),
+  is.each(
+    ['endMs', 'value', 'high', 'low', 'outerHigh', 'outerLow', 'realised', 'implied', 'impliedMs', 'latestMs'],
+    is.number,
+  ),
   is.fields({ kind: is.oneOf(['prices', 'levels', 'log-returns']), origin: is.byName(is.nested) }),
 );
 export const SAVED_OPEN_BARS: Shape<OpenBars> = is.fields({
@@ -52,6 +60,8 @@ export const SAVED_OPEN_BARS: Shape<OpenBars> = is.fields({
 });
 
 type BarQuote = Pick<Bar, 'kind' | 'value' | 'latestMs' | 'origin'> & {
+  readonly realised: number | undefined;
+  readonly implied: number | undefined;
   readonly extremes?: Pick<Quote, 'high' | 'low'> | undefined;
 };
 
@@ -66,7 +76,8 @@ export class BarBuilder {
   /** Returns why it cannot, if it cannot. */
   add(symbol: string, open: OpenBars, quote: BarQuote): string | undefined {
     const { closedMs, bars } = open;
-    const { kind, value, latestMs, origin, extremes } = quote;
+    const { kind, value, latestMs, origin, extremes, realised = 0, implied = NaN } = quote;
+    const impliedMs = Number.isNaN(implied) ? -Infinity : latestMs;
     const outerHigh = Math.max(extremes?.high ?? value, value);
     const outerLow = Math.min(extremes?.low ?? value, value);
     const endMs = this.endOf(symbol, latestMs);
@@ -75,7 +86,20 @@ export class BarBuilder {
     const place = bars.findLastIndex((bar) => bar.endMs <= endMs);
     const bar = bars[place] as Bar | undefined;
     if (bar?.endMs !== endMs) {
-      bars.splice(place + 1, 0, { endMs, kind, value, high: value, low: value, outerHigh, outerLow, latestMs, origin });
+      bars.splice(place + 1, 0, {
+        endMs,
+        kind,
+        value,
+        high: value,
+        low: value,
+        outerHigh,
+        outerLow,
+        realised,
+        implied,
+        impliedMs,
+        latestMs,
+        origin,
+      });
       return undefined;
     }
     if (bar.kind !== kind) return 'a bar cannot mix prices and returns';
@@ -83,6 +107,8 @@ export class BarBuilder {
     bar.low = Math.min(bar.low, value);
     bar.outerHigh = Math.max(bar.outerHigh, outerHigh);
     bar.outerLow = Math.min(bar.outerLow, outerLow);
+    bar.realised += realised;
+    if (implied > 0 && impliedMs >= bar.impliedMs) [bar.implied, bar.impliedMs] = [implied, impliedMs];
     if (kind === 'log-returns') bar.value += value;
     if (latestMs < bar.latestMs) return undefined;
     if (kind !== 'log-returns') bar.value = value;

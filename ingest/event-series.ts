@@ -89,7 +89,8 @@ export class EventSeries extends TimedSeries {
   }
 
   drop(symbol: string): void {
-    for (const own of [this.latest, this.timelines, this.recents, this.retired, this.awaiting]) own.delete(symbol);
+    for (const own of [this.latest, this.timelines, this.recents, this.retired, this.awaiting, this.misfits])
+      own.delete(symbol);
     this.retirements.set(symbol, undefined);
   }
 

@@ -1,4 +1,16 @@
-const FIELD_NAMES = ['symbol', 'time', 'price', 'return', 'bid', 'ask', 'range', 'barHigh', 'barLow'] as const;
+const FIELD_NAMES = [
+  'symbol',
+  'time',
+  'price',
+  'return',
+  'bid',
+  'ask',
+  'range',
+  'barHigh',
+  'barLow',
+  'realised',
+  'implied',
+] as const;
 export type FieldName = (typeof FIELD_NAMES)[number];
 
 const MOST_STEPS = 32;

@@ -1,3 +1,4 @@
+import type { Calendar } from './calendars/calendar';
 import type { FieldMap } from './field-map';
 import type { Signals } from './signals';
 import type { Zone } from './zone';
@@ -63,6 +64,16 @@ export interface Reading {
   readonly traded?: ReadonlySet<string> | undefined;
   /** The column or field that holds the values. */
   readonly column?: string | undefined;
+  /** The column or field of realised variance, or `none`. By default it is found by its name. */
+  readonly realised?: string | undefined;
+  /** The same for implied volatility. For files it may also name a symbol, or another file. */
+  readonly implied?: string | undefined;
+  /** A symbol's own source goes before `implied`. */
+  readonly impliedBySymbol?: ReadonlyMap<string, string> | undefined;
+  /** In milliseconds. A file's price takes the implied volatility of so long before. */
+  readonly impliedLag?: number | undefined;
+  /** Which calendar a symbol goes by: its own, or else the one for all unless `isOwn`. */
+  readonly calendarOf?: ((symbol: string, isOwn: boolean) => Calendar | undefined) | undefined;
   /** For rows and messages that name no symbol. */
   readonly symbol?: string | undefined;
   /** Whether `symbol` is the user's word, as opposed to a file's name. */

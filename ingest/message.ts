@@ -5,6 +5,7 @@ import { parseJson } from './json-message';
 import { kindNamed } from './names';
 import { parseNumber } from './number';
 import { canonicalSymbol, isMissing, toQuote } from './quote';
+import { NO_SIGNAL, powerOf, type Signal, signalOf, sourceOf, withSignals } from './signals';
 
 /** A Kafka message. Its key is the symbol, if its value names none. */
 export function parseKeyedMessage(key: Buffer | null, value: Buffer | null, reading: Reading, origin: Origin): Input {
@@ -23,7 +24,7 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   if (typeof message !== 'object' || message === null || (Array.isArray(message) && !map)) {
     return { reason: `expected an object with symbol, time, and return or price, not ${quoted(message)}`, origin };
   }
-  const fields = map ? mapped(message, map) : (message as Record<string, unknown>);
+  const fields = (map ? mapped(message, map) : message) as Record<string, unknown>;
   const symbol = fields.symbol ?? key?.toString() ?? reading.symbol;
   const own = typeof symbol === 'string' ? reading.valuesBySymbol?.get(canonicalSymbol(symbol)) : undefined;
   const values = own ?? reading.values;
@@ -44,7 +45,14 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   const sides = isMid ? { bid: fields.bid, ask: fields.ask } : undefined;
   const notation = { kind, timezone, maxSymbolLength };
   const { time, range, barHigh, barLow } = fields;
-  const input = toQuote({ symbol, time, value, sides, range, barHigh, barLow }, notation, origin);
+  const bare = toQuote({ symbol, time, value, sides, range, barHigh, barLow }, notation, origin);
+  const input = isRejection(bare)
+    ? bare
+    : withSignals(
+        bare,
+        signalIn(message, fields.realised ?? fields.realized, 'realised', bare.symbol, reading),
+        signalIn(message, fields.implied, 'implied', bare.symbol, reading),
+      );
   if ('event' in message && isStrayEvent(message, isRejection(input))) {
     const reason = `it is a ${String(message.event)} event among the prices; send it with --events, --events-topic or apply()`;
     return { reason, ...(input.symbol === undefined ? {} : { symbol: input.symbol }), origin };
@@ -77,6 +85,14 @@ function isStrayEvent(message: { readonly event: unknown }, hasNoPrice: boolean)
   return name !== undefined && (hasNoPrice || name === 'correction' || 'portfolio' in message);
 }
 
+/** @param standard Its own field's value, which counts unless the user has named another source. */
+function signalIn(message: object, standard: unknown, signal: Signal, symbol: string, reading: Reading) {
+  const name = sourceOf(signal, symbol, reading);
+  const field = name === undefined ? standard : name === NO_SIGNAL ? undefined : ownField(message, name);
+  const written = typeof field === 'string' ? parseNumber(field) : field;
+  return typeof written === 'number' ? signalOf(written, name === undefined ? 1 : powerOf(signal, name)) : undefined;
+}
+
 /** The message in the standard layout. */
 function mapped(message: object, map: FieldMap): Record<FieldName, unknown> {
   const range = map.read(message, 'range');
@@ -91,6 +107,8 @@ function mapped(message: object, map: FieldMap): Record<FieldName, unknown> {
     range: typeof range === 'string' && map.pathOf('range') !== undefined ? parseNumber(range) : range,
     barHigh: map.read(message, 'barHigh'),
     barLow: map.read(message, 'barLow'),
+    realised: map.read(message, 'realised'),
+    implied: map.read(message, 'implied'),
   };
 }
 

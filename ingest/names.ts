@@ -96,7 +96,7 @@ const MEANINGS = new Map(
     .map(([name, role], rank) => [name, { role, rank }]),
 );
 
-const LONGEST_NAME = 80;
+export const LONGEST_NAME = 80;
 const PRICE_WORD = '(?:price|px|kurs|kurssi|preis|cours|prix|precio|prezzo|preco|koers|cena|pris|цена|fiyati?)';
 const PRICE_AFFIX = new RegExp(`^${PRICE_WORD}(?:de|di|d)?|${PRICE_WORD}$`, 'u');
 const TIME_UNIT = /^(?:utc|gmt)|(?:utc|gmt|local|ms|us|ns|s)$/;

@@ -1,4 +1,4 @@
-import { type Extremes, NO_EXTREMES, rangeBetween } from './extremes';
+import { type Extremes, isMisfit, NO_EXTREMES, rangeBetween } from './extremes';
 import { type Input, type Origin, type Quote, quoted, type ValueKind } from './input';
 import { DEFAULT_LIMITS, HIGHEST_LIMITS } from './limits';
 import { parseNumber } from './number';
@@ -54,8 +54,14 @@ export function quoteOf(
   { high, low }: Extremes,
   origin: Origin,
 ): Quote {
-  if (!(range > 0 && range <= LARGEST_RETURN)) return { symbol, timeMs, kind, value, origin };
-  return high > low && Number.isFinite(high - low)
+  const hasBoth = Number.isFinite(high - low);
+  if (!(range > 0 && range <= LARGEST_RETURN)) {
+    // Zeros, and two that are swapped, are kept to be warned of.
+    return hasBoth && isMisfit({ kind, value, high, low })
+      ? { symbol, timeMs, kind, value, origin, high, low }
+      : { symbol, timeMs, kind, value, origin };
+  }
+  return hasBoth && high > low
     ? { symbol, timeMs, kind, value, origin, range, high, low }
     : { symbol, timeMs, kind, value, origin, range };
 }

@@ -15,7 +15,7 @@ const SAVED_POINT = is.fields(POINT);
 const SAVED_STEP = is.fields({
   ...POINT,
   quote: is.both(
-    is.each(['value', 'range', 'high', 'low', 'quotedMs'], is.number),
+    is.each(['value', 'range', 'high', 'low', 'realised', 'implied', 'quotedMs'], is.number),
     is.fields({ kind: is.oneOf(VALUE_KINDS), origin: SAVED_ORIGIN }),
   ),
   /** What the filter was given, and the high if the stops were given that. A first price has none. */

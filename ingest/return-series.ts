@@ -1,7 +1,7 @@
 import { is, type Shape } from '../numerics/saved';
 import { BarBuilder, type BarSettings, type OpenBars, rangeOf, SAVED_OPEN_BARS } from './bars';
 import type { SymbolEvent } from './events';
-import { excursionOf } from './extremes';
+import { excursionOf, isMisfit, isTooWide } from './extremes';
 import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
 import { type Signals, withSignals } from './signals';
@@ -32,8 +32,10 @@ export interface Observation extends Signals {
   readonly isCarried?: boolean;
   /** The ratio of the splits that a price's return allows for, if there are any. */
   readonly split?: number;
-  /** As in `Quote`, or NaN. */
+  /** As in `Quote`, or NaN if it has none that can be believed. */
   readonly range: number;
+  /** A quote since the return before whose high and low, or range, were passed over. It is only for a warning. */
+  readonly misfit?: Quote;
   /** How far the period's high lies above `level`, in the units of the return, if it has a high and a low that fit. */
   readonly rise?: number;
   /** How far its low lies below. It is `range - rise`, except that a built bar's `range` is of its quotes' closes alone. */
@@ -107,6 +109,8 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
   skipped = 0;
 
   protected readonly timelines = new Map<string, Timeline>();
+  /** By symbol, the next return's `misfit`, from a first price or a quote within a bar. */
+  protected readonly misfits = new Map<string, Quote>();
   private latestBuilder: BarBuilder | undefined;
 
   constructor(public settings: Limits) {}
@@ -148,8 +152,9 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
     const latest = input.symbol === undefined ? undefined : this.latest.get(input.symbol);
     if (latest?.resumed && input.timeMs !== undefined && input.timeMs <= latest.timeMs) {
       // A price that an open bar has had already changes nothing, and one that it has not is late but in time.
+      // There is no telling the two apart, so its realised variance is not added.
       if (latest.open && !isRejection(input) && isLevel(input))
-        this.builder?.add(input.symbol, latest.open, barQuote(input));
+        this.builder?.add(input.symbol, latest.open, { ...barQuote(input), realised: undefined });
       this.skipped++;
     } else if (isRejection(input)) {
       outcomes.push(input);
@@ -188,8 +193,13 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
     const gapMs = latest ? Math.min(timeMs - latest.timeMs, 2 * latest.gapMs) : DAY_MS;
     this.latest.set(symbol, latest && this.builder ? { ...latest, level } : { timeMs, gapMs, level, resumed: false });
     timeline.pricedMs = timeMs;
-    if (value === undefined) return value;
-    const observation = observationOf(quote, value, level, sinceMsOf(pricedMs, timeline));
+    if (value === undefined) {
+      this.noteMisfit(quote);
+      return undefined;
+    }
+    let observation = observationOf(quote, value, level, sinceMsOf(pricedMs, timeline));
+    const misfit = this.misfits.size > 0 && this.misfits.get(symbol);
+    if (misfit && this.misfits.delete(symbol)) observation = { ...observation, misfit };
     return adjustment.ratio !== 1 && quote.kind === 'prices'
       ? { ...observation, split: adjustment.ratio }
       : observation;
@@ -199,7 +209,8 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
     const open = this.latest.get(symbol)?.open;
     for (let bar; open && (bar = this.builder?.close(open, reachedMs));) {
       const { endMs: timeMs, kind, value, latestMs: quotedMs, outerHigh: high, outerLow: low, origin } = bar;
-      this.follow({ symbol, timeMs, kind, value, range: rangeOf(bar), high, low, quotedMs, origin }, outcomes);
+      const period = { symbol, timeMs, kind, value, range: rangeOf(bar), high, low, quotedMs, origin };
+      this.follow(withSignals(period, bar.realised, bar.implied), outcomes);
     }
   }
 
@@ -255,11 +266,16 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
     const open = latest?.open ?? { closedMs: latest?.timeMs ?? -Infinity, bars: [] };
     const reason = builder.add(symbol, open, barQuote(quote));
     if (reason) return reason;
+    this.noteMisfit(quote);
     this.noteColumns(quote, latest, outcomes);
     const timeMs = Math.max(quote.timeMs, latest?.timeMs ?? -Infinity);
     this.latest.set(symbol, { timeMs, gapMs: builder.settings.lengthMs, level: latest?.level, resumed: false, open });
     if (builder.dueMs(open) <= timeMs) this.closeBars({ symbol, reachedMs: timeMs }, outcomes);
     return undefined;
+  }
+
+  private noteMisfit(quote: Quote): void {
+    if (isMisfit(quote) && !this.misfits.has(quote.symbol)) this.misfits.set(quote.symbol, quote);
   }
 
   protected valueObjection(quote: Pick<Quote, 'kind' | 'value'>): string | undefined {
@@ -307,10 +323,10 @@ function openingOf({ timeMs, localDayMs }: Quote): number {
 }
 
 function barQuote(quote: Quote) {
-  const { timeMs: latestMs, origin } = quote;
-  return isLevel(quote)
-    ? { kind: quote.kind, value: quote.value, latestMs, origin, extremes: excursionOf(quote) && quote }
-    : { kind: 'log-returns' as const, value: returnOf(quote, undefined, NO_ADJUSTMENT) ?? 0, latestMs, origin };
+  const { timeMs: latestMs, origin, realised, implied } = quote;
+  const kind = isLevel(quote) ? quote.kind : ('log-returns' as const);
+  const value = isLevel(quote) ? quote.value : (returnOf(quote, undefined, NO_ADJUSTMENT) ?? 0);
+  return { kind, value, latestMs, origin, realised, implied, extremes: excursionOf(quote) && quote };
 }
 
 export function rejectionOf({ symbol, timeMs, origin }: Quote | SymbolEvent, reason: string): Rejection {
@@ -323,11 +339,13 @@ export function observationOf(quote: Quote, value: number, level = NaN, sinceMs?
   const [isChange, excursion] = [kind === 'levels', excursionOf(quote)];
   if (excursion) {
     const { rise, fall } = excursion;
-    const placed = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin, rise, fall };
+    // A message's own `range` may be wrong beside a high and a low that are right.
+    const span = isChange || !isTooWide(range) ? range : rise + fall;
+    const placed = { symbol, timeMs, sinceMs, value, isChange, level, range: span, noise, origin, rise, fall };
     return withSignals(placed, realised, implied);
   }
   const plain = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin };
-  const observation = withSignals(plain, realised, implied);
+  const observation = withSignals(isMisfit(quote) ? { ...plain, range: NaN, misfit: quote } : plain, realised, implied);
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 

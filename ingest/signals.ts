@@ -1,4 +1,6 @@
 // What a row or a message may say of its period's volatility, beside the price.
+import type { Reading } from './input';
+import { LONGEST_NAME, plain } from './names';
 
 /** Each is finite and positive where it is there, in any constant scale, and was known at its period's time. */
 export interface Signals {
@@ -19,4 +21,52 @@ export function isUsable(value: number | undefined): value is number {
 export function withSignals<T extends object>(item: T, realised?: number, implied?: number): T & Signals {
   if (isUsable(realised)) return isUsable(implied) ? { ...item, realised, implied } : { ...item, realised };
   return isUsable(implied) ? { ...item, implied } : item;
+}
+
+/** As the name of a signal's column, it switches the signal off. */
+export const NO_SIGNAL = 'none';
+
+/** Vendors write these for a figure that they lack. Their negative codes are passed over as any negative number is. */
+const MISSING_CODES = new Set([99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.99, 999_999]);
+
+/** Of a column's name, as `plain` gives it. A short name may also be a ticker. */
+const NAMES = {
+  realised: {
+    full: /^(daily)?reali[sz]ed(var|variance|kernel|vol|volatility)?(\d+min)?$|^realisierte(varianz|volatilitat)$|^(variance|volatilite)realisee$|^(varianza|volatilidad)realizada$/,
+    short: /^(rv(5|10|\d+min)?|rvar)$/,
+  },
+  implied: {
+    full: /^(atm)?(implied|(implied|impl|imp)(vol|volatility|var|variance))(\d+[dm]?)?$|^implizitevolatilitat$|^volatiliteimplicite$|^volatili(dad|ta)implicita$/,
+    short: /^(atm)?(iv|ivol)(atm)?(\d+[dm]?)?$/,
+  },
+} as const;
+
+/** The signal that a column's name stands for, whatever unit it has in brackets. */
+export function signalNamed(name: string): { readonly signal: Signal; readonly isShort: boolean } | undefined {
+  if (name.length > LONGEST_NAME) return undefined;
+  const key = plain(name.replace(/[([].*[)\]]/, '')).replaceAll('%', '');
+  const signal = SIGNALS.find((each) => NAMES[each].full.test(key) || NAMES[each].short.test(key));
+  return signal && { signal, isShort: NAMES[signal].short.test(key) };
+}
+
+/** What a column of this name is raised to: 2 for a realised volatility, and a half for an implied variance. */
+export function powerOf(signal: Signal, name: string): number {
+  if (signal === 'realised') return /vol/i.test(name) ? 2 : 1;
+  return /var/i.test(name) && !/vol/i.test(name) ? 0.5 : 1;
+}
+
+/** The signal that a number in the input stands for, or NaN. */
+export function signalOf(written: number, power = 1): number {
+  return written > 0 && !MISSING_CODES.has(written) ? written ** power : NaN;
+}
+
+/** The column, field or series that the user has named for a symbol's signal, if any. */
+export function sourceOf(signal: Signal, symbol: string, reading: Reading): string | undefined {
+  return signal === 'realised' ? reading.realised : (reading.impliedBySymbol?.get(symbol) ?? reading.implied);
+}
+
+/** All that the user has named as sources of implied volatility. */
+export function impliedNames({ implied, impliedBySymbol }: Reading): string[] {
+  const names = new Set([implied ?? NO_SIGNAL, ...(impliedBySymbol?.values() ?? [])]);
+  return [...names].filter((name) => name !== NO_SIGNAL);
 }

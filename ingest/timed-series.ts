@@ -7,6 +7,7 @@ import { Retirements } from './retirements';
 import { isLevel, type Observation, type Period, rejectionOf } from './return-series';
 import { ReturnSeries, type SeriesLimits } from './return-series';
 import type { Departure, SavedSeries, SeriesItem, SeriesNews } from './series-news';
+import { withSignals } from './signals';
 import { DAY_MS, isoTime } from './time';
 import { adjustmentOf, type Entry, eventOf, isAction, type Timeline } from './timeline';
 
@@ -195,14 +196,15 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
   /** Applies an entry whose time has no price. @param goesOn Whether a later period of the symbol is in hand. */
   private pass(symbol: string, entry: Entry, items: SeriesItem[], goesOn: boolean): void {
     const timeline = this.timelineOf(symbol);
-    const { event, dueMs: timeMs, value, range, high, low, origin } = entry;
+    const { event, dueMs: timeMs, value, range, high, low, realised, implied, origin } = entry;
     if (timeMs <= timeline.retiredMs) return;
     if (event === 'retire') {
       if (timeline.isAlive) this.retire(symbol, timeMs, items, goesOn);
       else timeline.retiredMs = timeMs;
     } else if (event === 'correction' && value !== null && timeline.isAlive && timeMs > timeline.pricedMs) {
       if (this.isRefused(symbol, entry, timeline, items)) return;
-      this.settle({ symbol, timeMs, kind: timeline.kind, value, range, high, low, origin }, timeline, items);
+      const period = { symbol, timeMs, kind: timeline.kind, value, range, high, low, origin };
+      this.settle(withSignals(period, realised, implied), timeline, items);
       timeline.reachedMs = Math.max(timeline.reachedMs, timeMs);
     }
   }
@@ -274,21 +276,23 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
 
   /** Undefined if the period is withdrawn. */
   private corrected(period: Period, due: readonly Entry[], timeline: Timeline, items: SeriesItem[]) {
-    const { symbol, timeMs, origin, range = NaN } = period;
+    const { symbol, timeMs, origin, range = NaN, realised = NaN, implied = NaN } = period;
     const entry = due.find(({ event, dueMs }) => event === 'correction' && dueMs === timeMs);
     if (!entry || this.isRefused(symbol, entry, timeline, items)) return period;
     // A wrong close is also the high or the low of a bar that was built from it.
     const kept = this.builder ? NaN : range;
     // Once the entry has them, the period may be one that it has corrected already.
     const { high, low } = Number.isNaN(entry.high) ? extremesApartFromClose(period) : entry;
-    if (!Object.is(entry.range, kept) || !Object.is(entry.high, high))
-      timeline.put({ ...entry, range: kept, high, low }, entry);
+    const met = { range: kept, high, low, realised, implied };
+    if ((['range', 'high', 'realised', 'implied'] as const).some((name) => !Object.is(entry[name], met[name])))
+      timeline.put({ ...entry, ...met }, entry);
     if (entry.value === null) {
       if (isFromTopic(entry)) items.push({ type: 'omission', symbol, timeMs });
       return undefined;
     }
     const kind = period.kind === 'levels' ? 'levels' : 'prices';
-    return { symbol, timeMs, kind, value: entry.value, range: kept, high, low, origin } satisfies Period;
+    const mended: Period = { symbol, timeMs, kind, value: entry.value, range: kept, high, low, origin };
+    return withSignals(mended, realised, implied);
   }
 
   /** Rejects a waiting correction that turns out not to suit its series. */
@@ -305,7 +309,9 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
     const { gapMs, level } = this.latest.get(symbol) ?? from;
     const usedHigh = observation?.rise === undefined ? NaN : high;
     const move = observation && { value: observation.value, range: observation.range, high: usedHigh };
-    const step: Step = { timeMs, gapMs, level, quote: { kind, value, range, high, low, quotedMs, origin }, move };
+    const { realised = NaN, implied = NaN } = period;
+    const quote = { kind, value, range, high, low, realised, implied, quotedMs, origin };
+    const step: Step = { timeMs, gapMs, level, quote, move };
     const recent = this.recentOf(symbol);
     const needsCover = this.isGoingBack || !move || recent.isSuspect(move.value) || this.isCovered(symbol);
     const anchor = recent.add(from, step, needsCover);

@@ -24,10 +24,12 @@ export interface Entry {
   readonly origin: Origin;
   /** For one that came in a price's own column, the time of the price before. */
   readonly sinceMs: number | undefined;
-  /** These three are what a correction keeps of the quote that it has met, or NaN. */
+  /** These five are what a correction keeps of the quote that it has met, or NaN. */
   readonly range: number;
   readonly high: number;
   readonly low: number;
+  readonly realised: number;
+  readonly implied: number;
   /** What rows of files said before. A later run reads them again. */
   readonly replaced: readonly Pick<Entry, 'value' | 'origin'>[];
 }
@@ -49,7 +51,7 @@ const TIMES = ['beganMs', 'firstMs', 'pricedMs', 'reachedMs', 'retiredMs'] as co
 export const SAVED_TIMELINE = stored('timeline', {
   entries: is.list(
     is.both(
-      is.each(['timeMs', 'dueMs', 'range', 'high', 'low'], is.number),
+      is.each(['timeMs', 'dueMs', 'range', 'high', 'low', 'realised', 'implied'], is.number),
       is.fields({
         ...TOLD,
         event: is.oneOf(EVENTS),
@@ -177,7 +179,7 @@ export class Timeline {
 
 export function entryOf(event: SymbolEvent, dueMs: number, sinceMs?: number): Entry {
   const { timeMs, origin } = event;
-  const unmet = { range: NaN, high: NaN, low: NaN };
+  const unmet = { range: NaN, high: NaN, low: NaN, realised: NaN, implied: NaN };
   return { event: event.event, timeMs, dueMs, value: valueOf(event), origin, sinceMs, ...unmet, replaced: [] };
 }
 
@@ -206,10 +208,10 @@ export function isReread({ value, origin: { file, row } }: Entry, rival: Entry):
 
 /** The entry that takes a rival's place. */
 export function replacing(entry: Entry, rival: Entry): Entry {
-  const { value, origin, range, high, low, sinceMs } = rival;
+  const { value, origin, range, high, low, realised, implied, sinceMs } = rival;
   const isRow = origin.file !== undefined && sinceMs === undefined;
   const replaced = isRow ? [...rival.replaced, { value, origin }].slice(-MOST_REPLACED) : rival.replaced;
-  return { ...entry, dueMs: rival.dueMs, range, high, low, replaced };
+  return { ...entry, dueMs: rival.dueMs, range, high, low, realised, implied, replaced };
 }
 
 export function isAction({ event }: Pick<Entry, 'event'>): boolean {

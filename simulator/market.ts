@@ -17,6 +17,8 @@ export interface Tick extends Signals {
   readonly return?: number;
   readonly price?: number;
   readonly range?: number;
+  readonly realised?: number;
+  readonly implied?: number;
   readonly trueVolatility?: number;
   readonly trueCommonVolatility?: number;
   readonly trueJump?: boolean;

@@ -101,7 +101,10 @@ async function* entriesOf(paths: readonly string[], flags: Flags, inspection: In
 function jsonLine(entry: Entry): string {
   const { symbol = null, timeMs, origin } = entry;
   const time = timeMs === undefined ? null : isoTime(timeMs);
-  if (!isRejection(entry)) return JSON.stringify({ type: 'observation', symbol, time, return: entry.value });
+  if (!isRejection(entry)) {
+    const { value, realised, implied } = entry;
+    return JSON.stringify({ type: 'observation', symbol, time, return: value, realised, implied });
+  }
   return JSON.stringify({ type: 'rejected', symbol, time, reason: entry.reason, ...origin } satisfies RejectedRecord);
 }
 

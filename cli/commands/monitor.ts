@@ -7,7 +7,7 @@ import { influxFlags } from '../influx-flags';
 import { kafkaSecurityFlags } from '../kafka-flags';
 import { type LiveFlags, runLive } from '../live';
 import { examples, LOG_FORMATS, setLogFormat } from '../messages';
-import { eventFlags, readingFlags } from '../reading-flags';
+import { eventFlags, liveSignalsOf, readingFlags } from '../reading-flags';
 import { serveFlags } from '../serve';
 import { stateFlags } from '../state-flags';
 
@@ -68,12 +68,16 @@ export function addMonitor(program: Command): void {
   for (const option of options) command.addOption(option);
 }
 
-async function monitor(flags: Omit<LiveFlags, 'brokers' | 'topic'> & Partial<LiveFlags>): Promise<void> {
+async function monitor(
+  flags: Omit<LiveFlags, 'brokers' | 'topic'> & Partial<LiveFlags>,
+  command: Command,
+): Promise<void> {
   const { brokers, topic, sessionTimeout, logFormat } = flags;
   setLogFormat(logFormat);
+  const signals = liveSignalsOf(flags, command);
   if (!brokers || !topic) throw new SettingsError('monitor needs --brokers HOST:PORT and --topic NAME');
   if (!(sessionTimeout >= 1 && sessionTimeout <= 1800)) {
     throw new SettingsError(`--session-timeout must be from 1 to 1800 seconds, not ${sessionTimeout}`);
   }
-  await runLive({ ...flags, brokers, topic, notify: true });
+  await runLive({ ...flags, ...signals, brokers, topic, notify: true });
 }

@@ -1,5 +1,6 @@
 import { type Input, isRejection, type Quote } from '../input';
 import type { Remarks } from '../remarks';
+import { type Signals, withSignals } from '../signals';
 import { MOST_HELD } from './pipe';
 
 /** Two programs may print the same number with a different last digit. */
@@ -28,6 +29,8 @@ export class Overlaps {
   private readonly latest = new Map<string, Quote[]>();
   /** Duplicates that have a split or a dividend which the first file lacks, by that file's quote. */
   private readonly withActions = new Map<Quote, Quote>();
+  /** Signals that the first file lacks, by that file's quote. */
+  private readonly signals = new Map<Input, Signals>();
   private duplicates = 0;
   private hasWarned = false;
 
@@ -42,11 +45,18 @@ export class Overlaps {
     const resolved = inputs
       .map((input) => (isRejection(input) ? input : this.check(input)))
       .filter((input) => input !== undefined);
+    const places = this.withActions.size + this.signals.size > 0 && new Map(resolved.map((input, at) => [input, at]));
+    if (!places) return resolved;
+    for (const [first, signals] of this.signals) {
+      const at = places.get(first);
+      if (at !== undefined) resolved[at] = { ...signals, ...first };
+    }
+    this.signals.clear();
     for (const [first, duplicate] of this.withActions) {
-      const at = resolved.indexOf(first);
+      const at = places.get(first) ?? -1;
       const { split = duplicate.split, dividend = duplicate.dividend } = first;
       const { symbol, timeMs, origin } = duplicate;
-      if (at >= 0) resolved[at] = { ...first, ...(split && { split }), ...(dividend && { dividend }) };
+      if (at >= 0) resolved[at] = { ...resolved[at], ...(split && { split }), ...(dividend && { dividend }) };
       else
         resolved.push({
           reason: `its split or dividend came after ${first.origin.file ?? ''} gave the price without it`,
@@ -80,6 +90,8 @@ export class Overlaps {
     if (known.some((each) => each.kind === kind && Math.abs(each.value - value) <= SAME_VALUE * Math.abs(value))) {
       if ((quote.split && !first.split) || (quote.dividend && !first.dividend))
         this.withActions.set(first, { ...this.withActions.get(first), ...quote });
+      if ((quote.realised && !first.realised) || (quote.implied && !first.implied))
+        this.signals.set(first, { ...withSignals({}, quote.realised, quote.implied), ...this.signals.get(first) });
       this.duplicates++;
       return undefined;
     }

@@ -1,13 +1,15 @@
-import { createReadStream, fstatSync, statSync } from 'node:fs';
-import { basename, parse } from 'node:path';
+import { createReadStream, existsSync, fstatSync, statSync } from 'node:fs';
+import { basename, parse, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
-import { type Input, InputError, isRejection, type Reading } from '../input';
+import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../input';
 import type { Remarks } from '../remarks';
+import { impliedNames, NO_SIGNAL } from '../signals';
 import { DAY_MS } from '../time';
 import { type Contents, CoveredRows } from './covered-rows';
 import { Adjustments } from './adjustments';
 import type { SavedPrice } from './implied-actions';
+import { ImpliedJoin } from './implied/join';
 import { withoutLeaps } from './leaps';
 import { mergeByTime } from './merge';
 import { readInputs } from './open';
@@ -19,6 +21,7 @@ import { needsSorting } from './pipe-order';
 
 export const STANDARD_INPUT = '-';
 const COMPRESSED = /(\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet))?\.(gz|gzip|zip)$/i;
+const DATA_FILE = /\.(csv|tsv|txt|dat|json|jsonl|ndjson|xlsx|parquet|gz|gzip|zip)$/i;
 /** With shorter bars too, trades may be this much out of order. */
 const LEAST_SLACK_MS = 60_000;
 const MOST_ORDER_NOTES = 5;
@@ -38,6 +41,9 @@ export class Files {
   /** By symbol, the files in which it has such a time. */
   private readonly timedWithinDays = new Map<string, Set<string | undefined>>();
   private readonly adjustments: Adjustments;
+  private readonly join: ImpliedJoin | undefined;
+  private hasRealised = false;
+  private isResumed = false;
   private sorted = 0;
 
   /**
@@ -57,6 +63,9 @@ export class Files {
     this.pipes = new Set(this.paths.filter((path) => !isRegular(path)));
     for (const stem of this.paths.map(stemOf)) this.namesakes.set(stem, (this.namesakes.get(stem) ?? 0) + 1);
     this.adjustments = new Adjustments(log);
+    const isDaily = ({ symbol, origin }: Quote) => !this.timedWithinDays.get(symbol)?.has(origin.file);
+    const joins = impliedNames(reading).length > 0 || reading.impliedLag !== undefined;
+    this.join = joins ? new ImpliedJoin(reading, isDaily, log) : undefined;
     this.order = new TimeOrder(barMs === undefined ? 0 : Math.max(barMs, LEAST_SLACK_MS));
   }
 
@@ -72,6 +81,8 @@ export class Files {
 
   /** Says that the files go on from saved state, with each symbol's latest prices there. */
   resume(saved: Map<string, readonly SavedPrice[]>): void {
+    this.isResumed = true;
+    this.join?.resume(saved);
     this.adjustments.resume(saved);
   }
 
@@ -82,11 +93,16 @@ export class Files {
    */
   async *inputs(traded?: ReadonlySet<string>, calendarOf?: Contents['calendarOf']): AsyncGenerator<Input[]> {
     try {
+      const { join } = this;
+      if (join) for (const name of join.names.filter((each) => namesFile(each))) await this.loadSource(join, name);
       const streaming: AsyncGenerator<Input[]>[] = [];
       for (const path of this.paths) {
         const stream = await this.open(path, traded);
         if (stream) streaming.push(stream);
       }
+      // A pipe may yet bring a signal, and the few rows that go on from saved state may well lack it.
+      const [unmet] = streaming.length > 0 || this.isResumed ? [] : this.unmetSignals();
+      if (unmet) throw new InputError(unmet);
       const overlaps = this.paths.length > 1 ? new Overlaps(this.barMs !== undefined, this.log) : undefined;
       const sorted = overlaps ? inWholeTimes(this.order.inputs()) : this.order.inputs();
       const merged = streaming.length > 0 ? mergeByTime([sorted, ...streaming]) : sorted;
@@ -96,11 +112,17 @@ export class Files {
       };
       const rows = calendarOf && new CoveredRows({ hasBars, calendarOf });
       const resolved = (inputs: Input[]) => this.adjustments.resolve(overlaps?.resolve(inputs) ?? inputs);
-      for await (const inputs of merged) yield resolved(rows?.resolve(inputs) ?? inputs);
+      // A source that is a symbol may come last among the quotes of its time.
+      for await (const given of join?.names.length ? inWholeTimes(merged) : merged) {
+        const inputs = join?.resolve(given) ?? given;
+        yield resolved(rows?.resolve(inputs) ?? inputs);
+      }
       if (rows) yield resolved(rows.end());
       if (rows?.count)
         this.log.inform(`left out ${rows.count.toLocaleString('en-US')} daily rows whose dates have bars`);
       overlaps?.end();
+      join?.end();
+      for (const fault of this.unmetSignals()) this.log.warn(fault);
     } finally {
       this.order.close();
       // A reader that is waiting on a live pipe cannot be told to return.
@@ -145,12 +167,35 @@ export class Files {
       for (const input of inputs) {
         if (isRejection(input)) continue;
         this.adjustments.survey(input);
+        this.join?.survey(input);
+        this.hasRealised ||= input.realised !== undefined;
         if (input.timeMs % DAY_MS === 0 || this.timedWithinDays.get(input.symbol)?.add(input.origin.file)) continue;
         if (this.timedWithinDays.size < MOST_SYMBOLS)
           this.timedWithinDays.set(input.symbol, new Set([input.origin.file]));
       }
       yield inputs;
     }
+  }
+
+  /** Its values are levels, whatever they are called, and its columns are its own. */
+  private async loadSource(join: ImpliedJoin, path: string): Promise<void> {
+    const { timezone, dateFormat, decimalMark, encoding, maxMessageBytes, maxNesting, maxSymbolLength } = this.reading;
+    const shared = { timezone, dateFormat, decimalMark, encoding, maxMessageBytes, maxNesting, maxSymbolLength };
+    const facts = new Map<string, string>();
+    const log: FileLog = { ...this.log, found: (_, topic, fact) => facts.set(topic, fact) };
+    const file = new Files([path], { ...shared, values: 'levels', realised: NO_SIGNAL }, log);
+    const isBeside = await join.load(path, file.inputs());
+    // The prices beside an empty column are no volatility.
+    if (facts.has('implied') && !isBeside) throw new InputError(`found no implied volatility in ${path}`);
+    const column = facts.get('implied') ?? facts.get('values')?.replace(/, as .*/, '') ?? 'its messages';
+    this.log.inform(`${path}: taking implied volatility from ${column}`);
+  }
+
+  /** What is wrong with each source that the user has named, and that has given no value. */
+  private unmetSignals(): string[] {
+    const { realised = NO_SIGNAL } = this.reading;
+    const fault = `found no realised variance under ${quoted(realised)}: it names no column or field with values`;
+    return [...(realised === NO_SIGNAL || this.hasRealised ? [] : [fault]), ...(this.join?.unmet() ?? [])];
   }
 
   private announce(file: string, order: Order): void {
@@ -191,6 +236,11 @@ export function nameOf(path: string): string {
 export function unreadable(path: string, error: unknown): InputError {
   const { errno, message } = error as NodeJS.ErrnoException;
   return new InputError(`cannot read ${path}: ${getSystemErrorMap().get(errno ?? 0)?.[1] ?? message}`);
+}
+
+/** A bare name is of a column or a symbol, whatever the folder holds. */
+export function namesFile(name: string, folder = '.'): boolean {
+  return DATA_FILE.test(name) || (/[./\\]/.test(name) && existsSync(resolve(folder, name)));
 }
 
 function stemOf(path: string): string {

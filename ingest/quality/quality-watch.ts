@@ -1,4 +1,5 @@
 import type { Observation } from '../return-series';
+import { doubtOfRange } from './range-check';
 import { SizeCheck } from './size-check';
 import { SpacingCheck } from './spacing-check';
 import { doubtOfSplit } from './split-check';
@@ -15,6 +16,7 @@ interface Checks {
   readonly size: SizeCheck;
   readonly stale: StaleCheck;
   readonly spacing: SpacingCheck;
+  hasMisfit: boolean;
 }
 
 /** Warns of data that is probably wrong. It changes nothing, so it needs no checkpoint. */
@@ -22,6 +24,7 @@ export class QualityWatch {
   private readonly symbols = new Map<string, Checks>();
   /** The kind and symbol of each warning of this stretch. */
   private given: string[] = [];
+  private givenOfRanges: string[] = [];
   private leftOut = 0;
   private heard = 0;
   private stretchStartMs = Date.now();
@@ -34,13 +37,21 @@ export class QualityWatch {
     let checks = this.symbols.get(observation.symbol);
     if (!checks) {
       const { report } = this;
-      checks = { size: new SizeCheck(report), stale: new StaleCheck(report), spacing: new SpacingCheck(report) };
+      checks = {
+        size: new SizeCheck(report),
+        stale: new StaleCheck(report),
+        spacing: new SpacingCheck(report),
+        hasMisfit: false,
+      };
       this.symbols.set(observation.symbol, checks);
     }
     this.heard++;
     if (this.checkSplit(observation)) checks.size.hear(observation);
     checks.stale.hear(observation);
     checks.spacing.hear(observation);
+    if (!observation.misfit || checks.hasMisfit) return;
+    checks.hasMisfit = true;
+    this.report(doubtOfRange(observation, observation.misfit));
   }
 
   /** Returns whether the price follows its split, if it has one. A return that is done again needs only this check. */
@@ -63,8 +74,10 @@ export class QualityWatch {
   private readonly report = (doubt: Doubt): void => {
     if (this.heard >= STRETCH_RETURNS || Date.now() - this.stretchStartMs >= STRETCH_MS) this.closeStretch();
     const key = `${doubt.kind} ${doubt.since.symbol}`;
-    if (this.given.length < MOST_IN_ALL && this.given.filter((each) => each === key).length < MOST_OF_A_KIND) {
-      this.given.push(key);
+    // A bad range changes no return, so those of many symbols must not use up the warnings of faults that do.
+    const given = doubt.kind === 'range' ? this.givenOfRanges : this.given;
+    if (given.length < MOST_IN_ALL && given.filter((each) => each === key).length < MOST_OF_A_KIND) {
+      given.push(key);
       this.warn(describeDoubt(doubt));
     } else if (this.leftOut++ === 0) {
       this.warn(`some warnings about the data are left out from here, starting with one on ${doubt.since.symbol}`);
@@ -73,7 +86,7 @@ export class QualityWatch {
 
   private closeStretch(): void {
     if (this.leftOut > 0) this.warn(`warnings about the data that were left out: ${this.leftOut}`);
-    this.given = [];
+    [this.given, this.givenOfRanges] = [[], []];
     this.leftOut = this.heard = 0;
     this.stretchStartMs = Date.now();
   }

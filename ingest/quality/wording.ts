@@ -3,7 +3,7 @@ import { DAY_MS, isoTime } from '../time';
 
 /** Something that a check finds doubtful, and the return where it begins. */
 export interface Doubt {
-  readonly kind: 'split' | 'misfit split' | 'unit' | 'stale run' | 'frequency';
+  readonly kind: 'split' | 'misfit split' | 'unit' | 'stale run' | 'frequency' | 'range';
   readonly since: Observation;
   readonly text: string;
 }

@@ -1,6 +1,7 @@
 // What each named column holds, and for which symbol.
 import { isQualified, type Meaning, meaningOf, type Role } from '../names';
 import { isCurrency } from '../number';
+import type { Signal } from '../signals';
 
 export interface Field {
   readonly column: number;
@@ -26,8 +27,16 @@ export interface Series {
   readonly actions?: Readonly<Record<'split' | 'dividend', number | undefined>> | undefined;
   /** The adjusted close, where the traded one has been preferred to it. */
   readonly adjusted?: number;
-  /** The columns of its signals, if it has either. */
-  readonly signals?: Readonly<Record<'realised' | 'implied', number | undefined>>;
+  /** The columns that may hold its signals, if there are any. An earlier one is preferred. */
+  readonly signals?: readonly SignalColumn[];
+}
+
+export interface SignalColumn {
+  readonly column: number;
+  /** Without any symbol's. */
+  readonly name: string;
+  /** What it holds for the series, going by its name. Without one it is read only if the user names it. */
+  readonly signal: Signal | undefined;
 }
 
 export const PRICE_ROLES: readonly Role[] = ['adjusted', 'close', 'price'];

@@ -1,11 +1,13 @@
 import { InputError, quoted, type Reading } from '../input';
 import { meaningOf, namesAction } from '../names';
+import { signalNamed } from '../signals';
 import { parseTime } from '../time';
 import { cellAt, type Cells, filledCells, isNumeric, listed, quantile, share, steps } from './cells';
 import { type Field, fieldsOf, type Series } from './fields';
 import { columnCalled, findHeading, type Heading } from './heading';
 import { bareNumber } from './numeric-times';
 import { fieldsCalled, namedSeries, plainColumns, seriesOf, withActions } from './series';
+import { setAside, withSignalColumns } from './signal-columns';
 import type { Row } from './table';
 import { findClockColumn, findCloseTime, hasClocks, holdsDates, isEpoch } from './time-columns';
 import { unnamedSeries } from './unnamed';
@@ -35,10 +37,17 @@ export function findLayout(sample: readonly Row[], reading: Reading, file: strin
   const free = [...names.keys()].filter((i) => i !== heading.time && i !== clock);
   const symbol = findSymbolColumn(heading, free, clock, reading, file);
   const others = free.filter((i) => i !== symbol);
-  const found = isNamed
-    ? byName(heading, others, symbol, reading, file)
-    : byContent(heading, others, clock, reading, file);
-  const series = chooseSymbol(found.series, symbol, reading, file);
+  const among = (columns: readonly number[]) =>
+    isNamed ? byName(heading, columns, symbol, reading, file) : byContent(heading, columns, clock, reading, file);
+  const hasSymbolNames = isNamed && symbol === undefined;
+  const found = apartFrom(setAside(names, others, hasSymbolNames, reading), others, among, reading);
+  const mayBeTickers = hasSymbolNames && (found.isWide || found.series.some(({ name }) => !meaningOf(name)));
+  const series = chooseSymbol(
+    withSignalColumns(found.series, heading, others, mayBeTickers, reading),
+    symbol,
+    reading,
+    file,
+  );
   const closeTime =
     !isNamed && reading.timeColumn === undefined && others.length > 4
       ? findCloseTime(body, heading.time, others.slice(4))
@@ -52,6 +61,25 @@ export function findLayout(sample: readonly Row[], reading: Reading, file: strin
 }
 
 type Found = Pick<Layout, 'series' | 'isWide' | 'passed'>;
+
+/** The series among the columns that are not signals. If those hold none, the signals are the table's values. */
+function apartFrom(
+  signals: readonly number[],
+  columns: readonly number[],
+  among: (columns: readonly number[]) => Found,
+  { realised, implied }: Reading,
+): Found {
+  const found = signals.length > 0 && attempt(() => among(columns.filter((i) => !signals.includes(i))));
+  // Among several symbols, a column is no one's signal unless the user says so.
+  if (!found || (found.isWide && (realised ?? implied) === undefined)) return among(columns);
+  if (found.series.length > 1) return found;
+  const [only] = found.series;
+  if (signalNamed(only.name) && (realised ?? implied) === undefined) return among(columns);
+  // A column keeps the name that it has as a symbol among them all.
+  const whole = attempt(() => among(columns));
+  const symbol = whole?.isWide ? whole.series.find(({ value }) => value === only.value)?.symbol : undefined;
+  return symbol === undefined ? found : { ...found, series: [{ ...only, symbol }] };
+}
 
 function byName(
   { names, tickers, body, time }: Heading,

@@ -5,6 +5,7 @@ import { listed } from './cells';
 import { settledRows } from './held-rows';
 import { findLayout, type Layout } from './layout';
 import { RowReader } from './row-reader';
+import { SignalReader } from './signal-reader';
 import type { Table } from './table';
 import { TimeReader } from './time-reader';
 import { ValueReader } from './value-reader';
@@ -21,9 +22,11 @@ export async function* readTable(
   const times = new TimeReader(layout, reading, file, remarks);
   const values = new ValueReader(layout, table.delimiter, reading, file, remarks);
   const actions = new ActionReader(layout, file, remarks);
-  const reader = new RowReader(layout, times, values, actions, table.delimiter !== undefined, reading, file);
+  const signals = new SignalReader(layout, reading, file, remarks);
+  const reader = new RowReader(layout, times, values, actions, signals, table.delimiter !== undefined, reading, file);
   for await (const rows of settledRows(layout.body, table.rest, times, values)) yield reader.read(rows);
   values.end();
+  signals.end();
   yield reader.end(remarks);
 }
 

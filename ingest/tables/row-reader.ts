@@ -3,11 +3,11 @@ import { type Input, InputError, type Origin, quoted, type Reading, type Rejecti
 import { meaningOf } from '../names';
 import { quoteOf, readSymbol } from '../quote';
 import type { Remarks } from '../remarks';
-import { withSignals } from '../signals';
 import type { ActionReader } from './action-reader';
 import { isComment, isDamaged } from './asides';
 import { type Cells, quantile } from './cells';
 import type { Layout } from './layout';
+import type { SignalReader } from './signal-reader';
 import type { Cell, Row } from './table';
 import type { TimeReader } from './time-reader';
 import type { ValueReader } from './value-reader';
@@ -37,6 +37,7 @@ export class RowReader {
     private readonly times: TimeReader,
     private readonly values: ValueReader,
     private readonly actions: ActionReader,
+    private readonly signals: SignalReader,
     isDelimited: boolean,
     private readonly reading: Reading,
     private readonly file: string,
@@ -122,10 +123,7 @@ export class RowReader {
         const extremes = values.restated(written, value, cells, series, notation);
         const range = rangeBetween(written, notation.kind);
         const bare = quoteOf(symbol, timeMs, notation.kind, value, range, extremes, origin);
-        const { signals } = series;
-        const quote = signals
-          ? withSignals(bare, Number(cells[signals.realised ?? -1]), Number(cells[signals.implied ?? -1]))
-          : bare;
+        const quote = this.signals.add(bare, cells, series, values.mark);
         const adjusted = notation.kind === 'prices' ? this.actions.adjustedIn(cells, series, values.mark) : undefined;
         const acted = typeof actions === 'object' ? { ...quote, ...actions } : quote;
         const whole = adjusted === undefined ? acted : { ...acted, adjusted };

@@ -59,9 +59,6 @@ export function withActions(series: Series, fields: readonly Field[]): Series {
   const [split, dividend] = (['split', 'dividend'] as const).map(
     (action) => fields.find((each) => each.symbol === symbol && each.meaning && namesAction(each.name, action))?.column,
   );
-  const [realised, implied] = ['realised', 'implied'].map((name) => fields.find((each) => each.name === name)?.column);
-  if (meaning && meaning.role !== 'open' && (realised ?? implied) !== undefined)
-    series = { ...series, signals: { realised, implied } };
   const isPrice = !meaning || ![...RETURN_ROLES, 'size'].includes(meaning.role);
   return isPrice && (split ?? dividend) !== undefined ? { ...series, actions: { split, dividend } } : series;
 }

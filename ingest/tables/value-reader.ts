@@ -1,4 +1,4 @@
-import { type Extremes, NO_EXTREMES } from '../extremes';
+import { excursionOf, type Extremes, NO_EXTREMES } from '../extremes';
 import { InputError, quoted, type Reading, type ValueKind } from '../input';
 import { meaningOf, namesPercent } from '../names';
 import { type DecimalMark, parseNumber, withoutPercent } from '../number';
@@ -137,10 +137,14 @@ export class ValueReader {
   }
 
   /** A row's high and low in the terms of its value: beside an adjusted close, they are adjusted as that is. */
-  restated(written: Extremes, value: number, cells: Cells, { traded }: Series, notation: Notation): Extremes {
+  restated(written: Extremes, value: number, cells: Cells, { name, traded }: Series, notation: Notation): Extremes {
     const { high, low } = written;
     if (notation.kind.endsWith('returns') || written === NO_EXTREMES) return NO_EXTREMES;
-    if (traded === undefined) return written;
+    if (traded === undefined) {
+      // Traded ones lie apart from an adjusted close, but their ratio is still the range.
+      const isApart = high > low && low > 0 && !excursionOf({ kind: notation.kind, value, high, low });
+      return isApart && notation.kind === 'prices' && meaningOf(name)?.role === 'adjusted' ? NO_EXTREMES : written;
+    }
     const close = this.numberOf(cells[traded] ?? '', notation.hasSigns);
     if (notation.kind === 'levels') return { high: value + (high - close), low: value + (low - close) };
     return { high: high * (value / close), low: low * (value / close) };

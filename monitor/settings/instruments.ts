@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { VALUE_KINDS, type ValueKind } from '../../ingest/input';
+import { NO_SIGNAL } from '../../ingest/signals';
 import { calendarName } from './calendar-definitions';
 import { bySymbol, keyOf, named, numberThat, oneOfThese, readSection, section, SettingsError } from './schema';
 
@@ -14,6 +15,8 @@ export interface InstrumentOptions {
   readonly pair?: string;
   /** The name of its trading calendar, such as "XETR". By default the option `calendar`. */
   readonly calendar?: string;
+  /** For files, as `--implied`: the column, symbol or file of its implied volatility, or "none". */
+  readonly implied?: string;
 }
 
 export interface Instrument {
@@ -27,6 +30,7 @@ export interface Instrument {
 
 const CODE = 'a currency in capitals, such as "EUR"';
 const PAIR = 'two currencies in capitals, such as "EUR/USD"';
+const SOURCE = 'the name of a column, a symbol or a file, such as "VIX", or "none"';
 
 export const currency = z.string(CODE).regex(/^[A-Z][A-Z0-9]{1,9}$/, CODE);
 
@@ -41,6 +45,7 @@ const instruments = named(
       .transform((text) => text.split('/') as [string, string])
       .optional(),
     calendar: calendarName.optional(),
+    implied: z.string(SOURCE).trim().min(1, SOURCE).optional(),
   }),
   'an object of instruments by symbol, such as {"DAX": {"currency": "EUR"}}',
 );
@@ -56,4 +61,19 @@ export function readInstruments(input: Readonly<Record<string, InstrumentOptions
       return [symbol, { values, currency: pair?.[1] ?? currency, multiplier, pair, calendar }];
     }),
   );
+}
+
+/** By symbol. They are no part of `Instrument`, since they only say how files are read. */
+export function impliedSourcesOf(input: Readonly<Record<string, InstrumentOptions>> = {}): Map<string, string> {
+  const given = bySymbol(readSection('instruments', instruments, input), 'instruments');
+  return new Map([...given].flatMap(([symbol, { implied }]) => (implied === undefined ? [] : [[symbol, implied]])));
+}
+
+/** For a feed of messages: the symbols whose signal is switched off. It warns of any other source. */
+export function impliedInMessages(input: Parameters<typeof impliedSourcesOf>[0], warn: (message: string) => void) {
+  const sources = [...impliedSourcesOf(input)];
+  const [symbol] = sources.find(([, name]) => name !== NO_SIGNAL) ?? [];
+  if (symbol !== undefined)
+    warn(`${keyOf('instruments', symbol, 'implied')} applies only to files; send "implied" in each message instead`);
+  return new Map(sources.filter(([, name]) => name === NO_SIGNAL));
 }

@@ -27,7 +27,8 @@ export class LimitWarnings {
 
   hear(observation: Observation): void {
     if (!this.heard.has(observation.symbol)) this.checkFirst(observation);
-    if (observation.range > 0 && observation.rise === undefined) this.checkUnplaced(observation);
+    if ((observation.range > 0 || observation.misfit) && observation.rise === undefined)
+      this.checkUnplaced(observation);
     if (observation.origin.topic !== undefined && ++this.liveReturns > PATIENCE * this.heard.size)
       this.end(' here, though another monitor may have it');
   }

@@ -1,6 +1,8 @@
 import { dateOf, type Days, weekdaysBetween } from '../../ingest/calendars/days';
 import type { Session } from '../../ingest/calendars/session';
+import { isTooWide } from '../../ingest/extremes';
 import type { Observation } from '../../ingest/return-series';
+import { withSignals } from '../../ingest/signals';
 import { DAY_MS } from '../../ingest/time';
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { Today } from '../../risk/intraday/today';
@@ -38,6 +40,8 @@ const STATE = is.fields({
   isBegun: is.boolean,
   closedDayMs: is.number,
   weekendMs: is.number,
+  /** The latest since the last close, or NaN. */
+  implied: is.number,
   /** Of the latest return. */
   latest: is.fields({
     timeMs: is.number,
@@ -74,6 +78,7 @@ export class SymbolDay {
       isBegun: false,
       closedDayMs: -Infinity,
       weekendMs: -Infinity,
+      implied: NaN,
       told: undefined,
       row: undefined,
     },
@@ -167,12 +172,13 @@ export class SymbolDay {
       const isGap =
         outcome.spansClosure || state.row !== undefined || !(gapMs < (state.latest.isBar ? LONGEST_BAR_MS : NIGHT_MS));
       const weightMs = isGap ? 0 : gapMs * outcome.scales.own ** 2;
-      const bar = { value, rise, fall, weightMs };
+      const bar = { value, rise, fall, weightMs, isOpen: isOwn, realised: observation.realised };
       this.today.add(bar, isGap ? scale * Math.sqrt(this.span) : scale);
     } else {
       this.today.carry(value);
     }
     state.latest = { timeMs, gapMs, level, isChange, isBar: outcome !== undefined, stops: observation.stops };
+    state.implied = observation.implied ?? state.implied;
     state.row = undefined;
     if (state.told) state.told = { ...state.told, isOutdated: true };
   }
@@ -181,10 +187,14 @@ export class SymbolDay {
   close(row: Observation | undefined): DayReturn {
     const [{ state, today, symbol, span }, session] = [this, this.state.session as Session];
     const { level, isChange, timeMs: latestMs } = state.latest;
-    const [value, range] = [today.move, row && today.move === row.value ? row.range : today.range];
+    const [value, spread] = [today.move, row && today.move === row.value ? row.range : today.range];
+    // One wrong price among the bars is the day's high or low.
+    const range = isChange || !isTooWide(spread) ? spread : NaN;
+    const [realised, { implied }] = [row ? row.realised : span === 1 ? today.realised : NaN, state];
     today.close();
     if (weekdaysBetween(session.dayMs - DAY_MS, session.dayMs) === 0 && value !== 0) state.weekendMs = session.dayMs;
     Object.assign(state, { session: undefined, isBegun: false, closedDayMs: session.dayMs, told: undefined });
+    state.implied = NaN;
     const day = {
       dayMs: session.dayMs,
       span,
@@ -194,7 +204,8 @@ export class SymbolDay {
     };
     const timeMs = this.days.timeOf(session, latestMs);
     const [noise, { stops }] = [row?.noise ?? 0, state.latest];
-    return { symbol, timeMs, value, isChange, level, range, noise, ...(stops && { stops }), origin: {}, day };
+    const whole = { symbol, timeMs, value, isChange, level, range, noise, ...(stops && { stops }), origin: {}, day };
+    return withSignals(whole, realised, implied);
   }
 
   /** For a row that has closed its day. */

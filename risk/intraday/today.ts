@@ -15,6 +15,8 @@ const NIGHT_SHARE = 0.25;
 const MEMORY = { prior: 2, rate: 60, variance: 6 };
 /** A session that lacks more of its usual length than this says nothing of a whole one. */
 const LEAST_WHOLE = 0.7;
+/** A session gives a realised variance if it has this share of its usual length, and this many bars. */
+const REALISED_FROM = { share: 0.8, bars: 5 };
 
 /** One return within a session. */
 export interface Bar {
@@ -24,11 +26,16 @@ export interface Bar {
   readonly fall: number;
   /** Its length, times the variance of its time of day over the day's average. 0 if it spans a closure. */
   readonly weightMs: number;
+  /** Whether it is within the session's hours. */
+  readonly isOpen: boolean;
+  /** The variance within it, if the feed gives that. */
+  readonly realised: number | undefined;
 }
 
 const OPEN = ['move', 'high', 'low', 'weightMs', 'ordinary', 'news', 'squares', 'gaps'] as const;
 const SAVED = stored('today', {
   open: is.each(OPEN, is.number),
+  hours: is.each(['bars', 'squares', 'realised'], is.number),
   learned: is.each(['rate', 'rateDays', 'variance', 'varianceDays', 'usualMs'], is.number),
 });
 
@@ -39,6 +46,8 @@ const emptySession = () => ({ move: 0, high: 0, low: 0, weightMs: 0, ordinary: 0
 export class Today {
   /** `ordinary` and `news` are sums of squares in units of the morning's forecast, and `squares` is of the returns as they are. */
   private open = emptySession();
+  /** Sums over the bars within its hours. `squares` leaves gaps out, and `realised` is NaN once a bar has lacked its own. */
+  private hours = { bars: 0, squares: 0, realised: 0 };
   /** `rate` is the share of a day's variance in a millisecond of trading, and `usualMs` the weight of a whole session. */
   private learned = { ...NOTHING_LEARNED };
 
@@ -56,6 +65,14 @@ export class Today {
     return weightMs > 0 && high > low ? high - low : NaN;
   }
 
+  /** The variance within the session's hours, without the night before. NaN unless the bars cover most of them. */
+  get realised(): number {
+    const [{ bars, squares, realised }, { usualMs }] = [this.hours, this];
+    const isWhole = usualMs > 0 && this.open.weightMs >= REALISED_FROM.share * usualMs;
+    if (!isWhole) return NaN;
+    return realised > 0 ? realised : bars >= REALISED_FROM.bars ? squares : NaN;
+  }
+
   /** A day's standard deviation, from the bars of the latest sessions alone. It is raised for being uncertain. */
   get scaleOfBars(): number | undefined {
     const { variance, varianceDays } = this.learned;
@@ -69,8 +86,8 @@ export class Today {
   }
 
   /** @param scale Of the morning's forecast, or NaN. */
-  add({ value, rise, fall, weightMs }: Bar, scale: number): void {
-    const { open, rate } = this;
+  add({ value, rise, fall, weightMs, isOpen, realised }: Bar, scale: number): void {
+    const { open, hours, rate } = this;
     const square = (value / scale) ** 2 || 0;
     const ordinary =
       weightMs > 0 ? Math.min(square, LARGEST_ORDINARY ** 2 * this.level * rate * weightMs || square) : 0;
@@ -83,6 +100,12 @@ export class Today {
     open.ordinary += ordinary;
     open.news += weightMs > 0 ? square - ordinary : square - NIGHT_SHARE * Number(open.gaps++ === 0);
     open.squares += value * value;
+    if (!isOpen) return;
+    // A variance of 0 is not passed on, so a bar that has not moved needs none.
+    hours.realised += realised ?? (value === 0 ? 0 : NaN);
+    if (weightMs === 0) return;
+    hours.bars++;
+    hours.squares += value * value;
   }
 
   /** For a move that no bars show. */
@@ -92,9 +115,9 @@ export class Today {
 
   /** Learns from the session, and begins the next. */
   close(): void {
-    const { open, sessionMs } = this;
-    const usualMs = this.learned.usualMs || (sessionMs ?? 0);
+    const { open, usualMs } = this;
     this.open = emptySession();
+    this.hours = { bars: 0, squares: 0, realised: 0 };
     if (open.weightMs === 0) return;
     // What was learned from much shorter sessions was not of whole days.
     if (LEAST_WHOLE * open.weightMs > usualMs) this.learned = { ...NOTHING_LEARNED };
@@ -113,11 +136,16 @@ export class Today {
   }
 
   save(): Saved<typeof SAVED> {
-    return { open: this.open, learned: this.learned };
+    return { open: this.open, hours: this.hours, learned: this.learned };
   }
 
   restore(saved: unknown): void {
-    ({ open: this.open, learned: this.learned } = SAVED(saved));
+    ({ open: this.open, hours: this.hours, learned: this.learned } = SAVED(saved));
+  }
+
+  /** 0 until the length of a session is known. */
+  private get usualMs(): number {
+    return this.learned.usualMs || (this.sessionMs ?? 0);
   }
 
   private get hasNights(): boolean {

@@ -143,7 +143,8 @@ function symbolState(old: SavedSymbol, levels: unknown) {
 
 function withOuterBars(latest: Data & { readonly open?: Data & { readonly bars: readonly Data[] } }) {
   const { open } = latest;
-  const bars = open?.bars.map((bar) => ({ ...bar, outerHigh: bar.high, outerLow: bar.low }));
+  const noSignals = { realised: 0, implied: NaN, impliedMs: -Infinity };
+  const bars = open?.bars.map((bar) => ({ ...bar, outerHigh: bar.high, outerLow: bar.low, ...noSignals }));
   return { ...latest, open: open && { ...open, bars } };
 }
 

@@ -3,7 +3,7 @@ import type { Cell } from '../../../tables/table';
 import { isTimeName, isTimeShaped } from '../shapes';
 
 const DEEPEST_FIELD = 3;
-const STANDARD_KEYS = ['symbol', 'time', 'price', 'return', 'range', 'barHigh', 'barLow'];
+const STANDARD_KEYS = ['symbol', 'time', 'price', 'return', 'range', 'barHigh', 'barLow', 'realised', 'implied'];
 /** An integer too long for a number, or a word that Python writes and JSON lacks. */
 const AWKWARD = /(?<![\w."+-])-?(?:\d{17,}|NaN|Infinity)(?![\w."])/;
 const TEXT_OR_AWKWARD = new RegExp(`"[^"\\\\]*(?:\\\\.[^"\\\\]*)*"?|${AWKWARD.source}`, 'g');
