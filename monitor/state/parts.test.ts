@@ -7,6 +7,7 @@ import { exchange } from '../../test/support/intraday';
 import { livelyOf, simulated } from '../../test/support/simulated';
 import { pipelineOf } from '../../test/support/pipeline';
 import { collect, INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
+import { signalled } from '../../test/support/signals';
 import { MemoryStore, replay } from '../../test/support/state';
 import { decode, encode } from '../symbols/encoding';
 import { framed, unframed } from './frames';
@@ -75,6 +76,7 @@ test.each([
     { alerts: true, daily: true, calendar: 'XNYS', portfolios: { book: BOOK } },
     sessions.slice(0, 13 * 2 * 3 + 3),
   ],
+  ['signals and ranges', {}, signalled(25).both.map((each) => ({ ...each, range: 0.02 }))],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),
   ...['heston', 'merton', 'trend', 'cir'].map((model) => ofModel(model, 'gradient')),

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { createMonitor } from '../../index';
 import { INDEX, mean, ofType, relativeError, rms } from '../../test/support/series';
 import { shuffled, signalled } from '../../test/support/signals';
+import { MemoryStore, replay } from '../../test/support/state';
 
 const SMALL = { particles: 64, lag: 0, alerts: false };
 const run = (messages, options = {}) => createMonitor({ ...SMALL, ...options }).observe(messages);
@@ -92,13 +93,13 @@ test.each([
 });
 
 describe('with effects that are given and held', () => {
-  const params = { model: 'gbm', mu: 0, volatility: 0.01, impliedChange: 1, impliedTrend: 0, impliedLevel: 0.5 };
+  const parameters = { model: 'gbm', mu: 0, volatility: 0.01, impliedChange: 1, impliedTrend: 0, impliedLevel: 0.5 };
   // In logs the readings are 0, 0.1 and 0.4, so the last has a change of 0.175 and a level of 0.225 - 0.5 / 3.
   const messages = [0, 0.1, 0.4].map((log, t) => ({ ...market.plain[t], implied: 20 * Math.exp(log) }));
   const [change, level] = [0.175, 0.5 * (0.225 - 0.5 / 3)];
 
   test('the forecast is the model at the scale that they foretell, and the next volatility is that too', async () => {
-    const own = await risks([...messages, market.plain[3]], { params, learn: 'none' });
+    const own = await risks([...messages, market.plain[3]], { parameters, learn: 'none' });
     const sd = 0.01 * Math.exp(change + level);
     expect([own[2].nextSd, own[2].next[0.99].var / 2.3263478740408, own[3].volatility]).toEqual(
       Array(3).fill(expect.closeTo(sd, 8)),
@@ -106,23 +107,41 @@ describe('with effects that are given and held', () => {
   });
 
   test('they fade over a horizon', async () => {
-    const last = (await risks(messages, { params, learn: 'none', horizons: [20], horizonEvery: 3 })).at(-1);
+    const last = (await risks(messages, { parameters, learn: 'none', horizon: [20], horizonEvery: 3 })).at(-1);
     const scales = Array.from({ length: 20 }, (_, k) => Math.exp(change * 0.6 ** k + level * 0.985 ** k));
     expect(relativeError(last.horizons[20][0.99].var, 0.023263 * Math.sqrt(20) * rms(scales))).toBeLessThan(0.01);
   });
 });
 
 test('the learned effects are among the parameters, which can start another run', async () => {
-  const params = ofType('parameters', await run(market.withSignal('implied'))).at(-1);
-  expect(params.impliedLevel).toBeGreaterThan(0.6);
-  expect(params).not.toHaveProperty('realisedLevel');
-  const [first] = ofType('parameters', await run(market.both.slice(0, 3), { params, learn: 'none' }));
-  expect(first).toMatchObject({ impliedLevel: params.impliedLevel, realisedLevel: 0 });
+  const parameters = ofType('parameters', await run(market.withSignal('implied'))).at(-1);
+  expect(parameters.impliedLevel).toBeGreaterThan(0.6);
+  expect(parameters).not.toHaveProperty('realisedLevel');
+  const [first] = ofType('parameters', await run(market.both.slice(0, 3), { parameters, learn: 'none' }));
+  expect(first).toMatchObject({ impliedLevel: parameters.impliedLevel, realisedLevel: 0 });
+});
+
+test('a restart changes no record, wherever it comes among holes, wild readings and ranges', async () => {
+  const messages = market.both.slice(0, 160).map((each, t) => ({
+    ...each,
+    range: 0.008 + Math.abs(each.return),
+    realised: t < 30 || (t > 110 && t < 125) ? undefined : each.realised,
+    implied: t < 130 ? each.implied : each.implied / 100,
+  }));
+  const whole = await replay(new MemoryStore(), messages, SMALL);
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 1, max: 159 }), async (stop) => {
+      const store = new MemoryStore();
+      const first = await replay(store, messages.slice(0, stop), SMALL);
+      expect([...first, ...(await replay(store, messages, SMALL))]).toEqual(whole);
+    }),
+    { numRuns: 8, examples: [[115], [131], [133]] },
+  );
 });
 
 test('nextSd holds the jumps, which the volatility leaves out', async () => {
   const { jumpRate, jumpMean, jumpSd } = INDEX;
-  const params = { model: 'merton', mu: 0, volatility: 0.01, jumpRate, jumpMean, jumpSd };
-  const [{ nextSd }] = await risks(market.plain.slice(0, 1), { params, learn: 'none' });
+  const parameters = { model: 'merton', mu: 0, volatility: 0.01, jumpRate, jumpMean, jumpSd };
+  const [{ nextSd }] = await risks(market.plain.slice(0, 1), { parameters, learn: 'none' });
   expect(nextSd ** 2).toBeCloseTo(1e-4 + jumpRate * (jumpSd ** 2 + (1 - jumpRate) * jumpMean ** 2), 12);
 });
