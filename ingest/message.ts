@@ -5,7 +5,7 @@ import { parseJson } from './json-message';
 import { kindNamed } from './names';
 import { parseNumber } from './number';
 import { canonicalSymbol, isMissing, toQuote } from './quote';
-import { NO_SIGNAL, powerOf, type Signal, signalOf, sourceOf, withSignals } from './signals';
+import { NO_SIGNAL, powerOf, type Signal, signalOf, sourceOf, addSignals } from './signals';
 
 /** A Kafka message. Its key is the symbol, if its value names none. */
 export function parseKeyedMessage(key: Buffer | null, value: Buffer | null, reading: Reading, origin: Origin): Input {
@@ -48,7 +48,7 @@ export function readMessage(message: unknown, reading: Reading, origin: Origin, 
   const bare = toQuote({ symbol, time, value, sides, range, barHigh, barLow }, notation, origin);
   const input = isRejection(bare)
     ? bare
-    : withSignals(
+    : addSignals(
         bare,
         signalIn(message, fields.realised ?? fields.realized, 'realised', bare.symbol, reading),
         signalIn(message, fields.implied, 'implied', bare.symbol, reading),

@@ -4,7 +4,7 @@ import type { SymbolEvent } from './events';
 import { excursionOf, isMisfit, isTooWide } from './extremes';
 import { type Input, isRejection, type Origin, type Quote, type Rejection, type ValueKind } from './input';
 import { LARGEST_RETURN } from './quote';
-import { type Signals, withSignals } from './signals';
+import { type Signals, addSignals } from './signals';
 import { DAY_MS, isoTime } from './time';
 import {
   type Adjustment,
@@ -210,7 +210,7 @@ export class ReturnSeries<Other = never, Limits extends SeriesLimits = SeriesLim
     for (let bar; open && (bar = this.builder?.close(open, reachedMs));) {
       const { endMs: timeMs, kind, value, latestMs: quotedMs, outerHigh: high, outerLow: low, origin } = bar;
       const period = { symbol, timeMs, kind, value, range: rangeOf(bar), high, low, quotedMs, origin };
-      this.follow(withSignals(period, bar.realised, bar.implied), outcomes);
+      this.follow(addSignals(period, bar.realised, bar.implied), outcomes);
     }
   }
 
@@ -342,10 +342,10 @@ export function observationOf(quote: Quote, value: number, level = NaN, sinceMs?
     // A message's own `range` may be wrong beside a high and a low that are right.
     const span = isChange || !isTooWide(range) ? range : rise + fall;
     const placed = { symbol, timeMs, sinceMs, value, isChange, level, range: span, noise, origin, rise, fall };
-    return withSignals(placed, realised, implied);
+    return addSignals(placed, realised, implied);
   }
   const plain = { symbol, timeMs, sinceMs, value, isChange, level, range, noise, origin };
-  const observation = withSignals(isMisfit(quote) ? { ...plain, range: NaN, misfit: quote } : plain, realised, implied);
+  const observation = addSignals(isMisfit(quote) ? { ...plain, range: NaN, misfit: quote } : plain, realised, implied);
   return isLevel(quote) || Number.isNaN(level) ? observation : { ...observation, isCarried: true };
 }
 

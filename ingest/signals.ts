@@ -17,10 +17,12 @@ export function isUsable(value: number | undefined): value is number {
   return value !== undefined && value > 0 && value < Infinity;
 }
 
-/** A copy with those of the two that are usable. With neither it is the item itself, which costs other inputs nothing. */
-export function withSignals<T extends object>(item: T, realised?: number, implied?: number): T & Signals {
-  if (isUsable(realised)) return isUsable(implied) ? { ...item, realised, implied } : { ...item, realised };
-  return isUsable(implied) ? { ...item, implied } : item;
+/** Puts those of the two that are usable on an item that has just been made. To copy it would cost more than to read it. */
+export function addSignals<T extends object>(item: T, realised?: number, implied?: number): T & Signals {
+  const own: T & { realised?: number; implied?: number } = item;
+  if (isUsable(realised)) own.realised = realised;
+  if (isUsable(implied)) own.implied = implied;
+  return own;
 }
 
 /** As the name of a signal's column, it switches the signal off. */

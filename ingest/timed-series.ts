@@ -7,7 +7,7 @@ import { Retirements } from './retirements';
 import { isLevel, type Observation, type Period, rejectionOf } from './return-series';
 import { ReturnSeries, type SeriesLimits } from './return-series';
 import type { Departure, SavedSeries, SeriesItem, SeriesNews } from './series-news';
-import { withSignals } from './signals';
+import { addSignals } from './signals';
 import { DAY_MS, isoTime } from './time';
 import { adjustmentOf, type Entry, eventOf, isAction, type Timeline } from './timeline';
 
@@ -204,7 +204,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
     } else if (event === 'correction' && value !== null && timeline.isAlive && timeMs > timeline.pricedMs) {
       if (this.isRefused(symbol, entry, timeline, items)) return;
       const period = { symbol, timeMs, kind: timeline.kind, value, range, high, low, origin };
-      this.settle(withSignals(period, realised, implied), timeline, items);
+      this.settle(addSignals(period, realised, implied), timeline, items);
       timeline.reachedMs = Math.max(timeline.reachedMs, timeMs);
     }
   }
@@ -292,7 +292,7 @@ export abstract class TimedSeries extends ReturnSeries<SeriesNews, EventLimits> 
     }
     const kind = period.kind === 'levels' ? 'levels' : 'prices';
     const mended: Period = { symbol, timeMs, kind, value: entry.value, range: kept, high, low, origin };
-    return withSignals(mended, realised, implied);
+    return addSignals(mended, realised, implied);
   }
 
   /** Rejects a waiting correction that turns out not to suit its series. */

@@ -1,7 +1,7 @@
 import type { BarSettings } from '../ingest/bars';
 import { type Input, isRejection, type Rejection } from '../ingest/input';
 import { ReturnSeries } from '../ingest/return-series';
-import { withSignals } from '../ingest/signals';
+import { addSignals } from '../ingest/signals';
 import { DAY_MS, isoTime } from '../ingest/time';
 import type { Tick } from './market';
 
@@ -27,7 +27,7 @@ export async function* historyTicks(
           time: isoTime(accepted.timeMs),
           return: accepted.value,
           ...(accepted.range > 0 && { range: accepted.range }),
-          ...withSignals({}, accepted.realised, accepted.implied),
+          ...addSignals({}, accepted.realised, accepted.implied),
         });
     }
     if (ticks.length > 0) yield ticks;

@@ -117,6 +117,7 @@ describe('a bar that trades through a stop', () => {
     const rows = [[100], [101, 10_200, 8800], [100, 10_200, 8800]];
     expect(await warningsOf(() => createMonitor(UNSIMULATED).observe(barsOf(rows)))).toEqual([
       expect.stringMatching(/^"A" has a range at 2020-01-02.* only the close can reach its stop$/),
+      expect.stringMatching(/^A at 2020-01-02: the high of 10200 and the low of 8800 .* no range/),
     ]);
   });
 });

@@ -1,6 +1,6 @@
 import { type Input, isRejection, type Quote } from '../input';
 import type { Remarks } from '../remarks';
-import { type Signals, withSignals } from '../signals';
+import { type Signals, addSignals } from '../signals';
 import { MOST_HELD } from './pipe';
 
 /** Two programs may print the same number with a different last digit. */
@@ -91,7 +91,7 @@ export class Overlaps {
       if ((quote.split && !first.split) || (quote.dividend && !first.dividend))
         this.withActions.set(first, { ...this.withActions.get(first), ...quote });
       if ((quote.realised && !first.realised) || (quote.implied && !first.implied))
-        this.signals.set(first, { ...withSignals({}, quote.realised, quote.implied), ...this.signals.get(first) });
+        this.signals.set(first, { ...addSignals({}, quote.realised, quote.implied), ...this.signals.get(first) });
       this.duplicates++;
       return undefined;
     }

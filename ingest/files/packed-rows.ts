@@ -1,11 +1,11 @@
-export const ROW_BYTES = 56;
+export const ROW_BYTES = 72;
 const FLOATS = ROW_BYTES / 8;
 const WORDS = ROW_BYTES / 4;
 
 /** The fields of 64 bits. */
-export const FLOAT = { timeMs: 0, value: 1, range: 2, high: 3, low: 4 } as const;
+export const FLOAT = { timeMs: 0, value: 1, range: 2, high: 3, low: 4, realised: 5, implied: 6 } as const;
 /** The fields of 32 bits. Among rows of one time, the lower `rank` comes first, and then the lower `tag`. */
-export const WORD = { rank: 10, tag: 11, file: 12, row: 13 } as const;
+export const WORD = { rank: 14, tag: 15, file: 16, row: 17 } as const;
 
 type FloatField = (typeof FLOAT)[keyof typeof FLOAT];
 type WordField = (typeof WORD)[keyof typeof WORD];

@@ -1,5 +1,6 @@
 import { type Input, InputError, isRejection, type Quote, VALUE_KINDS } from '../input';
 import { quoteOf } from '../quote';
+import { addSignals } from '../signals';
 import { FLOAT, type PackedRows, WORD } from './packed-rows';
 import { Spill } from '../spill';
 
@@ -13,8 +14,8 @@ const REJECTED = KINDS - 1;
 
 /**
  * Turns inputs into packed rows and back. A rejection keeps its reason's offset as its value, and its own time as its
- * range, so that its row is free to take another place. A quote with a split, a dividend, an adjusted close or a signal
- * keeps those and its range beside the reasons, and has their offset, as a negative number, for its range.
+ * range, so that its row is free to take another place. A quote with a split, a dividend or an adjusted close keeps those and its range
+ * beside the reasons, and has their offset, as a negative number, for its range.
  */
 export class Packing {
   private readonly symbols: (string | undefined)[] = [undefined];
@@ -37,14 +38,14 @@ export class Packing {
     rows.setFloat(at, FLOAT.value, input.value);
     rows.setFloat(at, FLOAT.high, input.high ?? NaN);
     rows.setFloat(at, FLOAT.low, input.low ?? NaN);
-    const { range, split, dividend, adjusted, realised, implied } = input;
-    const isPlain = (split ?? dividend ?? adjusted ?? realised ?? implied) === undefined;
+    rows.setFloat(at, FLOAT.realised, input.realised ?? NaN);
+    rows.setFloat(at, FLOAT.implied, input.implied ?? NaN);
+    const { range, split, dividend, adjusted } = input;
+    const isPlain = (split ?? dividend ?? adjusted) === undefined;
     rows.setFloat(
       at,
       FLOAT.range,
-      isPlain
-        ? (range ?? NaN)
-        : -1 - this.keep(JSON.stringify({ range, split, dividend, adjusted, realised, implied })),
+      isPlain ? (range ?? NaN) : -1 - this.keep(JSON.stringify({ range, split, dividend, adjusted })),
     );
   }
 
@@ -68,7 +69,8 @@ export class Packing {
     const extremes = { high: rows.float(at, FLOAT.high), low: rows.float(at, FLOAT.low) };
     const kept = range < 0 ? (JSON.parse(this.textAt(-1 - range)) as Partial<Quote>) : undefined;
     const kind = VALUE_KINDS[tag % BY_LOCAL_DAY];
-    const plain = quoteOf(symbol, timeMs, kind, value, kept?.range ?? range, extremes, origin);
+    const bare = quoteOf(symbol, timeMs, kind, value, kept?.range ?? range, extremes, origin);
+    const plain = addSignals(bare, rows.float(at, FLOAT.realised), rows.float(at, FLOAT.implied));
     const quote = kept ? { ...plain, ...kept } : plain;
     return tag & BY_LOCAL_DAY ? { ...quote, localDayMs: timeMs } : quote;
   }

@@ -11,7 +11,7 @@ import {
   signalOf,
   SIGNALS,
   sourceOf,
-  withSignals,
+  addSignals,
 } from '../signals';
 import type { Cells } from './cells';
 import type { Series } from './fields';
@@ -55,7 +55,7 @@ export class SignalReader {
   add(quote: Quote, cells: Cells, series: Series, mark: DecimalMark): Quote {
     if (!series.signals) return quote;
     const realised = this.read('realised', quote.symbol, cells, series, mark);
-    return withSignals(quote, realised, this.read('implied', quote.symbol, cells, series, mark));
+    return addSignals(quote, realised, this.read('implied', quote.symbol, cells, series, mark));
   }
 
   /** Says what was read. */
@@ -68,7 +68,10 @@ export class SignalReader {
       const fact = usable < rows ? `${source}; no usable value beside ${lacking} of the prices` : source;
       this.remarks.found(signal, fact);
       if (rows === 0 || usable > 0) this.remarks.inform(`${this.file}: ${TITLES[signal]} from ${fact}`);
-      else this.remarks.warn(`${this.file}: no ${TITLES[signal]} is read, since ${source} has no positive number`);
+      else
+        this.remarks.warn(
+          `${this.file}: no ${TITLES[signal]} is read, since ${source} has no positive number that is written as the prices are`,
+        );
     }
   }
 

@@ -2,7 +2,7 @@ import { dateOf, type Days, weekdaysBetween } from '../../ingest/calendars/days'
 import type { Session } from '../../ingest/calendars/session';
 import { isTooWide } from '../../ingest/extremes';
 import type { Observation } from '../../ingest/return-series';
-import { withSignals } from '../../ingest/signals';
+import { addSignals } from '../../ingest/signals';
 import { DAY_MS } from '../../ingest/time';
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { Today } from '../../risk/intraday/today';
@@ -205,7 +205,7 @@ export class SymbolDay {
     const timeMs = this.days.timeOf(session, latestMs);
     const [noise, { stops }] = [row?.noise ?? 0, state.latest];
     const whole = { symbol, timeMs, value, isChange, level, range, noise, ...(stops && { stops }), origin: {}, day };
-    return withSignals(whole, realised, implied);
+    return addSignals(whole, realised, implied);
   }
 
   /** For a row that has closed its day. */

@@ -2,7 +2,7 @@ import { Calendar, type CalendarRules } from '../../calendars/calendar';
 import { SHIPPED } from '../../calendars/shipped/catalogue';
 import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../../input';
 import type { Remarks } from '../../remarks';
-import { impliedNames, NO_SIGNAL, signalOf, sourceOf } from '../../signals';
+import { addSignals, impliedNames, NO_SIGNAL, signalOf, sourceOf } from '../../signals';
 import { DAY_MS } from '../../time';
 import type { SavedPrice } from '../implied-actions';
 import { Foresight } from './foresight';
@@ -134,7 +134,7 @@ export class ImpliedJoin {
     // A column's empty cells are the table's to count.
     taker.lackingMs = implied > 0 || source?.series.isEmpty ? undefined : (taker.lackingMs ?? timeMs);
     if (kind === 'prices') taker.foresight.add(value, implied);
-    if (implied > 0) return { ...quote, implied };
+    if (implied > 0) return addSignals(quote, undefined, implied);
     return given === undefined ? quote : { ...quote, implied: undefined };
   }
 
