@@ -1,6 +1,5 @@
-import type { Calendar } from './calendars/calendar';
+import type { Sessions } from './calendars/session';
 import type { FieldMap } from './field-map';
-import type { Signals } from './signals';
 import type { Zone } from './zone';
 
 export const VALUE_KINDS = ['prices', 'log-returns', 'simple-returns', 'percent-returns', 'levels'] as const;
@@ -15,6 +14,14 @@ export interface Origin {
   readonly partition?: number;
   /** Decimal digits: offsets can outgrow a JavaScript number. */
   readonly offset?: string;
+}
+
+/** Each is finite and positive where it is there, in any constant scale, and was known at its period's time. */
+export interface Signals {
+  /** The variance within the period. */
+  readonly realised?: number;
+  /** An implied volatility. */
+  readonly implied?: number;
 }
 
 /** A well-formed row or message. Whether it fits its series is for `ReturnSeries` to say. */
@@ -73,7 +80,7 @@ export interface Reading {
   /** In milliseconds. A file's price takes the implied volatility of so long before. */
   readonly impliedLag?: number | undefined;
   /** Which calendar a symbol goes by: its own, or else the one for all unless `isOwn`. */
-  readonly calendarOf?: ((symbol: string, isOwn: boolean) => Calendar | undefined) | undefined;
+  readonly calendarOf?: ((symbol: string, isOwn: boolean) => Sessions | undefined) | undefined;
   /** For rows and messages that name no symbol. */
   readonly symbol?: string | undefined;
   /** Whether `symbol` is the user's word, as opposed to a file's name. */

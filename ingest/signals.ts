@@ -1,15 +1,8 @@
 // What a row or a message may say of its period's volatility, beside the price.
-import type { Reading } from './input';
+import type { Reading, Signals } from './input';
 import { LONGEST_NAME, plain } from './names';
 
-/** Each is finite and positive where it is there, in any constant scale, and was known at its period's time. */
-export interface Signals {
-  /** The variance within the period. */
-  readonly realised?: number;
-  /** An implied volatility. */
-  readonly implied?: number;
-}
-
+export type { Signals };
 export type Signal = keyof Signals;
 export const SIGNALS: readonly Signal[] = ['realised', 'implied'];
 

@@ -11,3 +11,8 @@ export interface Session {
   readonly openMs: number;
   readonly closeMs: number;
 }
+
+/** What the reading of files asks of a `Calendar`, which itself depends on that reading. */
+export interface Sessions {
+  sessionOn(dayMs: number): Session | undefined;
+}

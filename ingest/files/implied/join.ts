@@ -1,4 +1,5 @@
 import { Calendar, type CalendarRules } from '../../calendars/calendar';
+import type { Sessions } from '../../calendars/session';
 import { SHIPPED } from '../../calendars/shipped/catalogue';
 import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../../input';
 import type { Remarks } from '../../remarks';
@@ -11,7 +12,7 @@ import { LONGEST_CARRY_MS, type Reach, SourceSeries } from './source-series';
 
 interface Source {
   readonly series: SourceSeries;
-  readonly calendar: Calendar | undefined;
+  readonly calendar: Sessions | undefined;
   /** Whether it is read along with the prices, and so only up to their time. */
   readonly isInInput: boolean;
 }
@@ -19,7 +20,7 @@ interface Source {
 /** A symbol that takes its implied volatility from something that the user has named. */
 interface Taker extends Service {
   readonly name: string | undefined;
-  readonly calendar: Calendar | undefined;
+  readonly calendar: Sessions | undefined;
   readonly source: Source | undefined;
   /** The values in its own rows, where they have to wait for their time. */
   readonly own: Source | undefined;
