@@ -9,9 +9,7 @@ import { logLoss, shuffled, signalled } from '../support/signals';
 
 const SKIPPED = 1000;
 const risks = async (messages) =>
-  ofType('risk', await createMonitor({ alerts: false, lag: 0, onWarning: () => undefined }).observe(messages)).slice(
-    SKIPPED,
-  );
+  ofType('risk', await createMonitor({ alerts: false, lag: 0 }).observe(messages)).slice(SKIPPED);
 const rowsOf = (path) => parse(readFileSync(path), { columns: true });
 
 test('signals sharpen the filtered volatility and the jump probability', async () => {
@@ -53,9 +51,9 @@ describe.each(['realised', 'implied'])('real %s signals', (name) => {
       shuffled,
       constant: (values) => values.map(() => 1),
       'out of step': (values) => values.map((_, t) => values[(t + 1000) % values.length]),
-      'in a new unit': (values) => values.map((value, t) => (t < 1500 ? value : value && 100 * value)),
-      stopped: (values) => values.map((value, t) => (t < 1500 ? value : undefined)),
-      'turned to noise': (values) => [...values.slice(0, 1500), ...shuffled(values).slice(1500)],
+      'in a new unit': (values) => values.map((value, t) => (t < SKIPPED ? value : value && 100 * value)),
+      stopped: (values) => values.map((value, t) => (t < SKIPPED ? value : undefined)),
+      'turned to noise': (values) => [...values.slice(0, SKIPPED), ...shuffled(values).slice(SKIPPED)],
     };
     const logs = Object.fromEntries(Object.keys(changes).map((each) => [each, []]));
     for (const file of readdirSync(folder)) {
