@@ -1,4 +1,7 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { gunzipSync } from 'node:zlib';
 import { createMonitor } from '../index';
+import { DAY_MS } from '../ingest/time';
 import { PortfolioStage } from '../monitor/portfolios/portfolio-stage';
 import { resolveSettings } from '../monitor/settings/settings';
 import { RandomStream } from '../numerics/random';
@@ -10,7 +13,20 @@ const HISTORY = 1050;
 const MINUTE_MS = 60_000;
 const START_MS = Date.UTC(2024, 0);
 const FILLS = 40;
+const ROUND = { count: 5, days: 200 };
+/** Closes of 438 shares, with a date and then a column for each. From the project's root. */
+const SHARES = '../shared/data/books/us438.csv.gz';
 const random = new RandomStream(1, 'books');
+const NEXT = { scale: 0.01, falls: [-0.023, -0.02, -0.016], rises: [0.023, 0.02, 0.016] };
+const SAME = {
+  type: 'mark',
+  isChange: false,
+  price: 100,
+  warmingUp: false,
+  next: NEXT,
+  scales: null,
+  more: null,
+} as const;
 
 const namesOf = (count: number, first = 0) => Array.from({ length: count }, (_, i) => `S${first + i}`);
 const bookOf = (symbols: readonly string[]) => ({
@@ -71,12 +87,10 @@ async function* fills(): AsyncGenerator<Figure> {
 function periodOf(books: number): () => Promise<number> {
   const symbols = namesOf(100 * books);
   const stage = new PortfolioStage(resolveSettings({}), () => undefined);
-  const next = { scale: 0.01, falls: [-0.023, -0.02, -0.016], rises: [0.023, 0.02, 0.016] };
-  const same = { type: 'mark', isChange: false, price: 100, warmingUp: false, next, scales: null, more: null } as const;
   let period = 0;
   const marks = (): Mark[] => {
     const timeMs = START_MS + ++period * MINUTE_MS;
-    return symbols.map((symbol, i) => ({ symbol, timeMs, value: 0.01 * random.normal(period, i), ...same }));
+    return symbols.map((symbol, i) => ({ symbol, timeMs, value: 0.01 * random.normal(period, i), ...SAME }));
   };
   while (period < HISTORY) for (const mark of marks()) stage.take(mark, []);
   const portfolios = Array.from({ length: books }, (_, i) => [`book${i}`, bookOf(namesOf(100, 100 * i))] as const);
@@ -90,8 +104,54 @@ function periodOf(books: number): () => Promise<number> {
   };
 }
 
+/** By day, the log returns of real shares, or if that file is absent of 438 that have one factor. */
+function returnsOfShares(days: number): { returns: number[][]; source: string } {
+  if (!existsSync(SHARES)) {
+    const dayOf = (day: number) =>
+      namesOf(438).map((_, i) => 0.01 * (random.normal(day, 0) + random.normal(days * (i + 1) + day, 0)));
+    return { returns: Array.from({ length: days }, (_, day) => dayOf(day)), source: 'simulated' };
+  }
+  const lines = gunzipSync(readFileSync(SHARES))
+    .toString()
+    .split('\n')
+    .slice(1, days + 2);
+  const closes = lines.map((line) => line.split(',').slice(1).map(Number));
+  return {
+    returns: closes.slice(1).map((row, day) => row.map((close, i) => Math.log(close / closes[day][i]))),
+    source: 'real',
+  };
+}
+
+/** The CPU time of the portfolio stage for one book of the first shares. A round is long enough to hold a fit of its factors. */
+function oneBookOf(count: number, returns: readonly number[][]): () => Promise<number> {
+  const symbols = namesOf(count);
+  const stage = new PortfolioStage(resolveSettings({ portfolios: { book: bookOf(symbols) } }), () => undefined);
+  let day = 0;
+  const run = (days: number) => {
+    const start = process.cpuUsage();
+    for (const end = day + days; day < end; day++) {
+      const timeMs = START_MS + day * DAY_MS;
+      symbols.forEach((symbol, i) => stage.take({ symbol, timeMs, value: returns[day][i], ...SAME }, []));
+    }
+    const { user, system } = process.cpuUsage(start);
+    return (user + system) / 1000 / days;
+  };
+  run(HISTORY);
+  return () => Promise.resolve(run(ROUND.days));
+}
+
+async function* oneLargeBook(): AsyncGenerator<Figure> {
+  const { returns, source } = returnsOfShares(HISTORY + (ROUND.count + 1) * ROUND.days);
+  const times = await inTurns(
+    ROUND.count,
+    [438, 73].map((count) => oneBookOf(count, returns)),
+  );
+  yield ratio(`one book of 438 ${source} shares against one of 73`, times, 'ms of CPU a period', { most: 6.6 });
+}
+
 export async function* books(): AsyncGenerator<Figure> {
   yield* fills();
+  yield* oneLargeBook();
   const times = await inTurns(9, [periodOf(100), periodOf(10)]);
   yield ratio('10,000 positions in 100 books against 1,000 in 10', times, 'ms a period', { most: 11 });
 }

@@ -1,5 +1,7 @@
+import { riskOf } from '../../risk/portfolio/risk-of';
 import { Desk, fill, markOf, NOW } from '../../test/support/books';
 import { between, days, deskOf, near, periodsIn, price, var99, warm } from '../../test/support/desk';
+import { alone } from '../../test/support/scenarios';
 import { relativeError } from '../../test/support/series';
 
 describe('currencies', () => {
@@ -34,8 +36,18 @@ describe('currencies', () => {
   test('the risk of a foreign share is that of its price in the home currency', () => {
     const last = (desk, marks) => periodsIn(desk.take(marks)).at(-1);
     const converted = days.map(({ B, USDJPY }, day) => markOf('B', day, B.value - USDJPY.value, NaN));
-    const got = last(deskOf({ currency: 'USD', positions: { B: 1e6 } }, { instruments }), between(0, 320));
-    expect(relativeError(var99(got), var99(last(deskOf({ positions: { B: 1e6 } }), converted)))).toBeLessThan(1e-9);
+    const desks = [
+      deskOf({ currency: 'USD', positions: { B: 1e6 } }, { instruments }),
+      deskOf({ positions: { B: 1e6 } }),
+    ];
+    const [got, wanted] = [last(desks[0], between(0, 320)), last(desks[1], converted)];
+    const [abroad, atHome] = desks.map(({ stage }) => {
+      const { scenarios, positions } = stage.snapshot('book');
+      return riskOf(alone('residuals', scenarios), positions, [0.99]).risks[0].var;
+    });
+    expect(relativeError(abroad, atHome)).toBeLessThan(1e-9);
+    // Two symbols have a factor model, and one has none.
+    expect(relativeError(var99(got), var99(wanted))).toBeLessThan(0.02);
     expect(got.positions[0].var[0.99]).toBe(var99(got));
   });
 

@@ -83,6 +83,7 @@ test.each([
     'ahead',
     'tail',
     'built',
+    'factorCache',
     'closing',
     'warned',
     'leastShare',

@@ -15,8 +15,8 @@ export interface Source {
 }
 
 const NO_PAST: Past = {
-  ...{ periods: new Float64Array(0), sums: new Float32Array(0), returns: 0, zerosInRow: 0 },
-  ...{ carry: 0, latest: undefined, finerThanPeriods: false },
+  ...{ periods: new Float64Array(0), sums: new Float32Array(0), moves: new Float32Array(0), returns: 0, zerosInRow: 0 },
+  ...{ carry: 0, carriedMove: 0, latest: undefined, finerThanPeriods: false },
 };
 
 /** Gathers a past into a new column. */
@@ -36,7 +36,9 @@ class Reader {
   }
 
   readTo(period: number): void {
-    while (this.next <= period && this.next < Infinity) this.column.gather(this.past.sums[this.place++]);
+    const { sums, moves } = this.past;
+    for (; this.next <= period && this.next < Infinity; this.place++)
+      this.column.gather(sums[this.place], moves[this.place]);
   }
 
   finish(period: number, old?: SymbolHistory): SymbolHistory {

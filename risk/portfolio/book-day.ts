@@ -20,6 +20,8 @@ import { factorsOf, profitOf } from './valuation';
 
 /** The most days in a row on which all of a portfolio's markets may be shut. */
 const LONGEST_CLOSURE = 10;
+/** Of live time after a close, for the last bars to be closed and to come. */
+const CLOSE_GRACE_MS = 8000;
 
 const SESSION = is.each(['dayMs', 'openMs', 'closeMs'], is.number);
 type Session = Saved<typeof SESSION>;
@@ -38,6 +40,9 @@ export interface BookDays {
   /** How many it has missed by a close, whose moves its next return will hold as well. */
   daysMissed(latest: Mark, closed: Session): number;
 }
+
+/** Live time has passed, or the input has ended for good with this as its latest time. */
+export type Lull = { readonly elapsedMs: number } | { readonly reachedMs: number };
 
 /** The day so far. Its `next` is for the day from now. */
 export type DayOutcome = Pick<PeriodOutcome, 'pnl' | 'actualPnl' | 'tested' | 'pit' | 'next'>;
@@ -62,6 +67,7 @@ const STATE = is.fields({
 /** The forecast made at the last close, and the symbols whose moves it and those of earlier horizons need. */
 const OPENING = is.both(SAVED_STANDING, is.fields({ factors: is.list(is.text) }));
 type State = Saved<typeof STATE> & { readonly standing: Saved<typeof OPENING> };
+type Profits = Pick<State, 'actualPnl' | 'hasTraded'>;
 
 const PLACED = is.both(STATE, is.fields({ standing: is.number }));
 /** A day's states share their forecast, which is stored once and named by its place. */
@@ -88,7 +94,7 @@ const FIRST: State = {
 /** Adds a portfolio's periods up to days, from close to close, and holds each day to the forecast made before it. */
 export class BookDay {
   /** The live time that has passed since the latest period. */
-  quietMs = 0;
+  private quietMs = 0;
   /** States are replaced, never changed. */
   private state = FIRST;
   /** As it stood after each of the latest periods. */
@@ -122,8 +128,11 @@ export class BookDay {
     return Math.max(latestMs, has === 'rows' ? session.dayMs + DAY_MS - 1 : session.closeMs);
   }
 
-  get hasOnlyRows(): boolean {
-    return this.state.has === 'rows';
+  /** Takes a lull. A quiet portfolio's time is taken to run on from that of its latest period. */
+  isOverAfter(lull: Lull, latestMs: number): boolean {
+    if ('reachedMs' in lull) return this.endMs <= lull.reachedMs || this.state.has === 'rows';
+    this.quietMs += lull.elapsedMs;
+    return this.endMs <= latestMs + this.quietMs - CLOSE_GRACE_MS;
   }
 
   /** Whether a period with these marks is of a later day than the open one. */
@@ -152,7 +161,7 @@ export class BookDay {
   }
 
   /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
-  add(history: ScenarioHistory, { actualPnl, hasTraded }: Pick<State, 'actualPnl' | 'hasTraded'>, sign = 1): void {
+  add(history: ScenarioHistory, { actualPnl, hasTraded }: Profits, sign = 1): void {
     const { state } = this;
     const moves = this.factors.map(
       (symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0),
@@ -177,8 +186,16 @@ export class BookDay {
     return { ...(today && { today }), ...(closed && { closed }) };
   }
 
+  /** Ends the open session between two periods. What has happened since the first is of this day, so it is taken off the next. */
+  closeBetween(heldMs: number, history: ScenarioHistory, profits: Profits): PeriodOutcome {
+    this.add(history, profits);
+    const outcome = this.close(heldMs, history);
+    this.add(history, profits, -1);
+    return outcome;
+  }
+
   /** Ends the open session with the positions of a time. */
-  close(heldMs: number, history: ScenarioHistory): PeriodOutcome {
+  private close(heldMs: number, history: ScenarioHistory): PeriodOutcome {
     const { latestMs, heldMs: sinceMs, moves } = this.state;
     const [closed, soFar, { symbols }] = [this.state.session as Session, this.soFar(history), history];
     const moveOf = (symbol: string, i: number) =>

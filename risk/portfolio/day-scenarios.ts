@@ -15,7 +15,7 @@ export class DayScenarios {
 
   /** For when a tape has been revised. */
   refresh(): void {
-    this.built = undefined;
+    this.built &&= { ...this.built, key: '' };
   }
 
   /**
@@ -55,6 +55,7 @@ export class DayScenarios {
       period,
       spansNights: false,
     });
+    if (this.built) history.factorCache.inherit(this.built.history.factorCache);
     this.built = { key: dates.includes(-Infinity) ? '' : key, history };
     return history;
   }

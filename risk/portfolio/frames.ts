@@ -101,6 +101,7 @@ export class Frames {
       );
       bounds[frame.end % bounds.length] = frame.bound;
       frame.history.end = frame.end;
+      frame.history.factorCache.clear();
     }
     this.history = history;
     return { timeMs, nextMs };

@@ -14,7 +14,7 @@ export function forecastsFrom(
 ): HorizonForecasts | undefined {
   if (horizons.length === 0) return undefined;
   const { history, isSeasoned, stretchOf } = outlook;
-  const scenariosOver = (periods: number) => history.scenarios(isSeasoned, (own) => stretchOf(own, periods));
+  const scenariosOver = (periods: number) => history.scenarios(isSeasoned, (own) => stretchOf(own, periods), periods);
   const ratios = new Map([...history.symbols].map(([symbol, own]) => [symbol, ratiosOf(own)]));
   return {
     positions,

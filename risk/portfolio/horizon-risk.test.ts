@@ -1,10 +1,11 @@
 import fc from 'fast-check';
+import { byHand } from '../../test/support/scenarios';
 import { horizonRisksOf } from './horizon-risk';
 import { riskOf } from './risk-of';
 
 const ramp = (step) => Float64Array.from({ length: 199 }, (_, i) => (((step * i) % 199) - 99) / 99);
 const own = (residuals, isChange = true, scale = 1) => ({ residuals, count: 199, scale, isChange });
-const scenarios = {
+const scenarios = byHand({
   end: 199,
   symbols: new Map([
     ['A', own(ramp(7))],
@@ -13,7 +14,7 @@ const scenarios = {
     ['FLAT', own(ramp(7), false, 1e-12)],
   ]),
   standIns: new Map([['NEW', { scale: 1, isChange: true }]]),
-};
+});
 const ratios = (fall, rise) => ({
   levels: [0.95],
   horizons: [{ periods: 9, falls: [fall], rises: [rise], timeOfDay: 1 }],

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { RandomStream } from '../../numerics/random';
+import { alone } from '../../test/support/scenarios';
 import { mean, relativeError } from '../../test/support/series';
 import { Account } from './account';
 import { Currencies } from './currencies';
@@ -7,6 +8,7 @@ import { Holdings } from './holdings';
 import { Market } from './market';
 import { MOST_WAITING, Periods } from './periods';
 import { Portfolio } from './portfolio';
+import { riskOf } from './risk-of';
 import { windowFor } from './scenarios';
 
 const DAY = 86_400_000;
@@ -44,6 +46,11 @@ function create(amounts, timing = {}, levels = LEVELS) {
     add: closing((each) => (market.add(each), portfolio.take(each))),
     wait: closing((ms) => portfolio.periods.wait(ms)),
     flush: closing(() => portfolio.periods.flush()),
+    /** At each level, by one member of the pool. */
+    risksBy(member) {
+      const { scenarios, positions } = portfolio.snapshot();
+      return riskOf(alone(member, scenarios), positions, levels).risks;
+    },
     missedBy: (symbol) => portfolio.periods.missedBy(symbol),
   };
 }
@@ -86,30 +93,46 @@ test.each([
 
 test('symbols that crash together are riskier than ones with the same margins that crash apart', () => {
   const rows = (gap) => correlated(1100, 0).map((row, t) => row.map((z, i) => ((t + i * gap) % 50 === 0 ? -6 : z)));
-  const [together, apart] = [0, 25].map((gap) => feed(create([1, 1]), rows(gap)).at(-1).next.risks[0].es);
-  expect(together).toBeCloseTo(12, 9);
+  const books = [create([1, 1]), create([1, 1])];
+  const [together, apart] = [0, 25].map((gap, i) => feed(books[i], rows(gap)).at(-1).next.risks[0].es);
+  expect(books[0].risksBy('residuals')[0].es).toBeCloseTo(12, 9);
+  expect(relativeError(together, 12)).toBeLessThan(0.05);
   expect(apart).toBeLessThan(8);
 });
 
 test('a short position loses in the upper tail, and can lose more than its amount', () => {
   const rows = correlated(400, 0).map(([z], t) => [t % 40 === 0 ? 1 : z / 100]);
   const own = { isChange: false, next: { scale: 0.1, falls: [-0.4, -0.3], rises: [0.3, 0.2] } };
-  const [long, short] = [1000, -1000].map((amount) => feed(create([amount]), rows, own).at(-1));
+  const books = [create([1000]), create([-1000])];
+  const [long, short] = books.map((book) => feed(book, rows, own).at(-1));
   expect(long.next.risks[0].var).toBeLessThan(35);
-  expect(short.next.risks[0].var).toBeCloseTo(1000 * (Math.E - 1), 6);
+  expect(books[1].risksBy('residuals')[0].var).toBeCloseTo(1000 * (Math.E - 1), 6);
+  expect(relativeError(short.next.risks[0].var, 1000 * (Math.E - 1))).toBeLessThan(0.05);
   expect(short.next.symbols[0].vars[0]).toBeCloseTo(1000 * Math.expm1(0.3), 6);
 });
 
-test("scenarios are put at today's scale", () => {
+test("residuals are put at today's scale, while past profits have a volatility of their own", () => {
   const [usual, stormy] = [1, 3].map((scale) => {
     const periods = create([1]);
     feed(
       periods,
       correlated(300, 0).map(([z]) => [z]),
     );
-    return periods.add(mark(0, 300, 0, { next: { scale, falls: [], rises: [] } }))[0].next.risks[0].var;
+    const [{ next }] = periods.add(mark(0, 300, 0, { next: { scale, falls: [], rises: [] } }));
+    return [...['residuals', 'factors', 'profits'].map((member) => periods.risksBy(member)[0].var), next.risks[0].var];
   });
-  expect(stormy / usual).toBeCloseTo(3, 9);
+  const ratios = stormy.map((each, i) => each / usual[i]);
+  expect(ratios).toEqual([expect.closeTo(3, 9), expect.closeTo(3, 9), 1, expect.closeTo(0.55 * 3 + 0.45, 1)]);
+});
+
+test('a scale that has changed while a scenario waits for another symbol counts in full', () => {
+  const [usual, stormy] = [1, 3].map((scale) => {
+    const periods = create([1, 1e-9]);
+    feed(periods, correlated(300, 0));
+    periods.add(mark(0, 300, 0.5, { next: { scale, falls: [], rises: [] } }));
+    return periods.flush()[0].next.risks[0].var;
+  });
+  expect(stormy / usual).toBeCloseTo(3, 6);
 });
 
 test('however the symbols are interleaved, the outcomes are the same, and contributions sum to ES', () => {
@@ -143,6 +166,12 @@ describe('a symbol that is not there', () => {
     const periods = create(amounts, timing);
     feed(periods, correlated(300, 0));
     return periods;
+  };
+  /** It stays near the normal law's ES for an amount of 100, in every period and in the end on average. */
+  const expectRiskKept = (outcomes) => {
+    const all = outcomes.map(({ next }) => next.risks[1].es / 206.27);
+    expect(Math.min(...all)).toBeGreaterThan(0.8);
+    expect(relativeError(mean(all.slice(-300)), 1)).toBeLessThan(0.1);
   };
   const brief = ({ timeMs, pnl, current }) => [timeMs / DAY, pnl, ['S0', 'S1'].map((each) => current.has(each))];
 
@@ -185,11 +214,11 @@ describe('a symbol that is not there', () => {
 
   test('halted for years, it keeps its risk while the others go on, and its reopening is booked', () => {
     const periods = settled([1, 100]);
-    const before = feed(periods, [[0, 0]], {}, 300)[0];
     const rows = [...correlated(1500, 0).map(([a]) => [a]), [0, -40]];
-    const [halted, reopened] = feed(periods, rows, {}, 301).slice(-2);
+    const outcomes = feed(periods, rows, {}, 300);
+    const [halted, reopened] = outcomes.slice(-2);
     expect(halted.next.scenarios).toBe(1000);
-    expect(relativeError(halted.next.risks[1].es, before.next.risks[1].es)).toBeLessThan(0.1);
+    expectRiskKept(outcomes.slice(0, -1));
     expect(reopened).toMatchObject({ pnl: -4000, tested: [{ breach: true }, { breach: true }] });
   });
 
@@ -201,7 +230,7 @@ describe('a symbol that is not there', () => {
       {},
       300,
     );
-    expect(relativeError(outcomes.at(-1).next.risks[1].es, outcomes[0].next.risks[1].es)).toBeLessThan(0.1);
+    expectRiskKept(outcomes);
   });
 
   test('always late, it is counted as such, and the scenarios go on', () => {

@@ -10,7 +10,7 @@ import {
   type Standing,
   standingOf,
 } from './appraisal';
-import { BookDay, type BookDays, type DayOutcome } from './book-day';
+import { BookDay, type BookDays, type DayOutcome, type Lull } from './book-day';
 import { stretchesAfter } from './closures';
 import { DayScenarios } from './day-scenarios';
 import { Frames } from './frames';
@@ -29,8 +29,6 @@ import { factorsOf, type Position } from './valuation';
 
 /** When a period comes before trades that were revalued already, up to this many are revalued again at once. */
 const MOST_REDONE = 3;
-/** Of live time after a close, for the last bars to be closed and to come. */
-const CLOSE_GRACE_MS = 8000;
 
 /** It is told in order of time, except that `undo` takes back all that it was told from a time on. */
 export interface PortfolioListener {
@@ -44,9 +42,6 @@ export interface PortfolioListener {
   tooLate(timeMs: number): void;
   stray(fill: StrayFill): void;
 }
-
-/** Live time has passed, or the input has ended for good with this as its latest time. */
-export type Lull = { readonly elapsedMs: number } | { readonly reachedMs: number };
 
 export interface PortfolioShape extends Timing {
   readonly levels: readonly number[];
@@ -211,7 +206,8 @@ export class Portfolio {
     this.catchUp();
     close(this.periods);
     while (this.wake()) close(this.periods);
-    if (lull) this.endDayAfter(lull);
+    const { day } = this;
+    if (lull && day?.isOverAfter(lull, this.timeMs) && !this.periods.waitsUpTo(day.endMs)) this.endDay(day, day.endMs);
     if (untilMs < Infinity) this.presentMs = Math.max(this.presentMs, untilMs);
     this.revalue(Math.max(untilMs, this.redoMs));
     this.redoMs = -Infinity;
@@ -343,25 +339,12 @@ export class Portfolio {
     return { pnl, actualPnl: pnl + rest + trading, hasTraded };
   }
 
-  /** A quiet portfolio's time is taken to run on from its latest period. */
-  private endDayAfter(lull: Lull): void {
-    const { day, periods } = this;
-    if (!day) return;
-    const reachedMs =
-      'reachedMs' in lull ? lull.reachedMs : this.timeMs + (day.quietMs += lull.elapsedMs) - CLOSE_GRACE_MS;
-    const isOver = day.endMs <= reachedMs || (day.hasOnlyRows && 'reachedMs' in lull);
-    if (isOver && !periods.waitsUpTo(day.endMs)) this.endDay(day, day.endMs);
-  }
-
-  /** For a day whose last period has gone by without ending it. What has happened since is of this day, and not of the next. */
+  /** For a day whose last period has gone by without ending it. */
   private endDay(day: BookDay, endMs: number): void {
     this.undo(endMs + 1);
     this.revalue(endMs);
     const history = this.roster.historyWith(this.factorsFrom(this.timeMs, endMs));
-    const profits = this.profitsUpTo(endMs, history);
-    day.add(history, profits);
-    this.listener.day(endMs, day.close(endMs, history));
-    day.add(history, profits, -1);
+    this.listener.day(endMs, day.closeBetween(endMs, history, this.profitsUpTo(endMs, history)));
     this.revaluedMs = endMs;
   }
 

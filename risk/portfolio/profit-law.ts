@@ -1,4 +1,6 @@
 // The law of a portfolio's profit, as a table of quantiles that is small enough to store until it is tested.
+import { Empirical } from '../../numerics/empirical';
+import { orderOf } from '../../numerics/order';
 import type { TailRisk, TestedRisk } from '../forecast';
 
 const logit = (probability: number) => Math.log(probability / (1 - probability));
@@ -22,6 +24,20 @@ export interface ProfitScore {
 }
 
 export const UNTESTED: ProfitScore = { tested: [], pit: undefined };
+
+/** Of equally likely profits. `order` has their places, worst first. */
+export function lawOf(profits: Float64Array): { order: Uint16Array; sd: number; quantiles: number[] } {
+  const { length } = profits;
+  let [mean, squares] = [0, 0];
+  for (let s = 0; s < length; s++) mean += profits[s];
+  mean /= length;
+  for (let s = 0; s < length; s++) squares += (profits[s] - mean) * (profits[s] - mean);
+  const sd = Math.sqrt(squares / length);
+  const [order, sorted] = [orderOf(profits, mean, sd), new Array<number>(length)];
+  for (let s = 0; s < length; s++) sorted[s] = profits[order[s]];
+  const law = new Empirical(sorted, sd);
+  return { order, sd, quantiles: KNOTS.map((probability) => law.quantile(probability)) };
+}
 
 /** Each VaR is a further point of the table, so a breach and a PIT below 1 - level are the same event. */
 export function scoreOf({ risks, quantiles }: ProfitForecast, levels: readonly number[], pnl: number): ProfitScore {

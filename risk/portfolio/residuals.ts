@@ -8,6 +8,8 @@ export const ROUGH_RETURNS = 20;
 export const FROZEN_RETURNS = 3;
 /** In forecast scales. A larger residual may be a bad print, and would rule the ES for as long as it is remembered. */
 const LARGEST_RESIDUAL = 20;
+/** Moves are kept in 32 bits, and sums of them must be finite there. */
+const LARGEST_MOVE = 1e30;
 
 export interface Counts {
   /** Those that had a forecast. */
@@ -29,7 +31,12 @@ export function residualOf(counts: Counts, mark: Mark, scale: number | undefined
   return clamp(mark.value / (scale * (own / expected)), -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
 }
 
-/** A residual at its true size, for a period that holds whole openings and nights. */
+/** The move that a residual stands for: the return, evened out for the time of day and capped as the residual is. */
+export function moveOf(residual: number, mark: Mark, scale: number | undefined): number {
+  return clamp((residual * (scale ?? 0)) / (mark.scales?.expected ?? 1), -LARGEST_MOVE, LARGEST_MOVE);
+}
+
+/** A residual or a move at its true size, for a period that holds whole openings and nights. */
 export function weighted(residual: number, mark: Mark, spansNights: boolean): number {
   return spansNights ? (mark.scales?.own ?? 1) * residual : residual;
 }

@@ -1,15 +1,16 @@
 import fc from 'fast-check';
+import { byHand } from '../../test/support/scenarios';
 import { riskOf, scenariosNeeded } from './risk-of';
 
 /** Moves of -99 to 99 in a jumbled order, in a ring that has wrapped. */
 const ramp = Float64Array.from({ length: 199 }, (_, i) => ((7 * i) % 199) - 99);
-const scenarios = {
+const scenarios = byHand({
   end: 1000,
   symbols: new Map([
     ['A', { residuals: ramp, count: 199, scale: 2, isChange: true }],
     ['B', { residuals: ramp.map((each) => -each), count: 199, scale: 1, isChange: true }],
   ]),
-};
+});
 
 test('VaR and ES are those of the ranks worked out by hand, and a symbol with no scenarios is left out', () => {
   const positions = [
@@ -57,7 +58,7 @@ test('VaR of prices is that of valuing every scenario in full, for small moves a
     const profits = ramp.map((_, s) =>
       held.reduce((sum, each) => sum + each.amount * Math.expm1(each.scale * each.residuals[s]), 0),
     );
-    expect(riskOf({ end: 1000, symbols }, held, [0.95]).risks[0].var).toBeCloseTo(-profits.sort()[9], 10);
+    expect(riskOf(byHand({ end: 1000, symbols }), held, [0.95]).risks[0].var).toBeCloseTo(-profits.sort()[9], 10);
   });
   fc.assert(property);
 });
@@ -67,7 +68,7 @@ test.each([0.995, 0.996, 0.9975, 0.998, 0.999, 0.9995])('scenariosNeeded is wher
     const symbols = new Map([
       ['A', { residuals: Float64Array.from(Array(count).keys()), count, scale: 1, isChange: true }],
     ]);
-    return riskOf({ end: count, symbols }, [{ symbol: 'A', amount: 1 }], [level]).risks[0] !== undefined;
+    return riskOf(byHand({ end: count, symbols }), [{ symbol: 'A', amount: 1 }], [level]).risks[0] !== undefined;
   };
   expect([reaches(scenariosNeeded(level) - 1), reaches(scenariosNeeded(level))]).toEqual([false, true]);
 });

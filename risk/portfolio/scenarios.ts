@@ -1,10 +1,15 @@
 import { clamp } from '../../numerics/clamp';
+import { FactorCache } from './factor-cache';
+import type { CommonFactors } from './factor-model';
 import { cautiousScale } from './stand-in';
 import { ROUGH_RETURNS } from './residuals';
 import type { SymbolHistory } from './symbol-history';
 
 /** A symbol has scenarios to give once it has been observed in this many. */
 export const FEWEST_SCENARIOS = 200;
+
+/** The shares of the pool's members, which `JointMoves` describes. */
+const WEIGHTS = { residuals: 0.1, factors: 0.45, profits: 0.45 };
 
 /** How many scenarios to remember. */
 export function windowFor(levels: readonly number[]): number {
@@ -17,10 +22,13 @@ interface Scaled {
   readonly isChange: boolean;
 }
 
-/** One symbol's move in each scenario is its residual there, times `scale`. */
+/** One symbol's past. `scale` is that of its move in the period that is forecast. */
 export interface SymbolScenarios extends Scaled {
-  /** A ring, by the number of the scenario. */
+  /** Rings, by the number of the scenario. The moves are evened out for the time of day. */
   readonly residuals: Float64Array;
+  readonly moves: Float32Array;
+  /** The scale that it had after the latest of `moves`, evened out likewise. */
+  readonly baseScale: number;
   /** How many of the latest scenarios it is part of. */
   readonly count: number;
 }
@@ -31,6 +39,10 @@ export interface Scenarios {
   readonly end: number;
   /** Those with enough history. */
   readonly symbols: ReadonlyMap<string, SymbolScenarios>;
+  /** Of those symbols' residuals. Undefined for fewer than two. */
+  readonly common: CommonFactors | undefined;
+  /** They sum to one. */
+  readonly weights: Readonly<typeof WEIGHTS>;
   /** Those with some, and a cautious scale for each. Undefined while the portfolio as a whole is warming up. */
   readonly standIns?: ReadonlyMap<string, Scaled> | undefined;
 }
@@ -41,6 +53,8 @@ export function isMature({ observedScenarios }: SymbolHistory): boolean {
 
 /** The joint history of some symbols' standardised returns. */
 export class ScenarioHistory {
+  readonly factorCache = new FactorCache();
+
   /**
    * @param bounds A ring, one longer than the symbols': the period with which each scenario ended, or NaN.
    * @param end The number of the scenario after the latest.
@@ -78,20 +92,22 @@ export class ScenarioHistory {
    * Those of the open period. They share their residuals with the history, and so hold until the next period closes.
    * @param isSeasoned Whether there are stand-ins although this history is young.
    * @param stretchOf Gives a symbol's scale in the period, over that of its own forecast. It is 0 for one that is shut.
+   * @param periods How many the forecast is for.
    */
-  scenarios(isSeasoned: boolean, stretchOf: (own: SymbolHistory) => number): Scenarios {
+  scenarios(isSeasoned: boolean, stretchOf: (own: SymbolHistory) => number, periods = 1): Scenarios {
     const { end } = this;
     const symbols = new Map<string, SymbolScenarios>();
     const young = [];
     let peer = 0;
     for (const [symbol, own] of this.symbols) {
-      const { residuals, scenarios, isChange, forecastScale } = own;
+      const { residuals, moves, baseScale, scenarios, isChange, forecastScale } = own;
       const [count, stretch] = [Math.min(scenarios, residuals.length), stretchOf(own)];
       if (!isMature(own)) young.push(own);
-      else symbols.set(symbol, { residuals, count, scale: forecastScale * stretch, isChange });
+      else symbols.set(symbol, { residuals, moves, baseScale, count, scale: forecastScale * stretch, isChange });
       if (isMature(own) && !isChange && !own.finerThanPeriods) peer = Math.max(peer, forecastScale);
     }
-    if (end < FEWEST_SCENARIOS && !isSeasoned) return { end, symbols };
+    const joint = { end, symbols, common: this.commonOf(symbols, periods), weights: WEIGHTS };
+    if (end < FEWEST_SCENARIOS && !isSeasoned) return joint;
     const standIns = new Map<string, Scaled>();
     for (const own of young) {
       const { symbol, isChange, returns, observedScenarios, finerThanPeriods, latest } = own;
@@ -101,7 +117,19 @@ export class ScenarioHistory {
       const cautious = cautiousScale(own.forecastScale * Math.sqrt(perPeriod), seen, isChange ? 0 : peer);
       if (cautious !== undefined) standIns.set(symbol, { scale: cautious * stretchOf(own), isChange });
     }
-    return { end, symbols, standIns };
+    return { ...joint, standIns };
+  }
+
+  private commonOf(symbols: ReadonlyMap<string, SymbolScenarios>, periods: number): CommonFactors | undefined {
+    if (symbols.size < 2) return undefined;
+    const rings = new Map<string, Float64Array>();
+    let count = Infinity;
+    for (const symbol of [...symbols.keys()].sort()) {
+      const own = symbols.get(symbol) as SymbolScenarios;
+      rings.set(symbol, own.residuals);
+      count = Math.min(count, own.count);
+    }
+    return this.factorCache.factorsOf({ rings, bounds: this.bounds, end: this.end, count }, periods);
   }
 }
 

@@ -1,6 +1,6 @@
 import { is, type Saved, stored } from '../../numerics/saved';
 import { type Mark, SAVED_MARK } from './mark';
-import { FROZEN_RETURNS, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
+import { FROZEN_RETURNS, moveOf, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
 import type { Past } from './tape';
 
 /** A symbol that has been silent for this many periods and for this long is halted. */
@@ -9,7 +9,7 @@ export const HALT = { periods: 10, ms: 10 * 86_400_000 };
 const FEWEST_TO_REPEAT = 20;
 
 /** How many numbers `pack` writes. The first is the time of its latest mark. */
-export const PACKED = 13;
+export const PACKED = 16;
 
 const SAVED = stored('symbolHistory', {
   closing: is.each(['price', 'timeMs'], is.number),
@@ -19,18 +19,21 @@ const SAVED = stored('symbolHistory', {
   scenarios: is.number,
   observedScenarios: is.number,
   residuals: is.typedArray(Float64Array),
+  moves: is.typedArray(Float32Array),
   returns: is.number,
   zerosInRow: is.number,
   absences: is.number,
   halted: is.boolean,
   repeatLag: is.number,
   move: is.number,
-  gathered: is.each(['sum', 'periods'], is.number),
+  gathered: is.each(['sum', 'move', 'periods', 'baseScale'], is.number),
   lastPeriod: is.number,
   open: is.each(['scale', 'returns', 'squares'], is.number),
 });
 
-/** One symbol's returns in the open period, and its column of a joint history of standardised residuals. */
+const nothingGathered = () => ({ sum: 0, move: 0, periods: 0, baseScale: 0 });
+
+/** One symbol's returns in the open period, and its column of a joint history of moves and standardised residuals. */
 export class SymbolHistory {
   latest: Mark | undefined;
   /** Its price when the last period closed, or NaN, and the time of that. */
@@ -42,8 +45,9 @@ export class SymbolHistory {
   /** How many of the latest scenarios it is part of, and in how many of those with a residual of that time. */
   scenarios = 0;
   observedScenarios = 0;
-  /** A ring, by scenario. */
+  /** Rings, by scenario. */
   readonly residuals: Float64Array;
+  readonly moves: Float32Array;
   /** Since the last period closed. */
   move = 0;
   returns = 0;
@@ -52,8 +56,8 @@ export class SymbolHistory {
   private halted = false;
   /** How far back its residuals are being repeated from, or 0. */
   private repeatLag = 0;
-  /** Since the last scenario. */
-  private gathered = { sum: 0, periods: 0 };
+  /** Since the last scenario. `baseScale` is that which stood before the first of these returns, or 0 if it is not known. */
+  private gathered = nothingGathered();
   private lastPeriod = NaN;
   /** Since the last period closed: the scale that stood then, and the returns with their squared stretches. */
   private open = { scale: 0, returns: 0, squares: 0 };
@@ -65,6 +69,7 @@ export class SymbolHistory {
     readonly spansNights: boolean,
   ) {
     this.residuals = new Float64Array(window);
+    this.moves = new Float32Array(window);
   }
 
   /** Whether it has a return that no scenario holds yet. */
@@ -98,6 +103,12 @@ export class SymbolHistory {
     return (next?.scale ?? 0) / (this.spansNights ? (scales?.next ?? 1) : 1);
   }
 
+  /** Its scale as of its latest scenario, evened out for the time of day. */
+  get baseScale(): number {
+    const { next, scales } = this.latest ?? {};
+    return this.gathered.baseScale || (next?.scale ?? 0) / (scales?.next ?? 1);
+  }
+
   /** The scale that the open period has turned out to need, over that one. It is 0 if the market has stayed shut. */
   stretchUpTo(timeMs: number): number {
     const { returns, squares } = this.open;
@@ -113,14 +124,16 @@ export class SymbolHistory {
     const { open, spansNights } = this;
     const { own = 1, expected = 1 } = mark.scales ?? {};
     const isNew = startsAnew(this.latest?.warmingUp, mark);
-    if (isNew) this.scenarios = this.observedScenarios = this.returns = this.gathered.sum = this.gathered.periods = 0;
+    if (isNew) [this.scenarios, this.observedScenarios, this.returns, this.gathered] = [0, 0, 0, nothingGathered()];
     const scale = isNew ? undefined : this.latest?.next?.scale;
     open.scale = this.forecastScale;
     open.returns++;
     open.squares += spansNights ? 1 : (own / expected) ** 2;
     const residual = residualOf(this, mark, scale);
     if (!Number.isNaN(residual)) {
+      this.gathered.baseScale = this.baseScale;
       this.gathered.sum += weighted(residual, mark, spansNights);
+      this.gathered.move += weighted(moveOf(residual, mark, scale), mark, spansNights);
       if (period !== this.lastPeriod) this.gathered.periods++;
     }
     this.finerThanPeriods ||= period === this.lastPeriod;
@@ -146,10 +159,11 @@ export class SymbolHistory {
     this.latest = mark;
   }
 
-  /** Takes one period's residuals from a tape. */
-  gather(sum: number): void {
+  /** Takes one period's residuals and moves from a tape. */
+  gather(sum: number, move: number): void {
     if (Number.isNaN(sum)) return;
     this.gathered.sum += sum;
+    this.gathered.move += move;
     this.gathered.periods++;
   }
 
@@ -158,6 +172,7 @@ export class SymbolHistory {
     ({ returns: this.returns, zerosInRow: this.zerosInRow, latest: this.latest } = past);
     this.finerThanPeriods = past.finerThanPeriods;
     this.gathered.sum += past.carry;
+    this.gathered.move += past.carriedMove;
     this.lastPeriod = past.periods.at(-1) ?? NaN;
     this.halted = period - (past.latest?.timeMs ?? period) > HALT.ms;
     this.absences = this.halted ? HALT.periods + 1 : 0;
@@ -166,7 +181,7 @@ export class SymbolHistory {
       [this.latest, this.closing, this.move, this.open] = [old.latest, old.closing, old.move, { ...old.open }];
   }
 
-  /** Writes its state just after a period has closed, with the residual that scenario `end` is to overwrite. */
+  /** Writes its state just after a period has closed, with the residual and the move that scenario `end` is to overwrite. */
   pack(into: Float64Array, start: number, end: number): void {
     const { latest, scenarios, observedScenarios, returns, zerosInRow, absences, repeatLag, gathered, residuals } =
       this;
@@ -175,8 +190,11 @@ export class SymbolHistory {
       +this.finerThanPeriods,
       +this.halted,
       gathered.sum,
+      gathered.move,
       gathered.periods,
+      gathered.baseScale,
       residuals[end % residuals.length],
+      this.moves[end % residuals.length],
     ];
     into.set([latest?.timeMs ?? -Infinity, ...counts, ...rest], start);
   }
@@ -190,9 +208,9 @@ export class SymbolHistory {
     this.lastPeriod = from[place++];
     this.finerThanPeriods = from[place++] === 1;
     this.halted = from[place++] === 1;
-    gathered.sum = from[place++];
-    gathered.periods = from[place++];
-    residuals[end % residuals.length] = from[place];
+    for (const name of ['sum', 'move', 'periods', 'baseScale'] as const) gathered[name] = from[place++];
+    residuals[end % residuals.length] = from[place++];
+    this.moves[end % residuals.length] = from[place];
     this.latest = latest;
     this.reopen();
   }
@@ -202,15 +220,20 @@ export class SymbolHistory {
    * earlier residuals are repeated instead of zeros.
    */
   addScenario(scenario: number): void {
-    const { residuals, gathered } = this;
+    const { residuals, moves, gathered } = this;
+    const place = scenario % residuals.length;
     if (this.hasNews) {
-      residuals[scenario % residuals.length] = gathered.sum / Math.sqrt(gathered.periods);
-      gathered.sum = gathered.periods = this.repeatLag = 0;
+      const root = Math.sqrt(gathered.periods);
+      residuals[place] = gathered.sum / root;
+      moves[place] = gathered.move / root;
+      gathered.sum = gathered.move = gathered.periods = gathered.baseScale = this.repeatLag = 0;
       this.observedScenarios++;
       this.scenarios++;
     } else if (this.scenarios >= FEWEST_TO_REPEAT) {
       this.repeatLag ||= Math.min(this.scenarios, residuals.length);
-      residuals[scenario % residuals.length] = residuals[(scenario - this.repeatLag) % residuals.length];
+      const repeated = (scenario - this.repeatLag) % residuals.length;
+      residuals[place] = residuals[repeated];
+      moves[place] = moves[repeated];
       this.scenarios++;
     } else {
       this.scenarios = this.observedScenarios = 0;
@@ -228,6 +251,7 @@ export class SymbolHistory {
       scenarios,
       observedScenarios,
       residuals,
+      moves: this.moves,
       returns,
     };
     return { ...history, zerosInRow, absences, halted, repeatLag, move, gathered, lastPeriod, open };
@@ -252,11 +276,16 @@ export class SymbolHistory {
     this.lastPeriod = own.lastPeriod;
     this.open = own.open;
     const { length } = own.residuals;
-    if (length === this.residuals.length) return this.residuals.set(own.residuals);
+    if (length === this.residuals.length) {
+      this.residuals.set(own.residuals);
+      return this.moves.set(own.moves);
+    }
     // A higher level has made the window longer.
     this.scenarios = Math.min(this.scenarios, length);
-    for (let s = end - this.scenarios; s < end; s++)
+    for (let s = end - this.scenarios; s < end; s++) {
       this.residuals[s % this.residuals.length] = own.residuals[s % length];
+      this.moves[s % this.moves.length] = own.moves[s % length];
+    }
   }
 
   private reopen(): void {

@@ -3,7 +3,7 @@ import { firstFailing } from '../../numerics/search';
 import { DAY_MS, NIGHT_MS } from '../intraday/trading-clock';
 import { isRow, type Mark } from './mark';
 import { MarkList } from './mark-list';
-import { type Counts, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
+import { type Counts, moveOf, residualOf, ROUGH_RETURNS, startsAnew, weighted } from './residuals';
 
 /** Marks leave the recent ones this many at a time. */
 const STEP = 8;
@@ -30,11 +30,13 @@ export interface TapeShape {
 
 /** A symbol's history up to the end of a period. */
 export interface Past extends Readonly<Counts> {
-  /** Those in which it had a return, and the sum of its residuals in each. NaN where the price was frozen. */
+  /** Those in which it had a return, and the sums of its residuals and of its moves in each. NaN where the price was frozen. */
   readonly periods: Float64Array;
   readonly sums: Float32Array;
-  /** The residuals that count towards the next period. */
+  readonly moves: Float32Array;
+  /** The residuals and the moves that count towards the next period. */
   readonly carry: number;
+  readonly carriedMove: number;
   readonly latest: Mark | undefined;
   readonly finerThanPeriods: boolean;
 }
@@ -45,22 +47,25 @@ export interface Need {
   readonly aheadMs: number;
 }
 
-/** Sums of residuals by period, oldest first. As in `Periods`, those after a period's first count towards the next. */
+/** Sums of residuals and of moves by period, oldest first. As in `Periods`, those after a period's first count towards the next. */
 class Rows {
   carry = 0;
+  carriedMove = 0;
 
   constructor(
     readonly periodMs: number,
     public periods: Float64Array = new Float64Array(0),
     public sums: Float32Array = new Float32Array(0),
+    public moves: Float32Array = new Float32Array(0),
     public length = periods.length,
   ) {}
 
   /** Keeps at least the latest `most`. */
-  add(timeMs: number, residual: number, most: number): void {
+  add(timeMs: number, residual: number, move: number, most: number): void {
     const [period, last] = [Math.floor(timeMs / this.periodMs) * this.periodMs, this.length - 1];
     if (last >= 0 && this.periods[last] === period) {
       this.carry += residual || 0;
+      this.carriedMove += move || 0;
       return;
     }
     if (this.length === this.periods.length) {
@@ -68,17 +73,19 @@ class Rows {
       Object.assign(this, this.copy(this.length - kept, this.length, Math.min(kept + 8, 64)));
     }
     this.periods[this.length] = period;
+    this.moves[this.length] = this.carriedMove + (move || 0);
     this.sums[this.length++] = this.carry === 0 ? residual : this.carry + (residual || 0);
-    this.carry = 0;
+    this.carry = this.carriedMove = 0;
   }
 
   copy(from: number, to: number, room: number): Rows {
-    const [periods, sums] = [new Float64Array(to - from + room), new Float32Array(to - from + room)];
+    const size = to - from + room;
+    const [periods, sums, moves] = [new Float64Array(size), new Float32Array(size), new Float32Array(size)];
     periods.set(this.periods.subarray(from, to));
     sums.set(this.sums.subarray(from, to));
-    return Object.assign(new Rows(this.periodMs, periods, sums, to - from), {
-      carry: to === this.length ? this.carry : 0,
-    });
+    moves.set(this.moves.subarray(from, to));
+    const { carry = 0, carriedMove = 0 } = to === this.length ? this : {};
+    return Object.assign(new Rows(this.periodMs, periods, sums, moves, to - from), { carry, carriedMove });
   }
 }
 
@@ -94,15 +101,17 @@ const SAVED = stored('tape', {
     is.fields({
       periodMs: is.number,
       carry: is.number,
+      carriedMove: is.number,
       periods: is.typedArray(Float64Array),
       sums: is.typedArray(Float32Array),
+      moves: is.typedArray(Float32Array),
     }),
   ),
 });
 
 /**
  * One symbol's dated history, whoever holds it. The latest marks are kept whole, and may yet be revised. Of the earlier
- * ones only the residuals are left.
+ * ones only the residuals and the moves are left.
  */
 export class Tape {
   readonly recent: MarkList;
@@ -203,13 +212,19 @@ export class Tape {
     const marks = this.recent.slice(0, this.recent.countBefore(period + periodMs));
     const [rows, counts] = [own.copy(0, count, marks.length), { ...this.settled }];
     for (const mark of marks) this.settle(mark, counts, [rows], Infinity);
-    const { periods, sums, carry } = rows.copy(Math.max(rows.length - this.reach, 0), rows.length, 0);
+    const { periods, sums, moves, carry, carriedMove } = rows.copy(
+      Math.max(rows.length - this.reach, 0),
+      rows.length,
+      0,
+    );
     const latest = marks.slice(-STEP).map(({ timeMs }) => Math.floor(timeMs / periodMs));
     const finerThanPeriods = new Set(latest).size < latest.length;
     return {
       periods,
       sums,
+      moves,
       carry,
+      carriedMove,
       returns: counts.returns,
       zerosInRow: counts.zerosInRow,
       latest: marks.at(-1),
@@ -219,11 +234,13 @@ export class Tape {
 
   save(): Saved<typeof SAVED> {
     const { returns, zerosInRow, scale, warmingUp, timeMs } = this.settled;
-    const rows = this.rows.map(({ periodMs, carry, periods, sums, length }) => ({
+    const rows = this.rows.map(({ periodMs, carry, carriedMove, periods, sums, moves, length }) => ({
       periodMs,
       carry,
+      carriedMove,
       periods: periods.subarray(0, length),
       sums: sums.subarray(0, length),
+      moves: moves.subarray(0, length),
     }));
     return {
       recent: this.recent.save(),
@@ -244,10 +261,12 @@ export class Tape {
     this.settled = { returns, zerosInRow, scale, warmingUp, timeMs: settledMs };
     this.rows = this.rows.map((fresh) => {
       const own = rows.find(({ periodMs }) => periodMs === fresh.periodMs);
-      if (own)
-        return Object.assign(new Rows(own.periodMs, own.periods.slice(), own.sums.slice()), { carry: own.carry });
+      if (own) {
+        const { periodMs, periods, sums, moves, carry, carriedMove } = own;
+        return Object.assign(new Rows(periodMs, periods.slice(), sums.slice(), moves.slice()), { carry, carriedMove });
+      }
       // A new length of period has what the single returns reach.
-      rows[0].periods.forEach((timeMs, i) => fresh.add(timeMs, rows[0].sums[i], Infinity));
+      rows[0].periods.forEach((timeMs, i) => fresh.add(timeMs, rows[0].sums[i], rows[0].moves[i], Infinity));
       return fresh;
     });
   }
@@ -259,13 +278,17 @@ export class Tape {
   private settle(mark: Mark, state: Tape['settled'], rows: readonly Rows[], most: number): void {
     if (startsAnew(state.warmingUp, mark)) {
       [state.returns, state.scale] = [0, undefined];
-      for (const each of rows) each.length = each.carry = 0;
+      for (const each of rows) each.length = each.carry = each.carriedMove = 0;
     }
     state.warmingUp = mark.warmingUp;
     const residual = residualOf(state, mark, state.scale);
+    const move = moveOf(residual, mark, state.scale);
     state.scale = mark.next?.scale;
     state.timeMs = mark.timeMs;
     if (state.returns <= ROUGH_RETURNS || isRow(mark)) return;
-    for (const each of rows) each.add(mark.timeMs, weighted(residual, mark, each.periodMs >= NIGHT_MS), most);
+    for (const each of rows) {
+      const spansNights = each.periodMs >= NIGHT_MS;
+      each.add(mark.timeMs, weighted(residual, mark, spansNights), weighted(move, mark, spansNights), most);
+    }
   }
 }

@@ -5,13 +5,19 @@ const NO_OPEN_PERIOD = { scale: 0, returns: 0, squares: 0 };
 
 interface Mark extends Data {
   readonly timeMs: number;
+  readonly scales?: { readonly next: number } | null;
   readonly next?: { readonly scale: number; readonly adverse: readonly number[] };
 }
 
 interface Position {
   readonly symbol: string;
   readonly amount: number;
-  readonly holding: Data & { readonly latest?: Mark; readonly observedScenarios: number };
+  readonly holding: Data & {
+    readonly latest?: Mark;
+    readonly observedScenarios: number;
+    readonly residuals: Float64Array;
+    readonly gathered: { readonly sum: number };
+  };
   readonly timing: Data & { readonly queue: readonly (Data & { readonly mark: Mark })[] };
 }
 
@@ -26,6 +32,15 @@ function mark({ next, scales = null, ...old }: Mark, { symbol, amount }: Positio
     next: next ? { scale: next.scale, falls, rises } : null,
     scales,
     more: null,
+  };
+}
+
+/** Only residuals were kept. The moves are taken to be those at the latest scale. */
+function movesOf({ latest, residuals, gathered }: Position['holding']) {
+  const scale = (latest?.next?.scale ?? 0) / (latest?.scales?.next ?? 1);
+  return {
+    moves: Float32Array.from(residuals, (residual) => scale * residual),
+    gathered: { ...gathered, move: scale * gathered.sum, baseScale: 0 },
   };
 }
 
@@ -62,7 +77,7 @@ function book({ reporter, portfolio, ...old }: Book) {
     const { symbol, holding } = each;
     const latest = holding.latest && { latest: mark(holding.latest, each) };
     const closing = { price: NaN, timeMs: holding.latest?.timeMs ?? -Infinity };
-    return { symbol, end, history: { open: NO_OPEN_PERIOD, closing, ...holding, ...latest } };
+    return { symbol, end, history: { open: NO_OPEN_PERIOD, closing, ...holding, ...latest, ...movesOf(holding) } };
   });
   const arrivals = positions.map((each) => ({
     symbol: each.symbol,

@@ -1,0 +1,16 @@
+import fc from 'fast-check';
+import { orderOf } from './order';
+
+test('it gives the order of a stable sort, whatever centre and spread it is told', () => {
+  const value = fc.oneof(fc.integer({ min: -3, max: 3 }), fc.double({ min: -1e9, max: 1e9, noNaN: true }));
+  const property = fc.property(
+    fc.array(value, { maxLength: 300, size: 'max' }),
+    value,
+    value,
+    (values, centre, spread) => {
+      const wanted = [...values.keys()].sort((a, b) => values[a] - values[b]);
+      expect([...orderOf(Float64Array.from(values), centre, Math.abs(spread))]).toEqual(wanted);
+    },
+  );
+  fc.assert(property);
+});
