@@ -20,6 +20,7 @@ export function addCalibrate(program: Command): void {
         'tailwatch calibrate history.csv --model svj > params.json',
         'tailwatch replay new.csv --params params.json',
         'tailwatch calibrate history.csv --model sv,svt,svj --format table --report out.html',
+        'tailwatch calibrate history.csv --implied vix.csv > params.json',
         'tailwatch calibrate rates.csv --values levels --model cev --audit',
         'tailwatch calibrate --list',
       ),

@@ -63,6 +63,12 @@ test('a true signal has an effect and noise has none, in any unit, and a replay 
   );
 });
 
+test('signals that are switched off give the bytes of a fit without them', async () => {
+  const off = await tailwatch(['calibrate', history, ...QUICK, '--realised', 'none', '--implied', 'none']);
+  expect(off.stdout).toContain('"volatility"');
+  expect(off.stdout).toBe((await tailwatch(['calibrate', closes, ...QUICK])).stdout);
+});
+
 test('an effect can be held, and a fit with signals draws twice as long by default', async () => {
   const [fitted] = await recordsOf([
     'calibrate',
