@@ -23,7 +23,7 @@ test('each return gives one risk record, tested against the forecast before it',
   const risk = ofType('risk', await small().observe(messages));
   expect(risk.map(({ symbol, time, return: value }) => ({ symbol, time, return: value }))).toEqual(messages);
   expect(Object.keys(risk[0]).join(' ')).toBe(
-    'type symbol time return isChange volatility volatilityLow volatilityHigh volatilityAnnual periodScale spansClosure jumpProbability logLikelihood pit ess warmingUp tested next coverage',
+    'type symbol time return isChange volatility volatilityLow volatilityHigh volatilityAnnual periodScale spansClosure jumpProbability logLikelihood pit ess warmingUp tested next nextSd coverage',
   );
   expect(risk[0]).toMatchObject({ tested: null, pit: null, logLikelihood: null });
   risk.slice(1).forEach((record, t) => {

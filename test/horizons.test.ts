@@ -64,9 +64,13 @@ describe('of daily returns', () => {
     const tested = ['TestedVar', 'TestedEs', 'Breach', 'RollingObservations', 'RollingBreaches', 'TrafficLight'];
     const ending = (result) =>
       ['Es99', result, 'SpansClosure', ...tested.map((name) => `${name}99`)].map((name) => `horizon4${name}`);
-    expect([RISK_FIELDS, PORTFOLIO_FIELDS].map((fields) => namesOf(fields).slice(-9))).toEqual(
-      ['Return', 'Pnl'].map(ending),
-    );
+    expect(
+      [RISK_FIELDS, PORTFOLIO_FIELDS].map((fields) =>
+        namesOf(fields)
+          .filter((name) => name !== 'nextSd')
+          .slice(-9),
+      ),
+    ).toEqual(['Return', 'Pnl'].map(ending));
     const record = of('book', records).at(-1);
     const [{ line }] = pointMaker(shape)(record);
     expect(line).toContain(`horizon4Var99=${record.horizons[4][0.99].var},`);
