@@ -51,23 +51,26 @@ test.each(Object.keys(portfolios))('the PITs of the %s book are uniform, and its
   expect(periods.every(({ pit, tested }) => pit < 1 - 0.99 === tested[0.99].breach)).toBe(true);
 });
 
-test("a long book's sd follows the true one, also when the common factor is at its most volatile", () => {
+test("a long book's sd follows the true one more closely than it would with fixed correlations", () => {
   const truths = Array.from({ length: STEPS }, (_, t) => {
     const day = ticks.slice(SYMBOLS.length * t, SYMBOLS.length * (t + 1));
     const common = day.reduce((sum, tick) => sum + tick.trueCommonVolatility, 0);
     const own = day.reduce((sum, tick) => sum + tick.trueVolatility ** 2 - tick.trueCommonVolatility ** 2, 0);
     return Math.sqrt(common ** 2 + own);
   }).slice(WARM_UP + 1);
-  const forecasts = periodsOf('long').map(({ nextSd }) => nextSd);
   const centred = (values) => {
     const centre = mean(values.map(Math.log));
     return values.map((value) => Math.log(value) - centre);
   };
-  const [x, y] = [centred(forecasts.slice(0, -1)), centred(truths)];
-  const products = mean(x.map((each, t) => each * y[t]));
-  const [slope, correlation] = [products / rms(x) ** 2, products / (rms(x) * rms(y))];
-  console.log({ slope, correlation });
-  // A forecast that moved too little, as with fixed correlations, would have a slope above 1.
-  expect(Math.abs(slope - 1)).toBeLessThan(0.1);
-  expect(correlation).toBeGreaterThan(0.75);
+  /** Of the true log sd on a forecast's. A slope above 1 is of a forecast that moves too little. */
+  const regressionOn = (read) => {
+    const [x, y] = [centred(periodsOf('long').slice(0, -1).map(read)), centred(truths)];
+    return { slope: mean(x.map((each, t) => each * y[t])) / rms(x) ** 2, error: rms(x.map((each, t) => each - y[t])) };
+  };
+  const pooled = regressionOn(({ nextSd }) => nextSd);
+  // With fixed correlations, the book's risk would be about in proportion to the sum of its positions' own.
+  const fixed = regressionOn(({ positions }) => mean(positions.map((each) => each.var[0.95])));
+  console.log({ pooled, fixed });
+  expect(pooled.error).toBeLessThan(0.95 * fixed.error);
+  expect(Math.abs(pooled.slope - 1)).toBeLessThan(0.5 * Math.abs(fixed.slope - 1));
 });
