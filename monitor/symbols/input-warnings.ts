@@ -12,6 +12,7 @@ import { calendarOf } from '../settings/calendars';
 import { dateOfRow } from '../settings/daily';
 import type { Settings } from '../settings/settings';
 import { LimitWarnings } from './limit-warnings';
+import { SignalWarnings } from './signal-warnings';
 
 /** So many may be mistakes in the data. */
 const STRAY_ROWS = 3;
@@ -22,6 +23,7 @@ export class InputWarnings {
   private readonly lengths: DtWatch | undefined;
   readonly limits: LimitWarnings | undefined;
   private readonly quality: QualityWatch;
+  private readonly signals: SignalWarnings;
   /** The symbols that have had a return. */
   private readonly begun = new Set<string>();
   /** With a one-day forecast, those that have gone on from daily history to bars. */
@@ -37,6 +39,7 @@ export class InputWarnings {
     this.lengths = MODELS[settings.model].dynamicsOf && new DtWatch(settings.dt, warn);
     this.limits = settings.intraperiod && new LimitWarnings(settings.intraperiod, warn);
     this.quality = new QualityWatch(warn);
+    this.signals = new SignalWarnings(settings, warn);
   }
 
   hear(observation: Observation): void {
@@ -47,6 +50,7 @@ export class InputWarnings {
     this.checkCalendar(observation);
     this.limits?.hear(observation);
     this.quality.hear(observation);
+    this.signals.hear(observation);
   }
 
   /** For a return that a late event has changed. */
@@ -65,7 +69,7 @@ export class InputWarnings {
   drop(symbol: string): void {
     this.begun.delete(symbol);
     this.withBars.delete(symbol);
-    for (const watch of [this.pace, this.lengths, this.limits, this.quality]) watch?.drop(symbol);
+    for (const watch of [this.pace, this.lengths, this.limits, this.quality, this.signals]) watch?.drop(symbol);
   }
 
   end(isFinal: boolean): void {
