@@ -30,8 +30,6 @@ export interface Outlook {
   readonly warmingUp: boolean;
   /** The models behind `law`. Call it before the next return, and only if there is a law. */
   readonly paths: () => readonly WeightedPaths[];
-  /** With signals: what the paths' sum over that many periods is to be multiplied by. */
-  readonly stretchOver?: ((periods: number) => number) | undefined;
 }
 
 export interface Forecaster {
@@ -41,6 +39,8 @@ export interface Forecaster {
   readonly effects?: Effects | undefined;
   /** @param update The symbol's particle filter after this return, if it has one. */
   observe(value: number, range: number, update: FilterUpdate | undefined, signals?: Signals): Outlook;
+  /** What the signals multiply the sum of that many coming returns by. The law has it already, and the paths do not. */
+  stretchOver(periods: number): number;
   save(): unknown;
   /** Takes the filter's law of the coming return, if there is one, and returns its own. */
   restore(saved: unknown, filter: NormalMixture | undefined): Distribution | undefined;
@@ -102,10 +102,11 @@ export class FilterForecaster implements Forecaster {
       const model = ownPaths();
       return pool?.paths(model) ?? [{ weight: 1, model }];
     };
-    const [law, stretchOver] = signals
-      ? [stretched(own, signals.stretchOver(1)), (periods: number) => signals.stretchOver(periods)]
-      : [own];
-    return { law, filtered, weights: pool?.weights, warmingUp, paths, stretchOver };
+    return { law: stretched(own, this.stretchOver(1)), filtered, weights: pool?.weights, warmingUp, paths };
+  }
+
+  stretchOver(periods: number): number {
+    return this.signals?.stretchOver(periods) ?? 1;
   }
 
   save(): Saved<typeof SAVED_POOL> {
@@ -117,7 +118,7 @@ export class FilterForecaster implements Forecaster {
     this.pool?.restore(pool);
     if (signals !== undefined && this.use) (this.signals = new SignalEffects(this.use)).restore(signals);
     this.law = filter && (this.pool?.forecast(filter) ?? filter);
-    return this.law && stretched(this.law, this.signals?.stretchOver(1) ?? 1);
+    return this.law && stretched(this.law, this.stretchOver(1));
   }
 }
 
@@ -147,6 +148,10 @@ export class ExpertForecaster implements Forecaster {
       warmingUp: !this.warmUp.over,
       paths: () => [{ weight: 1, model: expert.paths() }],
     };
+  }
+
+  stretchOver(): number {
+    return 1;
   }
 
   save(): Saved<typeof SAVED_EXPERT> {

@@ -18,7 +18,7 @@ import { horizonLaw } from '../../risk/horizon/horizon';
 import { distancesTo, type Intraperiod, intraperiodOf, roomOf } from '../../risk/horizon/intraperiod';
 import { type Side, worstLaw } from '../../risk/horizon/worst-point';
 import { type Gap, type Period, type PeriodScales, TradingDay } from '../../risk/intraday/trading-day';
-import type { Shut } from '../../risk/portfolio/mark';
+import type { MarkExtras, Shut } from '../../risk/portfolio/mark';
 import { limitsOf } from '../settings/intraperiod';
 import type { Settings } from '../settings/settings';
 import { SymbolHours } from './symbol-hours';
@@ -66,6 +66,7 @@ export interface Outcome
   readonly timeOfDay: number;
   readonly spansClosure: boolean;
   readonly shut: Shut | undefined;
+  readonly signals: MarkExtras['signals'] | undefined;
   /** Whether `next` is not the forecaster's own. */
   readonly hasStandIn: boolean;
 }
@@ -177,8 +178,9 @@ export class SymbolForecasts {
       closure ? NaN : original.range / scale,
       signalsOf(original, closure ? NaN : period.scale),
     ];
+    const foretold = this.forecaster.stretchOver(1);
     const outlook = this.forecaster.observe(value, range, update, signals);
-    const { filtered, weights } = outlook;
+    const [{ filtered, weights }, stretch] = [outlook, this.forecaster.stretchOver(1)];
     const sd = outlook.warmingUp ? original.day?.scaleOfBars : undefined;
     this.standIn = sd === undefined ? sd : { scale: sd * PRIOR_LAW.scale, risks: [] };
     const warmingUp = outlook.warmingUp && this.standIn === undefined;
@@ -208,6 +210,7 @@ export class SymbolForecasts {
       hasStandIn: this.standIn !== undefined,
       spansClosure: closure !== undefined,
       shut: gap && this.shutOf(gap),
+      signals: stretch === 1 && foretold === 1 ? undefined : { expected: foretold, next: stretch },
     };
   }
 
@@ -277,22 +280,22 @@ export class SymbolForecasts {
     return scales[(returns + 1) % scales.length];
   }
 
-  private simulate(symbol: string, { paths, stretchOver }: Outlook, next: Forecast): Forecast[] {
+  private simulate(symbol: string, { paths }: Outlook, next: Forecast): Forecast[] {
     const { levels, horizons, seed } = this.settings;
     return horizons.map((periods) => {
       if (periods === 1) return next;
       const random = new QuickRandom(new RandomStream(seed, `horizon:${periods}:${symbol}`), this.returns);
-      const scale = this.scaleOver(periods) * (stretchOver?.(periods) ?? 1);
+      const scale = this.scaleOver(periods) * this.forecaster.stretchOver(periods);
       return forecastOf(stretched(horizonLaw(paths(), periods, random), scale), levels);
     });
   }
 
   /** @param ends By horizon. */
-  private onTheWay(latest: Observation, { paths, stretchOver }: Outlook, ends: readonly Forecast[]) {
+  private onTheWay(latest: Observation, { paths }: Outlook, ends: readonly Forecast[]) {
     const { intraperiod, levels, seed, needsLevel } = this.settings;
     return intraperiod?.periods.map((periods, i) => {
       const random = new QuickRandom(new RandomStream(seed, `worst:${periods}:${latest.symbol}`), this.returns);
-      const scale = this.scaleOver(periods) * (stretchOver?.(periods) ?? 1);
+      const scale = this.scaleOver(periods) * this.forecaster.stretchOver(periods);
       const lawOf = (side: Side) => stretched(worstLaw(paths(), periods, side, random), scale);
       const distances = distancesTo(limitsOf(intraperiod, latest), latest);
       return intraperiodOf(lawOf, levels, ends[i], distances, roomOf(needsLevel, latest.level));

@@ -198,14 +198,17 @@ function markOf(
   ratios: HorizonRatios | undefined,
 ): Mark {
   const { symbol, timeMs, value, isChange, level } = observation;
-  const { next: forecast = null, warmingUp, scales: all, shut } = outcome;
+  const { next: forecast = null, warmingUp, scales: all, shut, signals } = outcome;
   const next = forecast && {
     scale: forecast.distribution.scale,
     falls: forecast.risks.map((risk) => -risk.var),
     rises: levels.map((each) => forecast.distribution.lowerTail(each).quantile),
   };
   const scales = all.own === 1 && all.expected === 1 && all.next === 1 ? null : all;
-  const more = shut || ratios ? { shut: shut ?? null, today: null, ratios: ratios ?? null } : null;
+  const more =
+    shut || ratios || signals
+      ? { shut: shut ?? null, today: null, ratios: ratios ?? null, signals: signals ?? null }
+      : null;
   return { type: 'mark', symbol, timeMs, value, isChange, price: level, warmingUp, next, scales, more };
 }
 

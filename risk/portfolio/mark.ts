@@ -26,7 +26,11 @@ export interface MarkExtras {
   readonly shut: Shut | null;
   readonly today: MarkDay | null;
   readonly ratios: HorizonRatios | null;
+  /** How far signals had stretched the forecast of this return, and stretch that of the next. */
+  readonly signals: { readonly expected: number; readonly next: number } | null;
 }
+
+export const NO_EXTRAS: MarkExtras = { shut: null, today: null, ratios: null, signals: null };
 
 /** With a one-day forecast. */
 export interface MarkDay {
@@ -105,6 +109,7 @@ export const SAVED_EXTRAS: Shape<MarkExtras | null> = is.nullable(
   is.fields({
     shut: is.nullable(is.each(['fromMs', 'toMs', 'barMs', 'stretch'], is.number)),
     ratios: is.nullable(SAVED_RATIOS),
+    signals: is.nullable(is.each(['expected', 'next'], is.number)),
     today: is.nullable(
       is.fields({
         rowMs: is.nullable(is.number),

@@ -1,5 +1,5 @@
 import { is, type Saved, stored } from '../../numerics/saved';
-import type { Action, Mark, Revision } from './mark';
+import { type Action, type Mark, NO_EXTRAS, type Revision } from './mark';
 import { FEWEST_SCENARIOS } from './scenarios';
 import { type Need, Tape, type TapeShape } from './tape';
 
@@ -181,6 +181,6 @@ function beatOf({ timeMs, more }: Mark): Mark {
     warmingUp: false,
     next: null,
     scales: null,
-    more: rowMs === null ? null : { shut: null, today, ratios: null },
+    more: rowMs === null ? null : { ...NO_EXTRAS, today },
   };
 }

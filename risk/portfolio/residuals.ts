@@ -31,9 +31,10 @@ export function residualOf(counts: Counts, mark: Mark, scale: number | undefined
   return clamp(mark.value / (scale * (own / expected)), -LARGEST_RESIDUAL, LARGEST_RESIDUAL);
 }
 
-/** The move that a residual stands for: the return, evened out for the time of day and capped as the residual is. */
+/** The move that a residual stands for: the return, evened out for the time of day and for signals, and capped as the residual is. */
 export function moveOf(residual: number, mark: Mark, scale: number | undefined): number {
-  return clamp((residual * (scale ?? 0)) / (mark.scales?.expected ?? 1), -LARGEST_MOVE, LARGEST_MOVE);
+  const foretold = (mark.scales?.expected ?? 1) * (mark.more?.signals?.expected ?? 1);
+  return clamp((residual * (scale ?? 0)) / foretold, -LARGEST_MOVE, LARGEST_MOVE);
 }
 
 /** A residual or a move at its true size, for a period that holds whole openings and nights. */

@@ -24,7 +24,7 @@ interface Scaled {
 
 /** One symbol's past. `scale` is that of its move in the period that is forecast. */
 export interface SymbolScenarios extends Scaled {
-  /** Rings, by the number of the scenario. The moves are evened out for the time of day. */
+  /** Rings, by the number of the scenario. The moves are evened out for the time of day and for signals. */
   readonly residuals: Float64Array;
   readonly moves: Float32Array;
   /** The scale that it had after the latest of `moves`, evened out likewise. */

@@ -103,10 +103,10 @@ export class SymbolHistory {
     return (next?.scale ?? 0) / (this.spansNights ? (scales?.next ?? 1) : 1);
   }
 
-  /** Its scale as of its latest scenario, evened out for the time of day. */
+  /** Its scale as of its latest scenario, evened out as its moves are. */
   get baseScale(): number {
-    const { next, scales } = this.latest ?? {};
-    return this.gathered.baseScale || (next?.scale ?? 0) / (scales?.next ?? 1);
+    const { next, scales, more } = this.latest ?? {};
+    return this.gathered.baseScale || (next?.scale ?? 0) / ((scales?.next ?? 1) * (more?.signals?.next ?? 1));
   }
 
   /** The scale that the open period has turned out to need, over that one. It is 0 if the market has stayed shut. */

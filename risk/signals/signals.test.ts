@@ -106,6 +106,18 @@ describe('with effects that are given and held', () => {
     );
   });
 
+  test("a book's risk rises as far as its symbol's does", async () => {
+    const options = { parameters, learn: 'none', portfolios: { book: { positions: { A: 1 } } } };
+    const after = async (last) => {
+      const own = market.plain.slice(0, 260).map((each, t) => ({ ...each, implied: t < 259 ? 20 + (t % 2) : last }));
+      const records = await run(own, options);
+      return ['risk', 'portfolio'].map((type) => ofType(type, records).at(-1).nextSd);
+    };
+    const [calm, raised] = [await after(20), await after(30)];
+    // The log reading is 0.405 higher. Half of that is change and half level, which counts by half.
+    expect(raised.map((sd, i) => sd / calm[i])).toEqual(Array(2).fill(expect.closeTo(1.5 ** 0.75, 1.7)));
+  });
+
   test('they fade over a horizon', async () => {
     const last = (await risks(messages, { parameters, learn: 'none', horizon: [20], horizonEvery: 3 })).at(-1);
     const scales = Array.from({ length: 20 }, (_, k) => Math.exp(change * 0.6 ** k + level * 0.985 ** k));

@@ -3,7 +3,7 @@ import { quoted } from '../../../ingest/input';
 import type { Lull, Observation } from '../../../ingest/return-series';
 import { is, type Saved, stored } from '../../../numerics/saved';
 import type { Forecast, TailRisk, TestedRisk } from '../../../risk/forecast';
-import type { Mark, MarkDay } from '../../../risk/portfolio/mark';
+import { type Mark, type MarkDay, NO_EXTRAS } from '../../../risk/portfolio/mark';
 import type { MonitorRecord, RiskRecord } from '../../records';
 import { type Issue, issuesOf, revise } from '../../revision';
 import { daySettingsOf } from '../../settings/daily';
@@ -296,5 +296,5 @@ export class DayLane {
 }
 
 function withDay(mark: Mark, today: MarkDay): Mark {
-  return { ...mark, more: { shut: mark.more?.shut ?? null, today, ratios: mark.more?.ratios ?? null } };
+  return { ...mark, more: { ...NO_EXTRAS, ...mark.more, today } };
 }
