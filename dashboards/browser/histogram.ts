@@ -18,7 +18,7 @@ export function pitHistogram(counts: readonly number[]): HTMLElement {
   return element(
     'figure',
     { class: 'chart' },
-    element('figcaption', {}, `Forecast percentiles of ${whole(total)} returns`),
+    element('figcaption', {}, `Forecast percentiles of ${whole(total)} periods`),
     element(
       'div',
       { class: 'histogram', role: 'img', 'aria-label': `Counts from the lowest bin up: ${counts.join(', ')}` },

@@ -26,6 +26,7 @@ export function tablesOf(
       positionTable(latest, carried, about),
       ...(latest.children.length > 0 ? [childTable(latest, about)] : []),
       forecasts,
+      pitHistogram(pits),
     ];
   return [
     pitHistogram(pits),

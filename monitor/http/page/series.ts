@@ -51,7 +51,7 @@ export class Series {
     const risk = record.type === 'risk' ? record : undefined;
     // Forecasts made during the warm-up are too rough to count against the model, or to set a chart's scale.
     const tested = risk?.warmingUp ? undefined : record.tested?.[this.level];
-    const pit = (tested && risk?.pit) ?? NaN;
+    const pit = (tested && record.pit) ?? NaN;
     this.countPit(pit, 1);
     this.countPit(this.periods.put(record, timeMs, pit), -1);
     const warm = risk?.warmingUp ? undefined : risk;
