@@ -24,24 +24,24 @@ export const NO_SIGNAL = 'none';
 /** Vendors write these for a figure that they lack. Their negative codes are passed over as any negative number is. */
 const MISSING_CODES = new Set([99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 99_999.99, 999_999]);
 
-/** Of a column's name, as `plain` gives it. A short name may also be a ticker. */
+/** Of a column's name, as `plain` gives it. */
 const NAMES = {
-  realised: {
-    full: /^(daily)?reali[sz]ed(var|variance|kernel|vol|volatility)?(\d+min)?$|^realisierte(varianz|volatilitat)$|^(variance|volatilite)realisee$|^(varianza|volatilidad)realizada$/,
-    short: /^(rv(5|10|\d+min)?|rvar)$/,
-  },
-  implied: {
-    full: /^(atm)?(implied|(implied|impl|imp)(vol|volatility|var|variance))(\d+[dm]?)?$|^implizitevolatilitat$|^volatiliteimplicite$|^volatili(dad|ta)implicita$/,
-    short: /^(atm)?(iv|ivol)(atm)?(\d+[dm]?)?$/,
-  },
+  realised: [
+    /^(daily)?reali[sz]ed(var|variance|kernel|vol|volatility)?(\d+min)?$|^realisierte(varianz|volatilitat)$|^(variance|volatilite)realisee$|^(varianza|volatilidad)realizada$/,
+    /^(rv(5|10|\d+min)?|rvar)$/,
+  ],
+  implied: [
+    /^(atm)?(implied|(implied|impl|imp)(vol|volatility|var|variance))(\d+[dm]?)?$|^implizitevolatilitat$|^volatiliteimplicite$|^volatili(dad|ta)implicita$/,
+    /^(atm)?(iv|ivol)(atm)?(\d+[dm]?)?$/,
+  ],
 } as const;
 
-/** The signal that a column's name stands for, whatever unit it has in brackets. */
-export function signalNamed(name: string): { readonly signal: Signal; readonly isShort: boolean } | undefined {
+/** The signal that a column's name stands for, whatever unit it has in brackets. Any name but the signal's own may be a symbol too. */
+export function signalNamed(name: string): { readonly signal: Signal; readonly mayBeSymbol: boolean } | undefined {
   if (name.length > LONGEST_NAME) return undefined;
   const key = plain(name.replace(/[([].*[)\]]/, '')).replaceAll('%', '');
-  const signal = SIGNALS.find((each) => NAMES[each].full.test(key) || NAMES[each].short.test(key));
-  return signal && { signal, isShort: NAMES[signal].short.test(key) };
+  const signal = SIGNALS.find((each) => NAMES[each].some((name) => name.test(key)));
+  return signal && { signal, mayBeSymbol: !/^(reali[sz]ed|implied)$/.test(key) };
 }
 
 /** What a column of this name is raised to: 2 for a realised volatility, and a half for an implied variance. */

@@ -23,7 +23,7 @@ export function setAside(names: Names['names'], columns: readonly number[], mayB
     if (reading.realised !== undefined && reading.realised !== NO_SIGNAL && isCalled(reading.realised, own))
       return true;
     if (implied.some((each) => isCalled(each, own))) return !mayBeTickers || known !== undefined;
-    return known !== undefined && !(known.isShort && mayBeTickers);
+    return known !== undefined && !(mayBeTickers && (known.mayBeSymbol || reading[known.signal] === NO_SIGNAL));
   });
 }
 
@@ -42,7 +42,7 @@ export function withSignalColumns(
   const symbols = new Map(all.map(({ value, symbol }) => [value, symbol]));
   const candidate = (column: number, name: string, isOwn: boolean): SignalColumn[] => {
     const known = isOwn && !symbols.has(column) ? signalNamed(name) : undefined;
-    const signal = known?.isShort && mayBeTickers ? undefined : known?.signal;
+    const signal = known?.mayBeSymbol && mayBeTickers ? undefined : known?.signal;
     return signal || wanted.some((each) => isCalled(each, { column, name })) ? [{ column, name, signal }] : [];
   };
   const shared = columns.flatMap((i) => (tickers?.[i] ? [] : candidate(i, names[i], all.length === 1)));

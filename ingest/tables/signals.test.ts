@@ -62,6 +62,7 @@ describe('it is no signal', () => {
   test.each([
     ['Date,AAPL,RV,IV', ['AAPL', 'RV', 'IV']],
     ['Date,AAPL,IVOL', ['AAPL', 'IVOL']],
+    ['Date,VIX,realized_vol', ['VIX', 'realized_vol']],
     ['Date,SPX,NDX,implied', ['SPX', 'NDX', 'implied']],
     ['Date,realised,implied', ['realised', 'implied']],
     ['Date,rv,implied', ['rv', 'implied']],
@@ -69,6 +70,14 @@ describe('it is no signal', () => {
   ])('in %s', async (header, symbols) => {
     const values = symbols.map((_symbol, i) => 10 + i);
     expect(await quotesOf(header, [values.join()])).toEqual(symbols.map((symbol, i) => [symbol, values[i], _, _]));
+  });
+
+  test('but a symbol, where it is switched off among columns that are symbols', async () => {
+    expect(await quotesOf('Date,SPX,implied', ['100,2'], { implied: 'none' })).toEqual([
+      ['SPX', 100, _, _],
+      ['implied', 2, _, _],
+    ]);
+    expect(await quotesOf('Date,SPX,implied_vol', ['100,2'], { implied: 'implied_vol' })).toEqual([['SPX', 100, _, 2]]);
   });
 
   test('where it is chosen as the values, or is a ticker beside the chosen one', async () => {

@@ -27,3 +27,11 @@ test('parameters that count on a signal get one warning when it stays away, and 
     warningsOf({ parameters: { ...PLAIN, realisedLevel: 0.5 } }, [...Array(missed).fill({}), { realised: 1 }, {}]);
   expect([after(19), after(50)]).toEqual([[], [expect.stringContaining('fitted with the signal "realised"')]]);
 });
+
+test('an implied volatility that does not move gets one warning, unless it may be for the day', () => {
+  const stuck = Array(50).fill({ implied: 20 });
+  expect([{}, { daily: true }].map((options) => warningsOf(options, stuck))).toEqual([
+    [expect.stringContaining('has not moved')],
+    [],
+  ]);
+});

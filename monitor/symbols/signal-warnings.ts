@@ -14,9 +14,11 @@ export class SignalWarnings {
   private unwanted: readonly SignalName[];
   private readonly missed = new Map<SignalName, Map<string, number>>();
   private readonly model: string;
+  /** By symbol: its latest implied volatility, and how often in a row. Undefined where a repeated one has its use, or has been warned of. */
+  private repeats: Map<string, { value: number; count: number }> | undefined;
 
   constructor(
-    { model, expert, learning: { effects, method } }: Settings,
+    { model, expert, daily, learning: { effects, method } }: Settings,
     private readonly warn: (message: string) => void,
   ) {
     const isFitted = (name: SignalName) => EFFECT_NAMES[name].some((each) => effects?.[each]);
@@ -25,11 +27,13 @@ export class SignalWarnings {
       ? 'with --learn none and no effect of it in the parameters, the model'
       : `model ${expert ?? model}`;
     this.unwanted = SIGNAL_NAMES.filter((name) => !isTaken || (method === 'none' && !isFitted(name)));
+    if (!daily && !this.unwanted.includes('implied')) this.repeats = new Map();
     for (const name of SIGNAL_NAMES) if (isFitted(name)) this.missed.set(name, new Map());
   }
 
   hear(observation: Observation): void {
-    const { symbol } = observation;
+    const { symbol, implied } = observation;
+    if (implied !== undefined) this.checkRepeat(symbol, implied);
     for (const name of this.unwanted) {
       if (observation[name] === undefined) continue;
       this.unwanted = this.unwanted.filter((each) => each !== name);
@@ -49,5 +53,18 @@ export class SignalWarnings {
 
   drop(symbol: string): void {
     for (const bySymbol of this.missed.values()) bySymbol.delete(symbol);
+    this.repeats?.delete(symbol);
+  }
+
+  private checkRepeat(symbol: string, value: number): void {
+    const before = this.repeats?.get(symbol);
+    const count = before?.value === value ? before.count + 1 : 1;
+    this.repeats?.set(symbol, { value, count });
+    if (count < MOST_MISSED) return;
+    this.repeats = undefined;
+    this.warn(
+      `the implied volatility of ${quoted(symbol)} has not moved in ${count} returns, so it counts as missing; ` +
+        'a daily figure beside bars serves only the one-day forecast of --daily',
+    );
   }
 }

@@ -36,11 +36,14 @@ export class FilterEffect {
     return COVARIATE_KINDS.map((_, i) => this.effect(i));
   }
 
-  /** For the period that is this many after the coming one. */
+  /** For the period that is this many after the coming one. A signal that has stopped stays where it is, so it does not fade. */
   logScale(later: number): number {
+    const { signal } = this;
     let sum = 0;
-    for (let i = 0; i < COVARIATE_KINDS.length; i++)
-      sum += this.effect(i) * this.signal[COVARIATE_KINDS[i]] * (later === 0 ? 1 : PERSISTENCE[i] ** later);
+    for (let i = 0; i < COVARIATE_KINDS.length; i++) {
+      const kept = later === 0 ? 1 : 1 - signal.freshness * (1 - PERSISTENCE[i] ** later);
+      sum += this.effect(i) * signal[COVARIATE_KINDS[i]] * kept;
+    }
     return sum;
   }
 

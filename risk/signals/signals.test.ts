@@ -118,6 +118,12 @@ describe('with effects that are given and held', () => {
     expect(raised.map((sd, i) => sd / calm[i])).toEqual(Array(2).fill(expect.closeTo(1.5 ** 0.75, 1.7)));
   });
 
+  test('once the signal has stopped, a horizon has the scale of the next period', async () => {
+    const stopped = [...messages, ...market.plain.slice(3, 20)];
+    const last = (await risks(stopped, { parameters, learn: 'none', horizon: [100], horizonEvery: 20 })).at(-1);
+    expect(relativeError(last.horizons[100][0.99].var, 10 * last.next[0.99].var)).toBeLessThan(0.003);
+  });
+
   test('they fade over a horizon', async () => {
     const last = (await risks(messages, { parameters, learn: 'none', horizon: [20], horizonEvery: 3 })).at(-1);
     const scales = Array.from({ length: 20 }, (_, k) => Math.exp(change * 0.6 ** k + level * 0.985 ** k));

@@ -45,6 +45,29 @@ test('a daily row takes the close of its own date, and a bar that of the day bef
   expect(await impliedOf(bars, { implied })).toEqual([_, 13, 13, 13, 14, 15]);
 });
 
+test("the bar at a market's close takes what that day's row would, and without a calendar there is a warning", async () => {
+  const implied = vix([2, 12], [3, 13], [4, 14]);
+  const paths = [
+    table('rows.csv', 'date,close', [
+      [1, 98],
+      [2, 99],
+    ]),
+    prices('3 16', '3 20', '3 21', '3 22', '4 15'),
+  ];
+  const at = (name) => read(paths, { implied, symbol: 'A', symbolIsChosen: true, calendarOf: calendars({}, name) });
+  expect((await at('XNYS')).of('A').slice(1)).toEqual([12, 12, 12, 13, 13, 13]);
+  expect((await at('XETR')).of('A').slice(2)).toEqual([12, 12, 12, 12, 13]);
+  expect((await at(_)).warnings).toEqual([expect.stringContaining('a day later')]);
+});
+
+test('a column that is held back and goes on from saved state says that its first prices go without', async () => {
+  const path = table('A.csv', 'date,close,iv', [[10, 100, 1]]);
+  const saved = new Map([['A', [{ timeMs: Date.parse(stamp(9)), price: 99 }]]]);
+  expect((await read([path], { impliedLag: DAY_MS }, saved)).warnings).toEqual([
+    expect.stringContaining('is not saved'),
+  ]);
+});
+
 test("values with a time of day serve from that time, and a daily row only up to its market's close", async () => {
   const implied = vix(['3 15', 1], ['3 20', 2], ['3 22', 3], ['4 15', 4]);
   expect(await impliedOf(prices('3 14', '3 15', '3 21', '4 14'), { implied })).toEqual([_, 1, 2, 3]);

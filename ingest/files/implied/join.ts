@@ -4,6 +4,7 @@ import { SHIPPED } from '../../calendars/shipped/catalogue';
 import { type Input, InputError, isRejection, type Quote, quoted, type Reading } from '../../input';
 import type { Remarks } from '../../remarks';
 import { addSignals, impliedNames, NO_SIGNAL, signalOf, sourceOf } from '../../signals';
+import { listed } from '../../tables/cells';
 import { DAY_MS } from '../../time';
 import type { SavedPrice } from '../implied-actions';
 import { Foresight } from './foresight';
@@ -24,6 +25,8 @@ interface Taker extends Service {
   readonly source: Source | undefined;
   /** The values in its own rows, where they have to wait for their time. */
   readonly own: Source | undefined;
+  /** Whether it has had a daily row. */
+  hasRows: boolean;
 }
 
 /** Gives prices the implied volatility of another symbol or file: the latest that was known at their time. */
@@ -34,6 +37,9 @@ export class ImpliedJoin {
   private readonly takers = new Map<string, Taker | null>();
   /** The names that have stood for a value. */
   private readonly met = new Set<string>();
+  /** The symbols that go on from saved state, and those of them whose first new prices needed a value of an earlier input. */
+  private resumed: ReadonlySet<string> = new Set();
+  private readonly unserved = new Set<string>();
 
   /** @param isDaily Whether a quote at UTC's midnight is a day's close. */
   constructor(
@@ -76,6 +82,7 @@ export class ImpliedJoin {
 
   /** A source that is a symbol goes on from its saved prices, as the new input may begin after its latest. */
   resume(saved: ReadonlyMap<string, readonly SavedPrice[]>): void {
+    this.resumed = new Set(saved.keys());
     for (const [name, { series }] of this.symbols) {
       for (const { timeMs, price } of saved.get(name) ?? []) series.add(timeMs, price);
       if (!series.isEmpty) this.met.add(name);
@@ -115,6 +122,12 @@ export class ImpliedJoin {
 
   /** Says how each source has served. One that has stood for no value is for `unmet` to tell of. */
   end(): void {
+    if (this.unserved.size > 0) {
+      this.log.warn(
+        `the first prices of ${listed([...this.unserved])} have no implied volatility, since a column that is held back is not saved; ` +
+          'begin each input a week before the last one ended',
+      );
+    }
     const takers = [...this.takers.values()].filter((taker) => taker !== null);
     for (const name of [...this.files.keys(), ...this.names.filter((each) => this.met.has(each))]) {
       const own = takers.filter((each) => each.name === name);
@@ -132,6 +145,7 @@ export class ImpliedJoin {
     const from = own && !own.series.isEmpty ? own : given === undefined ? source : undefined;
     const implied = from ? from.series.at(this.reachOf(quote, taker, from)) : (given ?? NaN);
     if (implied > 0) taker.joined++;
+    else if (own && from === own && taker.joined === 0 && this.resumed.has(symbol)) this.unserved.add(symbol);
     // A column's empty cells are the table's to count.
     taker.lackingMs = implied > 0 || source?.series.isEmpty ? undefined : (taker.lackingMs ?? timeMs);
     if (kind === 'prices') taker.foresight.add(value, implied);
@@ -151,7 +165,7 @@ export class ImpliedJoin {
     const ownCalendar = name === undefined ? undefined : reading.calendarOf?.(name, true);
     const waits = reading.impliedLag !== undefined || ownCalendar !== undefined;
     const own = waits ? { series: new SourceSeries(), calendar: ownCalendar ?? calendar, isInInput: true } : undefined;
-    const counts = { joined: 0, lackingMs: undefined, closesFirst: false };
+    const counts = { joined: 0, lackingMs: undefined, closesFirst: false, hasRows: false, lacksClose: false };
     return { symbol, name, calendar, source, own, foresight: new Foresight(), ...counts };
   }
 
@@ -160,19 +174,24 @@ export class ImpliedJoin {
     return { series: new SourceSeries(), calendar: this.reading.calendarOf?.(symbol, !isInInput), isInInput };
   }
 
-  private reachOf(quote: Quote, taker: Taker, { calendar, isInInput }: Source): Reach {
+  private reachOf(quote: Quote, taker: Taker, { calendar, isInInput, series }: Source): Reach {
     const [{ timeMs }, { impliedLag: lagMs = 0 }] = [quote, this.reading];
     const staleMs = timeMs - lagMs - LONGEST_CARRY_MS;
-    if (timeMs % DAY_MS !== 0 || !this.isDaily(quote))
+    const dateMs = Math.floor(timeMs / DAY_MS) * DAY_MS;
+    const closeMs = taker.calendar?.sessionOn(dateMs)?.closeMs;
+    const isRow = timeMs === dateMs && this.isDaily(quote);
+    taker.hasRows ||= isRow;
+    taker.lacksClose ||= taker.hasRows && !isRow && !taker.calendar && series.hasDates && lagMs < DAY_MS;
+    // From its market's close on, a bar has what that day's row would have.
+    if (!isRow && !(timeMs - lagMs >= (closeMs ?? NaN)))
       return { timeMs: timeMs - lagMs, dayMs: timeMs - Math.max(lagMs, DAY_MS), staleMs };
-    const closeMs = taker.calendar?.sessionOn(timeMs)?.closeMs;
     const sourceCalendar = calendar ?? Calendar.of(SHIPPED.get(USUAL_CALENDAR) as CalendarRules);
-    const leadMs = (sourceCalendar.sessionOn(timeMs)?.closeMs ?? NaN) - (closeMs ?? NaN);
+    const leadMs = (sourceCalendar.sessionOn(dateMs)?.closeMs ?? NaN) - (closeMs ?? NaN);
     // A row on a date that either calendar has no session for may have closed at any time.
     const closesFirst = taker.calendar !== undefined && !(leadMs <= 0);
-    taker.closesFirst ||= leadMs > 0 && lagMs === 0;
+    taker.closesFirst ||= isRow && leadMs > 0 && lagMs === 0;
     // With no calendar, all that is known of a day's close is that it does not come before the day begins.
-    const knownMs = Math.min(closeMs ?? timeMs, isInInput ? timeMs : Infinity);
+    const knownMs = isRow ? Math.min(closeMs ?? timeMs, isInInput ? timeMs : Infinity) : timeMs;
     return { timeMs: knownMs - lagMs, dayMs: timeMs - Math.max(lagMs, closesFirst ? DAY_MS : 0), staleMs };
   }
 }

@@ -17,6 +17,8 @@ export interface Service {
   lackingMs: number | undefined;
   /** Whether any daily price has taken the day before's, because its market closes first. */
   closesFirst: boolean;
+  /** Whether it has gone on from daily rows to bars, with no calendar to say which bar is a day's close. */
+  lacksClose: boolean;
 }
 
 /**
@@ -55,6 +57,12 @@ export function reportOn(
     ({ joined, lackingMs }) => joined > 0 && lackingMs !== undefined,
     (symbols, { lackingMs = 0 }) =>
       `ends before the prices of ${symbols}, which have none from ${isoTime(lackingMs).slice(0, 10)}`,
+  );
+  tell(
+    warn,
+    ({ lacksClose }) => lacksClose,
+    (symbols) =>
+      `reaches the bars of ${symbols} a day later than it did the daily rows; give a calendar, so that the closing bar has it`,
   );
   tell(
     inform,

@@ -24,6 +24,10 @@ export class SourceSeries {
     return this.dated.times.length + this.timed.times.length === 0;
   }
 
+  get hasDates(): boolean {
+    return this.dated.times.length > 0;
+  }
+
   /** Of several at one time, the first stands. */
   add(timeMs: number, value: number): void {
     if (value > 0) (timeMs % DAY_MS === 0 ? this.dated : this.timed).add(timeMs, value);
