@@ -51,7 +51,8 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
         `${model} ${timed ? 'has times of its own' : 'gives levels'}`,
     );
   }
-  if (given?.effects) note('the effects of signals in --params are not simulated, so the volatility moves less than in their fit');
+  if (given?.effects)
+    note('the effects of signals in --params are not simulated, so the volatility moves less than in their fit');
   if (needsLevel) note(`the prices of model ${model} are levels: read them with --values levels`);
   const count = wholeNumber('symbols', flags.symbols, 1, 100_000);
   const steps = wholeNumber('steps', flags.steps, 1, 1e12);

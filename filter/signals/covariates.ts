@@ -19,8 +19,8 @@ export type Effects = Readonly<Partial<Record<EffectName, number>>>;
 export const LARGEST_EFFECT = 3;
 
 /** A model of levels, or of uneven times, cannot be given a rescaled return. */
-export function takesSignals({ timed, dynamicsOf, needsLevel }: Model): boolean {
-  return !timed && !dynamicsOf && !needsLevel;
+export function takesSignals(model: Model): boolean {
+  return !model.timed && !model.dynamicsOf && !model.needsLevel;
 }
 
 /** Returns. */
