@@ -2,18 +2,18 @@
 import { dirname } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { readMessage } from '../../ingest/message';
-import { scratchFiles } from '../../test/support/cli';
-import { exchange } from '../../test/support/intraday';
-import { livelyOf, simulated } from '../../test/support/simulated';
-import { pipelineOf } from '../../test/support/pipeline';
-import { collect, INDEX, messagesOf, simulatedReturns } from '../../test/support/series';
-import { signalled } from '../../test/support/signals';
-import { MemoryStore, replay } from '../../test/support/state';
-import { decode, encode } from '../symbols/encoding';
-import { framed, unframed } from './frames';
-import { eventsIn, linesOf } from './journal-lines';
-import { FORMAT_VERSION } from './migrations/chain';
-import { WarmStart } from './warm-start';
+import { scratchFiles } from '../support/cli';
+import { exchange } from '../support/intraday';
+import { livelyOf, simulated } from '../support/simulated';
+import { pipelineOf } from '../support/pipeline';
+import { collect, INDEX, messagesOf, simulatedReturns } from '../support/series';
+import { signalled } from '../support/signals';
+import { MemoryStore, replay } from '../support/state';
+import { decode, encode } from '../../monitor/symbols/encoding';
+import { framed, unframed } from '../../monitor/state/frames';
+import { eventsIn, linesOf } from '../../monitor/state/journal-lines';
+import { FORMAT_VERSION } from '../../monitor/state/migrations/chain';
+import { WarmStart } from '../../monitor/state/warm-start';
 
 /** Maps whose keys are data: a name that one of them lacks is no missing field. */
 const MAPS = ['identity', 'origin', 'members', 'held'];
