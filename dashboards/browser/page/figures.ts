@@ -26,12 +26,8 @@ export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLEle
     ),
   ];
   if (latest.type === 'portfolio') tiles.push(tile('Scenarios', whole(latest.scenarios), 'of joint history'));
-  else {
-    const note = latest.jumpProbability === null ? 'last period' : 'last period, without jumps';
-    tiles.push(tile('Volatility a year', next ? figure(latest.volatilityAnnual) : '–', note));
-    if (latest.jumpProbability !== null)
-      tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
-  }
+  else if (latest.jumpProbability !== null)
+    tiles.push(tile('Jump probability', probability(latest.jumpProbability), 'last return'));
   const count = coverage ? `${coverage.breaches} in ${coverage.observations}` : '–';
   return [
     ...tiles,
