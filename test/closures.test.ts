@@ -4,6 +4,7 @@ import { DAY, MINUTE } from './support/intraday';
 import { observe, pipelineOf, wait } from './support/pipeline';
 import { mean, ofType } from './support/series';
 import { iso, randomOf, sessionsOf } from './support/sessions';
+import { standing } from './support/standing';
 
 const HOUR = 60 * MINUTE;
 const SMALL = { particles: 32, lag: 0 };
@@ -24,9 +25,9 @@ function withCoin(shares, stepMs, sd) {
   return all.sort((a, b) => a.time.localeCompare(b.time));
 }
 
-async function run(messages, options) {
+async function run(messages, options, events = []) {
   const monitor = createMonitor({ ...SMALL, portfolios: { book: { positions: { A: 1e6, COIN: 1e4 } } }, ...options });
-  return [...(await monitor.observe(messages)), ...(await monitor.flush())];
+  return [...(await monitor.apply(events)), ...(await monitor.observe(messages)), ...(await monitor.flush())];
 }
 
 describe.each(CASES)('a share that is shut %s', (_, options) => {
@@ -60,6 +61,23 @@ describe.each(CASES)('a share that is shut %s', (_, options) => {
       if (isWeekend({ time })) expect(varOf(periods[t - 1]?.next ?? tested)).toBe(varOf(tested));
       else if (new Date(time).getUTCDay() === 2) expect(varOf(tested)).toBeGreaterThan(8 * truth);
     }
+  });
+
+  test.each([
+    ['portfolio', false, 0],
+    ['revaluation', false, HOUR],
+    ['day', true, 0],
+  ])('has the risk of its gap in the %s record once the coin is sold on a Friday', async (type, daily, delayMs) => {
+    const messages = withCoin(sessionsOf({ history: 260, sessions: 0 }).rows, DAY, 0.03);
+    const friday = messages.findLast(({ symbol, time }) => symbol === 'A' && new Date(time).getUTCDay() === 5).time;
+    const time = iso(Date.parse(friday) + delayMs);
+    const sale = { event: 'position', portfolio: 'book', symbol: 'COIN', time, amount: 0 };
+    const all = standing(await run(messages, { ...options, daily }, [sale])).filter((each) =>
+      each.time.startsWith(time.slice(0, 10)),
+    );
+    const { next } = ofType(type, all).find(({ portfolio }) => portfolio);
+    const own = ofType(daily ? 'day' : 'risk', all).find(({ symbol }) => symbol === 'A');
+    expect(Math.abs(Math.log(varOf(next) / (1e6 * varOf(own.next))))).toBeLessThan(0.4);
   });
 
   describe('and silence', () => {

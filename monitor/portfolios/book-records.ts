@@ -1,5 +1,11 @@
 import type { Coverage } from '../../risk/backtest/traffic-light';
-import type { Appraisal, Exposure, PeriodOutcome, SymbolAppraisal } from '../../risk/portfolio/appraisal';
+import {
+  type Appraisal,
+  type Exposure,
+  heldBy,
+  type PeriodOutcome,
+  type SymbolAppraisal,
+} from '../../risk/portfolio/appraisal';
 import type { DayOutcome } from '../../risk/portfolio/book-day';
 import { horizonsByLevel, testedByLevel } from '../horizon-records';
 import { byLevel, type PortfolioRecord, type RevaluationRecord } from '../records';
@@ -30,9 +36,7 @@ export class BookRecords {
     today?: DayOutcome,
   ): PortfolioRecord {
     const { pnl, actualPnl, tested, current, next } = outcome;
-    const rates = [...next.covered, ...next.uncovered].flatMap(
-      ({ foreign }) => foreign?.rates.map(({ symbol }) => symbol) ?? [],
-    );
+    const rates = heldBy(next).flatMap(({ foreign }) => foreign?.rates.map(({ symbol }) => symbol) ?? []);
     return {
       type: 'portfolio',
       portfolio: this.own.name,

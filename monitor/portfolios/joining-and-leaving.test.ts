@@ -31,6 +31,25 @@ describe('a symbol with little history', () => {
   });
 });
 
+describe('a symbol that has just been sold has no say', () => {
+  const wild = (mark) => ({ ...mark, next: { ...mark.next, scale: 5 * SCALE } });
+  const marks = marketOf(['A', 'B', 'C', 'YOUNG'], 305).flatMap(({ A, B, C, YOUNG }, day) =>
+    day < 290 ? [A, B, wild(C)] : [A, B, wild(C), YOUNG],
+  );
+  const forecastsIn = (records) =>
+    periodsIn(records).map(({ next, nextSd, horizons }) => [next, nextSd, horizons?.[3].next]);
+
+  test.each([
+    ['in the common factors', { A: 1e6, B: 1e6 }, {}],
+    ['in the common factors, while horizons that held it are open', { A: 1e6, B: 1e6 }, { horizon: [3] }],
+    ['in a stand-in', { A: 1e6, YOUNG: 1e6 }, {}],
+  ])('%s', (_, positions, options) => {
+    const sold = deskOf({ positions: { ...positions, C: 1e6 } }, options).take(position('C', 300, {}), marks);
+    const never = deskOf({ positions }, options).take(marks);
+    expect(forecastsIn(sold).slice(-5)).toEqual(forecastsIn(never).slice(-5));
+  });
+});
+
 test('a retired symbol is not waited for, its history goes, and a position in it raises an alert', () => {
   const desk = warm({ positions: { A: 1, B: 1 } }, { correctionWindow: 2 });
   const before = desk.save().length;

@@ -72,14 +72,21 @@ export function standingOf({ risks, quantiles, covered, uncovered }: Appraisal):
   return { risks, quantiles, covered, uncovered };
 }
 
+/** All that it was made for. */
+export function heldBy({ covered, uncovered }: Pick<Standing, 'covered' | 'uncovered'>): Position[] {
+  return [...covered, ...uncovered];
+}
+
+/** @param outlookOf Is given the positions that can be valued. */
 export function appraise(
   lines: readonly Line[],
-  outlook: Outlook,
+  outlookOf: (positions: readonly Position[]) => Outlook,
   shape: { readonly levels: readonly number[]; readonly horizons?: readonly number[]; readonly children: number },
 ): Appraisal {
+  const positions = lines.flatMap(({ position }) => position ?? []);
+  const outlook = outlookOf(positions);
   const [{ levels, children }, { history, isSeasoned, stretchOf }] = [shape, outlook];
   const scenarios = history.scenarios(isSeasoned, stretchOf);
-  const positions = lines.flatMap(({ position }) => position ?? []);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
   const risk = isBlind ? NO_RISK : riskOf(scenarios, positions, levels);
   const shares = new Map(positions.map((position, i) => [position, risk.contributions[i]]));

@@ -4,6 +4,7 @@ import { DAY_MS } from '../intraday/trading-clock';
 import {
   type Appraisal,
   appraise,
+  heldBy,
   NO_STANDING,
   type PeriodOutcome,
   SAVED_STANDING,
@@ -151,7 +152,8 @@ export class BookDay {
       return;
     }
     // It is not the day that was expected, so it may hold more or less of each market's trading.
-    const outlook = this.scenarios.outlook(history, (latest) => this.daysDue(latest, closed, session));
+    const held = history.heldIn(heldBy(standing));
+    const outlook = this.scenarios.outlook(held, (latest) => this.daysDue(latest, closed, session));
     const { risks, quantiles } = riskOf(
       outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf),
       standing.covered,
@@ -204,13 +206,13 @@ export class BookDay {
         { move: moves[i] ?? 0, isChange: symbols.get(symbol)?.isChange ?? false, scale: 1, spansClosure: false },
       ] as const;
     const [whole, timeMs] = [new Map(this.factors.map(moveOf)), this.days.timeOf(closed, latestMs)];
-    this.state = { ...FIRST, latestMs, closed, heldMs, datedMs: timeMs, session: this.sessionAfter(closed, history) };
-    const next = appraise(this.holdings.linesAt(heldMs, sinceMs, history), this.outlookAt(heldMs, history), this.shape);
+    this.state = { ...FIRST, latestMs, closed, heldMs, datedMs: timeMs };
+    const lines = this.holdings.linesAt(heldMs, sinceMs, history);
+    const next = appraise(lines, (positions) => this.outlookAt(heldMs, history.heldIn(positions)), this.shape);
     const ended = this.horizonTests.add(timeMs, whole, next.ahead && { ...next.ahead, expected: undefined });
-    const factors = [
-      ...new Set([...[...next.covered, ...next.uncovered].flatMap(factorsOf), ...this.horizonTests.factors]),
-    ];
-    this.state = { ...this.state, standing: { ...standingOf(next), factors } };
+    const factors = [...new Set([...heldBy(next).flatMap(factorsOf), ...this.horizonTests.factors])];
+    const session = this.sessionAfter(closed, history.heldIn(heldBy(next)));
+    this.state = { ...this.state, session, standing: { ...standingOf(next), factors } };
     const traded = [...symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
     return { timeMs, ...soFar, ended, next, current: new Set(traded.map(({ symbol }) => symbol)) };
   }
@@ -218,7 +220,10 @@ export class BookDay {
   /** The one-day risk of what is held at a time. */
   appraise(timeMs: number, history: ScenarioHistory): Appraisal {
     const lines = this.holdings.linesAt(timeMs, this.state.latestMs, history);
-    return appraise(lines, this.outlookAt(timeMs, history), { ...this.shape, horizons: [] });
+    return appraise(lines, (positions) => this.outlookAt(timeMs, history.heldIn(positions)), {
+      ...this.shape,
+      horizons: [],
+    });
   }
 
   /** Goes back to just after the period of this time, or before the close that followed it. */
@@ -317,7 +322,8 @@ export class BookDay {
 
   /** Between sessions, the day from now is the next. Within one, it runs to the same point of the one after. */
   private outlookAt(timeMs: number, history: ScenarioHistory): Outlook {
-    const [{ closed, session, has }, { days }] = [this.state, this];
+    const [{ closed, has }, { days }] = [this.state, this];
+    const session = has === 'nothing' ? closed && this.sessionAfter(closed, history) : this.state.session;
     if (!session) return this.scenarios.outlook(history, () => 1);
     const inThis = (latest: Mark) => (closed ? this.daysDue(latest, closed, session) : 1);
     if (has === 'nothing') {

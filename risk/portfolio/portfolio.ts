@@ -4,6 +4,7 @@ import { NIGHT_MS } from '../intraday/trading-clock';
 import {
   type Appraisal,
   appraise,
+  heldBy,
   NO_STANDING,
   type PeriodOutcome,
   SAVED_STANDING,
@@ -215,12 +216,11 @@ export class Portfolio {
 
   /** What `riskOf` takes, as a copy that later returns do not change. They are those of the latest outcome. */
   snapshot(): { scenarios: Scenarios; positions: readonly Position[] } {
-    const history = this.roster.historyWith(this.factorsFrom(this.revaluedMs, this.revaluedMs));
-    const lines = this.holdings.linesAt(this.revaluedMs, this.timeMs, history);
-    return structuredClone({
-      scenarios: history.scenarios(this.isSeasoned(this.timeMs), this.outlookOf(history, this.timeMs).stretchOf),
-      positions: lines.flatMap(({ position }) => position ?? []),
-    });
+    const { revaluedMs, timeMs } = this;
+    const all = this.roster.historyWith(this.factorsFrom(revaluedMs, revaluedMs));
+    const positions = this.holdings.linesAt(revaluedMs, timeMs, all).flatMap(({ position }) => position ?? []);
+    const { history, isSeasoned, stretchOf } = this.outlookOf(all.heldIn(positions), revaluedMs, timeMs);
+    return structuredClone({ scenarios: history.scenarios(isSeasoned, stretchOf), positions });
   }
 
   save(): Saved<typeof SAVED> {
@@ -287,8 +287,7 @@ export class Portfolio {
   private open(timeMs: number, marks: readonly Mark[]): boolean {
     const { periods, roster, standing, day } = this;
     const factors = this.factorsFrom(this.timeMs, timeMs);
-    for (const position of [...standing.covered, ...standing.uncovered])
-      for (const symbol of factorsOf(position)) factors.add(symbol);
+    for (const symbol of heldBy(standing).flatMap(factorsOf)) factors.add(symbol);
     const newcomers = [...factors].filter((symbol) => !periods.has(symbol));
     for (const symbol of newcomers) roster.join(symbol);
     if (newcomers.length > 0) return false;
@@ -356,11 +355,9 @@ export class Portfolio {
     if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0)))
       return UNTESTED;
     // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
-    const forecast =
-      this.closing.wasShut || factors.some((own) => stretchOf(own) !== 1)
-        ? riskOf(history.scenarios(this.isSeasoned(this.timeMs), stretchOf), standing.covered, levels)
-        : standing;
-    return scoreOf(forecast, levels, pnl);
+    if (!this.closing.wasShut && factors.every((own) => stretchOf(own) === 1)) return scoreOf(standing, levels, pnl);
+    const scenarios = history.heldIn(heldBy(standing)).scenarios(this.isSeasoned(this.timeMs), stretchOf);
+    return scoreOf(riskOf(scenarios, standing.covered, levels), levels, pnl);
   }
 
   /** @param periodMs The time of the history's latest period. */
@@ -370,12 +367,14 @@ export class Portfolio {
     periodMs = this.timeMs,
   ): Appraisal {
     const lines = this.holdings.linesAt(timeMs, this.timeMs, history);
-    return appraise(lines, { ...this.outlookOf(history, periodMs), isSeasoned: this.isSeasoned(timeMs) }, this.shape);
+    return appraise(lines, (positions) => this.outlookOf(history.heldIn(positions), timeMs, periodMs), this.shape);
   }
 
-  private outlookOf(history: ScenarioHistory, timeMs: number): Omit<Outlook, 'isSeasoned'> {
+  /** @param latestMs The time of the history's latest period. */
+  private outlookOf(history: ScenarioHistory, timeMs: number, latestMs: number): Outlook {
     const { periodMs = 1 } = this.shape;
-    return { history, stretchOf: stretchesAfter(timeMs, history, periodMs, periodMs >= NIGHT_MS) };
+    const stretchOf = stretchesAfter(latestMs, history, periodMs, periodMs >= NIGHT_MS);
+    return { history, isSeasoned: this.isSeasoned(timeMs), stretchOf };
   }
 
   private nextRevaluationMs(afterMs = this.revaluedMs): number {

@@ -4,6 +4,7 @@ import type { CommonFactors } from './factor-model';
 import { cautiousScale } from './stand-in';
 import { ROUGH_RETURNS } from './residuals';
 import type { SymbolHistory } from './symbol-history';
+import { factorsOf, type Position } from './valuation';
 
 /** A symbol has scenarios to give once it has been observed in this many. */
 export const FEWEST_SCENARIOS = 200;
@@ -53,8 +54,6 @@ export function isMature({ observedScenarios }: SymbolHistory): boolean {
 
 /** The joint history of some symbols' standardised returns. */
 export class ScenarioHistory {
-  readonly factorCache = new FactorCache();
-
   /**
    * @param bounds A ring, one longer than the symbols': the period with which each scenario ended, or NaN.
    * @param end The number of the scenario after the latest.
@@ -63,6 +62,7 @@ export class ScenarioHistory {
     readonly symbols: ReadonlyMap<string, SymbolHistory>,
     readonly bounds: Float64Array,
     public end: number,
+    readonly factorCache = new FactorCache(),
   ) {}
 
   static empty(window: number, end = 0): ScenarioHistory {
@@ -72,6 +72,17 @@ export class ScenarioHistory {
   /** It shares its rings with this one. */
   of(columns: readonly SymbolHistory[]): ScenarioHistory {
     return new ScenarioHistory(new Map(columns.map((own) => [own.symbol, own])), this.bounds, this.end);
+  }
+
+  /**
+   * What a forecast for these positions may go by, until the next period closes. A symbol that has been sold stays in the
+   * history while its moves are needed, but has no say in the common factors, the stand-ins or which markets are open.
+   */
+  heldIn(positions: readonly Position[]): ScenarioHistory {
+    const held = new Set(positions.flatMap(factorsOf));
+    const columns = [...this.symbols].filter(([symbol]) => held.has(symbol));
+    if (columns.length === this.symbols.size) return this;
+    return new ScenarioHistory(new Map(columns), this.bounds, this.end, this.factorCache);
   }
 
   /** Ends a period. A scenario ends when every symbol has traded, so a move that one shows a day late still lines up. */
