@@ -11,7 +11,11 @@ const optionsOf = (timing) => ({
   instruments: { C: { currency: 'EUR' }, FX: { pair: 'EUR/USD' } },
   portfolios: {
     fund: { currency: 'USD', children: ['book', 'other'], limit: 200, ...timing },
-    book: { positions: { A: { quantity: 50, limit: 120 } }, limit: 150, ...timing },
+    book: {
+      positions: { A: { quantity: 50, limit: 120 }, B: { quantity: 40 }, C: { quantity: -40 } },
+      limit: 150,
+      ...timing,
+    },
     other: timing,
   },
 });
@@ -19,10 +23,14 @@ const ENDED = { type: 'ended', isFinal: true };
 
 const day = fc.integer({ min: 2 * START, max: 2 * END }).map((half) => half / 2);
 const symbol = fc.constantFrom('A', 'B', 'C');
-const size = fc.constantFrom(0, 40, -40, 90);
+const size = fc.constantFrom(0, 0, 40, -40, 90);
 const portfolio = fc.constantFrom('book', 'other');
 const trades = fc
-  .uniqueArray(fc.tuple(symbol, day, size, portfolio, fc.boolean()), { selector: ([a, b]) => a + b, maxLength: 12 })
+  .uniqueArray(fc.tuple(symbol, day, size, portfolio, fc.boolean()), {
+    selector: ([a, b]) => a + b,
+    minLength: 8,
+    maxLength: 12,
+  })
   .map((all) =>
     all.map(([name, at, quantity, portfolio, isFill], id) =>
       isFill ? fill(String(id), name, at, quantity, 100, { portfolio }) : position(name, at, { quantity, portfolio }),
@@ -93,6 +101,16 @@ test.each([{}, { period: '1d' }, { horizon: [3] }])(
     fc.assert(property, { numRuns: 15 });
   },
 );
+
+test('the forecast that follows a sale is the same when a revision has it made again', () => {
+  const options = { portfolios: { book: { positions: { A: 1e6, B: 1e6, C: 1e6 } } } };
+  const all = marketOf(['A', 'B', 'C'], 255);
+  const [sale, { A: right }] = [position('C', 250, {}), all[251]];
+  const spoiltDays = all.with(251, { ...all[251], A: { ...right, value: 0.2 } });
+  const revision = { type: 'revision', symbol: 'A', fromMs: right.timeMs, toMs: right.timeMs, marks: [right] };
+  const got = new Desk(options).take(sale, marksOf(spoiltDays), revision, ENDED);
+  expect(settled(got)).toEqual(settled(new Desk(options).take(sale, marksOf(all), ENDED)));
+});
 
 test('an alert that a revision leaves without cause is withdrawn, and one that still holds is not raised again', () => {
   const desk = new Desk({ portfolios: { book: { positions: { A: 1e6 }, limit: 1e5 } } });
