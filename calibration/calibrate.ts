@@ -2,7 +2,7 @@
 import { MODELS } from '../filter/catalogue';
 import type { Seen } from '../filter/model';
 import type { TradeModel } from '../filter/models/ticks';
-import { takesSignals } from '../filter/signals/covariates';
+import { isEffect, takesSignals } from '../filter/signals/covariates';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import { type Audit, auditDiffusion } from './diffusion/audit';
@@ -17,7 +17,7 @@ import { methodOf } from './methods';
 import { type Plan, PlanError } from './plan';
 import { flawOf, sizeOf, type Task } from './problem';
 import type { Job } from './run-chain';
-import { type CovariateColumns, EFFECTS } from './signals/effects';
+import type { CovariateColumns } from './signals/effects';
 import { stopwatch } from './stopwatch';
 
 export interface Running {
@@ -43,7 +43,7 @@ export function taskOf(plan: Plan, periods: readonly Seen[], offered?: Covariate
   const { model, prior, particles, substeps } = plan;
   const covariates = takesSignals(MODELS[model]) ? offered : undefined;
   const held = Object.fromEntries(
-    Object.entries(plan.held).filter(([name]) => !EFFECTS.includes(name) || name in (covariates ?? {})),
+    Object.entries(plan.held).filter(([name]) => !isEffect(name) || name in (covariates ?? {})),
   );
   const maxSubsteps = method.steps === 'capped' ? plan.maxSubsteps : undefined;
   const given = { model, prior, held, particles, substeps, maxSubsteps, periods, covariates, size: sizeOf(periods) };

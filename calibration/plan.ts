@@ -2,13 +2,12 @@
 import { type ModelName, MODELS, parameterNames } from '../filter/catalogue';
 import { shown, type Values } from '../filter/model';
 import { ParameterError } from '../filter/parameter-file';
-import { takesSignals } from '../filter/signals/covariates';
+import { isEffect, problemWithEffects, takesSignals } from '../filter/signals/covariates';
 import type { Effort } from './chain';
 import { methodOf, methodsFor } from './methods';
 import { METHOD_NAMES, type MethodName, type PriorName } from './names';
 import { priorsFor } from './priors';
 import { FEWEST_DRAWS, MOST_DRAWS } from './run-chain';
-import { EFFECTS, problemWithEffects } from './signals/effects';
 
 export class PlanError extends ParameterError {}
 
@@ -104,14 +103,14 @@ function planOf(model: ModelName, flags: PlanFlags): Plan {
 }
 
 function canHold(model: ModelName, name: string): boolean {
-  return parameterNames(model).includes(name) || (EFFECTS.includes(name) && takesSignals(MODELS[model]));
+  return parameterNames(model).includes(name) || (isEffect(name) && takesSignals(MODELS[model]));
 }
 
 function heldFor(model: ModelName, fix: Values): Values {
   const own = Object.entries(fix).filter(([name]) => canHold(model, name));
   const problem = problemWithEffects(Object.fromEntries(own));
   if (problem) throw new PlanError(`--fix: ${problem}`);
-  for (const [name, value] of own.filter(([name]) => !EFFECTS.includes(name))) {
+  for (const [name, value] of own.filter(([name]) => !isEffect(name))) {
     const [range, holds] = MODELS[model].ranges[name] ?? [];
     if (!holds?.(value)) throw new PlanError(`--fix: "${name}" must be a number ${range ?? ''}, not ${value}`);
     if (value === 0 && NEVER_ZERO.includes(name)) throw new PlanError(`--fix: "${name}" cannot be held at 0`);

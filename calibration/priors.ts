@@ -2,10 +2,10 @@ import type { Point } from '../filter/bayes/draws';
 import type { ModelName } from '../filter/catalogue';
 import type { Space } from '../filter/learning/space';
 import type { Values } from '../filter/model';
+import { isEffect } from '../filter/signals/covariates';
 import { logGamma } from '../numerics/gamma';
 import { normalLogDensity as normal } from '../numerics/normal';
 import { PRIOR_NAMES, type PriorName } from './names';
-import { EFFECTS } from './signals/effects';
 
 const inverseGamma = (x: number, shape: number, scale: number) =>
   shape * Math.log(scale) - logGamma(shape) - (shape + 1) * Math.log(x) - scale / x;
@@ -87,7 +87,7 @@ export function logPriorOf<P extends Values>(name: PriorName, space: Space<P>): 
     const parameters = space.at(point);
     return point.reduce((sum, each, i) => {
       // Signals keep the default prior.
-      if (EFFECTS.includes(space.names[i])) return sum + normal(each, 0, 1);
+      if (isEffect(space.names[i])) return sum + normal(each, 0, 1);
       const [above, below] = [NUDGE, -NUDGE].map((step) => space.at(point.with(i, each + step))[space.names[i]]);
       const stretch = (above - below) / (2 * NUDGE);
       return sum + PUBLISHED[name].densities[space.names[i]](parameters) + Math.log(stretch);

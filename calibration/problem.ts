@@ -4,12 +4,13 @@ import type { Point } from '../filter/bayes/draws';
 import { ScaleEstimate } from '../filter/learning/prior';
 import { fixed, type Prior, Space } from '../filter/learning/space';
 import { type Model, problemOf, type Seen, type Size, type Values } from '../filter/model';
+import { problemWithEffects } from '../filter/signals/covariates';
 import type { Dice } from '../numerics/dice';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import type { PriorName } from './names';
 import { logPriorOf } from './priors';
-import { type CovariateColumns, problemWithEffects, Rescaling } from './signals/effects';
+import { type CovariateColumns, Rescaling } from './signals/effects';
 
 /** What is to be fitted. It is plain data, so it can cross to a worker. */
 export interface Task {

@@ -1,7 +1,7 @@
 import { type CustomName, MODEL_NAMES, type ModelName, MODELS, type ParameterName, parameterNames } from './catalogue';
 import type { Fitted } from './learning/space';
 import { problemOf, shown, type Values } from './model';
-import { EFFECT_NAMES, type EffectName, type Effects, LARGEST_EFFECT, takesSignals } from './signals/covariates';
+import { type EffectName, EFFECTS, type Effects, problemWithEffects, takesSignals } from './signals/covariates';
 
 /** Flat JSON: the model's name, its parameters in the units of the returns, and any signals' effects. docs/models.md lists them. */
 export type ParameterFile = {
@@ -30,8 +30,6 @@ export class ParameterError extends Error {
 
 /** With these, a `parameters` record is a valid parameter file. */
 const OTHER_KEYS = ['type', 'symbol', 'time', 'fit'];
-
-const EFFECTS: readonly EffectName[] = Object.values(EFFECT_NAMES).flat();
 
 /** `requested` is the model that the user named, if any. The file may then leave `model` out. */
 export function readParameters(
@@ -68,17 +66,13 @@ export function readParameters(
 }
 
 function readEffects(given: Readonly<Record<string, unknown>>, model: ModelName): Effects | undefined {
-  const effects = EFFECTS.filter((name) => given[name] !== undefined).map((name) => {
-    const value = given[name];
-    if (!takesSignals(MODELS[model])) {
-      throw new ParameterError(`model ${model} takes no signals, so it can have no "${name}"; remove that key`);
-    }
-    if (typeof value === 'number' && Math.abs(value) <= LARGEST_EFFECT) return [name, value] as const;
-    throw new ParameterError(
-      `"${name}" must be a number between -${LARGEST_EFFECT} and ${LARGEST_EFFECT}, not ${shown(value)}`,
-    );
-  });
-  return effects.length > 0 ? Object.fromEntries(effects) : undefined;
+  const names = EFFECTS.filter((name) => given[name] !== undefined);
+  if (names.length === 0) return undefined;
+  if (!takesSignals(MODELS[model]))
+    throw new ParameterError(`model ${model} takes no signals, so it can have no "${names[0]}"; remove that key`);
+  const problem = problemWithEffects(given);
+  if (problem) throw new ParameterError(problem);
+  return Object.fromEntries(names.map((name) => [name, given[name]]));
 }
 
 export function checkDt(dt: unknown): number {

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { Empirical, valueOfRank } from './empirical';
+import { Empirical } from './empirical';
 
 const law = new Empirical([-4, -1, 0, 2], 1.5);
 
@@ -40,14 +40,6 @@ test('with ties too, a value is below the quantile exactly when its CDF is below
     ),
     { numRuns: 1000 },
   );
-});
-
-test('the value of a rank is the one that sorting puts there, with ties too', () => {
-  const property = fc.property(fc.array(fc.integer({ min: -9, max: 9 }), { minLength: 1, maxLength: 60 }), (values) => {
-    const found = values.map((_, rank) => valueOfRank(Float64Array.from(values), rank));
-    expect(found).toEqual(values.toSorted((a, b) => a - b));
-  });
-  fc.assert(property);
 });
 
 test('the standard deviation is that of its quantiles', () => {

@@ -11,25 +11,6 @@ export function countUpTo(sorted: ArrayLike<number>, x: number): number {
   return low;
 }
 
-/** The value that sorting would put at a place, by Hoare's selection. It reorders them. */
-export function valueOfRank(values: Float64Array, rank: number): number {
-  for (let low = 0, high = values.length - 1; low < high;) {
-    const pivot = values[rank];
-    let [i, j] = [low, high];
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (pivot < values[j]) j--;
-      if (i > j) break;
-      const held = values[i];
-      values[i++] = values[j];
-      values[j--] = held;
-    }
-    if (j < rank) low = i;
-    if (rank < i) high = j;
-  }
-  return values[rank];
-}
-
 /**
  * The law of a sample. Its n values cut the line into n + 1 pieces of equal probability, which is what a further draw
  * from their source would find. The inner pieces are uniform, and the outer two exponential with mean `scale`.

@@ -1,10 +1,10 @@
 import type { Point } from '../../filter/bayes/draws';
 import type { Values } from '../../filter/model';
+import { EFFECTS, isEffect } from '../../filter/signals/covariates';
 import type { Dice } from '../../numerics/dice';
 import { type Chain, Milestones, type Path } from '../chain';
 import { Walker } from '../moves/walker';
 import { Problem, type Task } from '../problem';
-import { EFFECTS } from './effects';
 
 /** About how a log variance moves: it reverts at the rate `kappa`, with steps of standard deviation `sigma`. */
 export interface Motion {
@@ -42,7 +42,7 @@ export function withEffects<P extends Values = Values>(
   start: (problem: Problem<P>) => PathChain,
 ): Chain {
   if (!task.covariates) return start(new Problem(task));
-  const held = Object.fromEntries(Object.entries(task.held).filter(([name]) => !EFFECTS.includes(name)));
+  const held = Object.fromEntries(Object.entries(task.held).filter(([name]) => !isEffect(name)));
   const plain = new Problem<P>({ ...task, held, covariates: undefined });
   return new EffectChain(new Problem(task), start(plain), plain.returns, dice);
 }

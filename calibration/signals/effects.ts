@@ -1,23 +1,13 @@
 // The effects of signals, as further parameters of a fit. A return is exp(b . x) times a return of the model (Chib,
 // Nardari and Shephard 1998, eq. 1), so the likelihood is the model's of the rescaled returns, less the sum of b . x.
 import { linear, type Prior } from '../../filter/learning/space';
-import { shown, type Values } from '../../filter/model';
-import { EFFECT_NAMES, type EffectName, LARGEST_EFFECT } from '../../filter/signals/covariates';
+import type { Values } from '../../filter/model';
+import type { EffectName } from '../../filter/signals/covariates';
 
 /** By effect, and then by period: the covariate that was known before that period. */
 export type CovariateColumns = Readonly<Partial<Record<EffectName, readonly number[]>>>;
 
-export const EFFECTS: readonly string[] = Object.values(EFFECT_NAMES).flat();
-
 const PRIOR_SD = 0.4;
-
-export function problemWithEffects(parameters: Values): string | undefined {
-  const name = EFFECTS.find((each) => each in parameters && !(Math.abs(parameters[each]) <= LARGEST_EFFECT));
-  return (
-    name &&
-    `"${name}" must be a number between -${LARGEST_EFFECT} and ${LARGEST_EFFECT}, not ${shown(parameters[name])}`
-  );
-}
 
 /** How the effects rescale one series. */
 export class Rescaling {

@@ -1,7 +1,7 @@
 // Signals as covariates of the log variance (Chib, Nardari and Shephard 1998, eq. 1). With x those that were known before
 // a period and b their effects, its return is exp(b . x) times a return of the model. They add 2 b . x to h.
 import { is, type Saved, stored } from '../../numerics/saved';
-import type { Model } from '../model';
+import { type Model, shown } from '../model';
 import { Signal, SIGNAL_NAMES, type SignalName, type Signals } from './signal';
 
 /** Each signal gives these, which `Signal` defines. */
@@ -14,9 +14,24 @@ export const EFFECT_NAMES = {
 } as const satisfies Record<SignalName, readonly string[]>;
 export type EffectName = (typeof EFFECT_NAMES)[SignalName][number];
 export type Effects = Readonly<Partial<Record<EffectName, number>>>;
+export const EFFECTS: readonly EffectName[] = Object.values(EFFECT_NAMES).flat();
 
 /** No effect is larger than this, on either side. */
 export const LARGEST_EFFECT = 3;
+
+export function isEffect(name: string): name is EffectName {
+  return EFFECTS.some((each) => each === name);
+}
+
+/** Of those that are given. Other keys are passed over. */
+export function problemWithEffects(given: Readonly<Record<string, unknown>>): string | undefined {
+  const holds = (value: unknown) =>
+    value === undefined || (typeof value === 'number' && Math.abs(value) <= LARGEST_EFFECT);
+  const name = EFFECTS.find((each) => !holds(given[each]));
+  return (
+    name && `"${name}" must be a number between -${LARGEST_EFFECT} and ${LARGEST_EFFECT}, not ${shown(given[name])}`
+  );
+}
 
 /** A model of levels, or of uneven times, cannot be given a rescaled return. */
 export function takesSignals(model: Model): boolean {

@@ -3,6 +3,7 @@ import { SIGNAL_NAMES, type SignalName, type Signals } from '../../filter/signal
 import { clamp } from '../../numerics/clamp';
 import type { NormalMixture } from '../../numerics/normal-mixture';
 import { is, type Saved, stored } from '../../numerics/saved';
+import { SETTLING_RETURNS } from '../experts/expert';
 import { FilterEffect } from './filter-effect';
 import { PoolEffect } from './pool-effect';
 
@@ -13,8 +14,6 @@ export interface SignalUse {
   readonly isHeld: boolean;
 }
 
-/** Forecasts are too rough to learn from for this many returns. */
-const ROUGH_RETURNS = 20;
 /** The signals stretch or shrink the pool's forecast by at most this, in logs. */
 const LARGEST_CORRECTION = Math.log(2.5);
 /** The share of that which is expected to last from one period to the next. */
@@ -49,7 +48,7 @@ export class SignalEffects {
   /** Takes each return that is not stale, over `scale`, with the models' own forecasts of it. */
   observe(value: number, given: Signals, filter: NormalMixture | undefined, pool: NormalMixture | undefined): void {
     // Prices move in ticks, so the density at exactly zero says nothing of the scale.
-    if (++this.returns > ROUGH_RETURNS && value !== 0) {
+    if (++this.returns > SETTLING_RETURNS && value !== 0) {
       const corrected = value / Math.exp(this.correction);
       const [ofFilter, ofPool] = [filter?.scaleScore(value), pool?.scaleScore(corrected)];
       for (const each of this.signals) {
