@@ -17,7 +17,7 @@ export function figuresOf(latest: Latest, { level }: About, unit: Unit): HTMLEle
   const tiles = [
     tile(`${exactPercent(level)} VaR`, orDash(next?.var, figure), scope, mark),
     tile('Expected shortfall', orDash(next?.es, figure), scope, mark),
-    tile('Standard deviation', orDash(latest.nextSd, figure), scope, mark),
+    tile('Std. deviation', orDash(latest.nextSd, figure), scope, mark),
     tile(
       { percent: 'Last return', money: 'Last profit', plain: 'Last change' }[unit],
       orDash(latest.type === 'risk' ? latest.return : latest.pnl, figure),
