@@ -342,6 +342,31 @@ describe('the alerts', () => {
   });
 });
 
+describe('a book that is left with nothing to value', () => {
+  const time = '2020-11-17T16:10:00.000Z';
+  async function after(event, later) {
+    const warnings = [];
+    const options = { ...DAILY, portfolios: { book: { positions: { A: 1e6 } } } };
+    const pipeline = pipelineOf(options, [], { inform: () => undefined, warn: (each) => warnings.push(each) });
+    const records = await observe(pipeline, [...rows, ...before(time, bars)]);
+    for (const request of requestsOf([readEvent({ ...event, symbol: 'A', time }, {}, {})]))
+      records.push(...(await pipeline.push(request)));
+    records.push(...(await observe(pipeline, from(time, later))));
+    return { warnings, records: from(time, standing(records)) };
+  }
+
+  test('by a sale has a one-day VaR of zero, and is not said to lack history', async () => {
+    const { warnings, records } = await after({ event: 'position', portfolio: 'book', amount: 0 }, bars);
+    expect(new Set(ofBook('portfolio', records).map(({ today }) => varOf(today.next)))).toEqual(new Set([0]));
+    expect(warnings).toEqual([]);
+  });
+
+  test('by a retirement raises an alert that day', async () => {
+    const { records } = await after({ event: 'retire' }, of('B', bars));
+    expect(on('2020-11-17', records).filter(({ rule }) => rule === 'uncovered')).toMatchObject([{ status: 'firing' }]);
+  });
+});
+
 describe('the same records', () => {
   const thin = bars.filter(({ time, symbol }) => symbol === 'A' || !/T(15|21):00/.test(time));
   const messages = [...rows, ...thin];

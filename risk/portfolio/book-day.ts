@@ -11,7 +11,7 @@ import {
   type Standing,
   standingOf,
 } from './appraisal';
-import type { DayScenarios } from './day-scenarios';
+import type { DayScenarios, DaysOf } from './day-scenarios';
 import type { Holdings } from './holdings';
 import type { Mark } from './mark';
 import { scoreOf, UNTESTED } from './profit-law';
@@ -320,22 +320,26 @@ export class BookDay {
     return first;
   }
 
-  /** Between sessions, the day from now is the next. Within one, it runs to the same point of the one after. */
+  /** With nothing to value, it has no symbol to tell its age by, and is past its warm-up once a day has closed. */
   private outlookAt(timeMs: number, history: ScenarioHistory): Outlook {
+    const outlook = this.scenarios.outlook(history, this.daysAhead(timeMs, history));
+    return history.symbols.size === 0 && this.state.closed ? { ...outlook, isSeasoned: true } : outlook;
+  }
+
+  /** Between sessions, the day from now is the next. Within one, it runs to the same point of the one after. */
+  private daysAhead(timeMs: number, history: ScenarioHistory): DaysOf {
     const [{ closed, has }, { days }] = [this.state, this];
     const session = has === 'nothing' ? closed && this.sessionAfter(closed, history) : this.state.session;
-    if (!session) return this.scenarios.outlook(history, () => 1);
+    if (!session) return () => 1;
     const inThis = (latest: Mark) => (closed ? this.daysDue(latest, closed, session) : 1);
     if (has === 'nothing') {
       const marks = [...history.symbols.values()].flatMap(({ latest }) => latest ?? []);
       const perYear = days.perYear ?? marks.reduce((most, latest) => Math.max(most, days.perYearOf(latest)), 0);
-      return this.scenarios.outlook(history, (latest, count) =>
-        count > 1 ? days.perYearOf(latest) / perYear : inThis(latest),
-      );
+      return (latest, count) => (count > 1 ? days.perYearOf(latest) / perYear : inThis(latest));
     }
     const next = this.sessionAfter(session, history);
     const rest = (latest: Mark) =>
       timeMs < session.closeMs ? Math.min(inThis(latest), 1 + (closed ? days.daysMissed(latest, closed) : 0)) : 0;
-    return this.scenarios.outlook(history, (latest) => Math.max(rest(latest), days.daysBetween(latest, session, next)));
+    return (latest) => Math.max(rest(latest), days.daysBetween(latest, session, next));
   }
 }

@@ -4,6 +4,9 @@ import type { Market } from './market';
 import { type Outlook, ScenarioHistory } from './scenarios';
 import { HALT, type SymbolHistory } from './symbol-history';
 
+/** How many of its own days a symbol has in the day that is forecast, or on average in each of several. */
+export type DaysOf = (latest: Mark, days: number) => number;
+
 /** A portfolio's scenarios of a day. They follow from the tapes and its latest marks alone, so they are not saved. */
 export class DayScenarios {
   private built: { readonly key: string; readonly history: ScenarioHistory } | undefined;
@@ -18,11 +21,8 @@ export class DayScenarios {
     this.built &&= { ...this.built, key: '' };
   }
 
-  /**
-   * At each symbol's one-day forecast as of its latest mark in `periods`.
-   * @param daysOf How many of its own days a symbol has in the day that is forecast, or on average in each of several.
-   */
-  outlook(periods: ScenarioHistory, daysOf: (latest: Mark, days: number) => number): Outlook {
+  /** At each symbol's one-day forecast as of its latest mark in `periods`. */
+  outlook(periods: ScenarioHistory, daysOf: DaysOf): Outlook {
     const history = this.historyFor(periods);
     const latestOf = ({ symbol }: SymbolHistory) => periods.symbols.get(symbol)?.latest;
     const stretchOf = (own: SymbolHistory, days = 1) => {
