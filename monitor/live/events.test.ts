@@ -28,6 +28,7 @@ const EVENTS = {
 
 class Group extends MemoryGroup {
   day = 0;
+  partitionOfA = 0;
   events = new MemoryGroup({}, 2);
 
   constructor() {
@@ -38,7 +39,7 @@ class Group extends MemoryGroup {
     for (; this.day < end; this.day++) {
       const timestamp = Date.UTC(2100, 0) + 10 * this.day;
       for (const own of PRICES[this.day].slice(0, this.day > 125 ? 2 : 3))
-        this.send(own.symbol === 'A' ? 0 : 1, own, { timestamp });
+        this.send(own.symbol === 'A' ? this.partitionOfA : 1, own, { timestamp });
       for (const own of eventsByDay[this.day] ?? [])
         this.events.send(this.day % this.events.logs.length, own, { timestamp: timestamp + 1 });
     }
@@ -98,6 +99,23 @@ test('a recovery takes back the alerts of a wrong print whose correction came wh
   await group.finish();
   expect(ofType('alert', group.written).some(({ withdrawn }) => withdrawn)).toBe(true);
   expect(standingText(group.written)).toEqual(want);
+});
+
+test('so it does if the symbol had just come to another partition, and its old one is read to the end first', async () => {
+  const group = new Group();
+  const killed = group.join([0, 1]);
+  group.sendUpTo(104);
+  group.partitionOfA = 1;
+  group.sendUpTo(109);
+  await group.caughtUp();
+  await killed.kill();
+  group.sendUpTo(110);
+  await group.finish();
+  const alerts = ofType('alert', group.written).filter(
+    ({ symbol, time }) => symbol === 'A' && time.startsWith('2020-04-15'),
+  );
+  expect(alerts.length).toBeGreaterThan(0);
+  expect(standing(alerts)).toEqual([]);
 });
 
 test('one monitor reports a bad event, and a restart does not; a topic that is made again is read from its start', async () => {

@@ -129,11 +129,13 @@ export class Partitions implements Siblings {
     return this.request({ type: 'inputs', inputs: lulls }, () => this.quietBars?.noteGiven(lulls));
   }
 
-  /** As `push`, for the events of the symbols that have had all their prices. Undefined if there are none. */
+  /**
+   * As `push`, for the events of the symbols that have had all their prices. Undefined if there are none. The end of a
+   * symbol's own partition does not show that, since it may have gone on in another.
+   */
   giveEvents(): Promise<readonly MonitorRecord[]> | undefined {
-    const horizonOf = (symbol: string) =>
-      this.units.get(homeOf(this.positions.of(symbol)) ?? NaN)?.horizonMs ?? -Infinity;
-    return this.give(this.held.takeUpToDate(horizonOf));
+    const { horizonMs } = this;
+    return this.give(this.held.takeUpToDate((symbol) => (this.isHomeOf(symbol) ? horizonMs : -Infinity)));
   }
 
   /** The same for the symbols of some partitions that have an event which is late, although they may be behind. */
