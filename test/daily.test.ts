@@ -38,6 +38,11 @@ async function run(messages, options = { ...DAILY, ...BOOK }, events = []) {
   return [...(await monitor.apply(events)), ...(await monitor.observe(messages)), ...(await monitor.flush())];
 }
 
+const apply = async (pipeline, events) =>
+  (
+    await Promise.all(requestsOf(events.map((each) => readEvent(each, {}, {}))).map((each) => pipeline.push(each)))
+  ).flat();
+
 let whole;
 beforeAll(async () => (whole = await run([...rows, ...bars])));
 
@@ -349,8 +354,7 @@ describe('a book that is left with nothing to value', () => {
     const options = { ...DAILY, portfolios: { book: { positions: { A: 1e6 } } } };
     const pipeline = pipelineOf(options, [], { inform: () => undefined, warn: (each) => warnings.push(each) });
     const records = await observe(pipeline, [...rows, ...before(time, bars)]);
-    for (const request of requestsOf([readEvent({ ...event, symbol: 'A', time }, {}, {})]))
-      records.push(...(await pipeline.push(request)));
+    records.push(...(await apply(pipeline, [{ ...event, symbol: 'A', time }])));
     records.push(...(await observe(pipeline, from(time, later))));
     return { warnings, records: from(time, standing(records)) };
   }
@@ -427,10 +431,6 @@ describe('the same records', () => {
     },
   );
 
-  const apply = async (pipeline, events) =>
-    (
-      await Promise.all(requestsOf(events.map((each) => readEvent(each, {}, {}))).map((each) => pipeline.push(each)))
-    ).flat();
   const night = async (pipeline, { time }) => [
     ...(await pipeline.push({
       type: 'inputs',
