@@ -1,12 +1,13 @@
 /** What each folder may import beside itself. `cli/`, `bench/`, `index.ts` and tests may import anything. */
 const mayImport = {
   numerics: [],
+  pricing: ['numerics'],
   filter: ['numerics'],
-  risk: ['numerics', 'filter'],
+  risk: ['numerics', 'pricing', 'filter'],
   ingest: ['numerics'],
   simulator: ['numerics', 'filter', 'ingest'],
-  calibration: ['numerics', 'filter'],
-  monitor: ['numerics', 'filter', 'risk', 'ingest'],
+  calibration: ['numerics', 'pricing', 'filter'],
+  monitor: ['numerics', 'pricing', 'filter', 'risk', 'ingest'],
 };
 
 /** Within monitor/, each of these may import only those before it. Nothing else may lie there. */
@@ -62,7 +63,7 @@ module.exports = {
     ),
     forbid(
       'numerical-core-does-no-io',
-      { path: '^(numerics|filter|risk)/', pathNot: [tests, '^filter/(simd/load-kernel|gpu/device)\\.ts$'] },
+      { path: '^(numerics|pricing|filter|risk)/', pathNot: [tests, '^filter/(simd/load-kernel|gpu/device)\\.ts$'] },
       { dependencyTypesNot: ['local'] },
     ),
     forbid('kafkajs-behind-one-module', { pathNot: [tests, '^monitor/kafka/'] }, { path: 'node_modules/kafkajs/' }),

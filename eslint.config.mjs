@@ -26,7 +26,7 @@ export default defineConfig(
   },
   {
     // The same input must give the same bytes.
-    files: ['numerics/**', 'filter/**', 'risk/**', 'calibration/**'],
+    files: ['numerics/**', 'pricing/**', 'filter/**', 'risk/**', 'calibration/**'],
     ignores: [...tests, 'calibration/stopwatch.ts'],
     rules: {
       'no-restricted-globals': ['error', 'Date', 'performance', 'process', 'setTimeout', 'console', 'fetch'],

@@ -13,6 +13,7 @@ import { EXPERT_NAMES } from '../../risk/forecaster';
 import type { AlertOptions } from './alerts';
 import { calendarName, readCalendars } from './calendar-definitions';
 import * as check from './checks';
+import { readCurves } from './curves';
 import { readInstruments } from './instruments';
 import type { ModelSettings } from './model';
 import { readPortfolios } from './portfolios';
@@ -245,6 +246,8 @@ export const OPTIONS = {
   calendars: { read: readCalendars, default: {} },
   /** By symbol. */
   instruments: { read: readInstruments, default: {} },
+  /** By name: the yield curves that bonds are valued on. */
+  curves: { read: readCurves, default: {} },
   /** By name. */
   portfolios: { read: readPortfolios, default: {} },
   /** Changes to the rules, which are all on by default; or false for none. */

@@ -24,6 +24,14 @@ export const lengthOfTime = z
 
 export const positiveTime = lengthOfTime.refine((ms) => ms > 0, 'longer than 0');
 
+const SYMBOL = 'the name of a symbol';
+
+/** Spelled as the symbols of the input are. */
+export const symbolName = z
+  .string(SYMBOL)
+  .transform(canonicalSymbol)
+  .refine((symbol) => symbol !== '' && symbolFault(symbol) === undefined, SYMBOL);
+
 export function oneOfThese<const T extends readonly string[]>(choices: T) {
   return z.enum(choices, `one of ${choices.join(', ')}`);
 }
