@@ -54,7 +54,8 @@ export function taskOf(plan: Plan, periods: readonly Seen[], offered?: Covariate
   return task;
 }
 
-function runShown(what: string, job: Omit<Job, 'seed'>, { seed, workers, progress }: Running) {
+/** Runs a job's chains, with a progress bar that is named `what`. */
+export function runShown(what: string, job: Omit<Job, 'seed'>, { seed, workers, progress }: Running) {
   const bar = progress?.(what);
   return runChains({ ...job, seed }, workers, bar?.show).finally(bar?.close);
 }
@@ -62,7 +63,7 @@ function runShown(what: string, job: Omit<Job, 'seed'>, { seed, workers, progres
 export async function calibrate(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
   const { seed } = running;
   if (plan.method === 'spline') return withCurves(plan, task, running);
-  const results = await runShown('', { ...plan, subject: { method: plan.method, task } }, running);
+  const results = await runShown('', { ...plan, subject: { kind: 'series', method: plan.method, task } }, running);
   const fit = await fitOf(plan.method, task, results, seed);
   const audit = plan.audit ? await auditOf(plan, task, fit, running) : undefined;
   return {
@@ -76,7 +77,11 @@ export async function calibrate(plan: Plan, task: Task, running: Running): Promi
 async function withCurves(plan: Plan, task: Task, running: Running): Promise<Calibrated> {
   const plain = { ...plan, ...methodOf('imputation').effort(plan.model), method: 'imputation' } as const;
   const beside = await calibrate(plain, taskOf(plain, task.periods), running);
-  const results = await runShown(', curves', { ...plan, subject: { method: plan.method, task } }, running);
+  const results = await runShown(
+    ', curves',
+    { ...plan, subject: { kind: 'series', method: plan.method, task } },
+    running,
+  );
   const problem = new DiffusionProblem(task);
   const { curves, doubts } = curvesOf(
     splineSubject(task.periods, problem.dt),
@@ -107,7 +112,11 @@ async function auditOf(plan: Plan, task: Task, fit: Fit, running: Running): Prom
     const [startMs, own] = [elapsedMs(), { ...task, substeps, maxSubsteps: undefined }];
     const isAffordable = startMs + 2 * lastMs < plan.maxMs && !DIFFUSION_METHODS.imputation.objection(own);
     if (substeps > 4 && !isAffordable) return undefined;
-    const job = { ...effort, subject: { method: 'imputation', task: own }, maxMs: plan.maxMs / 3 } as const;
+    const job = {
+      ...effort,
+      subject: { kind: 'series', method: 'imputation', task: own },
+      maxMs: plan.maxMs / 3,
+    } as const;
     const results = await runShown(`, audit of ${substeps}`, job, running);
     lastMs = elapsedMs() - startMs;
     return results;

@@ -4,17 +4,18 @@ import type { Belief } from '../filter/learning/space';
 import type { Values } from '../filter/model';
 import type { Marginal } from './marginals';
 import type { Problem } from './problem';
+import type { Unknowns } from './unknowns';
 
 /** In the default prior's standard deviations. */
 const FAR = 2.5;
 
 /** Of the parameters that press against a bound that only the prior has, and not the model. */
-export function boundCautions({ space, model, beliefs }: Problem, marginals: Record<string, Marginal>): string[] {
+export function boundCautions({ space, ranges, beliefs }: Unknowns, marginals: Record<string, Marginal>): string[] {
   return space.names.flatMap((name, i) => {
     const { lowest, highest }: Belief = beliefs[name];
     const { mean, low, high } = marginals[name];
     const near = (high - low) / 2;
-    const isAllowed = (value: number) => model.ranges[name]?.[1](value) ?? false;
+    const isAllowed = (value: number) => ranges[name]?.[1](value) ?? false;
     const pressed = [
       mean < space.valueAt(i, -FAR) && low - lowest < near && lowest !== 0 && isAllowed(lowest - 1e-9) && lowest,
       mean > space.valueAt(i, FAR) && highest - high < near && isAllowed(highest + 1e-9) && highest,

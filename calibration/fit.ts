@@ -13,9 +13,12 @@ import { methodOf } from './methods';
 import type { MethodName } from './names';
 import { hasEvidence } from './priors';
 import { Problem, type Task } from './problem';
-import { type ChainResult, MOST_DRAWS, type Panel } from './run-chain';
+import { type ChainResult, MOST_DRAWS } from './run-chain';
+import type { Panel } from './subjects';
+import type { Unknowns } from './unknowns';
 
-export interface Fit {
+/** What a fit of any subject has. */
+export interface Estimates {
   readonly parameters: Values;
   /** These two are of the parameters that were learned. The traces are by chain. */
   readonly marginals: Readonly<Record<string, Marginal>>;
@@ -27,6 +30,10 @@ export interface Fit {
   readonly cautions: readonly string[];
   /** The log marginal likelihood. */
   readonly evidence: Evidence | undefined;
+}
+
+/** Of a series of returns. */
+export interface Fit extends Estimates {
   /** How far a correction for the time step moved each mean, and how much further it would have without its cap. */
   readonly corrections?: Readonly<Record<string, { readonly shift: number; readonly left: number | null }>> | undefined;
   readonly history: History;
@@ -60,7 +67,7 @@ export function doubtsOf(
 }
 
 /** About how many draws a chain needs, with a margin, if its mixing stays as it was. Undefined if that is not the trouble. */
-export function drawsWanted({ marginals, iterations }: Fit): number | undefined {
+export function drawsWanted({ marginals, iterations }: Estimates): number | undefined {
   const least = Math.min(...Object.values(marginals).map(({ ess }) => ess));
   const wanted = Number(((1.5 * iterations * SMALLEST_ESS) / least).toPrecision(1));
   return least < SMALLEST_ESS && wanted > iterations && wanted <= MOST_DRAWS ? wanted : undefined;
@@ -71,27 +78,24 @@ const pathsOf = (results: readonly ChainResult[]) => results.flatMap(({ paths })
 const mapped = <T, U>(table: Readonly<Record<string, T>>, of: (each: T, name: string) => U) =>
   Object.fromEntries(Object.entries(table).map(([name, each]) => [name, of(each, name)]));
 
-/** The posterior of a function of the point, and its mean before any correction for the time step. */
-function posteriorOf(results: readonly ChainResult[], of: (point: Point) => number) {
-  const traceOf = (key: 'points' | 'coarser' | 'uncorrected') => results.map((result) => result[key].map(of));
-  const [trace, [{ weights, coarser, uncorrected }]] = [traceOf('points'), results];
-  const before = mean((uncorrected.length > 0 ? traceOf('uncorrected') : trace).flat());
+/** The posterior of a function of the point. */
+export function posteriorOf(results: readonly ChainResult[], of: (point: Point) => number) {
+  const traceOf = (key: 'points' | 'coarser') => results.map((result) => result[key].map(of));
+  const [trace, [{ weights, coarser }]] = [traceOf('points'), results];
   if (weights.length > 0)
     return {
       trace,
-      before,
       marginal: weighted(
         trace,
         results.map((result) => result.weights),
       ),
     };
-  return { trace, before, marginal: coarser.length > 0 ? extrapolated(trace, traceOf('coarser')) : marginalOf(trace) };
+  return { trace, marginal: coarser.length > 0 ? extrapolated(trace, traceOf('coarser')) : marginalOf(trace) };
 }
 
-/** Its parameters are the posterior means, or for an approximation the peak. */
-export async function fitOf(method: MethodName, task: Task, results: readonly ChainResult[], seed = 1): Promise<Fit> {
-  const [problem, { isApproximate, steps }] = [new Problem(task), methodOf(method)];
-  const { space, model } = problem;
+/** Its parameters are the posterior means, or for an approximation the peak. It has no evidence. */
+export function estimatesOf(unknowns: Unknowns, results: readonly ChainResult[], isApproximate = false): Estimates {
+  const { space } = unknowns;
   const posteriors = Object.fromEntries(
     space.names.map((name) => [name, posteriorOf(results, (point) => space.at(point)[name])]),
   );
@@ -104,26 +108,34 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
     const i = space.names.indexOf(name);
     means[name] = posteriorOf(results, (point) => space.valueAt(i, point[i])).marginal.mean * times(means);
   }
-  const parameters = !isApproximate && space.allows(means) ? means : central;
+  return {
+    parameters: !isApproximate && space.allows(means) ? means : central,
+    ...{ marginals, traces: mapped(posteriors, ({ trace }) => trace), iterations: results[0].points.length },
+    doubts: doubtsOf(Object.entries(marginals), results),
+    cautions: boundCautions(unknowns, marginals),
+    evidence: undefined,
+  };
+}
+
+export async function fitOf(method: MethodName, task: Task, results: readonly ChainResult[], seed = 1): Promise<Fit> {
+  const [problem, { isApproximate, steps }] = [new Problem(task), methodOf(method)];
+  const [{ space, model }, estimates] = [problem, estimatesOf(problem, results, isApproximate)];
+  const { parameters, marginals, doubts, cautions } = estimates;
   const share = shareLeft(Math.log2((task.maxSubsteps ?? NaN) / (task.substeps ?? NaN)));
-  const corrections = mapped(posteriors, ({ marginal, before }) => {
-    const shift = marginal.mean - before;
+  const uncorrected = results.flatMap((result) => (result.uncorrected.length > 0 ? result.uncorrected : result.points));
+  const corrections = mapped(marginals, (marginal, name) => {
+    const shift = marginal.mean - mean(uncorrected.map((point) => space.at(point)[name]));
     return { shift, left: steps === 'capped' ? share * shift : null };
   });
   // A timed model's likelihood is of other data than the rest's.
   const isWeighed = hasEvidence(task.prior) && !model.timed;
+  const points = results.flatMap((result) => result.points);
   const evidence = isWeighed
     ? evidenceOf(problem, points, new QuickRandom(new RandomStream(seed, 'evidence'), 0))
     : undefined;
-  const [paths, doubts] = [pathsOf(results), doubtsOf(Object.entries(marginals), results)];
+  const paths = pathsOf(results);
   return {
-    ...{
-      parameters,
-      marginals,
-      traces: mapped(posteriors, ({ trace }) => trace),
-      iterations: results[0].points.length,
-    },
-    ...{ doubts, cautions: [...boundCautions(problem, marginals), ...outlierCautions(problem, parameters)], evidence },
+    ...{ ...estimates, cautions: [...cautions, ...outlierCautions(problem, parameters)], evidence },
     corrections: steps && steps !== 'plain' && doubts.length === 0 ? corrections : undefined,
     history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(problem, parameters),
   };

@@ -2,6 +2,7 @@
 import { type ModelName, MODELS, parameterNames } from '../filter/catalogue';
 import { shown, type Values } from '../filter/model';
 import { ParameterError } from '../filter/parameter-file';
+import type { Range } from '../filter/ranges';
 import { isEffect, problemWithEffects, takesSignals } from '../filter/signals/covariates';
 import type { Effort } from './chain';
 import { methodOf, methodsFor } from './methods';
@@ -78,7 +79,7 @@ function planOf(model: ModelName, flags: PlanFlags): Plan {
   if (method === 'hmc' && model === 'svcj' && held.varianceJump !== 0) {
     throw new PlanError('hmc needs a path without jumps: with svcj, add --fix varianceJump=0');
   }
-  const { audit = false, maxTime: maxMs = HOUR_MS } = flags;
+  const { audit = false } = flags;
   const isDiffusion = methods.includes('imputation');
   if (audit && !isDiffusion && !MODELS[model].arrives) {
     throw new PlanError(`model ${model} has no time step to audit: --audit is for the diffusions and for ticks`);
@@ -91,14 +92,21 @@ function planOf(model: ModelName, flags: PlanFlags): Plan {
   if (maxSubsteps && steps !== 'capped' && !(audit && isDiffusion)) {
     throw new PlanError("--max-substeps is for the unbiased methods, and for a diffusion's --audit");
   }
-  const effort = methodOf(method).effort(model);
   return {
-    ...{ model, method, prior, held, substeps, maxSubsteps, audit, maxMs },
+    ...{ model, method, prior, held, substeps, maxSubsteps, audit },
     particles:
       particles === undefined ? undefined : 4 * Math.floor(counted('particles', particles, steps ? 4 : 16, 65_536) / 4),
-    chains: counted('chains', flags.chains ?? effort.chains, 1, 32),
-    burnIn: counted('burn-in', flags.burnIn ?? effort.burnIn, 10, 1e6),
-    iterations: counted('iterations', flags.iterations ?? effort.iterations, FEWEST_DRAWS, MOST_DRAWS),
+    ...effortOf(flags, methodOf(method).effort(model)),
+  };
+}
+
+/** The flags' effort, or else the usual one. */
+export function effortOf(flags: PlanFlags, usual: Effort): Effort & { readonly maxMs: number } {
+  return {
+    chains: counted('chains', flags.chains ?? usual.chains, 1, 32),
+    burnIn: counted('burn-in', flags.burnIn ?? usual.burnIn, 10, 1e6),
+    iterations: counted('iterations', flags.iterations ?? usual.iterations, FEWEST_DRAWS, MOST_DRAWS),
+    maxMs: flags.maxTime ?? HOUR_MS,
   };
 }
 
@@ -110,12 +118,16 @@ function heldFor(model: ModelName, fix: Values): Values {
   const own = Object.entries(fix).filter(([name]) => canHold(model, name));
   const problem = problemWithEffects(Object.fromEntries(own));
   if (problem) throw new PlanError(`--fix: ${problem}`);
-  for (const [name, value] of own.filter(([name]) => !isEffect(name))) {
-    const [range, holds] = MODELS[model].ranges[name] ?? [];
+  checkHeld(MODELS[model].ranges, Object.fromEntries(own.filter(([name]) => !isEffect(name))));
+  return Object.fromEntries(own);
+}
+
+export function checkHeld(ranges: Readonly<Partial<Record<string, Range>>>, held: Values): void {
+  for (const [name, value] of Object.entries(held)) {
+    const [range, holds] = ranges[name] ?? [];
     if (!holds?.(value)) throw new PlanError(`--fix: "${name}" must be a number ${range ?? ''}, not ${value}`);
     if (value === 0 && NEVER_ZERO.includes(name)) throw new PlanError(`--fix: "${name}" cannot be held at 0`);
   }
-  return Object.fromEntries(own);
 }
 
 function substepsOf(name: string, count: number | undefined): number | undefined {

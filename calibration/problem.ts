@@ -1,16 +1,16 @@
 import { type ModelName, MODELS, typicalDynamics } from '../filter/catalogue';
 import { drawsFrom } from '../filter/engine';
-import type { Point } from '../filter/bayes/draws';
 import { ScaleEstimate } from '../filter/learning/prior';
-import { fixed, type Prior, Space } from '../filter/learning/space';
 import { type Model, problemOf, type Seen, type Size, type Values } from '../filter/model';
 import { problemWithEffects } from '../filter/signals/covariates';
 import type { Dice } from '../numerics/dice';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import type { PriorName } from './names';
-import { logPriorOf } from './priors';
 import { type CovariateColumns, Rescaling } from './signals/effects';
+import { type Target, Unknowns } from './unknowns';
+
+export type { Target };
 
 /** What is to be fitted. It is plain data, so it can cross to a worker. */
 export interface Task {
@@ -29,9 +29,6 @@ export interface Task {
   readonly substeps?: number | undefined;
   readonly maxSubsteps?: number | undefined;
 }
-
-/** The log density of a point, up to a constant. It is minus infinity, never NaN, where there is none. */
-export type Target = (point: Point) => number;
 
 export function sizeOf(periods: readonly Seen[]): Size {
   const scale = new ScaleEstimate(Infinity);
@@ -62,50 +59,24 @@ export function flawOf(task: Task): string | undefined {
 }
 
 /** A task's posterior, on the points of its `Space`. The effects of signals, if it has any, come last in a point. */
-export class Problem<P extends Values = Values> {
+export class Problem<P extends Values = Values> extends Unknowns<P> {
   readonly model: Model<P>;
-  readonly beliefs: Prior<P>;
-  readonly space: Space<P>;
   readonly returns: Float64Array;
   readonly rescaling: Rescaling;
-  readonly logPrior: Target;
 
   constructor(readonly task: Task) {
-    const model = (this.model = MODELS[task.model] as unknown as Model<P>);
-    const held = Object.entries(task.held).map(([name, value]) => [name, fixed(value)] as const);
-    this.returns = Float64Array.from(task.periods, ({ value }) => value);
-    this.rescaling = new Rescaling(task.covariates ?? {}, this.returns);
-    this.beliefs = { ...model.prior(task.size), ...this.rescaling.prior, ...Object.fromEntries(held) };
-    this.space = new Space<P>(
-      this.beliefs,
-      (each) => problemOf(model, each) ?? (task.covariates && problemWithEffects(each)),
-    );
-    this.logPrior = logPriorOf(task.prior, this.space);
+    const model = MODELS[task.model] as unknown as Model<P>;
+    const returns = Float64Array.from(task.periods, ({ value }) => value);
+    const rescaling = new Rescaling(task.covariates ?? {}, returns);
+    const prior = { ...model.prior(task.size), ...rescaling.prior };
+    const problemWith = (each: P) => problemOf(model, each) ?? (task.covariates && problemWithEffects(each));
+    super({ prior, ranges: model.ranges, problemWith }, task.held, task.prior);
+    [this.model, this.returns, this.rescaling] = [model, returns, rescaling];
   }
 
   /** @param logLikelihood Of the returns as `rescaling` gives them. */
-  posterior(logLikelihood: (parameters: P) => number): Target {
-    return (point) => {
-      const parameters = this.space.at(point);
-      if (!this.space.allows(parameters)) return -Infinity;
-      const density = this.logPrior(point) + logLikelihood(parameters) + this.rescaling.logJacobian(parameters);
-      return Number.isNaN(density) ? -Infinity : density;
-    };
-  }
-
-  /** Far apart for different chains, beside the width of a posterior, so that they must find each other. */
-  start(dice: Dice): Point {
-    const [{ space }, possible] = [this, this.posterior(() => 0)];
-    for (let tries = 0; tries < 1000; tries++) {
-      const nearer = space.draw(dice).map((each) => each / 2);
-      if (possible(nearer) > -Infinity) return nearer;
-    }
-    return space.draw(dice);
-  }
-
-  /** Where those of these parameters that are learned stand in a point. */
-  indexesOf(names: readonly string[]): number[] {
-    return names.map((name) => this.space.names.indexOf(name)).filter((index) => index >= 0);
+  override posterior(logLikelihood: (parameters: P) => number): Target {
+    return super.posterior((parameters) => logLikelihood(parameters) + this.rescaling.logJacobian(parameters));
   }
 
   /** With the returns as `rescaling` gives them. */

@@ -1,22 +1,15 @@
 import type { Point } from '../filter/bayes/draws';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import type { Chain, Effort } from './chain';
+import type { Effort } from './chain';
 import { addPath, type PathSums } from './history';
 import { methodOf } from './methods';
-import type { MethodName } from './names';
-import { Problem, type Task } from './problem';
-import { JointMerton } from './samplers/joint-merton';
+import { Problem } from './problem';
 import { stopwatch } from './stopwatch';
-
-/** Several series' returns, by period, for a fit of them together. */
-export interface Panel {
-  readonly rows: readonly (readonly number[])[];
-  readonly scales: readonly number[];
-}
+import { chainOf, type Subject } from './subjects';
 
 export interface Job extends Effort {
-  readonly subject: { readonly method: MethodName; readonly task: Task } | Panel;
+  readonly subject: Subject;
   readonly seed: number;
   /** For all the chains together. Those that it cuts short say so. */
   readonly maxMs?: number;
@@ -43,10 +36,8 @@ export function runChain(job: Job, index: number, report: (share: number) => voi
   const elapsedMs = stopwatch();
   const spent = () => elapsedMs() / maxMs;
   const dice = new QuickRandom(new RandomStream(job.seed, 'calibration'), index);
-  const isAlone = 'task' in subject;
-  const chain: Chain = isAlone
-    ? methodOf(subject.method).start(subject.task, dice)
-    : new JointMerton(subject.rows, subject.scales, dice);
+  const chain = chainOf(subject, dice);
+  const isAlone = subject.kind === 'series';
   const burning = isAlone && methodOf(subject.method).isApproximate ? 0.9 : burnIn / (burnIn + iterations);
   let isCut = false;
   for (let step = 0; step < burnIn && !isCut; step++) {

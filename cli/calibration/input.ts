@@ -1,5 +1,5 @@
 import { FEWEST_MOVES, MOST_RETURNS } from '../../calibration/names';
-import type { Panel } from '../../calibration/run-chain';
+import type { Panel } from '../../calibration/subjects';
 import { sizeOf } from '../../calibration/problem';
 import { seenOf } from '../../filter/bank';
 import { type ModelName, MODELS } from '../../filter/catalogue';
@@ -128,5 +128,8 @@ export function joined(samples: readonly Sample[]): { samples: Sample[]; panel: 
     throw new InputError(`--joint needs ${FEWEST_MOVES} moves of each symbol in periods that they all have`);
   }
   const rows = timesMs.map((_, t) => common.map(({ periods }) => periods[t].value));
-  return { samples: common, panel: { rows, scales: common.map(({ periods }) => Math.exp(sizeOf(periods).theta / 2)) } };
+  return {
+    samples: common,
+    panel: { kind: 'joint', rows, scales: common.map(({ periods }) => Math.exp(sizeOf(periods).theta / 2)) },
+  };
 }

@@ -24,8 +24,8 @@ import { note, warn } from '../messages';
 import { showShare } from '../progress';
 import { recipeOf } from '../recipe';
 import { type InputFlags, joined, readSymbols, type Sample, sampleOf } from './input';
+import { type Outcome, outcomeCsv, outcomeLines, sectionOf, titleOf } from './outcome';
 import * as output from './output';
-import { fitSection } from './report';
 import { withSignalCautions } from './signal-notes';
 
 export interface Flags extends InputFlags, PlanFlags {
@@ -45,30 +45,40 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
   const { report, format = 'jsonl' } = flags;
   // A count that is meant for the monitor would make every step of a chain many times as slow.
   if (command.getOptionValueSource('particles') !== 'cli') command.setOptionValue('particles', undefined);
-  const plans = plansOf(modelsOf(flags), command.opts());
   const running = {
     seed: checkSeed(flags.seed),
     workers: wholeNumber('workers', flags.workers ?? availableParallelism(), 1, 256),
   };
-  const dt = flags.dt === undefined ? undefined : checkDt(flags.dt);
   if (report !== undefined) checkReportPath(report);
 
+  const all: Outcome[] = [];
+  for await (const outcome of outcomesOf(paths, command.opts(), running)) {
+    all.push(outcome);
+    await print(outcome, format);
+  }
+  if (format === 'csv') await writeLines(process.stdout, outcomeCsv(all));
+  if (report === undefined) return;
+  await writeFile(report, calibrationHtml(all.map(sectionOf), await recipeOf(command, paths)));
+  note(`wrote ${report}`);
+}
+
+/** The flags say what kind of subject the files hold. */
+function outcomesOf(paths: string[], flags: Flags, running: Running): AsyncIterable<Outcome> {
+  return fitReturns(paths, flags, running);
+}
+
+async function* fitReturns(paths: string[], flags: Flags, running: Running): AsyncIterable<Outcome> {
+  const plans = plansOf(modelsOf(flags), flags);
+  const dt = flags.dt === undefined ? undefined : checkDt(flags.dt);
   const needs = plans.map(({ model }) => MODELS[model].needsLevel);
   const needsLevel = (['share', 'positive', 'any'] as const).find((each) => needs.includes(each));
   const symbols = samplesOf(await readSymbols(paths, flags, needsLevel), plans, dt);
-  const all: output.Calibration[] = [];
   for (const samples of flags.joint ? [symbols.flat()] : symbols) {
     const fitted = await (flags.joint
       ? fitTogether(samples, plans[0], running)
       : fitEach(samples, plans, flags, running));
-    const own = fitted.map(withSignalCautions);
-    all.push(...own);
-    for (const each of own) await print(each, format);
+    yield* fitted.map(withSignalCautions).map(output.outcomeOf);
   }
-  if (format === 'csv') await writeLines(process.stdout, output.calibrationCsv(all));
-  if (report === undefined) return;
-  await writeFile(report, calibrationHtml(all.map(fitSection), await recipeOf(command, paths)));
-  note(`wrote ${report}`);
 }
 
 function modelsOf({ model, method, audit }: Flags): ModelName[] {
@@ -98,7 +108,7 @@ async function fitEach(samples: readonly Sample[], plans: readonly Plan[], flags
   for (const [i, usual] of plans.entries()) {
     const plan = tasks[i].covariates ? planWithSignals(usual, flags) : usual;
     const about = { sample: samples[i], plan, seed: running.seed };
-    const progress = (what: string) => showShare(output.titleOf(about) + what);
+    const progress = (what: string) => showShare(titleOf({ ...plan, symbol: samples[i].symbol }) + what);
     own.push({ ...about, ...(await calibrate(plan, tasks[i], { ...running, progress })) });
   }
   return withBayesFactors(own);
@@ -145,11 +155,10 @@ function withBayesFactors(calibrations: readonly output.Calibration[]): output.C
   });
 }
 
-async function print(calibration: output.Calibration, format: Format): Promise<void> {
-  const [{ fit, plan }, title] = [calibration, output.titleOf(calibration)];
-  if (format === 'jsonl') await writeLines(process.stdout, [output.calibrationJson(calibration)]);
-  await writeLines(format === 'table' ? process.stdout : process.stderr, output.calibrationLines(calibration));
+async function print(outcome: Outcome, format: Format): Promise<void> {
+  const [{ fit, advice, record }, title] = [outcome, titleOf(outcome)];
+  if (format === 'jsonl') await writeLines(process.stdout, [JSON.stringify(record)]);
+  await writeLines(format === 'table' ? process.stdout : process.stderr, outcomeLines(outcome));
   for (const caution of fit.cautions) warn(`${title}: ${caution}`);
-  if (fit.doubts.length > 0)
-    warn(`${title} has not converged: ${fit.doubts.join('; ')}. ${output.adviceFor(plan, fit)}`);
+  if (fit.doubts.length > 0) warn(`${title} has not converged: ${fit.doubts.join('; ')}. ${advice}`);
 }

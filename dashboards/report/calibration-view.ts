@@ -6,13 +6,15 @@ export interface FitSection {
   /** Empty if it has converged. */
   readonly doubts: readonly string[];
   readonly cautions: readonly string[];
-  readonly audit: { readonly lead: string; readonly table: Rows; readonly notes: readonly string[] } | undefined;
+  readonly audit?: { readonly lead: string; readonly table: Rows; readonly notes: readonly string[] } | undefined;
   readonly advice: string;
   /** The first row has the heads. */
   readonly table: Rows;
   readonly parameters: readonly ParameterView[];
-  readonly history: HistoryView;
-  readonly curves: readonly CurveView[];
+  /** Further ones, such as the errors of fitted prices. */
+  readonly tables: readonly { readonly name: string; readonly rows: Rows }[];
+  readonly history?: HistoryView;
+  readonly curves?: readonly CurveView[];
 }
 
 export interface CurveView {

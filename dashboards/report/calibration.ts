@@ -15,7 +15,7 @@ ${recipeSection(recipe)}`;
 }
 
 function section(fit: FitSection, isAlone: boolean, isLater: boolean): Markup {
-  const { title, description, doubts, cautions, advice, audit, parameters, history, curves } = fit;
+  const { title, description, doubts, cautions, advice, audit, parameters, history, curves = [], tables } = fit;
   const [heads, ...rows] = fit.table;
   const converged = doubts.length === 0;
   const verdict = converged ? 'The fit has converged' : 'The fit has not converged';
@@ -26,6 +26,7 @@ ${cautions.map((caution) => markup`<p><strong>Caution:</strong> ${caution}.</p>`
 ${!converged && markup`<ul>${doubts.map((doubt) => markup`<li>${doubt}</li>`)}</ul><p>${advice}</p>`}</div>
 <div class="block posterior"><h3>Parameters</h3>${table(heads, rows)}
 <p class="note">ESS is how many independent draws the chains are worth. R-hat is 1 where they agree.</p></div>
+${tables.map(({ name, rows: [top, ...rest] }) => markup`<div class="block posterior"><h3>${name}</h3>${table(top, rest)}</div>`)}
 ${
   audit !== undefined &&
   markup`<div class="block posterior"><h3>Time step</h3><p>${audit.lead}</p>${table(audit.table[0], audit.table.slice(1))}
@@ -36,8 +37,11 @@ ${
   markup`<div class="block"><h3>Curves with no assumed form</h3>${curves.map(curveFigure)}
 <p class="note">The line and its 95% band are the splines'. The dashed line is the model's. Both take the volatility as a function of the level alone.</p></div>`
 }
-<div class="block"><h3>Volatility</h3>${historyFigure(history)}
-<p class="note">It uses later returns as well as earlier ones, so it is no forecast.</p></div>
+${
+  history !== undefined &&
+  markup`<div class="block"><h3>Volatility</h3>${historyFigure(history)}
+<p class="note">It uses later returns as well as earlier ones, so it is no forecast.</p></div>`
+}
 <h3>Traces and posteriors</h3>
 <p class="note">Each chain has a colour, and they should overlap throughout. The lines mark the mean and the 95% interval.</p>
 ${parameters.map(parameterFigure)}

@@ -29,7 +29,7 @@ export function jobOf(
   { prior = 'default', held = {}, particles, size, covariates, ...effort } = {},
 ) {
   const task = { model, periods, covariates, size: size ?? sizeOf(periods), prior, held, particles };
-  return { subject: { method, task }, seed: 1, ...METHODS[method].effort(model), ...effort };
+  return { subject: { kind: 'series', method, task }, seed: 1, ...METHODS[method].effort(model), ...effort };
 }
 
 export async function calibrated(method, ...rest) {

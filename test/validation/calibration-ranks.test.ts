@@ -80,7 +80,7 @@ test('gibbs on two series of merton together', () => {
       const sizes = dice.uniform() < rate ? jump.draw() : [0, 0];
       return diffusion.draw().map((each, i) => each + sizes[i]);
     });
-    const { points } = runChain({ subject: { rows, scales: [1, 1] }, seed, ...EFFORT }, 0);
+    const { points } = runChain({ subject: { kind: 'joint', rows, scales: [1, 1] }, seed, ...EFFORT }, 0);
     return scoresOf([rate, ...diffusion.point, ...jump.point], points);
   });
   expectUniform('joint merton', runs);
