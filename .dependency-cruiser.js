@@ -14,6 +14,7 @@ const mayImport = {
 const monitorOrder = [
   'settings/',
   'fields.ts',
+  'curve-records.ts',
   'records.ts',
   'horizon-records.ts',
   'revision.ts',

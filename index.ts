@@ -19,6 +19,7 @@ import { simulatePath } from './simulator/path';
 
 export type {
   AlertRecord,
+  CurveRecord,
   DayRecord,
   MonitorRecord,
   ParametersRecord,

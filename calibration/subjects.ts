@@ -5,6 +5,8 @@ import { methodOf } from './methods';
 import type { MethodName } from './names';
 import type { Task } from './problem';
 import { JointMerton } from './samplers/joint-merton';
+import { YieldChain } from './yields/chain';
+import type { YieldSubject } from './yields/problem';
 
 /** One series of returns. */
 export interface SeriesSubject {
@@ -20,12 +22,14 @@ export interface Panel {
   readonly scales: readonly number[];
 }
 
-export type Subject = SeriesSubject | Panel;
+export type Subject = SeriesSubject | Panel | YieldSubject;
 
 export function chainOf(subject: Subject, dice: Dice): Chain {
   switch (subject.kind) {
     case 'series':
       return methodOf(subject.method).start(subject.task, dice);
+    case 'yields':
+      return new YieldChain(subject, dice);
     case 'joint':
       return new JointMerton(subject.rows, subject.scales, dice);
   }

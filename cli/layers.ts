@@ -50,7 +50,8 @@ let reread: (() => Reread) | undefined;
 /** Fills in the flags that were not given: from a TAILWATCH_* variable, or else from the config file. */
 export function applyLayers(program: Command, command: Command): void {
   const configPath = command.opts<{ config?: string }>().config ?? variable('TAILWATCH_CONFIG');
-  const config = configPath === undefined ? undefined : readConfig(configPath, program);
+  const readsModels = command.name() !== 'calibrate';
+  const config = configPath === undefined ? undefined : readConfig(configPath, program, readsModels);
   for (const [key, value] of config?.sections ?? []) command.setOptionValueWithSource(key, value, 'config');
   /** Those that neither the command line nor a variable gives. */
   const open: Option[] = [];
@@ -66,7 +67,7 @@ export function applyLayers(program: Command, command: Command): void {
     open.push(option);
     if (config && fromConfig !== undefined) command.setOptionValueWithSource(key, valueIn(config, option), 'config');
   }
-  reread = config && (() => compared(readConfig(config.path, program), config, open));
+  reread = config && (() => compared(readConfig(config.path, program, readsModels), config, open));
 }
 
 /** Undefined if the command was given no config file. */
@@ -94,7 +95,7 @@ export function variable(name: string): string | undefined {
 }
 
 /** One file can serve every command. */
-function readConfig(path: string, program: Command): Config {
+function readConfig(path: string, program: Command, readsModels: boolean): Config {
   const file = readJsonFile(path);
   if (typeof file !== 'object' || file === null || Array.isArray(file)) {
     throw new SettingsError(`${path} must hold a JSON object, such as {"particles": 2048}`);
@@ -103,7 +104,9 @@ function readConfig(path: string, program: Command): Config {
   const config: Config = { path, flags: new Map(), sections: new Map() };
   for (const [key, value] of Object.entries(file as Record<string, unknown>)) {
     if (SECTIONS.includes(key)) {
-      if (value !== null) config.sections.set(key, key === 'instruments' ? withSources(value, path) : value);
+      if (value === null) continue;
+      if (key === 'curves') placeModels(value, path, readsModels);
+      config.sections.set(key, key === 'instruments' ? withSources(value, path) : value);
       continue;
     }
     const name = options.find((option) => [option.name(), option.attributeName()].includes(key))?.attributeName();
@@ -134,6 +137,13 @@ function withSources(instruments: unknown, configPath: string): unknown {
   for (const each of Object.values(instruments as object) as ({ implied?: unknown } | null)[])
     if (typeof each?.implied === 'string') each.implied = sourceBeside(configPath, each.implied);
   return instruments;
+}
+
+/** A curve's model may be the path of a file. `calibrate` goes without, since it may be about to write that file. */
+function placeModels(curves: unknown, configPath: string, reads: boolean): void {
+  for (const each of Object.values(curves as object) as ({ model?: unknown } | null)[])
+    if (typeof each?.model === 'string')
+      each.model = reads ? readJsonFile(resolve(dirname(configPath), each.model)) : undefined;
 }
 
 /** `{"time": "data.E"}` as it would be typed after --fields, and likewise for the other flags that take pairs. */

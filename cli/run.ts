@@ -50,6 +50,8 @@ export async function run(given: Run): Promise<Summary> {
   if (output === 'csv') sinks.push(REJECTIONS_TO_STDERR);
   if (output === 'csv' && settings.portfolios.length > 0)
     warn('CSV holds risk records only; portfolios need --format jsonl');
+  if (output === 'csv' && [...settings.curves.values()].some(({ model }) => model))
+    warn("CSV holds risk records only; a curve's model needs --format jsonl");
   if (flags.notify) sinks.push(ALERTS_TO_STDERR);
   const symbols = new SymbolStage(settings, LOG);
   const isStated = (symbol: string) => symbols.settings.instruments.get(symbol)?.values !== undefined;

@@ -1,5 +1,6 @@
 import type { ByLevel, PortfolioRecord, RevaluationRecord, RiskRecord } from '../monitor/records';
 import type { PortfolioSummary, Summary, SymbolSummary, Tally } from '../monitor/sinks/summary';
+import { curveLines } from './curve-text';
 import { money, percent, percentLevel, price, significant } from '../risk/figures';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { LIMIT_NAMES } from '../risk/horizon/intraperiod';
@@ -21,6 +22,7 @@ export function summaryLines(summary: Summary, style: SummaryStyle): string[] {
   const blocks = [
     ...seriesBlocks(summary, style, 'period'),
     ...(summary.days ? seriesBlocks(summary.days, style, 'day') : []),
+    ...[...summary.curves.values()].map(curveLines),
   ].filter(({ length }) => length > 0);
   if (summary.alerts.size > 0 || summary.firing.open.size > 0) {
     const counts = [...summary.alerts].map(([rule, count]) => `${count.toLocaleString('en-US')} ${rule}`);

@@ -7,10 +7,11 @@ import { type Coverage, TRAFFIC_LIGHTS } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, type ByTouch, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
+import type { CurveRecord } from './curve-records';
 import type { ByLevel, Field, Values } from './fields';
 import { appended, columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
 
-export type { AlertRecord, ByLevel };
+export type { AlertRecord, ByLevel, CurveRecord };
 
 /** Its columns begin with the field's name, as in `nextVar99`. */
 const tailRisk: Field<ByLevel<TailRisk> | null> = (name, shape) =>
@@ -320,7 +321,7 @@ export interface RevaluationRecord extends Holdings, WithOptional<Values<typeof 
 /** After a late event, a record no longer holds, and nothing replaces it. */
 export interface WithdrawnRecord {
   readonly type: 'withdrawn';
-  /** Its type. A `position` or a `child` is one entry of a `portfolio` record, and the last two are those of a `day`. */
+  /** Its type. A `position` or a `child` is one entry of a `portfolio` record, a `dayPosition` or a `dayChild` of a `day`, and a `tenor` of a `curve`. */
   readonly record:
     | 'risk'
     | 'smoothed'
@@ -332,7 +333,11 @@ export interface WithdrawnRecord {
     | 'revaluation'
     | 'day'
     | 'dayPosition'
-    | 'dayChild';
+    | 'dayChild'
+    | 'curve'
+    | 'tenor';
+  /** Only a `curve` and a `tenor` have it. */
+  readonly curve?: string;
   readonly portfolio: string | null;
   readonly symbol: string | null;
   readonly child: string | null;
@@ -382,6 +387,7 @@ export type MonitorRecord =
   | PortfolioRecord
   | RevaluationRecord
   | DayRecord
+  | CurveRecord
   | AlertRecord
   | WithdrawnRecord
   | RejectedRecord;

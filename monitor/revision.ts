@@ -8,7 +8,7 @@ const keyOf = (issue: Issue) =>
   JSON.stringify(
     'id' in issue
       ? [issue.id, issue.status, issue.time]
-      : [issue.record, issue.portfolio, issue.symbol, issue.child, issue.time],
+      : [issue.record, issue.portfolio, issue.symbol, issue.child, issue.curve, issue.time],
   );
 
 /** As much of a portfolio's record as its issues follow from. */
@@ -23,6 +23,13 @@ export function issuesOf(record: MonitorRecord | Outline): Issue[] {
   if (record.type === 'rejected' || record.type === 'withdrawn') return [];
   if (record.type === 'alert') return record.withdrawn ? [] : [record];
   const none = { portfolio: null, symbol: null, child: null, time: record.time };
+  if (record.type === 'curve') {
+    const whole = { ...none, curve: record.curve };
+    return [
+      { record: 'curve', ...whole },
+      ...record.tenors.map(({ symbol }) => ({ record: 'tenor' as const, ...whole, symbol })),
+    ];
+  }
   if (!('portfolio' in record)) return [{ record: record.type, ...none, symbol: record.symbol }];
   const own = { ...none, portfolio: record.portfolio };
   if (record.type === 'revaluation') return [{ record: record.type, ...own }];

@@ -11,6 +11,20 @@ export interface Chart {
   logStretch(coordinates: Point): number;
 }
 
+export const NO_CHART: Chart = {
+  coordinatesOf: (point) => point,
+  pointAt: (coordinates) => coordinates,
+  logStretch: () => 0,
+};
+
+/** The same law, as a density of the chart's coordinates. */
+export function onChart(chart: Chart, target: Target): Target {
+  return (coordinates) => {
+    const stretch = chart.logStretch(coordinates);
+    return Number.isFinite(stretch) ? target(chart.pointAt(coordinates)) + stretch : -Infinity;
+  };
+}
+
 /** A `Walker` on every parameter, which takes and gives points but walks on a chart. */
 export class ChartedWalker {
   private readonly walker: Walker;
@@ -25,22 +39,15 @@ export class ChartedWalker {
 
   prime(target: Target, point: Point, rounds: number, width?: number): Point {
     const { chart } = this;
-    return chart.pointAt(this.walker.prime(this.charted(target), chart.coordinatesOf(point), rounds, width));
+    return chart.pointAt(this.walker.prime(onChart(chart, target), chart.coordinatesOf(point), rounds, width));
   }
 
   move(target: Target, from: Place, burnt: number): Place {
     const { chart } = this;
     const coordinates = chart.coordinatesOf(from.point);
     const before = { point: coordinates, height: from.height + chart.logStretch(coordinates) };
-    const after = this.walker.move(this.charted(target), before, burnt);
+    const after = this.walker.move(onChart(chart, target), before, burnt);
     if (after === before) return from;
     return { point: chart.pointAt(after.point), height: after.height - chart.logStretch(after.point) };
-  }
-
-  private charted(target: Target): Target {
-    return (coordinates) => {
-      const stretch = this.chart.logStretch(coordinates);
-      return Number.isFinite(stretch) ? target(this.chart.pointAt(coordinates)) + stretch : -Infinity;
-    };
   }
 }

@@ -1,8 +1,6 @@
 import type { Point } from '../../filter/bayes/draws';
-import type { Chart } from '../moves/charted-walker';
+import { type Chart, NO_CHART } from '../moves/charted-walker';
 import type { Problem } from '../problem';
-
-const SAME: Chart = { coordinatesOf: (point) => point, pointAt: (coordinates) => coordinates, logStretch: () => 0 };
 
 /**
  * The core of a stable law passes for a normal of twice its squared scale, so the returns fix the sum of that and the
@@ -12,7 +10,7 @@ const SAME: Chart = { coordinatesOf: (point) => point, pointAt: (coordinates) =>
 export function stableChart(problem: Problem): Chart {
   const { space } = problem;
   const [theta, scale, rho] = ['theta', 'jumpScale', 'rho'].map((name) => space.names.indexOf(name));
-  if (theta < 0 || scale < 0) return SAME;
+  if (theta < 0 || scale < 0) return NO_CHART;
   const thetaUnit = space.valueAt(theta, 1) - space.valueAt(theta, 0);
   const scaleUnit = Math.log(space.valueAt(scale, 1) / space.valueAt(scale, 0));
   const tilt = thetaUnit / (2 * scaleUnit);

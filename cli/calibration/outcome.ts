@@ -11,7 +11,7 @@ import { figure } from './figure';
 
 export interface Outcome extends Pick<
   FitSection,
-  'description' | 'advice' | 'tables' | 'audit' | 'history' | 'curves'
+  'description' | 'advice' | 'tables' | 'audit' | 'history' | 'curves' | 'plots'
 > {
   /** The symbol, or the name of whatever else was fitted. */
   readonly symbol: string;

@@ -12,6 +12,7 @@ import { keepsZeros } from '../../calibration/problem';
 import { calibrationHtml } from '../../dashboards/report/calibration';
 import { type ModelName, MODELS } from '../../filter/catalogue';
 import { checkDt } from '../../filter/parameter-file';
+import { isYieldModel, type YieldModelName } from '../../filter/yields/models';
 import { InputError, quoted } from '../../ingest/input';
 import type { Observation } from '../../ingest/return-series';
 import { DEFAULT_MODEL } from '../../monitor/settings/model';
@@ -27,9 +28,13 @@ import { type InputFlags, joined, readSymbols, type Sample, sampleOf } from './i
 import { type Outcome, outcomeCsv, outcomeLines, sectionOf, titleOf } from './outcome';
 import * as output from './output';
 import { withSignalCautions } from './signal-notes';
+import type { YieldFlags } from './yield-input';
+import { fitCurves } from './yields';
 
-export interface Flags extends InputFlags, PlanFlags {
-  readonly model: ModelName | 'auto' | (ModelName | 'auto')[];
+type Name = ModelName | YieldModelName | 'auto';
+
+export interface Flags extends InputFlags, PlanFlags, YieldFlags {
+  readonly model: Name | Name[];
   readonly seed: number;
   readonly workers?: number;
   readonly format?: Format;
@@ -64,6 +69,10 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
 
 /** The flags say what kind of subject the files hold. */
 function outcomesOf(paths: string[], flags: Flags, running: Running): AsyncIterable<Outcome> {
+  const names = [flags.model].flat();
+  if (names.some(isYieldModel)) return fitCurves(paths, names, flags, running);
+  const stray = (['yields', 'frequency', 'curve'] as const).find((name) => flags[name] !== undefined);
+  if (stray) throw new SettingsError(`--${stray} is for the models of a curve, such as --model vasicek`);
   return fitReturns(paths, flags, running);
 }
 
@@ -87,7 +96,7 @@ function modelsOf({ model, method, audit }: Flags): ModelName[] {
     (method !== undefined &&
       !methodOf(method).models().includes('gbm') &&
       methodOf(method).models().includes('gbm:level'));
-  const names = [model].flat().map((name) => (name === 'auto' ? DEFAULT_MODEL : name));
+  const names = [model].flat().flatMap((name) => (isYieldModel(name) ? [] : name === 'auto' ? DEFAULT_MODEL : name));
   if (isStepped && names.includes('gbm'))
     note('as a diffusion, gbm is gbm:level: a model of the level, with parameters per year');
   return [...new Set(names.map((name) => (isStepped && name === 'gbm' ? 'gbm:level' : name)))];

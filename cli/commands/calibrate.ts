@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { METHOD_NAMES, MOST_RETURNS, PRIOR_NAMES } from '../../calibration/names';
 import { MODEL_NAMES } from '../../filter/catalogue';
+import { YIELD_MODEL_NAMES } from '../../filter/yields/models';
 import { DEFAULT_MODEL } from '../../monitor/settings/model';
 import { OPTIONS } from '../../monitor/settings/options';
 import type { Flags } from '../calibration/run';
@@ -22,6 +23,7 @@ export function addCalibrate(program: Command): void {
         'tailwatch calibrate history.csv --model sv,svt,svj --format table --report out.html',
         'tailwatch calibrate history.csv --implied vix.csv > params.json',
         'tailwatch calibrate rates.csv --values levels --model cev --audit',
+        'tailwatch calibrate treasury.csv --model vasicek:3 --yields par > curve.json',
         'tailwatch calibrate --list',
       ),
     )
@@ -29,8 +31,19 @@ export function addCalibrate(program: Command): void {
   const options = [
     ...[configFlag(), ...readingFlags(), ...settingFlags('bar'), ...fileFlags(), settingFlag('maxAhead', 'Input')],
     flag('Input', '--last <n>', "fit each symbol's latest returns alone", parse.countUpTo(MOST_RETURNS)),
-    flag('Model', '--model <models>', `one, or several with commas for Bayes factors: ${MODEL_NAMES.join(', ')}`)
-      .argParser(parse.someOf(['auto', ...MODEL_NAMES]))
+    flag('Input', '--yields <kind>', 'for a curve: what its yields are (default: zero)').choices(['par', 'zero']),
+    flag(
+      'Input',
+      '--frequency <n>',
+      'times a year that par bonds pay (default: 2), or zero rates compound (default: continuously)',
+    ).choices(['1', '2', '4', '12']),
+    flag('Input', '--curve <name>', 'the curve of --config to fit, if the files have several'),
+    flag(
+      'Model',
+      '--model <models>',
+      `one, or several with commas for Bayes factors: ${MODEL_NAMES.join(', ')}; for a curve of yields: ${YIELD_MODEL_NAMES.join(', ')}`,
+    )
+      .argParser(parse.someOf(['auto', ...MODEL_NAMES, ...YIELD_MODEL_NAMES]))
       .default(OPTIONS.model.default, DEFAULT_MODEL),
     flag('Model', '--prior <name>', "vague is ten times as wide; the rest are papers'")
       .choices(PRIOR_NAMES)

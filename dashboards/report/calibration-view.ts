@@ -15,6 +15,14 @@ export interface FitSection {
   readonly tables: readonly { readonly name: string; readonly rows: Rows }[];
   readonly history?: HistoryView;
   readonly curves?: readonly CurveView[];
+  readonly plots?: readonly PlotView[];
+}
+
+export interface PlotView {
+  readonly name: string;
+  readonly lines: readonly { readonly name: string; readonly points: readonly (readonly [number, number])[] }[];
+  /** Of a place on the horizontal axis. */
+  readonly label: (place: number) => string;
 }
 
 export interface CurveView {

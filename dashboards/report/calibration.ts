@@ -3,6 +3,7 @@ import type { FitSection } from './calibration-view';
 import { curveFigure } from './curve-figure';
 import { type Markup, markup } from './markup';
 import { pageOf, recipeSection, table } from './parts';
+import { plotFigure } from './plot-figure';
 import type { Recipe } from './view';
 
 /** One page that needs no other file and no script. */
@@ -42,6 +43,7 @@ ${
   markup`<div class="block"><h3>Volatility</h3>${historyFigure(history)}
 <p class="note">It uses later returns as well as earlier ones, so it is no forecast.</p></div>`
 }
+${fit.plots !== undefined && markup`<div class="block"><h3>The fit</h3>${fit.plots.map(plotFigure)}</div>`}
 <h3>Traces and posteriors</h3>
 <p class="note">Each chain has a colour, and they should overlap throughout. The lines mark the mean and the 95% interval.</p>
 ${parameters.map(parameterFigure)}

@@ -10,10 +10,13 @@ import { type Outgoing, Writer } from './writer';
 /** Of a rejected message's key and value. Even if every byte is escaped, the letter then fits a broker's default limit. */
 const KEPT_BYTES = { key: 1024, value: 65_536 };
 
-/** Every record as JSON, keyed by its portfolio or else its symbol, so that those of one subject keep their order. */
+/** Every record as JSON, keyed by its curve, its portfolio or else its symbol, so that those of one subject keep their order. */
 export function topicSink(writer: Writer): Sink {
   const keyOf = (record: MonitorRecord) =>
-    ('portfolio' in record ? record.portfolio : null) ?? ('symbol' in record ? record.symbol : null) ?? '';
+    ('curve' in record ? record.curve : null) ??
+    ('portfolio' in record ? record.portfolio : null) ??
+    ('symbol' in record ? record.symbol : null) ??
+    '';
   return {
     async write(records) {
       await writer.send(records.map((record) => ({ key: keyOf(record), value: JSON.stringify(record) })));

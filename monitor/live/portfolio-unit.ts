@@ -117,7 +117,7 @@ export class PortfolioUnit extends Unit {
   }
 }
 
-/** NaN unless the record is a portfolio's. */
+/** NaN unless the record is a portfolio's or a curve's. */
 function periodOf(record: MonitorRecord): number {
-  return 'portfolio' in record && record.portfolio !== null ? Date.parse(record.time) : NaN;
+  return 'curve' in record || ('portfolio' in record && record.portfolio !== null) ? Date.parse(record.time) : NaN;
 }

@@ -12,6 +12,8 @@ import { calendarOf } from '../settings/calendars';
 import type { Settings } from '../settings/settings';
 import { type Book, framesFor } from './book';
 import { Books } from './books';
+import type { CurveWatch } from './curves/curve-watch';
+import { curveWatches } from './curves/watches';
 import type { PortfolioEvent, TradeEvent, WaitedEvent } from './events';
 import { SharedClock } from './shared-clock';
 
@@ -26,6 +28,7 @@ const SAVED = stored('portfolios', {
   market: is.nested,
   silence: is.nested,
   screen: is.nested,
+  curves: is.list(is.nested),
   credits: is.numbers,
   latest: is.list(is.fields({ symbol: is.text, timeMs: is.number })),
   logs: is.list(is.fields({ log: is.text, offset: is.number })),
@@ -36,10 +39,11 @@ export function isPortfolioStageAlert({ portfolio, rule, heldBy }: AlertRecord):
   return portfolio !== null || rule === 'silence' || heldBy !== undefined;
 }
 
-/** All that depends on more than one symbol, or on live time: portfolios and silence. It changes by events alone. */
+/** All that depends on more than one symbol, or on live time: portfolios, curves and silence. It changes by events alone. */
 export class PortfolioStage {
   private market!: Market;
   private books!: Books;
+  private curves!: readonly CurveWatch[];
   private waitedMs = 0;
   private silence: SilenceWatch | undefined;
   private screen!: HolderScreen;
@@ -69,6 +73,7 @@ export class PortfolioStage {
     if (own) this.market.restore(own.market);
     this.books = new Books(settings, this.market, warn);
     this.books.start(saved, own?.levels ?? savedLevels ?? levels);
+    this.curves = curveWatches(settings, own?.curves ?? [], warn);
     this.waitedMs = 0;
     const openTime: OpenTime = (symbol, fromMs, toMs) =>
       calendarOf(settings, symbol ?? BEAT)?.openMsBetween(fromMs, toMs);
@@ -120,6 +125,7 @@ export class PortfolioStage {
       case 'waited':
         return this.wait(event, records);
       case 'ended':
+        for (const curve of this.curves) curve.end(event.isFinal, records);
         return this.books.all.forEach((book) => book.end(event.isFinal, records));
     }
   }
@@ -141,6 +147,7 @@ export class PortfolioStage {
       market: this.market.save(),
       silence: this.silence?.save(),
       screen: this.screen.save(),
+      curves: this.curves.map((curve) => curve.save()),
       credits: this.clock.credits,
       latest: [...this.latestMs].map(([symbol, timeMs]) => ({ symbol, timeMs })),
       logs: [...this.logs].map(([log, offset]) => ({ log, offset })),
@@ -174,6 +181,7 @@ export class PortfolioStage {
     pushAlerts(records, this.screen.hear(symbol, timeMs));
     // Version 1 of the journal left out the returns of symbols that no portfolio held.
     if (Number.isNaN(mark.value)) return;
+    for (const curve of this.curves) curve.takeMark(mark, records);
     const beat = market.add(mark);
     if (backMs === Infinity) for (const { portfolio } of this.followersOf(symbol)) portfolio.change(timeMs);
     this.hand(mark, this.books.followersOf(symbol), records);
@@ -212,6 +220,8 @@ export class PortfolioStage {
         this.warn(`the portfolios cannot go back to ${isoTime(fromMs)} for ${symbol}, and keep its old returns`);
     } else if (fromMs <= knownMs) {
       const changes = this.market.revise({ symbol, fromMs, toMs, marks: old });
+      for (const curve of this.curves)
+        curve.revise({ symbol, fromMs, toMs, marks: old }, this.market.isRetired(symbol), records);
       // Later marks that were built on other ones are no longer known to be right.
       this.latestMs.set(symbol, Math.max(Math.min(toMs, knownMs), changes.length > 0 ? -Infinity : rightMs));
       for (const [changed, timeMs] of changes)
@@ -233,6 +243,7 @@ export class PortfolioStage {
     // The symbol has come back since, or goes on with another monitor.
     if ((this.latestMs.get(symbol) ?? -Infinity) > latestMs) return;
     this.latestMs.delete(symbol);
+    for (const curve of this.curves) curve.finish(symbol, records);
     if (this.followersOf(symbol).length === 0) this.market.tapes.delete(symbol);
     pushAlerts(records, this.screen.take([this.silence?.forget(symbol, timeMs)]));
     pushAlerts(records, this.screen.forget(symbol, timeMs));
@@ -275,6 +286,7 @@ export class PortfolioStage {
     if (passedMs <= 0) return;
     if (this.waitedMs < ABSENT_AFTER_MS && (this.waitedMs += passedMs) >= ABSENT_AFTER_MS)
       for (const book of this.books.all) book.nameAbsent(records);
+    for (const curve of this.curves) curve.wait(passedMs, this.waitedMs >= ABSENT_AFTER_MS, records);
     for (const book of this.books.all) book.wait(passedMs, clockMs + CLOCK_SKEW_MS, records);
     if (this.silence)
       pushAlerts(records, this.screen.take(this.silence.wait(passedMs, { time: isoTime(clockMs), timeMs: clockMs })));

@@ -1,4 +1,5 @@
 import { escape } from '@influxdata/influxdb-client';
+import { CURVE_FIELDS, TENOR_FIELDS } from '../curve-records';
 import { type Column, columnsOf, type RecordShape } from '../fields';
 import * as records from '../records';
 import type { AlertRecord, MonitorRecord, ParametersRecord, PipelineRecord, WithdrawnRecord } from '../records';
@@ -41,6 +42,8 @@ export function pointMaker(shape: RecordShape): (record: MonitorRecord | Pipelin
   const revaluation = fieldWriter(columnsOf(records.REVALUATION_FIELDS, shape));
   const position = fieldWriter(columnsOf(records.POSITION_FIELDS, shape));
   const child = fieldWriter(columnsOf(records.CHILD_FIELDS, shape));
+  const curve = fieldWriter(columnsOf(CURVE_FIELDS, shape));
+  const tenor = fieldWriter(columnsOf(TENOR_FIELDS, shape));
   const pipeline = fieldWriter(columnsOf(records.PIPELINE_FIELDS, shape));
 
   return (record) => {
@@ -72,6 +75,13 @@ export function pointMaker(shape: RecordShape): (record: MonitorRecord | Pipelin
       }
       case 'revaluation':
         return [own({ portfolio: record.portfolio }, revaluation(record))];
+      case 'curve':
+        return [
+          own({ curve: record.curve }, curve(record)),
+          ...record.tenors.map((each) =>
+            pointOf('tenor', { curve: record.curve, symbol: each.symbol }, tenor(each), timeMs),
+          ),
+        ];
       case 'alert':
         return [alertPoint(record, timeMs)];
       case 'withdrawn':
@@ -93,8 +103,10 @@ function pointOf(measurement: string, tags: Tags, { text, form }: Fields, timeMs
   return { measurement, tags, series, timeMs, line: `${series} ${text} ${timeMs}`, form, isWithdrawn: false };
 }
 
-function withdrawnPoint({ record, child, portfolio, symbol }: WithdrawnRecord, timeMs: number): Point {
-  const tags = Object.fromEntries(Object.entries({ child, portfolio, symbol }).filter(([, value]) => value !== null));
+function withdrawnPoint({ record, child, curve, portfolio, symbol }: WithdrawnRecord, timeMs: number): Point {
+  const tags = Object.fromEntries(
+    Object.entries({ child, curve: curve ?? null, portfolio, symbol }).filter(([, value]) => value !== null),
+  );
   return { ...pointOf(record, tags, { text: 'withdrawn=T', form: '' }, timeMs), isWithdrawn: true };
 }
 

@@ -1,6 +1,7 @@
 import type { Sink } from '../pipeline';
 import type {
   AlertRecord,
+  CurveRecord,
   MonitorRecord,
   PortfolioRecord,
   RejectedRecord,
@@ -108,6 +109,8 @@ export type PortfolioSummary = SeriesSummary<PortfolioRecord>;
 export class Summary implements Sink {
   readonly symbols = new Map<string, SymbolSummary>();
   readonly portfolios = new Map<string, PortfolioSummary>();
+  /** The latest record of each. */
+  readonly curves = new Map<string, CurveRecord>();
   /** How many were raised, by rule. */
   readonly alerts = new Map<string, number>();
   readonly firing = new FiringAlerts();
@@ -125,6 +128,7 @@ export class Summary implements Sink {
       if (record.type === 'risk') addPeriod(this.ofSymbol(record.symbol), record);
       if (record.type === 'portfolio') addPeriod(this.ofPortfolio(record.portfolio), record);
       if (record.type === 'revaluation') this.ofPortfolio(record.portfolio).periods.revalue(record);
+      if (record.type === 'curve') this.curves.set(record.curve, record);
       if (record.type === 'withdrawn') this.withdraw(record);
       if (record.type === 'alert') this.addAlert(record);
       if (record.type === 'rejected' && this.rejected++ < REJECTIONS_KEPT) this.firstRejections.push(record);
@@ -155,10 +159,11 @@ export class Summary implements Sink {
     return summary;
   }
 
-  private withdraw({ record, symbol, portfolio, time }: WithdrawnRecord): void {
+  private withdraw({ record, symbol, portfolio, curve = '', time }: WithdrawnRecord): void {
     const timeMs = Date.parse(time);
     if (record === 'risk') this.symbols.get(symbol ?? '')?.withdraw(timeMs);
     if (record === 'portfolio') this.portfolios.get(portfolio ?? '')?.withdraw(timeMs);
+    if (record === 'curve' && this.curves.get(curve)?.time === time) this.curves.delete(curve);
     if (record === 'revaluation') this.portfolios.get(portfolio ?? '')?.periods.withdrawRevaluation(timeMs);
   }
 

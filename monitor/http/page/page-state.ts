@@ -129,7 +129,8 @@ export class PageState implements Sink {
       case 'revaluation':
         return this.revalue(record);
       case 'withdrawn':
-        return this.withdraw(record);
+        return record.curve === undefined ? this.withdraw(record) : undefined;
+      case 'curve':
       case 'day':
         return;
     }

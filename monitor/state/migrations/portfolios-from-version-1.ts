@@ -147,6 +147,7 @@ export function portfolios(old: Desk) {
     levels: undefined,
     market: { tapes: [], actions: [], retired: [], seasonedMs: isYoung ? Infinity : -Infinity },
     logs: [],
+    curves: [],
     screen: { candidates: [] },
   };
   return {
