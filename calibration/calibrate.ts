@@ -14,6 +14,8 @@ import { type Curves, curvesOf } from './exact/curves';
 import { splineSubject } from './exact/spline-subject';
 import { type Fit, fitOf } from './fit';
 import { methodOf } from './methods';
+import { type OptionFit, withOptionFit } from './options/option-fit';
+import type { OptionPrices } from './options/quotes';
 import { type Plan, PlanError } from './plan';
 import { flawOf, sizeOf, type Task } from './problem';
 import type { Job } from './run-chain';
@@ -32,21 +34,33 @@ export interface Calibrated {
   readonly fit: Fit;
   readonly audit?: Audit;
   readonly curves?: Curves;
+  readonly options?: OptionFit;
 }
 
 const MOST_AUDITED = 128;
 const AUDIT_EFFORT = { chains: 4, burnIn: 300, iterations: 1000 };
 
 /** It leaves out covariates that the model cannot take, and held effects that have no covariate. */
-export function taskOf(plan: Plan, periods: readonly Seen[], offered?: CovariateColumns): Task {
+export function taskOf(plan: Plan, periods: readonly Seen[], offered?: CovariateColumns, options?: OptionPrices): Task {
   const method = methodOf(plan.method);
   const { model, prior, particles, substeps } = plan;
-  const covariates = takesSignals(MODELS[model]) ? offered : undefined;
+  const covariates = takesSignals(MODELS[model]) && !options ? offered : undefined;
   const held = Object.fromEntries(
     Object.entries(plan.held).filter(([name]) => !isEffect(name) || name in (covariates ?? {})),
   );
   const maxSubsteps = method.steps === 'capped' ? plan.maxSubsteps : undefined;
-  const given = { model, prior, held, particles, substeps, maxSubsteps, periods, covariates, size: sizeOf(periods) };
+  const given = {
+    model,
+    prior,
+    held,
+    particles,
+    substeps,
+    maxSubsteps,
+    periods,
+    covariates,
+    options,
+    size: sizeOf(periods),
+  };
   const flaw = flawOf(given);
   const task = flaw ? given : (method.prepare?.(given) ?? given);
   const objection = flaw ?? method.objection?.(task);
@@ -65,6 +79,7 @@ export async function calibrate(plan: Plan, task: Task, running: Running): Promi
   if (plan.method === 'spline') return withCurves(plan, task, running);
   const results = await runShown('', { ...plan, subject: { kind: 'series', method: plan.method, task } }, running);
   const fit = await fitOf(plan.method, task, results, seed);
+  if (task.options) return { task, ...withOptionFit(fit, task, task.options, results) };
   const audit = plan.audit ? await auditOf(plan, task, fit, running) : undefined;
   return {
     task,

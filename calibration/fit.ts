@@ -127,8 +127,8 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
     const shift = marginal.mean - mean(uncorrected.map((point) => space.at(point)[name]));
     return { shift, left: steps === 'capped' ? share * shift : null };
   });
-  // A timed model's likelihood is of other data than the rest's.
-  const isWeighed = hasEvidence(task.prior) && !model.timed;
+  // A timed model's likelihood is of other data than the rest's, and the filter's leaves out option prices.
+  const isWeighed = hasEvidence(task.prior) && !model.timed && !task.options;
   const points = results.flatMap((result) => result.points);
   const evidence = isWeighed
     ? evidenceOf(problem, points, new QuickRandom(new RandomStream(seed, 'evidence'), 0))

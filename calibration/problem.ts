@@ -7,6 +7,8 @@ import type { Dice } from '../numerics/dice';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
 import type { PriorName } from './names';
+import type { OptionPrices } from './options/quotes';
+import { optionPrior } from './options/risk-neutral';
 import { type CovariateColumns, Rescaling } from './signals/effects';
 import { type Target, Unknowns } from './unknowns';
 
@@ -18,6 +20,8 @@ export interface Task {
   readonly periods: readonly Seen[];
   /** Of the signals whose effects are fitted with the model, if there are any. */
   readonly covariates?: CovariateColumns | undefined;
+  /** Of the series, if they are observed too. They add parameters of their own. */
+  readonly options?: OptionPrices | undefined;
   /** What the prior is scaled to. */
   readonly size: Size;
   readonly prior: PriorName;
@@ -68,7 +72,8 @@ export class Problem<P extends Values = Values> extends Unknowns<P> {
     const model = MODELS[task.model] as unknown as Model<P>;
     const returns = Float64Array.from(task.periods, ({ value }) => value);
     const rescaling = new Rescaling(task.covariates ?? {}, returns);
-    const prior = { ...model.prior(task.size), ...rescaling.prior };
+    const ofOptions = task.options && optionPrior(task.model, task.size, task.options.periodsPerYear);
+    const prior = { ...model.prior(task.size), ...ofOptions, ...rescaling.prior };
     const problemWith = (each: P) => problemOf(model, each) ?? (task.covariates && problemWithEffects(each));
     super({ prior, ranges: model.ranges, problemWith }, task.held, task.prior);
     [this.model, this.returns, this.rescaling] = [model, returns, rescaling];

@@ -41,7 +41,10 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     version: VERSION,
     command: words.map(forShell).join(' '),
     files: files.map(({ name, json }) => ({ name, content: JSON.stringify(json, undefined, 2) })),
-    inputs: await fingerprints(typeof values.events === 'string' ? [...paths, values.events] : paths),
+    inputs: await fingerprints([
+      ...paths,
+      ...[values.events, values.options].filter((path) => typeof path === 'string'),
+    ]),
   };
 }
 

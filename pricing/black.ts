@@ -21,20 +21,26 @@ export function blackSlopes(sign: number, forward: number, strike: number, sprea
   return { delta: sign * normalCdf(sign * d), gamma: density / (forward * spread), vega: forward * density };
 }
 
-/** NaN if no spread gives this price: it is not above what exercise would pay, or not below what it could at most. */
-export function impliedSpread(sign: number, forward: number, strike: number, price: number): number {
+/**
+ * NaN if no spread gives this price: it is not above what exercise would pay, or not below what it could at most.
+ * @param near A spread that is thought to be close, which saves steps.
+ */
+export function impliedSpread(sign: number, forward: number, strike: number, price: number, near = NaN): number {
   // By parity the option out of the money has the same time value, without the digits that the rest would cancel.
   const [outside, timeValue] = [forward < strike ? 1 : -1, price - blackPrice(sign, forward, strike, 0)];
   if (!(timeValue > 1e-13 * price && timeValue < Math.min(forward, strike))) return NaN;
   const logRatio = Math.log(forward / strike);
-  const guess = Math.min(Math.max(Math.sqrt(2 * Math.abs(logRatio)), (2.5 * timeValue) / forward), WIDEST_SPREAD / 2);
+  const guess = Math.min(
+    near || Math.max(Math.sqrt(2 * Math.abs(logRatio)), (2.5 * timeValue) / forward),
+    WIDEST_SPREAD / 2,
+  );
   const search = new RootSearch({ lowest: 0, highest: WIDEST_SPREAD, guess, tolerance: 1e-11 });
   for (let isOver = false; !isOver;) {
     const spread = search.x;
     const own = blackPrice(outside, forward, strike, spread);
     // The log of the price is nearly linear where the price itself is flat.
     const slope = blackSlopes(outside, forward, strike, spread).vega / own;
-    const curvature = slope * (logRatio ** 2 / spread ** 3 - spread / 4 - slope);
+    const curvature = slope * ((logRatio * logRatio) / (spread * spread * spread) - spread / 4 - slope);
     isOver = search.step(Math.log(own / timeValue), slope, curvature);
   }
   return search.x;

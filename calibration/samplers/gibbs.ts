@@ -4,6 +4,9 @@ import type { Values } from '../../filter/model';
 import { gbm, merton, regime } from '../../filter/models/exact';
 import type { Dice } from '../../numerics/dice';
 import type { Chain, Effort } from '../chain';
+import { ConstantVolatility } from '../options/constant-volatility';
+import { OptionLikelihood } from '../options/likelihood';
+import { searchedStart } from '../options/start';
 import { Problem, type Task } from '../problem';
 import { withEffects } from '../signals/effect-chain';
 import { isIn, keysOf } from '../tables';
@@ -39,7 +42,13 @@ export const GIBBS = {
     ...LENGTHS[model],
   }),
   start(task: Task, dice: Dice): Chain {
-    const { model } = task;
+    const { model, options } = task;
+    if (options) {
+      const problem = new Problem(task);
+      if (model === 'gbm') return new ConstantVolatility(problem, options, dice);
+      const likelihood = new OptionLikelihood(options, task);
+      return new HestonGibbs(problem, dice, likelihood, searchedStart(problem, likelihood, dice));
+    }
     if (isIn(JUMP_WEIGHERS, model) && fitsGrid(task.held))
       return new GridMetropolis(new Problem(task), JUMP_WEIGHERS[model], LOG_FACTORS[model], dice);
     return withEffects(task, dice, (problem) => {

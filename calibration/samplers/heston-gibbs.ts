@@ -1,11 +1,13 @@
 import type { Point } from '../../filter/bayes/draws';
 import { roughPath } from '../../filter/bayes/path-sampler';
+import type { Values } from '../../filter/model';
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
 import { Milestones, type Path } from '../chain';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
 import type { HiddenPath, PathChain } from '../signals/effect-chain';
+import type { VarianceEvidence } from './heston-guide';
 import { HestonJumps, JUMP_PARAMETERS } from './heston-jumps';
 import { CALM, HestonLaw } from './heston-law';
 import { HestonPath } from './heston-path';
@@ -17,6 +19,12 @@ const [ROUNDS, SWEEPS, MOVES] = [2, 3, 4];
 const ROUGHNESS = { ofBlocks: 0.15, betweenPins: 0.06 };
 /** The guide's reference is the mean of about this many of the burn-in's latest paths. */
 const MEMORY = 60;
+/** Data beside the returns, which depend on the variances after the first. */
+export interface Observations {
+  /** The coordinates that they depend on, which include none of the real jumps'. */
+  readonly names: readonly string[];
+  at(parameters: Values): VarianceEvidence;
+}
 
 /** As `FactorGibbs`, for the heston models. */
 export class HestonGibbs implements PathChain {
@@ -28,23 +36,32 @@ export class HestonGibbs implements PathChain {
   /** It places the blocks and pins, which must not depend on the parameters that move. */
   private usualSigma = 0;
   private steps = 0;
-  private readonly walker: Walker;
-  private readonly spread: HestonSpread;
+  /** The parameters that observations depend on move apart from the rest, since each try of them is dear. */
+  private readonly groups: readonly { readonly walker: Walker; readonly observations?: Observations }[];
+  private readonly spread: HestonSpread | undefined;
   private readonly primings = new Milestones([0, 0.02, 0.06, 0.12, 0.2, 0.3]);
 
   constructor(
     private readonly problem: Problem,
     private readonly dice: Dice,
+    private readonly observations?: Observations,
+    start = problem.start(dice),
   ) {
     const { returns, task, space } = problem;
-    this.point = problem.start(dice);
+    this.point = start;
     this.hidden = new HestonPath(returns, dice);
-    this.spread = new HestonSpread(problem, this.hidden, dice);
+    this.hidden.guide.evidence = observations?.at(space.at(this.point));
+    if (!observations) this.spread = new HestonSpread(problem, this.hidden, dice);
     const rough = roughPath(returns, { theta: task.size.theta, sigma: 0.05 }).map(Math.exp);
     if (space.at(this.point).jumpRate > 0) this.jumps = new HestonJumps(problem, this.hidden, rough, dice);
     this.variances = Float64Array.from([...rough, rough[rough.length - 1]]);
     this.volatilities = this.variances.map(Math.sqrt);
-    this.walker = new Walker(problem.indexesOf(space.names.filter((name) => !JUMP_PARAMETERS.includes(name))), dice);
+    const others = [...JUMP_PARAMETERS, ...(observations?.names ?? [])];
+    const walkerOf = (names: readonly string[]) => new Walker(problem.indexesOf(names), dice);
+    this.groups = [
+      { walker: walkerOf(space.names.filter((name) => !others.includes(name))) },
+      ...(observations ? [{ walker: walkerOf(observations.names), observations }] : []),
+    ];
     this.hidden.guide.fit(this.volatilities, this.variances);
     for (let round = 0; round < 8; round++) {
       this.hidden.reset(this.law, 0);
@@ -67,16 +84,19 @@ export class HestonGibbs implements PathChain {
           this.point = this.jumps.drawParameters(this.point, burnt);
         }
         this.drawPath();
-        this.point = this.spread.draw(this.point, burnt);
+        if (this.spread) this.point = this.spread.draw(this.point, burnt);
       }
       this.drawDiffusion(burnt);
     }
   }
 
+  /** With observations, it ends with the volatility after the last return. */
   path(): Path {
     const { hidden, law } = this;
     return {
-      volatility: hidden.rises.map((_, t) => Math.sqrt(hidden.varianceAt(law, t))),
+      volatility: (this.observations ? hidden.states : hidden.rises).map((_, t) =>
+        Math.sqrt(hidden.varianceAt(law, t)),
+      ),
       jumps: this.jumps && hidden.rises.map((rise) => Number(rise !== CALM)),
     };
   }
@@ -114,20 +134,30 @@ export class HestonGibbs implements PathChain {
 
   /** The path follows, but for some pinned states. Near zero it would otherwise change its weight at random. */
   private drawDiffusion(burnt: number): void {
-    const { problem, hidden, walker, law } = this;
+    const { problem, hidden, law } = this;
     const blocks = hidden.guide.cut(this.usualSigma, ROUGHNESS.betweenPins, 1, this.dice);
-    const target = problem.posterior((parameters) => hidden.follow(new HestonLaw(parameters), blocks));
+    let { evidence } = hidden.guide;
     const weight = blocks.reduce((sum, block) => sum + hidden.read(law, block), 0);
     let place = { point: this.point, height: weight + problem.logPrior(this.point) };
     const adopt = (next: typeof place) => {
-      if (next !== place) hidden.adopt();
+      if (next === place) return;
+      hidden.adopt();
+      evidence = hidden.guide.evidence;
       place = next;
     };
-    if (this.primings.isDue(burnt)) {
-      const point = walker.prime(target, this.point, 2);
-      adopt({ point, height: target(point) });
+    const isPriming = this.primings.isDue(burnt);
+    for (const { walker, observations } of this.groups) {
+      const target = problem.posterior((parameters) => {
+        hidden.guide.evidence = observations?.at(parameters) ?? evidence;
+        return hidden.follow(new HestonLaw(parameters), blocks);
+      });
+      if (isPriming) {
+        const point = walker.prime(target, place.point, 2);
+        adopt({ point, height: target(point) });
+      }
+      for (let move = 0; move < MOVES; move++) adopt(walker.move(target, place, burnt));
     }
-    for (let move = 0; move < MOVES; move++) adopt(walker.move(target, place, burnt));
     this.point = place.point;
+    hidden.guide.evidence = evidence;
   }
 }

@@ -11,6 +11,14 @@ const LONGEST_BLOCK = 200;
 /** A return beyond this many reference volatilities guides as this one does: the reference is then far too calm. */
 const LARGEST_SHOCK = 6;
 
+/** What data beside the returns say of each variance, at given parameters. */
+export interface VarianceEvidence {
+  /** Their log density is about a parabola in the variance, with this peak and curvature. A grip of 0 means no data. */
+  readonly peaks: Float64Array;
+  readonly grips: Float64Array;
+  logDensity(state: number, variance: number): number;
+}
+
 /** The size of a step's end, smoothed near zero, where either sign is likely. */
 const sizeOf = (mean: number, near: number) =>
   Math.abs(mean) > near ? Math.abs(mean) : ((mean * mean) / near + near) / 2;
@@ -21,6 +29,8 @@ const sizeOf = (mean: number, near: number) =>
  * than any that is fitted around a reference.
  */
 export class HestonGuide {
+  /** It must be of the same parameters as the law that a pass is given. */
+  evidence: VarianceEvidence | undefined;
   /** The volatility of each period and of the one after the last. */
   readonly reference: Float64Array;
   /** The variance of each volatility, over the reference's square. */
@@ -50,13 +60,14 @@ export class HestonGuide {
   /**
    * Cuts the path into blocks, which are the shorter the fewer steps the variance is from zero. The guide is poor there.
    * @param roughness About how much of (sigma / volatility)^4 a block sums to.
-   * @param gap 1 leaves a state between each block and the next.
+   * @param gap 1 leaves a state between each block and the next, but none that has evidence and so could not stay.
    */
   cut(sigma: number, roughness: number, gap: 0 | 1, dice: Dice): Block[] {
     const { reference } = this;
     const blocks: Block[] = [];
     let first = 0;
     for (let t = 1, due = dice.uniform(); t < reference.length - 1; t++) {
+      if (gap && this.evidence?.grips[t]) continue;
       const ratio = (sigma * sigma) / (reference[t] * reference[t]);
       due += (ratio * ratio) / roughness + (gap ? 0 : 1 / LONGEST_BLOCK);
       if (due < 1) continue;
@@ -69,7 +80,7 @@ export class HestonGuide {
 
   /** It comes before `forward`, whenever the law, the block or its jumps have changed. */
   backward(law: HestonLaw, { first, end }: Block, path: Float64Array): void {
-    const { returns, rises, reference, widenings, pulls, grips } = this;
+    const { returns, rises, reference, widenings, pulls, grips, evidence } = this;
     const count = returns.length;
     pulls[count] = grips[count] = 0;
     for (let t = Math.min(end, count) - 1; t >= first; t--) {
@@ -86,9 +97,16 @@ export class HestonGuide {
         grip = 1 / spread;
         pull = grip * (Math.sqrt(law.varianceAt(path, rises, end)) - centre);
       } else {
-        const damping = 1 / (1 + spread * grips[t + 1]);
-        grip = damping * grips[t + 1];
-        pull = damping * pulls[t + 1] - grip * (centre - reference[t + 1]);
+        const next = reference[t + 1];
+        grip = grips[t + 1];
+        pull = pulls[t + 1];
+        if (evidence) {
+          grip += 4 * next * next * evidence.grips[t + 1];
+          pull += 2 * next * evidence.grips[t + 1] * (evidence.peaks[t + 1] - next * next);
+        }
+        const damping = 1 / (1 + spread * grip);
+        grip *= damping;
+        pull = damping * pull - grip * (centre - next);
       }
       const misfit = Math.min(law.misfit, LARGEST_SHOCK * LARGEST_SHOCK);
       const own = volatility * law.precision;
@@ -103,7 +121,7 @@ export class HestonGuide {
    * exact density over the guide's, up to a constant, and without the prior of the jumps.
    */
   forward(law: HestonLaw, { first, end }: Block, path: Float64Array, noises: Float64Array, reads: boolean): number {
-    const { returns, rises, reference, pulls, grips } = this;
+    const { returns, rises, reference, pulls, grips, evidence } = this;
     let sum = first === 0 ? this.open(law, path, noises, reads) : 0;
     let product = 1;
     for (let i = Math.max(first, 1); i < end; i++) {
@@ -114,13 +132,23 @@ export class HestonGuide {
       const volatility = Math.sqrt(sizeOf(stepMean, near) + (rises[i - 1] > 0 ? rises[i - 1] : 0));
       // How far the volatility moves for each standard deviation of the step.
       const reach = (0.5 * (Math.abs(stepMean) > near ? Math.sign(stepMean) * sd : stepMean / NEAR_ZERO)) / volatility;
-      const damping = 1 / (1 + reach * reach * grips[i]);
-      const centre = damping * reach * (pulls[i] - grips[i] * (volatility - reference[i]));
+      let damping = 1 / (1 + reach * reach * grips[i]);
+      let centre = damping * reach * (pulls[i] - grips[i] * (volatility - reference[i]));
+      const isSeen = evidence !== undefined && evidence.grips[i] !== 0;
+      if (isSeen) {
+        // Evidence can call for a long step and be sharp about its end. So the parabola is in the variance, as the step is.
+        const variance = Math.abs(stepMean) + (rises[i - 1] > 0 ? rises[i - 1] : 0);
+        const later = grips[i] / (4 * reference[i] * reference[i]);
+        const pull = pulls[i] / (2 * reference[i]) - later * (variance - reference[i] * reference[i]);
+        damping = 1 / (1 + stepVariance * (later + evidence.grips[i]));
+        centre = damping * (stepMean < 0 ? -sd : sd) * (pull + evidence.grips[i] * (evidence.peaks[i] - variance));
+      }
       const width = Math.sqrt(damping);
       const innovation = reads ? (path[i] - stepMean) / sd : centre + width * noises[i];
       if (reads) noises[i] = (innovation - centre) / width;
       else path[i] = stepMean + sd * innovation;
       sum += noises[i] * noises[i] - innovation * innovation - law.misfit;
+      if (isSeen) sum += 2 * evidence.logDensity(i, law.varianceAt(path, rises, i));
       product *= damping * law.precision * reference[i] * reference[i];
       if (i % 8 === 0) {
         sum += Math.log(product);

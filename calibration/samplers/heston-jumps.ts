@@ -38,14 +38,19 @@ export class HestonJumps {
   drawJumps(parameters: Values): void {
     const { path, dice } = this;
     const [{ returns }, usual] = [this.problem, path.guide.reference];
-    const { mu, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
+    const { mu, sigma, jumpRate, jumpMean, jumpSd, varianceJump, jumpSlope } = parameters;
     const [centre, spread] = [jumpMean + jumpSlope * varianceJump, jumpSd ** 2 + (jumpSlope * varianceJump) ** 2];
     const [law, odds] = [new HestonLaw(parameters), jumpRate / (1 - jumpRate)];
     for (let t = 0; t < returns.length; t++) {
       const [deviation, variance] = [returns[t] - mu, usual[t] * usual[t]];
       const wide = variance + spread;
       const lead = 0.5 * (deviation ** 2 / variance - (deviation - centre) ** 2 / wide);
-      const chance = Math.min(odds * (BLIND + EAGERNESS * Math.sqrt(variance / wide) * Math.exp(lead)), 1);
+      // Evidence of the next variance can show a jump that the return does not.
+      const leap = path.guide.evidence?.grips[t + 1]
+        ? Math.max(usual[t + 1] ** 2 - variance, 0) / (sigma * usual[t])
+        : 0;
+      const eagerness = EAGERNESS * Math.sqrt(variance / wide) * Math.exp(lead + (leap * leap) / 2);
+      const chance = Math.min(odds * (BLIND + eagerness), 1);
       if (path.rises[t] !== CALM) path.offer(law, this.around(t), t, CALM, Math.log(chance / odds));
       else if (dice.uniform() < chance)
         path.offer(law, this.around(t), t, varianceJump * exponential(dice), Math.log(odds / chance));

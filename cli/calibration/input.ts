@@ -6,7 +6,7 @@ import { type ModelName, MODELS } from '../../filter/catalogue';
 import type { Model, Seen } from '../../filter/model';
 import { Staleness } from '../../filter/staleness';
 import { Files } from '../../ingest/files/read-files';
-import { InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
+import { type Input, InputError, isRejection, quoted, type Reading, type Rejection } from '../../ingest/input';
 import { QualityWatch } from '../../ingest/quality/quality-watch';
 import { type Observation, ReturnSeries } from '../../ingest/return-series';
 import { DtWatch } from '../../ingest/quality/dt-watch';
@@ -36,7 +36,16 @@ export interface Sample extends SampleSignals {
   readonly dt: number | undefined;
 }
 
-export async function readSymbols(paths: readonly string[], flags: InputFlags, needsLevel: Model['needsLevel']) {
+export function readSymbols(paths: readonly string[], flags: InputFlags, needsLevel: Model['needsLevel']) {
+  return symbolsOf(new Files(paths, readingOf(flags), LOG, barsOf(flags)?.lengthMs).inputs(), flags, needsLevel);
+}
+
+/** Each symbol's returns. */
+export async function symbolsOf(
+  runs: AsyncIterable<readonly Input[]> | Iterable<readonly Input[]>,
+  flags: InputFlags,
+  needsLevel: Model['needsLevel'],
+) {
   const { last = Infinity } = flags;
   const [bars, { maxAheadMs }] = [barsOf(flags), resolveSettings({ maxAhead: flags.maxAhead })];
   const series = new ReturnSeries({ maxAheadMs, bars, needsLevel });
@@ -59,8 +68,7 @@ export async function readSymbols(paths: readonly string[], flags: InputFlags, n
       throw new InputError(`${quoted(entry.symbol)} has over ${counted(MOST_RETURNS, 'return')}: use --last or --bar`);
     }
   };
-  for await (const inputs of new Files(paths, readingOf(flags), LOG, bars?.lengthMs).inputs())
-    series.take(inputs).forEach(take);
+  for await (const inputs of runs) series.take(inputs).forEach(take);
   series.take(series.endings()).forEach(take);
   quality.end();
   if (symbols.size === 0) throw new InputError(`found no returns; ${rejected.first ?? 'a return needs two prices'}`);

@@ -3,6 +3,7 @@ import type { Calibrated } from '../../calibration/calibrate';
 import type { Fit } from '../../calibration/fit';
 import { methodOf, methodsFor } from '../../calibration/methods';
 import { METHOD_NAMES } from '../../calibration/names';
+import { OPTION_RANGES } from '../../calibration/options/risk-neutral';
 import { fitFields } from '../../calibration/record';
 import { parameterNames } from '../../filter/catalogue';
 import { toParameterFile } from '../../filter/parameter-file';
@@ -15,6 +16,8 @@ import { printable } from '../inspection-text';
 import { counted } from '../messages';
 import { shortTime } from '../table';
 import { figure } from './figure';
+import type { OptionSample } from './option-input';
+import { optionView } from './option-output';
 import { adviceToRunLonger, effortSentence, type Outcome } from './outcome';
 import { figuresOf } from './report';
 import { signalsOf } from './signal-notes';
@@ -24,6 +27,7 @@ export interface Calibration extends Calibrated {
   readonly sample: Sample;
   readonly plan: Plan;
   readonly seed: number;
+  readonly quotes?: OptionSample | undefined;
   /** Against the best of several models. */
   readonly logBayesFactor?: number;
   /** Of a joint fit: all of its symbols, in order. */
@@ -45,7 +49,7 @@ function correlationsOf({ fit, partners }: Calibration) {
   return fit.correlations?.flatMap((each, i) => (each ? { symbol: partners?.[i] ?? '', ...each } : []));
 }
 
-function recordOf(calibration: Calibration): object {
+function recordOf(calibration: Calibration, options: object | undefined): object {
   const { sample, plan, seed, fit, logBayesFactor } = calibration;
   const { timesMs, isChange, stale } = sample;
   const [from, time] = [timesMs[0], timesMs[timesMs.length - 1]].map(isoTime);
@@ -62,36 +66,42 @@ function recordOf(calibration: Calibration): object {
       ...fitFields(plan, seed, calibration),
       correlations: correlationsOf(calibration),
       jumps: jumpsOf(calibration)?.map(({ time, probability }) => ({ time, probability })),
+      options,
     },
   };
 }
 
 export function outcomeOf(calibration: Calibration): Outcome {
-  const { sample, plan, fit, logBayesFactor, curves, audit } = calibration;
+  const { sample, plan, fit, logBayesFactor, curves, audit, quotes, options } = calibration;
+  const priced = quotes && options && optionView(quotes, sample.timesMs, options);
   return {
     ...{ symbol: sample.symbol, model: plan.model, method: plan.method, fit, logBayesFactor },
-    derived: (correlationsOf(calibration) ?? []).flatMap(({ symbol, diffusion, jump }) => [
-      [`correlation with ${printable(symbol)}`, diffusion] as const,
-      [`jumps' correlation with ${printable(symbol)}`, jump] as const,
-    ]),
+    derived:
+      priced?.derived ??
+      (correlationsOf(calibration) ?? []).flatMap(({ symbol, diffusion, jump }) => [
+        [`correlation with ${printable(symbol)}`, diffusion] as const,
+        [`jumps' correlation with ${printable(symbol)}`, jump] as const,
+      ]),
     held: heldOf(calibration),
-    description: descriptionOf(calibration),
+    description: [...descriptionOf(calibration), ...(priced?.description ?? [])],
     advice: adviceFor(plan, fit),
-    tables: curves ? [{ name: 'The splines beside the model', rows: curveRows(curves) }] : [],
+    tables: curves ? [{ name: 'The splines beside the model', rows: curveRows(curves) }] : (priced?.tables ?? []),
     audit: audit && auditView(audit),
     ...figuresOf(
       sample,
       calibration,
       jumpsOf(calibration)?.map(({ t }) => t),
     ),
-    record: recordOf(calibration),
+    record: recordOf(calibration, priced?.record),
   };
 }
 
 function heldOf({ plan, task, fit }: Calibration) {
-  const names = [...parameterNames(plan.model), ...Object.keys(task.covariates ?? {})].filter(
-    (name) => !(name in fit.marginals),
-  );
+  const names = [
+    ...parameterNames(plan.model),
+    ...Object.keys(task.covariates ?? {}),
+    ...Object.keys((task.options && OPTION_RANGES[plan.model]) ?? {}),
+  ].filter((name) => !(name in fit.marginals));
   return names.map((name) => [name, fit.parameters[name]] as const);
 }
 

@@ -7,12 +7,14 @@ import { runChains } from '../../calibration/driver';
 import { jointFits } from '../../calibration/fit';
 import { methodOf } from '../../calibration/methods';
 import { FEWEST_MOVES } from '../../calibration/names';
+import { optionPlansOf } from '../../calibration/options/plan';
 import { type Plan, PlanError, type PlanFlags, plansOf, planWithSignals } from '../../calibration/plan';
 import { keepsZeros } from '../../calibration/problem';
 import { calibrationHtml } from '../../dashboards/report/calibration';
 import { type ModelName, MODELS } from '../../filter/catalogue';
 import { checkDt } from '../../filter/parameter-file';
 import { isYieldModel, type YieldModelName } from '../../filter/yields/models';
+import { nameOf } from '../../ingest/files/read-files';
 import { InputError, quoted } from '../../ingest/input';
 import type { Observation } from '../../ingest/return-series';
 import { DEFAULT_MODEL } from '../../monitor/settings/model';
@@ -24,7 +26,8 @@ import type { Format } from '../flags';
 import { note, warn } from '../messages';
 import { showShare } from '../progress';
 import { recipeOf } from '../recipe';
-import { type InputFlags, joined, readSymbols, type Sample, sampleOf } from './input';
+import { joined, readSymbols, type Sample, sampleOf } from './input';
+import { type OptionFlags, type OptionSample, optionSampleOf, readUnderlying } from './option-input';
 import { type Outcome, outcomeCsv, outcomeLines, sectionOf, titleOf } from './outcome';
 import * as output from './output';
 import { withSignalCautions } from './signal-notes';
@@ -33,7 +36,7 @@ import { fitCurves } from './yields';
 
 type Name = ModelName | YieldModelName | 'auto';
 
-export interface Flags extends InputFlags, PlanFlags, YieldFlags {
+export interface Flags extends OptionFlags, PlanFlags, YieldFlags {
   readonly model: Name | Name[];
   readonly seed: number;
   readonly workers?: number;
@@ -44,7 +47,8 @@ export interface Flags extends InputFlags, PlanFlags, YieldFlags {
 
 export async function runCalibration(paths: string[], flags: Flags, command: Command): Promise<void> {
   if (flags.list) return writeLines(process.stdout, output.methodLines(flags.format ?? 'table'));
-  if (paths.length === 0) throw new SettingsError('name a file of history, or use --list');
+  if (paths.length === 0 && flags.options === undefined)
+    throw new SettingsError('name a file of history, or use --list');
   // The package that locks state folders listens for these, and no listener runs while a chain holds the thread.
   for (const signal of ['SIGINT', 'SIGTERM']) process.removeAllListeners(signal);
   const { report, format = 'jsonl' } = flags;
@@ -70,9 +74,10 @@ export async function runCalibration(paths: string[], flags: Flags, command: Com
 /** The flags say what kind of subject the files hold. */
 function outcomesOf(paths: string[], flags: Flags, running: Running): AsyncIterable<Outcome> {
   const names = [flags.model].flat();
-  if (names.some(isYieldModel)) return fitCurves(paths, names, flags, running);
+  if (names.some(isYieldModel) && flags.options === undefined) return fitCurves(paths, names, flags, running);
   const stray = (['yields', 'frequency', 'curve'] as const).find((name) => flags[name] !== undefined);
   if (stray) throw new SettingsError(`--${stray} is for the models of a curve, such as --model vasicek`);
+  if (flags.options !== undefined) return fitWithOptions(paths, flags.options, flags, running);
   return fitReturns(paths, flags, running);
 }
 
@@ -90,6 +95,18 @@ async function* fitReturns(paths: string[], flags: Flags, running: Running): Asy
   }
 }
 
+async function* fitWithOptions(paths: string[], path: string, flags: Flags, running: Running): AsyncIterable<Outcome> {
+  const plans = optionPlansOf(
+    [...new Set([flags.model].flat().map((name) => (name === 'auto' ? 'heston' : name)))],
+    flags,
+  );
+  const dt = flags.dt === undefined ? undefined : checkDt(flags.dt);
+  const { chain, observations } = await readUnderlying(paths, path, flags);
+  const [samples] = samplesOf([observations], plans, dt);
+  const quotes = optionSampleOf(chain, samples[0], nameOf(path), flags);
+  yield* (await fitEach(samples, plans, flags, running, quotes)).map(withSignalCautions).map(output.outcomeOf);
+}
+
 function modelsOf({ model, method, audit }: Flags): ModelName[] {
   const isStepped =
     (audit ?? false) ||
@@ -103,10 +120,16 @@ function modelsOf({ model, method, audit }: Flags): ModelName[] {
 }
 
 /** One symbol, with a sample for each plan. */
-async function fitEach(samples: readonly Sample[], plans: readonly Plan[], flags: Flags, running: Running) {
+async function fitEach(
+  samples: readonly Sample[],
+  plans: readonly Plan[],
+  flags: Flags,
+  running: Running,
+  quotes?: OptionSample,
+) {
   const tasks = plans.map((plan, i) => {
     try {
-      return taskOf(plan, samples[i].periods, samples[i].covariates);
+      return taskOf(plan, samples[i].periods, samples[i].covariates, quotes);
     } catch (error) {
       throw error instanceof PlanError
         ? new SettingsError(`cannot fit ${plan.model} to ${quoted(samples[i].symbol)}: ${error.message}`)
@@ -116,11 +139,11 @@ async function fitEach(samples: readonly Sample[], plans: readonly Plan[], flags
   const own: output.Calibration[] = [];
   for (const [i, usual] of plans.entries()) {
     const plan = tasks[i].covariates ? planWithSignals(usual, flags) : usual;
-    const about = { sample: samples[i], plan, seed: running.seed };
+    const about = { sample: samples[i], plan, seed: running.seed, quotes };
     const progress = (what: string) => showShare(titleOf({ ...plan, symbol: samples[i].symbol }) + what);
     own.push({ ...about, ...(await calibrate(plan, tasks[i], { ...running, progress })) });
   }
-  return withBayesFactors(own);
+  return quotes ? own : withBayesFactors(own);
 }
 
 async function fitTogether(given: readonly Sample[], plan: Plan, { seed, workers }: Running) {

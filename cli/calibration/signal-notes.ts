@@ -33,16 +33,17 @@ export function withSignalCautions<F extends Fitted>(fitted: F): F {
 }
 
 /** For a signal that was not taken. */
-function cautionsOf({ sample, plan, partners }: Fitted, name: SignalName): string[] {
+function cautionsOf({ sample, plan, partners, task }: Fitted, name: SignalName): string[] {
   const readings = sample.readings[name];
   if (readings === undefined) {
     const held = EFFECT_NAMES[name].filter((effect) => effect in plan.held);
     return held.length > 0 ? [`--fix ${held.join(', ')} is left out, since the input has no ${WORDS[name]}`] : [];
   }
-  const reason = partners
-    ? '--joint takes no signals'
-    : takesSignals(MODELS[plan.model])
-      ? `it has ${counted(readings, 'usable reading')} and a fit needs ${FEWEST_READINGS}; one that is stale or wild does not count`
-      : `model ${plan.model} takes no signals`;
+  const reason =
+    partners || task.options
+      ? `${partners ? '--joint' : '--options'} takes no signals`
+      : takesSignals(MODELS[plan.model])
+        ? `it has ${counted(readings, 'usable reading')} and a fit needs ${FEWEST_READINGS}; one that is stale or wild does not count`
+        : `model ${plan.model} takes no signals`;
   return [`the ${WORDS[name]} is left out, since ${reason}`];
 }

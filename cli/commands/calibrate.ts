@@ -22,6 +22,7 @@ export function addCalibrate(program: Command): void {
         'tailwatch replay new.csv --params params.json',
         'tailwatch calibrate history.csv --model sv,svt,svj --format table --report out.html',
         'tailwatch calibrate history.csv --implied vix.csv > params.json',
+        'tailwatch calibrate spx.csv --model heston --options chain.csv',
         'tailwatch calibrate rates.csv --values levels --model cev --audit',
         'tailwatch calibrate treasury.csv --model vasicek:3 --yields par > curve.json',
         'tailwatch calibrate --list',
@@ -31,6 +32,8 @@ export function addCalibrate(program: Command): void {
   const options = [
     ...[configFlag(), ...readingFlags(), ...settingFlags('bar'), ...fileFlags(), settingFlag('maxAhead', 'Input')],
     flag('Input', '--last <n>', "fit each symbol's latest returns alone", parse.countUpTo(MOST_RETURNS)),
+    flag('Input', '--options <file>', 'also fit the prices of these European options, with gbm or a heston model'),
+    flag('Input', '--options-sheet <name>', 'as --sheet, for that file'),
     flag('Input', '--yields <kind>', 'for a curve: what its yields are (default: zero)').choices(['par', 'zero']),
     flag(
       'Input',

@@ -1,4 +1,3 @@
-import { createReadStream } from 'node:fs';
 import { type EventAsRead, readEvent } from '../event-message';
 import { type Event, isTrade } from '../events';
 import { InputError, isRejection, type Origin, type Reading, type Rejection } from '../input';
@@ -7,11 +6,12 @@ import type { Remarks } from '../remarks';
 import { readEventTable } from '../tables/events/event-table';
 import { DAY_MS, localDayIn } from '../time';
 import type { Zone } from '../zone';
+import { spooled } from './formats/json/document';
 import { JsonNode } from './formats/json/node';
-import { EmptyFile, inRuns } from './formats/sample';
-import { Stored } from './formats/stored';
-import { open, type Opened } from './open';
-import { isRegular, nameOf, STANDARD_INPUT, unreadable } from './read-files';
+import { inRuns } from './formats/sample';
+import type { Opened } from './open';
+import { nameOf } from './read-files';
+import { readSideFile } from './side-file';
 
 const MOST_EVENTS = 1_000_000;
 
@@ -33,35 +33,15 @@ export class EventFile {
     log: Omit<Remarks, 'found'>,
     most = MOST_EVENTS,
   ): Promise<EventFile> {
-    const file = nameOf(path);
-    const source = {
-      file,
-      path: isRegular(path) && path !== STANDARD_INPUT ? path : undefined,
-      chunks: chunksOf(path),
-    };
-    // The formats are shared with prices, and name the flag that chooses a sheet of those.
-    const reworded = (message: string) => message.replace(/(?<= )--sheet\b/g, '--events-sheet');
-    const remarks = {
-      warn: (message: string) => log.warn(reworded(message)),
-      inform: (message: string) => log.inform(reworded(message)),
-      found: () => undefined,
-    };
     const entries: EventAsRead[] = [];
-    try {
-      for await (const opened of open(source, { ...given, fields: undefined }, remarks)) {
-        for await (const run of entriesOf(opened, books, file)) {
-          for (const entry of run) entries.push(entry);
-          if (entries.length > most)
-            throw new InputError(`${file} has more than the limit of ${most.toLocaleString('en-US')} events`);
-        }
+    await readSideFile(path, given, '--events-sheet', log, async (opened, file) => {
+      for await (const run of entriesOf(opened, books, file)) {
+        for (const entry of run) entries.push(entry);
+        if (entries.length > most)
+          throw new InputError(`${file} has more than the limit of ${most.toLocaleString('en-US')} events`);
       }
-    } catch (error) {
-      if (!(error instanceof EmptyFile))
-        throw error instanceof InputError ? new InputError(reworded(error.message)) : error;
-    } finally {
-      await source.chunks.return(undefined);
-    }
-    if (entries.length === 0) log.inform(`${file} holds no events`);
+    });
+    if (entries.length === 0) log.inform(`${nameOf(path)} holds no events`);
     return new EventFile(entries, given.timezone);
   }
 
@@ -127,10 +107,7 @@ async function* documentEntries(
   reading: Reading,
   file: string,
 ): AsyncGenerator<EventAsRead[]> {
-  async function* bytes() {
-    for await (const piece of text) yield Buffer.from(piece);
-  }
-  const stored = await Stored.spool(bytes(), file);
+  const stored = await spooled(text, file);
   function* entries() {
     let row = 0;
     for (const top of JsonNode.top(stored, file))
@@ -151,12 +128,4 @@ function entryOf(text: string, reading: Reading, origin: Origin): EventAsRead {
   return isRejection(event)
     ? { event }
     : { event, localDayMs: localDayIn((parsed.value as { time: unknown }).time, event.timeMs) };
-}
-
-async function* chunksOf(path: string): AsyncGenerator<Buffer> {
-  try {
-    yield* (path === STANDARD_INPUT ? process.stdin : createReadStream(path)) as AsyncIterable<Buffer>;
-  } catch (error) {
-    throw unreadable(nameOf(path), error);
-  }
 }

@@ -23,10 +23,7 @@ export async function* readDocument(
   file: string,
   remarks: Remarks,
 ): AsyncGenerator<Input[]> {
-  async function* bytes() {
-    for await (const piece of text) yield Buffer.from(piece);
-  }
-  const stored = await Stored.spool(bytes(), file);
+  const stored = await spooled(text, file);
   try {
     remarks.found('format', 'JSON');
     const series = chooseSeries(stored, reading, file, remarks);
@@ -37,10 +34,7 @@ export async function* readDocument(
       names && Array.isArray(value)
         ? (Object.fromEntries(names.map((name, i): [unknown, unknown] => [name, value[i]])) as object)
         : value;
-    const runs = inRuns(
-      numbered(series),
-      ({ value, text }) => 1 + (text.length >> 4) + (Array.isArray(value) ? value.length : 0),
-    );
+    const runs = runsOf(series);
 
     if (!reading.fields && !firstOf(series.items(), LOOKED_AT).some(({ value }) => isMessage(value, reading.column))) {
       yield* readRecords(runs, headerOf(series), own, file, remarks);
@@ -57,6 +51,33 @@ export async function* readDocument(
     stored.close();
   }
 }
+
+/** Hands `read` the records of a document that holds something other than prices. */
+export async function withDocumentRecords<T>(
+  text: AsyncIterable<string>,
+  reading: Reading,
+  file: string,
+  remarks: Remarks,
+  read: (runs: AsyncIterable<readonly JsonRecord[]>, header: Found['header']) => Promise<T>,
+): Promise<T> {
+  const stored = await spooled(text, file);
+  try {
+    const series = chooseSeries(stored, reading, file, remarks);
+    return await read(runsOf(series), series.header);
+  } finally {
+    stored.close();
+  }
+}
+
+export function spooled(text: AsyncIterable<string>, file: string): Promise<Stored> {
+  async function* bytes() {
+    for await (const piece of text) yield Buffer.from(piece);
+  }
+  return Stored.spool(bytes(), file);
+}
+
+const runsOf = (series: Found) =>
+  inRuns(numbered(series), ({ value, text }) => 1 + (text.length >> 4) + (Array.isArray(value) ? value.length : 0));
 
 function* numbered(series: Found): Generator<JsonRecord> {
   let row = 0;

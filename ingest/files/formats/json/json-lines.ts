@@ -5,7 +5,7 @@ import { SAMPLE_ROWS } from '../../../tables/table';
 import type { Line } from '../../lines';
 import { Lookahead } from '../lookahead';
 import { MOST_SAMPLE_CHARACTERS } from '../sample';
-import { readRecords } from './record-table';
+import { type JsonRecord, readRecords } from './record-table';
 import { isDated, isMessage, isVendorRecord, parseJson } from './records';
 
 export async function* readJsonLines(
@@ -20,10 +20,11 @@ export async function* readJsonLines(
     for await (const run of lines) yield run.map(({ row, text }) => parseMessage(text, reading, { file, row }));
     return;
   }
-  async function* records() {
-    for await (const run of lines) yield run.map(({ row, text }) => ({ row, text, value: parseJson(text.trim()) }));
-  }
-  yield* readRecords(records(), [], reading, file, remarks);
+  yield* readRecords(lineRecords(lines), [], reading, file, remarks);
+}
+
+export async function* lineRecords(lines: AsyncIterable<Line[]>): AsyncGenerator<JsonRecord[]> {
+  for await (const run of lines) yield run.map(({ row, text }) => ({ row, text, value: parseJson(text.trim()) }));
 }
 
 /** The first message settles it, so a live pipe waits for no sample. */

@@ -1,7 +1,7 @@
 import { type Input, InputError, quoted, type Reading, type Rejection } from '../../../input';
 import type { Remarks } from '../../../remarks';
 import { readTable } from '../../../tables/read-table';
-import { type Cell, type Row, SAMPLE_ROWS } from '../../../tables/table';
+import { type Cell, type Row, SAMPLE_ROWS, type Table } from '../../../tables/table';
 import { Lookahead } from '../lookahead';
 import { MOST_SAMPLE_CHARACTERS, tableOf, tooWide } from '../sample';
 import { cellOf, fieldsOf, isObject } from './records';
@@ -33,6 +33,24 @@ export async function* readRecords(
   file: string,
   remarks: Remarks,
 ): AsyncGenerator<Input[]> {
+  const { table, rejections } = await recordTable(runs, header, reading.column, file, remarks);
+  const rowOf = (input: Input | undefined) => input?.origin.row ?? 0;
+  for await (const inputs of readTable(table, reading, file, remarks)) {
+    const later = rejections.findIndex((rejection) => rowOf(rejection) > rowOf(inputs.at(-1)));
+    const due = rejections.splice(0, later < 0 ? rejections.length : later);
+    yield due.length === 0 ? inputs : [...inputs, ...due].sort((a, b) => rowOf(a) - rowOf(b));
+  }
+  if (rejections.length > 0) yield rejections;
+}
+
+/** The records that make no row are added to `rejections` as the table is read. `column` is the key that `--column` names. */
+export async function recordTable(
+  runs: AsyncIterable<readonly JsonRecord[]>,
+  header: readonly (readonly Cell[])[],
+  column: string | undefined,
+  file: string,
+  remarks: Remarks,
+): Promise<{ table: Table; rejections: Rejection[] }> {
   const records = new Lookahead(runs);
   const sample = await sampleOf(records, file);
   const areLists = 2 * sample.filter(Array.isArray).length > sample.filter(Boolean).length;
@@ -63,7 +81,7 @@ export async function* readRecords(
   const rejections: Rejection[] = [];
   async function* rows(): AsyncGenerator<Row[]> {
     const names = areLists ? header : [keys];
-    yield names.map((cells) => ({ row: 0, cells: spelledOut(cells, reading.column) }));
+    yield names.map((cells) => ({ row: 0, cells: spelledOut(cells, column) }));
     for await (const run of records) {
       const read = [];
       for (const { row, value, text } of run) {
@@ -77,13 +95,7 @@ export async function* readRecords(
     }
   }
 
-  const rowOf = (input: Input | undefined) => input?.origin.row ?? 0;
-  for await (const inputs of readTable(await tableOf(rows(), file), reading, file, remarks)) {
-    const later = rejections.findIndex((rejection) => rowOf(rejection) > rowOf(inputs.at(-1)));
-    const due = rejections.splice(0, later < 0 ? rejections.length : later);
-    yield due.length === 0 ? inputs : [...inputs, ...due].sort((a, b) => rowOf(a) - rowOf(b));
-  }
-  if (rejections.length > 0) yield rejections;
+  return { table: await tableOf(rows(), file), rejections };
 }
 
 async function sampleOf(records: Lookahead<readonly JsonRecord[]>, file: string): Promise<unknown[]> {
