@@ -22,6 +22,7 @@ const SAME = {
   type: 'mark',
   isChange: false,
   price: 100,
+  perYear: 252,
   warmingUp: false,
   next: NEXT,
   scales: null,

@@ -27,7 +27,7 @@ export interface ModelFlags {
   readonly seed: number;
 }
 
-export type BarFlags = Pick<GivenOptions, 'bar' | 'lateness' | 'calendar' | 'calendars' | 'instruments'> &
+export type BarFlags = Pick<GivenOptions, 'bar' | 'lateness' | 'calendar' | 'calendars' | 'instruments' | 'curves'> &
   Pick<Reading, 'timezone'>;
 
 export type FilterFlags = ModelFlags & BarFlags & Omit<GivenOptions, 'parameters' | 'timezone'>;
@@ -85,9 +85,11 @@ export function barsOf({
   calendar,
   calendars,
   instruments,
+  curves,
   timezone,
 }: BarFlags): BarSettings | undefined {
-  return resolveSettings({ bar, lateness, calendar, calendars, instruments, timezone: timezone?.toString() }).bars;
+  return resolveSettings({ bar, lateness, calendar, calendars, instruments, curves, timezone: timezone?.toString() })
+    .bars;
 }
 
 /** Reads --params, if it was given, and names the file in any complaint. */

@@ -7,6 +7,7 @@ import { AlertTracker } from '../monitor/sinks/alerts/alert-tracker';
 import { type Batch, sourceOf } from '../monitor/sources';
 import { FileStore } from '../monitor/state/file-store';
 import { resumingSource, type Resumption } from '../monitor/state/replay-source';
+import { inputsOf } from '../risk/portfolio/contracts/terms';
 import { channelsOf } from './alert-flags';
 import { counted, describeRejection, LOG, note, warn } from './messages';
 import { type EventFlags, readingOf } from './reading-flags';
@@ -71,13 +72,19 @@ export async function eventsOf(
 
 /** The prices are opened first, since a file of them may be refused, and they say how the events are to be dated. */
 async function* eventsFirst(eventFile: EventFile | undefined, files: Files, settings: Settings): AsyncGenerator<Batch> {
-  const { portfolios, daily } = settings;
+  const { portfolios, contracts, daily } = settings;
   const held = portfolios.flatMap(({ positions }) => positions.filter(({ quantity }) => quantity !== 0));
   const traded = new Set([...held.map(({ symbol }) => symbol), ...(eventFile?.tradedSymbols() ?? [])]);
+  // A strike is measured against the prices that were traded at.
+  for (const each of contracts.values()) if (each.type === 'option') traded.add(each.underlying);
+  const isDatedByDay = (symbol: string) => {
+    const contract = contracts.get(symbol);
+    return (contract ? inputsOf(contract) : [symbol]).every((each) => files.isDatedByDay(each));
+  };
   const inputs = files.inputs(traded, daily ? (symbol) => calendarOf(settings, symbol) : undefined);
   try {
     const first = await inputs.next();
-    if (eventFile) yield { events: eventFile.take((symbol) => files.isDatedByDay(symbol)) };
+    if (eventFile) yield { events: eventFile.take(isDatedByDay) };
     if (!first.done) yield first.value;
     yield* inputs;
   } finally {

@@ -11,12 +11,12 @@ import * as parse from './flag-values';
 import { flag, settingFlags } from './flags';
 import { warn } from './messages';
 
-type ReadingFlags = Reading & Pick<GivenOptions, 'instruments' | 'calendar' | 'calendars'>;
+type ReadingFlags = Reading & Pick<GivenOptions, 'instruments' | 'curves' | 'calendar' | 'calendars'>;
 
 /** The flags, with what the config's instruments say of their values, signals and calendars. */
 export function readingOf(flags: ReadingFlags): Reading {
-  const { instruments, calendar, calendars } = flags;
-  const settings = resolveSettings({ instruments, calendar, calendars });
+  const { instruments, curves, calendar, calendars } = flags;
+  const settings = resolveSettings({ instruments, curves, calendar, calendars });
   return {
     ...flags,
     valuesBySymbol: valuesBySymbolOf(settings.instruments),

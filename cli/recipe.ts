@@ -21,10 +21,11 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     if (value === undefined || value === false || LEFT_OUT.includes(option.name())) return [];
     return [`--${option.name()}`, ...(option.name() === 'max-time' ? [`${value as number}ms`] : wordsOf(value))];
   });
-  const { params, portfolios, instruments, calendars } = command.opts<{
+  const { params, portfolios, instruments, curves, calendars } = command.opts<{
     params?: string;
     portfolios?: unknown;
     instruments?: unknown;
+    curves?: unknown;
     calendars?: unknown;
   }>();
   const files = [
@@ -32,7 +33,10 @@ export async function recipeOf(command: Command, paths: readonly string[]): Prom
     {
       flag: '--config',
       name: 'backtest-config.json',
-      json: (portfolios ?? instruments ?? calendars) === undefined ? undefined : { calendars, instruments, portfolios },
+      json:
+        (portfolios ?? instruments ?? curves ?? calendars) === undefined
+          ? undefined
+          : { calendars, curves, instruments, portfolios },
     },
   ].filter(({ json }) => json !== undefined);
   const inputs = paths.map((path) => (/^-./.test(path) ? `./${path}` : path));

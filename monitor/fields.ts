@@ -2,7 +2,7 @@
 // InfluxDB's fields and CSV's columns share and users store.
 import type { ExtraName } from '../filter/model';
 
-export type FieldValue = number | boolean | null;
+export type FieldValue = number | boolean | string | null;
 
 /** Keyed by confidence level, such as "0.99". */
 export type ByLevel<T> = Readonly<Record<string, T>>;

@@ -69,7 +69,7 @@ export class Pipeline {
     sinks: readonly Sink[] = [],
     forward?: Forward,
   ) {
-    this.portfolios = new PortfolioStage(symbols.settings, symbols.notices.warn);
+    this.portfolios = new PortfolioStage(symbols.settings, symbols.notices.warn, !forward);
     this.requests
       .pipe(
         toReturns(symbols),

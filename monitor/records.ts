@@ -7,6 +7,7 @@ import { type Coverage, TRAFFIC_LIGHTS } from '../risk/backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../risk/forecast';
 import { type ByLimit, type ByTouch, LIMIT_NAMES } from '../risk/horizon/intraperiod';
 import type { POOL_MEMBERS } from '../risk/pool';
+import type { VOLATILITY_SOURCES } from '../risk/portfolio/contracts/terms';
 import type { CurveRecord } from './curve-records';
 import type { ByLevel, Field, Values } from './fields';
 import { appended, columnsOf, counted, integer, ofOneModel, part, perLevel, plain, prefixed, section } from './fields';
@@ -161,7 +162,32 @@ export const RISK_FIELDS = {
   }),
 };
 
-type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS | 'today';
+/** In money. They are there if the config has an option or a bond. */
+const SENSITIVITY_FIELDS = {
+  /** The amount of the underlyings that makes as much in a small move. */
+  delta: plain<number>(),
+  /** What `delta` gains, at today's prices, when those rise by 1%. */
+  gamma: plain<number>(),
+  /** The profit when annual volatilities rise by one point. */
+  vega: plain<number>(),
+  /** The profit when a day passes. */
+  theta: plain<number>(),
+  /** The profit when yields and rates fall by 0.01 of a point. */
+  dv01: plain<number>(),
+};
+
+/** How an option or a bond was valued. */
+const VALUATION_FIELDS = {
+  /** Of one unit of an option, or of a bond's face of 100 without the accrued interest. */
+  price: plain<number>(),
+  /** The part of a bond's `amount` that is accrued interest. */
+  accrued: plain<number>(),
+  /** An option's, as an annual fraction, and where that is from. */
+  volatility: plain<number>(),
+  volatilitySource: plain<(typeof VOLATILITY_SOURCES)[number]>(),
+};
+
+type Optional = keyof typeof EXTRA_FIELDS | keyof typeof HORIZON_FIELDS | keyof typeof SENSITIVITY_FIELDS | 'today';
 type WithOptional<T> = Omit<T, Optional> & Partial<Pick<T, Optional & keyof T>>;
 
 interface Revisable {
@@ -218,10 +244,11 @@ export interface PoolRecord extends Revisable {
 const EXPOSURE_FIELDS = {
   /** What the positions are worth. */
   value: plain<number>(),
-  /** The longs and the shorts together, after each symbol is netted. */
+  /** The longs and the shorts together, after each symbol is netted. An option counts as its delta, in its underlying. */
   gross: plain<number>(),
-  /** The longs less the shorts. It is `value`, while no instrument's exposure differs from its worth. */
+  /** The longs less the shorts, counted likewise. */
   net: plain<number>(),
+  ...SENSITIVITY_FIELDS,
 };
 
 const APPRAISAL_FIELDS = {
@@ -275,7 +302,7 @@ export const PORTFOLIO_FIELDS = {
 /** Its part of the `es` in `next`. Null if it is excluded. */
 const contribution = perLevel<number>({ contribution: Number });
 
-export const POSITION_FIELDS = {
+const HELD_FIELDS = {
   /** What it is worth, or for a level the money gained when that rises by one. 0 if there is no price to tell by. */
   amount: plain<number>(),
   /** Null if it is a constant amount. */
@@ -283,7 +310,10 @@ export const POSITION_FIELDS = {
   /** Of this position alone. Null until there is a figure. */
   var: perLevel<number>({ var: Number }),
   contribution,
+  ...SENSITIVITY_FIELDS,
 };
+
+export const POSITION_FIELDS = { ...HELD_FIELDS, ...VALUATION_FIELDS };
 
 export const CHILD_FIELDS = { ...EXPOSURE_FIELDS, contribution };
 
@@ -293,8 +323,9 @@ interface Holdings extends Revisable {
   /** Of its sums of money. Null if the config names none. */
   readonly currency: string | null;
   /** By symbol, its own and those of the portfolios within it. */
-  readonly positions: readonly ({ readonly symbol: string } & Values<typeof POSITION_FIELDS>)[];
-  readonly children: readonly ({ readonly portfolio: string } & Values<typeof CHILD_FIELDS>)[];
+  readonly positions: readonly ({ readonly symbol: string } & WithOptional<Values<typeof HELD_FIELDS>> &
+    Partial<Values<typeof VALUATION_FIELDS>>)[];
+  readonly children: readonly ({ readonly portfolio: string } & WithOptional<Values<typeof CHILD_FIELDS>>)[];
 }
 
 /**

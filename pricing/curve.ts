@@ -67,7 +67,8 @@ function growthOf(rate: number): number {
   return Math.log1p(Math.max(rate, LOWEST_RATE));
 }
 
-function interpolate(places: readonly number[], values: ArrayLike<number>, at: number): number {
+/** Linear between rising places, and flat beyond them. */
+export function interpolate(places: readonly number[], values: ArrayLike<number>, at: number): number {
   let [low, high] = [0, places.length - 1];
   if (at <= places[low]) return values[low];
   if (at >= places[high]) return values[high];

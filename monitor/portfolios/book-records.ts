@@ -7,6 +7,8 @@ import {
   type SymbolAppraisal,
 } from '../../risk/portfolio/appraisal';
 import type { DayOutcome } from '../../risk/portfolio/book-day';
+import { valuers } from '../../risk/portfolio/contracts/load';
+import { inputsOf, NO_SENSITIVITIES } from '../../risk/portfolio/contracts/terms';
 import { horizonsByLevel, testedByLevel } from '../horizon-records';
 import { byLevel, type PortfolioRecord, type RevaluationRecord } from '../records';
 import { leadingLevel } from '../settings/alerts';
@@ -19,13 +21,15 @@ export class BookRecords {
   /** The place of the level that the limit is on. */
   private readonly watched: number;
   private readonly hasHorizons: boolean;
+  private readonly hasContracts: boolean;
 
   constructor(
     private readonly own: PortfolioSettings,
-    { levels, horizons, rules }: Settings,
+    { levels, horizons, rules, contracts }: Settings,
   ) {
     this.keys = levels.map(String);
     this.hasHorizons = horizons.length > 0;
+    this.hasContracts = contracts.size > 0;
     this.watched = levels.indexOf(rules?.level ?? leadingLevel(levels));
   }
 
@@ -44,7 +48,7 @@ export class BookRecords {
       pnl: pnl ?? null,
       actualPnl,
       pit: outcome.pit ?? null,
-      carried: [...new Set([...namesOf(next, ({ isFlat }) => !isFlat), ...rates])].filter((each) => !current.has(each)),
+      carried: [...new Set([...next.symbols.flatMap(pricesBehind), ...rates])].filter((each) => !current.has(each)),
       tested: byLevel(this.keys, tested),
       coverage: byLevel(this.keys, coverage),
       ...(this.hasHorizons && { testedHorizons: testedByLevel(this.keys, outcome.ended, 'pnl') }),
@@ -89,29 +93,45 @@ export class BookRecords {
       scenarios: next.scenarios,
       excluded,
       standIns,
-      ...exposureOf(next),
+      ...this.exposureOf(next),
       limitUsed: watched && limit !== undefined ? watched.var / limit : null,
       next: risks,
       nextSd: risks && (next.sd ?? null),
       ...(this.hasHorizons && { horizons: horizonsByLevel(keys, next.ahead?.horizons) }),
-      positions: next.symbols.map(({ symbol, amount, quantity = null, vars, contributions }) => ({
-        symbol,
-        amount,
-        quantity,
-        var: byLevel(keys, vars),
-        contribution: byLevel(keys, contributions),
+      positions: next.symbols.map((own) => ({
+        symbol: own.symbol,
+        amount: own.contract ? own.value : own.amount,
+        quantity: own.quantity ?? null,
+        var: byLevel(keys, own.vars),
+        contribution: byLevel(keys, own.contributions),
+        ...own.sensitivities,
+        ...valuationOf(own),
       })),
       children: next.children.map((each, i) => ({
         portfolio: children[i],
-        ...exposureOf(each),
+        ...this.exposureOf(each),
         contribution: byLevel(keys, each.contributions),
       })),
     };
   }
+
+  private exposureOf({ value, net, gross, sensitivities = NO_SENSITIVITIES }: Exposure) {
+    return { value, gross, net, ...(this.hasContracts && sensitivities) };
+  }
 }
 
-function exposureOf({ net, gross }: Exposure) {
-  return { value: net, gross, net };
+function valuationOf({ contract, amount }: SymbolAppraisal) {
+  if (!contract) return undefined;
+  const price = valuers().quoteOf(contract);
+  if (contract.type === 'bond') return { price, accrued: amount * valuers().accruedOn(contract) };
+  return { price, volatility: contract.volatility, volatilitySource: contract.source };
+}
+
+/** The symbols that it stands at the last price of, if they have had no new one. */
+function pricesBehind({ symbol, isFlat, contract }: SymbolAppraisal): readonly string[] {
+  if (!contract) return isFlat ? [] : [symbol];
+  const hasOldQuote = contract.type === 'option' && contract.source === 'quote' && !contract.isQuoted;
+  return hasOldQuote ? [symbol, ...inputsOf(contract)] : inputsOf(contract);
 }
 
 function namesOf({ symbols }: Appraisal, holds: (each: SymbolAppraisal) => boolean): string[] {

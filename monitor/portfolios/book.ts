@@ -4,11 +4,12 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { type AlertRecord, SAVED_ALERT } from '../../risk/alerts/alarm';
 import type { Appraisal, PeriodOutcome } from '../../risk/portfolio/appraisal';
 import type { DayOutcome } from '../../risk/portfolio/book-day';
-import type { Holdings, StrayFill } from '../../risk/portfolio/holdings';
+import type { Holdings } from '../../risk/portfolio/holdings';
 import type { Mark } from '../../risk/portfolio/mark';
 import { BEAT, type Market } from '../../risk/portfolio/market';
 import { MOST_WAITING } from '../../risk/portfolio/periods';
 import { Portfolio } from '../../risk/portfolio/portfolio';
+import type { StrayFill } from '../../risk/portfolio/trading';
 import type { MonitorRecord, PortfolioDayRecord, PortfolioRecord, RevaluationRecord } from '../records';
 import { type Issue, issuesOf, revise } from '../revision';
 import type { PortfolioSettings } from '../settings/portfolios';
@@ -84,6 +85,12 @@ export class Book {
       revaluation: (timeMs, next, today) => this.reportRevaluation(timeMs, next, today),
       undo: (fromMs) => this.undo(fromMs),
       stray: (fill) => this.warnOfStray(fill),
+      strayQuote: (symbol) =>
+        this.warnOnce(
+          `portfolio ${own.name} passes over prices of ${symbol} that are more than the option could be worth; they must be for one unit of its underlying`,
+        ),
+      lapsed: (symbol) =>
+        this.warnOnce(`portfolio ${own.name} leaves out ${symbol}, whose date was past before it had a value`),
       tooLate: (timeMs) =>
         warn(
           `portfolio ${own.name} cannot go back to ${isoTime(timeMs)}, so its records since then stand; the event counts from now. See --correction-window`,
@@ -170,7 +177,9 @@ export class Book {
     const limits = positions.flatMap((each) => (each.limit === undefined ? [] : [each.symbol, each.limit]));
     const symbols = members.flatMap(({ account }) => [...account.symbols]).sort();
     const instruments = symbols.flatMap((symbol) => this.settings.instruments.get(symbol) ?? []);
-    const basis = [members.map(({ name, child, currency }) => [name, child, currency]), instruments];
+    const contracts = symbols.flatMap((symbol) => this.settings.contracts.get(symbol) ?? []);
+    const curves = new Set(contracts.flatMap((each) => (each.type === 'bond' ? each.curve : [])));
+    const basis = [members.map(({ name, child, currency }) => [name, child, currency]), instruments, ...curves];
     return { basis: JSON.stringify(basis), limits: JSON.stringify([limit, limits]) };
   }
 

@@ -1,7 +1,8 @@
 import type { Trade } from '../../ingest/events';
 import { quoted } from '../../ingest/input';
 import { is, type Saved, stored } from '../../numerics/saved';
-import { Account } from '../../risk/portfolio/account';
+import { Account, isFlat } from '../../risk/portfolio/account';
+import { inputsOf } from '../../risk/portfolio/contracts/terms';
 import { Currencies, type Terms } from '../../risk/portfolio/currencies';
 import { Holdings } from '../../risk/portfolio/holdings';
 import type { Action } from '../../risk/portfolio/mark';
@@ -11,12 +12,16 @@ import type { PortfolioSettings } from '../settings/portfolios';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
 import { Book } from './book';
+import { contractPricesOf, priceTimeIn } from './book-contracts';
 
 /** Prices in pence or cents are a matter for the instrument's multiplier. */
 const MAJOR_UNITS = new Map(Object.entries({ GBX: 'GBP', ZAC: 'ZAR', ILA: 'ILS' }));
 
+/** An option or a bond that a portfolio has held. */
+const HELD_CONTRACT = is.fields({ symbol: is.text, hasSettled: is.boolean });
+
 const SAVED_BOOKS = stored('portfolios', {
-  accounts: is.list(is.fields({ name: is.text, account: is.nested })),
+  accounts: is.list(is.fields({ name: is.text, account: is.nested, contracts: is.list(HELD_CONTRACT) })),
   books: is.list(is.fields({ name: is.text })),
 });
 
@@ -36,18 +41,22 @@ export class Books {
   private readonly followers = new Map<string, Book[]>();
   private readonly places: ReadonlyMap<Book, number>;
 
+  /** @param isInOrder Whether the marks of all symbols come in order of time. */
   constructor(
     private readonly settings: Settings,
     private readonly market: Market,
     private readonly warn: (message: string) => void,
+    isInOrder: boolean,
   ) {
-    const { portfolios, instruments, bars } = settings;
+    const { portfolios, instruments } = settings;
     const currencies = new Currencies(instruments);
     this.ledgers = new Map(portfolios.map((own) => [own.name, { own, account: new Account(market), holders: [] }]));
     this.all = portfolios.map((own) => {
       const ledgers = own.members.map(({ name }) => this.ledgers.get(name) as Ledger);
       const members = ledgers.map(({ own: { currency }, account }, i) => ({ ...own.members[i], currency, account }));
-      const book = new Book(own, settings, new Holdings(members, market, currencies, bars !== undefined), market, warn);
+      const contracts = contractPricesOf(settings, own, market, isInOrder);
+      const holdings = new Holdings(members, market, currencies, priceTimeIn(settings), contracts);
+      const book = new Book(own, settings, holdings, market, warn);
       ledgers.forEach(({ holders }, member) => holders.push({ book, member }));
       return book;
     });
@@ -72,6 +81,7 @@ export class Books {
       if (isFresh) account.configure(sized, this.market.latestMs, false);
       else if (account.configure(sized, nowMs, nowMs > -Infinity) && nowMs > -Infinity)
         for (const { book } of holders) book.portfolio.change(nowMs);
+      this.dropContracts(own, account, accounts.find(({ name }) => name === own.name)?.contracts ?? []);
       for (const symbol of account.symbols) {
         const fault = this.follow(holders, symbol);
         if (fault) throw new SettingsError(fault);
@@ -109,6 +119,10 @@ export class Books {
     const { values = this.settings.values } = this.settings.instruments.get(symbol) ?? {};
     if (trade.event === 'fill' && trade.price < 0 && values !== 'levels') return `price ${trade.price} is below zero`;
     const { own, account, holders } = ledger;
+    const { contracts } = holders[0].book.holdings;
+    const isClosing = trade.event === 'position' && quantity === 0 && trade.amount === 0;
+    if (contracts?.has(symbol) && contracts.hasEnded(symbol, timeMs) && !isClosing)
+      return `${symbol} had settled by then`;
     const booking =
       this.currencyFault(trade, own) ??
       this.follow(holders, symbol) ??
@@ -141,8 +155,34 @@ export class Books {
   }
 
   save(): Saved<typeof SAVED_BOOKS> {
-    const accounts = [...this.ledgers].map(([name, { account }]) => ({ name, account: account.save() }));
+    const accounts = [...this.ledgers].map(([name, { account }]) => {
+      const { contracts } = (this.named(name) as Book).holdings;
+      const held = [...account.symbols].filter((symbol) => contracts?.has(symbol));
+      const hasSettled = (symbol: string) => contracts?.hasSettled(symbol, this.market.latestMs) ?? false;
+      return {
+        name,
+        account: account.save(),
+        contracts: held.map((symbol) => ({ symbol, hasSettled: hasSettled(symbol) })),
+      };
+    });
     return { accounts, books: this.all.map((book) => book.save()) };
+  }
+
+  /** An option or a bond that has left the config would otherwise be taken for a share. */
+  private dropContracts(
+    { name, positions }: PortfolioSettings,
+    account: Account,
+    held: readonly Saved<typeof HELD_CONTRACT>[],
+  ): void {
+    for (const { symbol, hasSettled } of held) {
+      if (this.settings.contracts.has(symbol)) continue;
+      const isHeld = account.heldAt(Infinity, Infinity).some((each) => each.symbol === symbol && !isFlat(each));
+      if (isHeld && (!hasSettled || positions.some((each) => each.symbol === symbol)))
+        throw new SettingsError(
+          `portfolio ${name} holds ${symbol}, but the config no longer has its terms; close the position first`,
+        );
+      account.drop(symbol);
+    }
   }
 
   /** A symbol that the config has in another currency would be valued as if the two were one. */
@@ -166,7 +206,11 @@ export class Books {
     const all = holders.map(({ book, member }) => book.holdings.termsOf(member, symbol));
     const fault = all.find((terms) => typeof terms === 'string');
     if (fault) return fault;
-    holders.forEach(({ book }, i) => (all[i] as Terms).factors.forEach((factor) => this.addFollower(factor, book)));
+    const contract = this.settings.contracts.get(symbol);
+    holders.forEach(({ book }, i) => {
+      for (const factor of [...(all[i] as Terms).factors, ...(contract ? inputsOf(contract) : [])])
+        this.addFollower(factor, book);
+    });
     return undefined;
   }
 

@@ -1,5 +1,5 @@
 import { longestReach } from '../../ingest/recent-prices';
-import { isoTime } from '../../ingest/time';
+import { DAY_MS, isoTime } from '../../ingest/time';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { HolderScreen } from '../../risk/alerts/holder-screen';
 import { Holders } from '../../risk/alerts/holders';
@@ -55,9 +55,11 @@ export class PortfolioStage {
   /** Retired symbols whose tapes a portfolio may still go back over. */
   private retiring!: Set<string>;
 
+  /** @param isInOrder Whether the marks of all symbols come in order of time, which those of a journal need not. */
   constructor(
     private settings: Settings,
     private readonly warn: (message: string) => void,
+    private readonly isInOrder = true,
   ) {
     this.start();
   }
@@ -67,11 +69,13 @@ export class PortfolioStage {
     const { settings, warn } = this;
     const { levels, portfolios, rules } = settings;
     const own = saved === undefined ? undefined : SAVED(saved);
-    const periodsMs = [...new Set([1, ...portfolios.map(({ periodMs = 1 }) => periodMs)])];
+    // Our forecast of an option's volatility goes by whole days.
+    const days = [...settings.contracts.values()].some(({ type }) => type === 'option') ? [DAY_MS] : [];
+    const periodsMs = [...new Set([1, ...days, ...portfolios.map(({ periodMs = 1 }) => periodMs)])];
     const shape = { levels: levels.length, recent: framesFor(settings), window: windowFor(levels), periodsMs };
     this.market = new Market(shape, (symbol) => this.books.needOf(symbol));
     if (own) this.market.restore(own.market);
-    this.books = new Books(settings, this.market, warn);
+    this.books = new Books(settings, this.market, warn, this.isInOrder);
     this.books.start(saved, own?.levels ?? savedLevels ?? levels);
     this.curves = curveWatches(settings, own?.curves ?? [], warn);
     this.waitedMs = 0;

@@ -2,6 +2,7 @@ import type { Model } from '../../filter/model';
 import { quoted } from '../../ingest/input';
 import type { Observation } from '../../ingest/return-series';
 import type { Direction, Limits } from '../../risk/horizon/intraperiod';
+import { type Contract, inputsOf } from '../../risk/portfolio/contracts/terms';
 import type { CheckedOptions } from './options';
 import { SettingsError } from './schema';
 
@@ -17,8 +18,10 @@ export interface IntraperiodSettings {
   readonly usualDirection: Direction;
 }
 
+type WithContracts = CheckedOptions & { readonly contracts: ReadonlyMap<string, Contract> };
+
 export function resolveIntraperiod(
-  options: CheckedOptions,
+  options: WithContracts,
   needsLevel: Model['needsLevel'],
 ): IntraperiodSettings | undefined {
   const { intraperiod, horizons, lossLimit, stopBelow, stopAbove } = options;
@@ -41,7 +44,7 @@ export function resolveIntraperiod(
  * Trades may come late, and to another monitor, so a symbol's alerts cannot follow them. Where the config leaves the
  * size of a position to trades, both ways are watched.
  */
-function directionsIn({ portfolios, long, short }: CheckedOptions) {
+function directionsIn({ portfolios, contracts, long, short }: WithContracts) {
   const directions = new Map<string, Direction>();
   const hold = (symbol: string, direction: Direction) =>
     directions.set(symbol, (directions.get(symbol) ?? direction) === direction ? direction : 'both');
@@ -52,7 +55,8 @@ function directionsIn({ portfolios, long, short }: CheckedOptions) {
     ({ positions, children }) => children.length === 0 && !positions.some(({ isSized }) => isSized),
   );
   for (const { symbol, amount, quantity } of portfolios.flatMap(({ positions }) => positions)) {
-    const size = amount + quantity;
+    const [size, contract] = [amount + quantity, contracts.get(symbol)];
+    for (const each of contract ? inputsOf(contract) : []) if (!told.has(each)) hold(each, 'both');
     if (size !== 0) hold(symbol, size > 0 ? 'long' : 'short');
     if ((size === 0 || isLeftToTrades) && !told.has(symbol)) hold(symbol, 'both');
   }

@@ -4,9 +4,11 @@ import type { BarSettings } from '../../ingest/bars';
 import { quoted } from '../../ingest/input';
 import { Zone } from '../../ingest/zone';
 import type { Rules } from '../../risk/alerts/rules';
+import type { Contract } from '../../risk/portfolio/contracts/terms';
 import { readRules } from './alerts';
 import { barCalendarsOf, checkCalendarNames } from './calendars';
 import { wholeNumber } from './checks';
+import { withContracts } from './instruments';
 import { type IntraperiodSettings, resolveIntraperiod } from './intraperiod';
 import { type ModelSettings, resolveModel } from './model';
 import { type CheckedOptions, type GivenOptions, MAX_SYMBOLS, OPTION_LIST, OPTIONS } from './options';
@@ -18,6 +20,8 @@ interface Derived extends ModelSettings {
   readonly intraperiod: IntraperiodSettings | undefined;
   readonly rules: Rules | undefined;
   readonly maxSymbols: number;
+  /** The options and bonds, by symbol. */
+  readonly contracts: ReadonlyMap<string, Contract>;
   readonly bars: BarSettings | undefined;
 }
 
@@ -29,7 +33,8 @@ const PARTICLE_MEMORY_BYTES = 3.5 * 2 ** 30;
 
 /** Validates options and fills in the defaults. */
 export function resolveSettings(given: GivenOptions): Settings {
-  const checked = checkEach(given);
+  const alone = checkEach(given);
+  const checked = { ...alone, ...withContracts(alone.instruments, alone.curves, alone.values) };
   const { parameters, alerts, ...own } = checked;
   const { barMs, latenessMs, timezone = String(Zone.UTC) } = own;
   checkCalendarNames(own);

@@ -168,6 +168,7 @@ function fieldWriter<T>(columns: readonly Column<T>[]): (record: T) => Fields {
     for (const { head, read, tail } of sorted) {
       const value = read(record);
       if (value === null) form += head;
+      else if (typeof value === 'string') text += head + escape.quoted(value);
       else text += head + (typeof value === 'boolean' ? (value ? 'T' : 'F') : float(value)) + tail;
     }
     return { text: text.slice(1), form };

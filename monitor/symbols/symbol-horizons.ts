@@ -24,7 +24,7 @@ export class SymbolHorizons {
     const forecasts = horizons && {
       positions: [{ symbol, amount: 1, foreign: undefined }],
       horizons: horizons.map(({ risks }, i) => ({ periods: this.settings.horizons[i], risks })),
-      expected: { weights: [1], sums: horizonScales },
+      expected: { weights: [1], sums: horizonScales, most: Infinity },
     };
     // As for a level, the profit of an amount of 1 is then the sum of the returns.
     const move = { move: value, isChange: true, scale: scales.own, spansClosure };

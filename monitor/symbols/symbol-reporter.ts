@@ -119,7 +119,7 @@ export class SymbolReporter {
       risk,
       level,
       others: records,
-      mark: markOf(observation, outcome, levels, this.horizons?.ratios(outcome)),
+      mark: markOf(observation, outcome, periodsPerYear, levels, this.horizons?.ratios(outcome)),
     };
   }
 
@@ -194,6 +194,7 @@ export class SymbolReporter {
 function markOf(
   observation: Observation,
   outcome: Outcome,
+  perYear: number,
   levels: readonly number[],
   ratios: HorizonRatios | undefined,
 ): Mark {
@@ -209,7 +210,7 @@ function markOf(
     shut || ratios || signals
       ? { shut: shut ?? null, today: null, ratios: ratios ?? null, signals: signals ?? null }
       : null;
-  return { type: 'mark', symbol, timeMs, value, isChange, price: level, warmingUp, next, scales, more };
+  return { type: 'mark', symbol, timeMs, value, isChange, price: level, perYear, warmingUp, next, scales, more };
 }
 
 /** A filter gives NaN for a figure that it does not have. */

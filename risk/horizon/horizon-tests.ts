@@ -1,7 +1,7 @@
 import { is, type Saved, type Shape, stored } from '../../numerics/saved';
 import { type Coverage, zonesOf } from '../backtest/traffic-light';
 import type { TailRisk, TestedRisk } from '../forecast';
-import { factorsOf, type Position, profit, SAVED_POSITIONS } from '../portfolio/valuation';
+import { factorsOf, type Position, profit, SAVED_BARE_POSITIONS } from '../portfolio/valuation';
 import { BreachTally, SAVED_TALLY } from './breach-tally';
 
 /** Of the profit over the coming `periods`. Lists by level have undefined where there is no figure. */
@@ -16,10 +16,13 @@ export interface ExpectedScales {
   readonly weights: readonly number[];
   /** By forecast: the weighted sum of the root mean square of each position's coming scales. */
   readonly sums: readonly number[];
+  /** The most that the positions can lose. */
+  readonly most: number;
 }
 
 /** The forecasts made at the end of a period, and what they are of. */
 export interface HorizonForecasts {
+  /** They are `bare`. */
   readonly positions: readonly Position[];
   readonly horizons: readonly HorizonRisk[];
   /** Without it, no forecast is stretched for a closure. */
@@ -63,9 +66,9 @@ interface Period {
 }
 
 const FORECASTS: Shape<HorizonForecasts> = is.fields({
-  positions: SAVED_POSITIONS,
+  positions: SAVED_BARE_POSITIONS,
   horizons: is.list(is.fields({ periods: is.number, risks: is.list(is.optional(is.each(['var', 'es'], is.number))) })),
-  expected: is.optional(is.each(['weights', 'sums'], is.numbers)),
+  expected: is.optional(is.fields({ weights: is.numbers, sums: is.numbers, most: is.number })),
 });
 const MOVE = is.fields({
   symbol: is.text,
@@ -188,8 +191,9 @@ export class HorizonTests {
       ? expected.weights.reduce((sum, weight, i) => sum + weight * totalOf(positions[i].symbol).scale, 0) /
           expected.sums[place] || 1
       : 1;
+    const grown = (loss: number) => Math.min(stretch * loss, expected?.most ?? Infinity);
     const tested = horizons[place].risks.map(
-      (risk) => risk && { var: stretch * risk.var, es: stretch * risk.es, breach: made < -stretch * risk.var },
+      (risk) => risk && { var: grown(risk.var), es: grown(risk.es), breach: made < -grown(risk.var) },
     );
     const coverage = tested.map((risk, i) => {
       if (!risk) return undefined;

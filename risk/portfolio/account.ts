@@ -189,6 +189,13 @@ export class Account {
     return this.trades.at(this.countUpTo(timeMs))?.timeMs ?? Infinity;
   }
 
+  /** Forgets all that it has held of a symbol. */
+  drop(symbol: string): void {
+    this.opening.delete(symbol);
+    this.trades = this.trades.filter((trade) => trade.symbol !== symbol);
+    this.running = undefined;
+  }
+
   /** No one will ask about an earlier time again. */
   fold(timeMs: number): void {
     const count = this.countUpTo(timeMs);

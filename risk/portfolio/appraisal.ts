@@ -2,26 +2,32 @@
 import { is, type Saved } from '../../numerics/saved';
 import type { HorizonForecasts, TestedHorizon } from '../horizon/horizon-tests';
 import { isFlat } from './account';
+import { type Priced, type Sensitivities, sensitivitiesTimes } from './contracts/terms';
 import { forecastsFrom } from './history-horizons';
 import type { Line } from './holdings';
 import type { ProfitScore } from './profit-law';
-import { coverOf, NO_RISK, type PortfolioRisk, riskOf } from './risk-of';
+import { coverOf, moversOf, NO_RISK, type PortfolioRisk, riskOf, varsAlone } from './risk-of';
 import type { Outlook, ScenarioHistory, Scenarios } from './scenarios';
-import { factorsOf, lossesAlone, type Position, SAVED_POSITIONS } from './valuation';
+import { lossesAlone, type Position, SAVED_POSITIONS } from './valuation';
 
 /** By level, with undefined where there is no figure. */
 type Figures = readonly (number | undefined)[];
 
 export interface Exposure {
+  readonly value: number;
+  /** An option counts in these as its delta, in its underlying. */
   readonly net: number;
   /** After each symbol is netted. */
   readonly gross: number;
+  /** As in `Line`. Undefined too if nothing is held. */
+  readonly sensitivities: Sensitivities | undefined;
 }
 
-export interface SymbolAppraisal {
+export interface SymbolAppraisal extends Pick<Exposure, 'value' | 'sensitivities'> {
   readonly symbol: string;
   /** As in `Position`. */
   readonly amount: number;
+  readonly contract: Priced | undefined;
   /** Undefined if there is only a constant amount. */
   readonly quantity: number | undefined;
   readonly isFlat: boolean;
@@ -85,8 +91,8 @@ export function appraise(
 ): Appraisal {
   const positions = lines.flatMap(({ position }) => position ?? []);
   const outlook = outlookOf(positions);
-  const [{ levels, children }, { history, isSeasoned, stretchOf }] = [shape, outlook];
-  const scenarios = history.scenarios(isSeasoned, stretchOf);
+  const [{ levels, children }, { history, stretchOf }] = [shape, outlook];
+  const scenarios = history.scenarios(outlook);
   const isBlind = positions.length === 0 && !lines.every(isFlat);
   const risk = isBlind ? NO_RISK : riskOf(scenarios, positions, levels);
   const shares = new Map(positions.map((position, i) => [position, risk.contributions[i]]));
@@ -100,23 +106,31 @@ export function appraise(
   };
   const omissionOf = ({ position, fault }: Line) => {
     if (!position || shares.get(position)) return fault;
-    const lacking = factorsOf(position).find((each) => !scenarios.symbols.has(each) && !scenarios.standIns?.has(each));
+    const lacking = moversOf(scenarios, position).find(
+      (each) => !scenarios.symbols.has(each) && !scenarios.standIns?.has(each),
+    );
     return `${lacking} has ${history.symbols.get(lacking ?? '')?.latest ? 'too few returns' : 'had no return'}`;
   };
   const bySymbol = groupsOf(lines, ({ symbol }) => symbol);
   const byChild = children > 0 ? groupsOf(lines, ({ child }) => child) : undefined;
+  const contractVars = varsOfContracts(bySymbol, scenarios, levels, risk);
   const symbols = [...bySymbol].map(([symbol, own]): SymbolAppraisal => {
     const valued = own.flatMap(({ position }) => position ?? []);
     return {
       symbol,
       amount: sumOf(valued, ({ amount }) => amount),
+      contract: valued.at(0)?.contract,
+      value: sumOf(own, ({ value }) => value),
+      sensitivities: sensitivitiesOf(own),
       quantity: own.some(({ quantity, amount }) => quantity !== 0 || amount === 0)
         ? sumOf(own, ({ quantity }) => quantity)
         : undefined,
       isFlat: own.every(isFlat),
       isStandIn: valued.some((position) => coverOf(scenarios, position) === 'standIn'),
       omission: own.map(omissionOf).find((each) => each !== undefined),
-      vars: own.every(isFlat) ? levels.map(() => 0) : varsOf(valued, history, scenarios, levels, stretchOf),
+      vars: own.every(isFlat)
+        ? levels.map(() => 0)
+        : (contractVars.get(symbol) ?? varsOf(valued, history, scenarios, levels, stretchOf)),
       contributions: contributionsOf(own),
     };
   });
@@ -127,11 +141,11 @@ export function appraise(
     quantiles: risk.quantiles,
     sd: risk.sd,
     isCold: !scenarios.standIns,
-    ...exposureOf(bySymbol),
+    ...exposureOf(lines),
     symbols,
     children: Array.from({ length: children }, (_, child) => {
       const own = byChild?.get(child) ?? [];
-      return { ...exposureOf(groupsOf(own, ({ symbol }) => symbol)), contributions: contributionsOf(own) };
+      return { ...exposureOf(own), contributions: contributionsOf(own) };
     }),
     covered,
     ahead: risk.risks.some(Boolean) ? forecastsFrom(outlook, covered, shape) : undefined,
@@ -158,9 +172,50 @@ function varsOf(
   return lossesAlone(position, latest.next, latest.isChange, levels, stretch);
 }
 
-function exposureOf(bySymbol: ReadonlyMap<string, readonly Line[]>): Exposure {
-  const values = [...bySymbol.values()].map((own) => sumOf(own, ({ value }) => value));
-  return { net: sumOf(values, (value) => value), gross: sumOf(values, Math.abs) };
+/** By symbol of an option or a bond. One that is all that the portfolio holds has the portfolio's own. */
+function varsOfContracts(
+  bySymbol: ReadonlyMap<string, readonly Line[]>,
+  scenarios: Scenarios,
+  levels: readonly number[],
+  whole: PortfolioRisk,
+): Map<string, Figures> {
+  const held = [...bySymbol.values()]
+    .map((own) => own.flatMap(({ position }) => position ?? []))
+    .filter(({ length }) => length > 0);
+  const contracts = held.filter(([{ contract }]) => contract);
+  const joint =
+    held.length > 1 ? contracts.filter((own) => own.every((each) => coverOf(scenarios, each) === 'scenarios')) : [];
+  const vars = new Map<string, Figures>(varsAlone(scenarios, joint, levels).map((own, i) => [joint[i][0].symbol, own]));
+  for (const own of contracts) {
+    if (vars.has(own[0].symbol)) continue;
+    const { risks } = held.length > 1 ? riskOf(scenarios, own, levels) : whole;
+    vars.set(
+      own[0].symbol,
+      risks.map((risk) => risk?.var),
+    );
+  }
+  return vars;
+}
+
+function exposureOf(lines: readonly Line[]): Exposure {
+  const underlyingOf = ({ position }: Line) =>
+    position?.contract?.type === 'option' ? position.contract.underlying : undefined;
+  const sizeOf = (line: Line) => (underlyingOf(line) === undefined ? line.value : (line.sensitivities?.delta ?? 0));
+  const groups = [...groupsOf(lines, (line) => underlyingOf(line) ?? line.symbol).values()];
+  const sizes = groups.map((own) => sumOf(own, sizeOf));
+  return {
+    value: sumOf(groups, (own) => sumOf(own, ({ value }) => value)),
+    net: sumOf(sizes, (size) => size),
+    gross: sumOf(sizes, Math.abs),
+    sensitivities: sensitivitiesOf(lines),
+  };
+}
+
+function sensitivitiesOf(lines: readonly Line[]): Sensitivities | undefined {
+  return lines.reduce<Sensitivities | undefined>(
+    (sum, { sensitivities }) => sensitivities && sensitivitiesTimes(sensitivities, 1, sum),
+    undefined,
+  );
 }
 
 function groupsOf<Key>(lines: readonly Line[], keyOf: (line: Line) => Key): Map<Key, Line[]> {

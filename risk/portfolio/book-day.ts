@@ -14,10 +14,11 @@ import {
 import type { DayScenarios, DaysOf } from './day-scenarios';
 import type { Holdings } from './holdings';
 import type { Mark } from './mark';
+import type { PeriodMoves } from './period-moves';
 import { scoreOf, UNTESTED } from './profit-law';
 import { riskOf } from './risk-of';
 import type { Outlook, ScenarioHistory } from './scenarios';
-import { factorsOf, profitOf } from './valuation';
+import { bare, factorsOf, profitOf } from './valuation';
 
 /** The most days in a row on which all of a portfolio's markets may be shut. */
 const LONGEST_CLOSURE = 10;
@@ -154,20 +155,15 @@ export class BookDay {
     // It is not the day that was expected, so it may hold more or less of each market's trading.
     const held = history.heldIn(heldBy(standing));
     const outlook = this.scenarios.outlook(held, (latest) => this.daysDue(latest, closed, session));
-    const { risks, quantiles } = riskOf(
-      outlook.history.scenarios(outlook.isSeasoned, outlook.stretchOf),
-      standing.covered,
-      this.shape.levels,
-    );
+    const scenarios = outlook.history.scenarios({ ...outlook, spanOf: () => session.dayMs - closed.dayMs });
+    const { risks, quantiles } = riskOf(scenarios, standing.covered, this.shape.levels);
     this.state = { ...state, session, has, standing: { ...standing, risks, quantiles } };
   }
 
-  /** Takes what has happened since the last period. The history has the marks, and has yet to close. */
-  add(history: ScenarioHistory, { actualPnl, hasTraded }: Profits, sign = 1): void {
+  /** Takes what has happened since the last period. */
+  add(since: PeriodMoves, { actualPnl, hasTraded }: Profits, sign = 1): void {
     const { state } = this;
-    const moves = this.factors.map(
-      (symbol, i) => (state.moves[i] ?? 0) + sign * (history.symbols.get(symbol)?.move ?? 0),
-    );
+    const moves = this.factors.map((symbol, i) => (state.moves[i] ?? 0) + sign * since.moveOf(symbol));
     this.state = {
       ...state,
       moves,
@@ -189,10 +185,10 @@ export class BookDay {
   }
 
   /** Ends the open session between two periods. What has happened since the first is of this day, so it is taken off the next. */
-  closeBetween(heldMs: number, history: ScenarioHistory, profits: Profits): PeriodOutcome {
-    this.add(history, profits);
-    const outcome = this.close(heldMs, history);
-    this.add(history, profits, -1);
+  closeBetween(heldMs: number, since: PeriodMoves, profits: Profits): PeriodOutcome {
+    this.add(since, profits);
+    const outcome = this.close(heldMs, since.history);
+    this.add(since, profits, -1);
     return outcome;
   }
 
@@ -200,17 +196,15 @@ export class BookDay {
   private close(heldMs: number, history: ScenarioHistory): PeriodOutcome {
     const { latestMs, heldMs: sinceMs, moves } = this.state;
     const [closed, soFar, { symbols }] = [this.state.session as Session, this.soFar(history), history];
+    const isChange = (symbol: string) => symbols.get(symbol)?.isChange ?? this.holdings.contracts?.has(symbol) ?? false;
     const moveOf = (symbol: string, i: number) =>
-      [
-        symbol,
-        { move: moves[i] ?? 0, isChange: symbols.get(symbol)?.isChange ?? false, scale: 1, spansClosure: false },
-      ] as const;
+      [symbol, { move: moves[i] ?? 0, isChange: isChange(symbol), scale: 1, spansClosure: false }] as const;
     const [whole, timeMs] = [new Map(this.factors.map(moveOf)), this.days.timeOf(closed, latestMs)];
     this.state = { ...FIRST, latestMs, closed, heldMs, datedMs: timeMs };
     const lines = this.holdings.linesAt(heldMs, sinceMs, history);
     const next = appraise(lines, (positions) => this.outlookAt(heldMs, history.heldIn(positions)), this.shape);
     const ended = this.horizonTests.add(timeMs, whole, next.ahead && { ...next.ahead, expected: undefined });
-    const factors = [...new Set([...heldBy(next).flatMap(factorsOf), ...this.horizonTests.factors])];
+    const factors = [...new Set([...heldBy(next).map(bare).flatMap(factorsOf), ...this.horizonTests.factors])];
     const session = this.sessionAfter(closed, history.heldIn(heldBy(next)));
     this.state = { ...this.state, session, standing: { ...standingOf(next), factors } };
     const traded = [...symbols.values()].filter(({ latest }) => (latest?.timeMs ?? -Infinity) > sinceMs);
@@ -292,9 +286,11 @@ export class BookDay {
       [standing.covered, standing.uncovered].map((positions) =>
         positions.reduce((sum, each) => sum + profitOf(each, moveOf, symbols.get(each.symbol)?.isChange ?? false), 0),
       );
+    const { contracts } = this.holdings;
+    const isEarly = (symbol: string) => (symbols.get(symbol)?.latest?.more?.today?.rowMs ?? -Infinity) >= openDayMs;
     const early = (symbol: string) => {
-      const latest = symbols.get(symbol)?.latest;
-      return latest && (latest.more?.today?.rowMs ?? -Infinity) >= openDayMs ? latest.value : 0;
+      if (contracts?.has(symbol)) return contracts.inputsOf(symbol).some(isEarly) ? contracts.latestMoveOf(symbol) : 0;
+      return isEarly(symbol) ? (symbols.get(symbol)?.latest?.value ?? 0) : 0;
     };
     const [pnl, rest] = profitsOf((symbol) => (bySymbol.get(symbol) ?? 0) - early(symbol));
     const traded = () =>
@@ -322,7 +318,10 @@ export class BookDay {
 
   /** With nothing to value, it has no symbol to tell its age by, and is past its warm-up once a day has closed. */
   private outlookAt(timeMs: number, history: ScenarioHistory): Outlook {
-    const outlook = this.scenarios.outlook(history, this.daysAhead(timeMs, history));
+    const { closed, session, has } = this.state;
+    const from = has === 'nothing' ? closed : session;
+    const spanMs = from && this.sessionAfter(from, history).dayMs - from.dayMs;
+    const outlook = { ...this.scenarios.outlook(history, this.daysAhead(timeMs, history)), spanOf: () => spanMs };
     return history.symbols.size === 0 && this.state.closed ? { ...outlook, isSeasoned: true } : outlook;
   }
 

@@ -1,10 +1,13 @@
 // What a portfolio's history gives to its horizons: the ratios for the forecasts, and the moves that test them.
 import type { ExpectedScales, FactorMove, HorizonForecasts } from '../horizon/horizon-tests';
 import { type HorizonRatios, ratioAt } from '../horizon/ratios';
+import { inputsOf } from './contracts/terms';
+import { slopesOf } from './exposures';
 import { horizonRisksOf } from './horizon-risk';
-import type { Outlook, ScenarioHistory } from './scenarios';
+import type { PeriodMoves } from './period-moves';
+import type { Outlook } from './scenarios';
 import type { SymbolHistory } from './symbol-history';
-import type { Position } from './valuation';
+import { bare, isBoughtOption, type Position } from './valuation';
 
 /** Undefined if no horizon was asked for. */
 export function forecastsFrom(
@@ -13,26 +16,32 @@ export function forecastsFrom(
   { levels, horizons = [] }: { readonly levels: readonly number[]; readonly horizons?: readonly number[] },
 ): HorizonForecasts | undefined {
   if (horizons.length === 0) return undefined;
-  const { history, isSeasoned, stretchOf } = outlook;
-  const scenariosOver = (periods: number) => history.scenarios(isSeasoned, (own) => stretchOf(own, periods), periods);
+  const { history } = outlook;
   const ratios = new Map([...history.symbols].map(([symbol, own]) => [symbol, ratiosOf(own)]));
   return {
-    positions,
+    positions: positions.map(bare),
     horizons: horizons.flatMap((periods) =>
-      horizonRisksOf(scenariosOver(periods), positions, levels, [periods], ratios),
+      horizonRisksOf(history.scenarios(outlook, periods), positions, levels, [periods], ratios),
     ),
     expected: expectedScales(outlook, positions, horizons),
   };
 }
 
 /** For when the history has the period's marks, and has yet to close. */
-export function movesIn({ symbols }: ScenarioHistory): Map<string, FactorMove> {
+export function movesIn({ history: { symbols }, contracts }: PeriodMoves): Map<string, FactorMove> {
   const moves = new Map<string, FactorMove>();
   for (const [symbol, own] of symbols) {
     if (own.isUnmoved) continue;
     const stretch = own.stretchUpTo(Infinity);
     const scale = (scalesOf(own)?.expected ?? 1) * stretch;
     moves.set(symbol, { move: own.move, isChange: own.isChange, scale, spansClosure: stretch !== 1 });
+  }
+  for (const [symbol, { priced, move }] of contracts) {
+    const { scale = 0, spansClosure = false } =
+      inputsOf(priced)
+        .flatMap((each) => moves.get(each) ?? [])
+        .at(0) ?? {};
+    moves.set(symbol, { move, isChange: true, scale, spansClosure });
   }
   return moves;
 }
@@ -48,20 +57,25 @@ function scalesOf(own: SymbolHistory | undefined) {
   return own?.spansNights ? undefined : (own?.latest?.scales ?? undefined);
 }
 
-function expectedScales(
-  { history: { symbols }, stretchOf }: Outlook,
-  positions: readonly Position[],
-  horizons: readonly number[],
-): ExpectedScales {
-  const all = positions.map(({ symbol, amount }) => {
-    const own = symbols.get(symbol);
-    return { size: Math.abs(amount) * (own?.forecastScale ?? 0), next: scalesOf(own)?.next ?? 1, own };
+function expectedScales(outlook: Outlook, positions: readonly Position[], horizons: readonly number[]): ExpectedScales {
+  const [{ history, stretchOf }, scenarios] = [outlook, outlook.history.scenarios(outlook)];
+  const all = positions.map((position) => {
+    const slopes = slopesOf(scenarios, position).map(([symbol, amount]) => ({
+      own: history.symbols.get(symbol),
+      amount,
+    }));
+    const size = slopes.reduce((sum, { own, amount }) => sum + Math.abs(amount) * (own?.forecastScale ?? 0), 0);
+    const [{ own }] = slopes;
+    return { size, next: scalesOf(own)?.next ?? 1, own };
   });
+  const mostOf = (position: Position) =>
+    isBoughtOption(position) ? position.amount * (position.contract?.worth ?? 0) : Infinity;
+  const most = positions.reduce((sum, position) => sum + mostOf(position), 0);
   const sumAt = (periods: number) =>
     all.reduce(
       (sum, { size, own }) =>
         sum + size * (own ? stretchOf(own, periods) * (ratioAt(ratiosOf(own), periods)?.timeOfDay ?? 1) : 1),
       0,
     );
-  return { weights: all.map(({ size, next }) => size / next), sums: horizons.map(sumAt) };
+  return { weights: all.map(({ size, next }) => size / next), sums: horizons.map(sumAt), most };
 }

@@ -1,6 +1,7 @@
 // A portfolio's risk over several periods, from the scenarios of one.
 import type { HorizonRisk } from '../horizon/horizon-tests';
 import { type HorizonRatios, stretchOf } from '../horizon/ratios';
+import { exposuresOf } from './exposures';
 import { coverOf, riskOf } from './risk-of';
 import type { Scenarios } from './scenarios';
 import type { Position } from './valuation';
@@ -37,16 +38,11 @@ export function horizonRisksOf(
 
 /** By symbol or rate that has scenarios, what the positions in all make when it rises by its scale. */
 function sizesOf(scenarios: Scenarios, positions: readonly Position[]): [string, number][] {
-  const sizes = new Map<string, number>();
-  const add = (symbol: string, amount: number) =>
-    sizes.set(symbol, (sizes.get(symbol) ?? 0) + amount * (scenarios.symbols.get(symbol)?.scale ?? 0));
-  for (const position of positions) {
-    if (coverOf(scenarios, position) !== 'scenarios') continue;
-    const { rates = [], principal = 0 } = position.foreign ?? {};
-    add(position.symbol, position.amount);
-    for (const { symbol, power } of rates) add(symbol, power * principal);
-  }
-  return [...sizes];
+  const covered = positions.filter((position) => coverOf(scenarios, position) === 'scenarios');
+  return [...exposuresOf(scenarios, covered)].map(([symbol, amount]) => [
+    symbol,
+    amount * (scenarios.symbols.get(symbol)?.scale ?? 0),
+  ]);
 }
 
 function scaled<T extends { readonly scale: number }>(all: ReadonlyMap<string, T>, factor: number): Map<string, T> {

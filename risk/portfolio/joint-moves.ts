@@ -1,4 +1,7 @@
 // The symbols' moves in each scenario, pooled from three ways of bringing a past period up to date, and what positions make in them.
+import { valuers } from './contracts/load';
+import type { Priced } from './contracts/terms';
+import { exposuresOf } from './exposures';
 import type { CommonFactors } from './factor-model';
 import { MOST_FACTORS } from './loadings';
 import { toVolatilityRatios } from './profit-volatility';
@@ -40,6 +43,8 @@ export class JointMoves {
   private readonly first: number;
   /** Positions in one currency share their list of rates. */
   private readonly rateMoves = new Map<unknown, Float64Array>();
+  /** Of one unit of each option and bond, by scenario. */
+  private readonly changes: ReadonlyMap<Priced, Float64Array> | undefined;
 
   /** @param count How many of the latest scenarios to use. */
   constructor(
@@ -51,12 +56,16 @@ export class JointMoves {
     this.space = space = space.count === count ? space : new Space(count);
     this.first = end - count;
     const { ofResidual, ofMove, ofLoadings } = space;
-    this.writePastProfits(ofMove);
-    toVolatilityRatios(ofMove);
-    for (let s = 0; s < count; s++) ofMove[s] *= weights.profits;
+    ofMove.fill(0);
+    if (weights.profits > 0) {
+      this.writePastProfits(ofMove);
+      toVolatilityRatios(ofMove);
+      for (let s = 0; s < count; s++) ofMove[s] *= weights.profits;
+    }
     ofResidual.fill(weights.residuals + weights.factors);
     for (const each of ofLoadings) each.fill(0);
     if (common) addFactors(space, common, weights.factors);
+    this.changes = this.revalue(positions.flatMap(({ contract }) => contract ?? []));
     this.value(positions, space.profits, (symbol, into) => this.writePooled(symbol, into));
   }
 
@@ -67,9 +76,11 @@ export class JointMoves {
 
   /** Of one position, in full, in the scenarios at these places. */
   profitsOf(position: Position, places: Uint16Array, into: Float64Array): void {
+    const [changes, rateMoves] = [this.changesOf(position), this.rateMoves.get(position.foreign?.rates)];
+    if (changes) return places.forEach((s, j) => (into[j] = profit(position, changes[s], true, rateMoves?.[s])));
     const { residuals, moves, scale, isChange, stretch, first, second, third } = this.termsOf(position.symbol);
     const { ofResidual, ofMove, ofLoadings } = this.space;
-    const [[ofFirst, ofSecond, ofThird], rateMoves] = [ofLoadings, this.rateMoves.get(position.foreign?.rates)];
+    const [ofFirst, ofSecond, ofThird] = ofLoadings;
     for (let j = 0; j < places.length; j++) {
       const s = places[j];
       const place = (this.first + s) % residuals.length;
@@ -85,18 +96,64 @@ export class JointMoves {
     return { residuals, moves, scale, isChange, stretch: baseScale > 0 ? scale / baseScale : 0, first, second, third };
   }
 
+  private changesOf({ contract }: Position): Float64Array | undefined {
+    return contract && this.changes?.get(contract);
+  }
+
+  private revalue(contracts: readonly Priced[]): Map<Priced, Float64Array> | undefined {
+    if (contracts.length === 0) return undefined;
+    const { count } = this.space;
+    const written = (symbol: string, write: 'writePooled' | 'writePast') => {
+      const moves = new Float64Array(count);
+      this[write](symbol, moves);
+      return moves;
+    };
+    return valuers().changesIn(this.scenarios, contracts, {
+      count,
+      movesOf: (symbol) => written(symbol, 'writePooled'),
+      pastOf: (symbol) => ({ moves: written(symbol, 'writePast'), stretch: this.termsOf(symbol).stretch }),
+    });
+  }
+
   /** They only give a volatility, for which a position with no exchange rate may be taken to be linear in its move. */
   private writePastProfits(profits: Float64Array): void {
-    const others = this.positions.filter(({ foreign }) => foreign);
+    const others = this.positions.filter(({ foreign, contract }) => foreign && !contract);
     this.value(others, profits, (symbol, into) => this.writePast(symbol, into));
-    for (const { symbol, amount, foreign } of this.positions) {
-      if (foreign) continue;
-      const { moves, stretch } = this.termsOf(symbol);
-      const size = amount * stretch;
-      for (let s = 0, place = this.first % moves.length; s < profits.length; s++) {
-        profits[s] += size * moves[place];
-        if (++place === moves.length) place = 0;
-      }
+    for (const { symbol, amount, foreign, contract } of this.positions)
+      if (!foreign && !contract) this.addPast(profits, symbol, amount);
+    const contracts = this.positions.filter(({ contract }) => contract);
+    if (contracts.length === 0) return;
+    for (const [symbol, amount] of exposuresOf(this.scenarios, contracts)) this.addPast(profits, symbol, amount);
+    this.addGammas(profits, contracts);
+  }
+
+  private addPast(profits: Float64Array, symbol: string, amount: number): void {
+    const { moves, stretch } = this.termsOf(symbol);
+    const size = amount * stretch;
+    for (let s = 0, place = this.first % moves.length; s < profits.length; s++) {
+      profits[s] += size * moves[place];
+      if (++place === moves.length) place = 0;
+    }
+  }
+
+  /**
+   * Options whose deltas cancel must still follow their underlying's volatility. Their true profits would follow its
+   * square, so each gamma counts as an independent amount with the same variance.
+   */
+  private addGammas(profits: Float64Array, positions: readonly Position[]): void {
+    const gammas = new Map<string, number>();
+    for (const { amount, contract } of positions) {
+      if (contract?.type !== 'option') continue;
+      const gamma = 100 * amount * valuers().sensitivitiesOf(contract).gamma;
+      gammas.set(contract.underlying, (gammas.get(contract.underlying) ?? 0) + gamma);
+    }
+    const { moves } = this.space;
+    for (const [symbol, gamma] of gammas) {
+      const size = Math.SQRT1_2 * gamma * this.termsOf(symbol).scale;
+      this.writePast(symbol, moves);
+      for (let s = 0; s < profits.length; s++)
+        profits[s] =
+          (Math.sign(profits[s]) || Math.sign(moves[s])) * Math.sqrt(profits[s] ** 2 + (size * moves[s]) ** 2);
     }
   }
 
@@ -134,6 +191,11 @@ export class JointMoves {
           for (let s = 0; s < sums.length; s++) sums[s] += power * moves[s];
         }
         rateMoves.set(rates, sums);
+      }
+      const changes = this.changesOf(position);
+      if (changes) {
+        addProfits(profits, position, changes, true, rateMoves.get(rates));
+        continue;
       }
       write(position.symbol, moves);
       const { isChange } = this.scenarios.symbols.get(position.symbol) as SymbolScenarios;

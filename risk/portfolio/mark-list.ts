@@ -2,8 +2,8 @@ import { is, type Saved, stored } from '../../numerics/saved';
 import { firstFailing } from '../../numerics/search';
 import { type Mark, type MarkExtras, SAVED_EXTRAS } from './mark';
 
-/** A mark's numbers before its quantiles: time, value, price, flags, scale, and the three scales of its period. */
-const HEAD = 8;
+/** A mark's numbers before its quantiles: time, value, price, flags, scale, the three scales of its period, and `perYear`. */
+const HEAD = 9;
 const FLAG = { isChange: 1, warmingUp: 2 };
 
 const SAVED = stored('marks', {
@@ -40,7 +40,7 @@ export class MarkList {
     return firstFailing(0, this.length, (i) => this.timeAt(i) < timeMs);
   }
 
-  push({ timeMs, value, price, isChange, warmingUp, next, scales, more }: Mark): void {
+  push({ timeMs, value, price, perYear, isChange, warmingUp, next, scales, more }: Mark): void {
     const { width, levels, extras } = this;
     while (more && extras.length < this.length) extras.push(null);
     if (more ?? extras.length > this.length) extras[this.length] = more;
@@ -52,6 +52,7 @@ export class MarkList {
     numbers[start + 1] = value;
     numbers[start + 2] = price;
     numbers[start + 3] = (isChange ? FLAG.isChange : 0) + (warmingUp ? FLAG.warmingUp : 0);
+    numbers[start + 8] = perYear;
     if (scales) numbers.set([scales.own, scales.expected, scales.next], start + 5);
     if (!next) return;
     numbers[start + 4] = next.scale;
@@ -76,6 +77,7 @@ export class MarkList {
       value: numbers[start + 1],
       isChange: (flags & FLAG.isChange) > 0,
       price: numbers[start + 2],
+      perYear: numbers[start + 8],
       warmingUp: (flags & FLAG.warmingUp) > 0,
       next: Number.isNaN(scale)
         ? null

@@ -12,6 +12,8 @@ export interface Mark {
   readonly isChange: boolean;
   /** The price or level that the return led to. NaN for a series of returns. */
   readonly price: number;
+  /** How many of its returns make a year. NaN for a row of daily history, and where version 1 stored it. */
+  readonly perYear: number;
   readonly warmingUp: boolean;
   /** Null while every return has been zero. */
   readonly next: MarkForecast | null;
@@ -129,6 +131,7 @@ export const SAVED_MARK: Shape<Mark> = is.fields({
   value: figure,
   isChange: is.boolean,
   price: figure,
+  perYear: figure,
   warmingUp: is.boolean,
   next: is.nullable(is.fields({ scale: figure, falls: is.list(figure), rises: is.list(figure) })),
   scales: is.nullable(is.each(['own', 'expected', 'next'], figure)),

@@ -177,6 +177,7 @@ function beatOf({ timeMs, more }: Mark): Mark {
     timeMs,
     value: 0,
     price: NaN,
+    perYear: NaN,
     isChange: false,
     warmingUp: false,
     next: null,

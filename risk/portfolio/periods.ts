@@ -17,6 +17,8 @@ export interface PeriodListener<T> {
   open(timeMs: number, marks: readonly Mark[]): boolean;
   /** Whether a symbol's market is known to be shut in a period, so that no return is to be expected. */
   isShut?(symbol: string, period: number): boolean;
+  /** Whether a period that has all its symbols should yet wait, as it would for one that is shut. */
+  isHeldBack?(period: number): boolean;
   /** Each of a symbol's returns in turn. One that is not `onTime` came after its period had closed. */
   take(mark: Mark, period: number, onTime: boolean): void;
   /** After the period's returns. `timeMs` is the latest of their times. */
@@ -249,7 +251,7 @@ export class Periods<T> {
 
   private closeWhile(overdue: () => boolean): T[] {
     const results: T[] = [];
-    while (this.waiting > 0 && (this.emptyQueues === 0 || overdue())) {
+    while (this.waiting > 0 && ((this.emptyQueues === 0 && !this.listener.isHeldBack?.(this.oldest())) || overdue())) {
       const period = this.oldest();
       const due = [...this.symbols].filter(([, { queue }]) => queue.first?.period === period);
       const marks = due.map(([, { queue }]) => (queue.first as Waiting).mark);

@@ -13,12 +13,14 @@ import {
 } from './appraisal';
 import { BookDay, type BookDays, type DayOutcome, type Lull } from './book-day';
 import { stretchesAfter } from './closures';
+import { hasSettled } from './contracts/terms';
 import { DayScenarios } from './day-scenarios';
 import { Frames } from './frames';
 import { movesIn } from './history-horizons';
-import { type Holdings, profitIn, type StrayFill } from './holdings';
+import type { Holdings } from './holdings';
 import { isRow, type Mark } from './mark';
 import { BEAT, type Market } from './market';
+import { PeriodMoves } from './period-moves';
 import { Periods, type Timing } from './periods';
 import { type ProfitScore, scoreOf, UNTESTED } from './profit-law';
 import { riskOf } from './risk-of';
@@ -26,6 +28,7 @@ import { Roster } from './roster';
 import { FEWEST_SCENARIOS, type Outlook, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
 import { HALT, type SymbolHistory } from './symbol-history';
 import type { Need } from './tape';
+import { type StrayFill, Trading } from './trading';
 import { factorsOf, type Position } from './valuation';
 
 /** When a period comes before trades that were revalued already, up to this many are revalued again at once. */
@@ -42,6 +45,10 @@ export interface PortfolioListener {
   /** Something has changed at a time that it cannot go back to. */
   tooLate(timeMs: number): void;
   stray(fill: StrayFill): void;
+  /** An option's own price is more than it could be worth, and is passed over. */
+  strayQuote(symbol: string, timeMs: number, price: number): void;
+  /** An option or a bond had come to its end before it could be valued. */
+  lapsed(symbol: string): void;
 }
 
 export interface PortfolioShape extends Timing {
@@ -66,6 +73,7 @@ const SAVED = stored('portfolio', {
   periods: is.nested,
   day: is.nested,
   horizonTests: is.nested,
+  contracts: is.nested,
 });
 
 /**
@@ -111,6 +119,8 @@ export class Portfolio {
     this.periods = new Periods(shape, {
       open: (timeMs, marks) => this.open(timeMs, marks),
       isShut: (symbol, period) => this.isShut(symbol, period),
+      isHeldBack: (period) =>
+        holdings.contracts?.awaitsQuote(() => this.valuedUpTo(period + periodMs - 1), period) ?? false,
       take: (mark, period, onTime) => this.history.symbols.get(mark.symbol)?.take(mark, period, onTime),
       close: (timeMs, period) => this.close(timeMs, period),
     });
@@ -138,6 +148,7 @@ export class Portfolio {
     const { market, history } = this;
     this.timeMs = this.revaluedMs = market.latestMs;
     this.periods.closed = this.periods.periodOf(this.timeMs);
+    this.holdings.contracts?.cutBackTo(this.timeMs);
     if (market.isMature) history.end = FEWEST_SCENARIOS;
     this.takeUp();
     this.revalueAt();
@@ -149,7 +160,7 @@ export class Portfolio {
     const factors = this.factorsFrom(timeMs, timeMs);
     for (const symbol of factors) if (!this.periods.has(symbol)) roster.join(symbol);
     frames.history = roster.historyWith(factors);
-    roster.keepOnly(this.withTested(factors), timeMs);
+    roster.keepOnly(this.holdings.factorsBehind(this.withTested(factors), timeMs), timeMs);
     this.standing = standingOf(this.appraise(timeMs));
     frames.clear();
     // A frame is of the moment at which a period closed.
@@ -168,7 +179,7 @@ export class Portfolio {
   }
 
   uses(symbol: string): boolean {
-    return this.periods.has(symbol) || this.frames.hasHad(symbol);
+    return this.periods.has(symbol) || this.frames.hasHad(symbol) || (this.holdings.contracts?.uses(symbol) ?? false);
   }
 
   /** The market has had the mark. */
@@ -182,9 +193,11 @@ export class Portfolio {
       // The period may have closed before it was known to need this symbol, so the symbol is not to blame.
       if (own && (own.latest?.timeMs ?? -Infinity) < period && this.frames.isNewcomer(symbol))
         this.change(period, symbol, true);
+      if (this.holdings.contracts?.isLateQuote(mark, period)) this.change(period, symbol, true);
     }
     this.catchUp();
     periods.add(mark);
+    if (this.holdings.contracts?.isQuotable(symbol)) periods.flush(-Infinity);
     this.redo();
   }
 
@@ -219,8 +232,8 @@ export class Portfolio {
     const { revaluedMs, timeMs } = this;
     const all = this.roster.historyWith(this.factorsFrom(revaluedMs, revaluedMs));
     const positions = this.holdings.linesAt(revaluedMs, timeMs, all).flatMap(({ position }) => position ?? []);
-    const { history, isSeasoned, stretchOf } = this.outlookOf(all.heldIn(positions), revaluedMs, timeMs);
-    return structuredClone({ scenarios: history.scenarios(isSeasoned, stretchOf), positions });
+    const outlook = this.outlookOf(all.heldIn(positions), revaluedMs, timeMs);
+    return structuredClone({ scenarios: outlook.history.scenarios(outlook), positions });
   }
 
   save(): Saved<typeof SAVED> {
@@ -238,12 +251,13 @@ export class Portfolio {
       periods: this.periods.save(),
       day: this.day?.save(),
       horizonTests: this.horizonTests.save(),
+      contracts: this.holdings.contracts?.save(),
     };
   }
 
   /** @param byLevel Puts a list in the order of today's levels. */
   restore(saved: unknown, byLevel: <T>(list: readonly T[]) => (T | undefined)[]): void {
-    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, day, horizonTests } =
+    const { timeMs, revaluedMs, presentMs, due, isStale, changed, standing, history, periods, day, ...own } =
       SAVED(saved);
     this.presentMs = presentMs;
     [this.timeMs, this.revaluedMs, this.due, this.isStale] = [timeMs, revaluedMs, due, isStale];
@@ -253,7 +267,9 @@ export class Portfolio {
     if (day !== undefined) this.day?.restore(day, atLevels);
     this.frames.restore(history);
     this.periods.restore(periods);
-    this.horizonTests.restore(horizonTests);
+    this.horizonTests.restore(own.horizonTests);
+    if (own.contracts !== undefined) this.holdings.contracts?.restore(own.contracts);
+    this.holdings.contracts?.cutBackTo(timeMs);
   }
 
   private get history(): ScenarioHistory {
@@ -267,19 +283,29 @@ export class Portfolio {
 
   /** What is held at a time, or traded since an earlier one, depends on these. Those retired throughout are left out. */
   private factorsFrom(sinceMs: number, timeMs: number): Set<string> {
-    const factors = this.holdings.factorsAt(timeMs, sinceMs);
+    const factors = this.holdings.factorsBehind(this.holdings.symbolsAt(timeMs, sinceMs), sinceMs);
     for (const symbol of factors)
       if (this.market.isRetired(symbol, sinceMs) && this.market.isRetired(symbol, timeMs)) factors.delete(symbol);
     return factors;
   }
 
   /** With those of the forecasts for a day or a horizon that have yet to be tested, although they may have been sold. */
-  private withTested(factors: ReadonlySet<string>): Set<string> {
-    return new Set([...factors, ...this.horizonTests.factors, ...(this.day?.factors ?? [])]);
+  private withTested(symbols: Iterable<string>): Set<string> {
+    return new Set([...symbols, ...this.horizonTests.factors, ...(this.day?.factors ?? [])]);
+  }
+
+  /** The symbols, options and bonds whose moves since the latest period are needed. */
+  private valuedUpTo(timeMs: number): Set<string> {
+    return this.withTested([
+      ...this.holdings.symbolsAt(timeMs, this.timeMs),
+      ...heldBy(this.standing).map(({ symbol }) => symbol),
+    ]);
   }
 
   private isShut(symbol: string, timeMs: number): boolean {
     const own = this.history.symbols.get(symbol);
+    // A curve does without a tenor that it has done without before.
+    if (this.holdings.contracts?.isTenor(symbol) && own?.isTrading === false) return true;
     return own !== undefined && own.isShutAt(timeMs) && timeMs < (own.latest?.more?.shut?.toMs ?? -Infinity);
   }
 
@@ -306,13 +332,18 @@ export class Portfolio {
     const { history, holdings, listener, standing, day } = this;
     const { isOfRows } = this.closing;
     const current = new Set([...history.symbols.values()].filter((own) => own.current).map(({ symbol }) => symbol));
-    const profits = this.profitsUpTo(timeMs, history);
+    const { step, since, trading, profits } = this.profitsUpTo(timeMs, history);
     const { pnl, actualPnl } = profits;
-    for (const fill of holdings.strayFills(this.timeMs, timeMs, history)) listener.stray(fill);
+    for (const fill of trading.strays) listener.stray(fill);
+    for (const [symbol, { stray, isFirst, priced }] of since.contracts) {
+      if (stray !== undefined) listener.strayQuote(symbol, timeMs, stray);
+      if (isFirst && hasSettled(priced)) listener.lapsed(symbol);
+    }
     const score = this.scoreOf(timeMs, pnl);
-    const moves = this.shape.horizons?.length && !isOfRows ? movesIn(history) : undefined;
-    day?.add(history, profits);
+    const moves = this.shape.horizons?.length && !isOfRows ? movesIn(since) : undefined;
+    day?.add(since, profits);
     history.close(timeMs, period);
+    if (step) holdings.contracts?.keep(step);
     this.roster.refresh();
     const next = this.appraise(timeMs, history, timeMs);
     const ended = moves ? this.horizonTests.add(timeMs, moves, next.ahead) : [];
@@ -324,18 +355,22 @@ export class Portfolio {
       listener.revaluation(timeMs, next, (today ?? closed)?.next ?? day?.appraise(timeMs, history));
     this.timeMs = this.revaluedMs = timeMs;
     [this.standing, this.isStale] = [standingOf(next), false];
-    this.roster.keepOnly(this.withTested(holdings.factorsAt(timeMs)), timeMs);
+    this.roster.keepOnly(holdings.factorsBehind(this.withTested(holdings.symbolsAt(timeMs)), timeMs), timeMs);
     this.frames.keep(timeMs);
   }
 
   /** Since the latest period. */
   private profitsUpTo(timeMs: number, history: ScenarioHistory) {
-    const [pnl, rest] = [this.standing.covered, this.standing.uncovered].map((positions) =>
-      positions.reduce((sum, position) => sum + profitIn(history, position), 0),
+    const { holdings, standing } = this;
+    const step = holdings.contracts?.step(this.valuedUpTo(timeMs), history, timeMs);
+    const since = new PeriodMoves(history, step?.moves);
+    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
+      positions.reduce((sum, position) => sum + since.profitOf(position), 0),
     );
-    const trading = this.holdings.tradingProfit(this.timeMs, timeMs, history);
-    const hasTraded = trading !== 0 || this.holdings.nextTradeAfter(this.timeMs) <= timeMs;
-    return { pnl, actualPnl: pnl + rest + trading, hasTraded };
+    const trading = new Trading(holdings, since, this.timeMs, timeMs);
+    const { profit } = trading;
+    const hasTraded = profit !== 0 || holdings.nextTradeAfter(this.timeMs) <= timeMs;
+    return { step, since, trading, profits: { pnl, actualPnl: pnl + rest + profit, hasTraded } };
   }
 
   /** For a day whose last period has gone by without ending it. */
@@ -343,7 +378,8 @@ export class Portfolio {
     this.undo(endMs + 1);
     this.revalue(endMs);
     const history = this.roster.historyWith(this.factorsFrom(this.timeMs, endMs));
-    this.listener.day(endMs, day.closeBetween(endMs, history, this.profitsUpTo(endMs, history)));
+    const { since, profits } = this.profitsUpTo(endMs, history);
+    this.listener.day(endMs, day.closeBetween(endMs, since, profits));
     this.revaluedMs = endMs;
   }
 
@@ -356,7 +392,10 @@ export class Portfolio {
       return UNTESTED;
     // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
     if (!this.closing.wasShut && factors.every((own) => stretchOf(own) === 1)) return scoreOf(standing, levels, pnl);
-    const scenarios = history.heldIn(heldBy(standing)).scenarios(this.isSeasoned(this.timeMs), stretchOf);
+    const spanOf = ({ latest, closing }: SymbolHistory) => (latest && latest.timeMs - closing.timeMs) || undefined;
+    const scenarios = history
+      .heldIn(heldBy(standing))
+      .scenarios({ isSeasoned: this.isSeasoned(this.timeMs), stretchOf, spanOf });
     return scoreOf(riskOf(scenarios, standing.covered, levels), levels, pnl);
   }
 
@@ -423,9 +462,11 @@ export class Portfolio {
       this.undo(this.isStale ? frame.timeMs + 1 : Math.min(fromMs, frame.nextMs, dayMs));
       this.timeMs = frame.timeMs;
       this.horizonTests.cutBackTo(frame.timeMs);
+      this.holdings.contracts?.cutBackTo(frame.timeMs);
       roster.refill(frame.timeMs);
     } else {
       for (const symbol of symbols) roster.mend(symbol, fromMs);
+      if (symbols.size > 0 && fromMs <= this.timeMs) this.holdings.contracts?.restate(this.history);
       this.undo(Math.max(fromMs, this.timeMs + 1));
     }
     if (frame ?? fromMs <= this.timeMs) this.standing = standingOf(this.appraise(this.timeMs));

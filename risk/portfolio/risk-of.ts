@@ -1,9 +1,11 @@
 import type { TailRisk } from '../forecast';
+import { driversOf, scaledIn } from './contracts/drivers';
+import { valuers } from './contracts/load';
 import { JointMoves } from './joint-moves';
 import { KNOTS, lawOf, type ProfitForecast } from './profit-law';
 import { FEWEST_SCENARIOS, type Scenarios, type SymbolScenarios } from './scenarios';
 import { standInSize, standInTail } from './stand-in';
-import { factorsOf, type Position, profit } from './valuation';
+import { bare, factorsOf, type Position, profit } from './valuation';
 
 /** With fewer scenarios than this beyond a level, ES would be little more than VaR. */
 const FEWEST_IN_TAIL = 2;
@@ -28,9 +30,16 @@ export interface PortfolioRisk extends ProfitForecast {
 
 export const NO_RISK: PortfolioRisk = { scenarios: 0, risks: [], quantiles: [], sd: undefined, contributions: [] };
 
+/** The symbols whose moves in the scenarios it is valued in. */
+export function moversOf(scenarios: Scenarios, position: Position): string[] {
+  if (!position.contract) return factorsOf(position);
+  return [...driversOf(scenarios, position.contract), ...factorsOf(bare(position)).slice(1)];
+}
+
 /** How the risk of a position is measured. */
-export function coverOf({ symbols, standIns }: Scenarios, position: Position): 'scenarios' | 'standIn' | 'none' {
-  const lacking = factorsOf(position).filter((symbol) => !symbols.has(symbol));
+export function coverOf(scenarios: Scenarios, position: Position): 'scenarios' | 'standIn' | 'none' {
+  const { symbols, standIns } = scenarios;
+  const lacking = moversOf(scenarios, position).filter((symbol) => !symbols.has(symbol));
   return lacking.length === 0 ? 'scenarios' : lacking.every((symbol) => standIns?.has(symbol)) ? 'standIn' : 'none';
 }
 
@@ -46,8 +55,8 @@ export function riskOf(scenarios: Scenarios, positions: readonly Position[], lev
   const standIns = positions.filter((_, i) => covers[i] === 'standIn');
   const joint = simulate(scenarios, simulated, levels);
   const losses = standInLosses(scenarios, standIns);
-  const added = losses.map((lossAt) =>
-    levels.map(standInTail).map((tail) => ({ var: lossAt(tail.var), es: lossAt(tail.es) })),
+  const added = losses.map((lossIn) =>
+    levels.map(standInTail).map((tail) => ({ var: lossIn(tail.var), es: lossIn(tail.es) })),
   );
   const reached = (figures: readonly TailRisk[]) =>
     joint.vars.map((own, i) => (own === undefined ? own : figures[i].es));
@@ -65,9 +74,9 @@ export function riskOf(scenarios: Scenarios, positions: readonly Position[], lev
         },
   );
   const quantiles = joint.quantiles.map((own, i) =>
-    losses.reduce((sum, lossAt) => sum - lossAt(standInSize(KNOTS[i])), own),
+    losses.reduce((sum, lossIn) => sum - lossIn(standInSize(KNOTS[i])), own),
   );
-  const sd = losses.reduce((sum, lossAt) => sum + (lossAt(1) - lossAt(-1)) / 2, joint.sd);
+  const sd = losses.reduce((sum, lossIn) => sum + (lossIn(1) - lossIn(-1)) / 2, joint.sd);
   return { scenarios: joint.count, risks, quantiles, sd, contributions };
 }
 
@@ -80,13 +89,11 @@ function simulate(scenarios: Scenarios, positions: readonly Position[], levels: 
       quantiles: KNOTS.map(() => 0),
       sd: 0,
     };
-  const countOf = (symbol: string) => (scenarios.symbols.get(symbol) as SymbolScenarios).count;
-  const count = positions.flatMap(factorsOf).reduce((least, symbol) => Math.min(least, countOf(symbol)), Infinity);
+  const count = countFor(scenarios, positions);
   const moves = new JointMoves(scenarios, positions, count);
   const { order, sd, quantiles } = lawOf(moves.profits);
 
-  // A further draw falls below the k-th lowest of n with probability k / (n + 1).
-  const ranks = levels.map((level) => (1 - level) * (count + 1));
+  const ranks = ranksOf(levels, count);
   const worst = order.subarray(0, Math.floor(Math.max(...ranks)) + 1);
   const [own, totals] = [new Float64Array(worst.length), new Float64Array(worst.length)];
   const contributions = positions.map((position) => {
@@ -101,17 +108,59 @@ function simulate(scenarios: Scenarios, positions: readonly Position[], levels: 
       return loss / size;
     });
   });
-  const vars = ranks.map((rank) => {
-    if (rank < FEWEST_IN_TAIL) return undefined;
-    const k = Math.floor(rank);
-    return -(totals[k - 1] + (rank - k) * (totals[k] - totals[k - 1]));
+  return { count, vars: ranks.map((rank) => lossAt(totals, rank)), contributions, sd, quantiles };
+}
+
+/**
+ * By group of positions, its VaRs as if it were held alone. All groups are valued in one set of moves, so the pool does
+ * without the member that follows their profits.
+ */
+export function varsAlone(scenarios: Scenarios, groups: readonly (readonly Position[])[], levels: readonly number[]) {
+  if (groups.length === 0) return [];
+  const [{ residuals, factors }, positions] = [scenarios.weights, groups.flat()];
+  const weights = {
+    residuals: residuals / (residuals + factors),
+    factors: factors / (residuals + factors),
+    profits: 0,
+  };
+  const count = countFor(scenarios, positions);
+  const moves = new JointMoves({ ...scenarios, weights }, positions, count);
+  const [all, own, totals] = [
+    Uint16Array.from({ length: count }, (_, s) => s),
+    new Float64Array(count),
+    new Float64Array(count),
+  ];
+  return groups.map((group) => {
+    totals.fill(0);
+    for (const position of group) {
+      moves.profitsOf(position, all, own);
+      for (let s = 0; s < count; s++) totals[s] += own[s];
+    }
+    totals.sort();
+    return ranksOf(levels, count).map((rank) => lossAt(totals, rank));
   });
-  return { count, vars, contributions, sd, quantiles };
+}
+
+function countFor(scenarios: Scenarios, positions: readonly Position[]): number {
+  const countOf = (symbol: string) => (scenarios.symbols.get(symbol) as SymbolScenarios).count;
+  const movers = positions.flatMap((position) => moversOf(scenarios, position));
+  return movers.reduce((least, symbol) => Math.min(least, countOf(symbol)), Infinity);
+}
+
+/** A further draw falls below the k-th lowest of n with probability k / (n + 1). */
+function ranksOf(levels: readonly number[], count: number): number[] {
+  return levels.map((level) => (1 - level) * (count + 1));
+}
+
+/** @param profits The worst, in order. */
+function lossAt(profits: Float64Array, rank: number): number | undefined {
+  const k = Math.floor(rank);
+  return rank < FEWEST_IN_TAIL ? undefined : -(profits[k - 1] + (rank - k) * (profits[k] - profits[k - 1]));
 }
 
 /** By position, its loss in a move of so many scales. Each symbol, and each rate with it, moves against what is held of it in all. */
-function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Position[]) {
-  const of = (symbol: string) => symbols.get(symbol) ?? standIns?.get(symbol) ?? { scale: 0, isChange: false };
+function standInLosses(scenarios: Scenarios, positions: readonly Position[]) {
+  const of = (symbol: string) => scaledIn(scenarios, symbol);
   const nets = new Map<string, { amount: number; principal: number }>();
   for (const { symbol, amount, foreign } of positions) {
     const net = nets.get(symbol) ?? { amount: 0, principal: 0 };
@@ -120,7 +169,9 @@ function standInLosses({ symbols, standIns }: Scenarios, positions: readonly Pos
   return positions.map((position) => {
     const [{ scale, isChange }, { amount = 0, principal = 0 } = {}] = [of(position.symbol), nets.get(position.symbol)];
     const rateScale = (position.foreign?.rates ?? []).reduce((sum, { symbol }) => sum + of(symbol).scale, 0);
+    const { contract } = position;
+    const moveIn = (size: number) => (contract ? valuers().changeAgainst(scenarios, contract, size) : -size * scale);
     return (size: number) =>
-      -profit(position, -Math.sign(amount) * size * scale, isChange, -Math.sign(principal) * size * rateScale);
+      -profit(position, moveIn(Math.sign(amount) * size), isChange, -Math.sign(principal) * size * rateScale);
   });
 }

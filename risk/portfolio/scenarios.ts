@@ -1,4 +1,5 @@
 import { clamp } from '../../numerics/clamp';
+import { YEAR_MS } from './contracts/terms';
 import { FactorCache } from './factor-cache';
 import type { CommonFactors } from './factor-model';
 import { cautiousScale } from './stand-in';
@@ -12,15 +13,20 @@ export const FEWEST_SCENARIOS = 200;
 /** The shares of the pool's members, which `JointMoves` describes. */
 const WEIGHTS = { residuals: 0.1, factors: 0.45, profits: 0.45 };
 
+/** The usual length of a period is the median of this many. */
+const SPANS = 9;
+
 /** How many scenarios to remember. */
 export function windowFor(levels: readonly number[]): number {
   return clamp(Math.round(4 / (1 - Math.max(...levels))), 1000, 10_000);
 }
 
-interface Scaled {
+export interface Scaled {
   readonly scale: number;
   /** Whether a move is the change of a level, as opposed to a log return. */
   readonly isChange: boolean;
+  /** The time that passes for it in the period. */
+  readonly spanMs: number;
 }
 
 /** One symbol's past. `scale` is that of its move in the period that is forecast. */
@@ -101,11 +107,12 @@ export class ScenarioHistory {
 
   /**
    * Those of the open period. They share their residuals with the history, and so hold until the next period closes.
-   * @param isSeasoned Whether there are stand-ins although this history is young.
-   * @param stretchOf Gives a symbol's scale in the period, over that of its own forecast. It is 0 for one that is shut.
    * @param periods How many the forecast is for.
    */
-  scenarios(isSeasoned: boolean, stretchOf: (own: SymbolHistory) => number, periods = 1): Scenarios {
+  scenarios({ isSeasoned, stretchOf: stretchOver, spanOf }: Omit<Outlook, 'history'>, periods = 1): Scenarios {
+    const [stretchOf, usualMs] = [(own: SymbolHistory) => stretchOver(own, periods), this.usualSpanMs(periods)];
+    const spanMsOf = (own: SymbolHistory) =>
+      (periods === 1 ? spanOf?.(own) : undefined) ?? spanAhead(own, periods, usualMs);
     const { end } = this;
     const symbols = new Map<string, SymbolScenarios>();
     const young = [];
@@ -114,7 +121,10 @@ export class ScenarioHistory {
       const { residuals, moves, baseScale, scenarios, isChange, forecastScale } = own;
       const [count, stretch] = [Math.min(scenarios, residuals.length), stretchOf(own)];
       if (!isMature(own)) young.push(own);
-      else symbols.set(symbol, { residuals, moves, baseScale, count, scale: forecastScale * stretch, isChange });
+      else {
+        const [scale, spanMs] = [forecastScale * stretch, stretch > 0 ? spanMsOf(own) : 0];
+        symbols.set(symbol, { residuals, moves, baseScale, count, scale, isChange, spanMs });
+      }
       if (isMature(own) && !isChange && !own.finerThanPeriods) peer = Math.max(peer, forecastScale);
     }
     const joint = { end, symbols, common: this.commonOf(symbols, periods), weights: WEIGHTS };
@@ -126,9 +136,21 @@ export class ScenarioHistory {
       const perPeriod = finerThanPeriods ? Math.max((returns - ROUGH_RETURNS) / observedScenarios, 1) : 1;
       const seen = Math.min(Math.max(returns + 1, latest?.warmingUp === false ? ROUGH_RETURNS : 0), FEWEST_SCENARIOS);
       const cautious = cautiousScale(own.forecastScale * Math.sqrt(perPeriod), seen, isChange ? 0 : peer);
-      if (cautious !== undefined) standIns.set(symbol, { scale: cautious * stretchOf(own), isChange });
+      if (cautious === undefined) continue;
+      const stretch = stretchOf(own);
+      standIns.set(symbol, { scale: cautious * stretch, isChange, spanMs: stretch > 0 ? spanMsOf(own) : 0 });
     }
     return { ...joint, standIns };
+  }
+
+  /** Of so many scenarios in a row, lately. Undefined if there are too few to tell. */
+  private usualSpanMs(periods: number): number | undefined {
+    const [{ bounds, end }, spans] = [this, [] as number[]];
+    for (let s = end - 1; s >= Math.max(end - SPANS, periods); s--) {
+      const spanMs = bounds[s % bounds.length] - bounds[(s - periods) % bounds.length];
+      if (spanMs > 0) spans.push(spanMs);
+    }
+    return spans.sort((a, b) => a - b).at((spans.length - 1) >> 1);
   }
 
   private commonOf(symbols: ReadonlyMap<string, SymbolScenarios>, periods: number): CommonFactors | undefined {
@@ -144,10 +166,23 @@ export class ScenarioHistory {
   }
 }
 
+/** A market that is shut has the whole of its closure in the period in which it opens. */
+function spanAhead({ latest }: SymbolHistory, periods: number, usualMs: number | undefined): number {
+  const { timeMs = NaN, perYear = NaN, more } = latest ?? {};
+  const shutMs = more?.shut && timeMs >= more.shut.fromMs ? more.shut.toMs - timeMs : 0;
+  return Math.max(usualMs ?? ((periods * YEAR_MS) / perYear || 0), shutMs);
+}
+
 /** A history, and the rest that its `scenarios` takes. */
 export interface Outlook {
   readonly history: ScenarioHistory;
+  /** Whether there are stand-ins although the history is young. */
   readonly isSeasoned: boolean;
-  /** Over several periods, it is the stretch of the forecast that the symbol's own horizon is measured against. */
+  /**
+   * Gives a symbol's scale in the period, over that of its own forecast. It is 0 for one that is shut. Over several
+   * periods, it is the stretch of the forecast that the symbol's own horizon is measured against.
+   */
   readonly stretchOf: (own: SymbolHistory, periods?: number) => number;
+  /** Gives the time that one period takes, where that is known better than the history tells. */
+  readonly spanOf?: (own: SymbolHistory) => number | undefined;
 }

@@ -18,6 +18,7 @@ export function markOf(symbol, day, value, price, own = {}) {
     value,
     isChange: false,
     price,
+    perYear: 365,
     warmingUp: false,
     next,
     scales: null,

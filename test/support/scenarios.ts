@@ -32,5 +32,6 @@ export function historyOf(rows, firstDay = 0) {
   return addRows(ScenarioHistory.empty(1000).of(columns), rows, firstDay);
 }
 
-export const scenariosOf = (history, periods = 1) => history.scenarios(true, () => 1, periods);
+export const scenariosOf = (history, periods = 1) =>
+  history.scenarios({ isSeasoned: true, stretchOf: () => 1 }, periods);
 export const positionsOf = (amounts) => amounts.map((amount, i) => ({ symbol: `S${i}`, amount }));

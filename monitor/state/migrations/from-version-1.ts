@@ -181,7 +181,7 @@ function line(old: Line) {
   if ('ended' in old) return { events: [{ type: 'ended', isFinal: true }] };
   if (!('heard' in old)) return { events: [{ type: 'waited', ...old }] };
   const events = old.heard.map(([symbol, timeMs, warmingUp, move = { value: null, isChange: false }]) => ({
-    ...{ type: 'mark', symbol, timeMs, warmingUp, price: null, next: null, scales: null, more: null },
+    ...{ type: 'mark', symbol, timeMs, warmingUp, price: null, perYear: null, next: null, scales: null, more: null },
     ...move,
   }));
   return { events };

@@ -29,6 +29,7 @@ function mark({ next, scales = null, ...old }: Mark, { symbol, amount }: Positio
     symbol,
     ...old,
     price: NaN,
+    perYear: NaN,
     next: next ? { scale: next.scale, falls, rises } : null,
     scales,
     more: null,
@@ -72,7 +73,7 @@ function book({ reporter, portfolio, ...old }: Book) {
   const held = (isCovered: boolean) =>
     positions
       .filter(({ holding }) => holding.observedScenarios >= FEWEST_SCENARIOS === isCovered)
-      .map(({ symbol, amount }) => ({ symbol, amount, foreign: undefined }));
+      .map(({ symbol, amount }) => ({ symbol, amount, foreign: undefined, contract: undefined }));
   const columns = positions.map((each) => {
     const { symbol, holding } = each;
     const latest = holding.latest && { latest: mark(holding.latest, each) };
@@ -101,6 +102,7 @@ function book({ reporter, portfolio, ...old }: Book) {
         isStale: false,
         horizonTests: undefined,
         day: undefined,
+        contracts: undefined,
         changed: { fromMs: Infinity, symbols: [] },
       },
       standing: { risks: standing, quantiles: [], covered: held(true), uncovered: held(false) },
@@ -127,7 +129,11 @@ function account({ name, portfolio }: Book) {
   const base = { quantity: 0, timeMs: -Infinity };
   const opening = configured.map((each) => ({ ...each, timeMs: -Infinity, setMs: -Infinity, set: '', base }));
   const fills = { ids: [], terms: [], times: [] };
-  return { name, account: { configured, opening, trades: [], foldedMs: -Infinity, fills, forgottenMs: -Infinity } };
+  return {
+    name,
+    contracts: [],
+    account: { configured, opening, trades: [], foldedMs: -Infinity, fills, forgottenMs: -Infinity },
+  };
 }
 
 export interface Desk {

@@ -220,6 +220,7 @@ export class DayLane {
       value,
       isChange,
       price,
+      perYear: NaN,
       warmingUp: !own,
       next,
       scales: null,

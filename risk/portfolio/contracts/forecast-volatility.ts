@@ -1,0 +1,70 @@
+// Our own forecast of a symbol's annual volatility over the life of an option. It follows from the symbol's tape alone, so
+// every book has the same.
+import { DAY_MS } from '../../intraday/trading-clock';
+import type { Mark } from '../mark';
+import type { Tape } from '../tape';
+import { type ContractDays, YEAR_MS } from './terms';
+
+/** The share of a shock to the volatility that fades in a period: about what is fitted to daily returns of shares and indices. */
+const REVERSION = 0.02;
+const TRADING_DAYS = 252;
+/** A mean starts from a guess that counts for this many periods, or days. */
+const GUESS = 20;
+
+export interface VolatilityOutlook {
+  /** Annual: that of the next period, and the one that it tends to. */
+  readonly next: number;
+  readonly usual: number;
+  /** The periods in a year of the forecast that `next` is from. */
+  readonly perYear: number;
+}
+
+/** NaN while the symbol has no forecast. The one-day forecast serves if there is one. */
+export function outlookOf(mark: Mark, tape: Tape | undefined, days: ContractDays): VolatilityOutlook {
+  const { symbol, timeMs, next, scales, more } = mark;
+  const { scale = 0, closedDayMs = null, isAllWeek = false } = more?.today ?? {};
+  const isByDay = scale > 0 && closedDayMs !== null;
+  const perYear = isByDay ? days.daysPerYear(symbol, isAllWeek) : mark.perYear;
+  const own = isByDay ? scale : (next?.scale ?? NaN) / (scales?.next ?? 1);
+  const { sums = [], moves = [] } = (isByDay ? tape?.days?.past(1, closedDayMs) : tape?.past(1, timeMs)) ?? {};
+  // A scale is a typical size, and the residuals say how much larger the standard deviation is.
+  const variance = own * own * meanSquare(sums, 1);
+  const usual = meanSquare(moves, variance) * perYear;
+  const hasNights = !isByDay && perYear > 2 * TRADING_DAYS;
+  return {
+    next: Math.sqrt(variance * perYear),
+    usual: Math.sqrt(hasNights && tape ? overWholeDays(tape, timeMs, usual) : usual),
+    perYear,
+  };
+}
+
+export function volatilityOver({ next, usual, perYear }: VolatilityOutlook, years: number): number {
+  return usual * (next / usual) ** lastingShare(years * perYear);
+}
+
+/**
+ * The change in the log of an option's volatility for one in that of the underlying's, in a period. Filters of bars
+ * react as much to a bar as daily ones do to a day, but options do not.
+ */
+export function responseOf(years: number, perYear: number): number {
+  return lastingShare(years * TRADING_DAYS) * (perYear > 2 * TRADING_DAYS ? Math.sqrt(TRADING_DAYS / perYear) : 1);
+}
+
+/** Of a shock, on average over so many periods. */
+function lastingShare(periods: number): number {
+  return periods > 0 ? -Math.expm1(-REVERSION * periods) / (REVERSION * periods) : 1;
+}
+
+/** The annual variance by the calendar. That of bars leaves out the nights, and the tape has only a few days of them. */
+function overWholeDays(tape: Tape, timeMs: number, guess: number): number {
+  const { periods, moves } = tape.past(DAY_MS, (Math.floor(timeMs / DAY_MS) - 1) * DAY_MS);
+  const spanMs = periods.length > 0 ? periods[periods.length - 1] - periods[0] : 0;
+  const squares = moves.subarray(1).reduce((sum, move) => sum + move * move, 0);
+  return (squares * YEAR_MS + GUESS * DAY_MS * guess) / (spanMs + GUESS * DAY_MS);
+}
+
+function meanSquare(values: ArrayLike<number>, guess: number): number {
+  let sum = GUESS * guess;
+  for (let i = 0; i < values.length; i++) sum += (values[i] || 0) ** 2;
+  return sum / (values.length + GUESS);
+}
