@@ -81,7 +81,9 @@ export class YieldChain implements Chain {
       this.isClimbing = !(this.place.height - place.height < 0.5);
       return;
     }
-    this.place = main.move(target, place, burnt);
+    // A large block needs more moves, above all while its law is being fitted.
+    const moves = place.point.length < 10 ? 1 : burnt < 1 ? 4 : 2;
+    for (let move = 0; move < moves; move++) this.place = main.move(target, this.place, burnt);
     if (drifts.length === 0) return;
     this.leap ??= this.leapAt(this.point);
     if (dice.uniform() < 0.75) this.place = this.leap.move(target, this.place);

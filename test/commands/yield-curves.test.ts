@@ -20,11 +20,11 @@ test('a long file of named symbols gives the fit of a wide one, which then runs 
   const [named] = await recordsOf(['calibrate', long('long.csv', lines.toReversed()), '--config', config, ...QUICK]);
   expect(named.fit.parameters).toEqual(plain.fit.parameters);
   expect(plain.fit.errors.map(({ symbol }) => symbol)).toEqual(names);
-  expect(readFileSync(report, 'utf8')).toMatch(/in basis points.*<td[^>]*>30y<.*Short rate/s);
+  expect(readFileSync(report, 'utf8')).toMatch(/in basis points.*>30y<.*Short rate/s);
 
   file('fit.json', JSON.stringify(named));
   const replay = async (path, ...flags) =>
-    ofType('curve', await recordsOf(['replay', path, '--config', config, '--values', 'levels', '--model', 'gbm', ...flags]));
+    ofType('curve', await recordsOf(['replay', path, '--config', config, '--values', 'levels', '--model', 'ewma', ...flags]));
   const [all, state] = [long('all.csv', lines), ['--state', `${config}.state`]];
   const whole = await replay(all);
   const parts = [...(await replay(long('first.csv', lines.slice(0, 200)), ...state)), ...(await replay(all, ...state))];

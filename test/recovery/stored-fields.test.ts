@@ -9,6 +9,7 @@ import { pipelineOf } from '../support/pipeline';
 import { collect, INDEX, messagesOf, simulatedReturns } from '../support/series';
 import { signalled } from '../support/signals';
 import { MemoryStore, replay } from '../support/state';
+import { curveOptions, simulatedPanel, TRUTHS, yieldMessages } from '../support/yields';
 import { decode, encode } from '../../monitor/symbols/encoding';
 import { framed, unframed } from '../../monitor/state/frames';
 import { eventsIn, linesOf } from '../../monitor/state/journal-lines';
@@ -76,6 +77,7 @@ test.each([
     { alerts: true, daily: true, calendar: 'XNYS', portfolios: { book: BOOK } },
     sessions.slice(0, 13 * 2 * 3 + 3),
   ],
+  ['a curve with a model', curveOptions('vasicek'), yieldMessages(simulatedPanel('vasicek', TRUTHS.vasicek, 9, 1)).slice(0, -1)],
   ['signals and ranges', {}, signalled(25).both.map((each) => ({ ...each, range: 0.02 }))],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),

@@ -123,7 +123,7 @@ export function yieldMessages({ timesMs, rates }) {
 }
 
 export const curveOptions = (model, parameters = TRUTHS[model]) => ({
-  ...{ model: 'gbm', learn: 'none', values: 'levels' },
+  ...{ model: 'ewma', values: 'levels' },
   curves: {
     C: {
       kind: 'zero',

@@ -1,5 +1,7 @@
 // The models of a yield curve against a Kalman filter and a grid, on simulations, and on the Treasury curve.
-import { logLikelihoodOf } from '../../calibration/yields/problem';
+import { readFileSync } from 'node:fs';
+import { runChain } from '../../calibration/run-chain';
+import { logLikelihoodOf, unknownsOf } from '../../calibration/yields/problem';
 import { createMonitor } from '../../index';
 import { logGamma } from '../../numerics/gamma';
 import { recordsOf } from '../support/cli';
@@ -53,7 +55,7 @@ test.each(GAUSSIAN)("the live records of %s are a Kalman filter's, and their for
 const range = (count, of) => Array.from({ length: count }, (_, i) => of(i));
 
 function jumpGrid({ kappa, theta, sigma, jumpRate, jumpMean, jumpSd }) {
-  const places = range(900, (i) => -0.015 + i * 1e-4);
+  const places = range(300, (i) => 0.015 + i * 2e-4);
   const move = (from, to, years) => {
     // A jump has decayed for half a period, on average.
     const [decay, left, expected] = [Math.exp(-kappa * years), Math.exp((-kappa * years) / 2), jumpRate * years];
@@ -64,7 +66,7 @@ function jumpGrid({ kappa, theta, sigma, jumpRate, jumpMean, jumpSd }) {
     return total(range(4, withJumps));
   };
   const start = (x) => normalDensity(x - theta, (sigma ** 2 + jumpRate * (jumpMean ** 2 + jumpSd ** 2)) / (2 * kappa));
-  return { places, widths: places.map(() => 1e-4), start, move };
+  return { places, widths: places.map(() => 2e-4), start, move };
 }
 
 /** The transition is a Poisson mixture of gammas. The grid is even in the root of the rate. */
@@ -108,10 +110,36 @@ test.each(Object.keys(TRUTHS))('calibrate recovers %s', async (model) => {
   expect(fit.parameters.sigma.sd).toBeLessThan(0.1 * TRUTHS[model].sigma);
 });
 
+test.each([
+  ['vasicek:2', ['kappa', 'theta', 'theta2']],
+  ['vasicek:jumps', ['sigma', 'jumpRate', 'jumpRateQ']],
+])("the chain of %s has a grid's posterior of %j", (model, names) => {
+  // With smaller errors the posterior is a ridge, too narrow for the grid.
+  const truth = { ...TRUTHS[model], errorSd: 0.005 };
+  const held = Object.fromEntries(Object.entries(truth).filter(([name]) => !names.includes(name)));
+  const subject = { kind: 'yields', model, prior: 'default', held, panel: simulatedPanel(model, truth, 12, 5, 10) };
+  const target = unknownsOf(subject).posterior((parameters) => logLikelihoodOf(model, parameters, subject.panel));
+  const draws = runChain({ subject, seed: 1, chains: 1, burnIn: 500, iterations: 8000 }, 0).points;
+  const momentsOf = (points, weights) =>
+    names.map((_, k) => {
+      const [mean, square] = [1, 2].map((power) => total(points.map((point, i) => weights[i] * point[k] ** power)) / total(weights));
+      return { mean, sd: Math.sqrt(square - mean ** 2) };
+    });
+  const drawn = momentsOf(draws, draws.map(() => 1));
+  const places = range(30 ** 3, (i) => drawn.map(({ mean, sd }, k) => mean + 0.4 * sd * ((Math.floor(i / 30 ** k) % 30) - 14.5)));
+  const height = target(draws[0]);
+  const exact = momentsOf(places, places.map((place) => Math.exp(target(place) - height)));
+  const [shifts, ratios] = [drawn.map(({ mean }, k) => (mean - exact[k].mean) / exact[k].sd), drawn.map(({ sd }, k) => sd / exact[k].sd)];
+  print(`${model}, against a grid`, { shifts, ratios });
+  expect(largest(shifts)).toBeLessThan(0.1);
+  expect(largest(ratios.map((ratio) => ratio - 1))).toBeLessThan(0.1);
+});
+
 const [treasury, withTreasury] = withShared('data/rates/us_treasury_par_curve.csv');
-withTreasury('on the Treasury curve, each factor cuts the errors, and the moves have jumps', async () => {
-  const flags = ['--yields', 'par', '--bar', '28d', '--chains', 2];
-  const records = await recordsOf(['calibrate', treasury, '--model', Object.keys(TRUTHS).join(), ...flags]);
+withTreasury('on every twentieth day of the Treasury curve, each factor cuts the errors, and the moves have jumps', async () => {
+  const input = readFileSync(treasury, 'utf8').split('\n').filter((_, row) => row % 20 === 0).join('\n');
+  const flags = ['--yields', 'par', '--chains', 2];
+  const records = await recordsOf(['calibrate', '-', '--model', Object.keys(TRUTHS).join(), ...flags], { input });
   for (const { model, fit } of records) {
     const byTenor = Object.fromEntries(fit.errors.map(({ symbol, rmsBp }) => [symbol, rmsBp]));
     print(`Treasury, ${model}`, { dates: fit.observations, logLikelihood: fit.logLikelihood.toFixed(1), rmsBp: fit.rmsErrorBp, ...byTenor });

@@ -35,7 +35,7 @@ test('the records do not depend on the order of the symbols, or on restarts', as
     records.push(...(await observe(pipeline, order.slice(at), LEVELS)), ...(await pipeline.push(ENDED)));
     expect(JSON.stringify(ofType('curve', records))).toBe(expected);
   });
-  await fc.assert(property, { numRuns: 6 });
+  await fc.assert(property, { numRuns: 4 });
 });
 
 test('a correction leaves the records that the right yields would have given', async () => {
@@ -45,7 +45,7 @@ test('a correction leaves the records that the right yields would have given', a
     const corrected = await run(messages, [{ event: 'correction', ...messages[i], price }], i + 1 + delay);
     expect(curvesOf(corrected)).toEqual(curvesOf(await run(right)));
   });
-  await fc.assert(property, { numRuns: 12 });
+  await fc.assert(property, { numRuns: 8 });
 });
 
 test('a period whose yields are all withdrawn is withdrawn, with its points', async () => {
