@@ -6,7 +6,7 @@ import { type Running, runShown } from '../calibrate';
 import type { Effort } from '../chain';
 import { mean } from '../diagnostics';
 import { type Estimates, estimatesOf } from '../fit';
-import { filterThrough, loadingsOf, unknownsOf, type YieldSubject } from './problem';
+import { filterThrough, loadingsOf, logLikelihoodOf, unknownsOf, type YieldSubject } from './problem';
 
 /** Of the zero rates less the fitted ones, in basis points. */
 export interface Errors {
@@ -60,11 +60,21 @@ export function filteredAt(subject: YieldSubject, parameters: Values): Filtered 
 
 export const YIELD_EFFORT: Effort = { chains: 4, burnIn: 500, iterations: 1500 };
 
-export async function fitYields(
-  subject: YieldSubject,
-  effort: Effort,
-  running: Running,
-): Promise<Estimates & Filtered> {
-  const estimates = estimatesOf(unknownsOf(subject), await runShown('', { ...effort, subject }, running));
-  return { ...estimates, ...filteredAt(subject, estimates.parameters) };
+/** The means are compared with about so many draws. */
+const DRAWS_TRIED = 100;
+
+/** Its parameters are the posterior means, unless those fit worse than most draws. They are then the likeliest draw tried. */
+export async function fitYields(subject: YieldSubject, effort: Effort, running: Running): Promise<Estimates & Filtered> {
+  const [unknowns, results] = [unknownsOf(subject), await runShown('', { ...effort, subject }, running)];
+  const estimates = estimatesOf(unknowns, results);
+  const scored = (parameters: Values) => ({ parameters, height: logLikelihoodOf(subject.model, parameters, subject.panel) });
+  const draws = results
+    .flatMap(({ points }) => points)
+    .filter((_, i, { length }) => i % Math.ceil(length / DRAWS_TRIED) === 0)
+    .map((point) => scored(unknowns.space.at(point)))
+    .sort((a, b) => b.height - a.height);
+  // The mean of a curved ridge lies off the ridge.
+  const means = scored(estimates.parameters);
+  const { parameters } = means.height >= draws[draws.length >> 1].height ? means : draws[0];
+  return { ...estimates, parameters, ...filteredAt(subject, parameters) };
 }

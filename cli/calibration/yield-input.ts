@@ -119,7 +119,8 @@ async function readRows(paths: readonly string[], flags: InputFlags, isWanted: (
       `yields must be in percent, from ${LOWEST_YIELD} to ${HIGHEST_YIELD}, and ${count.wild.toLocaleString('en-US')} are not; leave those that are missing blank`,
     );
   if (symbols.size === 0) {
-    const rule = 'columns or symbols must be tenors such as "3m" and "10y", or those of a curve in --config';
+    const rule =
+      'columns or symbols must be tenors such as "3m" and "10y", or those of a curve in --config; --symbol-column names a column of them';
     throw new InputError(
       `found no yields${others.size > 0 ? ` among ${some([...others])}: ${rule}` : `; ${count.first ?? rule}`}`,
     );

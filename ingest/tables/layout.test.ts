@@ -167,3 +167,14 @@ test.each([
 ])('refuses with %s', async (message, content, reading = {}) => {
   await expect(read(content, reading)).rejects.toThrow(message);
 });
+
+test.each(['tenor', 'Maturity'])('a column named %s tells apart the yields of one date', async (name) => {
+  const lines = rows((date, _, i) => `${date},3m,4.${i + 1}\n${date},10-Year,5.${i + 1}`);
+  const [long, wide] = [
+    `date,${name},yield\n${lines}`,
+    `date,3m,10-Year\n${rows((date, _, i) => `${date},4.${i + 1},5.${i + 1}`)}`,
+  ];
+  const quotesOf = async (text) =>
+    (await read(text, { values: 'levels' })).inputs.map(({ symbol, timeMs, value }) => [symbol, timeMs, value]);
+  expect(await quotesOf(long)).toEqual(await quotesOf(wide));
+});

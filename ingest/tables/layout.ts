@@ -1,6 +1,7 @@
 import { InputError, quoted, type Reading } from '../input';
 import { meaningOf, namesAction } from '../names';
 import { signalNamed } from '../signals';
+import { parseTenor } from '../tenor';
 import { parseTime } from '../time';
 import { cellAt, type Cells, filledCells, isNumeric, listed, quantile, share, steps } from './cells';
 import { type Field, fieldsOf, type Series } from './fields';
@@ -231,6 +232,11 @@ function findSymbolColumn(
     headers.length === 0
       ? worded.find((i) => i <= time + 2 && free.every((k) => k >= i || worded.includes(k)) && isLong(i))
       : undefined;
+  // By content alone, "1m" and "5m" might be the lengths of bars.
+  const holdsTenors = (i: number) =>
+    /^(tenor|maturity|term)$/i.test(names[i]) &&
+    share(filledCells(body, i), (cell) => parseTenor(String(cell)) > 0) > 0.5 &&
+    distinct([time, clock, i]) > distinct([time, clock]);
   const distinct = (columns: readonly (number | undefined)[]) =>
     new Set(body.map((row) => columns.map((i) => (i === undefined ? '' : cellAt(row, i))).join('\n'))).size /
     body.length;
@@ -238,7 +244,8 @@ function findSymbolColumn(
     leading ??
     (worded.length > 0 && distinct([time, clock]) < 0.7
       ? worded.find((i) => distinct([time, clock, i]) > 0.95 && distinct([i]) <= 0.5)
-      : undefined)
+      : undefined) ??
+    free.find(holdsTenors)
   );
 }
 

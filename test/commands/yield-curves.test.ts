@@ -11,10 +11,15 @@ const { tenors } = curveOptions('vasicek').curves.C;
 
 test('a long file of named symbols gives the fit of a wide one, which then runs live across a restart', async () => {
   const [[, ...names], ...rows] = text.split('\n').map((line) => line.split(','));
-  const lines = rows.flatMap(([date, ...cells]) => cells.flatMap((cell, i) => (cell ? `${date},X${names[i]},${cell}` : [])));
+  const lines = rows.flatMap(([date, ...cells]) =>
+    cells.flatMap((cell, i) => (cell ? `${date},X${names[i]},${cell}` : [])),
+  );
   const long = (name, own) => file(name, ['date,symbol,value', ...own].join('\n'));
   const symbols = Object.fromEntries(Object.keys(tenors).map((tenor) => [tenor, `X${tenor}`]));
-  const config = file('config.json', JSON.stringify({ curves: { X: { kind: 'zero', tenors: symbols, model: 'fit.json' } } }));
+  const config = file(
+    'config.json',
+    JSON.stringify({ curves: { X: { kind: 'zero', tenors: symbols, model: 'fit.json' } } }),
+  );
   const report = file('fit.html', '');
   const [plain] = await recordsOf(['calibrate', wide, '--yields', 'zero', ...QUICK, '--report', report]);
   const [named] = await recordsOf(['calibrate', long('long.csv', lines.toReversed()), '--config', config, ...QUICK]);
@@ -24,7 +29,10 @@ test('a long file of named symbols gives the fit of a wide one, which then runs 
 
   file('fit.json', JSON.stringify(named));
   const replay = async (path, ...flags) =>
-    ofType('curve', await recordsOf(['replay', path, '--config', config, '--values', 'levels', '--model', 'ewma', ...flags]));
+    ofType(
+      'curve',
+      await recordsOf(['replay', path, '--config', config, '--values', 'levels', '--model', 'ewma', ...flags]),
+    );
   const [all, state] = [long('all.csv', lines), ['--state', `${config}.state`]];
   const whole = await replay(all);
   const parts = [...(await replay(long('first.csv', lines.slice(0, 200)), ...state)), ...(await replay(all, ...state))];

@@ -77,7 +77,11 @@ test.each([
     { alerts: true, daily: true, calendar: 'XNYS', portfolios: { book: BOOK } },
     sessions.slice(0, 13 * 2 * 3 + 3),
   ],
-  ['a curve with a model', curveOptions('vasicek'), yieldMessages(simulatedPanel('vasicek', TRUTHS.vasicek, 9, 1)).slice(0, -1)],
+  [
+    'a curve with a model',
+    curveOptions('vasicek'),
+    yieldMessages(simulatedPanel('vasicek', TRUTHS.vasicek, 9, 1)).slice(0, -1),
+  ],
   ['signals and ranges', {}, signalled(25).both.map((each) => ({ ...each, range: 0.02 }))],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),

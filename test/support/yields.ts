@@ -135,7 +135,12 @@ export const curveOptions = (model, parameters = TRUTHS[model]) => ({
 
 /** With whole matrices. By date: the factors' `mean` and `covariance`, the rates' `logDensity`, and `ahead(years)`. */
 export function kalman(p, { tenors, timesMs, rates }) {
-  const [lines, kappas, thetas, noise] = [linesOf('', p, tenors), byFactor(p, 'kappa'), byFactor(p, 'theta'), noiseOf(p)];
+  const [lines, kappas, thetas, noise] = [
+    linesOf('', p, tenors),
+    byFactor(p, 'kappa'),
+    byFactor(p, 'theta'),
+    noiseOf(p),
+  ];
   const moved = ({ mean, covariance }, years) => ({
     mean: mean.map((each, k) => thetas[k] + (each - thetas[k]) * Math.exp(-kappas[k] * years)),
     covariance: covariance.map((row, i) =>
@@ -148,12 +153,19 @@ export function kalman(p, { tenors, timesMs, rates }) {
   const seen = ({ mean, covariance }, own) => {
     const slopes = own.map(({ b }) => b);
     const spread = times(times(slopes, covariance), turned(slopes));
-    return { slopes, means: own.map(({ a, b }) => a + dot(b, mean)), spread: spread.map((row, i) => row.with(i, row[i] + p.errorSd ** 2)) };
+    return {
+      slopes,
+      means: own.map(({ a, b }) => a + dot(b, mean)),
+      spread: spread.map((row, i) => row.with(i, row[i] + p.errorSd ** 2)),
+    };
   };
   let law = { mean: thetas, covariance: noise };
   return rates.map((row, t) => {
     const before = moved(law, t === 0 ? Infinity : (timesMs[t] - timesMs[t - 1]) / YEAR_MS);
-    const { slopes, means, spread } = seen(before, lines.filter((_, i) => !Number.isNaN(row[i])));
+    const { slopes, means, spread } = seen(
+      before,
+      lines.filter((_, i) => !Number.isNaN(row[i])),
+    );
     const surprises = row.filter(Number.isFinite).map((rate, i) => rate - means[i]);
     const { inverse, logDeterminant } = inverted(spread);
     const gain = times(times(before.covariance, turned(slopes)), inverse);
@@ -180,10 +192,16 @@ export function gridLikelihood(model, p, { timesMs, rates }, { places, widths, s
   rates.forEach((row, t) => {
     const years = (timesMs[t] - timesMs[t - 1]) / YEAR_MS;
     if (t > 0 && !matrices.has(years))
-      matrices.set(years, places.map((to) => places.map((from) => move(from, to, years))));
+      matrices.set(
+        years,
+        places.map((to) => places.map((from) => move(from, to, years))),
+      );
     const prior = t === 0 ? places.map(start) : matrices.get(years).map((own) => dot(own, weights));
     const density = (x) =>
-      lines.reduce((all, { a, b }, i) => all * (Number.isNaN(row[i]) ? 1 : normalDensity(row[i] - a - b[0] * x, p.errorSd ** 2)), 1);
+      lines.reduce(
+        (all, { a, b }, i) => all * (Number.isNaN(row[i]) ? 1 : normalDensity(row[i] - a - b[0] * x, p.errorSd ** 2)),
+        1,
+      );
     const joint = places.map((x, i) => prior[i] * widths[i] * density(x));
     const mass = sum(joint);
     weights = joint.map((each) => each / mass);

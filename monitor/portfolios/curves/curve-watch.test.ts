@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import { createMonitor } from '../../../index';
+import { until } from '../../../test/support/cli';
+import { MemoryGroup } from '../../../test/support/memory-group';
 import { observe, pipelineOf, wait } from '../../../test/support/pipeline';
 import { ofType } from '../../../test/support/series';
 import { standing } from '../../../test/support/standing';
@@ -20,7 +22,12 @@ const withCurve = (changes) => ({ ...options, curves: { C: { ...options.curves.C
 
 async function run(all, events = [], at = all.length, own = options) {
   const monitor = createMonitor(own);
-  const calls = [monitor.observe(all.slice(0, at)), monitor.apply(events), monitor.observe(all.slice(at)), monitor.flush()];
+  const calls = [
+    monitor.observe(all.slice(0, at)),
+    monitor.apply(events),
+    monitor.observe(all.slice(at)),
+    monitor.flush(),
+  ];
   return (await Promise.all(calls)).flat();
 }
 
@@ -56,19 +63,40 @@ test('a period whose yields are all withdrawn is withdrawn, with its points', as
   const lines = records.flatMap(pointMaker(resolveSettings(options))).map(({ line }) => line);
   expect(lines).toContain(`curve,curve=C withdrawn=T ${time}`);
   expect(lines).toContain(`tenor,curve=C,symbol=10y withdrawn=T ${time}`);
-  expect(lines).toContainEqual(expect.stringMatching(/^curve,curve=C factor1=.*,factor2Sd=[^,]+,logLikelihood=.*shortRateSd=/));
+  expect(lines).toContainEqual(
+    expect.stringMatching(/^curve,curve=C factor1=.*,factor2Sd=[^,]+,logLikelihood=.*shortRateSd=/),
+  );
   expect(lines).toContainEqual(expect.stringMatching(/^tenor,curve=C,symbol=10y errorBp=.*,years=10,zero=/));
 });
 
 test('live, a period goes on without a late tenor, and is revised when that comes', async () => {
   const [pipeline, isLate] = [pipelineOf(withCurve({ wait: '3s' })), ({ symbol }) => symbol === '5y'];
-  const records = await observe(pipeline, messages.filter((each) => !isLate(each)), LEVELS);
+  const records = await observe(
+    pipeline,
+    messages.filter((each) => !isLate(each)),
+    LEVELS,
+  );
   expect(ofType('curve', [...records, ...wait(pipeline, 2000)])).toEqual([]);
   const early = wait(pipeline, 1000);
   expect(early.map(({ tenors }) => tenors[3].zero)).toEqual(panel.timesMs.map(() => null));
   const late = ofType('curve', await observe(pipeline, messages.filter(isLate), LEVELS));
   expect(late.every(({ revised }) => revised)).toBe(true);
   expect(curvesOf([...early, ...late])).toEqual(curvesOf(await run(messages)));
+});
+
+test('two monitors with no portfolio give the same records, across a stop and a start', async () => {
+  const group = new MemoryGroup(options, 2);
+  const send = (some) => some.forEach((each) => group.send(Number(each.symbol.endsWith('0y')), each));
+  const given = () => ofType('curve', group.written);
+  const expected = ofType('curve', await run(messages));
+  send(messages.slice(0, 80));
+  const monitors = [0, 1].map((partition) => group.join([partition], { reading: LEVELS }));
+  await until(() => given().length >= 10, 10);
+  await Promise.all(monitors.map((each) => each.stop()));
+  send(messages.slice(80));
+  await group.join([0, 1], { idleMs: 0, reading: LEVELS }).done;
+  expect(given().length).toBeGreaterThanOrEqual(expected.length - 1);
+  expect(given()).toEqual(expected.slice(0, given().length));
 });
 
 test('a retired tenor is not waited for', async () => {
@@ -84,7 +112,10 @@ test('after a reload with another model, the records are those of that model', a
   const [pipeline, other] = [pipelineOf(options), curveOptions('vasicek:3')];
   await observe(pipeline, messages.slice(0, 70), LEVELS);
   await pipeline.reconfigure(resolveSettings(other), () => []);
-  const later = ofType('curve', [...(await observe(pipeline, messages.slice(70), LEVELS)), ...(await pipeline.push(ENDED))]);
+  const later = ofType('curve', [
+    ...(await observe(pipeline, messages.slice(70), LEVELS)),
+    ...(await pipeline.push(ENDED)),
+  ]);
   expect(later.length).toBeGreaterThan(10);
   expect(later).toEqual(curvesOf(await run(messages, [], 0, other)).slice(-later.length));
 });
