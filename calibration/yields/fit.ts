@@ -64,10 +64,17 @@ export const YIELD_EFFORT: Effort = { chains: 4, burnIn: 500, iterations: 1500 }
 const DRAWS_TRIED = 100;
 
 /** Its parameters are the posterior means, unless those fit worse than most draws. They are then the likeliest draw tried. */
-export async function fitYields(subject: YieldSubject, effort: Effort, running: Running): Promise<Estimates & Filtered> {
+export async function fitYields(
+  subject: YieldSubject,
+  effort: Effort,
+  running: Running,
+): Promise<Estimates & Filtered> {
   const [unknowns, results] = [unknownsOf(subject), await runShown('', { ...effort, subject }, running)];
   const estimates = estimatesOf(unknowns, results);
-  const scored = (parameters: Values) => ({ parameters, height: logLikelihoodOf(subject.model, parameters, subject.panel) });
+  const scored = (parameters: Values) => ({
+    parameters,
+    height: logLikelihoodOf(subject.model, parameters, subject.panel),
+  });
   const draws = results
     .flatMap(({ points }) => points)
     .filter((_, i, { length }) => i % Math.ceil(length / DRAWS_TRIED) === 0)
