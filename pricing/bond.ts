@@ -45,7 +45,7 @@ export function accruedInterest({ coupon, frequency }: BondTerms, { share }: Pay
 
 /** The coupons and the principal that are among the first payments, but no longer among the second. */
 export function paidBetween({ coupon, frequency }: BondTerms, before: Payments, after: Payments): number {
-  return ((before.count - after.count) * coupon) / frequency + Math.sign(before.count) - Math.sign(after.count);
+  return ((before.count - after.count) * coupon) / frequency + (Math.sign(before.count) - Math.sign(after.count));
 }
 
 /** So many periods before maturity. A bond that matures at the end of a month pays at the ends of months. */

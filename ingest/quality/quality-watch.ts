@@ -31,7 +31,8 @@ export class QualityWatch {
 
   constructor(private readonly warn: (message: string) => void) {}
 
-  hear(given: Observation): void {
+  /** @param mayLeap Whether a move of several times its price is usual, as it is for an option. */
+  hear(given: Observation, mayLeap = false): void {
     // A return is checked as a return, although a price comes of it.
     const observation = given.isCarried ? { ...given, level: NaN } : given;
     let checks = this.symbols.get(observation.symbol);
@@ -46,7 +47,7 @@ export class QualityWatch {
       this.symbols.set(observation.symbol, checks);
     }
     this.heard++;
-    if (this.checkSplit(observation)) checks.size.hear(observation);
+    if (this.checkSplit(observation) && !mayLeap) checks.size.hear(observation);
     checks.stale.hear(observation);
     checks.spacing.hear(observation);
     if (!observation.misfit || checks.hasMisfit) return;

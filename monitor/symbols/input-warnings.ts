@@ -32,7 +32,7 @@ export class InputWarnings {
   private readonly warned = new Set<string>();
 
   constructor(
-    private readonly settings: Settings,
+    public settings: Settings,
     private readonly warn: (message: string) => void,
   ) {
     this.pace = new PaceWatch(warn, duration);
@@ -49,7 +49,7 @@ export class InputWarnings {
     if (!this.settings.daily || this.withBars.has(observation.symbol)) this.lengths?.hear(observation);
     this.checkCalendar(observation);
     this.limits?.hear(observation);
-    this.quality.hear(observation);
+    this.quality.hear(observation, this.settings.contracts.has(observation.symbol));
     this.signals.hear(observation);
   }
 

@@ -122,7 +122,7 @@ export class SymbolStage {
 
   /** Goes on under other rules, stops, portfolios and instruments, as after a restart. Nothing else may have changed. */
   reconfigure(settings: Settings): Promise<void> {
-    this.current = this.series.settings = settings;
+    this.current = this.series.settings = this.warnings.settings = settings;
     this.limit.reconfigure(settings);
     return this.runner.reconfigure(settings);
   }

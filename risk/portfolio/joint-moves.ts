@@ -103,16 +103,12 @@ export class JointMoves {
   private revalue(contracts: readonly Priced[]): Map<Priced, Float64Array> | undefined {
     if (contracts.length === 0) return undefined;
     const { count } = this.space;
-    const written = (symbol: string, write: 'writePooled' | 'writePast') => {
+    const movesOf = (symbol: string) => {
       const moves = new Float64Array(count);
-      this[write](symbol, moves);
+      this.writePooled(symbol, moves);
       return moves;
     };
-    return valuers().changesIn(this.scenarios, contracts, {
-      count,
-      movesOf: (symbol) => written(symbol, 'writePooled'),
-      pastOf: (symbol) => ({ moves: written(symbol, 'writePast'), stretch: this.termsOf(symbol).stretch }),
-    });
+    return valuers().changesIn(this.scenarios, contracts, { count, movesOf });
   }
 
   /** They only give a volatility, for which a position with no exchange rate may be taken to be linear in its move. */

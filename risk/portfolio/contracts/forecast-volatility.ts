@@ -4,10 +4,8 @@ import { DAY_MS } from '../../intraday/trading-clock';
 import type { Mark } from '../mark';
 import type { Tape } from '../tape';
 import { type ContractDays, YEAR_MS } from './terms';
+import { lastingShare, type Response, responseOf, TRADING_DAYS } from './volatility-moves';
 
-/** The share of a shock to the volatility that fades in a period: about what is fitted to daily returns of shares and indices. */
-const REVERSION = 0.02;
-const TRADING_DAYS = 252;
 /** A mean starts from a guess that counts for this many periods, or days. */
 const GUESS = 20;
 
@@ -17,6 +15,11 @@ export interface VolatilityOutlook {
   readonly usual: number;
   /** The periods in a year of the forecast that `next` is from. */
   readonly perYear: number;
+  readonly response: Response;
+  /** The scale of a day, or of a period if that is longer; and over it, those of the latest period and of an ordinary one. */
+  readonly dayScale: number;
+  readonly latestSize: number;
+  readonly usualSize: number;
 }
 
 /** NaN while the symbol has no forecast. The one-day forecast serves if there is one. */
@@ -30,29 +33,21 @@ export function outlookOf(mark: Mark, tape: Tape | undefined, days: ContractDays
   // A scale is a typical size, and the residuals say how much larger the standard deviation is.
   const variance = own * own * meanSquare(sums, 1);
   const usual = meanSquare(moves, variance) * perYear;
-  const hasNights = !isByDay && perYear > 2 * TRADING_DAYS;
+  const usualSize = mark.perYear > 2 * TRADING_DAYS ? Math.sqrt(TRADING_DAYS / mark.perYear) : 1;
+  const hasNights = !isByDay && usualSize < 1;
   return {
     next: Math.sqrt(variance * perYear),
     usual: Math.sqrt(hasNights && tape ? overWholeDays(tape, timeMs, usual) : usual),
     perYear,
+    response: responseOf(sums, moves),
+    dayScale: isByDay ? own : own / usualSize,
+    latestSize: usualSize * (scales?.own ?? 1),
+    usualSize,
   };
 }
 
 export function volatilityOver({ next, usual, perYear }: VolatilityOutlook, years: number): number {
   return usual * (next / usual) ** lastingShare(years * perYear);
-}
-
-/**
- * The change in the log of an option's volatility for one in that of the underlying's, in a period. Filters of bars
- * react as much to a bar as daily ones do to a day, but options do not.
- */
-export function responseOf(years: number, perYear: number): number {
-  return lastingShare(years * TRADING_DAYS) * (perYear > 2 * TRADING_DAYS ? Math.sqrt(TRADING_DAYS / perYear) : 1);
-}
-
-/** Of a shock, on average over so many periods. */
-function lastingShare(periods: number): number {
-  return periods > 0 ? -Math.expm1(-REVERSION * periods) / (REVERSION * periods) : 1;
 }
 
 /** The annual variance by the calendar. That of bars leaves out the nights, and the tape has only a few days of them. */

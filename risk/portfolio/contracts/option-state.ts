@@ -1,8 +1,9 @@
 // How an option stands in a period: its time left, its volatility and where that comes from, and what it has made.
 import { impliedVolatility, optionPricer } from '../../../pricing/option';
 import type { Mark } from '../mark';
-import { responseOf, type VolatilityOutlook, volatilityOver } from './forecast-volatility';
+import { type VolatilityOutlook, volatilityOver } from './forecast-volatility';
 import { type OptionContract, type OptionState, YEAR_MS } from './terms';
+import { lastingShare, NO_QUOTES, quotedResponse, TRADING_DAYS, withQuote } from './volatility-moves';
 
 /** A volatility that is this many times below our forecast is a fraction, and not a percentage. */
 const TOO_LOW = 25;
@@ -44,7 +45,9 @@ export function stepOption(
   const state: OptionState = {
     ...{ clockMs, years, markMs: underlying.timeMs, spot, shares, forecast, volatility: forecast, source: 'forecast' },
     ...{ worth: 0, move: 0, basis: 0, quoteMs: -Infinity, isQuoted: false, age: before ? before.age + 1 : 0 },
-    response: responseOf(years, underlying.perYear),
+    response: responseIn(outlook, years),
+    quotes: NO_QUOTES,
+    dayScale: outlook.dayScale,
   };
   const priceAt = optionPricer(terms, years);
   const finish = (own: Partial<OptionState>, remark = 0): OptionStep => {
@@ -71,6 +74,7 @@ export function stepOption(
       ? {
           volatility: before.volatility * (forecast / before.forecast || 1),
           ...{ source: 'quote', basis: before.basis, quoteMs: before.quoteMs },
+          ...{ quotes: before.quotes, response: responseIn(outlook, years, before.quotes) },
         }
       : {};
   const { volatility = forecast } = carried;
@@ -90,10 +94,39 @@ export function stepOption(
   const own = implied > 0 ? implied : volatility;
   if (!(own > 0)) return unquoted();
   const basis = implied > 0 ? 0 : quote.price - priceThen(then.spot, own);
-  const quoted = { volatility: own, source: 'quote', basis, quoteMs: quote.timeMs, isQuoted: true } as const;
-  if (!isOlder) Object.assign(quoted, { worth: quote.price });
+  const isNext = before?.isQuoted && before.basis === 0 && basis === 0 && clockMs > before.clockMs;
+  const quotes = isNext ? learned(before, { ...state, volatility: own }, outlook) : (before?.quotes ?? NO_QUOTES);
+  const quoted: Partial<OptionState> = {
+    ...{ volatility: own, source: 'quote', basis, quoteMs: quote.timeMs, isQuoted: true },
+    ...{ quotes, response: responseIn(outlook, years, quotes), ...(!isOlder && { worth: quote.price }) },
+  };
   if (!before || before.source === 'quote') return finish(quoted);
   // What it has made by our forecast is its profit. The rest only shows that the market's volatility was another.
   const [model, market] = [finish({}), finish(quoted)];
   return finish(quoted, market.move - model.move);
+}
+
+/** @param quotes Given if it goes by those. */
+function responseIn(
+  outlook: VolatilityOutlook,
+  years: number,
+  quotes?: OptionState['quotes'],
+): OptionState['response'] {
+  const { slope, bend, noise, own } = quotes
+    ? quotedResponse(quotes, outlook.response)
+    : { ...outlook.response, own: 0 };
+  const lasting = lastingShare(years * TRADING_DAYS);
+  const perMove = outlook.dayScale > 0 ? lasting / outlook.dayScale : 0;
+  return {
+    slope: perMove * slope,
+    bend: perMove * bend,
+    noise: perMove * noise,
+    own: lasting * own * outlook.usualSize,
+  };
+}
+
+function learned(before: OptionState, now: OptionState, { latestSize }: VolatilityOutlook): OptionState['quotes'] {
+  const z = Math.log(now.spot / before.spot) / before.dayScale / latestSize;
+  const change = Math.log(now.volatility / before.volatility) / lastingShare(before.years * TRADING_DAYS) / latestSize;
+  return Number.isFinite(z + change) ? withQuote(before.quotes, z, change) : before.quotes;
 }

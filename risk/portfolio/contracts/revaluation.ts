@@ -2,21 +2,23 @@
 import { bondValue, paidBetween, paymentsAfter } from '../../../pricing/bond';
 import { Curve, interpolate } from '../../../pricing/curve';
 import { optionPricer } from '../../../pricing/option';
-import { toVolatilityRatios } from '../profit-volatility';
+import { DAY_MS } from '../../intraday/trading-clock';
 import type { Scaled, Scenarios } from '../scenarios';
 import { growth } from '../valuation';
 import { driversOf, scaledIn } from './drivers';
 import { type Priced, type PricedBond, type PricedCurve, type PricedOption, YEAR_MS } from './terms';
+import { lastingShare, TRADING_DAYS } from './volatility-moves';
 
 /** The standard deviation of a day's change in the log of an implied volatility, as of the VIX. */
 const VOLATILITY_OF_VOLATILITY = 0.07;
 
+/** In the log of a volatility. It keeps a scenario that no linear response describes from ruling the ES. */
+const LARGEST_CHANGE = 1.5;
+
 /** By symbol, and then by scenario. */
 export interface ScenarioMoves {
   readonly count: number;
-  movesOf(symbol: string): Float64Array;
-  /** Those of the past periods themselves, at the period's scale, and the factor that brought them to it. */
-  pastOf(symbol: string): { readonly moves: Float64Array; readonly stretch: number };
+  readonly movesOf: (symbol: string) => Float64Array;
 }
 
 /** @param longest The most years that it will be asked for. */
@@ -52,12 +54,12 @@ export function changeAgainst(scenarios: Scenarios, contract: Priced, size: numb
   const signOf = (symbol: string) =>
     contract.type === 'bond' ? 1 : symbol === contract.underlying ? -contract.sign : -1;
   const movesOf = (symbol: string) => Float64Array.of(signOf(symbol) * size * scaledIn(scenarios, symbol).scale);
-  const moves = { count: 1, movesOf, pastOf: () => ({ moves: into, stretch: 0 }) };
+  const moves = { count: 1, movesOf };
   if (contract.type === 'bond') writeBonds(scenarios, [[contract, into]], moves);
   else {
-    const days = (365 * scaledIn(scenarios, contract.underlying).spanMs) / YEAR_MS;
-    const shock = -size * VOLATILITY_OF_VOLATILITY * Math.sqrt(Math.max(days, 1));
-    new OptionMarket(scenarios, moves, Float64Array.of(shock)).write(contract, into);
+    const days = Math.max(scaledIn(scenarios, contract.underlying).spanMs / DAY_MS, 1);
+    const shock = -size * VOLATILITY_OF_VOLATILITY * Math.sqrt(days) * lastingShare(contract.years * TRADING_DAYS);
+    new OptionMarket(scenarios, moves, shock).write(contract, into);
   }
   return into[0];
 }
@@ -66,11 +68,11 @@ export function changeAgainst(scenarios: Scenarios, contract: Priced, size: numb
 class OptionMarket {
   private readonly known = new Map<string, Float64Array>();
 
-  /** @param shocks Given in the place of those that the underlyings' past has. */
+  /** @param shock Given in the place of the changes in log volatility that follow from the underlyings' moves. */
   constructor(
     private readonly scenarios: Scenarios,
     private readonly moves: ScenarioMoves,
-    private readonly shocks?: Float64Array,
+    private readonly shock?: number,
   ) {}
 
   write(option: PricedOption, into: Float64Array): void {
@@ -79,7 +81,7 @@ class OptionMarket {
     // It settles on the part of the move that comes before its expiry.
     const share = years < span ? Math.sqrt(years / span) : 1;
     const prices = this.kept(`${share} ${underlying}`, () =>
-      this.moves.movesOf(underlying).map((move) => 1 + growth(share * move)),
+      this.movesOf(underlying).map((move) => 1 + growth(share * move)),
     );
     const priceAt = optionPricer(option, years - span);
     const [volatilityIn, rest] = [this.volatilities(option), years > span ? basis : 0];
@@ -87,15 +89,44 @@ class OptionMarket {
       into[s] = Math.max(priceAt(spot * prices[s], volatilityIn(volatility, s)) + rest, 0) - worth;
   }
 
-  private volatilities({ underlying, volatilitySymbol, response }: PricedOption): (now: number, s: number) => number {
-    if (volatilitySymbol === undefined) {
-      const shocks = this.shocks ?? this.kept(`shocks ${underlying}`, () => shocksOf(this.moves.pastOf(underlying)));
-      return (now, s) => now * Math.exp(response * shocks[s]);
-    }
-    const moves = this.moves.movesOf(volatilitySymbol);
+  private volatilities(option: PricedOption): (now: number, s: number) => number {
+    const [{ volatilitySymbol }, { shock }] = [option, this];
+    if (volatilitySymbol === undefined)
+      return shock === undefined ? this.responses(option) : (now) => now * Math.exp(shock);
+    const moves = this.movesOf(volatilitySymbol);
     if (scaledIn(this.scenarios, volatilitySymbol).isChange) return (now, s) => now + moves[s] / 100;
     const ratios = this.kept(`1 ${volatilitySymbol}`, () => moves.map((move) => 1 + growth(move)));
     return (now, s) => now * ratios[s];
+  }
+
+  /** The noise is the underlying's move in another scenario, with alternate signs. Each option takes its own from yet another. */
+  private responses({
+    underlying,
+    response,
+    strike,
+    sign,
+    years,
+    clockMs,
+  }: PricedOption): (now: number, s: number) => number {
+    const [moves, { count }] = [this.movesOf(underlying), this.moves];
+    const [meanSize] = this.kept(`size ${underlying}`, () =>
+      Float64Array.of(moves.reduce((sum, move) => sum + Math.abs(move), 0) / count),
+    );
+    const [{ slope, bend, noise }, { scale }] = [response, scaledIn(this.scenarios, underlying)];
+    const own = scale > 0 ? response.own / scale : 0;
+    const name = Math.round(
+      Math.abs(7919 * Math.log(strike) * 1e3 + 131 * sign + (clockMs + years * YEAR_MS) / DAY_MS),
+    );
+    const [shared, apart] = [count >> 1, (count >> 3) + (name % (count >> 2))];
+    return (now, s) => {
+      const chance = noise * moves[(s + shared) % count] + own * moves[(s + apart) % count];
+      const change = slope * moves[s] + bend * (Math.abs(moves[s]) - meanSize) + (s % 2 === 0 ? chance : -chance);
+      return now * Math.exp(Math.min(change, LARGEST_CHANGE));
+    };
+  }
+
+  private movesOf(symbol: string): Float64Array {
+    return this.kept(`moves ${symbol}`, () => this.moves.movesOf(symbol));
   }
 
   private kept(key: string, make: () => Float64Array): Float64Array {
@@ -103,13 +134,6 @@ class OptionMarket {
     if (!values) this.known.set(key, (values = make()));
     return values;
   }
-}
-
-/** By past period, the change that its return made in the log of the symbol's own volatility. */
-function shocksOf({ moves, stretch }: ReturnType<ScenarioMoves['pastOf']>): Float64Array {
-  const ratios = moves.slice();
-  toVolatilityRatios(ratios);
-  return ratios.map((ratio, s) => stretch * Math.log(ratio / (s + 1 < ratios.length ? ratios[s + 1] : 1)));
 }
 
 /** They are on one curve, which is fitted once for each scenario. */

@@ -55,8 +55,13 @@ export const OPTION_STATE = is.fields({
   volatility: is.number,
   forecast: is.number,
   source: is.oneOf(VOLATILITY_SOURCES),
-  /** How much of a change in the underlying's own volatility reaches it, if no symbol gives its volatility. */
-  response: is.number,
+  /**
+   * Unless a symbol gives its volatility, as in `volatility-moves.ts`: the change in its log for a log return of one, and
+   * the size of its own noise in a period. `quotes` has the sums that these are learned from.
+   */
+  response: is.each(['slope', 'bend', 'noise', 'own'], is.number),
+  quotes: is.each(['count', 'zz', 'zd', 'dd'], is.number),
+  dayScale: is.number,
   /** The part of a quote that no volatility explains. */
   basis: is.number,
   /** The time of the latest quote that it has used, and whether that came in this period. */
