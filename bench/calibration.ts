@@ -13,13 +13,14 @@ async function timed(model: ModelName, method: MethodName, returns: number) {
   const dice = new QuickRandom(new RandomStream(1, 'bench'), 0);
   const walk = MODELS[model].simulate(MODELS[model].typical, dice, { seconds: 1, dt: 1 / 252 });
   const periods = Array.from({ length: returns }, () => {
-    const { return: value, level = NaN, seconds = NaN } = walk(dice.normal());
+    const { return: value, level = NaN, seconds = NaN, implied } = walk(dice.normal());
     return {
       value,
       level,
       levelBefore: level - value,
       seconds,
       stale: false,
+      ...(implied !== undefined && { implied }),
       ...(MODELS[model].dynamicsOf && { dt: 1 / 252 }),
     };
   });

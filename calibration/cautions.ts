@@ -48,3 +48,13 @@ export function outlierCautions({ model, task }: Problem, parameters: Values): s
     `one move, from ${ends.join(' to ')}, has ${Math.round((100 * largest) / total)}% of all the variance; the fit rests on it, so check that it is no bad print`,
   ];
 }
+
+/** The returns of gbm:premium are an ARMA(1, 1) process, which has one parameter fewer than the model. */
+export function ridgeCautions({ task, space }: Problem): string[] {
+  if (task.model !== 'gbm:premium' || !['volatility', 'sigma', 'rho'].every((name) => space.names.includes(name)))
+    return [];
+  return [
+    'returns show only two of volatility, sigma and rho, so the prior settles the third; the forecasts do not depend on that, ' +
+      'but to read these three, hold one, as with --fix rho=0',
+  ];
+}

@@ -3,7 +3,7 @@ import { centralOf, type Point } from '../filter/bayes/draws';
 import type { Values } from '../filter/model';
 import { QuickRandom } from '../numerics/quick-random';
 import { RandomStream } from '../numerics/random';
-import { boundCautions, outlierCautions } from './cautions';
+import { boundCautions, outlierCautions, ridgeCautions } from './cautions';
 import { mean } from './diagnostics';
 import { shareLeft } from './diffusion/levels';
 import { type Evidence, evidenceOf } from './evidence';
@@ -135,7 +135,11 @@ export async function fitOf(method: MethodName, task: Task, results: readonly Ch
     : undefined;
   const paths = pathsOf(results);
   return {
-    ...{ ...estimates, cautions: [...cautions, ...outlierCautions(problem, parameters)], evidence },
+    ...{
+      ...estimates,
+      cautions: [...cautions, ...outlierCautions(problem, parameters), ...ridgeCautions(problem)],
+      evidence,
+    },
     corrections: steps && steps !== 'plain' && doubts.length === 0 ? corrections : undefined,
     history: paths.length > 0 ? drawnHistory(paths) : await smoothedHistory(problem, parameters),
   };

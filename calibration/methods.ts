@@ -12,6 +12,7 @@ import { Hamiltonian } from './samplers/hamiltonian';
 import { JumpingMixture, MixtureSampler } from './samplers/mixture';
 import { NormalPathFit } from './samplers/normal-path';
 import { Pmmh } from './samplers/pmmh';
+import { PremiumMetropolis } from './samplers/premium';
 import { ReversibleJump } from './samplers/reversible-jump';
 import { smoothFit } from './samplers/smooth-likelihood';
 import { tradeLikelihood } from './samplers/trade-grid';
@@ -19,6 +20,9 @@ import { withEffects } from './signals/effect-chain';
 import { isIn, keysOf } from './tables';
 
 const TRADES = { ticks, 'ticks:ou': ticksOu };
+
+/** Searches with differences of a whole standard deviation would end apart on a skewed peak. */
+const SMOOTH_WIDTH = 0.4;
 
 const APPROXIMATE = { isApproximate: true, effort: () => ({ chains: 2, burnIn: 25, iterations: 2000 }) };
 
@@ -47,7 +51,7 @@ export const METHODS = {
     models: () => MODEL_NAMES,
     filters: true,
     effort: () => ({ chains: 2, burnIn: 800, iterations: 2000 }),
-    start: (task, dice) => new Pmmh(new Problem(task), dice),
+    start: (task, dice) => new (task.model === 'gbm:premium' ? PremiumMetropolis : Pmmh)(new Problem(task), dice),
   },
   hmc: {
     summary: 'Hamiltonian sampling of whole paths',
@@ -73,10 +77,15 @@ export const METHODS = {
   'smooth-mle': {
     summary: 'The peak and curvature of a smooth particle likelihood',
     sources: ['Ko 2024'],
-    models: () => ['sv', 'svl', 'svj', 'svcj', ...keysOf(TRADES)],
+    models: () => ['sv', 'svl', 'svj', 'svcj', 'heston:vix', ...keysOf(TRADES)],
     filters: true,
     ...APPROXIMATE,
     start(task, dice) {
+      if (task.model === 'heston:vix') {
+        // Its live filter draws nothing, so that is smooth already.
+        const problem = new Problem(task);
+        return new Approximation(problem, (each) => problem.filtered(each, 0, dice), dice, SMOOTH_WIDTH);
+      }
       if (!isIn(TRADES, task.model)) return smoothFit(new Problem<Parameters>(task), dice);
       // A normal cloud cannot stand for that of ticks:ou, which has two peaks.
       const model: TradeModel = TRADES[task.model];

@@ -34,7 +34,7 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
   const { start: startMs, truth = false } = flags;
   const given = loadParameters(flags);
   const model = given?.model ?? (flags.model === 'auto' ? DEFAULT_MODEL : flags.model);
-  const { typical, timed, arrives, needsLevel } = MODELS[model];
+  const { typical, timed, arrives, needsLevel, observesImplied } = MODELS[model];
   const parameters = given?.parameters ?? typical;
   if (arrives && flags.interval !== undefined)
     throw new SettingsError(`model ${model} sets its own pace, so --interval does not apply`);
@@ -49,6 +49,11 @@ export function synthetic(flags: SyntheticFlags, history: number): Generator<Tic
     throw new SettingsError(
       `${factorCount > 0 ? '--factors' : '--with-signals'} needs a model of returns at even times, such as svj; ` +
         `${model} ${timed ? 'has times of its own' : 'gives levels'}`,
+    );
+  }
+  if (observesImplied && factorCount > 0) {
+    throw new SettingsError(
+      `the implied volatility of ${model} would leave out the variance of --factors; use --model heston --with-signals`,
     );
   }
   if (given?.effects)

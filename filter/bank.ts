@@ -12,8 +12,9 @@ export interface SymbolReturn extends Partial<Omit<Seen, 'stale'>> {
 }
 
 export function seenOf(taken: SymbolReturn, stale: boolean): Seen {
-  const { value, levelBefore = NaN, level = NaN, seconds = NaN, dt } = taken;
+  const { value, levelBefore = NaN, level = NaN, seconds = NaN, dt, implied } = taken;
   const seen = { value, levelBefore, level, seconds, stale };
+  if (implied !== undefined) return { ...seen, implied };
   return dt === undefined ? seen : { ...seen, dt };
 }
 

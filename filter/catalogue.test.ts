@@ -44,6 +44,7 @@ test('no series gives any of them a number that is not finite, or out of its ran
         .map(([each, gap], t) => ({
           ...{ symbol: 'A', time: new Date((timeMs += gap)).toISOString() },
           ...(MODELS[model].needsLevel ? { price: Math.abs(each) * (1 + (t % 2)) + 1e-9 } : { return: each }),
+          ...(MODELS[model].observesImplied && t % 7 > 0 && { implied: Math.abs(each) + 0.2 + (t % 3) / 20 }),
         }));
       const start = (isGiven || learn === 'none') && heldAt(model, livelyOf(model));
       const records = await recordsFrom(messages, { ...SMALL, ...start, model, learn });

@@ -2,9 +2,10 @@ import type { Dynamics } from './diffusion/dynamics';
 import type { FamilyName } from './family';
 import type { GeneralModel, Model } from './model';
 import { cev, cevSv, cir, hiddenDrift, levelGbm, noisyOu, ou } from './models/diffusions';
-import { gbm, merton, regime } from './models/exact';
+import { gbm, gbmPremium, merton, regime } from './models/exact';
 import { hyperbolic, logistic, noisyLogistic, sine, tanh, wrightFisher } from './models/exact-diffusions';
 import { heston, hestonJumps } from './models/heston';
+import { hestonVix } from './models/heston-vix';
 import { logVarianceModel } from './models/log-variance';
 import { diffPjsv, diffSjsv, pjsv, sj, sjsv } from './models/szerszen';
 import { ticks, ticksOu } from './models/ticks';
@@ -31,9 +32,11 @@ const GENERAL = {
   'stable:sjsv': sjsv,
   heston,
   'heston:jumps': hestonJumps,
+  'heston:vix': hestonVix,
   merton,
   regime,
   gbm,
+  'gbm:premium': gbmPremium,
   trend,
   ticks,
   'ticks:ou': ticksOu,

@@ -19,6 +19,8 @@ export interface Seen {
   readonly dt?: number;
   /** Whether the return is a stale price, whose size says nothing. */
   readonly stale: boolean;
+  /** For a model that `observesImplied`: the implied volatility at the period's end, in any unit, if there is one. */
+  readonly implied?: number;
 }
 
 export interface Estimate {
@@ -50,6 +52,10 @@ export interface SimulatedPeriod {
   readonly seconds?: number;
   /** Of a model that needs levels: the one that the period ended at. */
   readonly level?: number;
+  /** Of Heston's models: the variance of the period after. */
+  readonly nextVariance?: number;
+  /** As `Seen` has it. */
+  readonly implied?: number;
 }
 
 /** Is told how a path gets from each of its points to the next. */
@@ -122,7 +128,7 @@ export interface Pace {
 export type LearnerName = 'em' | 'gradient' | 'smc2' | 'sgpf' | 'practical' | 'none';
 
 /** The record field of a figure that only some models give. */
-export type ExtraName = 'volatilityJumpProbability' | 'turbulentProbability' | 'trend' | 'tradeRate';
+export type ExtraName = 'volatilityJumpProbability' | 'turbulentProbability' | 'trend' | 'tradeRate' | 'expectedReturn';
 
 export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P>> {
   /** Its parameters, in the order that they are written. */
@@ -142,12 +148,14 @@ export interface Model<P extends Values = Values, F extends Filter<P> = Filter<P
   /** Whether it gives a jump probability. */
   readonly jumps: boolean;
   readonly extra?: ExtraName;
-  /** Whether it has no effective sample size: its filter is exact, or keeps every likely history. */
+  /** Whether it has no effective sample size: its filter draws no particles, or keeps every likely history. */
   readonly exact?: boolean;
   /** Whether it models the time between returns itself. Its rates are then per second. */
   readonly timed?: boolean;
   /** Whether it also says when they come, so that a simulation cannot be given a pace. */
   readonly arrives?: boolean;
+  /** Whether it takes the implied volatility as a measurement of its variance. */
+  readonly observesImplied?: boolean;
   /** Which levels it needs, if returns will not do. */
   readonly needsLevel?: 'any' | 'positive' | 'share' | undefined;
   /** Of a diffusion, whose parameters are per year. */

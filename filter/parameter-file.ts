@@ -69,7 +69,9 @@ function readEffects(given: Readonly<Record<string, unknown>>, model: ModelName)
   const names = EFFECTS.filter((name) => given[name] !== undefined);
   if (names.length === 0) return undefined;
   if (!takesSignals(MODELS[model]))
-    throw new ParameterError(`model ${model} takes no signals, so it can have no "${names[0]}"; remove that key`);
+    throw new ParameterError(
+      `model ${model} takes no signals${MODELS[model].observesImplied ? ' as covariates' : ''}, so it can have no "${names[0]}"; remove that key`,
+    );
   const problem = problemWithEffects(given);
   if (problem) throw new ParameterError(problem);
   return Object.fromEntries(names.map((name) => [name, given[name]]));

@@ -46,6 +46,8 @@ const EXTRA_FIELDS = {
   trend: ofOneModel,
   /** `ticks`: the expected trades a second. */
   tradeRate: ofOneModel,
+  /** `gbm:premium`: the mean that this period's return was drawn about. */
+  expectedReturn: ofOneModel,
 };
 
 interface IntraperiodRisk {

@@ -113,7 +113,8 @@ function tickOf(symbol: string, time: string, period: Period, { model = 'svj', t
     symbol,
     time,
     ...(level === undefined ? { return: period.return } : { price: level }),
-    ...(realised !== undefined && implied !== undefined && { realised, implied }),
+    ...(realised !== undefined && { realised }),
+    ...(implied !== undefined && { implied }),
   };
   if (!truth) return tick;
   const state = MODELS[model].extra && { trueState: extra };

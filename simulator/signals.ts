@@ -10,6 +10,7 @@ const IMPLIED_PERSISTENCE = 0.9;
 /**
  * Adds noisy measures of the hidden variance, and leaves the returns as they are. `realised` is of the period, with its
  * jump. `implied` is of the next period, whose volatility is settled by the end of this one, in percent a year.
+ * A model that simulates its own keeps that.
  * @param years The length of a period.
  */
 export function withSimulatedSignals({ symbol, path }: SymbolPath, years: number, seed: number): SymbolPath {
@@ -22,7 +23,7 @@ export function withSimulatedSignals({ symbol, path }: SymbolPath, years: number
       yield {
         ...period,
         realised: variance * Math.exp(REALISED_ERROR * (dice.normal() - REALISED_ERROR / 2)),
-        implied: (100 * next.volatility * Math.exp(IMPLIED_ERROR * premium)) / Math.sqrt(years),
+        implied: period.implied ?? (100 * next.volatility * Math.exp(IMPLIED_ERROR * premium)) / Math.sqrt(years),
       };
       period = next;
       premium = IMPLIED_PERSISTENCE * premium + Math.sqrt(1 - IMPLIED_PERSISTENCE ** 2) * dice.normal();

@@ -30,7 +30,7 @@ import { joined, readSymbols, type Sample, sampleOf } from './input';
 import { type OptionFlags, type OptionSample, optionSampleOf, readUnderlying } from './option-input';
 import { type Outcome, outcomeCsv, outcomeLines, sectionOf, titleOf } from './outcome';
 import * as output from './output';
-import { withSignalCautions } from './signal-notes';
+import { checkReadings, withSignalCautions } from './signal-notes';
 import type { YieldFlags } from './yield-input';
 import { fitCurves } from './yields';
 
@@ -129,6 +129,7 @@ async function fitEach(
 ) {
   const tasks = plans.map((plan, i) => {
     try {
+      checkReadings(plan.model, samples[i]);
       return taskOf(plan, samples[i].periods, samples[i].covariates, quotes);
     } catch (error) {
       throw error instanceof PlanError

@@ -1,7 +1,7 @@
 // What a user is told of the signals that a fit took, and of those that it left out.
 import type { Calibrated } from '../../calibration/calibrate';
-import type { Plan } from '../../calibration/plan';
-import { MODELS } from '../../filter/catalogue';
+import { type Plan, PlanError } from '../../calibration/plan';
+import { type ModelName, MODELS } from '../../filter/catalogue';
 import { EFFECT_NAMES, takesSignals } from '../../filter/signals/covariates';
 import { SIGNAL_NAMES, type SignalName } from '../../filter/signals/signal';
 import { counted } from '../messages';
@@ -16,7 +16,19 @@ interface Fitted extends Calibrated {
 
 const WORDS = { realised: 'realised variance', implied: 'implied volatility' };
 
-const isTaken = ({ task }: Fitted, name: SignalName) => task.covariates?.[EFFECT_NAMES[name][0]] !== undefined;
+const isObserved = ({ plan }: Fitted, name: SignalName) =>
+  name === 'implied' && MODELS[plan.model].observesImplied === true;
+const isTaken = (fitted: Fitted, name: SignalName) =>
+  isObserved(fitted, name) || fitted.task.covariates?.[EFFECT_NAMES[name][0]] !== undefined;
+
+/** Without its readings, the parameters that describe them would be their prior. */
+export function checkReadings(model: ModelName, { readings: { implied = 0 } }: SampleSignals): void {
+  if (!MODELS[model].observesImplied || implied >= FEWEST_READINGS) return;
+  throw new PlanError(
+    `it has ${counted(implied, 'usable reading')} of the implied volatility, and a fit needs ${FEWEST_READINGS}; ` +
+      'give a column named implied, or --implied, or use --model heston',
+  );
+}
 
 /** In sentences. */
 export function signalsOf(fitted: Fitted): string[] {
@@ -24,6 +36,8 @@ export function signalsOf(fitted: Fitted): string[] {
     (name) => `${WORDS[name]} (${counted(fitted.sample.readings[name] ?? 0, 'reading')})`,
   );
   if (taken.length === 0) return [];
+  if (isObserved(fitted, 'implied'))
+    return [`It observes the ${taken[0]}, and is judged by its forecasts of the returns.`];
   return [`It has the effects of ${taken.join(' and ')}. The model's parameters are of what those leave unexplained.`];
 }
 
@@ -44,6 +58,6 @@ function cautionsOf({ sample, plan, partners, task }: Fitted, name: SignalName):
       ? `${partners ? '--joint' : '--options'} takes no signals`
       : takesSignals(MODELS[plan.model])
         ? `it has ${counted(readings, 'usable reading')} and a fit needs ${FEWEST_READINGS}; one that is stale or wild does not count`
-        : `model ${plan.model} takes no signals`;
+        : `model ${plan.model} takes no ${MODELS[plan.model].observesImplied ? 'other signal' : 'signals'}`;
   return [`the ${WORDS[name]} is left out, since ${reason}`];
 }

@@ -1,8 +1,9 @@
 // The baselines of Johannes and Polson (2006), whose filters need no particles.
 import { MarkovFilter, type State } from '../general/markov-filter';
+import { type Premium, PremiumFilter } from '../general/premium-filter';
 import { bounded, linear, positive } from '../learning/space';
 import type { GeneralModel, Values } from '../model';
-import { POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
+import { between, CORRELATION, POSITIVE, PROBABILITY, type Range, SIGNED, SIZE } from '../ranges';
 
 function markov<P extends Values>(
   statesOf: (parameters: P) => State[],
@@ -31,6 +32,28 @@ export const gbm = markov(({ mu, volatility }) => [{ mean: mu, volatility, chanc
   },
   jumps: false,
 });
+
+/** An expected return that reverts to `mu` (section 5.1.4). */
+export const gbmPremium: GeneralModel<Premium> = {
+  ranges: { ...gbm.ranges, kappa: between(1e-9, 1), sigma: SIZE, rho: CORRELATION },
+  typical: { mu: 0.0004, volatility: 0.011, kappa: 0.02, sigma: 0.0003, rho: -0.3 },
+  prior: (size) => ({
+    ...gbm.prior(size),
+    kappa: bounded(0.03, 1, 0.001, 0.9),
+    sigma: positive(0.02 * Math.exp(size.theta / 2), 1),
+    rho: bounded(0, 1, -0.95, 0.95),
+  }),
+  learners: ['gradient', 'smc2'],
+  jumps: false,
+  extra: 'expectedReturn',
+  exact: true,
+  filter: ({ lag }) => new PremiumFilter(lag),
+  simulate(parameters, dice) {
+    const filter = new PremiumFilter(0);
+    filter.open(parameters);
+    return filter.walk(parameters, dice);
+  },
+};
 
 export const merton = markov(
   ({ mu: mean, volatility, jumpRate, jumpMean, jumpSd }) => {

@@ -10,15 +10,21 @@ import { between, CORRELATION, POSITIVE, PROBABILITY, type Range, SIGNED, SIZE }
 
 const NO_JUMPS = { jumpRate: 0, jumpMean: 0, jumpSd: 0, varianceJump: 0, jumpSlope: 0 };
 const PLAIN = { mu: 0.0004, premium: 0, kappa: 0.02, longVariance: 1.2e-4, sigma: 0.0014, rho: -0.5, ...NO_JUMPS };
-type Parameters = typeof PLAIN;
+export type Heston = typeof PLAIN;
 
 /** Of the long-run variance. An Euler step can leave the variance negative: it is reflected, and kept within these. */
-const VARIANCE_RANGE = [1e-3, 1e8] as const;
+export const VARIANCE_RANGE = [1e-3, 1e8] as const;
 
 /** Above 1 the variance reaches zero, and each reflection there raises its mean. */
 const LARGEST_FELLER_RATIO = 6;
 
-function nextVariance(parameters: Parameters, variance: number, shock: number, rest: number, rise: number): number {
+/** Of the next variance, given the return's shock. */
+export function unreflectedMean({ kappa, longVariance, sigma, rho }: Heston, variance: number, shock: number): number {
+  const leverage = sigma * Math.sqrt(variance) * rho * clamp(shock, -LARGEST_SHOCK, LARGEST_SHOCK);
+  return variance + kappa * (longVariance - variance) + leverage;
+}
+
+function nextVariance(parameters: Heston, variance: number, shock: number, rest: number, rise: number): number {
   const { kappa, longVariance, sigma, rho } = parameters;
   const innovation = rho * clamp(shock, -LARGEST_SHOCK, LARGEST_SHOCK) + Math.sqrt(1 - rho * rho) * rest;
   const next = Math.abs(variance + kappa * (longVariance - variance) + sigma * Math.sqrt(variance) * innovation) + rise;
@@ -38,7 +44,7 @@ export function openingLaw({ kappa, longVariance, sigma, jumpRate, varianceJump 
 }
 
 /** The state is the log variance. */
-const STATE: StateModel<Parameters> = {
+export const HESTON_STATE: StateModel<Heston> = {
   open(parameters, dice) {
     const { mean, sd } = openingLaw(parameters);
     return Math.max(mean + sd * dice.normal(), Math.log(VARIANCE_RANGE[0] * parameters.longVariance));
@@ -94,7 +100,7 @@ const STATE: StateModel<Parameters> = {
       const volatility = Math.sqrt(variance);
       const value = mu + premium * variance + volatility * shock + jumpSize;
       variance = nextVariance(parameters, variance, shock, dice.normal(), rise);
-      return { return: value, volatility, jumpSize };
+      return { return: value, volatility, jumpSize, nextVariance: variance };
     };
   },
 };
@@ -115,7 +121,7 @@ function diffusionPrior(theta: number) {
   };
 }
 
-export const heston: GeneralModel<Parameters> = {
+export const heston: GeneralModel<Heston> = {
   ranges: RANGES,
   defaults: { premium: 0, ...NO_JUMPS },
   problemWith({ kappa, longVariance, sigma, jumpRate, varianceJump }) {
@@ -133,11 +139,11 @@ export const heston: GeneralModel<Parameters> = {
   }),
   learners: ['gradient'],
   jumps: false,
-  filter: (size) => new ParticleFilter(STATE, size),
-  simulate: (parameters, dice) => STATE.walk(parameters, STATE.open(parameters, dice), dice),
+  filter: (size) => new ParticleFilter(HESTON_STATE, size),
+  simulate: (parameters, dice) => HESTON_STATE.walk(parameters, HESTON_STATE.open(parameters, dice), dice),
 };
 
-export const hestonJumps: GeneralModel<Parameters> = {
+export const hestonJumps: GeneralModel<Heston> = {
   ...heston,
   ranges: {
     ...RANGES,

@@ -33,9 +33,12 @@ export function problemWithEffects(given: Readonly<Record<string, unknown>>): st
   );
 }
 
-/** A model of levels, or of uneven times, cannot be given a rescaled return. */
+/**
+ * Whether it takes them as covariates. A model of levels, or of uneven times, cannot be given a rescaled return. Nor can
+ * one that observes the implied volatility, which measures the variance of the returns as they are.
+ */
 export function takesSignals(model: Model): boolean {
-  return !model.timed && !model.dynamicsOf && !model.needsLevel;
+  return !model.timed && !model.dynamicsOf && !model.needsLevel && !model.observesImplied;
 }
 
 /** Returns. */

@@ -60,6 +60,11 @@ export class Signal {
     return missed > LONGEST_HOLE ? 0 : KEPT_IN_HOLE ** missed;
   }
 
+  /** The latest reading that was taken, in the unit of the first. */
+  get latest(): number {
+    return this.state.latest;
+  }
+
   /** The short average. */
   get recent(): number {
     return this.state.short;

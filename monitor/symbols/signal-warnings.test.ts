@@ -35,3 +35,12 @@ test('an implied volatility that does not move gets one warning, unless it may b
     [],
   ]);
 });
+
+test.each([
+  [{ implied: 20 }, []],
+  [{}, ['model heston:vix observes the signal "implied", but "A" has had none for 20 returns']],
+  [{ implied: 20, realised: 1 }, ['"realised", but model heston:vix makes no use of it']],
+])('heston:vix with %j gets the warnings %j', (signals, parts) => {
+  const moving = Array.from({ length: 50 }, (_, t) => ({ ...signals, implied: signals.implied && 20 + t }));
+  expect(warningsOf({ model: 'heston:vix' }, moving)).toEqual(parts.map((part) => expect.stringContaining(part)));
+});

@@ -14,6 +14,7 @@ export class SignalWarnings {
   private unwanted: readonly SignalName[];
   private readonly missed = new Map<SignalName, Map<string, number>>();
   private readonly model: string;
+  private readonly observesImplied: boolean;
   /** By symbol: its latest implied volatility, and how often in a row. Undefined where a repeated one has its use, or has been warned of. */
   private repeats: Map<string, { value: number; count: number }> | undefined;
 
@@ -26,9 +27,11 @@ export class SignalWarnings {
     this.model = isTaken
       ? 'with --learn none and no effect of it in the parameters, the model'
       : `model ${expert ?? model}`;
-    this.unwanted = SIGNAL_NAMES.filter((name) => !isTaken || (method === 'none' && !isFitted(name)));
+    this.observesImplied = MODELS[model].observesImplied ?? false;
+    const isNeeded = (name: SignalName) => isFitted(name) || (name === 'implied' && this.observesImplied);
+    this.unwanted = SIGNAL_NAMES.filter((name) => !isNeeded(name) && (!isTaken || method === 'none'));
     if (!daily && !this.unwanted.includes('implied')) this.repeats = new Map();
-    for (const name of SIGNAL_NAMES) if (isFitted(name)) this.missed.set(name, new Map());
+    for (const name of SIGNAL_NAMES) if (isNeeded(name)) this.missed.set(name, new Map());
   }
 
   hear(observation: Observation): void {
@@ -45,8 +48,11 @@ export class SignalWarnings {
       if (count < MOST_MISSED) continue;
       this.missed.delete(name);
       this.warn(
-        `the parameters were fitted with the signal "${name}", but ${quoted(symbol)} has had none for ${count} returns; ` +
-          'without it they follow the volatility too slowly, so give the signal or fit them again',
+        this.observesImplied
+          ? `${this.model} observes the signal "implied", but ${quoted(symbol)} has had none for ${count} returns, ` +
+              'so its variance follows the returns alone; give a column or a field named implied, or --implied, or use --model heston'
+          : `the parameters were fitted with the signal "${name}", but ${quoted(symbol)} has had none for ${count} returns; ` +
+              'without it they follow the volatility too slowly, so give the signal or fit them again',
       );
     }
   }

@@ -1,6 +1,6 @@
 import type { FilterUpdate, SymbolReturn } from '../../filter/bank';
 import { MODELS } from '../../filter/catalogue';
-import type { Estimate, FilteredEstimate } from '../../filter/model';
+import type { Estimate, ExtraName, FilteredEstimate } from '../../filter/model';
 import { type Effects, takesSignals } from '../../filter/signals/covariates';
 import type { Signals } from '../../filter/signals/signal';
 import { Ticks } from '../../filter/ticks';
@@ -137,7 +137,7 @@ export class SymbolForecasts {
 
   /** Takes each return first. Give the result to the filter, and then to `observe`. */
   even(original: Taken): Evened {
-    const { symbol, timeMs, value, noise, level, isChange } = original;
+    const { symbol, timeMs, value, noise, level, isChange, implied } = original;
     const move = Math.abs(value) > noise ? value : 0;
     const period = original.day
       ? this.daysOf(original.day.span)
@@ -149,6 +149,7 @@ export class SymbolForecasts {
     if (MODELS[this.settings.model].timed) this.latestMs = timeMs;
     const scale = period.scale * this.forecaster.signalScale;
     const evened = { symbol, value: move / scale, scale, isTick, levelBefore, level, seconds, original, period };
+    if (implied && MODELS[this.settings.model].observesImplied) return { ...evened, implied };
     return MODELS[this.settings.model].dynamicsOf ? { ...evened, dt: this.lengthTo(timeMs) } : evened;
   }
 
@@ -165,7 +166,7 @@ export class SymbolForecasts {
 
   /** `update` is undefined for an expert that runs alone. */
   observe({ symbol, value, scale, original, period }: Evened, update: FilterUpdate | undefined): Outcome {
-    const { levels, horizons, horizonEvery } = this.settings;
+    const { levels, horizons, horizonEvery, extra } = this.settings;
     const closure = period.closure ?? update?.acrossGap;
     const standing = closure
       ? forecastOf(closure, levels)
@@ -193,8 +194,8 @@ export class SymbolForecasts {
     const lagged = this.laggedScale(scale);
     const smoothed = update?.smoothed;
     return {
-      filtered: filtered && scale !== 1 ? scaledEstimate(filtered, scale) : filtered,
-      smoothed: smoothed && lagged !== 1 ? { ...smoothed, volatility: lagged * smoothed.volatility } : smoothed,
+      filtered: filtered && scale !== 1 ? scaledBand(scaledEstimate(filtered, scale, extra), scale) : filtered,
+      smoothed: smoothed && lagged !== 1 ? scaledEstimate(smoothed, lagged, extra) : smoothed,
       score: scored,
       next,
       horizons: ends,
@@ -309,7 +310,15 @@ export function signalsOf({ realised, implied }: Observation, scale: number): Si
   return { ...(realised && scale > 0 && { realised: realised / scale ** 2 }), ...(implied && { implied }) };
 }
 
-function scaledEstimate(estimate: FilteredEstimate, scale: number): FilteredEstimate {
-  const { volatility: mean, volatilityLow: low, volatilityHigh: high } = estimate;
-  return { ...estimate, volatility: scale * mean, volatilityLow: scale * low, volatilityHigh: scale * high };
+function scaledEstimate<E extends Estimate>(estimate: E, scale: number, extra: ExtraName | undefined): E {
+  const scaled = { ...estimate, volatility: scale * estimate.volatility };
+  return extra === 'expectedReturn' ? { ...scaled, extra: scale * (estimate.extra ?? NaN) } : scaled;
+}
+
+function scaledBand(estimate: FilteredEstimate, scale: number): FilteredEstimate {
+  return {
+    ...estimate,
+    volatilityLow: scale * estimate.volatilityLow,
+    volatilityHigh: scale * estimate.volatilityHigh,
+  };
 }

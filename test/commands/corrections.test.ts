@@ -15,6 +15,8 @@ test.each([
   [{}, 20],
   [{ workers: 2 }, 2],
   [{ model: 'heston', horizon: [1, 2] }, 4],
+  [{ model: 'gbm:premium' }, 2],
+  [{ model: 'heston:vix' }, 2],
   [{ model: 'garch' }, 10],
 ])(
   'with %j, events told early or late leave what the right prices give',

@@ -85,7 +85,7 @@ test.each([
   ['signals and ranges', {}, signalled(25).both.map((each) => ({ ...each, range: 0.02 }))],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),
-  ...['heston', 'merton', 'trend', 'cir'].map((model) => ofModel(model, 'gradient')),
+  ...['heston', 'heston:vix', 'gbm:premium', 'merton', 'trend', 'cir'].map((model) => ofModel(model, 'gradient')),
   ...['smc2', 'practical'].map((learn) => ofModel('sv', learn)),
 ])('with %s, a checkpoint that lacks any one field is refused, by its name', async (_, own, messages) => {
   const [options, store] = [{ ...SMALL, ...own }, new MemoryStore()];

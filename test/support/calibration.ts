@@ -11,7 +11,10 @@ export const periodsOf = (returns) =>
 
 /** Of simulated messages. A model that needs the level or the time before a return loses the first. */
 export function periodsIn(model, messages) {
-  if (!MODELS[model].timed && !MODELS[model].needsLevel) return periodsOf(messages.map((each) => each.return));
+  if (!MODELS[model].timed && !MODELS[model].needsLevel)
+    return periodsOf(messages.map((each) => each.return)).map((seen, t) =>
+      messages[t].implied ? { ...seen, implied: messages[t].implied } : seen,
+    );
   return messages.slice(1).map(({ time, price = NaN, return: value }, t) => ({
     ...{ value: value ?? price - messages[t].price, levelBefore: messages[t].price ?? NaN, level: price },
     ...{ seconds: (Date.parse(time) - Date.parse(messages[t].time)) / 1000, stale: false },

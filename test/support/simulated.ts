@@ -18,6 +18,8 @@ const LIVELY = {
   'stable:sj': { ...FAST, beta: -0.5, alpha: 1.6 },
   'stable:sjsv': { kappa: 0.05, sigma: 0.5, alpha: 1.7 },
   heston: { kappa: 0.06, sigma: 0.0022, premium: 5 },
+  'heston:vix': { kappa: 0.06, sigma: 0.0022, premium: 5 },
+  'gbm:premium': { kappa: 0.1, sigma: 0.003, rho: -0.5 },
   'heston:jumps': { kappa: 0.06, jumpRate: 0.05, jumpSd: 0.02 },
   regime: { onset: 0.05, recovery: 0.1 },
   ticks: { kappa: 0.1, jumpRate: 0.05 },
