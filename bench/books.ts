@@ -9,16 +9,16 @@ import type { Mark } from '../risk/portfolio/mark';
 import { type Figure, inTurns, median, ratio, timeMs } from './measure';
 
 /** Enough for a full window of scenarios. */
-const HISTORY = 1050;
+export const HISTORY = 1050;
 const MINUTE_MS = 60_000;
-const START_MS = Date.UTC(2024, 0);
+export const START_MS = Date.UTC(2024, 0);
 const FILLS = 40;
 const ROUND = { count: 5, days: 200 };
 /** Closes of 438 shares, with a date and then a column for each. From the project's root. */
 const SHARES = '../shared/data/books/us438.csv.gz';
 const random = new RandomStream(1, 'books');
 const NEXT = { scale: 0.01, falls: [-0.023, -0.02, -0.016], rises: [0.023, 0.02, 0.016] };
-const SAME = {
+export const SAME = {
   type: 'mark',
   isChange: false,
   price: 100,
@@ -29,8 +29,8 @@ const SAME = {
   more: null,
 } as const;
 
-const namesOf = (count: number, first = 0) => Array.from({ length: count }, (_, i) => `S${first + i}`);
-const bookOf = (symbols: readonly string[]) => ({
+export const namesOf = (count: number, first = 0) => Array.from({ length: count }, (_, i) => `S${first + i}`);
+export const bookOf = (symbols: readonly string[]) => ({
   positions: Object.fromEntries(symbols.map((symbol, i) => [symbol, { quantity: i % 3 === 0 ? -100 : 100 }])),
   limit: 1e9,
 });

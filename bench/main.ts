@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { books } from './books';
 import { calibration } from './calibration';
+import { contracts } from './contracts';
 import { daily } from './daily';
 import { files } from './files';
 import { soak, takeover, throughput } from './live';
@@ -21,6 +22,7 @@ const PARTS = Object.entries({
   calibration,
   scaling,
   books,
+  contracts,
   files,
   page,
   throughput,

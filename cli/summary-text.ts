@@ -177,6 +177,7 @@ function portfolioLines(
       ? [`  These figures have a cautious stand-in for ${standIns.join(', ')}: too little history.`]
       : []),
     exposureLine(current),
+    ...sensitivityLines(current),
     ...(current.today
       ? todayLines({ ...periods.latest?.today, ...current.today }, periods.latest?.today?.pnl, levels, money)
       : []),
@@ -201,6 +202,19 @@ function portfolioLines(
 function exposureLine({ currency, value, gross, net, limitUsed }: PortfolioRecord | RevaluationRecord): string {
   const sums = `Value ${money(value)}, gross ${money(gross)}, net ${money(net)}${currency === null ? '' : `, in ${currency}`}`;
   return `  ${sums}${limitUsed === null ? '' : `; ${(100 * limitUsed).toFixed(1)}% of the limit in use`}`;
+}
+
+function sensitivityLines({
+  delta,
+  gamma = 0,
+  vega = 0,
+  theta = 0,
+  dv01 = 0,
+}: PortfolioRecord | RevaluationRecord): string[] {
+  if (delta === undefined) return [];
+  return [
+    `  Delta ${money(delta)}, gamma ${money(gamma)}, vega ${money(vega)}, theta ${money(theta)}, DV01 ${money(dv01)}`,
+  ];
 }
 
 function holdingLines(record: PortfolioRecord | RevaluationRecord, level: number): string[] {

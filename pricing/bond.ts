@@ -33,7 +33,8 @@ export function paymentsAfter(terms: BondTerms, timeMs: number): Payments {
 /** With the accrued interest. */
 export function bondValue({ coupon, frequency }: BondTerms, { count, share }: Payments, curve: Curve): number {
   if (count === 0) return 0;
-  let [annuity, discount] = [0, 0];
+  let annuity = 0;
+  let discount = 0;
   for (let k = coupon === 0 ? count - 1 : 0; k < count; k++)
     annuity += discount = Math.exp(curve.logDiscount((k + share) / frequency));
   return (annuity * coupon) / frequency + discount;

@@ -58,8 +58,14 @@ export class Curve {
 
   /** The log of what one unit that is paid after so many years is worth now. */
   logDiscount(years: number): number {
-    const value = interpolate(this.nodes, this.values, years);
-    return this.terms.kind === 'zero' ? -value * years : value;
+    const { kind, frequency } = this.terms;
+    const { nodes, values, short } = this;
+    if (kind === 'zero') return -interpolate(nodes, values, years) * years;
+    // Coupon dates are evenly spaced, so they need no search.
+    const periods = years * frequency;
+    const place = short - 1 + Math.floor(periods);
+    if (periods < 1 || place + 1 >= values.length) return interpolate(nodes, values, years);
+    return values[place] + (values[place + 1] - values[place]) * (periods - Math.floor(periods));
   }
 }
 
@@ -69,7 +75,8 @@ function growthOf(rate: number): number {
 
 /** Linear between rising places, and flat beyond them. */
 export function interpolate(places: readonly number[], values: ArrayLike<number>, at: number): number {
-  let [low, high] = [0, places.length - 1];
+  let low = 0;
+  let high = places.length - 1;
   if (at <= places[low]) return values[low];
   if (at >= places[high]) return values[high];
   while (high - low > 1) {

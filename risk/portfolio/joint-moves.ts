@@ -77,7 +77,11 @@ export class JointMoves {
   /** Of one position, in full, in the scenarios at these places. */
   profitsOf(position: Position, places: Uint16Array, into: Float64Array): void {
     const [changes, rateMoves] = [this.changesOf(position), this.rateMoves.get(position.foreign?.rates)];
-    if (changes) return places.forEach((s, j) => (into[j] = profit(position, changes[s], true, rateMoves?.[s])));
+    if (changes) {
+      for (let j = 0; j < places.length; j++)
+        into[j] = profit(position, changes[places[j]], true, rateMoves?.[places[j]]);
+      return;
+    }
     const { residuals, moves, scale, isChange, stretch, first, second, third } = this.termsOf(position.symbol);
     const { ofResidual, ofMove, ofLoadings } = this.space;
     const [ofFirst, ofSecond, ofThird] = ofLoadings;

@@ -94,7 +94,7 @@ function simulate(scenarios: Scenarios, positions: readonly Position[], levels: 
   const { order, sd, quantiles } = lawOf(moves.profits);
 
   const ranks = ranksOf(levels, count);
-  const worst = order.subarray(0, Math.floor(Math.max(...ranks)) + 1);
+  const worst = worstOf(order, ranks);
   const [own, totals] = [new Float64Array(worst.length), new Float64Array(worst.length)];
   const contributions = positions.map((position) => {
     moves.profitsOf(position, worst, own);
@@ -136,8 +136,9 @@ export function varsAlone(scenarios: Scenarios, groups: readonly (readonly Posit
       moves.profitsOf(position, all, own);
       for (let s = 0; s < count; s++) totals[s] += own[s];
     }
-    totals.sort();
-    return ranksOf(levels, count).map((rank) => lossAt(totals, rank));
+    const ranks = ranksOf(levels, count);
+    const worst = Float64Array.from(worstOf(lawOf(totals).order, ranks), (s) => totals[s]);
+    return ranks.map((rank) => lossAt(worst, rank));
   });
 }
 
@@ -150,6 +151,10 @@ function countFor(scenarios: Scenarios, positions: readonly Position[]): number 
 /** A further draw falls below the k-th lowest of n with probability k / (n + 1). */
 function ranksOf(levels: readonly number[], count: number): number[] {
   return levels.map((level) => (1 - level) * (count + 1));
+}
+
+function worstOf(order: Uint16Array, ranks: readonly number[]): Uint16Array {
+  return order.subarray(0, Math.floor(Math.max(...ranks)) + 1);
 }
 
 /** @param profits The worst, in order. */

@@ -82,6 +82,25 @@ test.each([
     curveOptions('vasicek'),
     yieldMessages(simulatedPanel('vasicek', TRUTHS.vasicek, 9, 1)).slice(0, -1),
   ],
+  [
+    'an option and a bond',
+    {
+      horizon: [2],
+      curves: { C: { kind: 'zero', tenors: { '5y': 'B' } } },
+      instruments: {
+        P: { option: { underlying: 'A', right: 'put', strike: 100, expiry: '2090-01-01' } },
+        GONE: { option: { underlying: 'A', right: 'put', strike: 100, expiry: '1970-01-05' } },
+        BLIND: { option: { underlying: 'NONE', right: 'put', strike: 100, expiry: '2090-01-01' } },
+        N: { bond: { curve: 'C', maturity: '2000-01-01' } },
+      },
+      portfolios: {
+        book: { positions: { P: { quantity: 1 }, GONE: { quantity: 1 }, BLIND: { quantity: 1 }, N: { quantity: 1 } } },
+      },
+    },
+    [0, 1, 2, 3, 4, 5, 6, 7].flatMap((day) =>
+      ['A', 'B'].map((symbol) => ({ symbol, time: new Date(day * 864e5), price: 9 + (day % 3) })),
+    ),
+  ],
   ['signals and ranges', {}, signalled(25).both.map((each) => ({ ...each, range: 0.02 }))],
   ...['ewma', 'historical'].map((model) => [model, { model }, messagesOf('A', simulatedReturns(INDEX, 9))]),
   ...['svt:level', 'svjj', 'svcj'].map((model) => ofModel(model, 'em')),

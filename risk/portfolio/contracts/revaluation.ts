@@ -76,53 +76,51 @@ class OptionMarket {
   ) {}
 
   write(option: PricedOption, into: Float64Array): void {
-    const { underlying, spot, volatility, years, basis, worth } = option;
+    const { underlying, spot, years, basis, worth } = option;
     const span = scaledIn(this.scenarios, underlying).spanMs / YEAR_MS;
     // It settles on the part of the move that comes before its expiry.
     const share = years < span ? Math.sqrt(years / span) : 1;
-    const prices = this.kept(`${share} ${underlying}`, () =>
-      this.movesOf(underlying).map((move) => 1 + growth(share * move)),
-    );
+    const prices = this.ratiosOf(underlying, share);
     const priceAt = optionPricer(option, years - span);
-    const [volatilityIn, rest] = [this.volatilities(option), years > span ? basis : 0];
-    for (let s = 0; s < into.length; s++)
-      into[s] = Math.max(priceAt(spot * prices[s], volatilityIn(volatility, s)) + rest, 0) - worth;
+    const rest = years > span ? basis : 0;
+    this.writeVolatilities(option, into);
+    for (let s = 0; s < into.length; s++) into[s] = Math.max(priceAt(spot * prices[s], into[s]) + rest, 0) - worth;
   }
 
-  private volatilities(option: PricedOption): (now: number, s: number) => number {
-    const [{ volatilitySymbol }, { shock }] = [option, this];
-    if (volatilitySymbol === undefined)
-      return shock === undefined ? this.responses(option) : (now) => now * Math.exp(shock);
-    const moves = this.movesOf(volatilitySymbol);
-    if (scaledIn(this.scenarios, volatilitySymbol).isChange) return (now, s) => now + moves[s] / 100;
-    const ratios = this.kept(`1 ${volatilitySymbol}`, () => moves.map((move) => 1 + growth(move)));
-    return (now, s) => now * ratios[s];
+  private writeVolatilities(option: PricedOption, into: Float64Array): void {
+    const [{ volatilitySymbol: symbol, volatility }, { shock }] = [option, this];
+    if (symbol === undefined)
+      return shock === undefined ? this.writeResponses(option, into) : void into.fill(volatility * Math.exp(shock));
+    const [{ isChange }, moves] = [scaledIn(this.scenarios, symbol), this.movesOf(symbol)];
+    const ratios = this.ratiosOf(symbol, 1);
+    for (let s = 0; s < into.length; s++) into[s] = isChange ? volatility + moves[s] / 100 : volatility * ratios[s];
   }
 
   /** The noise is the underlying's move in another scenario, with alternate signs. Each option takes its own from yet another. */
-  private responses({
-    underlying,
-    response,
-    strike,
-    sign,
-    years,
-    clockMs,
-  }: PricedOption): (now: number, s: number) => number {
-    const [moves, { count }] = [this.movesOf(underlying), this.moves];
-    const [meanSize] = this.kept(`size ${underlying}`, () =>
-      Float64Array.of(moves.reduce((sum, move) => sum + Math.abs(move), 0) / count),
-    );
+  private writeResponses(option: PricedOption, into: Float64Array): void {
+    const { underlying, volatility, response, strike, sign, years, clockMs } = option;
+    const [moves, count] = [this.movesOf(underlying), into.length];
+    const sizes = this.kept(`sizes ${underlying}`, () => {
+      const mean = moves.reduce((sum, move) => sum + Math.abs(move), 0) / count;
+      return moves.map((move) => Math.abs(move) - mean);
+    });
     const [{ slope, bend, noise }, { scale }] = [response, scaledIn(this.scenarios, underlying)];
     const own = scale > 0 ? response.own / scale : 0;
-    const name = Math.round(
-      Math.abs(7919 * Math.log(strike) * 1e3 + 131 * sign + (clockMs + years * YEAR_MS) / DAY_MS),
-    );
-    const [shared, apart] = [count >> 1, (count >> 3) + (name % (count >> 2))];
-    return (now, s) => {
-      const chance = noise * moves[(s + shared) % count] + own * moves[(s + apart) % count];
-      const change = slope * moves[s] + bend * (Math.abs(moves[s]) - meanSize) + (s % 2 === 0 ? chance : -chance);
-      return now * Math.exp(Math.min(change, LARGEST_CHANGE));
-    };
+    const name =
+      Math.round(Math.abs(1e7 * Math.log(strike) + 100 * sign)) +
+      Math.abs(Math.round((clockMs + years * YEAR_MS) / DAY_MS));
+    for (let s = 0, shared = count >> 1, apart = (count >> 3) + (name % (count >> 2)); s < count; s++) {
+      const chance = noise * moves[shared] + own * moves[apart];
+      const change = slope * moves[s] + bend * sizes[s] + (s & 1 ? -chance : chance);
+      into[s] = volatility * Math.exp(Math.min(change, LARGEST_CHANGE));
+      if (++shared === count) shared = 0;
+      if (++apart === count) apart = 0;
+    }
+  }
+
+  /** Of its price after a share of each move to that before. */
+  private ratiosOf(symbol: string, share: number): Float64Array {
+    return this.kept(`${share} ${symbol}`, () => this.movesOf(symbol).map((move) => 1 + growth(share * move)));
   }
 
   private movesOf(symbol: string): Float64Array {
