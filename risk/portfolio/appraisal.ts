@@ -148,7 +148,7 @@ export function appraise(
       return { ...exposureOf(own), contributions: contributionsOf(own) };
     }),
     covered,
-    ahead: risk.risks.some(Boolean) ? forecastsFrom(outlook, covered, shape) : undefined,
+    ahead: risk.risks.some(Boolean) ? forecastsFrom(outlook, scenarios, covered, shape) : undefined,
     uncovered: positions.filter((position) => !shares.get(position)),
   };
 }

@@ -5,13 +5,17 @@ import { inputsOf } from './contracts/terms';
 import { slopesOf } from './exposures';
 import { horizonRisksOf } from './horizon-risk';
 import type { PeriodMoves } from './period-moves';
-import type { Outlook } from './scenarios';
+import type { Outlook, Scenarios } from './scenarios';
 import type { SymbolHistory } from './symbol-history';
 import { bare, isBoughtOption, type Position } from './valuation';
 
-/** Undefined if no horizon was asked for. */
+/**
+ * Undefined if no horizon was asked for.
+ * @param scenarios Those of one period.
+ */
 export function forecastsFrom(
   outlook: Outlook,
+  scenarios: Scenarios,
   positions: readonly Position[],
   { levels, horizons = [] }: { readonly levels: readonly number[]; readonly horizons?: readonly number[] },
 ): HorizonForecasts | undefined {
@@ -23,7 +27,7 @@ export function forecastsFrom(
     horizons: horizons.flatMap((periods) =>
       horizonRisksOf(history.scenarios(outlook, periods), positions, levels, [periods], ratios),
     ),
-    expected: expectedScales(outlook, positions, horizons),
+    expected: expectedScales(outlook, scenarios, positions, horizons),
   };
 }
 
@@ -57,8 +61,12 @@ function scalesOf(own: SymbolHistory | undefined) {
   return own?.spansNights ? undefined : (own?.latest?.scales ?? undefined);
 }
 
-function expectedScales(outlook: Outlook, positions: readonly Position[], horizons: readonly number[]): ExpectedScales {
-  const [{ history, stretchOf }, scenarios] = [outlook, outlook.history.scenarios(outlook)];
+function expectedScales(
+  { history, stretchOf }: Outlook,
+  scenarios: Scenarios,
+  positions: readonly Position[],
+  horizons: readonly number[],
+): ExpectedScales {
   const all = positions.map((position) => {
     const slopes = slopesOf(scenarios, position).map(([symbol, amount]) => ({
       own: history.symbols.get(symbol),
