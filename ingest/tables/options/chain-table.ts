@@ -72,6 +72,7 @@ export async function readChainTable(
 
 /** One underlying's packed quotes, by the place of their time in its column. */
 interface Packed {
+  readonly symbol: string;
   readonly byTime: Map<number, number[]>;
   americanRow?: number;
 }
@@ -80,6 +81,8 @@ class ChainRows {
   count = 0;
   private readonly dates: DateColumn;
   private readonly expiries: DateColumn;
+  /** Symbols and roots go by their keys, which have no case or punctuation. */
+  private readonly keys = new Map<string, string>();
   private readonly symbols = new Map<string, Packed>();
   private readonly roots = new Map<string, number>();
   private readonly rejected: { count: number; first: Rejection | undefined } = { count: 0, first: undefined };
@@ -113,7 +116,8 @@ class ChainRows {
       const cause = rejected.first ? `; row ${rejected.first.origin.row ?? '?'}: ${rejected.first.reason}` : '';
       throw new InputError(`${file} holds no quotes${cause}`);
     }
-    const [symbol, { byTime, americanRow }] = this.choose(wanted);
+    const family = this.choose(wanted, remarks);
+    const americanRow = family.find((each) => each.americanRow !== undefined)?.americanRow;
     if (americanRow !== undefined) {
       throw new InputError(
         `${file} row ${americanRow}: the option is American, and only European options can be fitted; take out such rows`,
@@ -122,7 +126,7 @@ class ChainRows {
     const format = dateFormat ?? this.dates.formatWith(this.expiries);
     const [times, expiries] = [this.dates, this.expiries].map((column) => column.read(format, file, remarks));
     const dated: [number, number[]][] = [];
-    for (const [place, packed] of byTime) {
+    for (const [place, packed] of family.flatMap(({ byTime }) => [...byTime])) {
       const time = times[place];
       for (let i = 0; i < packed.length; i += WIDTH) {
         const fault = typeof time === 'string' ? time : expiries[packed[i + 1]];
@@ -138,14 +142,29 @@ class ChainRows {
     const days = [...runs].map(
       ([day, own]) => [day, () => own.flatMap((packed) => unpacked(packed, expiries))] as const,
     );
-    return { symbol: symbol || undefined, days: new Map(days), rejected };
+    return { symbol: family[0].symbol || undefined, days: new Map(days), rejected };
   }
 
-  private choose(wanted: readonly string[]): [string, Packed] {
-    const all = [...this.symbols];
-    const named = wanted.flatMap((name) => all.filter(([symbol]) => plain(symbol) === plain(name)));
-    if (all.length === 1 || named.length > 0) return named.at(0) ?? all[0];
-    throw new InputError(`${this.file} has options on ${listed([...this.symbols.keys()])}; choose one with --symbol`);
+  /** One underlying's quotes. Weekly options may have its symbol and a W or a P. */
+  private choose(wanted: readonly string[], { inform }: Remarks): Packed[] {
+    const { symbols, file } = this;
+    const stemOf = (key: string) => (/[wp]$/.test(key) && symbols.has(key.slice(0, -1)) ? key.slice(0, -1) : key);
+    const stems = [...symbols.keys()].filter((key) => stemOf(key) === key);
+    const chosen = stems.length === 1 ? stems[0] : wanted.map(plain).find((key) => stems.includes(key));
+    const names = (keys: readonly string[]) => listed(keys.map((key) => symbols.get(key)?.symbol ?? ''));
+    if (chosen === undefined) throw new InputError(`${file} has options on ${names(stems)}; choose one with --symbol`);
+    if (stems.length > 1)
+      inform(
+        `${file}: reading the options on ${names([chosen])}, and not on ${names(stems.filter((key) => key !== chosen))}`,
+      );
+    const family = [...symbols].filter(([key]) => stemOf(key) === chosen);
+    return family.sort(([a], [b]) => a.length - b.length).map(([, packed]) => packed);
+  }
+
+  private keyOf(name: string): string {
+    const key = this.keys.get(name) ?? plain(name);
+    this.keys.set(name, key);
+    return key;
   }
 
   /** A comment, a footer, or the header again. */
@@ -189,11 +208,10 @@ class ChainRows {
     });
     if (fault !== undefined || !(strike > 0)) return fault ?? 'it has no strike above zero';
 
-    const root = text(layout.root) || ownRoot || text(layout.symbol);
-    // Weekly options have the root of their underlying and a W.
-    const symbol = text(layout.symbol) || root.replace(/(?<=\w{3})[WP]$/, '');
-    const own = this.symbols.get(symbol) ?? { byTime: new Map<number, number[]>() };
-    this.symbols.set(symbol, own);
+    const written = text(layout.root) || ownRoot || text(layout.symbol);
+    const [root, symbol] = [this.keyOf(written), text(layout.symbol) || written];
+    const own = this.symbols.get(this.keyOf(symbol)) ?? { symbol, byTime: new Map<number, number[]>() };
+    this.symbols.set(this.keyOf(symbol), own);
     if (isAmerican(text(layout.style), AMERICAN.style) || isAmerican(right, AMERICAN.right)) own.americanRow ??= row;
     if (!this.roots.has(root)) this.roots.set(root, this.roots.size);
     const time = this.dates.placeOf(cells[layout.date] ?? '', row);
