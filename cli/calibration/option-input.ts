@@ -55,7 +55,10 @@ export async function readUnderlying(
 function underlyingOf(chain: Chain, file: string, given: string | undefined): Quote[] {
   const symbol = given ?? chain.symbol ?? 'underlying';
   const quotes = [...chain.days].flatMap(([day, rowsOf]): Quote[] => {
-    const value = rowsOf().findLast(({ underlying }) => underlying > 0)?.underlying;
+    // Options on futures have an underlying for each expiry.
+    const rows = rowsOf().filter(({ underlying }) => underlying > 0);
+    const nearest = rows.reduce((least, { expiry }) => Math.min(least, expiry), Infinity);
+    const value = rows.findLast(({ expiry }) => expiry === nearest)?.underlying;
     return value ? [{ symbol, timeMs: day * DAY_MS, kind: 'prices', value, origin: { file } }] : [];
   });
   if (quotes.length > 1) return quotes;
