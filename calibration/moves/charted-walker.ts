@@ -25,16 +25,17 @@ export function onChart(chart: Chart, target: Target): Target {
   };
 }
 
-/** A `Walker` on every parameter, which takes and gives points but walks on a chart. */
+/** A `Walker` which takes and gives points but walks on a chart. */
 export class ChartedWalker {
   private readonly walker: Walker;
 
+  /** @param moved The coordinates that it moves, or their number if that is all of them. */
   constructor(
     private readonly chart: Chart,
-    dimensions: number,
+    moved: number | readonly number[],
     dice: Dice,
   ) {
-    this.walker = new Walker([...Array(dimensions).keys()], dice);
+    this.walker = new Walker(typeof moved === 'number' ? [...Array(moved).keys()] : moved, dice);
   }
 
   prime(target: Target, point: Point, rounds: number, width?: number): Point {

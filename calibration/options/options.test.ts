@@ -1,5 +1,8 @@
 import fc from 'fast-check';
+import { periodsOf } from '../../test/support/calibration';
 import { byDay, simulatedChain, TRUTHS } from '../../test/support/option-chains';
+import { Problem, sizeOf } from '../problem';
+import { jumpChart } from './jump-chart';
 import { forwardOf } from './parity';
 import { optionPlansOf } from './plan';
 import { persistenceOf } from './pricing-errors';
@@ -78,6 +81,36 @@ test.each(['heston', 'heston:jumps'])("%s's grid is within a small part of a poi
   expect(bands.length).toBeGreaterThan(1);
   expect(all.length).toBeGreaterThan(350);
   expect(Math.hypot(...all) / Math.sqrt(all.length)).toBeLessThan(2e-4);
+});
+
+test("the jumps' chart goes both ways, and stretches as its Jacobian does", () => {
+  const periods = periodsOf([0.01, -0.02, 0.005]);
+  const options = { days: [], periodsPerYear: 252, cautions: [] };
+  const problem = new Problem({
+    model: 'heston:jumps',
+    periods,
+    size: sizeOf(periods),
+    prior: 'default',
+    held: {},
+    options,
+  });
+  const indexes = problem.indexesOf(['neutralJumpMean', 'neutralJumpSlope', 'neutralJumpSd']);
+  const pointOf = (...own) => problem.space.names.map((_, i) => own[indexes.indexOf(i)] ?? 0.3);
+  const chart = jumpChart(problem, pointOf(-1, 0.2, 0));
+  const gaps = [pointOf(-0.5, -0.3, 0.4), pointOf(1.2, -2, -1.5), pointOf(0.1, 0.7, 1)].map((point) => {
+    const coordinates = chart.coordinatesOf(point);
+    expect(chart.pointAt(coordinates)).toEqual(point.map((each) => expect.closeTo(each, 10)));
+    const [a, b, c] = indexes.map((i) => {
+      const moved = chart.pointAt(coordinates.with(i, coordinates[i] + 1e-6));
+      return indexes.map((j) => (moved[j] - point[j]) / 1e-6);
+    });
+    const volume = a.reduce(
+      (sum, each, i) => sum + each * (b[(i + 1) % 3] * c[(i + 2) % 3] - b[(i + 2) % 3] * c[(i + 1) % 3]),
+      0,
+    );
+    return Math.log(Math.abs(volume)) - chart.logStretch(coordinates);
+  });
+  expect(gaps).toEqual(Array(3).fill(expect.closeTo(gaps[0], 4)));
 });
 
 test('errors that last from day to day show, and those that alternate do too', () => {

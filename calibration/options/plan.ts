@@ -7,7 +7,7 @@ import { OPTION_RANGES } from './risk-neutral';
 /** A step prices the options eight times, and so is dear; but its draws are nearly independent, unless there are jumps. */
 const EFFORTS: Partial<Record<ModelName, Effort>> = {
   heston: { chains: 4, burnIn: 200, iterations: 400 },
-  'heston:jumps': { chains: 4, burnIn: 400, iterations: 1000 },
+  'heston:jumps': { chains: 4, burnIn: 400, iterations: 800 },
 };
 
 export function optionPlansOf(names: readonly string[], flags: PlanFlags): Plan[] {

@@ -5,6 +5,7 @@ import { gbm, merton, regime } from '../../filter/models/exact';
 import type { Dice } from '../../numerics/dice';
 import type { Chain, Effort } from '../chain';
 import { ConstantVolatility } from '../options/constant-volatility';
+import { jumpChart } from '../options/jump-chart';
 import { OptionLikelihood } from '../options/likelihood';
 import { searchedStart } from '../options/start';
 import { Problem, type Task } from '../problem';
@@ -47,7 +48,8 @@ export const GIBBS = {
       const problem = new Problem(task);
       if (model === 'gbm') return new ConstantVolatility(problem, options, dice);
       const likelihood = new OptionLikelihood(options, task);
-      return new HestonGibbs(problem, dice, likelihood, searchedStart(problem, likelihood, dice));
+      const start = searchedStart(problem, likelihood, dice);
+      return new HestonGibbs(problem, dice, likelihood, start, jumpChart(problem, start));
     }
     if (isIn(JUMP_WEIGHERS, model) && fitsGrid(task.held))
       return new GridMetropolis(new Problem(task), JUMP_WEIGHERS[model], LOG_FACTORS[model], dice);

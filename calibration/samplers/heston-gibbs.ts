@@ -4,6 +4,7 @@ import type { Values } from '../../filter/model';
 import { clamp } from '../../numerics/clamp';
 import type { Dice } from '../../numerics/dice';
 import { Milestones, type Path } from '../chain';
+import { type Chart, ChartedWalker } from '../moves/charted-walker';
 import { Walker } from '../moves/walker';
 import type { Problem } from '../problem';
 import type { HiddenPath, PathChain } from '../signals/effect-chain';
@@ -37,15 +38,17 @@ export class HestonGibbs implements PathChain {
   private usualSigma = 0;
   private steps = 0;
   /** The parameters that observations depend on move apart from the rest, since each try of them is dear. */
-  private readonly groups: readonly { readonly walker: Walker; readonly observations?: Observations }[];
+  private readonly groups: readonly { readonly walker: Walker | ChartedWalker; readonly observations?: Observations }[];
   private readonly spread: HestonSpread | undefined;
   private readonly primings = new Milestones([0, 0.02, 0.06, 0.12, 0.2, 0.3]);
 
+  /** @param chart For the parameters that the observations depend on. */
   constructor(
     private readonly problem: Problem,
     private readonly dice: Dice,
     private readonly observations?: Observations,
     start = problem.start(dice),
+    chart?: Chart,
   ) {
     const { returns, task, space } = problem;
     this.point = start;
@@ -57,10 +60,11 @@ export class HestonGibbs implements PathChain {
     this.variances = Float64Array.from([...rough, rough[rough.length - 1]]);
     this.volatilities = this.variances.map(Math.sqrt);
     const others = [...JUMP_PARAMETERS, ...(observations?.names ?? [])];
-    const walkerOf = (names: readonly string[]) => new Walker(problem.indexesOf(names), dice);
+    const walkerOf = (names: readonly string[], own?: Chart) =>
+      own ? new ChartedWalker(own, problem.indexesOf(names), dice) : new Walker(problem.indexesOf(names), dice);
     this.groups = [
       { walker: walkerOf(space.names.filter((name) => !others.includes(name))) },
-      ...(observations ? [{ walker: walkerOf(observations.names), observations }] : []),
+      ...(observations ? [{ walker: walkerOf(observations.names, chart), observations }] : []),
     ];
     this.hidden.guide.fit(this.volatilities, this.variances);
     for (let round = 0; round < 8; round++) {

@@ -73,6 +73,12 @@ test("heston's posterior of sigma is that of a grid filter with prices in full",
   expect(Math.abs(spread / sd - 1)).toBeLessThan(0.07);
 });
 
+/** The five parameters can stand in for each other, with more than one peak. What they add in a period is known. */
+function jumpMoments({ neutralJumpRate: rate, neutralVarianceJump: rise, ...rest }) {
+  const slope = rest.neutralJumpSlope * rise;
+  return [rate * ((rest.neutralJumpMean + slope) ** 2 + slope ** 2 + rest.neutralJumpSd ** 2), rate * rise];
+}
+
 test.each([
   ['gbm', 20, { chains: 1, burnIn: 200, iterations: 500 }],
   ['heston', 3, { chains: 1, burnIn: 120, iterations: 200 }],
@@ -85,8 +91,13 @@ test.each([
     const market = simulatedChain(model, { count: 300, seed, expiriesOn });
     const { task, fit, options } = await fitted(model, market, effort);
     const plain = await calibrated('gibbs', model, task.periods, effort);
-    for (const [name, truth] of Object.entries(TRUTHS[model]))
+    for (const [name, truth] of Object.entries(TRUTHS[model]).filter(([name]) => !/^neutral.*Jump/.test(name)))
       scores.push((fit.marginals[name].mean - truth) / fit.marginals[name].sd);
+    if (model === 'heston:jumps') {
+      const ratios = jumpMoments(fit.parameters).map((each, i) => each / jumpMoments(TRUTHS[model])[i]);
+      print('risk-neutral jumps against the truth', { 'variance of the price/inflow of variance': ratios });
+      for (const ratio of ratios) expect(Math.abs(ratio - 1)).toBeLessThan(0.3);
+    }
     expect(options.errors[0].rmsImplied / TRUTHS[model].pricingError).toBeCloseTo(0.98, 0.8);
     for (const [own, { history, marginals }] of [
       [withOptions, fit],
