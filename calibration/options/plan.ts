@@ -23,6 +23,8 @@ export function optionPlansOf(names: readonly string[], flags: PlanFlags): Plan[
   const fix = Object.fromEntries(fixed.filter(([name]) => !models.some((model) => adds(model, name))));
   return plansOf(models, { ...flags, fix }).map((plan) => {
     const held = Object.fromEntries(fixed.filter(([name]) => adds(plan.model, name)));
+    // A slope on a rise of nothing is no parameter.
+    if (held.neutralVarianceJump === 0) held.neutralJumpSlope ??= 0;
     checkHeld(OPTION_RANGES[plan.model] ?? {}, held);
     return { ...plan, ...effortOf(flags, EFFORTS[plan.model] ?? plan), held: { ...plan.held, ...held } };
   });

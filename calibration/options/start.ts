@@ -2,6 +2,8 @@
 import type { Point } from '../../filter/bayes/draws';
 import { cholesky, solve, squaredLength } from '../../numerics/cholesky';
 import type { Dice } from '../../numerics/dice';
+import { QuickRandom } from '../../numerics/quick-random';
+import { RandomStream } from '../../numerics/random';
 import type { Problem } from '../problem';
 import type { OptionLikelihood } from './likelihood';
 
@@ -15,6 +17,14 @@ const LEAST_GAIN = 0.1;
 const LEAST_ERROR = 0.001;
 
 const dot = (a: Float64Array, b: Float64Array) => a.reduce((sum, each, i) => sum + each * b[i], 0);
+
+/** Why the options cannot be priced, if they cannot be at any of several draws of the prior. */
+export function pricingObjection(problem: Problem, options: OptionLikelihood): string | undefined {
+  const dice = new QuickRandom(new RandomStream(0, 'pricing'), 0);
+  for (let tries = 0; tries < 20; tries++)
+    if (options.errorsAt(problem.space.at(problem.start(dice))).every(Number.isFinite)) return undefined;
+  return 'it cannot price these options; check the values of --fix, which are per period, and the unit of the returns';
+}
 
 /**
  * The best of several least-squares fits to the options alone, each from its own draw of the prior. No two chains

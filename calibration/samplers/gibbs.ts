@@ -7,7 +7,7 @@ import type { Chain, Effort } from '../chain';
 import { ConstantVolatility } from '../options/constant-volatility';
 import { jumpChart } from '../options/jump-chart';
 import { OptionLikelihood } from '../options/likelihood';
-import { searchedStart } from '../options/start';
+import { pricingObjection, searchedStart } from '../options/start';
 import { Problem, type Task } from '../problem';
 import { withEffects } from '../signals/effect-chain';
 import { isIn, keysOf } from '../tables';
@@ -42,6 +42,10 @@ export const GIBBS = {
     iterations: isIn(CHAINS, model) ? 4000 : 1000,
     ...LENGTHS[model],
   }),
+  objection(task: Task): string | undefined {
+    if (!task.options || task.model === 'gbm') return undefined;
+    return pricingObjection(new Problem(task), new OptionLikelihood(task.options, task));
+  },
   start(task: Task, dice: Dice): Chain {
     const { model, options } = task;
     if (options) {

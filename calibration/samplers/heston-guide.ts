@@ -19,6 +19,8 @@ export interface VarianceEvidence {
   logDensity(state: number, variance: number): number;
 }
 
+const softplus = (x: number) => (x < -40 ? 0 : x > 40 ? x : Math.log1p(Math.exp(x)));
+
 /** The size of a step's end, smoothed near zero, where either sign is likely. */
 const sizeOf = (mean: number, near: number) =>
   Math.abs(mean) > near ? Math.abs(mean) : ((mean * mean) / near + near) / 2;
@@ -126,7 +128,10 @@ export class HestonGuide {
     let product = 1;
     for (let i = Math.max(first, 1); i < end; i++) {
       law.look(returns[i - 1], law.varianceAt(path, rises, i - 1), rises[i - 1]);
-      const { stepMean, stepVariance } = law;
+      const isSeen = evidence !== undefined && evidence.grips[i] !== 0;
+      const { stepVariance } = law;
+      // With `logFolding`, a seen step's density is the same for either sign of its mean.
+      const stepMean = isSeen ? Math.abs(law.stepMean) : law.stepMean;
       const sd = Math.sqrt(stepVariance);
       const near = NEAR_ZERO * sd;
       const volatility = Math.sqrt(sizeOf(stepMean, near) + (rises[i - 1] > 0 ? rises[i - 1] : 0));
@@ -134,21 +139,23 @@ export class HestonGuide {
       const reach = (0.5 * (Math.abs(stepMean) > near ? Math.sign(stepMean) * sd : stepMean / NEAR_ZERO)) / volatility;
       let damping = 1 / (1 + reach * reach * grips[i]);
       let centre = damping * reach * (pulls[i] - grips[i] * (volatility - reference[i]));
-      const isSeen = evidence !== undefined && evidence.grips[i] !== 0;
       if (isSeen) {
         // Evidence can call for a long step and be sharp about its end. So the parabola is in the variance, as the step is.
-        const variance = Math.abs(stepMean) + (rises[i - 1] > 0 ? rises[i - 1] : 0);
+        const variance = stepMean + (rises[i - 1] > 0 ? rises[i - 1] : 0);
         const later = grips[i] / (4 * reference[i] * reference[i]);
         const pull = pulls[i] / (2 * reference[i]) - later * (variance - reference[i] * reference[i]);
         damping = 1 / (1 + stepVariance * (later + evidence.grips[i]));
-        centre = damping * (stepMean < 0 ? -sd : sd) * (pull + evidence.grips[i] * (evidence.peaks[i] - variance));
+        centre = damping * sd * (pull + evidence.grips[i] * (evidence.peaks[i] - variance));
       }
       const width = Math.sqrt(damping);
       const innovation = reads ? (path[i] - stepMean) / sd : centre + width * noises[i];
       if (reads) noises[i] = (innovation - centre) / width;
       else path[i] = stepMean + sd * innovation;
       sum += noises[i] * noises[i] - innovation * innovation - law.misfit;
-      if (isSeen) sum += 2 * evidence.logDensity(i, law.varianceAt(path, rises, i));
+      if (isSeen) {
+        sum += 2 * evidence.logDensity(i, law.varianceAt(path, rises, i));
+        sum += 2 * this.logFolding(i, path[i], stepMean, stepVariance);
+      }
       product *= damping * law.precision * reference[i] * reference[i];
       if (i % 8 === 0) {
         sum += Math.log(product);
@@ -159,11 +166,25 @@ export class HestonGuide {
     const pinned =
       end > returns.length
         ? 0
-        : law.logDensity(returns[last], law.varianceAt(path, rises, last), rises[last], path[end]);
+        : law.logDensity(returns[last], law.varianceAt(path, rises, last), rises[last], path[end]) +
+          this.logFolding(end, path[end], law.stepMean, law.stepVariance);
     return 0.5 * (sum + Math.log(product)) + pinned;
   }
 
-  /** The same for the first log variance. Returns twice its part of the weight. */
+  /**
+   * What to add to a step's log density where its end has evidence. A step may reach that variance from either side of
+   * zero, and a sharp proposal would never cross. The sign matters to nothing else, so the two sides' densities are
+   * pooled, and shared out again as the proposal would share them.
+   */
+  logFolding(state: number, end: number, stepMean: number, stepVariance: number): number {
+    const { evidence, rises } = this;
+    if (!evidence?.grips[state]) return 0;
+    const peak = Math.max(evidence.peaks[state] - Math.max(rises[state - 1], 0), 0);
+    const lead = peak * evidence.grips[state] + Math.abs(stepMean) / stepVariance;
+    return softplus((-2 * end * stepMean) / stepVariance) - softplus(-2 * end * lead);
+  }
+
+  /** As `forward`, for the first log variance. Returns twice its part of the weight. */
   private open({ opening }: HestonLaw, path: Float64Array, noises: Float64Array, reads: boolean): number {
     const volatility = this.reference[0];
     const reach = (opening.sd * volatility) / 2;

@@ -29,7 +29,10 @@ export class HestonPath {
   logDensityOf(law: HestonLaw, periods: readonly number[]): number {
     const { returns, states, rises } = this;
     let sum = -Math.log(law.opening.sd) - 0.5 * ((states[0] - law.opening.mean) / law.opening.sd) ** 2;
-    for (const t of periods) sum += law.logDensity(returns[t], this.varianceAt(law, t), rises[t], states[t + 1]);
+    for (const t of periods) {
+      sum += law.logDensity(returns[t], this.varianceAt(law, t), rises[t], states[t + 1]);
+      sum += this.guide.logFolding(t + 1, states[t + 1], law.stepMean, law.stepVariance);
+    }
     return sum;
   }
 

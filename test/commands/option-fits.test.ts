@@ -66,6 +66,10 @@ test.each([
   ],
   [['--options', chainOf('day.csv', market.rows.slice(0, 20))], 'name a file of its history as well'],
   [[history, '--options', chain, '--values', 'levels'], 'the history is of levels'],
+  [
+    [history, '--options', chain, '--model', 'heston:jumps', '--fix', 'neutralJumpSlope=1e9'],
+    'cannot price these options',
+  ],
   [[history, '--options', chain, '--model', 'vasicek'], 'model vasicek prices no options'],
 ])('%# is refused', async (args, message) => {
   expect(await tailwatch(['calibrate', ...args])).toMatchObject({
