@@ -1,5 +1,6 @@
 import type { Point } from '../../filter/bayes/draws';
 import type { Space } from '../../filter/learning/space';
+import { noiseCovariance } from '../../filter/yields/models';
 import type { Dice } from '../../numerics/dice';
 import type { Chain } from '../chain';
 import { type Chart, onChart } from '../moves/charted-walker';
@@ -22,15 +23,14 @@ function thinned({ tenors, timesMs, rates }: YieldPanel): YieldPanel {
 
 /**
  * Metropolis-Hastings on the parameters alone, with the factors integrated out by the model's filter. The data say far
- * less of each factor's real-world drift than of the rest, so its law is far from normal, and it moves by itself.
+ * less of the real-world drifts than of the rest, so their law is far from normal, and they move by themselves.
  */
 export class YieldChain implements Chain {
   private readonly chart: Chart;
   private readonly target: Target;
   private readonly main: Walker;
   private readonly space: Space;
-  /** One for each factor. */
-  private readonly drifts: readonly Walker[];
+  private readonly drifts: Walker | undefined;
   private leap: DriftMove | undefined;
   /** On the chart. */
   private place: Place;
@@ -56,10 +56,10 @@ export class YieldChain implements Chain {
     const point = peaks.reduce((best, each) => (rough(each) > rough(best) ? each : best));
     this.target = targetOn(panel);
     this.place = { point, height: this.target(point) };
-    const blocks = ['', '2', '3'].map((factor) => unknowns.indexesOf([`kappa${factor}`, `theta${factor}`]));
-    this.drifts = blocks.filter(({ length }) => length > 0).map((indexes) => new Walker(indexes, dice));
+    const drifts = unknowns.indexesOf(['', '2', '3'].flatMap((factor) => [`kappa${factor}`, `theta${factor}`]));
+    this.drifts = drifts.length > 0 ? new Walker(drifts, dice) : undefined;
     this.main = new Walker(
-      [...point.keys()].filter((i) => !blocks.flat().includes(i)),
+      [...point.keys()].filter((i) => !drifts.includes(i)),
       dice,
     );
   }
@@ -75,27 +75,29 @@ export class YieldChain implements Chain {
   step(burnt: number): void {
     const { target, main, drifts, place, dice } = this;
     if (this.isClimbing && burnt < 1) {
-      const walkers = [main, ...drifts];
-      const point = walkers.reduce((from, walker) => walker.prime(target, from, 5), place.point);
+      const point = [main, drifts].reduce((from, walker) => walker?.prime(target, from, 5) ?? from, place.point);
       this.place = { point, height: target(point) };
       this.isClimbing = !(this.place.height - place.height < 0.5);
       return;
     }
     // A large block needs more moves, above all while its law is being fitted.
-    const moves = place.point.length < 10 ? 1 : burnt < 1 ? 4 : 2;
+    const moves = place.point.length < 10 ? 1 : burnt < 1 ? 4 : place.point.length < 12 ? 1 : 2;
     for (let move = 0; move < moves; move++) this.place = main.move(target, this.place, burnt);
-    if (drifts.length === 0) return;
+    if (!drifts) return;
     this.leap ??= this.leapAt(this.point);
-    if (dice.uniform() < 0.75) this.place = this.leap.move(target, this.place);
-    else this.place = drifts[Math.floor(dice.uniform() * drifts.length)].move(target, this.place, burnt);
+    this.place = this.leap.move(target, this.place);
+    if (dice.uniform() < 0.5) this.place = drifts.move(target, this.place, burnt);
   }
 
   private leapAt(point: Point): DriftMove {
     const { space, subject, dice } = this;
     const { timesMs } = subject.panel;
-    const path = filterThrough(subject, space.at(point)).map(({ factors }) => factors);
+    const parameters = space.at(point);
+    const path = filterThrough(subject, parameters).map(({ factors }) => factors);
     return new DriftMove(
       space,
+      // With jumps or a square root, sigma alone is not the noise.
+      path[0].length > 1 ? noiseCovariance(parameters) : undefined,
       path,
       timesMs.slice(1).map((_, t) => yearsBefore(timesMs, t + 1)),
       dice,

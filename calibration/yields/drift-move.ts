@@ -27,11 +27,13 @@ export class DriftMove {
   private readonly changes: Matrix;
 
   /**
+   * @param covariance Of the factors' noise. Undefined takes it from the path.
    * @param path By date, the factors.
    * @param years From each date to the next.
    */
   constructor(
     private readonly space: Space,
+    covariance: Matrix | undefined,
     private readonly path: Matrix,
     years: readonly number[],
     private readonly dice: Dice,
@@ -47,7 +49,9 @@ export class DriftMove {
     const change = (t: number, k: number) => path[t + 1][k] - path[t][k];
     this.squares = terms.map((i) => terms.map((j) => sum((t) => term(t, i) * term(t, j) * years[t])));
     this.changes = terms.map((i) => factors.map((j) => sum((t) => term(t, i) * change(t, j))));
-    this.noise = factors.map((i) => factors.map((j) => sum((t) => change(t, i) * change(t, j)) / this.squares[0][0]));
+    this.noise =
+      covariance ??
+      factors.map((i) => factors.map((j) => sum((t) => change(t, i) * change(t, j)) / this.squares[0][0]));
     const root = cholesky(this.noise);
     this.precision = factors.map((i) =>
       solve(
