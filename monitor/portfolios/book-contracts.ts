@@ -1,8 +1,7 @@
 import { DAY_MS } from '../../ingest/time';
-import type { ContractPrices } from '../../risk/portfolio/contracts/contract-prices';
+import type { ContractPrices, ContractSetting } from '../../risk/portfolio/contracts/contract-prices';
 import { valuers } from '../../risk/portfolio/contracts/load';
 import type { ContractDays } from '../../risk/portfolio/contracts/terms';
-import type { Market } from '../../risk/portfolio/market';
 import { calendarOf } from '../settings/calendars';
 import { dateOfRow, daysOf } from '../settings/daily';
 import type { PortfolioSettings } from '../settings/portfolios';
@@ -18,13 +17,12 @@ export function priceTimeIn({ bars }: Settings): (markMs: number) => number {
 export function contractPricesOf(
   settings: Settings,
   { periodMs }: PortfolioSettings,
-  market: Market,
-  isInOrder: boolean,
+  shared: Pick<ContractSetting, 'market' | 'openedMs' | 'isInOrder'>,
 ): ContractPrices | undefined {
   const { contracts } = settings;
   if (contracts.size === 0) return undefined;
-  const sources = { market, periodMs, days: contractDaysOf(settings), priceMs: priceTimeIn(settings) };
-  return new (valuers().ContractPrices)({ ...sources, contracts, frames: framesFor(settings), isInOrder });
+  const sources = { ...shared, periodMs, days: contractDaysOf(settings), priceMs: priceTimeIn(settings) };
+  return new (valuers().ContractPrices)({ ...sources, contracts, frames: framesFor(settings) });
 }
 
 function contractDaysOf(settings: Settings): ContractDays {

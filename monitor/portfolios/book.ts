@@ -15,6 +15,7 @@ import { type Issue, issuesOf, revise } from '../revision';
 import type { PortfolioSettings } from '../settings/portfolios';
 import { SettingsError } from '../settings/schema';
 import type { Settings } from '../settings/settings';
+import { doubtsOf } from './contract-doubts';
 import { bookDaysOf } from './book-days';
 import { BookRecords } from './book-records';
 import { BookWatch } from './book-watch';
@@ -85,12 +86,8 @@ export class Book {
       revaluation: (timeMs, next, today) => this.reportRevaluation(timeMs, next, today),
       undo: (fromMs) => this.undo(fromMs),
       stray: (fill) => this.warnOfStray(fill),
-      strayQuote: (symbol) =>
-        this.warnOnce(
-          `portfolio ${own.name} passes over prices of ${symbol} that are more than the option could be worth; they must be for one unit of its underlying`,
-        ),
-      lapsed: (symbol) =>
-        this.warnOnce(`portfolio ${own.name} leaves out ${symbol}, whose date was past before it had a value`),
+      valued: (symbol, move) =>
+        doubtsOf(symbol, move).forEach((doubt) => this.warnOnce(`portfolio ${own.name} ${doubt}`)),
       tooLate: (timeMs) =>
         warn(
           `portfolio ${own.name} cannot go back to ${isoTime(timeMs)}, so its records since then stand; the event counts from now. See --correction-window`,

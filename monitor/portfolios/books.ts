@@ -2,6 +2,7 @@ import type { Trade } from '../../ingest/events';
 import { quoted } from '../../ingest/input';
 import { is, type Saved, stored } from '../../numerics/saved';
 import { Account, isFlat } from '../../risk/portfolio/account';
+import { Openings, SAVED_OPENINGS } from '../../risk/portfolio/contracts/openings';
 import { inputsOf } from '../../risk/portfolio/contracts/terms';
 import { Currencies, type Terms } from '../../risk/portfolio/currencies';
 import { Holdings } from '../../risk/portfolio/holdings';
@@ -23,6 +24,7 @@ const HELD_CONTRACT = is.fields({ symbol: is.text, hasSettled: is.boolean });
 const SAVED_BOOKS = stored('portfolios', {
   accounts: is.list(is.fields({ name: is.text, account: is.nested, contracts: is.list(HELD_CONTRACT) })),
   books: is.list(is.fields({ name: is.text })),
+  openings: SAVED_OPENINGS,
 });
 
 /** A portfolio's own positions, and the books that hold them: its own, and those that it is within. */
@@ -39,6 +41,7 @@ export class Books {
   private readonly ledgers: ReadonlyMap<string, Ledger>;
   /** By symbol, in the same order. A book stays, although it has sold the symbol. */
   private readonly followers = new Map<string, Book[]>();
+  private readonly openings: Openings;
   private readonly places: ReadonlyMap<Book, number>;
 
   /** @param isInOrder Whether the marks of all symbols come in order of time. */
@@ -49,12 +52,17 @@ export class Books {
     isInOrder: boolean,
   ) {
     const { portfolios, instruments } = settings;
+    this.openings = new Openings(settings.contracts);
     const currencies = new Currencies(instruments);
     this.ledgers = new Map(portfolios.map((own) => [own.name, { own, account: new Account(market), holders: [] }]));
     this.all = portfolios.map((own) => {
       const ledgers = own.members.map(({ name }) => this.ledgers.get(name) as Ledger);
       const members = ledgers.map(({ own: { currency }, account }, i) => ({ ...own.members[i], currency, account }));
-      const contracts = contractPricesOf(settings, own, market, isInOrder);
+      const contracts = contractPricesOf(settings, own, {
+        market,
+        isInOrder,
+        openedMs: (symbol) => this.openings.timeOf(symbol),
+      });
       const holdings = new Holdings(members, market, currencies, priceTimeIn(settings), contracts);
       const book = new Book(own, settings, holdings, market, warn);
       ledgers.forEach(({ holders }, member) => holders.push({ book, member }));
@@ -65,7 +73,8 @@ export class Books {
 
   /** Takes up saved state, if there is any, and then what is new in the config. The market has been restored. */
   start(saved: unknown, savedLevels: readonly number[]): void {
-    const { accounts = [], books = [] } = saved === undefined ? {} : SAVED_BOOKS(saved);
+    const { accounts = [], books = [], openings = [] } = saved === undefined ? {} : SAVED_BOOKS(saved);
+    this.openings.restore(openings);
     const [fresh, rebased] = [new Set(this.all), new Set<Book>()];
     for (const { name, account } of accounts) this.ledgers.get(name)?.account.restore(account);
     for (const each of books) {
@@ -85,6 +94,7 @@ export class Books {
       for (const symbol of account.symbols) {
         const fault = this.follow(holders, symbol);
         if (fault) throw new SettingsError(fault);
+        if (!this.openings.has(symbol)) this.openings.add(symbol, this.market.latestMs);
       }
     }
     for (const book of this.all) {
@@ -117,11 +127,12 @@ export class Books {
     const ledger = this.ledgers.get(portfolio);
     if (!ledger) return `there is no portfolio ${quoted(portfolio)} in the config`;
     const { values = this.settings.values } = this.settings.instruments.get(symbol) ?? {};
-    if (trade.event === 'fill' && trade.price < 0 && values !== 'levels') return `price ${trade.price} is below zero`;
+    if (trade.event === 'fill' && trade.price < 0 && (values !== 'levels' || this.settings.contracts.has(symbol)))
+      return `price ${trade.price} is below zero`;
     const { own, account, holders } = ledger;
     const { contracts } = holders[0].book.holdings;
     const isClosing = trade.event === 'position' && quantity === 0 && trade.amount === 0;
-    if (contracts?.has(symbol) && contracts.hasEnded(symbol, timeMs) && !isClosing)
+    if (contracts?.has(symbol) && contracts.isPast(symbol, timeMs) && !isClosing)
       return `${symbol} had settled by then`;
     const booking =
       this.currencyFault(trade, own) ??
@@ -134,6 +145,7 @@ export class Books {
           ));
     if (typeof booking === 'string') return booking;
     if (booking) for (const { book } of holders) book.portfolio.change(timeMs);
+    if (booking && !isClosing) this.open(symbol, timeMs);
     return undefined;
   }
 
@@ -165,7 +177,19 @@ export class Books {
         contracts: held.map((symbol) => ({ symbol, hasSettled: hasSettled(symbol) })),
       };
     });
-    return { accounts, books: this.all.map((book) => book.save()) };
+    return { accounts, books: this.all.map((book) => book.save()), openings: this.openings.save() };
+  }
+
+  /** An earlier first trade in an option changes its strike for all who hold it, if the underlying has split since. */
+  private open(symbol: string, timeMs: number): void {
+    const [beforeMs, terms] = [this.openings.add(symbol, timeMs), this.settings.contracts.get(symbol)];
+    if (
+      beforeMs === undefined ||
+      terms?.type !== 'option' ||
+      this.market.shares(terms.underlying, timeMs, beforeMs) === 1
+    )
+      return;
+    for (const { portfolio } of this.followersOf(symbol)) portfolio.change(beforeMs);
   }
 
   /** An option or a bond that has left the config would otherwise be taken for a share. */

@@ -139,6 +139,43 @@ describe('an option', () => {
     expect([got[240].pnl, got[260].value, got[260].next]).toEqual([want[240].pnl, want[260].value, want[260].next]);
   });
 
+  test('has its strike in the shares of its first trade or of its strikeDate, and its quotes in those of their time', () => {
+    const halved = (mark) => (mark.timeMs >= 240 * DAY ? { ...mark, price: mark.price / 2 } : mark);
+    const all = days.map((day, t) => ({ ...day, A: halved(day.A), Q: halved(markOf('Q', t, 0, worthOn(t, 300))) }));
+    const instruments = {
+      AGAIN: put(300, { volatility: 'V' }),
+      LATER: put(300, { volatility: 'V', strike: STRIKE / 2 }),
+      DATED: put(300, { volatility: 'V', strike: STRIKE / 2, strikeDate: dateOf(240) }),
+      Q: put(300, { strikeDate: dateOf(239) }),
+    };
+    const desk = deskOf(instruments, { AGAIN: { quantity: 1 }, DATED: { quantity: 2 }, Q: { quantity: 1 } });
+    const trades = [
+      position('AGAIN', 243, {}),
+      position('AGAIN', 246, { quantity: 1 }),
+      position('LATER', 246, { quantity: 2 }),
+    ];
+    const periods = run(desk, [action('A', 240, { ratio: 2 }), ...trades], all);
+    expect(periods[240].pnl).toBeCloseTo(3 * (worthOn(240, 300) - worthOn(239, 300)), 5);
+    expect(periods[250].positions.map(({ amount }) => amount)).toEqual(
+      Array(4).fill(expect.closeTo(worthOn(250, 300), 5)),
+    );
+    expect(desk.warnings).toEqual([expect.stringContaining('takes the strike of AGAIN to be from before a split')]);
+  });
+
+  test('settles at the price of its date, although the period of the book passes over that', () => {
+    const portfolios = { book: { period: '7d', positions: { P: { quantity: 1 } } } };
+    const periods = run(deskOf({ P: put(248, { volatility: 'V', strike: 200 }) }, {}, { portfolios }));
+    expect(periods[245].value + periods[252].pnl).toBeCloseTo(200 - days[248].A.price, 9);
+  });
+
+  test('that is sold on its last day, after the stamp of that daily price, makes what it was sold for', () => {
+    const desk = deskOf({ P: put(250, { volatility: 'V', strike: 200 }) }, {});
+    expect(sumOf(run(desk, [fill('1', 'P', 240, 10, 4), fill('2', 'P', 250.6, -10, 7)]), 'actualPnl')).toBeCloseTo(
+      30,
+      9,
+    );
+  });
+
   test('in another currency is converted, with its sensitivities', () => {
     const instruments = { A: { currency: 'EUR' }, V: { pair: 'EUR/USD' }, P: put(300) };
     const periodsIn = (currency) =>
@@ -221,6 +258,30 @@ describe('an option with no symbol for its volatility', () => {
     expect(next[0.95].var / (0.01645 * days[240].A.price)).toBeCloseTo(1, 0.5);
   });
 
+  test('is worth nothing at a quote of zero, and has the risk of coming back', () => {
+    const { value, next } = run(
+      desk({ P: { quantity: -10 } }),
+      [],
+      quoted(
+        () => true,
+        (day) => (day >= 240 ? 0 : undefined),
+      ),
+    )[241];
+    expect([Math.abs(value), next[0.95].var > 0]).toEqual([0, true]);
+  });
+
+  test('is not ruled by one bad quote for long', () => {
+    const [clean, spoilt] = [1, 10].map((factor) => {
+      const priceOn = (day) => (day === 240 ? factor : 1) * quoteOn(day).price;
+      return run(
+        desk({ P: { quantity: -10 } }),
+        [],
+        quoted(() => true, priceOn),
+      )[250].next[0.99].var;
+    });
+    expect(spoilt / clean).toBeLessThan(1.4);
+  });
+
   test('passes over quotes for a whole contract, with a warning', () => {
     const own = desk();
     expect(
@@ -284,6 +345,25 @@ describe('a bond', () => {
     }
     expect(periods[250].carried).toEqual(['T10']);
     expect(periods[260].actualPnl).toBeCloseTo(periods[260].value - periods[259].value, 6);
+  });
+
+  test.each([
+    ['is blank on the Friday', (day) => day === 253],
+    ['is blank on the Monday', (day) => day === 256],
+    ['has stopped', (day) => day > 240],
+  ])('keeps its risk over a weekend if a tenor %s', (_, isMissing) => {
+    const withWeekend = (mark) => {
+      const friday = mark.timeMs + ((8 - ((mark.timeMs / DAY) % 7)) % 7) * DAY;
+      const shut = { fromMs: friday, toMs: friday + 3 * DAY, barMs: DAY, stretch: 1 };
+      return { ...mark, more: { ...NO_EXTRAS, shut } };
+    };
+    const varsOf = (all) => {
+      const weekdays = all.map((day, t) => ([2, 3].includes(t % 7) ? [] : Object.values(day).map(withWeekend)));
+      const periods = run(deskOf(note('1985-01-15'), FACE), [], weekdays);
+      return [periods[253].next[0.95].var, periods[256].tested[0.95].var];
+    };
+    const [got, want] = [varsOf(without('T10', isMissing)), varsOf(days)];
+    expect(got.map((each, i) => each / want[i])).toEqual([expect.closeTo(1, 0), expect.closeTo(1, 0)]);
   });
 
   test('does without a tenor that the feed never has', () => {

@@ -236,6 +236,11 @@ export class PortfolioStage {
 
   private act(action: Action, records: MonitorRecord[]): void {
     const { symbol, timeMs, ratio } = action;
+    if (this.settings.contracts.has(symbol)) {
+      const reason =
+        'an option or a bond has no splits or dividends of its own; an option follows those of its underlying';
+      return void records.push({ type: 'rejected', symbol, time: isoTime(timeMs), reason });
+    }
     const factor = ratio / this.market.shares(symbol, timeMs - 1, timeMs);
     if (!this.market.act(action)) return;
     for (const reason of factor === 1 ? [] : this.books.split(action, factor))

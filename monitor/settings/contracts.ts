@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { dateOf } from '../../ingest/calendars/days';
 import { quoted } from '../../ingest/input';
-import { parseTime } from '../../ingest/time';
+import { DAY_MS, parseTime } from '../../ingest/time';
 import { type BondContract, type Contract, inputsOf, type OptionContract } from '../../risk/portfolio/contracts/terms';
 import { type CurveSettings, frequency } from './curves';
 import { keyOf, numberThat, oneOfThese, section, SettingsError, symbolName } from './schema';
@@ -12,6 +12,8 @@ export interface OptionOptions {
   readonly underlying: string;
   readonly right: 'call' | 'put';
   readonly strike: number;
+  /** If the underlying splits: a date whose shares the strike is in. By default that on which the option is first held. */
+  readonly strikeDate?: string;
   /** A date such as "2020-12-18", at whose close it expires, or a time with its offset. */
   readonly expiry: string;
   /** A symbol whose price is the annual volatility in percent. By default its own prices give that, or else our forecast. */
@@ -43,6 +45,7 @@ const HIGHEST = { rate: 0.5, coupon: 0.3 };
 
 const timeLike = (pattern: RegExp, description: string) =>
   z.string(description).refine((text) => pattern.test(text) && !Number.isNaN(parseTime(text)), description);
+const date = timeLike(/^\d{4}-\d\d-\d\d$/, DATE);
 const rate = numberThat(`a fraction up to ${HIGHEST.rate}, such as 0.04 for 4%`, (x) => Math.abs(x) <= HIGHEST.rate);
 const inLowerCase = (input: unknown) => (typeof input === 'string' ? input.toLowerCase() : input);
 
@@ -51,6 +54,7 @@ export const option = section({
   right: z.preprocess(inLowerCase, oneOfThese(['call', 'put'])),
   strike: numberThat('a number above 0, up to 1e18', (x) => x > 0 && x <= 1e18),
   expiry: timeLike(/^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:\d\d))?$/, EXPIRY),
+  strikeDate: date.optional(),
   volatility: symbolName.optional(),
   rate: rate.default(0),
   dividendYield: rate.optional(),
@@ -64,7 +68,7 @@ export const bond = section({
     `a fraction from 0 to ${HIGHEST.coupon}, such as 0.04 for 4%`,
     (x) => x >= 0 && x <= HIGHEST.coupon,
   ).default(0),
-  maturity: timeLike(/^\d{4}-\d\d-\d\d$/, DATE),
+  maturity: date,
   frequency: frequency.default(2),
 });
 
@@ -96,7 +100,7 @@ export function contractOf(
     return { type: 'bond', curve, coupon, frequency, maturityMs: parseTime(maturity) };
   }
   if (!given.option) return undefined;
-  const { underlying, right, strike, expiry, volatility, rate, dividendYield, future } = given.option;
+  const { underlying, right, strike, strikeDate, expiry, volatility, rate, dividendYield, future } = given.option;
   if (future && dividendYield !== undefined)
     throw new SettingsError(`${key} is on a future, which has no dividendYield`);
   if (volatility === underlying)
@@ -105,6 +109,7 @@ export function contractOf(
     ...{ type: 'option', underlying, volatilitySymbol: volatility, sign: right === 'call' ? 1 : -1, strike, rate },
     dividendYield: future ? undefined : (dividendYield ?? 0),
     dateMs: dateOf(parseTime(expiry.slice(0, 10))),
+    strikeMs: strikeDate === undefined ? undefined : parseTime(strikeDate) + DAY_MS - 1,
     momentMs: expiry.length > 10 ? parseTime(expiry) : undefined,
   };
 }

@@ -118,7 +118,9 @@ export function withContracts(
     const [own, first] = [symbol, inputsOf(contract)[0]].map((each) => instruments.get(each) ?? PLAIN);
     checkUnderlying(symbol, contract, own, { ...first, values: first.values ?? values });
     const currency = own.currency ?? (contract.type === 'option' ? first.currency : undefined);
-    instruments.set(symbol, { ...own, currency, calendar: own.calendar ?? first.calendar });
+    // An option's quote may be zero, which has no log return.
+    const kind = own.values ?? (contract.type === 'option' ? 'levels' : undefined);
+    instruments.set(symbol, { ...own, values: kind, currency, calendar: own.calendar ?? first.calendar });
   }
   return { instruments, contracts };
 }

@@ -1,3 +1,4 @@
+import { YEAR_MS } from './contracts/terms';
 import type { ScenarioHistory } from './scenarios';
 import type { SymbolHistory } from './symbol-history';
 
@@ -11,6 +12,7 @@ export function stretchesAfter(timeMs: number, { symbols }: ScenarioHistory, per
   for (const own of symbols.values()) {
     const shut = own.latest?.more?.shut;
     shortestMs = Math.min(shortestMs, shut?.barMs ?? Infinity);
+    if (isOverdue(own, timeMs)) continue;
     if (shut && own.isShutAt(timeMs)) opensMs = Math.min(opensMs, shut.toMs);
     else isAnyOpen ||= own.isTrading;
   }
@@ -26,4 +28,11 @@ export function stretchesAfter(timeMs: number, { symbols }: ScenarioHistory, per
     if (periodOf(shut.toMs) > periodOf(nextMs) && shut.toMs - nextMs > shut.barMs / 2) return 0;
     return spansNights ? 1 : shut.stretch;
   };
+}
+
+/** A symbol that has missed its return says nothing of when the next period comes, or the others would seem to be shut in it. */
+function isOverdue({ latest }: SymbolHistory, timeMs: number): boolean {
+  if (!latest) return false;
+  const { fromMs = Infinity, toMs = Infinity, barMs = YEAR_MS / latest.perYear } = latest.more?.shut ?? {};
+  return timeMs >= (timeMs >= fromMs ? toMs : latest.timeMs + barMs);
 }

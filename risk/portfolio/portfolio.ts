@@ -13,7 +13,7 @@ import {
 } from './appraisal';
 import { BookDay, type BookDays, type DayOutcome, type Lull } from './book-day';
 import { stretchesAfter } from './closures';
-import { hasSettled } from './contracts/terms';
+import type { ContractMove } from './contracts/period-prices';
 import { DayScenarios } from './day-scenarios';
 import { Frames } from './frames';
 import { movesIn } from './history-horizons';
@@ -45,10 +45,8 @@ export interface PortfolioListener {
   /** Something has changed at a time that it cannot go back to. */
   tooLate(timeMs: number): void;
   stray(fill: StrayFill): void;
-  /** An option's own price is more than it could be worth, and is passed over. */
-  strayQuote(symbol: string, timeMs: number, price: number): void;
-  /** An option or a bond had come to its end before it could be valued. */
-  lapsed(symbol: string): void;
+  /** Of an option or a bond, in each period. */
+  valued(symbol: string, move: ContractMove & { readonly isFirst: boolean }): void;
 }
 
 export interface PortfolioShape extends Timing {
@@ -335,10 +333,7 @@ export class Portfolio {
     const { step, since, trading, profits } = this.profitsUpTo(timeMs, history);
     const { pnl, actualPnl } = profits;
     for (const fill of trading.strays) listener.stray(fill);
-    for (const [symbol, { stray, isFirst, priced }] of since.contracts) {
-      if (stray !== undefined) listener.strayQuote(symbol, timeMs, stray);
-      if (isFirst && hasSettled(priced)) listener.lapsed(symbol);
-    }
+    for (const [symbol, move] of since.contracts) listener.valued(symbol, move);
     const score = this.scoreOf(timeMs, pnl);
     const moves = this.shape.horizons?.length && !isOfRows ? movesIn(since) : undefined;
     day?.add(since, profits);

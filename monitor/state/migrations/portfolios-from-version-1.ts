@@ -153,6 +153,7 @@ export function portfolios(old: Desk) {
     levels: undefined,
     market: { tapes: [], actions: [], retired: [], seasonedMs: isYoung ? Infinity : -Infinity },
     logs: [],
+    openings: [],
     curves: [],
     screen: { candidates: [] },
   };

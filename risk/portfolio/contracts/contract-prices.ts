@@ -93,6 +93,12 @@ export class ContractPrices {
     return timeMs >= this.clockOf(symbol).endMs;
   }
 
+  /** Whether a trade is too late. A bond's buyer on its last date would get nothing. */
+  isPast(symbol: string, timeMs: number): boolean {
+    const { dateMs, closeMs } = this.clockOf(symbol);
+    return this.termsOf(symbol).type === 'bond' ? timeMs >= dateMs : timeMs > closeMs || this.hasEnded(symbol, timeMs);
+  }
+
   /** Whether it had settled by the period of a time. */
   hasSettled(symbol: string, timeMs: number): boolean {
     return this.hasEnded(symbol, timeMs) || timeMs >= (this.latest.settled.get(symbol) ?? Infinity);
@@ -170,10 +176,17 @@ export class ContractPrices {
     for (const [symbol, settledMs] of latest.settled)
       if (timeMs - settledMs <= HALT.ms) frame.settled.set(symbol, settledMs);
     for (const symbol of symbols) {
-      if (!this.has(symbol) || this.hasSettled(symbol, latest.timeMs)) continue;
-      const [terms, clock] = [this.termsOf(symbol), this.clockOf(symbol)];
-      const fresh = latest.states.has(symbol) ? undefined : closed.value(symbol, terms, clock, undefined);
-      const before = typeof fresh === 'object' ? fresh.state : latest.states.get(symbol);
+      if (!this.has(symbol)) continue;
+      const [terms, clock, last] = [this.termsOf(symbol), this.clockOf(symbol), latest.states.get(symbol)];
+      if (this.hasSettled(symbol, latest.timeMs)) {
+        // A daily price is dated before the trades of its day, so an option may have those after it has settled.
+        if (terms.type !== 'option' || last?.type !== 'option' || this.hasEnded(symbol, latest.timeMs)) continue;
+        frame.states.set(symbol, last);
+        moves.set(symbol, { state: last, priced: pricedOption(terms, last), move: 0, remark: 0, isFirst: false });
+        continue;
+      }
+      const fresh = last ? undefined : closed.value(symbol, terms, clock, undefined);
+      const before = typeof fresh === 'object' ? fresh.state : last;
       const own = now.value(symbol, terms, clock, before);
       if (typeof own === 'string') frame.faults.set(symbol, own);
       else moves.set(symbol, { ...own, isFirst: !before });

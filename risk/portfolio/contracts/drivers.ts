@@ -15,7 +15,12 @@ export function scaledIn({ symbols, standIns }: Scenarios, symbol: string): Scal
 export function driversOf(scenarios: Scenarios, contract: Priced): readonly string[] {
   if (contract.type === 'option') return inputsOf(contract);
   const { symbols, ages } = contract.curve;
-  const counts = symbols.map((symbol, i) => Math.min(scenarios.symbols.get(symbol)?.count ?? -1, ages[i]));
+  // One that is taken to be shut while others trade is missing, and so moves with them.
+  const isOpen = symbols.some((symbol) => (scenarios.symbols.get(symbol)?.scale ?? 0) > 0);
+  const counts = symbols.map((symbol, i) => {
+    const { count = -1, scale = 0 } = scenarios.symbols.get(symbol) ?? {};
+    return isOpen && scale === 0 ? -1 : Math.min(count, ages[i]);
+  });
   const most = Math.max(...counts);
   if (most >= 0) return symbols.filter((_, i) => counts[i] >= LEAST_HISTORY * most);
   const young = symbols.filter((symbol) => scenarios.standIns?.has(symbol));

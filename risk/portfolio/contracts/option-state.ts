@@ -1,6 +1,6 @@
 // How an option stands in a period: its time left, its volatility and where that comes from, and what it has made.
 import { impliedVolatility, optionPricer } from '../../../pricing/option';
-import type { Mark } from '../mark';
+import { clamp } from '../../../numerics/clamp';
 import { type VolatilityOutlook, volatilityOver } from './forecast-volatility';
 import { type OptionContract, type OptionState, YEAR_MS } from './terms';
 import { lastingShare, NO_QUOTES, quotedResponse, TRADING_DAYS, withQuote } from './volatility-moves';
@@ -8,12 +8,14 @@ import { lastingShare, NO_QUOTES, quotedResponse, TRADING_DAYS, withQuote } from
 /** A volatility that is this many times below our forecast is a fraction, and not a percentage. */
 const TOO_LOW = 25;
 
+/** In standard deviations. A bad quote teaches no more than a change of this size. */
+const LARGEST_SURPRISE = 3;
+
 /** What a period says of an option. */
 export interface OptionNews {
   readonly clockMs: number;
-  readonly underlying: Mark;
-  /** What one share has been split into since the option was last valued. */
-  readonly split: number;
+  /** As in the state, and so is the quote's price. Once it has expired, the last up to then. */
+  readonly spot: number;
   /** The price of its volatility's symbol. */
   readonly percent: number | undefined;
   /** Its own, if there is a new one. */
@@ -36,14 +38,11 @@ export function stepOption(
   before: OptionState | undefined,
   news: OptionNews,
 ): OptionStep | string {
-  const { clockMs, underlying, percent, quote, outlook } = news;
+  const { clockMs, spot, percent, quote, outlook } = news;
   const years = (terms.dateMs - clockMs) / YEAR_MS;
-  // It settles at the last price up to its expiry.
-  const shares = (before?.shares ?? 1) * news.split;
-  const spot = years < 0 && before ? before.spot : underlying.price * shares;
   const forecast = volatilityOver(outlook, years);
   const state: OptionState = {
-    ...{ clockMs, years, markMs: underlying.timeMs, spot, shares, forecast, volatility: forecast, source: 'forecast' },
+    ...{ clockMs, years, spot, forecast, volatility: forecast, source: 'forecast' },
     ...{ worth: 0, move: 0, basis: 0, quoteMs: -Infinity, isQuoted: false, age: before ? before.age + 1 : 0 },
     response: responseIn(outlook, years),
     quotes: NO_QUOTES,
@@ -125,8 +124,15 @@ function responseIn(
   };
 }
 
-function learned(before: OptionState, now: OptionState, { latestSize }: VolatilityOutlook): OptionState['quotes'] {
+function learned(
+  before: OptionState,
+  now: OptionState,
+  { latestSize, response }: VolatilityOutlook,
+): OptionState['quotes'] {
   const z = Math.log(now.spot / before.spot) / before.dayScale / latestSize;
   const change = Math.log(now.volatility / before.volatility) / lastingShare(before.years * TRADING_DAYS) / latestSize;
-  return Number.isFinite(z + change) ? withQuote(before.quotes, z, change) : before.quotes;
+  if (!Number.isFinite(z + change)) return before.quotes;
+  const { slope, noise, own } = quotedResponse(before.quotes, response);
+  const reach = LARGEST_SURPRISE * Math.hypot(noise, own);
+  return withQuote(before.quotes, z, slope * z + clamp(change - slope * z, -reach, reach));
 }

@@ -1,6 +1,6 @@
 import { bondValue, paidBetween, paymentsAfter } from '../../../pricing/bond';
 import { DAY_MS } from '../../intraday/trading-clock';
-import type { Mark } from '../mark';
+import { isRow, type Mark } from '../mark';
 import type { Market } from '../market';
 import type { ScenarioHistory } from '../scenarios';
 import { pricedCurve, stepCurve } from './curve-state';
@@ -23,6 +23,8 @@ export interface ContractMove {
   readonly remark: number;
   /** As in `OptionStep`. */
   readonly stray?: number | undefined;
+  /** Whether its strike is taken to be from before a split, although its terms do not say so. */
+  readonly isSplit?: boolean;
 }
 
 export interface PriceSources {
@@ -31,6 +33,8 @@ export interface PriceSources {
   readonly periodMs: number | undefined;
   /** The time of the prices behind a mark. */
   readonly priceMs: (markMs: number) => number;
+  /** When a portfolio first had an option. Unless its terms say otherwise, its strike is in the shares of that time. */
+  readonly openedMs: (symbol: string) => number;
 }
 
 export interface Moment {
@@ -84,22 +88,29 @@ export class PeriodPrices {
   }
 
   private option(symbol: string, terms: OptionContract, clock: ContractClock, before: OptionState | undefined) {
-    const [{ market, priceMs }, { underlying: name, volatilitySymbol }] = [this.sources, terms];
+    const [{ market, priceMs, openedMs }, { underlying: name, volatilitySymbol }] = [this.sources, terms];
     const underlying = this.markOf(name);
     if (!underlying || Number.isNaN(underlying.price)) return `${name} has no price`;
     if (underlying.isChange) return `${name} is read as levels, and an option needs prices`;
     const clockMs = this.clockOf(underlying, clock, before);
+    const sharesAt = ({ timeMs }: Mark) => market.shares(name, terms.strikeMs ?? openedMs(symbol), priceMs(timeMs));
+    const mark = clockMs > clock.dateMs ? this.lastUpTo(underlying, clock) : underlying;
+    const quote = volatilitySymbol === undefined ? this.quoteOf(symbol, underlying, before) : undefined;
     const step = stepOption(terms, before, {
       clockMs,
-      underlying,
-      split: before ? market.shares(name, priceMs(before.markMs), priceMs(underlying.timeMs)) : 1,
+      spot: mark ? mark.price * sharesAt(mark) : (before?.spot ?? underlying.price),
       percent: volatilitySymbol === undefined ? undefined : this.markOf(volatilitySymbol)?.price,
-      quote: volatilitySymbol === undefined ? this.quoteOf(symbol, underlying, clock, before) : undefined,
+      quote: quote && {
+        price: quote.price * sharesAt(quote),
+        timeMs: quote.timeMs,
+        clockMs: clock.at(quote.timeMs, this.isDaily(underlying)),
+      },
       outlook: this.outlookOf(underlying),
     });
     if (typeof step === 'string') return step;
     const state = { type: 'option', ...step.state } as const;
-    return { ...step, state, priced: pricedOption(terms, state) };
+    const isSplit = terms.strikeMs === undefined && sharesAt(underlying) !== 1;
+    return { ...step, state, priced: pricedOption(terms, state), isSplit };
   }
 
   private bond(terms: BondContract, clock: ContractClock, before: BondState | undefined): ContractMove | string {
@@ -133,18 +144,24 @@ export class PeriodPrices {
   }
 
   /** The first of the period, as for any symbol, or else the last since the period before. */
-  private quoteOf(symbol: string, underlying: Mark, clock: ContractClock, before: OptionState | undefined) {
+  private quoteOf(symbol: string, underlying: Mark, before: OptionState | undefined): Mark | undefined {
     const [{ market, periodMs = 1 }, { timeMs, beforeMs }] = [this.sources, this.moment];
     const [tape, startOf] = [market.tapes.get(symbol), (eachMs: number) => Math.floor(eachMs / periodMs) * periodMs];
     const first = tape?.from(startOf(timeMs), 1).at(0);
     const mark = first && first.timeMs < startOf(timeMs) + periodMs ? first : tape?.before(startOf(timeMs));
     if (!mark || !(mark.price >= 0) || mark.timeMs <= Math.max(before?.quoteMs ?? -Infinity, beforeMs))
       return undefined;
-    const isClose = this.isDaily(underlying);
     // A day's close that is dated at its midnight has no price among bars to go with it.
-    if (!isClose && isDaily(mark, true) && mark.timeMs % DAY_MS === 0 && mark.timeMs !== underlying.timeMs)
-      return undefined;
-    return { price: mark.price, timeMs: mark.timeMs, clockMs: clock.at(mark.timeMs, isClose) };
+    const isDated = isDaily(mark, true) && mark.timeMs % DAY_MS === 0 && mark.timeMs !== underlying.timeMs;
+    return isDated && !this.isDaily(underlying) ? undefined : mark;
+  }
+
+  /** The last of a symbol's marks that is within a contract's life. A long period may have passed over it. */
+  private lastUpTo(latest: Mark, clock: ContractClock): Mark | undefined {
+    const [tape, isClose] = [this.sources.market.tapes.get(latest.symbol), this.isDaily(latest)];
+    let mark: Mark | undefined = latest;
+    while (mark && clock.at(mark.timeMs, isClose || isRow(mark)) > clock.dateMs) mark = tape?.before(mark.timeMs);
+    return mark;
   }
 
   private markOf(symbol: string): Mark | undefined {

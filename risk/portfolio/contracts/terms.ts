@@ -16,6 +16,8 @@ export interface OptionContract extends OptionTerms {
   /** The date on which it expires, and the moment if one is given. */
   readonly dateMs: number;
   readonly momentMs: number | undefined;
+  /** A time whose shares the strike is in, if that is given. */
+  readonly strikeMs: number | undefined;
 }
 
 export interface BondContract extends BondTerms {
@@ -47,10 +49,8 @@ const STATE = {
 export const OPTION_STATE = is.fields({
   ...STATE,
   years: is.number,
-  /** The time of the underlying's price, and that price for one share as it was before `shares` were split from it. */
-  markMs: is.number,
+  /** Of as much of the underlying as one share was when the strike was set. */
   spot: is.number,
-  shares: is.number,
   /** Annual. `forecast` is our own over the rest of its life, or NaN where that is not needed. */
   volatility: is.number,
   forecast: is.number,

@@ -14,7 +14,7 @@ export function isDaily(mark: Mark, isFirst: boolean): boolean {
 export class ContractClock {
   /** What it shows when the contract expires or matures, and the moment of that. */
   readonly dateMs: number;
-  private readonly closeMs: number;
+  readonly closeMs: number;
   /** No price after this time is of the contract's life. */
   readonly endMs: number;
 
