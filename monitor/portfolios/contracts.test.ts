@@ -348,14 +348,15 @@ describe('a bond', () => {
   });
 
   test.each([
-    ['is blank on the Friday', (day) => day === 253],
-    ['is blank on the Monday', (day) => day === 256],
-    ['has stopped', (day) => day > 240],
-  ])('keeps its risk over a weekend if a tenor %s', (_, isMissing) => {
+    ['is blank on the Friday', (day) => day === 253, false],
+    ['is blank on the Friday of a calendar', (day) => day === 253, true],
+    ['is blank on the Monday', (day) => day === 256, false],
+    ['has stopped', (day) => day > 240, false],
+  ])('keeps its risk over a weekend if a tenor %s', (_, isMissing, hasCalendar) => {
     const withWeekend = (mark) => {
       const friday = mark.timeMs + ((8 - ((mark.timeMs / DAY) % 7)) % 7) * DAY;
       const shut = { fromMs: friday, toMs: friday + 3 * DAY, barMs: DAY, stretch: 1 };
-      return { ...mark, more: { ...NO_EXTRAS, shut } };
+      return { ...mark, perYear: 252, more: hasCalendar && mark.timeMs < friday ? null : { ...NO_EXTRAS, shut } };
     };
     const varsOf = (all) => {
       const weekdays = all.map((day, t) => ([2, 3].includes(t % 7) ? [] : Object.values(day).map(withWeekend)));

@@ -1,3 +1,4 @@
+import { DAY_MS } from '../intraday/trading-clock';
 import { YEAR_MS } from './contracts/terms';
 import type { ScenarioHistory } from './scenarios';
 import type { SymbolHistory } from './symbol-history';
@@ -33,6 +34,12 @@ export function stretchesAfter(timeMs: number, { symbols }: ScenarioHistory, per
 /** A symbol that has missed its return says nothing of when the next period comes, or the others would seem to be shut in it. */
 function isOverdue({ latest }: SymbolHistory, timeMs: number): boolean {
   if (!latest) return false;
-  const { fromMs = Infinity, toMs = Infinity, barMs = YEAR_MS / latest.perYear } = latest.more?.shut ?? {};
+  // Returns on each weekday are a day apart, although a year has fewer of them.
+  const usualMs = YEAR_MS / latest.perYear;
+  const {
+    fromMs = Infinity,
+    toMs = Infinity,
+    barMs = usualMs < 2 * DAY_MS ? Math.min(usualMs, DAY_MS) : usualMs,
+  } = latest.more?.shut ?? {};
   return timeMs >= (timeMs >= fromMs ? toMs : latest.timeMs + barMs);
 }
