@@ -48,6 +48,7 @@ const SAMPLES = {
   correctionWindow: [5],
   calendars: [{ XNYS: { holidays: ['2027-03-01'] } }],
   instruments: [{ A: { multiplier: 5 } }],
+  curves: [{ UST: { kind: 'par', tenors: { '2y': 'A' } } }],
   portfolios: [{ book: { positions: { A: 1 } } }],
   alerts: [false],
 };

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { parseLines, recordsOf, scratchFiles, tailwatch } from '../support/cli';
 import { ofType } from '../support/series';
-import { csvOf, curveOptions, simulatedPanel, TRUTHS } from '../support/yields';
+import { BROKER, createTopic, describeWith, INFLUX, keyed, monitorOf, query, received } from '../support/services';
+import { send, uniqueName, UNTIL_IDLE } from '../support/services';
+import { csvOf, curveOptions, simulatedPanel, TRUTHS, yieldMessages } from '../support/yields';
 
 const file = scratchFiles();
 const text = csvOf(simulatedPanel('vasicek', { ...TRUTHS.vasicek, theta: -0.003 }, 80, 1));
@@ -29,10 +31,7 @@ test('a long file of named symbols gives the fit of a wide one, which then runs 
 
   file('fit.json', JSON.stringify(named));
   const replay = async (path, ...flags) =>
-    ofType(
-      'curve',
-      await recordsOf(['replay', path, '--config', config, '--values', 'levels', '--model', 'ewma', ...flags]),
-    );
+    ofType('curve', await recordsOf(['replay', path, '--config', config, '--model', 'ewma', ...flags]));
   const [all, state] = [long('all.csv', lines), ['--state', `${config}.state`]];
   const whole = await replay(all);
   const parts = [...(await replay(long('first.csv', lines.slice(0, 200)), ...state)), ...(await replay(all, ...state))];
@@ -60,4 +59,25 @@ test.each([
   const { status, stderr } = await tailwatch(['calibrate', '-', ...flags], { input });
   expect(stderr).toMatch(message);
   expect(status).not.toBe(0);
+});
+
+describeWith({ Kafka: BROKER, InfluxDB: INFLUX })('a live monitor', () => {
+  test("stores and publishes the curve's records that a replay gives", async () => {
+    const messages = yieldMessages(simulatedPanel('vasicek:2', TRUTHS['vasicek:2'], 40, 1));
+    const [name, flags] = [uniqueName(), ['--config', file('live.json', JSON.stringify(curveOptions('vasicek:2')))]];
+    await createTopic(name, 3);
+    await send(name, keyed(messages));
+    const outputs = ['--influx', INFLUX, '--influx-database', name, '--output-topic', `${name}-out`];
+    expect(await tailwatch(monitorOf(name, ...flags, ...outputs, ...UNTIL_IDLE))).toMatchObject({ status: 0 });
+    const input = messages.map((each) => JSON.stringify(each)).join('\n');
+    const want = ofType('curve', await recordsOf(['replay', '-', ...flags], { input }));
+    expect(want).toHaveLength(40);
+    expect(await query(name, 'SELECT * FROM "curve"')).toMatchObject(
+      want.map(({ shortRate, factors }) => ({ curve: 'C', shortRate, factor2Sd: factors[1].sd })),
+    );
+    const stored = await query(name, `SELECT * FROM "tenor" WHERE "symbol" = '30y'`);
+    expect(stored.map(({ fitted }) => fitted)).toEqual(want.map(({ tenors }) => tenors.at(-1).fitted));
+    const published = (await received(`${name}-out`)).filter(({ key }) => key === 'C');
+    expect(published.map(({ value }) => value)).toEqual(want);
+  }, 120_000);
 });
