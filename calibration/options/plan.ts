@@ -24,7 +24,7 @@ export function optionPlansOf(names: readonly string[], flags: PlanFlags): Plan[
   return plansOf(models, { ...flags, fix }).map((plan) => {
     const held = Object.fromEntries(fixed.filter(([name]) => adds(plan.model, name)));
     // A slope on a rise of nothing is no parameter.
-    if (held.neutralVarianceJump === 0) held.neutralJumpSlope ??= 0;
+    if (held.neutralVarianceJump === 0 && !('neutralJumpSlope' in held)) held.neutralJumpSlope = 0;
     checkHeld(OPTION_RANGES[plan.model] ?? {}, held);
     return { ...plan, ...effortOf(flags, EFFORTS[plan.model] ?? plan), held: { ...plan.held, ...held } };
   });
