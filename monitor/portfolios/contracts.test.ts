@@ -176,6 +176,17 @@ describe('an option', () => {
     );
   });
 
+  test('has the profit of the last price of an underlying that is retired, and is then left out unless it has settled', () => {
+    const instruments = { P: put(240, { volatility: 'V' }), LATER: put(300, { volatility: 'V' }) };
+    const desk = deskOf(instruments, { P: { quantity: 1 }, LATER: { quantity: 1 } });
+    const retired = { type: 'retired', symbol: 'A', timeMs: 240 * DAY };
+    const { pnl, excluded } = periodsOf(
+      desk.take(marksOf(days.slice(START + 1, 241)), retired, days[241].V, ENDED),
+    )[240];
+    expect(pnl).toBeCloseTo(worthOn(240, 240) - worthOn(239, 240) + worthOn(240, 300) - worthOn(239, 300), 6);
+    expect(excluded).toEqual(['LATER']);
+  });
+
   test('in another currency is converted, with its sensitivities', () => {
     const instruments = { A: { currency: 'EUR' }, V: { pair: 'EUR/USD' }, P: put(300) };
     const periodsIn = (currency) =>

@@ -117,13 +117,15 @@ export class Holdings {
     const faulty = (fault: string) => line(undefined, 0, none, fault);
     if (isFlat(held)) return line(undefined, 0);
     const { multiplier, isPair, rates, holderRates, factors } = this.termsOf(member, symbol) as Terms;
-    const isOver = contracts?.has(symbol) && contracts.hasSettled(symbol, timeMs);
-    const contract = !isOver && contracts?.has(symbol) ? pricer?.(symbol) : undefined;
-    if (typeof contract === 'string') return faulty(contract);
-    if (isOver || (contract && hasSettled(contract))) return { ...line(undefined, 0), quantity: 0, amount: 0 };
+    const contract = contracts?.has(symbol) ? pricer?.(symbol) : undefined;
+    if (contract && (contracts?.hasSettled(symbol, timeMs) || (typeof contract === 'object' && hasSettled(contract))))
+      return { ...line(undefined, 0), quantity: 0, amount: 0 };
     const inputs = contract ? factors.slice(1) : factors;
-    const retired = inputs.find((each) => this.market.isRetired(each, timeMs));
+    const retired =
+      inputs.find((each) => this.market.isRetired(each, timeMs)) ??
+      (contract && contracts?.retiredInputOf(symbol, timeMs));
     if (retired !== undefined) return faulty(`${retired} is retired`);
+    if (typeof contract === 'string') return faulty(contract);
     const level = [...rates, ...holderRates].find((rate) => symbols.get(rate.symbol)?.isChange);
     if (level) return faulty(`the exchange rate ${level.symbol} is read as levels`);
 

@@ -21,9 +21,8 @@ import type { Holdings } from './holdings';
 import { isRow, type Mark } from './mark';
 import { BEAT, type Market } from './market';
 import { PeriodMoves } from './period-moves';
+import { profitsOf, testOf } from './period-result';
 import { Periods, type Timing } from './periods';
-import { type ProfitScore, scoreOf, UNTESTED } from './profit-law';
-import { riskOf } from './risk-of';
 import { Roster } from './roster';
 import { FEWEST_SCENARIOS, type Outlook, type ScenarioHistory, type Scenarios, windowFor } from './scenarios';
 import { HALT, type SymbolHistory } from './symbol-history';
@@ -334,7 +333,8 @@ export class Portfolio {
     const { pnl, actualPnl } = profits;
     for (const fill of trading.strays) listener.stray(fill);
     for (const [symbol, move] of since.contracts) listener.valued(symbol, move);
-    const score = this.scoreOf(timeMs, pnl);
+    const opening = { wasShut: this.closing.wasShut, isSeasoned: this.isSeasoned(this.timeMs) };
+    const score = testOf(standing, pnl, { history, timeMs, levels: this.shape.levels, ...opening });
     const moves = this.shape.horizons?.length && !isOfRows ? movesIn(since) : undefined;
     day?.add(since, profits);
     history.close(timeMs, period);
@@ -359,13 +359,8 @@ export class Portfolio {
     const { holdings, standing } = this;
     const step = holdings.contracts?.step(this.valuedUpTo(timeMs), history, timeMs);
     const since = new PeriodMoves(history, step?.moves);
-    const [pnl, rest] = [standing.covered, standing.uncovered].map((positions) =>
-      positions.reduce((sum, position) => sum + since.profitOf(position), 0),
-    );
     const trading = new Trading(holdings, since, this.timeMs, timeMs);
-    const { profit } = trading;
-    const hasTraded = profit !== 0 || holdings.nextTradeAfter(this.timeMs) <= timeMs;
-    return { step, since, trading, profits: { pnl, actualPnl: pnl + rest + profit, hasTraded } };
+    return { step, since, trading, profits: profitsOf(standing, since, trading) };
   }
 
   /** For a day whose last period has gone by without ending it. */
@@ -376,22 +371,6 @@ export class Portfolio {
     const { since, profits } = this.profitsUpTo(endMs, history);
     this.listener.day(endMs, day.closeBetween(endMs, since, profits));
     this.revaluedMs = endMs;
-  }
-
-  /** A portfolio that is flat, or whose markets are all shut, has nothing to test. */
-  private scoreOf(timeMs: number, pnl: number): ProfitScore {
-    const [{ history, standing }, { levels }] = [this, this.shape];
-    const factors = standing.covered.flatMap(factorsOf).flatMap((symbol) => history.symbols.get(symbol) ?? []);
-    const stretchOf = (own: SymbolHistory) => own.stretchUpTo(timeMs);
-    if (standing.covered.length === 0 || (factors.length > 0 && factors.every((own) => stretchOf(own) === 0)))
-      return UNTESTED;
-    // A period that spans a closure, or lies within one, is tested against the same scenarios at the scales that it called for.
-    if (!this.closing.wasShut && factors.every((own) => stretchOf(own) === 1)) return scoreOf(standing, levels, pnl);
-    const spanOf = ({ latest, closing }: SymbolHistory) => (latest && latest.timeMs - closing.timeMs) || undefined;
-    const scenarios = history
-      .heldIn(heldBy(standing))
-      .scenarios({ isSeasoned: this.isSeasoned(this.timeMs), stretchOf, spanOf });
-    return scoreOf(riskOf(scenarios, standing.covered, levels), levels, pnl);
   }
 
   /** @param periodMs The time of the history's latest period. */

@@ -27,6 +27,10 @@ export class Trading {
     private readonly timeMs: number,
   ) {}
 
+  get hasTrades(): boolean {
+    return this.holdings.nextTradeAfter(this.afterMs) <= this.timeMs;
+  }
+
   /** What they have made by its end, with the changes in the worth of options and bonds that no move of the market made. */
   get profit(): number {
     const [{ holdings, moves, afterMs, timeMs }, { history, contracts }] = [this, this.moves];

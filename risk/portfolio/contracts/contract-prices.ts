@@ -83,6 +83,13 @@ export class ContractPrices {
     return inputsOf(this.termsOf(symbol));
   }
 
+  /** A symbol that it cannot do without, and that is retired at a time. A curve needs only one of its tenors. */
+  retiredInputOf(symbol: string, timeMs: number): string | undefined {
+    const inputs = this.inputsOf(symbol);
+    const retired = inputs.filter((each) => this.setting.market.isRetired(each, timeMs));
+    return this.termsOf(symbol).type === 'option' || retired.length === inputs.length ? retired.at(0) : undefined;
+  }
+
   /** What one unit made when its market last had a price. */
   latestMoveOf(symbol: string): number {
     return this.latest.states.get(symbol)?.move ?? 0;

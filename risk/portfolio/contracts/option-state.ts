@@ -1,6 +1,6 @@
 // How an option stands in a period: its time left, its volatility and where that comes from, and what it has made.
-import { impliedVolatility, optionPricer } from '../../../pricing/option';
 import { clamp } from '../../../numerics/clamp';
+import { impliedVolatility, optionPricer } from '../../../pricing/option';
 import { type VolatilityOutlook, volatilityOver } from './forecast-volatility';
 import { type OptionContract, type OptionState, YEAR_MS } from './terms';
 import { lastingShare, NO_QUOTES, quotedResponse, TRADING_DAYS, withQuote } from './volatility-moves';

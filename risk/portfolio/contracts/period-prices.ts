@@ -8,7 +8,7 @@ import { outlookOf, type VolatilityOutlook } from './forecast-volatility';
 import { stepOption } from './option-state';
 import { curveOf } from './revaluation';
 import type { BondContract, BondState, Contract, ContractDays, CurveState } from './terms';
-import { inputsOf, type OptionContract, type OptionState, type Priced, type PricedCurve } from './terms';
+import type { OptionContract, OptionState, Priced, PricedCurve } from './terms';
 import { type ContractClock, isDaily } from './valuation-time';
 
 export type ContractState = ({ readonly type: 'option' } & OptionState) | ({ readonly type: 'bond' } & BondState);
@@ -66,9 +66,6 @@ export class PeriodPrices {
     clock: ContractClock,
     before: ContractState | undefined,
   ): ContractMove | string {
-    const inputs = inputsOf(terms);
-    const retired = inputs.filter((each) => this.sources.market.isRetired(each, this.moment.timeMs));
-    if (retired.length >= (terms.type === 'bond' ? inputs.length : 1)) return `${retired[0]} is retired`;
     return terms.type === 'option'
       ? this.option(symbol, terms, clock, before?.type === 'option' ? before : undefined)
       : this.bond(terms, clock, before);

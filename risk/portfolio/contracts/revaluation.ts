@@ -158,7 +158,7 @@ export function tenorMoves(
   scenarios: Scenarios,
   { years, symbols, ages }: PricedCurve,
   drivers: readonly string[],
-  { count, movesOf }: Pick<ScenarioMoves, 'count' | 'movesOf'>,
+  { count, movesOf }: ScenarioMoves,
 ): Float64Array[] {
   const places = drivers.map((symbol) => years[symbols.indexOf(symbol)]);
   const [moves, scales] = [drivers.map(movesOf), drivers.map((symbol) => scaledIn(scenarios, symbol).scale)];
@@ -168,16 +168,11 @@ export function tenorMoves(
     const usual = interpolate(places, scales, years[i]);
     const ratio = own && ages[i] > 0 && own.scale > 0 && usual > 0 ? own.scale / usual : 1;
     const result = new Float64Array(count);
-    drivers.forEach((_, j) => {
-      const weight =
-        ratio *
-        interpolate(
-          places,
-          drivers.map((__, k) => Number(k === j)),
-          years[i],
-        );
+    for (const [j, driver] of drivers.entries()) {
+      const alone = drivers.map((each) => Number(each === driver));
+      const weight = ratio * interpolate(places, alone, years[i]);
       if (weight !== 0) for (let s = 0; s < count; s++) result[s] += weight * moves[j][s];
-    });
+    }
     return result;
   });
 }
