@@ -24,3 +24,16 @@ export function orderOf(values: Float64Array, centre: number, spread: number): U
   }
   return order;
 }
+
+/** So many of the lowest values, in order. It is quick for a few, whatever the sample's shape. */
+export function lowestOf(values: Float64Array, count: number): Float64Array {
+  const lowest = values.slice(0, count).sort();
+  const last = lowest.length - 1;
+  for (let i = count; i < values.length; i++) {
+    if (!(values[i] < lowest[last])) continue;
+    let j = last;
+    for (; j > 0 && lowest[j - 1] > values[i]; j--) lowest[j] = lowest[j - 1];
+    lowest[j] = values[i];
+  }
+  return lowest;
+}

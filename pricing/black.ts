@@ -10,7 +10,10 @@ const WIDEST_SPREAD = 20;
 export function blackPrice(sign: number, forward: number, strike: number, spread: number): number {
   if (!(spread > 0)) return Math.max(sign * (forward - strike), 0);
   const d = Math.log(forward / strike) / spread + spread / 2;
-  return Math.max(sign * (forward * normalCdf(sign * d) - strike * normalCdf(sign * (d - spread))), 0);
+  const density = normalDensity(d);
+  // The density at the second point follows from that at the first.
+  const paid = strike * normalCdf(sign * (d - spread), (density * forward) / strike);
+  return Math.max(sign * (forward * normalCdf(sign * d, density) - paid), 0);
 }
 
 /** The first and second derivatives of the price by the forward, and the first by the spread. */

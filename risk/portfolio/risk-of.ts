@@ -1,3 +1,4 @@
+import { lowestOf } from '../../numerics/order';
 import type { TailRisk } from '../forecast';
 import { driversOf, scaledIn } from './contracts/drivers';
 import { valuers } from './contracts/load';
@@ -94,7 +95,7 @@ function simulate(scenarios: Scenarios, positions: readonly Position[], levels: 
   const { order, sd, quantiles } = lawOf(moves.profits);
 
   const ranks = ranksOf(levels, count);
-  const worst = worstOf(order, ranks);
+  const worst = order.subarray(0, tailSize(ranks));
   const [own, totals] = [new Float64Array(worst.length), new Float64Array(worst.length)];
   const contributions = positions.map((position) => {
     moves.profitsOf(position, worst, own);
@@ -137,7 +138,7 @@ export function varsAlone(scenarios: Scenarios, groups: readonly (readonly Posit
       for (let s = 0; s < count; s++) totals[s] += own[s];
     }
     const ranks = ranksOf(levels, count);
-    const worst = Float64Array.from(worstOf(lawOf(totals).order, ranks), (s) => totals[s]);
+    const worst = lowestOf(totals, tailSize(ranks));
     return ranks.map((rank) => lossAt(worst, rank));
   });
 }
@@ -153,8 +154,8 @@ function ranksOf(levels: readonly number[], count: number): number[] {
   return levels.map((level) => (1 - level) * (count + 1));
 }
 
-function worstOf(order: Uint16Array, ranks: readonly number[]): Uint16Array {
-  return order.subarray(0, Math.floor(Math.max(...ranks)) + 1);
+function tailSize(ranks: readonly number[]): number {
+  return Math.floor(Math.max(...ranks)) + 1;
 }
 
 /** @param profits The worst, in order. */
