@@ -99,12 +99,17 @@ withData.each(['symbol', 'quote', 'forecast'])(
       }
     }
     const portfolios = Object.fromEntries(Object.keys(BOOKS).map((name) => [name, {}]));
-    const periods = await periodsOf({ instruments, portfolios }, events, days);
+    const periods = await periodsOf({ instruments, portfolios, horizon: [10], horizonEvery: 5 }, events, days);
     const rates = Object.entries(periods).map(([name, own]) => [name, own.length, ...breached(own)]);
     console.log(source, rates);
     expect(rates).toHaveLength(5);
     // Four standard errors above the level; below it, a VaR that is too cautious is given more room.
     for (const [, , at99, at95] of rates) expect([at99 < 1.9, at95 < 7, at95 > 2]).toEqual([true, true, true]);
+    const ended = (own) => own.flatMap(({ testedHorizons }) => testedHorizons?.[10] ?? []);
+    const overTen = Object.values(periods).map((own) => breached(ended(own)));
+    console.log(source, 'over ten days', overTen);
+    // They overlap, and so are worth a tenth as many tests.
+    for (const [at99, at95] of overTen) expect([at99 < 3, at95 < 9.5, at95 > 1]).toEqual([true, true, true]);
     const bought = periods['bought puts'].filter(({ value, next }) => next[0.99].es > value * (1 + 1e-12));
     expect(bought).toEqual([]);
   },

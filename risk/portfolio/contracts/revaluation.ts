@@ -15,6 +15,9 @@ const VOLATILITY_OF_VOLATILITY = 0.07;
 /** In the log of a volatility. It keeps a scenario that no linear response describes from ruling the ES. */
 const LARGEST_CHANGE = 1.5;
 
+/** The variance of a return's size, over that of the return. It is between a normal law's and a Laplace law's. */
+const SIZE_VARIANCE = 0.45;
+
 /** By symbol, and then by scenario. */
 export interface ScenarioMoves {
   readonly count: number;
@@ -98,13 +101,17 @@ class OptionMarket {
 
   /** The noise is the underlying's move in another scenario, with alternate signs. Each option takes its own from yet another. */
   private writeResponses(option: PricedOption, into: Float64Array): void {
-    const { underlying, volatility, response, strike, sign, years, clockMs } = option;
+    const { underlying, volatility, response, dayScale, strike, sign, years, clockMs } = option;
     const [moves, count] = [this.movesOf(underlying), into.length];
     const sizes = this.kept(`sizes ${underlying}`, () => {
       const mean = moves.reduce((sum, move) => sum + Math.abs(move), 0) / count;
       return moves.map((move) => Math.abs(move) - mean);
     });
-    const [{ slope, bend, noise }, { scale }] = [response, scaledIn(this.scenarios, underlying)];
+    const [{ slope }, { scale }] = [response, scaledIn(this.scenarios, underlying)];
+    // Over several days, the size of their sum says little of the size of each. The rest of that term is noise.
+    const tied = scale > dayScale ? dayScale / scale : 1;
+    const bend = tied * response.bend;
+    const noise = Math.hypot(response.noise, response.bend * Math.sqrt((1 - tied * tied) * SIZE_VARIANCE));
     const own = scale > 0 ? response.own / scale : 0;
     const name =
       Math.round(Math.abs(1e7 * Math.log(strike) + 100 * sign)) +
