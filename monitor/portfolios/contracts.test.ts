@@ -307,7 +307,20 @@ describe('an option with no symbol for its volatility', () => {
     ).toBe('forecast');
     expect(own.warnings).toEqual([
       expect.stringMatching(/passes over prices of P that are more than the option could be worth/),
+      expect.stringMatching(/at the forecast volatility/),
     ]);
+  });
+
+  test('gets one warning while it is valued at our forecast, and none if its quotes come in time', () => {
+    const [unquoted, prompt] = [desk(), desk()];
+    run(unquoted);
+    run(
+      prompt,
+      [],
+      quoted((day) => day > START + 1),
+    );
+    expect(unquoted.warnings).toEqual([expect.stringMatching(/^portfolio book values options .* too low$/)]);
+    expect(prompt.warnings).toEqual([]);
   });
 
   test('does not hold the book up once its quotes have stopped', () => {
